@@ -1,0 +1,1 @@
+"""Turns a GTFS-realtime rail outage alert into a replacement bus plan."""

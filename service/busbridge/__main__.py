@@ -1,0 +1,6 @@
+"""`python -m busbridge`."""
+
+from busbridge.cli.app import main
+
+if __name__ == "__main__":
+    main()

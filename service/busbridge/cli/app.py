@@ -1,0 +1,34 @@
+"""The `busbridge` command."""
+
+import importlib
+import sys
+
+import typer
+
+from busbridge.errors import InputError
+
+COMMANDS = ("demo", "plan", "closures", "solve", "simulate", "check", "export", "serve", "relay", "replay")
+"""Each is the function of that name in the module of that name."""
+
+
+def build(wanted: str | None = None) -> typer.Typer:
+    """Only the wanted command is imported, so that none pays for the libraries of the others."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def busbridge() -> None:
+        """Turns a GTFS-realtime rail outage alert into a replacement bus plan."""
+
+    for name in [wanted] if wanted in COMMANDS else COMMANDS:
+        app.command(name)(getattr(importlib.import_module(f"busbridge.cli.{name}"), str(name)))
+    return app
+
+
+def main() -> None:
+    try:
+        build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="busbridge")
+    except InputError as error:
+        from busbridge.cli.output import plain
+
+        print(f"busbridge: {plain(error)}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,30 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from busbridge.errors import InputError
+from busbridge.settings.root import NetworkSettings, Settings
+
+Config = Annotated[
+    Path | None, typer.Option("--config", envvar="BUSBRIDGE_CONFIG", help="A TOML settings file.")
+]
+Gtfs = Annotated[Path | None, typer.Option("--gtfs", help="The timetable: a GTFS zip or folder.")]
+ProfileName = Annotated[
+    str | None, typer.Option("--profile", help="How the agency writes alerts: standard, mbta, mta, renfe.")
+]
+NetworkId = Annotated[str | None, typer.Option("--network", help="Which of several configured networks.")]
+Buses = Annotated[int | None, typer.Option("--buses", help="Buses available.")]
+Budget = Annotated[float | None, typer.Option("--budget", help="Seconds for the solver (default 10).")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def one_network(settings: Settings, network_id: str | None) -> NetworkSettings:
+    networks = settings.each_network()
+    if network_id is None and len(networks) == 1:
+        return next(iter(networks.values()))
+    if network_id is None or network_id not in networks:
+        raise InputError("--network", f"choose one of: {', '.join(networks)}")
+    return networks[network_id]

@@ -1,0 +1,1 @@
+"""Alerts in, closed stretches and stations out."""

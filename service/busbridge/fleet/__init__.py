@@ -1,0 +1,1 @@
+"""The buses: where they are, how they are grouped and which goes where."""

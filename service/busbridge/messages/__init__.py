@@ -1,0 +1,1 @@
+"""What travels on the topics, other than alerts and plans."""

@@ -1,0 +1,18 @@
+"""An alert that a person should decide."""
+
+from typing import Literal
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict
+
+from busbridge.closures.model import Reading
+
+
+class Review(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    version: Literal[1] = 1
+    network_id: str
+    status: Literal["open", "confirmed", "dismissed", "withdrawn"] = "open"
+    """`withdrawn`: the alert left the feed, or no longer needs a person."""
+    reading: Reading
+    raised_at: AwareDatetime

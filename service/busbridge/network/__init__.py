@@ -1,0 +1,1 @@
+"""The rail network: stations, routes, stop patterns and when trains run."""

@@ -1,0 +1,21 @@
+"""Distances on the globe."""
+
+import math
+from typing import Protocol
+
+_EARTH_RADIUS_KM = 6371.0
+
+
+class Place(Protocol):
+    @property
+    def lat(self) -> float: ...
+
+    @property
+    def lon(self) -> float: ...
+
+
+def distance_km(a: Place, b: Place) -> float:
+    """As the crow flies."""
+    lat_a, lat_b = math.radians(a.lat), math.radians(b.lat)
+    across = math.sin(math.radians(b.lon - a.lon) / 2) ** 2 * math.cos(lat_a) * math.cos(lat_b)
+    return 2 * _EARTH_RADIUS_KM * math.asin(math.sqrt(math.sin((lat_b - lat_a) / 2) ** 2 + across))

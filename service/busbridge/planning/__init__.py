@@ -1,0 +1,1 @@
+"""Incidents in, plans out: the pipeline from closures to orders."""

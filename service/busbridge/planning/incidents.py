@@ -1,0 +1,79 @@
+"""Readings in, incidents out: alerts that overlap or touch make one incident."""
+
+import hashlib
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from busbridge.closures.incident import Incident
+from busbridge.closures.model import Closure, Period, Reading
+
+
+def incidents_at(
+    network_id: str, readings: Iterable[Reading], at: datetime, ahead: timedelta = timedelta()
+) -> list[Incident]:
+    """The incidents in force at `at`, and those that begin within `ahead` of it.
+
+    A closure that has not begun joins only closures that begin at the same moment, so that it does not
+    change a plan that is running. Ids depend on the network and the alert ids alone.
+    """
+    groups: list[list[tuple[Reading, Period]]] = []
+    for reading in readings:
+        period = spell_at(reading, at, ahead) if reading.verdict == "closure" else None
+        if period is None:
+            continue
+        joined = [(reading, period)]
+        for group in list(groups):
+            if _begins(group[0][1], at) == _begins(period, at) and any(_meet(reading, r) for r, _ in group):
+                groups.remove(group)
+                joined += group
+        groups.append(joined)
+    return sorted((_incident(network_id, group, at) for group in groups), key=lambda i: i.alert_ids)
+
+
+def spell_at(reading: Reading, at: datetime, ahead: timedelta = timedelta()) -> Period | None:
+    """The unbroken spell of the reading's periods that holds at `at`, else the next within `ahead`."""
+    if not reading.periods:
+        return Period()
+    spell: Period | None = None
+    for period in sorted(reading.periods, key=lambda p: (p.start is not None, p.start or at)):
+        if spell and (spell.end is None or period.start is None or period.start <= spell.end):
+            end = max(spell.end, period.end) if spell.end and period.end else None
+            spell = Period(start=spell.start, end=end)
+        elif spell is None or (spell.end is not None and spell.end <= at):
+            spell = period
+        else:
+            break
+    if spell is None or (spell.end is not None and spell.end <= max(at, spell.start or at)):
+        return None
+    return spell if _begins(spell, at) <= at + ahead else None
+
+
+def _begins(period: Period, at: datetime) -> datetime:
+    return max(at, period.start or at)
+
+
+def _meet(a: Reading, b: Reading) -> bool:
+    return a.alert_id == b.alert_id or any(_touch(x, y) for x in a.closures for y in b.closures)
+
+
+def _touch(a: Closure, b: Closure) -> bool:
+    """One station in common on one route, or a stretch in common. Lines that only cross stay apart."""
+    shared = len(set(a.stations) & set(b.stations))
+    return shared >= (1 if set(a.route_ids) & set(b.route_ids) else 2)
+
+
+def _incident(network_id: str, group: list[tuple[Reading, Period]], at: datetime) -> Incident:
+    group = sorted(group, key=lambda member: member[0].alert_id)
+    alert_ids = tuple(dict.fromkeys(reading.alert_id for reading, _ in group))
+    starts = [period.start for _, period in group if period.start]
+    ends = [period.end for _, period in group if period.end]
+    start = min(starts) if len(starts) == len(group) else None
+    seed = "\0".join(alert_ids) + (start.isoformat() if start and start > at else "")
+    return Incident(
+        id=f"{network_id}-{hashlib.sha256(seed.encode()).hexdigest()[:8]}",
+        alert_ids=alert_ids,
+        closures=tuple(dict.fromkeys(closure for reading, _ in group for closure in reading.closures)),
+        start=start,
+        end=max(ends) if len(ends) == len(group) else None,
+        headline=" / ".join(dict.fromkeys(reading.headline for reading, _ in group if reading.headline)),
+    )

@@ -1,0 +1,33 @@
+"""Settings of the fleet and the solver."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from busbridge.settings.base import FilePath, Section
+
+
+class FleetSettings(Section):
+    file: FilePath | None = None
+    """A table of buses or counts, with capacity, depot and the time from which each is free."""
+    buses: int | None = Field(default=None, ge=0, le=5000)
+    """Buses available. Unset: all in the fleet file, or 50 without one."""
+    capacity: int = Field(default=80, ge=1)
+    """Riders a bus holds, where the fleet file does not say."""
+    packet_size: Annotated[int, Field(ge=1, le=4)] | Literal["auto"] = 1
+    """Buses that travel together; `auto` takes the size from 1 to 3 that costs least."""
+    turnout_min: float = Field(default=5, ge=0)
+    """From the order to the bus leaving its depot."""
+    approach_min: float = Field(default=15, ge=0)
+    """The drive to the first stop, for a bus whose depot has no coordinates."""
+    move_penalty: float = Field(default=30, ge=0)
+    """What a new revision must save, in the units of the costs, for each bus it takes off its line."""
+
+
+class SolverSettings(Section):
+    budget_s: float = Field(default=10, gt=0, le=3600)
+    """Wall time from a ready problem to the final plan."""
+    seed: int = Field(default=0, ge=0)
+    """Seeds the search."""
+    work_limit: int | None = Field(default=None, ge=1)
+    """Stop after this much work instead of by the clock, so that the result repeats."""

@@ -1,0 +1,22 @@
+"""An incident, worked out for one horizon."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from busbridge.closures.model import Closure
+from busbridge.plan.assumption import Assumption
+from busbridge.problem.model import Problem
+
+
+@dataclass(frozen=True)
+class Situation:
+    closures: tuple[Closure, ...]
+    """Merged, and widened to where trains can turn."""
+    starts_at: datetime
+    replan_at: datetime
+    """The end of the horizon; or, while no trains would run, the time of the first that would."""
+    problem: Problem | None
+    """With no fleet yet: planning sets `packets` and `packet_capacity`. None if there is nothing to solve."""
+    no_bus_reason: str | None
+    """Why there is no problem, in a dispatcher's words."""
+    assumptions: tuple[Assumption, ...]

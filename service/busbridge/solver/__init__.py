@@ -1,0 +1,1 @@
+"""A problem in, the best solution found within a budget out."""

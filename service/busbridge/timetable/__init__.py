@@ -1,0 +1,1 @@
+"""GTFS in, a rail network out."""
