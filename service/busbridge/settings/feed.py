@@ -1,7 +1,60 @@
 """Where an agency's alerts are polled from."""
 
-from busbridge.settings.base import Section
+from pathlib import Path
+from typing import Annotated, Self
+from urllib.parse import urlsplit
+
+from pydantic import Field, SecretStr, field_validator, model_validator
+
+from busbridge.settings.base import FilePath, Section, config_folder
+
+HeaderName = Annotated[str, Field(pattern=r"^[A-Za-z0-9!#$%&'*+.^_`|~-]+$")]
+
+
+def is_url(source: str) -> bool:
+    return "://" in source
 
 
 class FeedSettings(Section):
-    pass
+    source: str | None = Field(default=None, min_length=1, repr=False)
+    """The alerts feed: an http(s) URL or a file. A URL's password and query string are never shown."""
+    interval_s: float = Field(default=30, gt=0, le=3600)
+    """Between polls."""
+    timeout_s: float = Field(default=20, gt=0, le=600)
+    """The longest wait for an answer, and for its body."""
+    max_backoff_s: float = Field(default=300, gt=0, le=3600)
+    """The pause doubles after each failed poll, up to this. A server's Retry-After may ask for longer."""
+    max_megabytes: float = Field(default=50, gt=0)
+    """A larger feed is refused."""
+    api_key: SecretStr | None = None
+    """Best given in the environment, as `BUSBRIDGE_FEED__API_KEY`."""
+    api_key_file: FilePath | None = None
+    """A file that holds the key. It is read at every poll, so the key can change without a restart."""
+    api_key_header: HeaderName = "x-api-key"
+    """The request header that carries the key."""
+    api_key_parameter: str | None = Field(default=None, min_length=1)
+    """Send the key as this parameter of the query string, not in a header."""
+    headers: dict[HeaderName, SecretStr] = {}
+    """Further request headers. Their values are treated as secrets."""
+
+    @field_validator("source")
+    @classmethod
+    def _url_or_anchored_path(cls, source: str | None) -> str | None:
+        if source is None:
+            return None
+        if not is_url(source):
+            return str(config_folder.get() / Path(source).expanduser())
+        try:
+            parts = urlsplit(source.strip())
+            usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError:
+            usable = False
+        if not usable:
+            raise ValueError("must be a file, or an http or https URL with a host")
+        return source.strip()
+
+    @model_validator(mode="after")
+    def _one_key(self) -> Self:
+        if self.api_key and self.api_key_file:
+            raise ValueError("give api_key or api_key_file, not both")
+        return self

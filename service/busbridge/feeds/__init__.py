@@ -1,0 +1,1 @@
+"""Fetching an agency's alerts, and sending them to the alerts topic."""
