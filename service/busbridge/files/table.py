@@ -1,0 +1,171 @@
+"""Tables from CSV in any encoding and delimiter, or from xlsx."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+from busbridge.errors import InputError
+from busbridge.files.numbers import decimal_mark_of, is_ambiguous, parse_number
+from busbridge.files.text import decode_text, read_bytes
+from busbridge.files.workbook import is_workbook, read_sheets
+
+Row = tuple[int, list[str]]
+"""A line number and its trimmed cells."""
+Columns = Mapping[str, Sequence[str]]
+"""The accepted headings of each column, best first. The column's own name is always accepted."""
+
+HEADER_ROWS = 50
+"""How far down a header is looked for."""
+_DELIMITERS = "\t;|,"
+
+
+@dataclass(frozen=True)
+class Table:
+    """One CSV file or one sheet."""
+
+    source: str
+    rows: Callable[[], Iterator[Row]]
+    """Goes through the rows that hold anything, afresh on each call."""
+    usual_decimal_mark: str | None
+    """What the format implies, where the numbers themselves do not tell."""
+
+    def number(self, text: str, line: int) -> float | None:
+        """None for an empty cell."""
+        if not text:
+            return None
+        mark = self._decimal_mark if is_ambiguous(text) else "."
+        if mark is None:
+            raise self.fault(line, f"{text!r} could be a decimal or thousands; save without thousands marks")
+        number = parse_number(text, mark)
+        if number is None:
+            raise self.fault(line, f"{text!r} is not a number")
+        return number
+
+    def fault(self, line: int, cause: str) -> InputError:
+        return InputError(self.source, f"line {line}: {cause}")
+
+    def find_header(self, columns: Columns, required: Collection[str]) -> tuple[int, dict[str, int]] | None:
+        """The header's line, and the position of each column found in it."""
+        for line, cells in islice(self.rows(), HEADER_ROWS):
+            headings = [heading_key(cell) for cell in cells]
+            positions = {}
+            for name, spellings in columns.items():
+                found = next((key for key in map(heading_key, (name, *spellings)) if key in headings), None)
+                if found:
+                    positions[name] = headings.index(found)
+            if positions and all(name in positions for name in required):
+                for position in positions.values():
+                    if headings.count(headings[position]) > 1:
+                        raise self.fault(line, f"two columns are headed {cells[position]!r}")
+                return line, positions
+        return None
+
+    def records(self, header_line: int, positions: Mapping[str, int]) -> Iterator["Record"]:
+        """The rows below the header (0 if there is none), less repeats of it and `#` comments."""
+        header: list[str] = []
+        for line, cells in self.rows():
+            if line == header_line:
+                header = cells
+            elif line > header_line and cells != header and not cells[0].startswith("# "):
+                if header and any(cells[len(header) :]):
+                    raise self.fault(line, "more cells than headings; quote cells that hold the delimiter")
+                named = {name: cells[at] for name, at in positions.items() if at < len(cells)}
+                if any(named.values()):
+                    yield Record(self, line, named)
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        return decimal_mark_of(cell for _, cells in self.rows() for cell in cells) or self.usual_decimal_mark
+
+
+@dataclass(frozen=True)
+class Record:
+    """A row, by column name."""
+
+    table: Table
+    line: int
+    cells: Mapping[str, str]
+
+    def text(self, name: str) -> str:
+        return self.cells.get(name, "")
+
+    def number(self, name: str) -> float | None:
+        return self.table.number(self.text(name), self.line)
+
+    def fault(self, cause: str) -> InputError:
+        return self.table.fault(self.line, cause)
+
+
+def heading_key(text: str) -> str:
+    """The same for headings that differ only in case, accents, spacing or punctuation."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
+
+
+def read_tables(path: Path) -> dict[str, Table]:
+    """A workbook's sheets by name, or a CSV file under the name `""`. There is at least one."""
+    data = read_bytes(path)
+    if is_workbook(data):
+        tables = {name: _sheet(f"{path} [{name}]", rows) for name, rows in read_sheets(data, path).items()}
+    else:
+        tables = {"": _delimited(str(path), decode_text(data, path))}
+    if not any(next(table.rows(), None) for table in tables.values()):
+        raise InputError(path, "the file is empty")
+    return tables
+
+
+def pick_sheet(tables: Mapping[str, Table], sheet: str, path: Path) -> Table:
+    for name, table in tables.items():
+        if heading_key(name) == heading_key(sheet):
+            return table
+    raise InputError(path, f"no sheet {sheet!r}; it has {', '.join(tables) or 'none, being CSV'}")
+
+
+def read_rows(path: Path, sheet: str | None = None) -> list[list[str]]:
+    """The rows that hold anything, from the named sheet or the first."""
+    tables = read_tables(path)
+    table = pick_sheet(tables, sheet, path) if sheet else next(iter(tables.values()))
+    return [cells for _, cells in table.rows()]
+
+
+def read_records(path: Path, columns: Columns, required: Collection[str]) -> list[Record]:
+    """The rows below the first header, on any sheet, that has the required columns."""
+    for table in read_tables(path).values():
+        if header := table.find_header(columns, required):
+            return list(table.records(*header))
+    raise InputError(path, f"found no header row with the columns {', '.join(required or columns)}")
+
+
+def _sheet(source: str, rows: list[list[str]]) -> Table:
+    return Table(source, lambda: (row for row in enumerate(rows, 1) if any(row[1])), ".")
+
+
+def _delimited(source: str, text: str) -> Table:
+    if "\0" in text:
+        raise InputError(source, "not a CSV file or an xlsx workbook")
+    declared = re.match(r'"?sep=(.)"?\s*?[\r\n]', text)
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _regularity(text[:65536], d))
+
+    def rows() -> Iterator[Row]:
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+        try:
+            for row in islice(reader, 1 if declared else 0, None):
+                cells = [cell.strip().strip("\ufeff\u200b\x1a") for cell in row]
+                if any(cells):
+                    yield reader.line_num, cells
+        except csv.Error as error:
+            raise InputError(source, f"line {reader.line_num}: {error}") from error
+
+    return Table(source, rows, "." if delimiter == "," else None)
+
+
+def _regularity(sample: str, delimiter: str) -> int:
+    """How many lines the delimiter splits into the same number of cells."""
+    rows = csv.reader(sample.splitlines()[: 2 * HEADER_ROWS], delimiter=delimiter, skipinitialspace=True)
+    return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
