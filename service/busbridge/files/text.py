@@ -21,17 +21,26 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(path, error.strerror or str(error)) from error
 
 
-def decode_text(data: bytes, source: object) -> str:
+def likely_encodings(start: bytes) -> list[str]:
     """Follow a byte-order mark; else take UTF-8; else Windows-1252, which Western spreadsheets save."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if marked is None and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
-        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
+    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    if marked is None and len(start) > 1 and (start[0] == 0) != (start[1] == 0):
+        marked = "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return [marked] if marked else ["utf-8", "cp1252"]
+
+
+def undecodable(source: object, encodings: list[str]) -> InputError:
+    return InputError(source, f"not readable as {' or '.join(encodings)} text; save it as UTF-8")
+
+
+def decode_text(data: bytes, source: object) -> str:
+    encodings = likely_encodings(data)
+    for encoding in encodings:
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:
             continue
-    raise InputError(source, f"not readable as {marked or 'UTF-8 or Windows-1252'} text; save it as UTF-8")
+    raise undecodable(source, encodings)
 
 
 def read_text(path: Path) -> str:

@@ -1,0 +1,146 @@
+"""The bytes of a FeedMessage, in any of the forms in which agencies serve it, into a Snapshot."""
+
+import gzip
+import io
+import json
+import re
+import zlib
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from busbridge.alerts import protobuf
+from busbridge.alerts.entity import Fields, identifier, listed, posix_s, read_alert, spelled_alike
+from busbridge.alerts.model import Alert, Snapshot
+from busbridge.errors import InputError
+from busbridge.files.text import decode_text
+from busbridge.settings.alerts import AlertSettings
+
+_DEFAULTS = AlertSettings()
+_GZIP = b"\x1f\x8b"
+_TEXT_FORMAT = re.compile(r"^[ \t]*(?:header|entity)[ \t]*:?\s?[{<]", re.M)
+_OTHER_KINDS = {"tripupdate", "vehicle", "shape", "stop", "tripmodifications"}
+_LARGEST_REMEMBERED = 32_768
+
+
+class _Entity(NamedTuple):
+    id: str
+    deleted: bool
+    alert: Alert | None
+    """None for a trip update, a vehicle and the like."""
+
+
+def decode_snapshot(data: bytes, source: object, settings: AlertSettings = _DEFAULTS) -> Snapshot:
+    """Raises InputError and nothing else. What cannot be read is never an empty snapshot."""
+    try:
+        header, raw_entities = _parse(_unpacked(data, settings), source, settings)
+        if len(raw_entities) > settings.max_entities:
+            raise ValueError(
+                f"{len(raw_entities)} entities exceed alerts.max_entities ({settings.max_entities})"
+            )
+        entities = [_entity(raw, n, settings.languages) for n, raw in enumerate(raw_entities, 1)]
+        timestamp_s = posix_s(header.get("timestamp"))
+    except InputError:
+        raise
+    except RecursionError as error:
+        raise InputError(source, "nested too deeply to be a FeedMessage") from error
+    except ValueError as error:
+        raise InputError(source, str(error)) from error
+    if (
+        entities
+        and not settings.mixed_feed
+        and not any(entity.alert or entity.deleted for entity in entities)
+    ):
+        raise InputError(source, "holds trip updates or vehicles, not alerts (see alerts.mixed_feed)")
+    return Snapshot(
+        timestamp=datetime.fromtimestamp(timestamp_s, UTC) if timestamp_s else None,
+        differential=str(header.get("incrementality")).upper() in ("1", "DIFFERENTIAL"),
+        alerts=tuple(entity.alert for entity in entities if entity.alert and not entity.deleted),
+        deleted=tuple(entity.id for entity in entities if entity.deleted),
+    )
+
+
+def _unpacked(data: bytes, settings: AlertSettings) -> bytes:
+    if len(data) > settings.max_record_mb * 1e6:
+        raise ValueError(f"larger than alerts.max_record_mb ({settings.max_record_mb:g} MB)")
+    limit = int(settings.max_unzipped_mb * 1e6)
+    # Twice, as a web server may compress a file that is compressed already.
+    for _ in range(2):
+        if data.startswith(_GZIP):
+            try:
+                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+            except (OSError, EOFError, zlib.error) as error:
+                raise ValueError(f"truncated or damaged gzip ({error})") from error
+            if len(data) > limit:
+                raise ValueError(
+                    f"unpacks to more than alerts.max_unzipped_mb ({settings.max_unzipped_mb:g} MB)"
+                )
+    if not data.strip():
+        raise ValueError("empty, which is not an all-clear: a feed with no alerts still has a header")
+    return data
+
+
+def _parse(data: bytes, source: object, settings: AlertSettings) -> tuple[Fields, Sequence[Any]]:
+    feed = protobuf.from_binary(data)
+    if feed is None:
+        if re.match(rb"\n.\n[\x01-\x08]\d", data, re.S):
+            raise ValueError("a truncated or damaged binary FeedMessage")
+        text = _as_text(data, source)
+        if text.startswith(("{", "[")):
+            return _from_json(text)
+        if text.startswith("<"):
+            raise ValueError("an HTML or XML page, not a FeedMessage; the server may have sent an error page")
+        if not _TEXT_FORMAT.search(text[:100_000]):
+            raise ValueError(f"not a GTFS-realtime FeedMessage; it starts {text[:40]!r}")
+        if len(text) > settings.max_text_format_mb * 1e6:
+            raise ValueError(f"larger than alerts.max_text_format_mb ({settings.max_text_format_mb:g} MB)")
+        feed = protobuf.from_text(text)
+    return spelled_alike(protobuf.fields(feed.header), "the header"), feed.entity
+
+
+def _as_text(data: bytes, source: object) -> str:
+    try:
+        text = decode_text(data, source)
+    except InputError:
+        raise ValueError("not a GTFS-realtime FeedMessage in binary, JSON or text format") from None
+    return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").strip().removesuffix("\x1a")
+
+
+def _from_json(text: str) -> tuple[Fields, Sequence[Any]]:
+    try:
+        feed = spelled_alike(json.loads(text, strict=False), "the JSON")
+    except json.JSONDecodeError as error:
+        raise ValueError(f"truncated or broken JSON: {error}") from error
+    header = spelled_alike(feed.get("header", {}), "the header")
+    entities = listed(feed.get("entity", feed.get("entities")))
+    # Only a true header with nothing beside it can say "no alerts"; an API's error reply cannot.
+    strangers = any(feed[name] for name in feed.keys() - {"header"})
+    if not entities and (strangers or not header.keys() & {"gtfsrealtimeversion", "timestamp"}):
+        raise ValueError(f"JSON, but not a FeedMessage; it starts {text[:60]!r}")
+    return header, entities
+
+
+def _entity(raw: Any, number: int, languages: tuple[str, ...]) -> _Entity:
+    """Most entities are the same as 30 seconds ago, so each is remembered by its content."""
+    content = raw.SerializePartialToString() if hasattr(raw, "ListFields") else json.dumps(raw)
+    read = _read_entity if len(content) <= _LARGEST_REMEMBERED else _read_entity.__wrapped__
+    try:
+        return read(content, languages)
+    except ValueError as error:
+        return _Entity(f"entity-{number}", False, Alert(f"entity-{number}", fault=str(error)))
+
+
+@lru_cache(maxsize=2048)
+def _read_entity(content: bytes | str, languages: tuple[str, ...]) -> _Entity:
+    given = protobuf.entity_fields(content) if isinstance(content, bytes) else json.loads(content)
+    fields = spelled_alike(given, "the entity")
+    entity_id = (
+        identifier(fields.get("id")) or f"unnamed-{zlib.crc32(repr(given).encode(errors='replace')):08x}"
+    )
+    deleted = str(fields.get("isdeleted")).lower() in ("true", "1")
+    if "alert" in fields:
+        return _Entity(entity_id, deleted, read_alert(entity_id, fields["alert"], languages))
+    if deleted or fields.keys() & _OTHER_KINDS:
+        return _Entity(entity_id, deleted, None)
+    return _Entity(entity_id, False, Alert(entity_id, fault="the entity holds no alert"))
