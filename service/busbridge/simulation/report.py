@@ -1,0 +1,98 @@
+"""What `busbridge simulate` reports. Counts and minutes are for one horizon."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from busbridge.simulation.scenario import Conditions
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+
+class Figure(_Part):
+    simulated: float
+    """The mean of the replications."""
+    low: float
+    high: float
+    """With `low`, the 95% confidence interval of that mean."""
+    model: float | None = None
+    """Null where the model has no such figure."""
+
+
+class Totals(_Part):
+    cost: Figure
+    passenger_min: Figure
+    """Riding, waiting, walking, rail and the price of giving up."""
+    waiting_min: Figure
+    riding_min: Figure
+    wait_min: Figure
+    """The mean wait for one bus."""
+    wait_p95_min: Figure
+    left_behind: Figure
+    """Waits in which a full bus went without the rider."""
+    left_over: Figure
+    """Riders who gave up, at once or after waiting."""
+    out_of_patience: Figure
+    """Those of them who gave up after waiting."""
+    bus_delay_min: Figure
+    """The mean wait for a berth."""
+
+
+class StationOutcome(_Part):
+    id: str
+    name: str
+    wait_min: Figure
+    wait_p95_min: Figure
+    crowd: Figure
+    """The mean number of riders waiting."""
+    crowd_peak: Figure
+    crowd_room: float
+    """The riders that the station holds."""
+    left_over: Figure
+    bus_delay_min: Figure
+    blocked_min: Figure
+    """The mean time for which a bus holds its berth because it cannot pull out."""
+    in_street: Figure
+    """The share of buses that queue in the traffic because the entry space is full."""
+
+
+class LineOutcome(_Part):
+    id: str
+    name: str
+    packets: int
+    runs: Figure
+    headway_cv: Figure
+    """The variation of the gaps between departures, averaged over the line's calls."""
+
+
+class Queues(_Part):
+    """Means of the replications, at each of `minutes` from the first rider."""
+
+    minutes: tuple[float, ...]
+    riders: dict[str, tuple[float, ...]]
+    """Waiting for a bus, by station."""
+    buses: dict[str, tuple[float, ...]]
+    """Waiting for a berth, by station."""
+
+
+class Outcome(_Part):
+    totals: Totals
+    stations: tuple[StationOutcome, ...]
+    lines: tuple[LineOutcome, ...]
+    queues: Queues
+
+
+class Report(_Part):
+    version: Literal[1] = 1
+    problem: str
+    mode: Literal["steady", "depots"]
+    horizon_min: float
+    conditions: Conditions
+    plan: Outcome
+    all_stops: Outcome
+    gain: Figure
+    """The share of the shuttle's cost that the plan saves, with the same riders on both."""
+    winner: Literal["plan", "all_stops", "neither"]
+    """`neither` when the interval of the gain includes zero."""

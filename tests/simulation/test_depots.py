@@ -1,0 +1,50 @@
+from datetime import UTC, datetime, timedelta
+
+from busbridge.plan.model import Assignment
+from busbridge.simulation.depots import planned_starts, shuttle_starts
+from busbridge.simulation.scenario import Start
+from tests.support.simulated import line, service, street
+
+NOON = datetime(2026, 3, 2, 12, tzinfo=UTC)
+
+
+def bus(packet, stop, direction, after_min):
+    return Assignment(
+        bus_id=f"{packet}-{after_min}",
+        line_id="ABC",
+        packet=packet,
+        capacity=70,
+        first_stop=stop,
+        first_stop_name=stop,
+        direction=direction,
+        towards="",
+        arrive_at=NOON + timedelta(minutes=after_min),
+    )
+
+
+def solution(*lines):
+    return service(lines, []).solution
+
+
+def test_a_packet_starts_with_its_last_bus_and_not_before_the_horizon():
+    buses = [bus(1, "B", "inbound", 10), bus(1, "B", "inbound", 14), bus(2, "B", "outbound", -30)]
+    starts = planned_starts(solution(line("ABC", 4, 2)), buses, NOON)
+    assert starts == (Start("ABC", 3, 14, 140), Start("ABC", 1, 0, 70))
+
+
+def test_the_shuttle_gets_the_same_buses_at_the_same_places():
+    plan, planned = solution(line("AC", 4, 2)), [Start("AC", 1, 20, 120), Start("AC", 0, 12, 70)]
+    problem = street({})
+    assert shuttle_starts(problem, solution(line("ABC", 2, 1)), plan, planned) == (Start("ABC", 0, 12, 70),)
+    assert shuttle_starts(problem, solution(line("ABC", 6, 3)), plan, planned) == (
+        Start("ABC", 0, 12, 70),
+        Start("ABC", 2, 20, 120),
+        Start("ABC", 0, 20, 80),
+    )
+
+
+def test_a_bus_drives_to_a_shuttle_that_does_not_call_where_it_is():
+    starts = shuttle_starts(
+        street({}), solution(line("AB", 2, 1)), solution(line("AC", 2, 1)), [Start("AC", 1, 20, 80)]
+    )
+    assert starts == (Start("AB", 1, 25, 80),)
