@@ -7,6 +7,8 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 from busbridge.closures.model import Closure
 from busbridge.plan.assumption import Assumption
 
+Direction = Literal["outbound", "inbound"]
+
 
 class _Part(BaseModel):
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
@@ -16,6 +18,8 @@ class PlanLine(_Part):
     """A bus line. It runs over its stops and back."""
 
     id: str
+    code: str = ""
+    """A letter to say on the radio. A line keeps it over revisions, and no other active plan has it."""
     name: str
     stops: tuple[str, ...]
     stop_names: tuple[str, ...]
@@ -50,6 +54,8 @@ class PlanStation(_Part):
     """Bus calls in the horizon."""
     call_limit: int
     """The most calls that the kerb can take from this plan."""
+    calls_taken: int = 0
+    """Calls left to other incidents at the same kerb."""
     berth_load: float
     bus_delay_min: float
     """Mean queueing for a berth."""
@@ -122,7 +128,7 @@ class Departure(_Part):
 
     at: AwareDatetime
     stop: str
-    direction: Literal["outbound", "inbound"]
+    direction: Direction
     """Outbound follows the line's `stops`."""
 
 
@@ -137,10 +143,13 @@ class Assignment(_Part):
     depot: str | None = None
     first_stop: str
     first_stop_name: str
-    direction: Literal["outbound", "inbound"]
+    direction: Direction
     towards: str
     """The name of the stop that its first trip ends at."""
+    continues: bool = False
+    """It is already working this line, and `first_stop` is where its next trip starts."""
     leave_at: AwareDatetime | None = None
+    """From its depot, or from its former line."""
     arrive_at: AwareDatetime | None = None
     """At its first stop."""
     departures: tuple[Departure, ...] = ()
@@ -174,7 +183,10 @@ class Plan(_Part):
     """As understood: widened to where trains can turn."""
     no_bus_reason: str | None = None
     """Set when the plan sends no buses."""
+    agency_name: str = ""
+    agency_url: str = ""
     timezone: str | None = None
+    """The network's. Times in the plan are in UTC."""
     made_at: AwareDatetime | None = None
     closed_from: AwareDatetime | None = None
     closed_until: AwareDatetime | None = None
@@ -199,3 +211,7 @@ class Plan(_Part):
     assumptions: tuple[Assumption, ...] = ()
     changes: tuple[str, ...] = ()
     """What differs from the revision before."""
+
+    @property
+    def short_of_buses(self) -> bool:
+        return self.more_buses is not None and self.more_buses.cost_saved > 0

@@ -1,5 +1,6 @@
 """Settings of the fleet and the solver."""
 
+from datetime import timedelta
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -22,6 +23,11 @@ class FleetSettings(Section):
     """The drive to the first stop, for a bus whose depot has no coordinates."""
     move_penalty: float = Field(default=30, ge=0)
     """What a new revision must save, in the units of the costs, for each bus it takes off its line."""
+
+    @property
+    def lead_time(self) -> timedelta:
+        """How long before a closure its buses must be told."""
+        return timedelta(minutes=self.turnout_min + self.approach_min)
 
 
 class SolverSettings(Section):

@@ -21,8 +21,10 @@ from busbridge.settings.situation import (
     DemandSettings,
     LineSettings,
     ModelSettings,
+    RailSettings,
     RoadSettings,
     StationSettings,
+    WalkingSettings,
 )
 
 
@@ -43,6 +45,8 @@ class NetworkSettings(Section):
     stations: dict[str, StationSettings] = {}
     """By station id or name."""
     demand: DemandSettings = DemandSettings()
+    rail: RailSettings = RailSettings()
+    walking: WalkingSettings = WalkingSettings()
     roads: RoadSettings = RoadSettings()
     lines: LineSettings = LineSettings()
     fleet: FleetSettings = FleetSettings()
@@ -64,7 +68,9 @@ class _Environment(BaseSettings, Settings):  # type: ignore[misc]
     """Gives pydantic-settings the shape to read from the environment."""
 
 
-def load_settings(config: Path | None = None, flags: Mapping[str, object] | None = None) -> Settings:
+def load_settings(
+    config: Path | None = None, flags: Mapping[str, object] | None = None, defaults: Settings | None = None
+) -> Settings:
     """Flags (`{"fleet.buses": 80}`, None for unset) beat the environment, which beats the file."""
     source = config or "settings"
     try:
@@ -72,6 +78,7 @@ def load_settings(config: Path | None = None, flags: Mapping[str, object] | None
         environment = EnvSettingsSource(_Environment, env_prefix="BUSBRIDGE_", env_nested_delimiter="__")()
     except (tomllib.TOMLDecodeError, SettingsError) as error:
         raise InputError(source, str(error)) from error
+    shared = _merged(defaults.model_dump(exclude_unset=True) if defaults else {}, shared)
     given: dict[str, Any] = {}
     for name, value in (flags or {}).items():
         if value is not None:
