@@ -30,6 +30,15 @@ def incidents_at(
     return sorted((_incident(network_id, group, at) for group in groups), key=lambda i: i.alert_ids)
 
 
+def closed_meanwhile(incident: Incident, incidents: Iterable[Incident], at: datetime) -> list[Closure]:
+    """The other incidents' closures that are in force when this one's plan starts."""
+    starts_at = max(at, incident.start or at)
+    others = (
+        i for i in incidents if i.id != incident.id and Period(start=i.start, end=i.end).holds(starts_at)
+    )
+    return [closure for other in others for closure in other.closures]
+
+
 def spell_at(reading: Reading, at: datetime, ahead: timedelta = timedelta()) -> Period | None:
     """The unbroken spell of the reading's periods that holds at `at`, else the next within `ahead`."""
     if not reading.periods:

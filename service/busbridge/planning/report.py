@@ -1,0 +1,42 @@
+"""A solved problem into a plan. Places, times and buses are added by whoever knows them."""
+
+from collections.abc import Collection, Sequence
+
+from busbridge.plan.assumption import Assumption
+from busbridge.plan.codes import with_codes
+from busbridge.plan.model import Plan, PlanLine
+from busbridge.planning import advice, figures
+from busbridge.planning.job import Attempt
+from busbridge.planning.limits import binding
+
+
+def report(
+    attempt: Attempt,
+    more: Attempt | None,
+    seconds: float,
+    lines_before: Sequence[PlanLine] = (),
+    codes_taken: Collection[str] = (),
+) -> Plan:
+    """`more` is the same problem with more buses; a provisional plan has none."""
+    lines = with_codes(figures.plan_lines(attempt), lines_before, codes_taken)
+    stations, riders = figures.plan_stations(attempt), figures.plan_riders(attempt.result.best)
+    plan = Plan(
+        title=attempt.problem.name,
+        summary="",
+        provisional=more is None,
+        no_bus_reason=None if lines else advice.why_no_buses(attempt, riders, more),
+        horizon_min=attempt.problem.horizon_min,
+        buses=attempt.buses,
+        buses_available=attempt.problem.packets * attempt.packet_size,
+        packet_size=attempt.packet_size,
+        lines=tuple(lines),
+        stations=tuple(stations),
+        riders=riders,
+        cost=figures.plan_cost(attempt.result.best),
+        all_stops=figures.baseline(attempt),
+        binding=tuple(binding(attempt, lines, stations)),
+        solve=figures.solve_report(attempt, seconds),
+        assumptions=tuple(Assumption(topic="solver", text=note) for note in attempt.result.notes),
+    )
+    more_buses = advice.more_buses(attempt, more, plan) if more else None
+    return plan.model_copy(update={"summary": advice.summary(plan), "more_buses": more_buses})

@@ -1,0 +1,32 @@
+"""What the planner is asked, and what it answers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from busbridge.closures.incident import Incident
+from busbridge.plan.model import Plan
+from busbridge.problem.model import Problem
+
+
+@dataclass(frozen=True)
+class PlanRequest:
+    incidents: Sequence[Incident]
+    """All of the network's incidents, since they share one fleet."""
+    at: datetime
+    previous: Mapping[str, Plan] = field(default_factory=dict)
+    """The active plans last published, by incident id."""
+    settled: frozenset[str] = frozenset()
+    """Incidents whose final plan stands. They are planned again only to share buses or a kerb."""
+    buses: int | None = None
+    """The dispatcher's count, which overrides the settings."""
+
+
+@dataclass(frozen=True)
+class Round:
+    plans: tuple[Plan, ...] = ()
+    """The plans to publish. In this order, no bus is ever in two."""
+    failures: Mapping[str, str] = field(default_factory=dict)
+    """Why an incident could not be planned. It keeps its previous plan and its buses."""
+    problems: Mapping[str, Problem] = field(default_factory=dict)
+    """What was solved, by incident id."""
