@@ -18,6 +18,10 @@ ProfileName = Annotated[
 NetworkId = Annotated[str | None, typer.Option("--network", help="Which of several configured networks.")]
 Buses = Annotated[int | None, typer.Option("--buses", help="Buses available.")]
 Budget = Annotated[float | None, typer.Option("--budget", help="Seconds for the solver (default 10).")]
+Seed = Annotated[int | None, typer.Option("--seed", help="Seeds the solver's search.")]
+WorkLimit = Annotated[
+    int | None, typer.Option("--work-limit", help="Stop by work done, so that runs repeat.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 

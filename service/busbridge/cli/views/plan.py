@@ -1,0 +1,122 @@
+"""A plan in the terminal."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from rich.console import Console, RenderableType
+from rich.table import Table
+
+from busbridge.cli.output import plain
+from busbridge.cli.views.tables import table
+from busbridge.plan.model import Assignment, Plan, PlanCost
+
+_STATUS = {"optimal": "Proven optimal", "feasible": "Best plan found", "cancelled": "Cancelled"}
+
+
+def show_plan(out: Console, plan: Plan) -> None:
+    out.rule()
+    out.print(plain(plan.title), style="bold")
+    if plan.starts_at:
+        day = f"{plan.starts_at.astimezone(ZoneInfo(str(plan.timezone))):%a %d %b %Y, %H:%M %Z}"
+        out.print(plain(f"From {day}. Alert {', '.join(plan.alert_ids)}. {plan.headline}"), style="dim")
+    out.print()
+    out.print(plain(plan.summary), style="bold")
+    if plan.more_buses and plan.lines:
+        out.print(plain(plan.more_buses.text))
+    if plan.lines:
+        _section(out, "Lines", _lines(plan), *_stops(plan))
+        if plan.starts_at:
+            _section(out, "Orders", _orders(plan))
+        _section(out, "Stations", _stations(plan))
+        _section(out, "Cost", _costs(plan), _verdict(plan))
+        _notes(out, "Limits that bind", (limit.text for limit in plan.binding))
+    _notes(out, "Assumptions", (("Estimate: " * note.estimate) + note.text for note in plan.assumptions))
+    out.print()
+
+
+def _section(out: Console, title: str, *parts: RenderableType) -> None:
+    out.print(f"\n{title}", style="bold cyan")
+    for part in parts:
+        out.print(part)
+
+
+def _notes(out: Console, title: str, notes: Iterable[str]) -> None:
+    bullets = Table.grid(padding=(0, 1))
+    for note in notes:
+        bullets.add_row("-", plain(note))
+    if bullets.rows:
+        _section(out, title, bullets)
+
+
+def _clock(plan: Plan, moment: datetime | None) -> str:
+    return f"{moment.astimezone(ZoneInfo(str(plan.timezone))):%H:%M}" if moment else "-"
+
+
+def _lines(plan: Plan) -> Table:
+    headings = ["", "Line", "Buses", "Runs", "Every\nmin", "Cycle\nmin", "Peak\nload"]
+    rows = [
+        [x.code, x.name, x.buses, x.runs, f"{x.headway_min:.1f}", f"{x.cycle_min:.0f}", f"{x.peak_load:.0%}"]
+        for x in plan.lines
+    ]
+    if plan.starts_at:
+        headings += ["Full\nservice", "Backlog\ntill then"]
+        for row, line in zip(rows, plan.lines, strict=True):
+            row += [_clock(plan, line.full_service_at), f"{line.backlog:,.0f}"]
+    return table(headings, rows, left=2)
+
+
+def _stops(plan: Plan) -> list[str]:
+    return ["", *(plain(f"{line.code} ({line.id}): {' – '.join(line.stop_names)}") for line in plan.lines)]
+
+
+def _orders(plan: Plan) -> Table:
+    codes = {line.id: line.code for line in plan.lines}
+    groups: dict[tuple[str, str, str], list[Assignment]] = defaultdict(list)
+    for order in plan.assignments:
+        groups[order.depot or "-", codes[order.line_id], order.first_stop_name].append(order)
+
+    def span(moments: Iterable[datetime | None]) -> str:
+        known = sorted(moment for moment in moments if moment) or [None]
+        return "–".join(dict.fromkeys(_clock(plan, moment) for moment in (known[0], known[-1])))
+
+    rows = [
+        [*key, len(orders), span(o.leave_at for o in orders), span(o.arrive_at for o in orders)]
+        for key, orders in sorted(groups.items())
+    ]
+    return table(["Depot", "Line", "First stop", "Buses", "Leave", "Arrive"], rows, left=3)
+
+
+def _stations(plan: Plan) -> Table:
+    headings = ["Station", "Calls\nof limit", "Berth\nload", "Bus delay\nmin", "Board", "Wait\nmin", "Crowd"]
+    rows = [
+        [
+            station.name,
+            f"{station.calls}/{station.call_limit}",
+            f"{station.berth_load:.0%}",
+            f"{station.bus_delay_min:.2f}",
+            f"{station.boardings:,.0f}",
+            f"{station.wait_min:.1f}",
+            f"{station.crowd:,.0f}",
+            f"{station.left_over:,.0f}",
+        ]
+        for station in plan.stations
+    ]
+    return table([*headings, "Left\nover"], rows)
+
+
+def _costs(plan: Plan) -> Table:
+    costs = {"This plan": plan.cost} | ({"All stops": plan.all_stops.cost} if plan.all_stops else {})
+    parts = [part for part in PlanCost.model_fields if any(getattr(cost, part) for cost in costs.values())]
+    rows = [[name, *(f"{getattr(cost, part):,.0f}" for part in parts)] for name, cost in costs.items()]
+    return table(["", *(part.replace("_", " ").capitalize() for part in parts)], rows)
+
+
+def _verdict(plan: Plan) -> str:
+    solve, gain = plan.solve, plan.all_stops.gain if plan.all_stops else 0
+    saving = f"{gain:.1%} cheaper than" if gain >= 0.0005 else "The same cost as"
+    bound = "no bound yet" if solve.gap is None else f"no plan can be more than {solve.gap:.1%} cheaper"
+    return (
+        f"\n{saving} the best all-stops shuttle. {_STATUS[solve.status]} in {solve.seconds:.1f} s; {bound}."
+    )

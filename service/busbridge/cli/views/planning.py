@@ -1,0 +1,28 @@
+"""A round of planning in the terminal: progress while it runs, then the plans."""
+
+from collections.abc import Sequence
+
+from busbridge.cli.output import console, plain
+from busbridge.cli.views.plan import show_plan
+from busbridge.closures.model import Reading
+from busbridge.plan.words import counted
+from busbridge.planning.planner import Planner
+from busbridge.planning.request import PlanRequest, Round
+
+
+def plan_with_progress(planner: Planner, request: PlanRequest) -> Round:
+    doing = f"Planning {counted(len(request.incidents), 'incident')}"
+    with console(stderr=True).status(f"{doing}, for up to {planner.settings.solver.budget_s:g} s"):
+        return planner.plan(request)
+
+
+def show_round(done: Round, reviews: Sequence[Reading]) -> None:
+    out = console()
+    for plan in done.plans:
+        show_plan(out, plan)
+    if not done.plans and not done.failures:
+        out.print("No closure is in force at that time. `busbridge closures` lists every alert in the file.")
+    if reviews:
+        out.print(f"{counted(len(reviews), 'alert')} for a person to decide", style="bold yellow")
+    for reading in reviews:
+        out.print(plain(f"- {reading.alert_id}: {reading.headline} ({reading.reason})"))

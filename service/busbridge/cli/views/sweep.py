@@ -1,0 +1,54 @@
+"""Cost, wait and riders left against the size of the fleet."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import Console
+
+from busbridge.cli.output import plain
+from busbridge.cli.views.tables import table
+from busbridge.errors import InputError
+from busbridge.plan.words import counted
+from busbridge.planning.sweep import Sweep
+
+_BAR_WIDTH = 28
+
+
+def show_sweep(out: Console, sweep: Sweep) -> None:
+    dearest = max(point.cost for point in sweep.points) or 1
+    block = "#" if out.options.ascii_only else "█"
+    rows = [
+        [
+            point.fleet,
+            point.buses,
+            "-" if point.wait_min is None else f"{point.wait_min:.1f}",
+            f"{point.left_over:,.0f}",
+            f"{point.cost:,.0f}",
+            block * round(_BAR_WIDTH * point.cost / dearest),
+        ]
+        for point in sweep.points
+    ]
+    figures = table(["Fleet", "Used", "Wait min", "Left over", "Cost", ""], rows, left=0)
+    figures.columns[-1].justify = "left"
+    out.print(plain(f"How many buses? {sweep.title}"), style="bold cyan")
+    out.print(figures)
+    out.print(f"Ask for {counted(sweep.ask_for, 'bus')}: more would save under 1%.\n", style="bold")
+
+
+def plot_sweeps(sweeps: Sequence[Sweep], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    measures = {"cost": "Cost", "wait_min": "Mean wait (min)", "left_over": "Riders left over"}
+    figure = Figure(figsize=(12, 3.6 * len(sweeps)), layout="constrained")
+    for row, sweep in zip(figure.subfigures(len(sweeps), squeeze=False)[:, 0], sweeps, strict=True):
+        row.suptitle(plain(sweep.title), parse_math=False, wrap=True)
+        for axes, (measure, label) in zip(row.subplots(1, len(measures)), measures.items(), strict=True):
+            known = [point for point in sweep.points if getattr(point, measure) is not None]
+            axes.plot([p.fleet for p in known], [getattr(p, measure) for p in known], marker="o")
+            axes.axvline(sweep.ask_for, color="grey", linestyle="--", label=f"ask for {sweep.ask_for}")
+            axes.set(xlabel="Buses available", ylabel=label, ylim=(0, None))
+            axes.legend()
+    try:
+        figure.savefig(path)
+    except (OSError, ValueError) as error:
+        raise InputError(path, str(error)) from error

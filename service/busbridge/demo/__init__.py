@@ -1,0 +1,1 @@
+"""A small invented network with an outage on it."""
