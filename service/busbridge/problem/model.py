@@ -1,10 +1,21 @@
 """The problem file: everything the solver knows."""
 
-from typing import Annotated, Literal
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import pairwise, permutations
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-Amount = Annotated[float, Field(ge=0)]
+VERSION = 1
+LARGEST = 10**9
+"""Beyond this a figure is a mistake, and the LP's arithmetic could not be trusted."""
+
+Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(ge=1e-3, le=LARGEST)]
+Count = Annotated[int, Field(ge=0, le=LARGEST)]
+Variation = Annotated[float, Field(ge=0, le=10)]
+"""A coefficient of variation: the standard deviation over the mean."""
 Matrix = dict[str, dict[str, Amount]]
 """`{from: {to: value}}`, by station id."""
 
@@ -26,14 +37,14 @@ class Stop(_Part):
 
     id: str
     name: str | None = None
-    berths: int = Field(ge=1)
-    dwell_min: float = Field(gt=0)
+    berths: int = Field(ge=1, le=1000)
+    dwell_min: Positive
     entry_space: Amount
     exit_space: Amount
     max_entry_wait_min: Amount
     max_exit_wait_min: Amount
     max_waiting_passengers: Amount
-    calls_taken: int = Field(default=0, ge=0)
+    calls_taken: Count = 0
     """Calls in the horizon that another incident's buses make at the same kerb."""
 
 
@@ -45,24 +56,24 @@ class Line(_Part):
     standard: bool = False
     """An all-stops line that a control room would run without help."""
     name: str | None = None
-    current_packets: int = Field(default=0, ge=0)
+    current_packets: Count = 0
     """Packets already working this line."""
 
 
 class Problem(_Part):
     version: Literal[1] = 1
     name: str = "problem"
-    horizon_min: float = Field(gt=0)
-    packets: int = Field(ge=0)
-    packet_capacity: float = Field(gt=0)
+    horizon_min: Positive
+    packets: Count
+    packet_capacity: Positive
     max_runs_per_hour: Amount
-    headway_cv: Amount
+    headway_cv: Variation
     layover_min: Amount
-    arrival_cv: Amount = 1
+    arrival_cv: Variation = 1
     """Variation of the gaps between buses reaching a kerb, for the berth queue."""
-    dwell_cv: Amount = 0
+    dwell_cv: Variation = 0
     costs: Costs
-    stations: tuple[Stop, ...]
+    stations: tuple[Stop, ...] = Field(min_length=1)
     lines: tuple[Line, ...]
     drive_min: Matrix
     walk_min: Matrix = {}
@@ -70,4 +81,51 @@ class Problem(_Part):
     """Trains that still run, waiting included. Like walks, these links have no capacity limit."""
     give_up_min: Matrix
     demand: Matrix
-    """Passengers in the horizon."""
+    """Passengers in the horizon. Those from a station to itself need no bus, and are not counted."""
+
+    @field_validator("version", mode="before")
+    @classmethod
+    def _not_newer(cls, version: object) -> object:
+        if isinstance(version, int) and version > VERSION:
+            raise ValueError(f"the file is version {version} and this busbridge reads {VERSION}: upgrade it")
+        return version
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for faults in (self._id_faults(), self._line_faults(), self._table_faults()):
+            for fault in faults:
+                raise ValueError(fault)
+        return self
+
+    def _id_faults(self) -> Iterator[str]:
+        for station in _repeated(stop.id for stop in self.stations):
+            yield f"stations: two have the id {station!r}"
+        for line in _repeated(line.id for line in self.lines):
+            yield f"lines: two have the id {line!r}"
+
+    def _line_faults(self) -> Iterator[str]:
+        known = {stop.id for stop in self.stations}
+        for line in self.lines:
+            for stop in line.stops:
+                if stop not in known:
+                    yield f"line {line.id!r} calls at {stop!r}, which is not among the stations"
+            for stop in _repeated(line.stops):
+                yield f"line {line.id!r} lists {stop!r} twice; give its stops one way only"
+            for start, end in pairwise(line.stops + line.stops[-2::-1]):
+                if end not in self.drive_min.get(start, {}):
+                    yield f"drive_min has no time from {start!r} to {end!r}, which line {line.id!r} needs"
+
+    def _table_faults(self) -> Iterator[str]:
+        ids = [stop.id for stop in self.stations]
+        known = set(ids)
+        for name in ("drive_min", "walk_min", "rail_min", "give_up_min", "demand"):
+            for start, row in getattr(self, name).items():
+                for station in sorted({start, *row} - known):
+                    yield f"{name} names {station!r}, which is not among the stations"
+        for start, end in permutations(ids, 2):
+            if end not in self.give_up_min.get(start, {}):
+                yield f"give_up_min has no time from {start!r} to {end!r}; it needs one for every pair"
+
+
+def _repeated(ids: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(ids).items() if count > 1]
