@@ -1,0 +1,1 @@
+"""Plans as files for drivers, spreadsheets, maps and journey planners."""

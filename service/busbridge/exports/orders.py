@@ -1,0 +1,78 @@
+"""Orders as CSV: one row a bus."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from datetime import datetime
+
+from busbridge.exports.trips import Duty, duties_of
+from busbridge.exports.words import one_line, zone_of
+from busbridge.plan.model import Plan
+
+COLUMNS = (
+    "bus_id",
+    "depot",
+    "continues",
+    "leave_at",
+    "line_code",
+    "line_name",
+    "first_stop",
+    "arrive_at",
+    "towards",
+    "departures",
+    "timezone",
+    "packet",
+    "line_id",
+    "first_stop_id",
+    "incident_id",
+    "revision",
+    "provisional",
+)
+
+# Where the list separator is a semicolon, a spreadsheet starts a new cell at each one.
+_FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@＝＋－＠])')
+
+
+def orders_csv(plans: Sequence[Plan]) -> bytes:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, COLUMNS)
+    writer.writeheader()
+    for plan in plans:
+        for duty in duties_of(plan):
+            writer.writerow({column: _inert(value) for column, value in _row(duty).items()})
+    # Without the byte-order mark, Excel garbles accents.
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _row(duty: Duty) -> dict[str, object]:
+    plan, line, order = duty.plan, duty.line, duty.order
+    zone = zone_of(plan)
+
+    def local(moment: datetime | None) -> str:
+        return f"{moment.astimezone(zone):%Y-%m-%d %H:%M:%S}" if moment else ""
+
+    return {
+        "bus_id": order.bus_id,
+        "depot": order.depot or "",
+        "continues": "yes" if order.continues else "no",
+        "leave_at": local(order.leave_at),
+        "line_code": line.code,
+        "line_name": line.name,
+        "first_stop": order.first_stop_name,
+        "arrive_at": local(order.arrive_at),
+        "towards": order.towards,
+        "departures": " ".join(f"{each.at.astimezone(zone):%H:%M}" for each in order.departures),
+        "timezone": zone if plan.timezone else "",
+        "packet": order.packet,
+        "line_id": line.id,
+        "first_stop_id": order.first_stop,
+        "incident_id": plan.incident_id or "",
+        "revision": plan.revision,
+        "provisional": "yes" if plan.provisional else "no",
+    }
+
+
+def _inert(value: object) -> str:
+    """An apostrophe makes a spreadsheet take what follows for text."""
+    return _FORMULA_START.sub(r"\1'", one_line(str(value)))

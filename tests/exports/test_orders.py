@@ -1,0 +1,36 @@
+import csv
+import io
+
+import pytest
+
+from busbridge.exports.orders import orders_csv
+from tests.support.invented_plan import invented_plan
+
+
+def text(plan):
+    return io.StringIO(orders_csv([plan]).decode("utf-8-sig"))
+
+
+def test_each_bus_has_a_row_in_local_time_in_the_order_of_leaving():
+    rows = list(csv.DictReader(text(invented_plan(names={"B": "Chamartín, Norte"}))))
+    assert [row["bus_id"] for row in rows] == ["101", "201", "102"]
+    expected = {
+        "depot": "North depot",
+        "leave_at": "2026-03-03 08:01:00",
+        "line_code": "A",
+        "first_stop": "Chamartín, Norte",
+        "arrive_at": "2026-03-03 08:09:00",
+        "towards": "Station E",
+        "departures": "08:10 08:25",
+        "timezone": "Europe/Madrid",
+    }
+    assert {column: rows[0][column] for column in expected} == expected
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", " \t=1", "\r=1", "x;=1", "x\n=1", 'x;"=1'])
+def test_no_cell_is_a_formula_whatever_the_list_separator(name, delimiter):
+    rows = csv.reader(text(invented_plan(names={"B": name}, depot=name)), delimiter=delimiter)
+    cells = [cell for row in rows for cell in row]
+    assert any("'" in cell for cell in cells) or "\n" in name
+    assert not [cell for cell in cells if cell.strip().startswith(tuple("=+-@"))]
