@@ -14,9 +14,13 @@ class Situation:
     """Merged, and widened to where trains can turn."""
     starts_at: datetime
     replan_at: datetime
-    """The end of the horizon; or, while no trains would run, the time of the first that would."""
+    """The end of the horizon; or, while no trains would run, half a horizon before the first that would."""
     problem: Problem | None
     """With no fleet yet: planning sets `packets` and `packet_capacity`. None if there is nothing to solve."""
     no_bus_reason: str | None
     """Why there is no problem, in a dispatcher's words."""
     assumptions: tuple[Assumption, ...]
+    displaced: float = 0
+    """Trips in the horizon whose usual way is closed."""
+    diverted: float = 0
+    """Those of them that have a way round of their own, and are not in the problem."""

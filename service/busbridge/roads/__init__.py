@@ -1,0 +1,1 @@
+"""How long a bus takes from one place to another."""

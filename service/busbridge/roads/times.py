@@ -1,0 +1,76 @@
+"""Driving times from the best source there is: the agency's file, else OSRM, else the estimate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from busbridge.network.area import Floats, distances_km
+from busbridge.network.geometry import Place
+from busbridge.network.hours import Hour
+from busbridge.network.lookup import StationLookup
+from busbridge.network.model import Station
+from busbridge.plan.assumption import Assumption
+from busbridge.roads.estimate import estimate_min, traffic_factor
+from busbridge.roads.file import RoadFile
+from busbridge.roads.osrm import Osrm
+from busbridge.settings.situation import RoadSettings
+
+
+@dataclass(frozen=True)
+class Drives:
+    minutes: Floats
+    assumptions: tuple[Assumption, ...]
+
+
+class RoadTimes:
+    def __init__(self, settings: RoadSettings, lookup: StationLookup) -> None:
+        self._settings = settings
+        self._file = RoadFile(settings.file, lookup) if settings.file else None
+        url = settings.osrm_url
+        self._osrm = Osrm(str(url), settings.osrm_profile, settings.osrm_timeout_s) if url else None
+
+    def estimate(self, straight_km: Floats, hours: list[Hour]) -> Floats:
+        return estimate_min(straight_km, traffic_factor(hours, self._settings), self._settings)
+
+    def between(self, origins: Sequence[Place], destinations: Sequence[Place], hours: list[Hour]) -> Drives:
+        """The mean over those hours, a row for each origin."""
+        km = distances_km(origins, destinations)
+        filed = self._from_file(origins, destinations, hours)
+        in_file = np.isfinite(filed)
+        drives = np.array([[a != b for b in destinations] for a in origins], dtype=bool).reshape(km.shape)
+        routed, failure = np.full_like(km, np.inf), ""
+        if self._osrm and (drives & ~in_file).any():
+            free_flow, failure = self._osrm.minutes(origins, destinations)
+            slowing = self._settings.osrm_factor * traffic_factor(hours, self._settings)
+            routed = self._settings.access_min + free_flow * slowing
+        by_osrm = np.isfinite(routed) & ~in_file
+        minutes = np.select([~drives, in_file, by_osrm], [0, filed, routed], self.estimate(km, hours))
+        return Drives(minutes, self._sources(in_file[drives], by_osrm[drives], failure))
+
+    def _from_file(
+        self, origins: Sequence[Place], destinations: Sequence[Place], hours: list[Hour]
+    ) -> Floats:
+        if self._file is None:
+            return np.full((len(origins), len(destinations)), np.inf)
+        ids = [place.id if isinstance(place, Station) else "" for place in (*origins, *destinations)]
+        tables = np.array([self._file.minutes(ids, h)[: len(origins), len(origins) :] for h in hours])
+        weights = np.isfinite(tables) * np.array([hour.share for hour in hours])[:, None, None]
+        known = weights.sum(axis=0)
+        total = (np.nan_to_num(tables, posinf=0) * weights).sum(axis=0)
+        return np.asarray(np.divide(total, known, out=np.full_like(total, np.inf), where=known > 0))
+
+    def _sources(self, in_file: np.ndarray, by_osrm: np.ndarray, failure: str) -> tuple[Assumption, ...]:
+        sources = [
+            (in_file, f"come from {self._file.name if self._file else ''}", False),
+            (by_osrm, "come from OSRM, slowed by an assumed factor for buses and traffic", True),
+            (~in_file & ~by_osrm, "are estimated from straight-line distance and the time of day", True),
+        ]
+        said = [Assumption(topic="roads", text=f"OSRM was not used: {failure}.", estimate=True)] * bool(
+            failure
+        )
+        for pairs, source, estimate in sources:
+            if pairs.any():
+                which = "Road times" if pairs.all() else f"{pairs.sum()} of {len(pairs)} road times"
+                said.append(Assumption(topic="roads", text=f"{which} {source}.", estimate=estimate))
+        return tuple(said)

@@ -1,0 +1,94 @@
+"""What a problem takes for granted, in a dispatcher's words."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+
+from busbridge.closures.model import Closure
+from busbridge.files.prose import listed
+from busbridge.plan.assumption import Assumption
+from busbridge.problem.kerbs import call_limit
+from busbridge.problem.model import Problem
+from busbridge.situation.bridge import Bridge
+from busbridge.situation.rules import Rules
+
+
+def on_closures(
+    announced: Sequence[Closure], as_run: Sequence[Closure], rules: Rules
+) -> Iterator[Assumption]:
+    named = {station for closure in announced for station in closure.stations}
+    if unknown := sorted(named - rules.network.stations.keys()):
+        text = f"No train in the timetable calls at {listed(unknown)}: no bus is planned there."
+        yield Assumption(topic="closure", text=text)
+    if added := [
+        s for s in dict.fromkeys(s for closure in as_run for s in closure.stations) if s not in named
+    ]:
+        text = f"The closure is widened to where trains can turn, taking in {_names(added, rules)}."
+        yield Assumption(topic="closure", text=text)
+    if any(c.kind == "segment_closed" and set(c.route_ids) - rules.turn_backs.keys() for c in as_run):
+        text = (
+            "Trains are taken to turn at the ends of the closure, and to keep their usual frequency beyond."
+        )
+        yield Assumption(topic="closure", text=text, estimate=True)
+
+
+def on_timetable(borrowed_days: Iterable[date]) -> Iterator[Assumption]:
+    if days := [f"{day:%A} {day.day} {day:%B %Y}" for day in sorted(set(borrowed_days))]:
+        text = f"The timetable has no usual service for this day: the trains of {listed(days)} stand in."
+        yield Assumption(topic="timetable", text=text, estimate=True)
+
+
+def on_riders(
+    displaced: float, diverted: float, uncounted: Iterable[str], rules: Rules
+) -> Iterator[Assumption]:
+    text = f"The closure breaks {displaced:,.0f} trips in {rules.settings.model.horizon_min:g} minutes."
+    if round(diverted):
+        text += f" {diverted:,.0f} have their own way round, by rail or on foot, and are not planned for."
+    if no_show := rules.settings.demand.no_show_share:
+        text += (
+            f" {no_show:.0%} of {'the rest' if round(diverted) else 'these riders'} are taken not to come."
+        )
+    yield Assumption(topic="demand", text=text, estimate=True)
+    if names := _names(sorted(uncounted), rules):
+        text = f"The demand file has nothing for {names}: no riders are planned for there."
+        yield Assumption(topic="demand", text=text, estimate=True)
+
+
+def on_stations(bridge: Bridge, problem: Problem, rules: Rules) -> Iterator[Assumption]:
+    if bridge.left_out:
+        text = (
+            f"A plan holds at most {rules.settings.lines.max_stations} stations: the ends of each stretch,"
+            f" then the worst hit. No bus calls at {_names(bridge.left_out, rules, most=30)};"
+            " their riders are counted at the nearest station that is in the plan."
+        )
+        yield Assumption(topic="closure", text=text, estimate=True)
+    if names := _names([s for s in bridge.bridged if not rules.has_bus_stop(s)], rules):
+        yield Assumption(topic="kerbs", text=f"Buses cannot stop at {names}.")
+    stops = [stop for stop in problem.stations if rules.has_bus_stop(stop.id)]
+    if guessed := [stop for stop in stops if not rules.kerb_is_known(stop.id)]:
+        where = "each station" if guessed == stops else _names([stop.id for stop in guessed], rules)
+        text = (
+            f"Kerbs are taken to have {guessed[0].berths} berths at {where}, which pass up to"
+            f" {max(call_limit(problem, stop) for stop in guessed)} bus calls"
+            f" in {problem.horizon_min:g} minutes."
+        )
+        yield Assumption(topic="kerbs", text=text, estimate=True)
+    if problem.walk_min:
+        text = (
+            "Walks between nearby stations are estimated from distance, and know nothing of water or fences."
+        )
+        yield Assumption(topic="roads", text=text, estimate=True)
+    if problem.rail_min:
+        text = "The trains that still run are taken to have room for everybody."
+        yield Assumption(topic="timetable", text=text, estimate=True)
+
+
+def why_no_problem(displaced: float, diverted: float, problem: Problem) -> str | None:
+    if sum(sum(row.values()) for row in problem.demand.values()) >= 1:
+        return None if problem.lines else "Buses can stop at fewer than two of the stations that need them."
+    if diverted >= 1 and displaced - diverted < 1:
+        return f"Other trains or a walk serve all {displaced:,.0f} displaced riders as well as a bus could."
+    return "No riders are expected to need the closed stretch at this time."
+
+
+def _names(station_ids: Iterable[str], rules: Rules, most: int = 8) -> str:
+    return listed([rules.name(station) for station in station_ids], most)

@@ -1,0 +1,36 @@
+"""A rider's ways between the problem's stations other than the bus."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from busbridge.network.area import Floats
+from busbridge.situation.routing import quickest_from
+from busbridge.situation.rules import Rules, Stops
+from busbridge.situation.survey import Survey
+
+
+@dataclass(frozen=True)
+class Links:
+    """Infinite where there is no such way."""
+
+    walk_min: Floats
+    rail_min: Floats
+    give_up_min: Floats
+
+    @property
+    def best_min(self) -> Floats:
+        on_foot = quickest_from(np.arange(len(self.walk_min)), self.walk_min)
+        return np.asarray(np.minimum.reduce([on_foot, self.rail_min, self.give_up_min]))
+
+
+def find_links(stations: Stops, drive_min: Floats, found: Survey, rules: Rules) -> Links:
+    at, routing = found.area.positions(stations), found.routing
+    among = np.ix_(at, at)
+    give_up_min = np.array([[rules.give_up_min(station)] for station in stations])
+    give_up_min = give_up_min + rules.settings.model.give_up_drive_factor * drive_min
+    uses_a_train = routing.surviving_min[among] < quickest_from(at, routing.walks_min)[:, at] - 1e-6
+    # The first boarding is no change of trains, just as the model counts none for boarding a bus.
+    rail_min = routing.surviving_min[among] - rules.settings.rail.change_min
+    rail_min = np.where(uses_a_train & (rail_min < give_up_min), rail_min, np.inf)
+    return Links(found.walks.possible[among], rail_min, give_up_min)

@@ -1,0 +1,53 @@
+"""Arrays and settings into the solver's problem."""
+
+import math
+
+from busbridge.network.area import Floats
+from busbridge.problem.model import Costs, Matrix, Problem
+from busbridge.situation.bridge import Bridge
+from busbridge.situation.lines import candidate_lines
+from busbridge.situation.links import Links
+from busbridge.situation.rules import Rules, Stops
+
+
+def make_problem(
+    name: str, bridge: Bridge, drive_min: Floats, links: Links, demand: Floats, rules: Rules
+) -> Problem:
+    """For packets of one bus, of which there are none yet."""
+    model, stations = rules.settings.model, bridge.stations
+    return Problem(
+        name=name,
+        horizon_min=model.horizon_min,
+        packets=0,
+        packet_capacity=rules.settings.fleet.capacity,
+        max_runs_per_hour=model.max_runs_per_hour,
+        headway_cv=model.headway_cv,
+        layover_min=model.layover_min,
+        arrival_cv=model.arrival_cv,
+        dwell_cv=model.dwell_cv,
+        costs=Costs(
+            per_packet=model.cost_per_bus_hour * model.horizon_min / 60,
+            per_run=model.cost_per_run,
+            per_passenger_min=model.cost_per_passenger_min,
+        ),
+        stations=tuple(map(rules.stop, stations)),
+        lines=candidate_lines(bridge, rules),
+        drive_min=_by_id(drive_min.clip(0.1), stations),
+        walk_min=_by_id(links.walk_min, stations),
+        rail_min=_by_id(links.rail_min, stations),
+        give_up_min=_by_id(links.give_up_min.clip(0.1), stations),
+        demand=_by_id(demand, stations),
+    )
+
+
+def _by_id(values: Floats, stations: Stops) -> Matrix:
+    """Without the diagonal, and without what is zero or infinite."""
+    rows = {
+        start: {
+            end: value
+            for end, value in zip(stations, row, strict=True)
+            if 0 < value < math.inf and end != start
+        }
+        for start, row in zip(stations, values.round(2).tolist(), strict=True)
+    }
+    return {start: row for start, row in rows.items() if row}
