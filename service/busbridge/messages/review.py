@@ -16,3 +16,7 @@ class Review(BaseModel):
     """`withdrawn`: the alert left the feed, or no longer needs a person."""
     reading: Reading
     raised_at: AwareDatetime
+
+
+def review_key(network_id: str, alert_id: str) -> str:
+    return f"{network_id}/{alert_id}"

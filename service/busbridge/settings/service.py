@@ -88,6 +88,8 @@ class KafkaSettings(Section):
     """The consumer group of one deployment."""
     session_timeout_s: float = Field(default=10, ge=1, le=300)
     """How long a dead instance keeps its networks. Brokers refuse less than 6 unless set otherwise."""
+    fencing: Literal["auto", "required", "off"] = "auto"
+    """Shut out a former owner with transactions. `auto` warns and goes on where the broker offers none."""
     create_topics: bool = True
     """Create the topics that are missing."""
     partitions: int = Field(default=6, ge=1, le=1000)

@@ -1,0 +1,63 @@
+"""`busbridge serve`."""
+
+import signal
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from busbridge.cli.options import Budget, Buses, Config, Gtfs, ProfileName
+from busbridge.errors import InputError
+from busbridge.runtime.logs import configure_logs
+from busbridge.runtime.wiring import run
+from busbridge.settings.root import load_settings
+
+
+def serve(
+    gtfs: Gtfs = None,
+    profile: ProfileName = None,
+    kafka: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="The broker. Without one it runs standalone.")
+    ] = None,
+    alerts: Annotated[
+        str | None, typer.Option(metavar="URL_OR_FILE", help="Standalone: the alerts feed to poll.")
+    ] = None,
+    buses: Buses = None,
+    fleet: Annotated[Path | None, typer.Option(help="A table of buses and depots.")] = None,
+    demand: Annotated[Path | None, typer.Option(help="A table of trips between stations.")] = None,
+    budget: Budget = None,
+    http: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Where to serve (default 127.0.0.1:8080).")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="ISO_TIME", help="Start the clock here, to play saved captures.")
+    ] = None,
+    state_dir: Annotated[Path | None, typer.Option(help="Standalone: the folder of the store.")] = None,
+    config: Config = None,
+) -> None:
+    """Turn alerts into plans until stopped, and serve the board and the metrics."""
+    flags = {
+        "gtfs": gtfs,
+        "profile": profile,
+        "kafka.servers": kafka,
+        "feed.source": alerts,
+        "fleet.buses": buses,
+        "fleet.file": fleet,
+        "demand.file": demand,
+        "solver.budget_s": budget,
+        "service.http": http,
+        "service.clock_start": at,
+        "service.state_dir": state_dir,
+    }
+    settings = load_settings(config, flags)
+    if alerts and settings.kafka.servers:
+        raise InputError(
+            "--alerts", "with Kafka, alerts come from the topic: `busbridge relay` puts them there"
+        )
+    configure_logs(settings.service)
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        # Not set by the handler itself, which may have interrupted a wait that holds the event's lock.
+        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+    run(settings, stop)

@@ -1,0 +1,123 @@
+"""The service on Kafka: one member of a group that shares the networks."""
+
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from functools import partial
+
+import structlog
+from kafka import KafkaAdminClient
+from kafka.errors import KafkaError
+
+from busbridge.messages.commands import Command
+from busbridge.runtime.kafka_config import client_options
+from busbridge.runtime.kafka_follower import Follower
+from busbridge.runtime.kafka_group import Membership
+from busbridge.runtime.kafka_inbox import KafkaInbox
+from busbridge.runtime.kafka_sender import Sender
+from busbridge.runtime.kafka_store import KafkaStore
+from busbridge.runtime.kafka_topics import ensure_topics
+from busbridge.runtime.latest import Latest
+from busbridge.runtime.owner import Desk
+from busbridge.runtime.tenure import Tenure, end_all
+from busbridge.runtime.trouble import as_bug, cause_of
+from busbridge.settings.service import KafkaSettings
+
+log = structlog.get_logger(__name__)
+
+RECONNECT_S = 1
+ADMIN_TIMEOUT_MS = 5000
+
+
+class KafkaInstance:
+    def __init__(
+        self, settings: KafkaSettings, drain_s: float, desks: Mapping[str, Desk], latest: Latest
+    ) -> None:
+        client_options(settings)  # a bad certificate or password file stops the start
+        self.tenures: Mapping[str, Tenure] = {}
+        self._settings = settings
+        self._drain_s = drain_s
+        self._desks = desks
+        self._latest = latest
+        self._sender: Sender | None = None
+        self._owned: set[str] | None = None
+
+    def ready(self) -> bool:
+        owned, tenures = self._owned, self.tenures
+        restored = owned is not None and all(name in tenures and tenures[name].ready for name in owned)
+        return restored and self._latest.view.connected
+
+    def submit(self, command: Command) -> None:
+        sender = self._sender
+        if sender is None:
+            raise ConnectionError("the broker cannot be reached")
+        sender.command(command)
+
+    def run(self, stop: threading.Event) -> None:
+        follower = threading.Thread(
+            target=Follower(self._settings, self._latest).run, args=(stop,), daemon=True
+        )
+        while not stop.is_set():
+            try:
+                self._connect_and_serve(follower, stop)
+            except Exception as error:  # the broker may be away for any length of time
+                log.warning("kafka_unavailable", cause=cause_of(error), exc_info=as_bug(error))
+                stop.wait(RECONNECT_S)
+
+    def close(self) -> None:
+        """Each connection is closed as it ends."""
+
+    def _connect_and_serve(self, follower: threading.Thread, stop: threading.Event) -> None:
+        settings = self._settings
+        with ExitStack() as stack:
+            admin = KafkaAdminClient(**client_options(settings), request_timeout_ms=ADMIN_TIMEOUT_MS)
+            stack.callback(admin.close)
+            ensure_topics(admin, settings)
+            if follower.ident is None:
+                follower.start()
+            sender = self._sender = stack.enter_context(closing(Sender(settings)))
+            membership = stack.enter_context(closing(Membership(settings, admin, self._desks.keys())))
+            log.info("kafka_connected", servers=settings.servers, group=settings.group)
+            try:
+                self._serve(membership, sender, stop)
+            finally:
+                self._owned = self._sender = None
+                end_all(self.tenures.values(), self._drain_s if stop.is_set() else 0)
+                self.tenures = {}
+
+    def _serve(self, membership: Membership, sender: Sender, stop: threading.Event) -> None:
+        """Rides out errors for as long as the group would keep this member, as when a broker restarts."""
+        well_at = time.monotonic()
+        while not stop.is_set():
+            try:
+                membership.take_part()
+                self._follow_group(membership, sender)
+                well_at = time.monotonic()
+            except KafkaError as error:
+                if time.monotonic() - well_at > self._settings.session_timeout_s:
+                    raise
+                log.info("kafka_retrying", cause=cause_of(error))
+                stop.wait(RECONNECT_S)
+
+    def _follow_group(self, membership: Membership, sender: Sender) -> None:
+        """Owners work on through a rebalance: most keep their network, and the rest are fenced."""
+        owned = membership.owned()
+        if owned is None:
+            return
+        self._owned = owned
+        self.tenures = {name: tenure for name, tenure in self.tenures.items() if not tenure.over}
+        for name in self.tenures.keys() - owned:
+            self.tenures[name].stop()
+        for name in sorted(owned - self.tenures.keys()):
+            self._take_up(name, membership, sender)
+
+    def _take_up(self, network_id: str, membership: Membership, sender: Sender) -> None:
+        with ExitStack() as undo:
+            store = undo.enter_context(closing(KafkaStore(self._settings, network_id)))
+            # Asked again after fencing: if the network is still ours, any later owner will fence us in turn.
+            if network_id not in (membership.owned() or ()):
+                return
+            undo.pop_all()
+        open_inbox = partial(KafkaInbox, self._settings, network_id, self._desks.keys(), sender)
+        self.tenures = {**self.tenures, network_id: Tenure(self._desks[network_id], store, open_inbox)}

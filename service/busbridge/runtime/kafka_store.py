@@ -1,0 +1,113 @@
+"""A network's state and output on Kafka.
+
+Transactions serve to fence: opening one network's store makes the broker refuse its former owner's writes.
+They are not relied on for atomicity. The state is acknowledged before its outbox is sent, and the next owner
+reads it even if uncommitted, so readers at either isolation level miss nothing.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from typing import Any
+
+import structlog
+from kafka import KafkaProducer, TopicPartition
+from kafka.errors import KafkaError
+from pydantic import BaseModel
+
+from busbridge.files.documents import parse_document
+from busbridge.lifecycle.handover import adopted
+from busbridge.lifecycle.state import State
+from busbridge.messages.status import NetworkStatus
+from busbridge.plan.model import Plan
+from busbridge.runtime.kafka_config import client_options
+from busbridge.runtime.kafka_reading import close_consumer, open_consumer, read_all, read_last
+from busbridge.runtime.stored import pack, unpack
+from busbridge.settings.service import KafkaSettings
+
+log = structlog.get_logger(__name__)
+
+SEND_S = 20
+STATE_PARTITION = 0
+"""Fixed, so that adding partitions to the topic cannot hide a network's state."""
+
+
+def open_producer(settings: KafkaSettings, timeout_s: float, **options: Any) -> KafkaProducer:
+    limits = {
+        "acks": "all",
+        "allow_auto_create_topics": False,
+        "max_request_size": settings.max_record_bytes,
+        "max_block_ms": int(timeout_s * 400),
+        "request_timeout_ms": int(timeout_s * 500),
+        "delivery_timeout_ms": int(timeout_s * 1000),
+        "retry_backoff_ms": 20,
+    }
+    return KafkaProducer(**client_options(settings) | limits | options)
+
+
+def close_producer(producer: KafkaProducer) -> None:
+    with suppress(KafkaError):
+        producer.close(timeout=1)
+
+
+class KafkaStore:
+    def __init__(self, settings: KafkaSettings, network_id: str) -> None:
+        self._settings = settings
+        self._network_id = network_id
+        fenced = self._fenced_producer() if settings.fencing != "off" else None
+        self.fenced = fenced is not None
+        self._producer = fenced or open_producer(settings, SEND_S)
+
+    def load(self, now: datetime) -> State:
+        topics = self._settings.topics
+        consumer = open_consumer(self._settings)
+        try:
+            place = TopicPartition(topics.state, STATE_PARTITION)
+            if (data := read_last(consumer, place, self._network_id.encode())) is not None:
+                return unpack(data, f"topic {topics.state}, key {self._network_id}")
+            latest = {record.key: record.value for record in read_all(consumer, [topics.plans])}
+            return adopted(self._network_id, self._own_plans(latest), now)
+        finally:
+            close_consumer(consumer)
+
+    def write(self, state: State | None, status: NetworkStatus | None) -> None:
+        topics = self._settings.topics
+        if self.fenced:
+            self._producer.begin_transaction()
+        if state:
+            self._producer.send(
+                topics.state, pack(state), self._network_id.encode(), partition=STATE_PARTITION
+            ).get(SEND_S)
+            for message in state.outbox:
+                self._send(getattr(topics, message.topic), message.key, message.body)
+        if status:
+            self._send(topics.status, self._network_id, status)
+        if self.fenced:
+            self._producer.commit_transaction()
+
+    def close(self) -> None:
+        close_producer(self._producer)
+
+    def _send(self, topic: str, key: str, body: BaseModel | None) -> None:
+        value = body.model_dump_json().encode() if body else None
+        self._producer.send(topic, value, key.encode()).get(SEND_S)
+
+    def _fenced_producer(self) -> KafkaProducer | None:
+        name = f"{self._settings.group}.{self._network_id}"
+        producer = open_producer(self._settings, SEND_S, transactional_id=name)
+        try:
+            producer.init_transactions()
+        except KafkaError as error:
+            close_producer(producer)
+            if self._settings.fencing == "required":
+                raise
+            effect = "a former owner is not shut out, so run one instance only"
+            log.warning("fencing_unavailable", network=self._network_id, cause=str(error), effect=effect)
+            return None
+        return producer
+
+    def _own_plans(self, latest: dict[bytes | None, bytes | None]) -> Iterator[Plan]:
+        for key, value in latest.items():
+            name = (key or b"").decode(errors="replace")
+            if value is not None and name.rpartition("-")[0] == self._network_id:
+                yield parse_document(Plan, value, f"topic {self._settings.topics.plans}, key {name}")

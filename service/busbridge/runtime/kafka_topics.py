@@ -1,0 +1,64 @@
+"""Creates the topics that are missing, and warns of those that are unfit."""
+
+from typing import Any
+
+import structlog
+from kafka import KafkaAdminClient
+from kafka.admin import ConfigResource
+from kafka.errors import KafkaError, NoError, TopicAlreadyExistsError, for_code
+
+from busbridge.errors import InputError
+from busbridge.settings.service import KafkaSettings
+
+log = structlog.get_logger(__name__)
+
+COMPACTED = ("plans", "reviews", "status", "state")
+SEGMENT_MS = 3_600_000
+"""Only closed segments are compacted, and every start reads these topics."""
+
+
+def ensure_topics(admin: KafkaAdminClient, settings: KafkaSettings) -> None:
+    topics: dict[str, str] = settings.topics.model_dump()
+    existing = set(admin.list_topics())
+    missing = {name: _layout(role, settings) for role, name in topics.items() if name not in existing}
+    if missing and not settings.create_topics:
+        raise InputError("kafka.topics", f"missing, and `kafka.create_topics` is off: {', '.join(missing)}")
+    if missing:
+        for result in admin.create_topics(missing, raise_errors=False)["topics"]:
+            _check_created(result)
+        admin.wait_for_topics(missing)
+    _check_compaction(admin, [topics[role] for role in COMPACTED if topics[role] in existing])
+
+
+def _layout(role: str, settings: KafkaSettings) -> dict[str, Any]:
+    """One partition keeps plans in the order in which no bus is ever in two."""
+    configs = {"max.message.bytes": str(settings.max_record_bytes)}
+    if role in COMPACTED:
+        configs |= {"cleanup.policy": "compact", "segment.ms": str(SEGMENT_MS)}
+    return {
+        "num_partitions": settings.partitions if role == "commands" else 1,
+        "replication_factor": settings.replication_factor or -1,
+        "configs": configs,
+    }
+
+
+def _check_created(result: dict[str, Any]) -> None:
+    outcome = for_code(result["error_code"])
+    if outcome is NoError:
+        log.info("topic_created", topic=result["name"])
+    elif outcome is not TopicAlreadyExistsError:
+        raise InputError(result["name"], f"cannot be created: {result['error_message'] or outcome.__name__}")
+
+
+def _check_compaction(admin: KafkaAdminClient, names: list[str]) -> None:
+    if not names:
+        return
+    try:
+        resources = [ConfigResource("topic", name, ["cleanup.policy"]) for name in names]
+        described = admin.describe_configs(resources, config_filter="all")["topic"]
+    except KafkaError as error:
+        log.info("topic_settings_unread", cause=str(error))
+        return
+    for name, configs in described.items():
+        if configs.get("cleanup.policy", {}).get("value", "compact") != "compact":
+            log.warning("topic_not_compacted", topic=name, advice="set its cleanup.policy to compact")

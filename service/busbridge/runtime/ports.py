@@ -1,0 +1,60 @@
+"""What a network's owner needs from Kafka, or from the standalone store and feed."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal, Protocol
+
+from busbridge.lifecycle.events import Unreadable
+from busbridge.lifecycle.state import State
+from busbridge.messages.status import NetworkStatus
+
+RecordKind = Literal["snapshot", "command", "stray"]
+"""A stray is a record whose key names no network."""
+
+TICK_S = 0.25
+"""The longest that a loop of the service waits before it looks at the clock again."""
+
+
+@dataclass(frozen=True)
+class Record:
+    kind: RecordKind
+    value: bytes
+    sent_at: datetime
+    """By the wall clock."""
+    key: bytes | None = None
+    origin: Mapping[str, str] = field(default_factory=dict)
+    """Where it lay: topic, partition and offset."""
+
+
+class Inbox(Protocol):
+    expects_snapshots: bool
+
+    def receive(self) -> Iterator[Record | Unreadable]:
+        """All that has queued up. Waits up to a tick for the first."""
+        ...
+
+    def acknowledge(self) -> None:
+        """What was received has had its effect stored, and need not be delivered again."""
+        ...
+
+    def reject(self, record: Record, cause: str) -> None: ...
+
+    def lag(self) -> int: ...
+
+    def close(self) -> None: ...
+
+
+class Store(Protocol):
+    fenced: bool
+    """Whether a former owner is shut out."""
+
+    def load(self, now: datetime) -> State:
+        """Raises InputError if what is stored cannot be read."""
+        ...
+
+    def write(self, state: State | None, status: NetworkStatus | None) -> None:
+        """Store the state and then publish its outbox, in order. Returns once all is durable."""
+        ...
+
+    def close(self) -> None: ...

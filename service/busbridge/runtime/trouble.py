@@ -1,0 +1,17 @@
+"""Tells the troubles that a service must expect from its own bugs, which get a traceback."""
+
+import sqlite3
+
+from kafka.errors import KafkaError
+
+from busbridge.errors import InputError
+
+EXPECTED = (InputError, KafkaError, OSError, sqlite3.Error)
+
+
+def cause_of(error: Exception) -> str:
+    return str(error) if isinstance(error, EXPECTED) and str(error) else repr(error)
+
+
+def as_bug(error: Exception) -> Exception | None:
+    return None if isinstance(error, EXPECTED) else error

@@ -1,0 +1,128 @@
+"""The one place where the service is put together."""
+
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Protocol
+
+import structlog
+
+from busbridge.board.app import add_board
+from busbridge.board.source import View
+from busbridge.messages.commands import Command
+from busbridge.network.model import Network
+from busbridge.runtime.clock import Clock
+from busbridge.runtime.http import listen, probed_app, serving, url_of
+from busbridge.runtime.inputs import Inputs
+from busbridge.runtime.kafka_instance import KafkaInstance
+from busbridge.runtime.latest import Latest
+from busbridge.runtime.metrics import Metrics
+from busbridge.runtime.owner import Desk
+from busbridge.runtime.reporter import Reporter
+from busbridge.runtime.standalone import Standalone
+from busbridge.runtime.tenure import Tenure
+from busbridge.settings.root import Settings
+from busbridge.solver.anytime import warm_up
+
+log = structlog.get_logger(__name__)
+
+
+class Instance(Protocol):
+    """Decides which networks this process owns, and connects their owners to the world."""
+
+    tenures: Mapping[str, Tenure]
+
+    def ready(self) -> bool: ...
+
+    def submit(self, command: Command) -> None: ...
+
+    def run(self, stop: threading.Event) -> None: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class _BoardSource:
+    clock: Clock
+    desks: Mapping[str, Desk]
+    latest: Latest
+    instance: Instance
+
+    def now(self) -> datetime:
+        return self.clock.now()
+
+    def networks(self) -> Mapping[str, Network]:
+        return {name: desk.inputs.current.planner.network for name, desk in self.desks.items()}
+
+    def view(self) -> View:
+        return self.latest.view
+
+    def submit(self, command: Command) -> None:
+        self.instance.submit(command)
+        log.info("command_submitted", network=command.network_id, id=command.id, kind=command.action.kind)
+
+
+def run(
+    settings: Settings, stop: threading.Event | None = None, on_ready: Callable[[str], None] | None = None
+) -> None:
+    """Serves until `stop` is set. `on_ready` is given the base URL."""
+    stop = stop or threading.Event()
+    service = settings.service
+    with listen(service.http) as listener:
+        metrics = Metrics(settings.each_network())
+        inputs = {name: Inputs(network, metrics) for name, network in settings.each_network().items()}
+        warm_up()
+        clock, latest = Clock(service.clock_start), Latest(inputs.keys())
+        desks = {
+            name: Desk(inputs[name], Reporter(name, metrics), clock, service.lifecycle) for name in inputs
+        }
+        with closing(_instance(settings, desks, latest, metrics)) as instance:
+            metrics.ready.set_function(instance.ready)
+            app = probed_app(metrics.registry, lambda: _healthy(instance), instance.ready)
+            add_board(app, _BoardSource(clock, desks, latest, instance), settings.board)
+            url = url_of(listener)
+            log.info("listening", url=url)
+            try:
+                with serving(app, listener):
+                    _in_background(_announce, instance, url, on_ready, stop)
+                    _in_background(_watch_files, inputs, service.reload_interval_s, stop)
+                    instance.run(stop)
+            finally:
+                stop.set()
+    log.info("stopped")
+
+
+def _instance(settings: Settings, desks: Mapping[str, Desk], latest: Latest, metrics: Metrics) -> Instance:
+    if settings.kafka.servers is None:
+        return Standalone(settings.service, desks, latest)
+    instance = KafkaInstance(settings.kafka, settings.service.drain_s, desks, latest)
+    connected = metrics.gauge("kafka_connected", "1 while the broker answers.")
+    connected.set_function(lambda: latest.view.connected)
+    return instance
+
+
+def _healthy(instance: Instance) -> bool:
+    return not any(tenure.stuck for tenure in instance.tenures.values())
+
+
+def _in_background(work: Callable[..., None], *arguments: object) -> None:
+    threading.Thread(target=work, args=arguments, daemon=True).start()
+
+
+def _announce(
+    instance: Instance, url: str, on_ready: Callable[[str], None] | None, stop: threading.Event
+) -> None:
+    while not instance.ready():
+        if stop.wait(0.05):
+            return
+    log.info("ready", url=url)
+    if on_ready:
+        on_ready(url)
+
+
+def _watch_files(inputs: Mapping[str, Inputs], interval_s: float, stop: threading.Event) -> None:
+    while not stop.wait(interval_s):
+        for each in inputs.values():
+            each.refresh()
