@@ -105,6 +105,8 @@ class RailSettings(Section):
     """What a change of trains costs a rider, besides the wait."""
     max_wait_min: float = Field(default=20, gt=0)
     """The most that a rider waits for a train, on average: people time their trip to a rare one."""
+    area_stations: int = Field(default=600, ge=2, le=3000)
+    """In a larger network, trips are routed only between this many stations nearest to the closure."""
 
 
 class WalkingSettings(Section):
@@ -112,6 +114,8 @@ class WalkingSettings(Section):
     """Along the streets, which are `roads.detour` times as long as the straight line."""
     max_min: float = Field(default=20, ge=0, le=120)
     """The longest walk from one station to another."""
+    weight: float = Field(default=1.5, ge=1, le=10)
+    """What a minute on foot counts for, in minutes of riding."""
     barred: tuple[tuple[str, str], ...] = ()
     """Pairs of stations that look close but have no way between them on foot."""
 

@@ -1,10 +1,11 @@
 """What a problem takes for granted, in a dispatcher's words."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
 
 from busbridge.closures.model import Closure
 from busbridge.files.prose import listed
+from busbridge.network.area import Area
+from busbridge.network.model import Service
 from busbridge.plan.assumption import Assumption
 from busbridge.problem.kerbs import call_limit
 from busbridge.problem.model import Problem
@@ -31,10 +32,18 @@ def on_closures(
         yield Assumption(topic="closure", text=text, estimate=True)
 
 
-def on_timetable(borrowed_days: Iterable[date]) -> Iterator[Assumption]:
-    if days := [f"{day:%A} {day.day} {day:%B %Y}" for day in sorted(set(borrowed_days))]:
+def on_timetable(closures: Sequence[Closure], service: Service) -> Iterator[Assumption]:
+    routes = {route for closure in closures for route in closure.route_ids or service.borrowed_days}
+    borrowed = {day for route, day in service.borrowed_days.items() if route in routes}
+    if days := [f"{day:%A} {day.day} {day:%B %Y}" for day in sorted(borrowed)]:
         text = f"The timetable has no usual service for this day: the trains of {listed(days)} stand in."
         yield Assumption(topic="timetable", text=text, estimate=True)
+
+
+def on_area(area: Area, rules: Rules) -> Iterator[Assumption]:
+    if len(area) < len(rules.network.stations):
+        text = f"Only trips between the {len(area)} stations nearest to the closure are counted."
+        yield Assumption(topic="demand", text=text, estimate=True)
 
 
 def on_riders(

@@ -7,11 +7,7 @@ from pathlib import Path
 
 from busbridge.closures.incident import Incident
 from busbridge.closures.model import Closure
-from busbridge.demand.counted import CountedDemand
-from busbridge.demand.estimated import EstimatedDemand
-from busbridge.demand.file import read_counts
-from busbridge.demand.profile import Profile
-from busbridge.demand.source import DemandSource
+from busbridge.demand.load import load_demand
 from busbridge.network.geometry import Place
 from busbridge.network.hours import Hour, hours_between
 from busbridge.network.lookup import StationLookup
@@ -26,32 +22,22 @@ from busbridge.situation.model import Situation
 from busbridge.situation.problem import make_problem
 from busbridge.situation.quiet import first_train, would_run
 from busbridge.situation.rules import Rules, Stops
-from busbridge.situation.survey import Survey, survey
-
-_LONGEST_HEADWAY = timedelta(hours=1)
-"""A shorter gap between trains is no break in the service, however short the horizon."""
+from busbridge.situation.survey import Survey, Surveyor
 
 
 class SituationBuilder:
-    """Reads its files once. `build` changes nothing, so threads may share a builder."""
+    """Reads its files once. The same incident and time give the same situation, on any thread."""
 
     def __init__(self, network: Network, settings: NetworkSettings) -> None:
         lookup = StationLookup(network)
-        demand = settings.demand
         self._network = network
         self._rules = Rules(network, settings, lookup)
         self._roads = RoadTimes(settings.roads, lookup)
-        self._horizon = timedelta(minutes=settings.model.horizon_min)
-        self.input_files: tuple[Path, ...] = tuple(
-            filter(None, (demand.file, demand.codes, settings.roads.file))
-        )
-        self.warnings: tuple[str, ...] = ()
-        profile = Profile(demand, self._rules.centre)
-        self._demand: DemandSource = EstimatedDemand(network, demand, profile)
-        if demand.file:
-            counts = read_counts(demand.file, network, lookup, demand)
-            self._demand = CountedDemand(demand.file.name, counts, network.timezone, demand, profile)
-            self.warnings = tuple(counts.notes)
+        demand, self.warnings = load_demand(network, lookup, settings.demand)
+        self._surveyor = Surveyor(self._rules, demand)
+        self._horizon = self._surveyor.horizon
+        files = (settings.demand.file, settings.demand.codes, settings.roads.file)
+        self.input_files: tuple[Path, ...] = tuple(filter(None, files))
 
     def build(
         self,
@@ -68,13 +54,6 @@ class SituationBuilder:
         """
         start = max(at, incident.start or at).astimezone(UTC)
         closures = as_run(incident.closures, self._rules)
-        look_until = start + max(self._horizon, _LONGEST_HEADWAY)
-        service = self._network.service(start, look_until, usual=True)
-        borrowed = [
-            service.borrowed_days.get(route)
-            for c in closures
-            for route in c.route_ids or service.borrowed_days
-        ]
         situation = Situation(
             closures=closures,
             starts_at=self._local(start),
@@ -83,18 +62,14 @@ class SituationBuilder:
             no_bus_reason=None,
             assumptions=(
                 *assumptions.on_closures(incident.closures, closures, self._rules),
-                *assumptions.on_timetable(filter(None, borrowed)),
+                *assumptions.on_timetable(closures, self._surveyor.service(start)),
             ),
         )
-        if not would_run(self._network, closures, start, look_until):
+        if not would_run(self._network, closures, start, start + self._surveyor.outlook):
             return self._quiet(situation, start)
-        horizon = (start, start + self._horizon)
-        others = as_run(others, self._rules)
-        found = survey(closures, others, service.trains_per_hour, self._demand, horizon, self._rules)
+        found = self._surveyor.survey(closures, as_run(others, self._rules), start)
         if found is None:
-            return replace(
-                situation, no_bus_reason="No trains would run over the closed stretch at this time."
-            )
+            return replace(situation, no_bus_reason="No trains would use what is closed at this time.")
         return self._with_problem(situation, incident.id, found, [tuple(stops) for stops in running])
 
     def drive_min(
@@ -127,9 +102,7 @@ class SituationBuilder:
         drives = self._roads.between(places, places, hours)
         links = find_links(bridge.stations, drives.minutes, found, rules)
         displaced = found.displaced.moved_into(found.area.positions(bridge.bridged), found.area)
-        shares = displaced.shares_needing_bus(
-            stations, drives.minutes, links.best_min, rules.settings.rail.change_min
-        )
+        shares = displaced.shares_needing_bus(stations, drives.minutes, links.best_min, links.boarding_min)
         needing = displaced.between(stations, shares)
         demand = needing * (1 - rules.settings.demand.no_show_share)
         problem = make_problem(name, bridge, drives.minutes, links, demand, rules)
@@ -144,8 +117,11 @@ class SituationBuilder:
             diverted=diverted,
             assumptions=(
                 *situation.assumptions,
-                *found.trips.assumptions,
-                *assumptions.on_riders(total, diverted, found.trips.uncounted & set(bridge.bridged), rules),
+                *found.ordinary.trips.assumptions,
+                *assumptions.on_area(found.area, rules),
+                *assumptions.on_riders(
+                    total, diverted, found.ordinary.trips.uncounted & set(bridge.bridged), rules
+                ),
                 *(() if reason else (*drives.assumptions, *assumptions.on_stations(bridge, problem, rules))),
             ),
         )

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from busbridge.network.area import Area, Floats, Positions
+from busbridge.situation.ordinary import Ordinary
+from busbridge.situation.rides import Breaks
 from busbridge.situation.routing import Routing
 
 _BUS_WAIT_MIN = 5
@@ -22,18 +24,21 @@ class Displaced:
     leave: Positions
     rejoin: Positions
     riders: Floats
+    delay_min: Floats
+    """With no buses."""
 
     @classmethod
-    def of(cls, trips: Floats, routing: Routing) -> "Displaced":
-        riders = trips * routing.broken
-        pairs = np.nonzero(riders > 0)
-        return cls(routing, pairs[0], pairs[1], routing.leave[pairs], routing.rejoin[pairs], riders[pairs])
+    def of(cls, breaks: Breaks, ordinary: Ordinary, routing: Routing) -> "Displaced":
+        riders = ordinary.trips.matrix * breaks.share
+        pairs = origin, destination = np.nonzero(riders > 0)
+        delay_min = routing.surviving_min[pairs] - ordinary.minutes[pairs]
+        return cls(
+            routing, origin, destination, breaks.leave[pairs], breaks.rejoin[pairs], riders[pairs], delay_min
+        )
 
     def harm_by_station(self) -> Floats:
         """Rider-minutes lost without buses, at the stations where riders leave and rejoin the railway."""
-        pairs, size = (self.origin, self.destination), len(self.routing.usual_min)
-        delay_min = self.routing.surviving_min[pairs] - self.routing.usual_min[pairs]
-        lost = self.riders * delay_min.clip(0, _LONGEST_DELAY_MIN)
+        lost, size = self.riders * self.delay_min.clip(0, _LONGEST_DELAY_MIN), len(self.routing.has_trains)
         return np.asarray(np.bincount(self.leave, lost, size) + np.bincount(self.rejoin, lost, size))
 
     def moved_into(self, stations: Positions, area: Area) -> "Displaced":
@@ -49,7 +54,7 @@ class Displaced:
         return np.asarray(riders.reshape(len(stations), -1) * (1 - np.eye(len(stations))))
 
     def shares_needing_bus(
-        self, stations: Positions, drive_min: Floats, fallback_min: Floats, change_min: float
+        self, stations: Positions, drive_min: Floats, fallback_min: Floats, boarding_min: Floats
     ) -> Floats:
         """The share of each entry that goes into the problem.
 
@@ -61,13 +66,13 @@ class Displaced:
         minutes, gap = self.routing.surviving_min, self._among(stations)
         either_side_min = minutes[self.origin, self.leave] + minutes[self.rejoin, self.destination]
         either_side_min[np.isinf(either_side_min)] = 0
-        way_round_min = minutes[self.origin, self.destination] - either_side_min - change_min
+        way_round_min = minutes[self.origin, self.destination] - either_side_min - boarding_min[gap]
         bus_min = drive_min[gap] + _BUS_WAIT_MIN
         gain_min = fallback_min[gap] - bus_min
         shares = np.divide(way_round_min - bus_min, gain_min, out=np.ones_like(gain_min), where=gain_min > 0)
         return np.asarray(shares.clip(0, 1))
 
     def _among(self, stations: Positions) -> tuple[Positions, Positions]:
-        place = np.zeros(len(self.routing.usual_min), dtype=np.intp)
+        place = np.zeros(len(self.routing.has_trains), dtype=np.intp)
         place[stations] = np.arange(len(stations))
         return place[self.leave], place[self.rejoin]

@@ -17,6 +17,8 @@ class Links:
     walk_min: Floats
     rail_min: Floats
     give_up_min: Floats
+    boarding_min: Floats
+    """Routing counts this for the first boarding. `rail_min` does not, as boarding a bus is free too."""
 
     @property
     def best_min(self) -> Floats:
@@ -29,8 +31,9 @@ def find_links(stations: Stops, drive_min: Floats, found: Survey, rules: Rules) 
     among = np.ix_(at, at)
     give_up_min = np.array([[rules.give_up_min(station)] for station in stations])
     give_up_min = give_up_min + rules.settings.model.give_up_drive_factor * drive_min
-    uses_a_train = routing.surviving_min[among] < quickest_from(at, routing.walks_min)[:, at] - 1e-6
-    # The first boarding is no change of trains, just as the model counts none for boarding a bus.
-    rail_min = routing.surviving_min[among] - rules.settings.rail.change_min
-    rail_min = np.where(uses_a_train & (rail_min < give_up_min), rail_min, np.inf)
-    return Links(found.walks.possible[among], rail_min, give_up_min)
+    on_foot_min = quickest_from(at, routing.walks_min)[:, at]
+    on_foot = np.isfinite(on_foot_min) & np.isclose(routing.surviving_min[among], on_foot_min)
+    boarding_min = np.where(on_foot, 0, rules.settings.rail.change_min)
+    rail_min = routing.surviving_min[among] - boarding_min
+    rail_min[on_foot | (rail_min >= give_up_min)] = np.inf
+    return Links(found.ordinary.walks.possible[among], rail_min, give_up_min, boarding_min)

@@ -15,16 +15,15 @@ NOWHERE = -1
 
 
 @dataclass(frozen=True)
-class Legs:
+class Breaks:
     """By the pair of stations, a row for each origin."""
 
-    minutes: Floats
-    """Changing, waiting and riding. Infinite where no train goes."""
-    broken: Floats
-    """The share of the leg's riders whose train does not run."""
+    share: Floats
+    """Of riders, those whose usual way is closed."""
     leave: Positions
+    """Where that way first fails them."""
     rejoin: Positions
-    """Where the commonest of those trains leaves them, and where it takes them on."""
+    """Where it last takes them on again."""
 
 
 class Rides:
@@ -40,21 +39,20 @@ class Rides:
         self._pair, self._pattern, self._minutes = pair[order], pattern[order], minutes[order]
         self._board, self._alight = board[order], alight[order]
         self._per_hour = np.array(list(trains_per_hour.values()))[self._pattern]
+        self.usual_min, self._taken = self._best(np.ones(len(pair), dtype=bool))
+        """Changing, waiting and riding, by the pair of stations. Infinite where no train goes."""
 
-    def usual(self, damage: Mapping[Pattern, Damage]) -> Legs:
-        """With nothing closed, marked with what the damage breaks."""
-        minutes, taken = self._best(np.ones(len(self._pair), dtype=bool))
+    def breaks(self, damage: Mapping[Pattern, Damage]) -> Breaks:
+        """Where several trains of a pair of stations are broken, the gap is that of the commonest."""
         leave, rejoin = self._gaps(damage)
-        broken = np.flatnonzero(taken & (leave != NOWHERE) & (rejoin != NOWHERE))
-        size = minutes.size
-        share = np.bincount(self._pair[broken], self._per_hour[broken], size) / np.maximum(
-            np.bincount(self._pair[taken], self._per_hour[taken], size), 1e-9
-        )
+        broken = np.flatnonzero(self._taken & (leave != NOWHERE) & (rejoin != NOWHERE))
+        size, shape = self.usual_min.size, self.usual_min.shape
+        lost, usual = (np.bincount(self._pair[r], self._per_hour[r], size) for r in (broken, self._taken))
         by_frequency = broken[np.argsort(-self._per_hour[broken], kind="stable")]
         pairs, first = np.unique(self._pair[by_frequency], return_index=True)
         gap = np.full((2, size), NOWHERE)
         gap[:, pairs] = leave[by_frequency[first]], rejoin[by_frequency[first]]
-        return Legs(minutes, share.reshape(minutes.shape), *gap.reshape(2, *minutes.shape))
+        return Breaks((lost / np.maximum(usual, 1e-9)).reshape(shape), *gap.reshape(2, *shape))
 
     def surviving_min(self, damage: Mapping[Pattern, Damage]) -> Floats:
         running = np.ones(len(self._pair), dtype=bool)

@@ -23,7 +23,6 @@ class Rules:
         self._lookup = lookup
         self._stations = self._own_settings(settings.stations)
         self.turn_backs = self._turn_backs(settings.rail.turn_backs)
-        self.centre = self._ids(settings.demand.centre, "demand.centre")
         self.barred_walks = [self._ids(pair, "walking.barred") for pair in settings.walking.barred]
         self.agreed = {self._agreed(line.name, line.stops): line.name for line in settings.lines.agreed}
 

@@ -23,13 +23,13 @@ def applies(closure: Closure, pattern: Pattern) -> bool:
 class ClosedTrack:
     def __init__(self, network: Network, stations: Stops, route_ids: Iterable[str]) -> None:
         self._network = network
-        self._stations = stations
         routes = set(route_ids) or network.routes.keys()
         self._paths_through: dict[str, list[Stops]] = defaultdict(list)
         for path in dict.fromkeys(p.stations for p in network.patterns if p.route_id in routes):
             if len(set(path) & set(stations)) > 1:
                 for station in set(path):
                     self._paths_through[station].append(path)
+        self._stations = (stations[0], *(s for hop in pairwise(stations) for s in self._all_stops(*hop)[1:]))
         self._known: dict[tuple[str, str], tuple[str, str] | None] = {}
 
     def crossing(self, start: str, end: str) -> tuple[str, str] | None:
@@ -41,12 +41,13 @@ class ClosedTrack:
     def _find(self, start: str, end: str) -> tuple[str, str] | None:
         if start in self._stations and end in self._stations:
             return None if self._closes_a_circle(start, end) else (start, end)
+        inside = [station for station in self._all_stops(start, end) if station in self._stations]
+        return (inside[0], inside[-1]) if len(inside) > 1 else None
+
+    def _all_stops(self, start: str, end: str) -> Stops:
+        """The hop with the stations at which the route's slowest train calls on the way."""
         ways = (way for path in self._paths_through[start] for way in _ways(path, start, end))
-        for way in sorted(ways, key=len, reverse=True):
-            inside = [station for station in way if station in self._stations]
-            if len(inside) > 1 and self._is_direct(way):
-                return inside[0], inside[-1]
-        return None
+        return max([(start, end), *(way for way in ways if len(way) > 2 and self._is_direct(way))], key=len)
 
     def _closes_a_circle(self, start: str, end: str) -> bool:
         """True of the one open hop of a circle that is otherwise all closed."""

@@ -1,8 +1,8 @@
-"""Minutes on foot between stations."""
+"""Walks between stations, in the minutes of riding that they are worth."""
 
 import numpy as np
 
-from busbridge.network.area import Area, Floats
+from busbridge.network.area import Area, Floats, Positions
 from busbridge.situation.rules import Rules
 
 _CHANGE_ON_FOOT_MIN = 6
@@ -21,10 +21,11 @@ class Walks:
         for first, second in rules.barred_walks:
             self._set(area, (first, second), np.inf)
             self._set(area, (second, first), np.inf)
-        np.fill_diagonal(self.possible, np.inf)
-        np.fill_diagonal(self.usual, np.inf)
+        for links in (self.possible, self.usual):
+            links *= settings.walking.weight
+            np.fill_diagonal(links, np.inf)
 
-    def around(self, stations: np.ndarray) -> Floats:
+    def around(self, stations: Positions) -> Floats:
         """The usual walks, and longer ones to and from these stations."""
         minutes = self.usual.copy()
         minutes[stations], minutes[:, stations] = self.possible[stations], self.possible[:, stations]
