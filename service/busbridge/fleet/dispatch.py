@@ -20,6 +20,8 @@ PULL_IN = timedelta(minutes=1)
 
 _STAY_BONUS_MIN = 1e5
 """Outweighs any drive, so that an incident uses the buses it has before it calls for others."""
+_ROOM_BONUS_MIN = 1e-5
+"""For each place on a bus: of two that arrive together, the larger goes."""
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,7 @@ def _draft(
     column = {}
     for key, stop in set(seats):
         minutes = np.array([_minutes(journeys[bus.id, stop][0], where.at) for bus in loose])
+        minutes -= _ROOM_BONUS_MIN * np.array([bus.capacity for bus in loose])
         own = np.array([holder == key for holder in holders])
         spare = np.array([h is None or (key in growing and h not in growing) for h in holders])
         column[key, stop] = np.where(own, minutes - _STAY_BONUS_MIN, np.where(spare, minutes, np.inf))

@@ -72,8 +72,11 @@ class Issuer:
 
     def _placed(self, plan: Plan, job: Job, at: datetime) -> Plan:
         incident, situation, places = job.incident, job.situation, self.network.stations
+        closed = {station for closure in situation.closures for station in closure.stations}
         stations = [
-            s.model_copy(update={"lat": places[s.id].lat, "lon": places[s.id].lon}) for s in plan.stations
+            station.model_copy(update={"lat": places[station.id].lat, "lon": places[station.id].lon})
+            for station in plan.stations
+            if station.calls or station.left_over or station.id in closed
         ]
         return plan.model_copy(
             update={

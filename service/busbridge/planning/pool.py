@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
+from itertools import chain
 
 from busbridge.fleet.model import Bus, Fleet
 from busbridge.fleet.whereabouts import Whereabouts, duties
@@ -33,15 +34,21 @@ class Pool:
     def has_all(self, plan: Plan) -> bool:
         return all(order.bus_id in self._ids for order in plan.assignments)
 
+    @property
+    def is_mixed(self) -> bool:
+        return len({bus.capacity for bus in self.buses}) > 1
+
     def capacity_for(self, job: Job, number: int, where: Whereabouts, frozen: Collection[str]) -> float:
-        """The mean capacity of the buses that the incident would get: its own, then the soonest."""
+        """The mean capacity of the buses that it would get: its own, then the soonest to each end in turn."""
         holder = {bus_id: duty.incident_id for bus_id, duty in where.duties.items()}
         buses = [bus for bus in self.buses if holder.get(bus.id) not in frozen]
-        if len({bus.capacity for bus in buses}) > 1:
-            ends = {line.stops[end] for line in job.base.lines if line.standard for end in (0, -1)}
-            ends = ends or {line.stops[0] for line in job.base.lines}
+        ends = sorted({line.stops[end] for line in job.base.lines if line.standard for end in (0, -1)})
+        if self.is_mixed and ends:
             journeys = where.journeys(buses, ends)
-            soonest = {b.id: min((journeys[b.id, end][0] for end in ends), default=where.at) for b in buses}
-            buses.sort(key=lambda bus: (holder.get(bus.id) != job.id, soonest[bus.id]))
+            queues = [
+                sorted(buses, key=lambda b: (holder.get(b.id) != job.id, journeys[b.id, end][0], -b.capacity))
+                for end in ends
+            ]
+            buses = list(dict.fromkeys(chain.from_iterable(zip(*queues, strict=True))))
         chosen = buses[: max(number, 1)]
         return sum(bus.capacity for bus in chosen) / len(chosen) if chosen else job.bus_capacity

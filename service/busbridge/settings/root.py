@@ -1,7 +1,7 @@
 """All the settings, from a TOML file, the environment and the command line."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -72,36 +72,60 @@ def load_settings(
     config: Path | None = None, flags: Mapping[str, object] | None = None, defaults: Settings | None = None
 ) -> Settings:
     """Flags (`{"fleet.buses": 80}`, None for unset) beat the environment, which beats the file."""
-    source = config or "settings"
-    try:
-        shared = tomllib.loads(read_text(config)) if config else {}
-        environment = EnvSettingsSource(_Environment, env_prefix="BUSBRIDGE_", env_nested_delimiter="__")()
-    except (tomllib.TOMLDecodeError, SettingsError) as error:
-        raise InputError(source, str(error)) from error
-    shared = _merged(defaults.model_dump(exclude_unset=True) if defaults else {}, shared)
-    given: dict[str, Any] = {}
-    for name, value in (flags or {}).items():
-        if value is not None:
-            nested: Any = value.absolute() if isinstance(value, Path) else value
-            for part in reversed(name.split(".")):
-                nested = {part: nested}
-            given = _merged(given, nested)
-    overrides = _merged(environment, given)
-    values = _merged(shared, overrides)
+    layers = {
+        str(config or "settings"): _merged(
+            defaults.model_dump(exclude_unset=True) if defaults else {}, _from_file(config)
+        ),
+        "environment": _from_environment(),
+        "command line": _merged(*(_nested(name, value) for name, value in (flags or {}).items())),
+    }
+    written, *overrides = layers.values()
+    values = _merged(written, *overrides)
     if isinstance(values.get("networks"), dict):
+        below, above = _for_network(written), _for_network(_merged(*overrides))
         values["networks"] = {
-            name: _merged(_for_network(shared), own, _for_network(overrides), {"network_id": name})
-            if isinstance(own, dict)
-            else own
+            name: _merged(below, own, above, {"network_id": name}) if isinstance(own, dict) else own
             for name, own in values["networks"].items()
         }
     token = config_folder.set(config.absolute().parent if config else Path())
     try:
         return Settings.model_validate(values)
     except ValidationError as error:
+        depths = {name: _depth(layer, error.errors()[0]["loc"]) for name, layer in layers.items()}
+        source = max(reversed(depths), key=depths.__getitem__) if any(depths.values()) else "settings"
         raise InputError(source, first_fault(error)) from None
     finally:
         config_folder.reset(token)
+
+
+def _from_file(config: Path | None) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(config)) if config else {}
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(config, f"not valid TOML: {error}") from error
+
+
+def _from_environment() -> dict[str, Any]:
+    try:
+        return EnvSettingsSource(_Environment, env_prefix="BUSBRIDGE_", env_nested_delimiter="__")()
+    except SettingsError as error:
+        raise InputError("environment", str(error)) from None
+
+
+def _nested(name: str, value: Any) -> dict[str, Any]:
+    if value is None:
+        return {}
+    first, _, rest = name.partition(".")
+    return {first: _nested(rest, value) if rest else value.absolute() if isinstance(value, Path) else value}
+
+
+def _depth(layer: object, place: Sequence[str | int]) -> int:
+    """How much of the way to a faulty setting a layer has: the one that set it has most."""
+    return (
+        1 + _depth(layer[place[0]], place[1:])
+        if place and isinstance(layer, dict) and place[0] in layer
+        else 0
+    )
 
 
 def _for_network(values: dict[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,114 @@
+"""A simulation's report, for the terminal."""
+
+from collections.abc import Iterator
+
+from rich.table import Table
+
+from busbridge.cli.output import console, plain
+from busbridge.cli.views.tables import table
+from busbridge.simulation.report import Figure, Outcome, Report
+
+_TOTALS = (
+    ("Cost", "cost", 0),
+    ("Passenger minutes", "passenger_min", 0),
+    ("  riding", "riding_min", 0),
+    ("  waiting", "waiting_min", 0),
+    ("Mean wait, min", "wait_min", 2),
+    ("95th percentile, min", "wait_p95_min", 1),
+    ("Passed by a full bus", "left_behind", 0),
+    ("Riders left over", "left_over", 0),
+    ("  after waiting", "out_of_patience", 0),
+    ("Berth queue, min", "bus_delay_min", 2),
+)
+_NOTICEABLE_SHARE = 0.01
+
+
+def show_report(report: Report) -> None:
+    out = console()
+    start = "steady state" if report.mode == "steady" else "buses arriving from their depots"
+    conditions = report.conditions
+    out.print(f"{plain(report.problem)}: {start}", style="bold")
+    out.print(
+        f"Figures are for {report.horizon_min:g} minutes. ± is the 95% confidence interval of "
+        f"{conditions.replications} replications (seed {conditions.seed})."
+    )
+    for figures in (_totals(report), _stations(report.plan), _lines(report.plan)):
+        if figures.rows:
+            out.print()
+            out.print(figures)
+    out.print()
+    for sentence in _findings(report):
+        out.print(plain(sentence))
+
+
+def _totals(report: Report) -> Table:
+    headings = ["", "Plan,\nsimulated", "model", "All-stops,\nsimulated", "model"]
+    ours, theirs = report.plan.totals, report.all_stops.totals
+    rows = [
+        [label, *_both(getattr(ours, name), digits), *_both(getattr(theirs, name), digits)]
+        for label, name, digits in _TOTALS
+    ]
+    return table(headings, rows)
+
+
+def _stations(plan: Outcome) -> Table:
+    headings = [
+        "Station",
+        "Wait\nmin",
+        "model",
+        "95th\npct",
+        "Crowd",
+        "model",
+        "Peak",
+        "Berth\nqueue",
+        "model",
+    ]
+    rows = [
+        [
+            station.name,
+            *_both(station.wait_min, 1),
+            f"{station.wait_p95_min.simulated:.1f}",
+            *_both(station.crowd, 0),
+            f"{station.crowd_peak.simulated:,.0f}",
+            *_both(station.bus_delay_min, 2),
+        ]
+        for station in plan.stations
+    ]
+    return table(headings, rows)
+
+
+def _lines(plan: Outcome) -> Table:
+    rows = [
+        [line.name, line.packets, *_both(line.runs, 1), *_both(line.headway_cv, 2)] for line in plan.lines
+    ]
+    return table(["Line", "Packets", "Runs", "planned", "Headway cv", "model"], rows)
+
+
+def _findings(report: Report) -> Iterator[str]:
+    gain, minutes = report.gain, report.plan.totals.passenger_min
+    verdict = {
+        "plan": "The plan beats the all-stops shuttle",
+        "all_stops": "The all-stops shuttle beats the plan",
+        "neither": "Neither the plan nor the all-stops shuttle is clearly better",
+    }[report.winner]
+    yield (
+        f"{verdict}: the plan saves {gain.simulated:.1%} of the cost "
+        f"({gain.low:.1%} to {gain.high:.1%}); the model says {gain.model:.1%}."
+    )
+    if minutes.model is not None and minutes.simulated:
+        error = minutes.model / minutes.simulated - 1
+        side = "above" if error > 0 else "below"
+        yield f"The model's passenger time is {abs(error):.1%} {side} the simulated."
+    if report.mode == "depots":
+        yield "The model assumes that every bus is already running; --steady compares like with like."
+    for station in report.plan.stations:
+        if station.crowd_peak.simulated > station.crowd_room:
+            peak, room = station.crowd_peak.simulated, station.crowd_room
+            yield f"{station.name}: the crowd peaks at {peak:,.0f}, with room for {room:,.0f}."
+        if station.in_street.simulated > _NOTICEABLE_SHARE:
+            yield f"{station.name}: {station.in_street.simulated:.0%} of buses queue in the street."
+
+
+def _both(figure: Figure, digits: int) -> tuple[str, str]:
+    simulated = f"{figure.simulated:,.{digits}f} ±{figure.high - figure.simulated:,.{digits}f}"
+    return simulated, "" if figure.model is None else f"{figure.model:,.{digits}f}"
