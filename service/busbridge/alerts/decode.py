@@ -8,13 +8,14 @@ import zlib
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from busbridge.alerts import protobuf
 from busbridge.alerts.entity import Fields, identifier, listed, posix_s, read_alert, spelled_alike
 from busbridge.alerts.model import Alert, Snapshot
 from busbridge.errors import InputError
-from busbridge.files.text import decode_text
+from busbridge.files.text import decode_text, read_bytes
 from busbridge.settings.alerts import AlertSettings
 
 _DEFAULTS = AlertSettings()
@@ -59,6 +60,11 @@ def decode_snapshot(data: bytes, source: object, settings: AlertSettings = _DEFA
         alerts=tuple(entity.alert for entity in entities if entity.alert and not entity.deleted),
         deleted=tuple(entity.id for entity in entities if entity.deleted),
     )
+
+
+def read_snapshot(path: Path, settings: AlertSettings = _DEFAULTS) -> Snapshot:
+    """Reads no more of a file than it takes to see that it is too large."""
+    return decode_snapshot(read_bytes(path, int(settings.max_record_mb * 1e6) + 1), path, settings)
 
 
 def _unpacked(data: bytes, settings: AlertSettings) -> bytes:

@@ -133,5 +133,5 @@ def _selector(value: object) -> Selector:
         route_type=_integer(fields.get("routetype"), "route_type"),
         direction_id=_integer(fields.get("directionid", trip.get("directionid")), "direction_id"),
         stop_id=identifier(fields.get("stopid")),
-        one_trip=bool(trip.get("tripid") or trip.get("starttime")),
+        trip=identifier(trip.get("tripid")) or identifier(trip.get("starttime")),
     )

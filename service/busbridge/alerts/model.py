@@ -13,7 +13,8 @@ class Selector(NamedTuple):
     route_type: int | None = None
     direction_id: int | None = None
     stop_id: str | None = None
-    one_trip: bool = False
+    trip: str | None = None
+    """The id or start time of a single trip."""
 
 
 class Alert(NamedTuple):

@@ -58,7 +58,7 @@ class LineCalendar:
             for day in self._comparable_days(like)
         }
         seen = Counter(served.values())
-        # A holiday can be the only day on which a weekday line runs at all, or the only one on which it does not.
+        # Most days decide whether the line runs at all: the odd one out is a holiday.
         running = [service for service in seen if service[1]]
         if not running or 2 * sum(seen[service] for service in running) < len(served):
             return [day for day, (_, trips) in served.items() if not trips]

@@ -1,7 +1,7 @@
 """Distances on the globe."""
 
 import math
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 _EARTH_RADIUS_KM = 6371.0
 
@@ -12,6 +12,11 @@ class Place(Protocol):
 
     @property
     def lon(self) -> float: ...
+
+
+class Point(NamedTuple):
+    lat: float
+    lon: float
 
 
 def distance_km(a: Place, b: Place) -> float:

@@ -68,12 +68,16 @@ class Network:
     stations: Mapping[str, Station]
     """Stations at which trains call."""
     routes: Mapping[str, Route]
-    """Rail routes that have trains."""
+    """Rail routes that have trips."""
     patterns: Sequence[Pattern]
     station_of: Mapping[str, str]
     """From any platform or station id to its station's id."""
     transfer_min: Mapping[tuple[str, str], float]
     """Walks between different stations that the timetable lists."""
+    platforms: Mapping[str, frozenset[tuple[str, int | None]]]
+    """For each stop at which trains call, their routes and directions."""
+    replaced_patterns: Sequence[Pattern]
+    """Parts of rail lines that the timetable itself runs with buses. They have no trains."""
     agency_ids: frozenset[str]
     idle_routes: Mapping[str, Route]
     """Rail routes that the timetable lists without any train."""

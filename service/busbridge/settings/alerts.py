@@ -1,6 +1,9 @@
 """Settings for reading timetables and alerts."""
 
-from pydantic import Field
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
 
 from busbridge.settings.base import FilePath, Section
 
@@ -33,5 +36,129 @@ class AlertSettings(Section):
     """A record with more entities is refused."""
 
 
+def _regular_expression(text: str) -> str:
+    try:
+        groups = re.compile(text).groups
+    except re.error as error:
+        raise ValueError(f"not a regular expression: {error}") from error
+    if text and not groups:
+        raise ValueError("needs a group in parentheses")
+    return text
+
+
+class Rule(Section):
+    """What one kind of alert means. With neither `effects` nor `categories` it matches every alert."""
+
+    effects: tuple[str, ...] = ()
+    """GTFS-realtime effects that it matches, such as `DETOUR`."""
+    categories: tuple[str, ...] = ()
+    """The agency's own types that it matches (Mercury `alert_type`, or `effect_detail`); `*` is a wildcard."""
+    means: Literal["outage", "see_text", "see_header", "nothing"] = "outage"
+    """`outage`: a closure, or else `review`. `see_text`, `see_header`: only if those words say so."""
+    stops: Literal["closed", "stretch", "ends", "skipped", "hints"] = "hints"
+    """What an outage's tagged stops are: the `closed` ones, boundaries left out; the whole `stretch`,
+    boundaries included; its two `ends`; stations `skipped` by passing trains; or `hints` for the text."""
+    whole_route: bool = False
+    """An outage that tags no stop, and whose text names no stretch, closes the route."""
+
+
+Phrases = tuple[Annotated[str, Field(pattern=r"\w")], ...]
+
+
+class Wording(Section):
+    """Phrases, blind to case and accents. `a|b` is either word, `*` ends a stem, `...` is up to four words."""
+
+    no_trains: Phrases = ()
+    """Trains do not run: "suspended"."""
+    not_stopping: Phrases = ()
+    """Trains pass the stations that follow: "skips"."""
+    closed: Phrases = ()
+    """A station, or something in it, is shut."""
+    express: Phrases = ()
+    """Trains skip the local stations of the stretch that follows."""
+    buses: Phrases = ()
+    """Buses cover a stretch, which may be longer than the closure."""
+    running: Phrases = ()
+    """Trains do run on a stretch."""
+    only_running: Phrases = ()
+    """Trains run on a stretch and nowhere else."""
+    calling: Phrases = ()
+    """Trains do call at the stations that follow."""
+    suspect: Phrases = ()
+    """May be an outage, so a person should look: "rerouted"."""
+    lesser: Phrases = ()
+    """Delays and other changes that strand nobody."""
+    all_clear: Phrases = ()
+    """The outage is over."""
+    harmless: Phrases = ()
+    """Looks like one of the others and is not: "no change to service"."""
+    facilities: Phrases = ()
+    """Things other than trains and stations that get closed or suspended."""
+    causes: Phrases = ()
+    """Introduces the cause, whose place need not be the closure's."""
+    some_trains: Phrases = ()
+    """Only one train, or a few, are meant."""
+    maybe: Phrases = ()
+    """It is not certain to happen."""
+    still: Phrases = ()
+    """The outage goes on, whatever else is over."""
+    halted: Phrases = ()
+    """Those `no_trains` phrases after which "at A" is where the trouble lies, not a closed station."""
+    whole_line: Phrases = ()
+    """The outage is of the whole line."""
+    between: Phrases = ()
+    """Opens a stretch."""
+    from_: Phrases = Field(default=(), alias="from")
+    """May open a stretch, or a time."""
+    to: Phrases = ()
+    """Joins the ends of a stretch that opens with `from`."""
+    and_: Phrases = Field(default=(), alias="and")
+    """Joins the ends of a stretch, or the stations of a list."""
+    at: Phrases = ()
+    """Opens a list of stations."""
+    near: Phrases = ()
+    """Gives a place, but no extent: "north of"."""
+    towards: Phrases = ()
+    """Opens the name of a direction."""
+    station: Phrases = ()
+    """The word for a station."""
+    platform: Phrases = ()
+    """The word for a platform."""
+    line: Phrases = ()
+    """The word for a line."""
+    articles: Phrases = ()
+    """Small words that a station's name may gain or lose."""
+    fillers: Phrases = ()
+    """Words that may stand between a station and "closed"."""
+    times: Phrases = ()
+    """Days, months and other words of time, which are never stations."""
+    breaks: Phrases = ()
+    """Words that begin a new statement: "but"."""
+
+
 class Profile(Section):
-    pass
+    """How one agency writes alerts. Lists and tables add to those of the profile that it extends."""
+
+    extends: str = "standard"
+    """The profile to start from."""
+    rules: tuple[Rule, ...] = ()
+    """The first that matches an alert applies; these come before the extended profile's."""
+    separate_selectors: bool = False
+    """Routes and stops are separate entities that are meant together, against the specification."""
+    any_agency: bool = False
+    """The feed's agency ids are not the timetable's, so do not compare them."""
+    text_first: bool = False
+    """The tagged stops are only picked out of the text, so the text is the better guide."""
+    line_pattern: Annotated[str, AfterValidator(_regular_expression)] = ""
+    """A regular expression. Route ids for which its groups are equal are one line, known or not."""
+    includes: dict[str, tuple[str, ...]] = {}
+    """By route id, other routes that its alerts also concern, such as its express."""
+    aliases: dict[str, tuple[str, ...]] = {}
+    """By the name used in alerts, the stations meant (ids, or names in the timetable)."""
+    abbreviations: dict[str, str] = {}
+    """Words of station names, and the form to compare them in."""
+    directions: dict[str, Literal[0, 1]] = {}
+    """Words such as "uptown", and their `direction_id`."""
+    areas: dict[str, tuple[float, float]] = {}
+    """Districts that alerts name, and the latitude and longitude of their middle."""
+    wording: Wording = Wording()

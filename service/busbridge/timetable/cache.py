@@ -37,7 +37,9 @@ class _Stored(BaseModel):
     idle_routes: dict[str, Route]
     other_route_ids: frozenset[str]
     other_stop_ids: frozenset[str]
+    platforms: dict[str, frozenset[tuple[str, int | None]]]
     patterns: tuple[Pattern, ...]
+    replaced_patterns: tuple[Pattern, ...]
     services: tuple[ServiceDays, ...]
 
 

@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from busbridge.errors import InputError
 from busbridge.network.model import Pattern, Route
-from busbridge.network.modes import is_rail
 from busbridge.timetable import cells
 from busbridge.timetable.archive import Archive
 from busbridge.timetable.table import read_table
@@ -30,27 +29,35 @@ def read_agencies(archive: Archive) -> dict[str, Agency]:
     return agencies
 
 
-def read_routes(archive: Archive, also_rail: Collection[str]) -> tuple[dict[str, Route], frozenset[str]]:
-    """The rail routes, and the ids of the others."""
-    rail, others = {}, set()
+def read_routes(archive: Archive) -> dict[str, Route]:
+    routes = {}
     optional = ["route_short_name", "route_long_name", "agency_id", "route_color"]
     with read_table(archive, "routes", ["route_id", "route_type"], optional) as rows:
         for id_, kind, short_name, long_name, agency_id, color in rows:
-            route_type = cells.whole(kind, "route_type")
-            if is_rail(route_type) or id_ in also_rail:
-                long_name = " ".join(long_name.split())
-                hex_digits = re.fullmatch(r"#?([0-9A-Fa-f]{6})", color)
-                name = short_name or long_name or id_
-                rail[id_] = Route(id_, name, long_name, route_type, agency_id, hex_digits and hex_digits[1])
-            else:
-                others.add(id_)
-    if not rail and not others:
+            long_name = " ".join(long_name.split())
+            hex_digits = re.fullmatch(r"#?([0-9A-Fa-f]{6})", color)
+            routes[id_] = Route(
+                id=id_,
+                name=short_name or long_name or id_,
+                long_name=long_name,
+                route_type=cells.whole(kind, "route_type"),
+                agency_id=agency_id,
+                color=hex_digits[1] if hex_digits else None,
+            )
+    if not routes:
         raise InputError(archive.source("routes"), "lists no route")
-    return dict(sorted(rail.items())), frozenset(others)
+    return dict(sorted(routes.items()))
+
+
+def rail_lookalikes(routes: Mapping[str, Route], rail_ids: Collection[str]) -> set[str]:
+    """Other routes with a rail route's name and colour, which is how Renfe lists its replacement buses."""
+    looks = {id_: (route.agency_id, route.name, route.color) for id_, route in routes.items() if route.color}
+    rail_looks = {look for id_, look in looks.items() if id_ in rail_ids}
+    return {id_ for id_, look in looks.items() if look in rail_looks and id_ not in rail_ids}
 
 
 def with_lines(routes: Mapping[str, Route], patterns: Sequence[Pattern]) -> dict[str, Route]:
-    """The routes that have trains. Those of one name that share two stations make one line."""
+    """The routes that have trips. Those of one name that share two stations make one line."""
     stations: dict[str, set[str]] = defaultdict(set)
     for pattern in patterns:
         stations[pattern.route_id].update(pattern.stations)

@@ -24,6 +24,10 @@ class Trip:
     starts_s: list[range] = field(default_factory=list)
     """From frequencies.txt: when copies of the trip leave."""
 
+    @property
+    def stops(self) -> "array[int]":
+        return self.calls[1::CALL_WIDTH]
+
 
 def read_trips(archive: Archive, route_ids: Collection[str]) -> dict[str, Trip]:
     columns = ["route_id", "trip_id", "service_id"]
@@ -34,10 +38,8 @@ def read_trips(archive: Archive, route_ids: Collection[str]) -> dict[str, Trip]:
         }
 
 
-def add_calls(archive: Archive, trips: Mapping[str, Trip], stop_ids: Sequence[str]) -> set[str]:
-    """Returns the stops at which trains call."""
+def add_calls(archive: Archive, trips: Mapping[str, Trip], stop_ids: Sequence[str]) -> None:
     index = {stop_id: n for n, stop_id in enumerate(stop_ids)}
-    called_at = set()
     required = ["trip_id", "stop_id", "stop_sequence", "departure_time"]
     optional = ["arrival_time", "pickup_type", "drop_off_type"]
     with read_table(archive, "stop_times", required, optional, only=trips) as rows:
@@ -46,12 +48,10 @@ def add_calls(archive: Archive, trips: Mapping[str, Trip], stop_ids: Sequence[st
                 continue
             if stop_id not in index:
                 raise ValueError(f"stop_id {stop_id[:40]!r} is not in stops.txt{_zeros_hint(stop_id, index)}")
-            called_at.add(stop_id)
             times_s = cells.seconds(arrival or departure), cells.seconds(departure or arrival)
             trips[trip_id].calls.extend((cells.whole(sequence, "stop_sequence"), index[stop_id], *times_s))
-    if trips and not called_at:
+    if trips and not any(trip.calls for trip in trips.values()):
         raise InputError(archive.source("stop_times"), "has no row for any rail trip_id in trips.txt")
-    return called_at
 
 
 def add_frequencies(archive: Archive, trips: Mapping[str, Trip]) -> None:

@@ -1,0 +1,151 @@
+"""Closures from an alert's statements."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from busbridge.closures import shapes
+from busbridge.closures.direction import direction_of
+from busbridge.closures.lines import Line, Lines
+from busbridge.closures.model import Closure
+from busbridge.closures.scope import Scope, one_direction
+from busbridge.closures.shapes import Finding, Unplaced
+from busbridge.closures.text.mentions import Stretch
+from busbridge.closures.text.statements import Statement
+from busbridge.network.model import Network
+from busbridge.network.track import Path, longest, without
+from busbridge.settings.alerts import Profile
+
+
+@dataclass(frozen=True)
+class TextPlacer:
+    """Puts the statements of one alert on its lines."""
+
+    network: Network
+    profile: Profile
+    all_lines: Lines
+    scope: Scope
+    statements: Sequence[Statement]
+    """Of the header and the description together."""
+
+    def outages(self, statements: Iterable[Statement]) -> Finding:
+        closures: list[Closure] = []
+        doubts = []
+        for statement in statements:
+            try:
+                closures += self._place(statement)
+            except Unplaced as error:
+                doubts.append(str(error))
+            if "maybe" in statement.marks:
+                doubts.append("the text says only that it may happen")
+            if statement.about_facility:
+                doubts.append("the text may be about something other than trains")
+        return Finding(shapes.merged(closures), "the text names the stations", next(iter(doubts), None))
+
+    def gap(self) -> Finding:
+        """The part of the line that is missing from the stretches on which trains are said to run."""
+        try:
+            closures = [closure for line in self.scope.lines for closure in self._gap_on(line)]
+        except Unplaced as error:
+            return Finding(doubt=str(error))
+        return Finding(shapes.merged(closures), "the text says where trains do run")
+
+    def lines_meant(self, statement: Statement) -> list[Line]:
+        """Bullets say which lines a sentence is about. Other names only narrow an alert that tags no route."""
+        bullets = [name for name in statement.line_names if name.startswith("[")]
+        named = self.lines_named(statement)
+        if not bullets:
+            return named if named and not self.scope.names_routes else list(self.scope.lines)
+        # One bullet may be that of several lines, such as New York's three shuttles.
+        untagged = [name for name in bullets if not any(line.is_called(name) for line in named)]
+        added = [line for line in self.all_lines.all if any(map(line.is_called, untagged))] if named else []
+        included = (other for line in named + added for other in self.all_lines.of_route(line.route_ids[0]))
+        return list(dict.fromkeys(included))
+
+    def lines_named(self, statement: Statement) -> list[Line]:
+        return [line for line in self.scope.lines if any(map(line.is_called, statement.line_names))]
+
+    def _place(self, statement: Statement) -> list[Closure]:
+        lines = self.lines_meant(statement)
+        if statement.kind == "only_running":
+            closures = [closure for line in lines for closure in self._gap_on(line)]
+        elif statement.stretches:
+            closures = [
+                c for stretch in statement.stretches for c in self._stretch(statement, stretch, lines)
+            ]
+        else:
+            closures = [closure for line in lines for closure in self._stations(statement, line)]
+        if not closures:
+            raise Unplaced("the text tells of an outage, but not between which stations of the line")
+        return closures
+
+    def _stretch(self, statement: Statement, stretch: Stretch, lines: list[Line]) -> list[Closure]:
+        closures = []
+        placed = {line: ways for line in lines if (ways := self._ways(line, stretch))}
+        if not placed:
+            raise Unplaced("the text names a stretch whose ends are not both clearly stations of the line")
+        for line, ways in placed.items():
+            direction_id = self._direction(statement, line, ways[0])
+            if statement.kind in ("express", "not_stopping"):
+                closures += shapes.skipped(line, self._passed(statement, stretch, ways[0]), direction_id)
+            else:
+                running = self._running(line) if statement.kind == "buses" else []
+                closures += shapes.segments(
+                    line, (p for way in ways for p in without(way, running)), direction_id
+                )
+        return closures
+
+    def _stations(self, statement: Statement, line: Line) -> list[Closure]:
+        stations = [station for station in statement.stations if station in line.stations]
+        if not stations or statement.kind in ("buses", "express"):
+            return []
+        direction_id = self._direction(statement, line, stations)
+        if statement.kind != "no_trains":
+            return shapes.skipped(line, set(stations), direction_id)
+        if "halted" in statement.marks:
+            raise Unplaced("the text says where service is stopped, but not how far the outage reaches")
+        return shapes.unserved(line, set(stations), direction_id, cut_from=None)
+
+    def _ways(self, line: Line, stretch: Stretch) -> list[Path]:
+        pairs = product(stretch.first, stretch.last)
+        return longest(way for a, b in pairs for way in shapes.ways_between(line, a, b, self.scope.stations))
+
+    def _running(self, line: Line) -> list[Path]:
+        running = (stretch for statement in self._running_statements(line) for stretch in statement.stretches)
+        return [way for stretch in running for way in self._ways(line, stretch)]
+
+    def _running_statements(self, line: Line) -> list[Statement]:
+        kinds = ("running", "only_running")
+        return [s for s in self.statements if s.kind in kinds and s.stretches and line in self.lines_meant(s)]
+
+    def _gap_on(self, line: Line) -> list[Closure]:
+        stretches = [
+            stretch for statement in self._running_statements(line) for stretch in statement.stretches
+        ]
+        if not stretches or not any(self._ways(line, stretch) for stretch in stretches):
+            return []
+        gaps = line.track.gaps(self._running(line))
+        if len(gaps) > 1 and len(line.track.gaps([])) > 1:
+            raise Unplaced("the text says where trains run, which leaves its branches in doubt")
+        if not all(stretch.first and stretch.last for stretch in stretches):
+            raise Unplaced("the text says where trains run, in names that are not all stations of the line")
+        return shapes.segments(line, gaps, None)
+
+    def _passed(self, statement: Statement, stretch: Stretch, way: Path) -> set[str]:
+        """What "runs express from A to B" skips: not A, B, or the stations at which the alert says it calls."""
+        if statement.kind == "not_stopping":
+            return set(way[1:-1] if stretch.exclusive else way)
+        calling = {station for s in self.statements if s.kind == "calling" for station in s.stations}
+        expresses = [
+            calls
+            for pattern in self.network.patterns
+            if {way[0], way[-1]} <= (calls := set(way) & set(pattern.stations)) and 2 < len(calls) < len(way)
+        ]
+        return set(way[1:-1]) - self.scope.stations - (calling or min(expresses, key=len, default=set()))
+
+    def _direction(self, statement: Statement, line: Line, stations: Sequence[str]) -> int | None:
+        tags = self.scope.lines.get(line)
+        tagged = one_direction([tags.whole, *tags.stations.values()]) if tags else None
+        if tagged is not None:
+            return tagged
+        return direction_of(statement.headings, line, stations, self.network, self.profile.directions)

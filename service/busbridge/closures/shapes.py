@@ -1,0 +1,100 @@
+"""Closures from stations on a line."""
+
+from collections.abc import Iterable, Set
+from dataclasses import dataclass
+
+from busbridge.closures.lines import Line
+from busbridge.closures.model import Closure, ClosureKind
+from busbridge.network.track import Path
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one source of evidence shows. With a doubt, its closures are only a guess."""
+
+    closures: tuple[Closure, ...] = ()
+    reason: str = ""
+    doubt: str | None = None
+
+    @property
+    def certain(self) -> bool:
+        return bool(self.closures) and self.doubt is None
+
+
+class Unplaced(Exception):
+    """An outage cannot be put on the line. The message says why, to a dispatcher."""
+
+
+def closure(kind: ClosureKind, line: Line, stations: Iterable[str], direction_id: int | None) -> Closure:
+    return Closure(kind=kind, route_ids=line.route_ids, direction_id=direction_id, stations=tuple(stations))
+
+
+def whole_route(line: Line, direction_id: int | None) -> Closure:
+    return closure("route_closed", line, line.track.stations, direction_id)
+
+
+def skipped(line: Line, stations: Set[str], direction_id: int | None) -> list[Closure]:
+    on_line = [station for station in line.track.stations if station in stations]
+    return [closure("station_closed", line, on_line, direction_id)] if on_line else []
+
+
+def segments(line: Line, paths: Iterable[Path], direction_id: int | None) -> list[Closure]:
+    return [closure("segment_closed", line, path, direction_id) for path in paths]
+
+
+def ways_between(line: Line, a: str, b: str, via: Set[str] = frozenset()) -> list[Path]:
+    """Round a ring, the short way is meant if the other is at least twice as long."""
+    if not {a, b} <= line.stations:
+        return []
+    ways = line.track.stretches(a, b, via)
+    if len(ways) > 1 and line.track.is_ring(ways):
+        short, other, *_ = sorted(ways, key=len)
+        if len(other) - 1 < 2 * (len(short) - 1):
+            raise Unplaced("the line is a ring, and either way round could be meant")
+        return [short]
+    return ways
+
+
+def unserved(
+    line: Line, stations: Set[str], direction_id: int | None, *, cut_from: int | None
+) -> list[Closure]:
+    """Stations without trains. A run that takes in a terminal, or has `cut_from` stations, cuts the line."""
+    if stations >= line.stations:
+        return [whole_route(line, direction_id)] if line.stations else []
+    cut: list[Path] = []
+    passed: set[str] = set()
+    for run in line.track.runs(stations):
+        if line.track.ends_line(run) or (cut_from is not None and len(run) >= cut_from):
+            cut += line.track.widened(run)
+        else:
+            passed.update(run)
+    return segments(line, cut, direction_id) + skipped(line, passed, direction_id)
+
+
+def merged(closures: Iterable[Closure]) -> tuple[Closure, ...]:
+    """One closure for routes that share it, without those that another already covers."""
+    given = list(dict.fromkeys(closures))
+    joined: dict[object, Closure] = {}
+    for one in given:
+        if not any(_covers(other, one) for other in given):
+            key = (
+                one.kind,
+                one.direction_id,
+                frozenset(one.stations),
+                one.kind == "route_closed" and one.route_ids,
+            )
+            first = joined.setdefault(key, one)
+            joined[key] = first.model_copy(
+                update={"route_ids": tuple(dict.fromkeys(first.route_ids + one.route_ids))}
+            )
+    return tuple(joined.values())
+
+
+def _covers(big: Closure, small: Closure) -> bool:
+    if (big.kind, big.route_ids) != (small.kind, small.route_ids) or big.direction_id not in (
+        None,
+        small.direction_id,
+    ):
+        return False
+    inside = set(small.stations) <= set(big.stations)
+    return inside and (len(small.stations) < len(big.stations) or big.direction_id != small.direction_id)

@@ -1,0 +1,190 @@
+"""Stations, lists of stations and stretches, where a sentence has them."""
+
+from collections.abc import Sequence, Set
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from busbridge.closures.text.names import JOINERS, SOME_WORDS, WHOLE_NAME, Gazetteer, Match
+from busbridge.closures.text.phrases import Phrasebook
+from busbridge.closures.text.tokens import Token
+from busbridge.network.geometry import Point, distance_km
+from busbridge.network.model import Network
+
+_LONGEST_ASIDE = 7
+"""Words between a station and the next "and", as in "Myrtle Av (Broadway), Brooklyn and"."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What one alert's words are read against."""
+
+    network: Network
+    phrasebook: Phrasebook
+    gazetteer: Gazetteer
+    stations: Set[str]
+    """Those of the affected lines."""
+    tagged: Set[str]
+
+
+class Named(NamedTuple):
+    end: int
+    stations: tuple[str, ...]
+    """Empty if something is named that is not, or not without doubt, a station of the affected lines."""
+
+
+class Stretch(NamedTuple):
+    span: range
+    first: tuple[str, ...]
+    last: tuple[str, ...]
+    """Several stations where the line forks; none where the name did not resolve."""
+    exclusive: bool
+    """Opened by "between", so that skipping it does not skip its ends."""
+
+
+class Sentence:
+    def __init__(self, tokens: Sequence[Token], context: Context) -> None:
+        self.tokens = tokens
+        self.words = [token.word for token in tokens]
+        self.context = context
+
+    def is_a(self, at: int, *kinds: str) -> bool:
+        return 0 <= at < len(self.words) and not self.context.phrasebook.kinds_of(self.words[at]).isdisjoint(
+            kinds
+        )
+
+    def word(self, at: int) -> str:
+        return self.words[at] if 0 <= at < len(self.words) else ""
+
+    def match(self, at: int) -> Match | None:
+        """The name here, which may follow "the station of"."""
+        while (found := self.context.gazetteer.match(self.tokens, at, self.context.stations)) is None:
+            if not self.is_a(at, "articles", "station"):
+                return None
+            at += 1
+        return found
+
+    def station(self, at: int) -> Named | None:
+        """None if nothing here looks like a name."""
+        found = self.match(at)
+        if found is None:
+            while self.is_a(at, "articles", "station"):
+                at += 1
+            return Named(self._past_name(at), ()) if self._looks_like_name(at) else None
+        if found.fit == SOME_WORDS and self._looks_like_name(found.end):
+            return Named(self._past_name(found.end), ())
+        return Named(found.end + self.is_a(found.end, "station"), self._chosen(found))
+
+    def station_list(self, at: int) -> Named | None:
+        """Every station of the list that starts here, or none if any of them is in doubt."""
+        found = self.station(at)
+        if found is None:
+            return None
+        stations, end = found.stations, self._past_aside(found.end)
+        while stations and (following := self._next_in_list(end)):
+            stations = following.stations and stations + following.stations
+            end = self._past_aside(following.end)
+        return Named(end, stations)
+
+    def stretches(self) -> list[Stretch]:
+        found: list[Stretch] = []
+        for at in range(len(self.words)):
+            opens = self.is_a(at, "between", "from") and not (found and at < found[-1].span.stop)
+            if opens and (stretch := self._stretch(at)):
+                found.append(stretch)
+        return found
+
+    def bare_stretch(self, at: int) -> Stretch | None:
+        """ "A - B" or "A to B", with no word to open it."""
+        stretch = self._stretch(at - 1, joiner="to")
+        return stretch if stretch and stretch.first and stretch.last else None
+
+    def _stretch(self, opener: int, joiner: str | None = None) -> Stretch | None:
+        joiner = joiner or ("and" if self.is_a(opener, "between") else "to")
+        first = self._alternatives(opener + 1)
+        if first is None:
+            return None
+        join = self._past_aside(first.end)
+        if self.is_a(join, joiner, "to") and (last := self._alternatives(join + 1)):
+            if joiner == "and" or first.stations or last.stations:
+                return Stretch(range(opener, last.end), first.stations, last.stations, joiner == "and")
+            return None
+        last = None
+        while self.word((last or first).end) == "-" and (
+            further := self._alternatives((last or first).end + 1)
+        ):
+            last = further
+        if last and (joiner == "and" or (first.stations and last.stations)):
+            return Stretch(range(opener, last.end), first.stations, last.stations, joiner == "and")
+        return Stretch(range(opener, first.end), first.stations, (), True) if joiner == "and" else None
+
+    def _alternatives(self, at: int) -> Named | None:
+        """ "Ashmont/Braintree": the ends of two branches."""
+        found = self.station(at)
+        while found and found.stations and self.word(found.end) == "/" and self.match(found.end + 1):
+            other = self.station(found.end + 1)
+            if other is None or not other.stations:
+                break
+            found = Named(other.end, found.stations + other.stations)
+        return found
+
+    def _next_in_list(self, end: int) -> Named | None:
+        at = end + (self.word(end) == ",")
+        at += self.is_a(at, "and")
+        following = self.station(at) if at > end else None
+        # After a bare comma, an unknown name is more often a new clause than a station, unless the list goes on.
+        if following and not following.stations and not self.is_a(at - 1, "and"):
+            return following if self.word(following.end) == "," or self.is_a(following.end, "and") else None
+        return following
+
+    def _chosen(self, found: Match) -> tuple[str, ...]:
+        """Namesakes are told apart by the alert's tags, and then by the district that the text gives."""
+        choices = self._tagged(found.choices)
+        if not choices and found.fit < WHOLE_NAME:
+            choices = self._tagged(found.runners_up)
+        choices = choices or list(found.choices)
+        district = self._district(found.end + 1) or self._district(1)
+        if len(choices) > 1 and district and found.fit == WHOLE_NAME:
+            return min(choices, key=lambda c: distance_km(self.context.network.stations[c[0]], district))
+        return choices[0] if len(choices) == 1 else ()
+
+    def _tagged(self, choices: Sequence[tuple[str, ...]]) -> list[tuple[str, ...]]:
+        return [choice for choice in choices if not self.context.tagged.isdisjoint(choice)]
+
+    def _district(self, at: int) -> Point | None:
+        found = self.match(at) if self.word(at - 1) in (",", "in") else None
+        return found.area if found else None
+
+    def _looks_like_name(self, at: int) -> bool:
+        if (
+            at >= len(self.words)
+            or not self.tokens[at].proper
+            or self.context.phrasebook.kinds_of(self.words[at])
+        ):
+            return False
+        if not self.words[at][0].isdigit():
+            return True
+        return self.words[at].isdigit() and self.word(at + 1).isalpha() and self._looks_like_name(at + 1)
+
+    def _past_name(self, at: int) -> int:
+        while self._looks_like_name(at) or (self.is_a(at, "articles") and self._looks_like_name(at + 1)):
+            at += 1
+        return at + self.is_a(at, "station")
+
+    def _past_aside(self, end: int) -> int:
+        """Past the half of a name that the timetable lacks, a note in brackets, or a district."""
+        at = end
+        while at < min(end + _LONGEST_ASIDE, len(self.words)):
+            attached = self.words[at] in JOINERS or self.is_a(at, "articles")
+            if self.words[at] == "(" and ")" in self.words[at:]:
+                at = self.words.index(")", at) + 1
+            elif self.words[at] == ")" or self.is_a(at, "station"):
+                at += 1
+            elif self._district(at + 1) and (district := self.match(at + 1)):
+                at = district.end
+            elif attached and (other_half := self.station(at + 1)):
+                at = other_half.end
+            elif self._looks_like_name(at):
+                at = self._past_name(at)
+            else:
+                break
+        return at

@@ -1,0 +1,65 @@
+"""A profile's wording, ready to be found in sentences."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
+
+from busbridge.closures.text.tokens import folded
+from busbridge.settings.alerts import Wording
+
+_GAP = "..."
+_GAP_WORDS = 4
+_SPECIAL = {"<line>": r"\[\w+\]", "<number>": r"\d[\d:]*(?:[ap]m)?"}
+_ENDS_GAP = ("between", "at", "causes", "and")
+"""A gap never spans these, so "no charge for service" is not "no ... service"."""
+
+Phrase = tuple[str, ...]
+
+
+class Phrasebook:
+    def __init__(self, wording: Wording) -> None:
+        self._phrases: Mapping[str, Sequence[Phrase]] = {
+            kind: [tuple(folded(phrase).replace("-", " ").split()) for phrase in phrases]
+            for kind, phrases in wording.model_dump(by_alias=True).items()
+        }
+        self._starting = lru_cache(maxsize=1 << 14)(self._phrases_starting)
+        self.kinds_of = lru_cache(maxsize=1 << 14)(self._kinds_of)
+
+    def find(self, words: Sequence[str]) -> dict[str, list[range]]:
+        """For each kind, where its phrases are: from the left, and the longest at each place."""
+        found: dict[str, list[range]] = defaultdict(list)
+        for start, word in enumerate(words):
+            for kind, phrases in self._starting(word).items():
+                ends = [end for phrase in phrases for end in self._ends(phrase[1:], words, start + 1)]
+                if ends:
+                    found[kind].append(range(start, max(ends)))
+        return found
+
+    def _kinds_of(self, word: str) -> frozenset[str]:
+        """The kinds of which this word alone is a phrase."""
+        return frozenset(kind for kind, phrases in self._starting(word).items() if 1 in map(len, phrases))
+
+    def _phrases_starting(self, word: str) -> dict[str, list[Phrase]]:
+        starting = {
+            kind: [p for p in phrases if _fits(p[0])(word)] for kind, phrases in self._phrases.items()
+        }
+        return {kind: phrases for kind, phrases in starting.items() if phrases}
+
+    def _ends(self, phrase: Phrase, words: Sequence[str], at: int) -> Iterator[int]:
+        if not phrase:
+            yield at
+        elif phrase[0] == _GAP:
+            for skipped in range(at, min(at + _GAP_WORDS + 1, len(words))):
+                ends = list(self._ends(phrase[1:], words, skipped))
+                yield from ends
+                if ends or words[skipped] in ",:" or not self.kinds_of(words[skipped]).isdisjoint(_ENDS_GAP):
+                    return
+        elif at < len(words) and _fits(phrase[0])(words[at]):
+            yield from self._ends(phrase[1:], words, at + 1)
+
+
+@lru_cache(maxsize=4096)
+def _fits(choices: str) -> Callable[[str], object]:
+    patterns = (_SPECIAL.get(c) or re.escape(c).replace(r"\*", r"\w*") for c in choices.split("|"))
+    return re.compile("|".join(patterns)).fullmatch

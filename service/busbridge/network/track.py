@@ -1,0 +1,162 @@
+"""The shape of a line: its branches and rings, with express and local patterns on one track."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Collection, Iterable, Iterator, Set
+from itertools import groupby, pairwise
+
+from busbridge.network.geometry import distance_km
+from busbridge.network.model import Network
+
+Path = tuple[str, ...]
+_RARE = 0.1
+"""A path with less than this share of the busiest comparable one's trains is an odd working."""
+_LONGEST_DETOUR = 2.5
+
+
+class Track:
+    def __init__(self, network: Network, route_ids: Collection[str]) -> None:
+        self._network = network
+        self.patterns = [
+            p for p in (*network.patterns, *network.replaced_patterns) if p.route_id in route_ids
+        ]
+        self._calls = list(dict.fromkeys(pattern.stations for pattern in self.patterns))
+        self._passed: dict[tuple[str, str], Path] = {}
+        self.paths: Counter[Path] = Counter()
+        """Trains by the stations that they pass or call at, in the order of direction 0."""
+        for pattern in sorted(self.patterns, key=lambda pattern: pattern.direction_id == 1):
+            path = self._filled(self._filled(pattern.stations))
+            backwards = pattern.direction_id == 1 or (path[::-1] in self.paths and path not in self.paths)
+            self.paths[path[::-1] if backwards else path] += pattern.trips
+        fullest_first = sorted(self.paths, key=lambda path: (path not in _usual(self.paths), -len(path)))
+        self.stations: Path = tuple(dict.fromkeys(station for path in fullest_first for station in path))
+
+    def stretches(self, a: str, b: str, via: Set[str] = frozenset()) -> list[Path]:
+        """The ways from one station to the other, in line order, busiest first. `via` chooses among them."""
+        ways: Counter[Path] = Counter()
+        for path, trains in self.paths.items():
+            for way in set(_between(_unrolled(path), a, b)):
+                ways[way[::-1] if way[::-1] in ways else way] += trains
+        if not ways:
+            return self._across_patterns(a, b)
+        most = max(len(via & set(way)) for way in ways)
+        return _usual(Counter({way: n for way, n in ways.items() if len(via & set(way)) == most}))
+
+    def is_ring(self, ways: Iterable[Path]) -> bool:
+        """Whether the ways together go right round a circular line."""
+        covered = {station for way in ways for station in way}
+        return any(path[0] == path[-1] and set(path) <= covered for path in self.paths)
+
+    def runs(self, stations: Set[str]) -> list[Path]:
+        """The stations, as unbroken runs along the line. A run that forks is one run for each branch."""
+        found = (
+            tuple(dict.fromkeys(run))
+            for path, _ in self.paths.most_common()
+            for inside, run in groupby(_unrolled(path), stations.__contains__)
+            if inside
+        )
+        return longest(found)
+
+    def widened(self, run: Path) -> list[Path]:
+        """The run with the next station at each end that has one."""
+        wider: Counter[Path] = Counter()
+        for path, trains in self.paths.items():
+            line = _unrolled(path)
+            line = line if _starts(line, run) else line[::-1]
+            for n in _starts(line, run):
+                wider[line[max(n - 1, 0) : n + len(run) + 1]] += trains
+        return longest(_usual(wider))
+
+    def ends_line(self, run: Path) -> bool:
+        """Whether the run takes in a terminal, so that no train can run through it."""
+        return all(len(wider) < len(run) + 2 for wider in self.widened(run))
+
+    def gaps(self, served: Iterable[Path]) -> list[Path]:
+        """What is left of the line without these stretches."""
+        served = list(served)
+        return longest(part for path in _usual(self.paths) for part in without(path, served))
+
+    def _filled(self, calls: Path) -> Path:
+        """With the stations that it passes and other trains of the line call at."""
+        filled = [calls[0]]
+        for a, b in pairwise(calls):
+            passed = self._passed_between(a, b)
+            filled += (
+                [*passed, b] if set(calls).isdisjoint(passed) and set(filled).isdisjoint(passed) else [b]
+            )
+        return tuple(filled)
+
+    def _passed_between(self, a: str, b: str) -> Path:
+        if (a, b) not in self._passed:
+            ways = (
+                way if way[0] == a else way[::-1] for calls in self._calls for way in _between(calls, a, b)
+            )
+            limit_km = _LONGEST_DETOUR * self._length_km((a, b))
+            alongside = (way[1:-1] for way in ways if len(way) > 2 and self._length_km(way) <= limit_km)
+            self._passed[a, b] = max(alongside, key=len, default=())
+        return self._passed[a, b]
+
+    def _length_km(self, path: Path) -> float:
+        return sum(
+            distance_km(self._network.stations[a], self._network.stations[b]) for a, b in pairwise(path)
+        )
+
+    def _across_patterns(self, a: str, b: str) -> list[Path]:
+        """Where no train calls at both: one stretch on plain line, one for each branch across a fork."""
+        neighbours: dict[str, dict[str, None]] = defaultdict(dict)
+        for x, y in (hop for path in self.paths for hop in pairwise(path)):
+            neighbours[x][y] = neighbours[y][x] = None
+        reached: dict[str, Path] = {a: (a,)}
+        queue = deque([a])
+        while queue:
+            here = queue.popleft()
+            for station in (station for station in neighbours[here] if station not in reached):
+                reached[station] = (*reached[here], station)
+                queue.append(station)
+        if a == b or b not in reached:
+            return []
+        way = reached[b]
+        forks = [
+            n
+            for n in range(1, len(way) - 1)
+            if len(neighbours[way[n]]) > 2
+            and not any({*way[n - 1 : n + 2]} <= {*path} for path in self.paths)
+        ]
+        return [way[start : end + 1] for start, end in pairwise([0, *forks, len(way) - 1])]
+
+
+def longest(paths: Iterable[Path]) -> list[Path]:
+    """Without those that lie inside another."""
+    kept: list[Path] = []
+    given = list(dict.fromkeys(paths))
+    for path in sorted(given, key=len, reverse=True):
+        if not any(set(path) <= set(other) for other in kept):
+            kept.append(path)
+    return [path for path in given if path in kept]
+
+
+def without(path: Path, served: Collection[Path]) -> list[Path]:
+    """The parts of the path that none of the served stretches covers."""
+    parts = []
+    for covered, hops in groupby(pairwise(path), lambda hop: any(set(hop) <= set(way) for way in served)):
+        if not covered:
+            first, *rest = hops
+            parts.append((*first, *(station for _, station in rest)))
+    return parts
+
+
+def _usual(trains: Counter[Path]) -> list[Path]:
+    return [path for path, n in trains.most_common() if n >= _RARE * max(trains.values())]
+
+
+def _unrolled(path: Path) -> Path:
+    """A ring twice over, so that a stretch can cross the place where its trips begin."""
+    return path + path[1:] if path[0] == path[-1] else path
+
+
+def _between(path: Path, a: str, b: str) -> Iterator[Path]:
+    ends = [n for n, station in enumerate(path) if station in (a, b)]
+    return (path[m : n + 1] for m, n in pairwise(ends) if path[m] != path[n])
+
+
+def _starts(path: Path, run: Path) -> list[int]:
+    return [n for n, station in enumerate(path) if station == run[0] and path[n : n + len(run)] == run]
