@@ -1,13 +1,36 @@
 """Adds the board and its API to the service's web application."""
 
-from fastapi import FastAPI
+from pathlib import Path
 
+from fastapi import Depends, FastAPI, Request
+from fastapi.responses import JSONResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.middleware.body_limit import RequestBodyLimitMiddleware
+
+from busbridge.board.access import Access
+from busbridge.board.api.commands import command_routes
+from busbridge.board.api.networks import network_routes
+from busbridge.board.api.plans import plan_routes
+from busbridge.board.headers import SecurityHeaders
+from busbridge.board.page import page_routes
 from busbridge.board.source import BoardSource
-from busbridge.plan.model import Plan
+from busbridge.errors import InputError
 from busbridge.settings.board import BoardSettings
+
+_MOST_BODY_BYTES = 256 * 1024
 
 
 def add_board(app: FastAPI, source: BoardSource, settings: BoardSettings) -> None:
-    @app.get("/api/v1/plans")
-    def plans() -> dict[str, list[Plan]]:
-        return {"plans": list(source.view().plans)}
+    access = Access(settings)
+    for routes in (plan_routes(source), network_routes(source, settings)):
+        app.include_router(routes, prefix="/api/v1", dependencies=[Depends(access.require_reader)])
+    app.include_router(command_routes(source, access), prefix="/api/v1")
+    app.include_router(page_routes(source, settings, access), include_in_schema=False)
+    app.mount("/board/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    app.add_exception_handler(InputError, _refusal)
+    app.add_middleware(RequestBodyLimitMiddleware, max_body_size=_MOST_BODY_BYTES)
+    app.add_middleware(SecurityHeaders)
+
+
+def _refusal(_: Request, error: Exception) -> JSONResponse:
+    return JSONResponse({"detail": str(error)}, status_code=422)

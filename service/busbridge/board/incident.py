@@ -1,0 +1,94 @@
+"""One plan, arranged as the page shows it."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta, tzinfo
+from itertools import groupby
+
+from busbridge.board.map.drawing import Drawing, draw, route_colour
+from busbridge.exports.colours import line_colours
+from busbridge.exports.trips import Duty, duties_of
+from busbridge.exports.words import zone_of
+from busbridge.network.model import Network
+from busbridge.plan.model import Plan, PlanLine, PlanStation
+
+_REPLAN_GRACE = timedelta(minutes=2)
+_FRESH = timedelta(minutes=5)
+
+
+@dataclass(frozen=True)
+class Depot:
+    name: str | None
+    duties: Sequence[Duty]
+    lines: Sequence[tuple[PlanLine, int]]
+    """Each with the number of buses that the depot sends to it."""
+    first_leaves_at: datetime | None
+
+
+@dataclass(frozen=True)
+class IncidentCard:
+    plan: Plan
+    zone: tzinfo
+    upcoming: bool
+    overdue: bool
+    """The plan has run out and no revision has come."""
+    fresh: bool
+    route_colours: Sequence[str]
+    colours: Mapping[str, str]
+    depots: Sequence[Depot]
+    stations: Sequence[PlanStation]
+    spans: Mapping[str, range]
+    """By line id, the places in `stations` from its first stop to its last."""
+    drawing: Drawing | None
+
+    @property
+    def lines(self) -> list[PlanLine]:
+        return sorted(self.plan.lines, key=lambda line: (len(line.code), line.code))
+
+    def lines_calling(self, station: PlanStation) -> list[PlanLine]:
+        return [line for line in self.lines if station.id in line.stops]
+
+
+def card_of(plan: Plan, network: Network | None, now: datetime) -> IncidentCard:
+    stations = _stations(plan)
+    route_ids = [route_id for closure in plan.closures for route_id in closure.route_ids]
+    return IncidentCard(
+        plan=plan,
+        zone=zone_of(plan),
+        upcoming=plan.closed_from is not None and plan.closed_from > now,
+        overdue=plan.replan_at is not None and now > plan.replan_at + _REPLAN_GRACE,
+        fresh=plan.made_at is not None and now < plan.made_at + _FRESH,
+        route_colours=list(dict.fromkeys(route_colour(network, r) for r in route_ids)) if network else [],
+        colours=line_colours(plan),
+        depots=[_depot(name, list(own)) for name, own in groupby(duties_of(plan), lambda d: d.order.depot)],
+        stations=stations,
+        spans={line.id: _span(line, stations) for line in plan.lines},
+        drawing=draw(plan, network) if network else None,
+    )
+
+
+def _depot(name: str | None, duties: Sequence[Duty]) -> Depot:
+    lines = sorted(Counter(duty.line for duty in duties).items(), key=lambda item: item[0].code)
+    return Depot(
+        name, duties, lines, min((d.order.leave_at for d in duties if d.order.leave_at), default=None)
+    )
+
+
+def _stations(plan: Plan) -> list[PlanStation]:
+    """In line order, with a stop off the railway next to the station that its line comes from."""
+    order = list(dict.fromkeys(station for closure in plan.closures for station in closure.stations))
+    for line in plan.lines:
+        for place, stop in enumerate(line.stops):
+            if stop not in order:
+                by_nearness = sorted(line.stops, key=lambda other: abs(line.stops.index(other) - place))
+                beside = next((order.index(other) for other in by_nearness if other in order), len(order))
+                order.insert(beside + 1 if beside else 0, stop)
+    order += [s.id for s in plan.stations if s.id not in order and s.left_over >= 0.5]
+    by_id = {station.id: station for station in plan.stations}
+    return [by_id[station] for station in order if station in by_id]
+
+
+def _span(line: PlanLine, stations: Sequence[PlanStation]) -> range:
+    places = [place for place, station in enumerate(stations) if station.id in line.stops]
+    return range(places[0], places[-1] + 1) if places else range(0)

@@ -1,0 +1,73 @@
+"""The part of the page that changes, rendered once for all who watch it."""
+
+import hashlib
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from busbridge.board.choices import picks_for
+from busbridge.board.health import Health, health_of
+from busbridge.board.incident import card_of
+from busbridge.board.source import BoardSource, View
+from busbridge.closures.words import describe
+from busbridge.exports.formats import FORMATS
+from busbridge.exports.markup import templates_of
+from busbridge.network.model import Network
+from busbridge.plan.model import Plan
+from busbridge.settings.board import BoardSettings
+
+TEMPLATES = templates_of("busbridge.board")
+
+
+@dataclass(frozen=True)
+class Fragment:
+    html: str
+    etag: str
+
+
+class LiveBoard:
+    def __init__(self, source: BoardSource, settings: BoardSettings, *, commands_on: bool) -> None:
+        self._source = source
+        self._settings = settings
+        self._commands_on = commands_on
+        self._lock = threading.Lock()
+        self._latest: tuple[object, Fragment] | None = None
+
+    def fragment(self) -> Fragment:
+        with self._lock:
+            view, networks, now = self._source.view(), self._source.networks(), self._source.now()
+            health = health_of(view, networks, now, timedelta(seconds=self._settings.owner_silent_s))
+            minute = now.replace(second=0, microsecond=0)
+            key = (view.serial, minute, health.networks, tuple(map(id, networks.values())))
+            if self._latest is None or self._latest[0] != key:
+                html = self._render(view, networks, health)
+                self._latest = key, Fragment(html, f'"{hashlib.sha256(html.encode()).hexdigest()[:20]}"')
+            return self._latest[1]
+
+    def _render(self, view: View, networks: Mapping[str, Network], health: Health) -> str:
+        now = health.now
+        active = sorted((plan for plan in view.plans if plan.status == "active"), key=_oldest_first)
+        cards = [card_of(plan, networks.get(plan.network_id or ""), now) for plan in active]
+        since = now - timedelta(minutes=self._settings.show_ended_min)
+        ended = [p for p in view.plans if p.status == "ended" and p.made_at and p.made_at > since]
+        return TEMPLATES.get_template("live.html").render(
+            now=now,
+            health=health,
+            names={each.network_id: each.name for each in health.networks},
+            zones={each.network_id: ZoneInfo(each.timezone) for each in health.networks},
+            networks=networks,
+            cards=sorted(cards, key=lambda card: card.upcoming),
+            reviews=sorted((r for r in view.reviews if r.status == "open"), key=lambda r: r.raised_at)[::-1],
+            ended=sorted(ended, key=lambda plan: plan.made_at or now, reverse=True),
+            commands_on=self._commands_on,
+            formats=FORMATS,
+            describe=describe,
+            picks_for=picks_for,
+        )
+
+
+def _oldest_first(plan: Plan) -> tuple[datetime, str]:
+    """An order that a new revision does not change, so that incidents keep their places on the wall."""
+    return plan.closed_from or datetime.min.replace(tzinfo=UTC), plan.incident_id or ""

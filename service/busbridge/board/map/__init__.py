@@ -1,0 +1,1 @@
+"""The map of an incident, laid out from the timetable's coordinates."""

@@ -1,0 +1,140 @@
+"""Puts an incident's map together, for templates/map.html to draw."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from busbridge.board.map.arcs import Arc, arcs_of
+from busbridge.board.map.frame import HEIGHT, WIDTH, Frame, Point, across, inside, may_cross
+from busbridge.board.map.labels import FONT_SIZE, Box, Canvas, Label
+from busbridge.board.map.tracks import Tracks, tracks_during
+from busbridge.network.model import Network
+from busbridge.plan.model import Plan, PlanLine
+
+Role = Literal["end", "stop", "other"]
+"""An end of a closure or a bus line; another station of the plan; one that is only there for bearings."""
+
+_NO_COLOUR = "7A8494"
+_RAIL_GAP = 3.2
+_MOST_RAILS_ABREAST = 5
+_MOST_OTHER_NAMES = 6
+_BADGE = 22
+
+
+@dataclass(frozen=True)
+class Marker:
+    at: Point
+    name: str
+    role: Role
+    unserved: bool
+    label: Label | None
+
+
+@dataclass(frozen=True)
+class BusPath:
+    line: PlanLine
+    arcs: Sequence[Arc]
+    badge: Box | None
+
+
+@dataclass(frozen=True)
+class Drawing:
+    rails: Mapping[str, Sequence[tuple[Point, Point]]]
+    """By colour."""
+    closed: Sequence[tuple[Point, Point]]
+    buses: Sequence[BusPath]
+    markers: Sequence[Marker]
+    frame: Frame
+    width: int = WIDTH
+    height: int = HEIGHT
+    font_size: int = FONT_SIZE
+
+
+def draw(plan: Plan, network: Network) -> Drawing | None:
+    """None when the timetable has none of the plan's stations."""
+    roles = {station: role for station, role in _roles(plan).items() if station in network.stations}
+    if not roles:
+        return None
+    frame = Frame.around([network.stations[station] for station in roles])
+    points = {station.id: frame.point(station) for station in network.stations.values()}
+    tracks = tracks_during(network, plan.closures)
+    rails = _rails(network, tracks, points)
+    closed = [(points[a], points[b]) for a, b in sorted(tracks.closed) if a in points and b in points]
+
+    canvas = Canvas()
+    canvas.take(Box(complex(80, HEIGHT - 14), 160, 28))  # the ruler
+    for station in roles:
+        canvas.take(Box(points[station], 14, 14))
+    for stretch in (stretch for stretches in rails.values() for stretch in stretches):
+        canvas.draw(stretch, weight=0.12)
+    for stretch in closed:
+        canvas.draw(stretch, weight=4)
+    buses = _buses(plan, points, canvas)
+    return Drawing(rails, closed, buses, _markers(network, roles, tracks, points, canvas), frame)
+
+
+def route_colour(network: Network, route_id: str) -> str:
+    colour = route.color if (route := network.routes.get(route_id)) else None
+    return colour.upper() if colour and re.fullmatch("[0-9A-Fa-f]{6}", colour) else _NO_COLOUR
+
+
+def _roles(plan: Plan) -> dict[str, Role]:
+    """The ends come first, so that their names get the best places."""
+    runs = [closure.stations for closure in plan.closures if closure.stations]
+    runs += [line.stops for line in plan.lines]
+    roles: dict[str, Role] = {station: "end" for run in runs for station in (run[0], run[-1])}
+    return roles | {station: "stop" for run in runs for station in run if station not in roles}
+
+
+def _rails(
+    network: Network, tracks: Tracks, points: Mapping[str, Point]
+) -> dict[str, list[tuple[Point, Point]]]:
+    """Routes that share a link are drawn abreast."""
+    rails = defaultdict(list)
+    for link, route_ids in sorted(tracks.running.items()):
+        start, end = sorted((points[station] for station in link), key=lambda point: point.imag)
+        if may_cross(start, end):
+            colours = sorted({route_colour(network, route) for route in route_ids})[:_MOST_RAILS_ABREAST]
+            # Trains that still run beside a closed route must not be hidden under it.
+            first = -len(colours) - 1.2 if link in tracks.closed else (1 - len(colours)) / 2
+            for place, colour in enumerate(colours):
+                shift = across(start, end) * _RAIL_GAP * (first + place)
+                rails[colour].append((start + shift, end + shift))
+    return dict(rails)
+
+
+def _buses(plan: Plan, points: Mapping[str, Point], canvas: Canvas) -> list[BusPath]:
+    arcs = arcs_of(plan.lines, points)
+    paths = []
+    for line in plan.lines:
+        longest_first = sorted(arcs[line.id], key=lambda arc: -abs(arc.end - arc.start))
+        spots = (arc.at(share) for arc in longest_first for share in (0.5, 0.38, 0.62, 0.26, 0.74))
+        badge = next(filter(canvas.is_free, (Box(spot, _BADGE, _BADGE) for spot in spots)), None)
+        if badge:
+            canvas.take(badge)
+        for arc in longest_first:
+            canvas.draw(arc.points(), weight=1.5)
+        paths.append(BusPath(line, arcs[line.id], badge))
+    return paths
+
+
+def _markers(
+    network: Network, roles: Mapping[str, Role], tracks: Tracks, points: Mapping[str, Point], canvas: Canvas
+) -> list[Marker]:
+    markers = []
+    for station, role in roles.items():
+        name = network.stations[station].name
+        label = canvas.label(points[station], name, bold=role == "end", needed=True)
+        markers.append(Marker(points[station], name, role, station in tracks.unserved, label))
+    # The next stations along the rails tell which way the trains go on.
+    onward = {other for link in tracks.running if set(link) & set(roles) for other in link} - set(roles)
+    for station in sorted(onward):
+        at, name = points[station], network.stations[station].name
+        room = len(markers) < len(roles) + _MOST_OTHER_NAMES and inside(at, 8)
+        if room and name not in (m.name for m in markers) and canvas.is_free(Box(at, 8, 8)):
+            if label := canvas.label(at, name, bold=False, needed=False):
+                canvas.take(Box(at, 8, 8))
+                markers.append(Marker(at, name, "other", False, label))
+    return markers

@@ -1,0 +1,93 @@
+import html
+import re
+from datetime import timedelta
+
+import pytest
+
+from busbridge.plan.revisions import ended
+from tests.support.fake_board import review, status
+from tests.support.invented_plan import AT, invented_plan
+
+HOUR = timedelta(hours=1)
+NO_BUSES = {"buses": 0, "lines": [], "assignments": []}
+
+
+def words(client):
+    return html.unescape(" ".join(re.sub("<[^>]+>", " ", client.get("/").text).split()))
+
+
+def test_an_incident_shows_what_is_closed_what_to_send_and_its_effect(client):
+    page = words(client)
+    for expected in (
+        "R: no trains between Station B and Station E Since 08:00",
+        "Final Revision 1 at 08:00",
+        "Send 3 buses on 2 lines",
+        "left over 40 gain over all-stops 12%",
+        "A Station B – Station E All stops 2 15 min",
+        "North depot 3 buses · first out 08:01 A 2 B 1",
+        "Station C A 7.5 19 ▲ At its limit: 100% 0",
+        "Station E A B 7.5 19 25% 40",
+        "3 of 50 buses in use",
+        "Best guess: R: no trains between Station A and Station C",
+    ):
+        assert expected in page
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"provisional": True}, "Provisional"),
+        ({"closed_from": AT + 20 * HOUR}, "Begins Wed 4 Mar 04:00"),
+        ({"closed_until": AT + HOUR}, "Until 09:00"),
+        ({"replan_at": AT - HOUR}, "Out of date"),
+        ({"revision": 4, "changes": ["Line A: 2 buses."]}, "Just changed in revision 4 Line A: 2 buses."),
+        ({"binding": [{"kind": "kerb", "text": "The kerb is full."}]}, "The kerb is full."),
+        (
+            {"more_buses": {"buses": 5, "cost_saved": 1, "more_riders_carried": 1, "text": "Five help."}},
+            "Five help.",
+        ),
+        ({"assumptions": [{"topic": "demand", "text": "A guess.", "estimate": True}]}, "Estimated: demand."),
+        (NO_BUSES | {"no_bus_reason": "Other trains serve it."}, "Send no buses Other trains serve it."),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_state_of_a_plan_is_put_in_words(client, source, changes, expected):
+    assert expected not in words(client)
+    source.show(plans=[invented_plan(**changes)])
+    assert expected in words(client)
+
+
+def test_an_ended_incident_stays_for_an_hour(client, source):
+    source.show(plans=[ended(invented_plan(), AT, "the alert left the feed")])
+    assert "Stand down 3 buses" in words(client)
+    assert "No closures are being bridged" in words(client)
+    source.clock += HOUR
+    assert "Stand down" not in words(client)
+
+
+def test_faults_and_every_review_are_shown(client, source):
+    reviews = [review(str(n), guess="", headline=f"Trouble {n}.") for n in range(12)]
+    source.show(statuses=[status(faults=["fleet.csv: no such file"])], reviews=reviews)
+    page = words(client)
+    assert "Fault fleet.csv: no such file" in page
+    assert all(f"Trouble {n}." in page for n in range(12))
+
+
+def test_a_plan_whose_stations_left_the_timetable_still_shows(client, source):
+    closures = [{"kind": "segment_closed", "route_ids": ["gone"], "stations": ["X", "B", "Y"]}]
+    source.show(plans=[invented_plan(closures=closures)], reviews=[review(guess="XY")])
+    assert "Send 3 buses" in words(client)
+
+
+def test_an_unchanged_board_is_not_sent_again(client, source):
+    known = {"If-None-Match": client.get("/board/live").headers["ETag"]}
+    source.show(statuses=[status(reported_at=AT + timedelta(seconds=5))])
+    assert client.get("/board/live", headers=known).status_code == 304
+    source.show(plans=[invented_plan(revision=2)])
+    assert client.get("/board/live", headers=known).status_code == 200
+
+
+def test_the_policy_allows_nothing_inline_or_from_elsewhere(client):
+    policy = client.get("/").headers["Content-Security-Policy"]
+    assert policy.startswith("default-src 'none'; script-src 'self';")
+    assert not re.search(r"unsafe|https?:|\*", policy)

@@ -1,0 +1,70 @@
+"""A `BoardSource` that a test fills by hand."""
+
+from fastapi import FastAPI
+
+from busbridge.board.app import add_board
+from busbridge.board.source import View
+from busbridge.closures.model import Closure, Reading
+from busbridge.messages.review import Review
+from busbridge.messages.status import NetworkStatus
+from busbridge.settings.board import BoardSettings
+from tests.support.invented_plan import AT
+
+TOKEN = "invented-dispatcher-token"
+READ_TOKEN = "invented-wall-token"
+
+
+def status(**changes):
+    fields = {"network_id": "metro", "reported_at": AT, "feed_heard_at": AT, "buses_available": 50}
+    return NetworkStatus(**fields | changes)
+
+
+def review(alert_id="7", guess="ABC", headline="Trouble near Station B", **changes):
+    closures = [Closure(kind="segment_closed", route_ids=("R",), stations=tuple(guess))] if guess else []
+    reading = Reading(
+        alert_id=alert_id,
+        verdict="review",
+        reason="the text is unclear",
+        closures=closures,
+        route_ids=("R",),
+        headline=headline,
+    )
+    return Review(**{"network_id": "metro", "reading": reading, "raised_at": AT} | changes)
+
+
+class FakeSource:
+    def __init__(self, network, **shown):
+        self.network = network
+        self.clock = AT
+        self.commands = []
+        self.storing = True
+        self._shown = {
+            "serial": 0,
+            "connected": True,
+            "plans": [],
+            "reviews": [],
+            "statuses": [status()],
+        } | shown
+
+    def show(self, **changes):
+        self._shown = self._shown | changes | {"serial": self._shown["serial"] + 1}
+
+    def now(self):
+        return self.clock
+
+    def networks(self):
+        return {"metro": self.network}
+
+    def view(self):
+        return View(**self._shown)
+
+    def submit(self, command):
+        self.commands.append(command)
+        if not self.storing:
+            raise ConnectionError("no answer from the broker")
+
+
+def board_app(source, **settings):
+    app = FastAPI(docs_url=None, redoc_url=None)
+    add_board(app, source, BoardSettings(**settings))
+    return app
