@@ -44,8 +44,11 @@ def accept(turn: Turn, solved: Solved) -> None:
         incident_id = str(plan.incident_id)
         if taken := _buses_taken(turn.state, plan):
             failures[incident_id] = f"its plan needs buses that are at work elsewhere ({', '.join(taken)})"
-        else:
+            continue
+        try:
             _publish(turn, turn.state.incidents[incident_id], plan)
+        except Exception as error:  # a flaw in one incident's plan must not hold up the others
+            failures[incident_id] = f"internal error: {error!r}"
     if solved.final:
         turn.state.job, turn.state.buses_freed = None, False
         answered = [str(plan.incident_id) for plan in solved.round.plans]
