@@ -19,5 +19,7 @@ def traffic_factor(hours: list[Hour], settings: RoadSettings) -> float:
 def estimate_min(straight_km: Floats, traffic: float, settings: RoadSettings) -> Floats:
     road_km = straight_km * settings.detour
     town_km = np.minimum(road_km, settings.town_km)
-    moving_min = 60 * (town_km / settings.town_kmh + (road_km - town_km) / settings.main_road_kmh)
-    return np.asarray(settings.access_min + moving_min * traffic)
+    main_km = np.minimum(road_km - town_km, settings.main_road_km)
+    in_traffic_h = traffic * (town_km / settings.town_kmh + main_km / settings.main_road_kmh)
+    open_road_h = (road_km - town_km - main_km) / settings.open_road_kmh
+    return np.asarray(settings.access_min + 60 * (in_traffic_h + open_road_h))

@@ -173,11 +173,15 @@ class RoadSettings(Section):
     access_min: float = Field(default=1, ge=0)
     """Added to every drive, for leaving one forecourt and reaching the next."""
     town_km: float = Field(default=4, ge=0)
-    """The part of a drive that is on town streets. The rest is on main roads."""
+    """The part of a drive that is on town streets."""
     town_kmh: float = Field(default=28, gt=0)
     """Speed on empty town streets."""
+    main_road_km: float = Field(default=10, ge=0)
+    """The next part, which is on main roads. The rest is on open roads."""
     main_road_kmh: float = Field(default=60, gt=0)
     """Speed on empty main roads."""
+    open_road_kmh: float = Field(default=80, gt=0)
+    """Speed on open roads, which traffic does not slow."""
     weekday_traffic: HourlyFactors = _WEEKDAY_TRAFFIC
     """Driving time over that on empty roads, for the 24 hours from midnight."""
     weekend_traffic: HourlyFactors = _WEEKEND_TRAFFIC

@@ -1,0 +1,38 @@
+import pytest
+
+from busbridge.files.times import days_in, hours_in
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        *(
+            (text, [8])
+            for text in ("8", "08", "8:15", "08:00:00", "8 AM", "8h", "08:00-09:00", "08:00 - 08:59")
+        ),
+        ("8:00 p.m.", [20]),
+        ("12 am", [0]),
+        ("25:00", [1]),
+        ("7-10", [7, 8, 9]),
+        ("4-6 pm", [16, 17]),
+        ("11-1 pm", [11, 12]),
+        ("23:00 to 01:00", [23, 0]),
+        *((text, None) for text in ("", "peak", "45", "2025-03-12")),
+    ],
+)
+def test_hours(text, hours):
+    assert hours_in(text) == hours
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("Avg Weekday OD", ("weekday",)),
+        ("Mon-Fri", ("weekday",)),
+        ("SAT", ("saturday",)),
+        ("weekend", ("saturday", "sunday")),
+        ("Monthly total", ()),
+    ],
+)
+def test_days(text, days):
+    assert days_in(text) == days
