@@ -9,14 +9,13 @@ from typing import Annotated
 
 import typer
 
-from busbridge.alerts.decode import decode_snapshot
+from busbridge.alerts.decode import read_snapshot
 from busbridge.cli import options
 from busbridge.cli.output import console, plain
 from busbridge.cli.views.planning import plan_with_progress, show_round
 from busbridge.cli.views.sweep import plot_sweeps, show_sweep
 from busbridge.closures.model import Reading
 from busbridge.errors import InputError
-from busbridge.files.text import read_bytes
 from busbridge.planning.incidents import incidents_at, spell_at
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest, Round
@@ -94,7 +93,7 @@ def _moment(text: str | None, zone: tzinfo) -> datetime:
 
 
 def _read(planner: Planner, path: Path, only: Sequence[str]) -> list[Reading]:
-    readings = planner.reader.read(decode_snapshot(read_bytes(path), path, planner.settings.alerts))
+    readings = planner.reader.read(read_snapshot(path, planner.settings.alerts))
     if missing := set(only) - {reading.alert_id for reading in readings}:
         raise InputError(path, f"no alert has the id {min(missing)}")
     return [reading for reading in readings if not only or reading.alert_id in only]

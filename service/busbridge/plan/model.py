@@ -214,4 +214,4 @@ class Plan(_Part):
 
     @property
     def short_of_buses(self) -> bool:
-        return self.more_buses is not None and self.more_buses.cost_saved > 0
+        return any(limit.kind == "fleet" for limit in self.binding)

@@ -59,10 +59,12 @@ def with_more_buses(attempt: Attempt, effort: Effort, share: float) -> Attempt:
 def more_buses(attempt: Attempt, more: Attempt, plan: Plan) -> MoreBuses:
     saved = attempt.cost - more.cost
     carried = attempt.result.best.riders.left_over - more.result.best.riders.left_over
-    if more is attempt:
+    if more is attempt and plan.short_of_buses and not any(limit.kind == "kerb" for limit in plan.binding):
+        text = "Every bus is in use, and no gain from more was found in the time allowed."
+    elif more is attempt:
         text = f"More buses would not help: {_what_holds(plan.binding, plan)}."
     else:
-        text = f"{EXTRA_BUSES} more buses would cut the cost by {saved / attempt.cost:.1%}"
+        text = f"{EXTRA_BUSES} more buses would cut the cost by about {saved / attempt.cost:.1%}"
         text += f" and carry {counted(carried, 'more rider')}." if carried >= 1 else "."
     return MoreBuses(
         buses=EXTRA_BUSES, cost_saved=round(saved, 1), more_riders_carried=round(carried, 1), text=text

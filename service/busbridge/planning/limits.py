@@ -11,10 +11,15 @@ _FULL = 0.9
 """Waits climb so steeply above this load that the optimum never fills a bus to the last place."""
 
 
-def binding(attempt: Attempt, lines: Sequence[PlanLine], stations: Sequence[PlanStation]) -> Iterator[Limit]:
+def binding(
+    attempt: Attempt, more: Attempt | None, lines: Sequence[PlanLine], stations: Sequence[PlanStation]
+) -> Iterator[Limit]:
+    """`more` is the same problem with more buses, if that was tried."""
     problem = attempt.problem
-    if packets_of(attempt.result.best) >= problem.packets and attempt.result.best.legs:
-        yield Limit(kind="fleet", text=f"No bus is spare: {counted(attempt.buses, 'bus')} available.")
+    all_used = 0 < problem.packets <= packets_of(attempt.result.best)
+    if all_used or (more and more.cost < attempt.cost):
+        available = counted(problem.packets * attempt.packet_size, "bus")
+        yield Limit(kind="fleet", text=f"The fleet is the limit: {available} available.")
     for station in stations:
         # A run calls twice at a stop between the ends, so one call to spare is of no use to it.
         needs = max(

@@ -34,7 +34,7 @@ def report(
         riders=riders,
         cost=figures.plan_cost(attempt.result.best),
         all_stops=figures.baseline(attempt),
-        binding=tuple(binding(attempt, lines, stations)),
+        binding=tuple(binding(attempt, more, lines, stations)),
         solve=figures.solve_report(attempt, seconds),
         assumptions=tuple(Assumption(topic="solver", text=note) for note in attempt.result.notes),
     )

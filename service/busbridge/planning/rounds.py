@@ -11,7 +11,7 @@ from busbridge.fleet.sharing import in_proportion
 from busbridge.fleet.whereabouts import Whereabouts
 from busbridge.network.model import Network
 from busbridge.plan.model import Plan
-from busbridge.planning.advice import with_more_buses
+from busbridge.planning.advice import EXTRA_BUSES, with_more_buses
 from busbridge.planning.allotting import Allotter, choose_packet_size
 from busbridge.planning.effort import Effort
 from busbridge.planning.figures import plan_stations
@@ -25,7 +25,7 @@ from busbridge.settings.root import NetworkSettings
 from busbridge.situation.builder import SituationBuilder
 
 _PROVISIONAL_S = 0.25
-_WHAT_IF_SHARE = 0.06
+_WHAT_IF_SHARE = 0.15
 _RESERVE_S = 0.1
 """Kept back for dispatching the buses."""
 
@@ -158,11 +158,11 @@ class Rounds:
             self._prepare(job, min(job.tried[-1].buses, buses) if job.tried else buses, jobs, outcomes)
             left = effort.left - effort.share_of(_RESERVE_S, at_most=0.1)
             share = left * len(job.base.lines) / max(sum(len(later.base.lines) for later in jobs[n:]), 1)
-            attempt = job.attempt(buses, effort, share * (1 - _WHAT_IF_SHARE), prove=True)
+            plenty = job.tried and max(tried.buses for tried in job.tried) + 2 * EXTRA_BUSES <= buses
+            what_if = share * _WHAT_IF_SHARE * (0.2 if plenty else 1)
+            attempt = job.attempt(buses, effort, share - what_if, prove=True)
             with blaming(job.id):
-                outcomes.append(
-                    Outcome(job, attempt, with_more_buses(attempt, effort, share * _WHAT_IF_SHARE))
-                )
+                outcomes.append(Outcome(job, attempt, with_more_buses(attempt, effort, what_if)))
             spare = buses - attempt.buses
         return outcomes
 

@@ -17,10 +17,7 @@ def supposed_closure(network: Network, text: str) -> Reading:
     routes = _routes(network, parts[0])
     served = {station for p in network.patterns if p.route_id in routes for station in p.stations}
     first, last = (_station(network, name, served) for name in parts[1:])
-    through = (
-        p.route_id for p in network.patterns if p.route_id in routes and {first, last} <= set(p.stations)
-    )
-    closure = closure_between(network, next(through, routes[0]), first, last)
+    closure = closure_between(network, routes[0], first, last)
     return Reading(
         alert_id=text, verdict="closure", reason="supposed", basis="dispatcher", closures=(closure,)
     )

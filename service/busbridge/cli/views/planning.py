@@ -1,6 +1,7 @@
 """A round of planning in the terminal: progress while it runs, then the plans."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from busbridge.cli.output import console, plain
 from busbridge.cli.views.plan import show_plan
@@ -11,9 +12,11 @@ from busbridge.planning.request import PlanRequest, Round
 
 
 def plan_with_progress(planner: Planner, request: PlanRequest) -> Round:
+    """The largest plan comes first."""
     doing = f"Planning {counted(len(request.incidents), 'incident')}"
     with console(stderr=True).status(f"{doing}, for up to {planner.settings.solver.budget_s:g} s"):
-        return planner.plan(request)
+        done = planner.plan(request)
+    return replace(done, plans=tuple(sorted(done.plans, key=lambda plan: -plan.buses)))
 
 
 def show_round(done: Round, reviews: Sequence[Reading]) -> None:

@@ -1,0 +1,77 @@
+import json
+
+import pytest
+
+import busbridge
+from busbridge.demo.files import write_demo
+from tests.support import feeds
+from tests.support.command import run, run_json
+from tests.support.gtfs import write_gtfs
+
+QUICK = ("--at", "2026-03-03T08:00", "--work-limit", 150)
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    config = write_demo(tmp_path_factory.mktemp("demo") / "files")
+    return config.parent, ("plan", "--config", config, *QUICK)
+
+
+def test_a_saved_problem_solves_to_the_same_cost(demo, tmp_path):
+    folder, plan = demo
+    printed = run_json(*plan, "--alerts", folder / "alerts/1.pb", "--save-problem", tmp_path / "problem.json")
+    (planned,) = printed["plans"]
+    assert planned["starts_at"] == "2026-03-03T07:00:00Z"
+    assert [reading["alert_id"] for reading in printed["review"]] == ["vague"]
+    solved = run_json("solve", tmp_path / "problem.json", "--work-limit", 150)
+    assert solved["cost"]["total"] == pytest.approx(planned["cost"]["total"], rel=0.01)
+    assert len(solved["assignments"]) == sum(line["packets"] for line in solved["lines"])
+    from_python = busbridge.solve(busbridge.read_problem(tmp_path / "problem.json"), work_limit=150)
+    assert from_python.cost.total == solved["cost"]["total"]
+
+
+def test_the_sweep_is_a_table_and_a_plot(demo, tmp_path):
+    done = run(*demo[1], "--close", "C-2:atocha:Chamartin", "--sweep", "--plot", tmp_path / "sweep.svg")
+    assert done.returncode == 0, done.stderr
+    assert "Ask for" in done.stdout
+    assert "Riders left over" in (tmp_path / "sweep.svg").read_text(encoding="utf-8")
+
+
+def test_no_closure_is_no_plan(demo):
+    assert run_json(*demo[1], "--alerts", demo[0] / "alerts/0.pb")["plans"] == []
+
+
+def test_markup_and_control_codes_in_a_name_stay_text(tmp_path):
+    gtfs = write_gtfs(tmp_path / "gtfs", names={"B": "[/bold]B\x1b[2J"})
+    (tmp_path / "feed.pb").write_bytes(feeds.feed(feeds.alert("1", stops="C D")))
+    done = run("plan", "--gtfs", gtfs, "--alerts", tmp_path / "feed.pb", *QUICK)
+    assert "[/bold]B" in done.stdout
+    assert "\x1b" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((), "--alerts: give a feed"),
+        (("--alerts", "absent.pb"), "absent.pb: No such file"),
+        (("--close", "C2:atocha:pitis", "--at", "noon"), "--at: 'noon' is not an ISO time"),
+        (("--close", "C2:atocha:pitis", "--buses", -1), "command line: fleet.buses"),
+        (("--close", "C9:atocha:pitis"), "no rail route 'C9'"),
+        (("--close", "C2:atocha:Pittis"), "did you mean 'Pitis'"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line(demo, arguments, cause):
+    done = run(*demo[1], *arguments, "--json")
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert cause in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"), [("", "Invalid JSON"), (json.dumps({"version": 2}), "version"), ("[]", "object")]
+)
+def test_a_bad_problem_file_is_named(tmp_path, content, cause):
+    (tmp_path / "p.json").write_text(content)
+    done = run("solve", tmp_path / "p.json")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "p.json: " in done.stderr
+    assert cause in done.stderr

@@ -1,0 +1,40 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.shared import ROOT
+
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
+
+
+def wheel(folder):
+    subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", folder, ROOT], check=True)
+    return next(folder.glob("*.whl"))
+
+
+def git_url(_):
+    if not (ROOT / ".git").exists():
+        pytest.skip("not a git checkout")
+    return f"git+{ROOT.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_the_demo_and_its_exports_work_outside_the_checkout(source, tmp_path):
+    site = tmp_path / "site"
+    subprocess.run([*PIP, "install", *OFFLINE, "--target", site, source(tmp_path)], check=True)
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment, text=True)
+
+    assert python("-c", "import busbridge; print(busbridge.__file__)").startswith(str(site))
+    (tmp_path / "plans.json").write_text(
+        python(site / "bin" / "busbridge", "demo", "--budget", "0.5", "--json")
+    )
+    (plan,) = json.loads((tmp_path / "plans.json").read_text())["plans"]
+    python("-m", "busbridge", "export", "plans.json", "--format", "sheets", "-o", "sheets.html")
+    assert plan["assignments"][0]["bus_id"] in (tmp_path / "sheets.html").read_text(encoding="utf-8")
