@@ -85,6 +85,13 @@ def test_riders_split_change_walk_and_give_up_as_routed():
     assert totals.passenger_min.simulated == approx(60 * 50 + 180 * (5 + 5) + 90 * 20 + 90 * 8, rel=0.03)
 
 
+def test_nobody_gets_off_to_wait_for_the_line_that_they_are_on():
+    hopping = service([line("ABC", 6, 3)], [leg("A", "B", "ABC", destination="C"), leg("B", "C", "ABC")])
+    outcome = play(street({"A": {"C": 60}}), hopping)
+    assert outcome.stations[1].crowd.simulated == 0
+    assert outcome.totals.riding_min.simulated == approx(60 * (5 + 1 + 5), rel=0.05)
+
+
 def test_riders_who_take_the_first_bus_wait_less():
     starts = (Start("AB", 0, 0, 80), Start("ABC", 0, 15, 80))
     played = service([line("AB", 2, 1), line("ABC", 2, 1)], [leg("A", "B", "AB")], starts)
@@ -103,6 +110,12 @@ def test_a_queue_builds_until_the_first_bus_comes_from_its_depot():
     assert queue[29.5] == approx(295, rel=0.08)
     assert queue[30.5] < 12
     assert outcome.totals.wait_min.simulated == approx((15 + 5) / 2, rel=0.04)
+
+
+def test_buses_from_the_depot_go_together_only_while_there_are_full_loads():
+    played = service([line("AB", 6, 4)], [leg("A", "B", "AB")], (Start("AB", 0, 20, 80),) * 4)
+    trace = replicate(street({"A": {"B": 600}}), played, Conditions(road_cv=0), 0)
+    assert trace.departures_min["AB"][0][:4] == [21, 21, 21, 31]  # 200 wait: two full loads, and a turn
 
 
 def test_another_incidents_buses_take_up_the_berths():

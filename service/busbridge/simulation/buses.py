@@ -1,10 +1,8 @@
 """Buses going round their line, and the dispatcher who spaces them."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
 from random import Random
 
 import simpy
@@ -29,6 +27,20 @@ class World:
     random: Random
 
 
+@dataclass
+class Bus:
+    """Or a packet, which moves and takes a berth as one."""
+
+    call: int
+    capacity: int
+    aboard: dict[str, list[Rider]] = field(default_factory=dict)
+    """By where they get off."""
+
+    @property
+    def room(self) -> int:
+        return self.capacity - sum(map(len, self.aboard.values()))
+
+
 class Dispatcher:
     """Sends buses off a headway apart. A late bus goes at once; a trip over a headway late is lost."""
 
@@ -51,26 +63,36 @@ class Route:
         """By call."""
         self._world = world
         self._dispatchers = [Dispatcher(world.problem.horizon_min / line.runs) for _ in self.stops]
+        self._places_coming = [0] * len(self.stops)
         self._queues = [
             [world.riders.queue(line.id, stop, end) for end in self._before_turning(call)]
             for call, stop in enumerate(self.stops)
         ]
 
     def circulate(self, start: Start) -> Process:
-        clock, call = self._world.clock, start.call
-        aboard: dict[str, list[Rider]] = defaultdict(list)
-        yield clock.timeout(start.at_min - clock.now)
-        yield clock.timeout(self._dispatchers[call].hold_min(clock.now))
+        world, bus = self._world, Bus(start.call, math.floor(start.capacity))
+        yield world.clock.timeout(start.at_min - world.clock.now)
+        yield from self._join(bus)
         while True:
-            here = self.stops[call]
-            bus = (call, aboard, math.floor(start.capacity))
-            yield from self._world.kerbs[here].call(partial(self._open, *bus), partial(self._close, *bus))
-            call = (call + 1) % len(self.stops)
-            mean_min = self._world.problem.drive_min[here][self.stops[call]]
-            yield clock.timeout(drive(self._world.random, mean_min, self._world.conditions.road_cv))
-            if call == 0:
-                self._set_down(call, aboard)
-                yield clock.timeout(self._dispatchers[0].hold_min(clock.now))
+            here = self.stops[bus.call]
+            bus.call = (bus.call + 1) % len(self.stops)
+            mean_min = world.problem.drive_min[here][self.stops[bus.call]]
+            yield world.clock.timeout(drive(world.random, mean_min, world.conditions.road_cv))
+            if bus.call == 0:
+                self._set_down(bus)
+                yield world.clock.timeout(self._dispatchers[0].hold_min(world.clock.now))
+            yield from self._call(bus)
+
+    def _join(self, bus: Bus) -> Process:
+        """A bus from the depot waits its turn, unless there is already a full load for it."""
+        if self._waiting(bus) < self._places_coming[bus.call] + bus.capacity:
+            yield self._world.clock.timeout(self._dispatchers[bus.call].hold_min(self._world.clock.now))
+        self._places_coming[bus.call] += bus.capacity
+        yield from self._call(bus)
+        self._places_coming[bus.call] -= bus.capacity
+
+    def _call(self, bus: Bus) -> Process:
+        return self._world.kerbs[self.stops[bus.call]].call(lambda: self._open(bus), lambda: self._close(bus))
 
     def _before_turning(self, call: int) -> list[str]:
         far_end = len(self.stops) // 2
@@ -78,24 +100,20 @@ class Route:
             self.stops[call + 1 : far_end + 1] if call < far_end else [*self.stops[call + 1 :], self.stops[0]]
         )
 
-    def _set_down(self, call: int, aboard: dict[str, list[Rider]]) -> None:
-        stop = self.stops[call]
-        self._world.riders.alight(aboard.pop(stop, ()), stop, self._world.clock.now)
+    def _waiting(self, bus: Bus) -> int:
+        return self._world.riders.waiting(self._queues[bus.call], self._world.clock.now)
 
-    def _open(self, call: int, aboard: dict[str, list[Rider]], capacity: int) -> float:
-        self._set_down(call, aboard)
+    def _set_down(self, bus: Bus) -> None:
+        stop = self.stops[bus.call]
+        self._world.riders.alight(bus.aboard.pop(stop, ()), stop, self._world.clock.now)
+
+    def _open(self, bus: Bus) -> float:
+        self._set_down(bus)
         boarding_min = self._world.conditions.boarding_s / 60
-        if not boarding_min:
-            return 0
-        waiting = self._world.riders.waiting(self._queues[call], self._world.clock.now)
-        return boarding_min * min(waiting, _room(aboard, capacity))
+        return boarding_min * min(self._waiting(bus), bus.room) if boarding_min else 0
 
-    def _close(self, call: int, aboard: dict[str, list[Rider]], capacity: int) -> None:
+    def _close(self, bus: Bus) -> None:
         now_min = self._world.clock.now
-        for end, rider in self._world.riders.board(self._queues[call], _room(aboard, capacity), now_min):
-            aboard[end].append(rider)
-        self.departures_min[call].append(now_min)
-
-
-def _room(aboard: Mapping[str, list[Rider]], capacity: int) -> int:
-    return capacity - sum(map(len, aboard.values()))
+        for end, rider in self._world.riders.board(self._queues[bus.call], bus.room, now_min):
+            bus.aboard.setdefault(end, []).append(rider)
+        self.departures_min[bus.call].append(now_min)

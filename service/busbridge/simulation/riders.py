@@ -24,6 +24,8 @@ class Rider:
     since_min: float = 0
     """When the rider boarded."""
     gave_up: bool = False
+    next_leg: Leg | None = None
+    """Chosen before boarding, to know where to get off."""
 
 
 class Wait(NamedTuple):
@@ -43,6 +45,14 @@ class Queue:
     riders: list[tuple[float, int, Rider]] = field(default_factory=list)
     """A heap, by the time of joining."""
     last_full_bus_min: float = -math.inf
+
+    def length(self, now_min: float) -> int:
+        """Those who have joined are at the top of the heap, so only that part is walked."""
+        joined = [0] if self.riders and self.riders[0][0] <= now_min else []
+        for place in joined:
+            below = range(2 * place + 1, min(2 * place + 3, len(self.riders)))
+            joined.extend(child for child in below if self.riders[child][0] <= now_min)
+        return len(joined)
 
 
 @dataclass
@@ -65,6 +75,7 @@ class Riders:
             "rail": problem.rail_min,
             "give_up": problem.give_up_min,
         }
+        self._stops = {line.id: line.stops for line in problem.lines}
         self._first_bus = first_bus
         self._random = random
         self._order = count()
@@ -88,7 +99,7 @@ class Riders:
         self._go_on(Rider(destination, counted), origin, at_min)
 
     def waiting(self, queues: Sequence[Queue], now_min: float) -> int:
-        return sum(joined_min <= now_min for queue in queues for joined_min, _, _ in queue.riders)
+        return sum(queue.length(now_min) for queue in queues)
 
     def board(self, queues: Sequence[Queue], room: int, now_min: float) -> list[tuple[str, Rider]]:
         """First come, first served, while there is room. Gives each boarder and where they get off."""
@@ -126,15 +137,30 @@ class Riders:
     def _go_on(self, rider: Rider, here: str, at_min: float) -> None:
         """As far as the next bus queue, or the destination."""
         while here != rider.destination:
-            leg = self._next_leg(here, rider.destination)
+            leg, rider.next_leg = rider.next_leg or self._choose(here, rider.destination), None
             if leg.mode == "bus":
-                heappush(self.queue(leg.line_id, here, leg.end).riders, (at_min, next(self._order), rider))
+                queue = self.queue(leg.line_id, here, self._end_of_ride(rider, leg))
+                heappush(queue.riders, (at_min, next(self._order), rider))
                 return
             at_min += self._go_off_bus(rider, leg.mode, here, leg.end)
             here = leg.end
         self.tally.arrived += rider.counted
 
-    def _next_leg(self, here: str, destination: str) -> Leg:
+    def _end_of_ride(self, rider: Rider, leg: Leg) -> str:
+        """The model may have riders get off and wait for the same line onward. People stay aboard."""
+        while leg.end != rider.destination:
+            onward = self._choose(leg.end, rider.destination)
+            if onward.line_id != leg.line_id or self._outbound(onward) != self._outbound(leg):
+                rider.next_leg = onward
+                break
+            leg = onward
+        return leg.end
+
+    def _outbound(self, leg: Leg) -> bool:
+        stops = self._stops[str(leg.line_id)]
+        return stops.index(leg.start) < stops.index(leg.end)
+
+    def _choose(self, here: str, destination: str) -> Leg:
         legs = self._legs.get((here, destination))
         if not legs:  # a flow so small that the solver rounded it away
             return Leg(destination, here, destination, "give_up", None, 0)
