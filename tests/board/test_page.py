@@ -25,8 +25,8 @@ def test_an_incident_shows_what_is_closed_what_to_send_and_its_effect(client):
         "left over 40 gain over all-stops 12%",
         "A Station B – Station E All stops 2 15 min",
         "North depot 3 buses · first out 08:01 A 2 B 1",
-        "Station C A 7.5 19 ▲ At its limit: 100% 0",
-        "Station E A B 7.5 19 25% 40",
+        "Station C A 7.5 min 19 ▲ At its limit: 100% 0",
+        "Station E A B 7.5 min 19 25% 40",
         "3 of 50 buses in use",
         "Best guess: R: no trains between Station A and Station C",
     ):

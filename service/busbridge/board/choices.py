@@ -36,7 +36,9 @@ class Pick(BaseModel):
 
 
 def route_choices(network: Network) -> list[RouteChoice]:
-    routes = [route for route in network.routes.values() if route.id == route.line]
+    routes = [
+        route for route in network.routes.values() if route.id == route.line and _patterns(network, route.id)
+    ]
     names = [route_names([route.id], network) for route in routes]
     choices = [
         RouteChoice(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from itertools import groupby
 
-from busbridge.board.map.drawing import Drawing, draw, route_colour
+from busbridge.board.map.drawing import Drawing, route_colour
 from busbridge.exports.colours import line_colours
 from busbridge.exports.trips import Duty, duties_of
 from busbridge.exports.words import zone_of
@@ -15,6 +15,7 @@ from busbridge.plan.model import Plan, PlanLine, PlanStation
 
 _REPLAN_GRACE = timedelta(minutes=2)
 _FRESH = timedelta(minutes=5)
+_INPUT_NAMES = {"closure": "the closure's extent", "roads": "road times", "kerbs": "kerb sizes"}
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Depot:
     duties: Sequence[Duty]
     lines: Sequence[tuple[PlanLine, int]]
     """Each with the number of buses that the depot sends to it."""
+    continuing: int
+    """Buses that are already on their lines."""
     first_leaves_at: datetime | None
 
 
@@ -46,11 +49,16 @@ class IncidentCard:
     def lines(self) -> list[PlanLine]:
         return sorted(self.plan.lines, key=lambda line: (len(line.code), line.code))
 
+    @property
+    def estimates(self) -> list[str]:
+        topics = dict.fromkeys(each.topic for each in self.plan.assumptions if each.estimate)
+        return [_INPUT_NAMES.get(topic, topic) for topic in topics]
+
     def lines_calling(self, station: PlanStation) -> list[PlanLine]:
         return [line for line in self.lines if station.id in line.stops]
 
 
-def card_of(plan: Plan, network: Network | None, now: datetime) -> IncidentCard:
+def card_of(plan: Plan, network: Network | None, drawing: Drawing | None, now: datetime) -> IncidentCard:
     stations = _stations(plan)
     route_ids = [route_id for closure in plan.closures for route_id in closure.route_ids]
     return IncidentCard(
@@ -64,14 +72,15 @@ def card_of(plan: Plan, network: Network | None, now: datetime) -> IncidentCard:
         depots=[_depot(name, list(own)) for name, own in groupby(duties_of(plan), lambda d: d.order.depot)],
         stations=stations,
         spans={line.id: _span(line, stations) for line in plan.lines},
-        drawing=draw(plan, network) if network else None,
+        drawing=drawing,
     )
 
 
 def _depot(name: str | None, duties: Sequence[Duty]) -> Depot:
     lines = sorted(Counter(duty.line for duty in duties).items(), key=lambda item: item[0].code)
+    leaving = [duty.order.leave_at for duty in duties if duty.order.leave_at]
     return Depot(
-        name, duties, lines, min((d.order.leave_at for d in duties if d.order.leave_at), default=None)
+        name, duties, lines, sum(duty.order.continues for duty in duties), min(leaving, default=None)
     )
 
 
@@ -84,9 +93,17 @@ def _stations(plan: Plan) -> list[PlanStation]:
                 by_nearness = sorted(line.stops, key=lambda other: abs(line.stops.index(other) - place))
                 beside = next((order.index(other) for other in by_nearness if other in order), len(order))
                 order.insert(beside + 1 if beside else 0, stop)
-    order += [s.id for s in plan.stations if s.id not in order and s.left_over >= 0.5]
     by_id = {station.id: station for station in plan.stations}
-    return [by_id[station] for station in order if station in by_id]
+    stations = [by_id[station] for station in order if station in by_id]
+    if stations and _reads_backwards(stations[0], stations[-1]):
+        stations.reverse()
+    return stations + [s for s in plan.stations if s.id not in order and s.left_over >= 0.5]
+
+
+def _reads_backwards(first: PlanStation, last: PlanStation) -> bool:
+    """The table should run as the map reads: from top to bottom, or from left to right."""
+    north, east = (last.lat or 0) - (first.lat or 0), (last.lon or 0) - (first.lon or 0)
+    return north > 0 if 3 * abs(north) > abs(east) else east < 0
 
 
 def _span(line: PlanLine, stations: Sequence[PlanStation]) -> range:

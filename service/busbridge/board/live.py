@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from busbridge.board.choices import picks_for
 from busbridge.board.health import Health, health_of
 from busbridge.board.incident import card_of
+from busbridge.board.map.drawing import Drawing, draw
 from busbridge.board.source import BoardSource, View
 from busbridge.closures.words import describe
 from busbridge.exports.formats import FORMATS
@@ -17,6 +18,8 @@ from busbridge.exports.markup import templates_of
 from busbridge.network.model import Network
 from busbridge.plan.model import Plan
 from busbridge.settings.board import BoardSettings
+
+_Map = tuple[Plan, Network | None, Drawing | None]
 
 TEMPLATES = templates_of("busbridge.board")
 
@@ -33,6 +36,7 @@ class LiveBoard:
         self._settings = settings
         self._commands_on = commands_on
         self._lock = threading.Lock()
+        self._maps: list[_Map] = []
         self._latest: tuple[object, Fragment] | None = None
 
     def fragment(self) -> Fragment:
@@ -40,7 +44,7 @@ class LiveBoard:
             view, networks, now = self._source.view(), self._source.networks(), self._source.now()
             health = health_of(view, networks, now, timedelta(seconds=self._settings.owner_silent_s))
             minute = now.replace(second=0, microsecond=0)
-            key = (view.serial, minute, health.networks, tuple(map(id, networks.values())))
+            key = (view.serial, minute, health.networks, dict(networks))
             if self._latest is None or self._latest[0] != key:
                 html = self._render(view, networks, health)
                 self._latest = key, Fragment(html, f'"{hashlib.sha256(html.encode()).hexdigest()[:20]}"')
@@ -49,7 +53,8 @@ class LiveBoard:
     def _render(self, view: View, networks: Mapping[str, Network], health: Health) -> str:
         now = health.now
         active = sorted((plan for plan in view.plans if plan.status == "active"), key=_oldest_first)
-        cards = [card_of(plan, networks.get(plan.network_id or ""), now) for plan in active]
+        self._maps = [self._map(plan, networks.get(plan.network_id or "")) for plan in active]
+        cards = [card_of(plan, network, drawing, now) for plan, network, drawing in self._maps]
         since = now - timedelta(minutes=self._settings.show_ended_min)
         ended = [p for p in view.plans if p.status == "ended" and p.made_at and p.made_at > since]
         return TEMPLATES.get_template("live.html").render(
@@ -66,6 +71,11 @@ class LiveBoard:
             describe=describe,
             picks_for=picks_for,
         )
+
+    def _map(self, plan: Plan, network: Network | None) -> _Map:
+        """Laying a map out is most of the work, so it is done once for each revision."""
+        known = next((each for each in self._maps if each[:2] == (plan, network)), None)
+        return known or (plan, network, draw(plan, network) if network else None)
 
 
 def _oldest_first(plan: Plan) -> tuple[datetime, str]:

@@ -4,7 +4,7 @@ from tests.support.browser import PATIENCE_MS, WALL, chromium, serving
 from tests.support.fake_board import TOKEN, board_app
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
     with chromium() as running:
         yield running

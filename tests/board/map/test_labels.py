@@ -12,7 +12,7 @@ POINTS = st.builds(complex, st.integers(200, 320), st.integers(200, 320))
 @settings(max_examples=20)
 @given(st.lists(st.tuples(POINTS, st.text(min_size=1, max_size=40)), min_size=8, max_size=30))
 def test_names_in_a_crowd_never_overlap_or_leave_the_map(stations):
-    canvas = Canvas()
+    canvas = Canvas([at for at, _ in stations])
     labels = [canvas.label(at, name, bold=False, needed=True) for at, name in stations]
     boxes = [label.box for label in labels if label]
     assert len(boxes) > 1
@@ -23,7 +23,7 @@ def test_names_in_a_crowd_never_overlap_or_leave_the_map(stations):
 
 
 def test_a_name_takes_the_side_that_is_clear_of_lines():
-    canvas = Canvas()
+    canvas = Canvas([200 + 200j])
     for y in range(150, 250, 4):
         canvas.draw([complex(200, y), complex(400, y)], weight=1)
     assert canvas.label(200 + 200j, "Central", bold=False, needed=True).box.centre.real < 200

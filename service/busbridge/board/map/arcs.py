@@ -1,15 +1,18 @@
 """Bus lines as arcs from stop to stop, so that an express is seen to pass over the stations it skips."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
-from busbridge.board.map.frame import Point, across
+import numpy as np
+
+from busbridge.board.map.frame import Point, across, inside
 from busbridge.plan.model import PlanLine
 
-_BULGE_SHARE = 0.16
-_GAP = 9
+_SWINGS = (1, 1.6, 2.2, 2.9)
+"""Multiples of an arc's least bulge."""
+_ARC_CLEARANCE = 8
+_STATION_CLEARANCE = 13
 
 
 @dataclass(frozen=True)
@@ -23,34 +26,63 @@ class Arc:
     def at(self, share: float) -> Point:
         return (1 - share) ** 2 * self.start + 2 * share * (1 - share) * self.control + share**2 * self.end
 
+    @property
+    def outward(self) -> Point:
+        return _facing(across(self.start, self.end), self.control - self.start)
+
     def points(self) -> list[Point]:
-        return [self.at(step / 12) for step in range(13)]
+        return [self.at(step / 40) for step in range(41)]
 
 
-def arcs_of(lines: Sequence[PlanLine], points: Mapping[str, Point]) -> dict[str, list[Arc]]:
-    """By line id. All bulge to one side of the corridor, which leaves the other for the names."""
-    stops = {line.id: [stop for stop in line.stops if stop in points] for line in lines}
-    side = _side([points[stop] for stop in sorted({stop for own in stops.values() for stop in own})])
-    used: Counter[frozenset[str]] = Counter()
-    arcs: dict[str, list[Arc]] = {}
-    for line in sorted(lines, key=lambda line: -len(line.stops)):
-        arcs[line.id] = []
-        for hop in pairwise(stops[line.id]):
-            arcs[line.id].append(_arc(points[hop[0]], points[hop[1]], side, used[frozenset(hop)]))
-            used[frozenset(hop)] += 1
+def arcs_of(
+    lines: Sequence[PlanLine], stations: Mapping[str, Point], closed: Sequence[tuple[Point, Point]]
+) -> dict[str, list[Arc]]:
+    """By line id. Short hops are drawn first, so that long ones swing out around them."""
+    hops = [
+        (line.id, stations[a], stations[b])
+        for line in lines
+        for a, b in pairwise(stop for stop in line.stops if stop in stations)
+    ]
+    side = _side(list(stations.values()))
+    drawn = [point for start, end in closed for point in Arc(start, (start + end) / 2, end).points()]
+    arcs: dict[str, list[Arc]] = {line.id: [] for line in lines}
+    for line_id, start, end in sorted(hops, key=lambda hop: abs(hop[2] - hop[1])):
+        passed = [station for station in stations.values() if station not in (start, end)]
+        priced = [(price + _clutter(arc, drawn, passed), arc) for price, arc in _choices(start, end, side)]
+        _, best = min(priced, key=lambda choice: choice[0])
+        arcs[line_id].append(best)
+        drawn += best.points()
     return arcs
 
 
-def _side(stops: Sequence[Point]) -> Point:
-    """At right angles to the corridor, to its west or south."""
-    start, end = max(combinations(stops, 2), key=lambda pair: abs(pair[0] - pair[1]), default=(0j, 1j))
+def _side(stations: Sequence[Point]) -> Point:
+    """At right angles to the corridor, to its west or south. The names go on the other side."""
+    start, end = max(combinations(stations, 2), key=lambda pair: abs(pair[0] - pair[1]), default=(0j, 1j))
     return _facing(across(start, end), -2 + 1j)
-
-
-def _arc(start: Point, end: Point, side: Point, earlier_arcs: int) -> Arc:
-    bulge = _BULGE_SHARE * abs(end - start) + _GAP * (earlier_arcs + 0.6)
-    return Arc(start, (start + end) / 2 + 2 * bulge * _facing(across(start, end), side), end)
 
 
 def _facing(direction: Point, side: Point) -> Point:
     return direction if (direction * side.conjugate()).real >= 0 else -direction
+
+
+def _choices(start: Point, end: Point, side: Point) -> Iterator[tuple[float, Arc]]:
+    least_bulge = min(6 + 0.1 * abs(end - start), 42) * _facing(across(start, end), side)
+    for swing in _SWINGS:
+        yield 3 * swing, Arc(start, (start + end) / 2 + 2 * swing * least_bulge, end)
+        yield 3 * swing + 18, Arc(start, (start + end) / 2 - 2 * swing * least_bulge, end)
+
+
+def _clutter(arc: Arc, drawn: Sequence[Point], passed: Sequence[Point]) -> int:
+    """How much of the arc runs along another, off the map, or through a station that it does not serve."""
+    middle = arc.points()[6:-6]
+    # Next to its own stops every arc is close to something.
+    clear_of_stops = [point for point in middle if min(abs(point - arc.start), abs(point - arc.end)) > 16]
+    return (
+        _near(middle, drawn, min(_ARC_CLEARANCE, abs(arc.end - arc.start) / 6))
+        + 4 * _near(clear_of_stops, passed, _STATION_CLEARANCE)
+        + 4 * sum(not inside(point, 4) for point in middle)
+    )
+
+
+def _near(points: Sequence[Point], others: Sequence[Point], clearance: float) -> int:
+    return int((abs(np.subtract.outer(points, others)) < clearance).any(axis=1).sum())

@@ -4,11 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
 from busbridge.board.map.arcs import Arc, arcs_of
 from busbridge.board.map.frame import HEIGHT, WIDTH, Frame, Point, across, inside, may_cross
-from busbridge.board.map.labels import FONT_SIZE, Box, Canvas, Label
+from busbridge.board.map.labels import Box, Canvas, Label
 from busbridge.board.map.tracks import Tracks, tracks_during
 from busbridge.network.model import Network
 from busbridge.plan.model import Plan, PlanLine
@@ -19,7 +20,7 @@ Role = Literal["end", "stop", "other"]
 _NO_COLOUR = "7A8494"
 _RAIL_GAP = 3.2
 _MOST_RAILS_ABREAST = 5
-_MOST_OTHER_NAMES = 6
+_MOST_OTHER_NAMES = 4
 _BADGE = 22
 
 
@@ -47,9 +48,9 @@ class Drawing:
     buses: Sequence[BusPath]
     markers: Sequence[Marker]
     frame: Frame
+    font_size: int
     width: int = WIDTH
     height: int = HEIGHT
-    font_size: int = FONT_SIZE
 
 
 def draw(plan: Plan, network: Network) -> Drawing | None:
@@ -63,16 +64,16 @@ def draw(plan: Plan, network: Network) -> Drawing | None:
     rails = _rails(network, tracks, points)
     closed = [(points[a], points[b]) for a, b in sorted(tracks.closed) if a in points and b in points]
 
-    canvas = Canvas()
+    own_points = {station: points[station] for station in roles}
+    canvas = Canvas(list(own_points.values()))
     canvas.take(Box(complex(80, HEIGHT - 14), 160, 28))  # the ruler
-    for station in roles:
-        canvas.take(Box(points[station], 14, 14))
     for stretch in (stretch for stretches in rails.values() for stretch in stretches):
-        canvas.draw(stretch, weight=0.12)
+        canvas.draw(stretch, weight=0.06)
     for stretch in closed:
         canvas.draw(stretch, weight=4)
-    buses = _buses(plan, points, canvas)
-    return Drawing(rails, closed, buses, _markers(network, roles, tracks, points, canvas), frame)
+    buses = _buses(plan, arcs_of(plan.lines, own_points, closed), canvas)
+    markers = _markers(network, roles, tracks, points, canvas)
+    return Drawing(rails, closed, buses, markers, frame, canvas.font_size)
 
 
 def route_colour(network: Network, route_id: str) -> str:
@@ -105,19 +106,22 @@ def _rails(
     return dict(rails)
 
 
-def _buses(plan: Plan, points: Mapping[str, Point], canvas: Canvas) -> list[BusPath]:
-    arcs = arcs_of(plan.lines, points)
-    paths = []
-    for line in plan.lines:
-        longest_first = sorted(arcs[line.id], key=lambda arc: -abs(arc.end - arc.start))
-        spots = (arc.at(share) for arc in longest_first for share in (0.5, 0.38, 0.62, 0.26, 0.74))
-        badge = next(filter(canvas.is_free, (Box(spot, _BADGE, _BADGE) for spot in spots)), None)
-        if badge:
+def _buses(plan: Plan, arcs: Mapping[str, Sequence[Arc]], canvas: Canvas) -> list[BusPath]:
+    for arc in chain(*arcs.values()):
+        canvas.draw(arc.points(), weight=1.5)
+    return [BusPath(line, arcs[line.id], _badge(arcs[line.id], canvas)) for line in plan.lines]
+
+
+def _badge(arcs: Sequence[Arc], canvas: Canvas) -> Box | None:
+    """Where the line runs most alone, or just outside it when its hops are too short to carry one."""
+    on_line = [arc.at(share) for arc in arcs for share in (0.5, 0.42, 0.58, 0.32, 0.68)]
+    beside = [arc.at(0.5) + reach * arc.outward for arc in arcs for reach in (9, 14)]
+    for spots in (on_line, beside):
+        if free := [box for spot in spots if canvas.is_free(box := Box(spot, _BADGE, _BADGE))]:
+            badge = min(free, key=canvas.ink_under)
             canvas.take(badge)
-        for arc in longest_first:
-            canvas.draw(arc.points(), weight=1.5)
-        paths.append(BusPath(line, arcs[line.id], badge))
-    return paths
+            return badge
+    return None
 
 
 def _markers(
@@ -133,8 +137,9 @@ def _markers(
     for station in sorted(onward):
         at, name = points[station], network.stations[station].name
         room = len(markers) < len(roles) + _MOST_OTHER_NAMES and inside(at, 8)
-        if room and name not in (m.name for m in markers) and canvas.is_free(Box(at, 8, 8)):
-            if label := canvas.label(at, name, bold=False, needed=False):
-                canvas.take(Box(at, 8, 8))
-                markers.append(Marker(at, name, "other", False, label))
+        if not room or name in (marker.name for marker in markers) or not canvas.is_free(Box(at, 8, 8)):
+            continue
+        if label := canvas.label(at, name, bold=False, needed=False):
+            canvas.take(Box(at, 8, 8))
+            markers.append(Marker(at, name, "other", False, label))
     return markers

@@ -11,11 +11,11 @@ import numpy as np
 
 from busbridge.board.map.frame import HEIGHT, WIDTH, Point, inside
 
-FONT_SIZE = 14
-_LINE_HEIGHT = 18
+_LINE_HEIGHT_EM = 1.22
 _MOST_LETTERS = 26
+_MARKER = 13
 _BESIDE = 11
-_REACHES = (_BESIDE, 24, 42, 66, 96, 130)
+_REACHES = (_BESIDE, 20, 30, 44, 66, 96, 130)
 _TURNS = [cmath.rect(1, step * math.tau / 16) for step in range(16)]
 
 
@@ -51,9 +51,13 @@ class Label:
 class Canvas:
     """What is on the map so far."""
 
-    def __init__(self) -> None:
+    def __init__(self, stations: Sequence[Point]) -> None:
+        self.font_size = 17 if len(stations) <= 12 else 14
+        self._stations = np.array(stations, dtype=complex)
         self._ink = np.zeros((HEIGHT, WIDTH))
         self._taken = np.zeros((HEIGHT, WIDTH), dtype=bool)
+        for station in stations:
+            self.take(Box(station, _MARKER, _MARKER))
 
     def draw(self, points: Sequence[Point], weight: float) -> None:
         """A line that names should avoid; `weight` is the price of covering a pixel of it."""
@@ -63,6 +67,9 @@ class Canvas:
     def take(self, box: Box) -> None:
         self._taken[box.pixels] = True
 
+    def ink_under(self, box: Box) -> float:
+        return float(self._ink[box.pixels].sum())
+
     def is_free(self, box: Box) -> bool:
         far_corner = 2 * box.centre - box.corner
         return inside(box.corner, 2) and inside(far_corner, 2) and not self._taken[box.pixels].any()
@@ -70,7 +77,7 @@ class Canvas:
     def label(self, at: Point, name: str, *, bold: bool, needed: bool) -> Label | None:
         """A name that is not `needed` is shown only beside its station and clear of the plan's lines."""
         text = name if len(name) <= _MOST_LETTERS else f"{name[: _MOST_LETTERS - 1].rstrip()}…"
-        width = sum(map(_letter_width, text)) * FONT_SIZE * (1.07 if bold else 1)
+        width = sum(map(_letter_width, text)) * self.font_size * (1.07 if bold else 1)
         best, least = None, math.inf if needed else 20.0
         for price, label in self._choices(at, text, width, _REACHES if needed else (_BESIDE,)):
             if price < least:
@@ -84,17 +91,26 @@ class Canvas:
     def _choices(
         self, at: Point, text: str, width: float, reaches: Sequence[int]
     ) -> Iterator[tuple[float, Label]]:
+        height = self.font_size * _LINE_HEIGHT_EM
         for reach in reaches:
             for turn in _TURNS:
                 near = at + reach * turn
-                shift = complex(_sign(turn.real) * (width + 4), _sign(turn.imag, 0.6) * _LINE_HEIGHT) / 2
-                box = Box(near + shift, width + 4, _LINE_HEIGHT)
+                shift = complex(_sign(turn.real) * (width + 4), _sign(turn.imag, 0.6) * height) / 2
+                box = Box(near + shift, width + 4, height)
                 leader = (at + _BESIDE * turn, near) if reach > _BESIDE else None
-                if not self.is_free(box) or (leader and self._taken[_pixels_between(*leader)].any()):
+                if not self.is_free(box) or (not leader and self._misleads(box, at)):
                     continue
                 # Level with the station and to its right is where the eye looks first.
-                price = 2 * (reach - _BESIDE) + 8 * abs(turn.imag) + 3 * (turn.real < 0)
-                yield price + float(self._ink[box.pixels].sum()), Label(text, width, box, leader)
+                price = 1.2 * (reach - _BESIDE) + 8 * abs(turn.imag) + 3 * (turn.real < 0)
+                if leader:
+                    price += 12 * self._taken[_pixels_between(*leader)].sum()
+                yield price + self.ink_under(box), Label(text, width, box, leader)
+
+    def _misleads(self, box: Box, at: Point) -> bool:
+        """Whether the name could be taken for that of another station, which is about as near to it."""
+        away = np.append(self._stations[self._stations != at], at) - box.centre
+        gaps = np.hypot((abs(away.real) - box.width / 2).clip(0), abs(away.imag))
+        return bool((gaps[:-1] < gaps[-1] + 2).any())
 
 
 def _pixels_between(start: Point, end: Point) -> tuple[np.ndarray, np.ndarray]:

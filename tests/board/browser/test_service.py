@@ -1,0 +1,136 @@
+"""The board on a real `busbridge serve`, from alert to update to end."""
+
+import os
+import re
+import subprocess
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+import httpx
+import pytest
+from playwright.sync_api import expect
+
+from busbridge.demo import outage
+from busbridge.demo.files import write_demo
+from tests.support.command import BUSBRIDGE
+from tests.support.fake_board import TOKEN
+
+
+class Service:
+    def __init__(self, folder):
+        self.folder = folder
+        self.config = write_demo(folder / "demo")
+        self.feed = folder / "feed.pb"
+        self.url = "http://127.0.0.1:0"
+        self.log = ""
+
+    def publish(self, stage):
+        (self.folder / "next.pb").write_bytes(outage.snapshot(datetime.now(UTC), stage))
+        (self.folder / "next.pb").replace(self.feed)
+
+    @contextmanager
+    def running(self, **settings):
+        """Comes back at the same address each time."""
+        settings |= {"board__token": TOKEN, "feed__interval_s": 1}
+        flags = ["--config", self.config, "--alerts", self.feed, "--state-dir", self.folder / "state"]
+        flags += [
+            "--budget",
+            "0.5",
+            "--http",
+            self.url.removeprefix("http://"),
+            "--at",
+            "2026-03-03T08:00+01:00",
+        ]
+        environment = os.environ | {
+            f"BUSBRIDGE_{name.upper()}": str(value) for name, value in settings.items()
+        }
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "env": environment}
+        with subprocess.Popen([*BUSBRIDGE, "serve", *flags], **options) as process:
+            try:
+                while not (found := re.search(r"http://127\.0\.0\.1:\d+", line := process.stdout.readline())):
+                    assert line, self.log
+                    self.log += line
+                self.url = found[0]
+                yield
+            finally:
+                process.terminate()
+                self.log += process.stdout.read()
+        assert process.returncode == 0, self.log
+
+
+@pytest.fixture
+def service(tmp_path):
+    return Service(tmp_path)
+
+
+def press(scope, name):
+    scope.get_by_role("button", name=name, exact=True).click()
+
+
+def pick_stretch(page, first, last):
+    page.locator("[name=first]").select_option(index=first)
+    page.locator("[name=last]").select_option(index=last)
+    press(page, "Plan buses")
+
+
+def test_an_outage_plays_out_without_a_reload(page, service):
+    service.publish(outage.ALL_CLEAR)
+    with service.running():
+        page.goto(service.url)
+        page.evaluate("window.neverReloaded = true")
+        expect(page.get_by_text("No closures are being bridged")).to_be_visible()
+
+        service.publish(outage.CLOSED)
+        incident = page.locator(".incident")
+        expect(incident.locator("h2")).to_contain_text("no trains between Atocha and Chamartín")
+        expect(incident.locator(".state")).to_contain_text("Final")
+        (plan,) = httpx.get(f"{service.url}/api/v1/plans").json()["plans"]
+        expect(incident.locator(".order")).to_contain_text(f"Send {plan['buses']} buses")
+        expect(incident.locator(".map .bus")).to_have_count(len(plan["lines"]))
+        expect(page.locator("#reviews")).to_contain_text("1 alert to decide")
+
+        service.publish(outage.WIDENED)
+        expect(incident.locator("h2")).to_contain_text("Ramón y Cajal")
+        expect(incident.locator(".changes")).to_contain_text("Just changed")
+
+        service.publish(outage.ALL_CLEAR)
+        expect(page.locator("#ended")).to_contain_text("Stand down")
+        expect(incident).to_have_count(0)
+        assert page.evaluate("window.neverReloaded")
+
+
+def test_commands_take_effect_are_logged_and_outlive_a_restart(page, service):
+    service.publish(outage.CLOSED)
+    tunnel, branch = (page.locator(".incident", has_text=f"{route}: no trains") for route in ("C-2", "C-5"))
+    with service.running():
+        page.goto(f"{service.url}/#token={TOKEN}")
+        press(page, "Say what is closed")
+        pick_stretch(page, 1, 3)
+        expect(branch).to_be_visible()
+        expect(page.locator("#reviews")).to_have_count(0)
+
+        press(tunnel, "End incident")
+        press(page, "End and stand buses down")
+        expect(page.locator("#ended")).to_contain_text("C-2")
+
+        press(page, "Change buses")
+        page.get_by_label("Buses for all incidents").fill("7")
+        press(page, "Plan again")
+        expect(page.locator(".network")).to_contain_text(re.compile(r"\b[0-7] of 7 buses in use"))
+
+        press(page, "Declare outage")
+        page.locator("[name=route_id]").select_option(label="C-4")
+        page.get_by_label("What happened").fill("Flooded track")
+        pick_stretch(page, 1, 2)
+        expect(page.locator(".incident", has_text="Flooded track")).to_be_visible()
+
+    expect(page.locator("#offline")).to_be_visible()
+    service.feed.unlink()
+    with service.running(service__lifecycle__stale_after_s=1):
+        expect(page.locator("#offline")).to_be_hidden()
+        expect(page.locator("#warnings")).to_contain_text("alert feed")
+        expect(page.locator(".network")).to_contain_text("of 7 buses in use")
+        expect(page.locator(".incident")).to_have_count(2)
+        expect(tunnel).to_have_count(0)
+    assert all(kind in service.log for kind in ("confirm", "set_buses", "declare"))
+    assert TOKEN not in service.log
