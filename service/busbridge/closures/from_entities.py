@@ -18,12 +18,11 @@ _MEANINGS = {
 }
 
 
-def from_stops(scope: Scope, rule: Rule, *, trains_pass: bool) -> Finding:
-    """`trains_pass`: the text says that trains run through the closed stations."""
+def from_stops(scope: Scope, meaning: str) -> Finding:
+    """`meaning` is one of the values of a rule's `stops`."""
     tagged = {line: tags for line, tags in scope.lines.items() if tags.stations}
-    if rule.stops == "hints" or not tagged:
+    if meaning == "hints" or not tagged:
         return Finding()
-    meaning = "skipped" if trains_pass and rule.stops == "closed" else rule.stops
     closures: list[Closure] = []
     doubts = []
     for line, tags in tagged.items():
@@ -68,7 +67,7 @@ def _on_line(line: Line, tags: Tags, meaning: str) -> Iterator[Closure]:
 
 
 def _ends(line: Line, stations: Set[str]) -> list[Path]:
-    if len(stations) != 2 or not (ways := shapes.ways_between(line, *stations)):
+    if len(stations) != 2 or not (ways := shapes.ways_between(line, min(stations), max(stations))):
         raise Unplaced("the tagged stops are not the two ends of a stretch")
     return ways
 

@@ -10,8 +10,9 @@ from busbridge.closures.lines import Line, Lines
 from busbridge.closures.model import Closure
 from busbridge.closures.scope import Scope, one_direction
 from busbridge.closures.shapes import Finding, Unplaced
+from busbridge.closures.text.clauses import AlertWords
 from busbridge.closures.text.mentions import Stretch
-from busbridge.closures.text.statements import Statement
+from busbridge.closures.text.statement import Statement
 from busbridge.network.model import Network
 from busbridge.network.track import Path, longest, without
 from busbridge.settings.alerts import Profile
@@ -25,8 +26,7 @@ class TextPlacer:
     profile: Profile
     all_lines: Lines
     scope: Scope
-    statements: Sequence[Statement]
-    """Of the header and the description together."""
+    words: AlertWords
 
     def outages(self, statements: Iterable[Statement]) -> Finding:
         closures: list[Closure] = []
@@ -37,7 +37,7 @@ class TextPlacer:
             except Unplaced as error:
                 doubts.append(str(error))
             if "maybe" in statement.marks:
-                doubts.append("the text says only that it may happen")
+                doubts.append("the text does not say for certain that it is happening")
             if statement.about_facility:
                 doubts.append("the text may be about something other than trains")
         return Finding(shapes.merged(closures), "the text names the stations", next(iter(doubts), None))
@@ -51,7 +51,7 @@ class TextPlacer:
         return Finding(shapes.merged(closures), "the text says where trains do run")
 
     def lines_meant(self, statement: Statement) -> list[Line]:
-        """Bullets say which lines a sentence is about. Other names only narrow an alert that tags no route."""
+        """Bullets say which lines are meant. Other names only narrow an alert that tags no route."""
         bullets = [name for name in statement.line_names if name.startswith("[")]
         named = self.lines_named(statement)
         if not bullets:
@@ -84,10 +84,16 @@ class TextPlacer:
         placed = {line: ways for line in lines if (ways := self._ways(line, stretch))}
         if not placed:
             raise Unplaced("the text names a stretch whose ends are not both clearly stations of the line")
-        for line, ways in placed.items():
+        fullest = max((ways[0] for ways in placed.values()), key=len)
+        for line in lines:
+            # A line that has only part of the stretch loses that part.
+            shared = line.stations.intersection(fullest)
+            ways = placed.get(line) or [run for run in line.track.runs(shared) if len(run) > 1]
+            if not ways:
+                continue
             direction_id = self._direction(statement, line, ways[0])
             if statement.kind in ("express", "not_stopping"):
-                closures += shapes.skipped(line, self._passed(statement, stretch, ways[0]), direction_id)
+                closures += shapes.skipped(line, self._passed(statement, stretch, fullest), direction_id)
             else:
                 running = self._running(line) if statement.kind == "buses" else []
                 closures += shapes.segments(
@@ -116,7 +122,7 @@ class TextPlacer:
 
     def _running_statements(self, line: Line) -> list[Statement]:
         kinds = ("running", "only_running")
-        return [s for s in self.statements if s.kind in kinds and s.stretches and line in self.lines_meant(s)]
+        return [s for s in self.words.all if s.kind in kinds and s.stretches and line in self.lines_meant(s)]
 
     def _gap_on(self, line: Line) -> list[Closure]:
         stretches = [
@@ -132,16 +138,17 @@ class TextPlacer:
         return shapes.segments(line, gaps, None)
 
     def _passed(self, statement: Statement, stretch: Stretch, way: Path) -> set[str]:
-        """What "runs express from A to B" skips: not A, B, or the stations at which the alert says it calls."""
+        """What "runs express from A to B" skips: not A or B, nor where the alert says that it calls."""
         if statement.kind == "not_stopping":
             return set(way[1:-1] if stretch.exclusive else way)
-        calling = {station for s in self.statements if s.kind == "calling" for station in s.stations}
+        calling = {station for s in self.words.all if s.kind == "calling" for station in s.stations}
         expresses = [
             calls
             for pattern in self.network.patterns
             if {way[0], way[-1]} <= (calls := set(way) & set(pattern.stations)) and 2 < len(calls) < len(way)
         ]
-        return set(way[1:-1]) - self.scope.stations - (calling or min(expresses, key=len, default=set()))
+        inner = set(way[1:-1])
+        return inner - self.scope.stations - (calling & inner or min(expresses, key=len, default=set()))
 
     def _direction(self, statement: Statement, line: Line, stations: Sequence[str]) -> int | None:
         tags = self.scope.lines.get(line)

@@ -51,7 +51,7 @@ class Lines:
         self.all = tuple(self._by_key.values())
 
     def of_route(self, route_id: str) -> list[Line]:
-        """With its lettered branches (C4a and C4b for C4), and the routes that the profile says it includes."""
+        """With its lettered branches (C4a and C4b for C4), and the routes that the profile includes."""
         key = self._key(route_id)
         keys = [key, *map(self._key, self._includes.get(route_id, ()))]
         if key != route_id:

@@ -4,15 +4,16 @@ from datetime import UTC, datetime
 from fnmatch import fnmatchcase
 
 from busbridge.alerts.model import Alert, Snapshot
+from busbridge.closures.evidence import Evidence
 from busbridge.closures.from_text import TextPlacer
 from busbridge.closures.lines import Lines
 from busbridge.closures.model import Period, Reading
 from busbridge.closures.scope import Scope, ScopeReader, Tags
+from busbridge.closures.text.clauses import AlertWords
 from busbridge.closures.text.mentions import Context
 from busbridge.closures.text.names import Gazetteer
 from busbridge.closures.text.phrases import Phrasebook
-from busbridge.closures.text.statements import read_statements
-from busbridge.closures.verdict import Decision, Evidence, decide
+from busbridge.closures.verdict import Decision, decide
 from busbridge.network.model import Network
 from busbridge.settings.alerts import Profile, Rule
 
@@ -86,12 +87,8 @@ class AlertReader:
         stations = scope.stations.union(*(line.stations for line in scope.lines))
         context = Context(self._network, self._phrasebook, self._gazetteer, stations, scope.stations)
         more = alert.description if alert.header and rule.means != "see_header" else ""
-        header, description = (
-            read_statements(text, context, self._profile.directions)
-            for text in (alert.header or alert.description, more)
-        )
-        placer = TextPlacer(self._network, self._profile, self._lines, scope, [*header, *description])
-        return Evidence(rule, header, description, placer)
+        words = AlertWords(alert.header or alert.description, more, context, self._profile.directions)
+        return Evidence(rule, words, TextPlacer(self._network, self._profile, self._lines, scope, words))
 
 
 def _matches(rule: Rule, alert: Alert) -> bool:

@@ -78,11 +78,11 @@ class ScopeReader:
         station = network.station_of.get(stop_id)
         if station is None and stop_id not in network.other_stop_ids:
             scope.unknown.append(f"stop {stop_id}")
-        # A stop with no parent may be a station's own id and one of its platforms too: it stands for the station.
+        # Where a station's id is that of a platform too, it stands for the whole station.
         users = network.platforms.get(stop_id) if stop_id != station else None
         for line in lines:
             used = {direction for route_id, direction in users or () if route_id in line.route_ids}
-            # Without a route, a bus bay or another line's platform in the same station is not this line's stop.
+            # Without a route, a bus bay or another line's platform in the station is not this line's.
             if selector.route_id is None and not used and stop_id != station:
                 continue
             if station in line.stations:

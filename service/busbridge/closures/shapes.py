@@ -16,6 +16,9 @@ class Finding:
     reason: str = ""
     doubt: str | None = None
 
+    def __bool__(self) -> bool:
+        return bool(self.closures) or self.doubt is not None
+
     @property
     def certain(self) -> bool:
         return bool(self.closures) and self.doubt is None
@@ -72,29 +75,37 @@ def unserved(
 
 
 def merged(closures: Iterable[Closure]) -> tuple[Closure, ...]:
-    """One closure for routes that share it, without those that another already covers."""
+    """Without those that another covers, and one for all the routes that share it."""
     given = list(dict.fromkeys(closures))
-    joined: dict[object, Closure] = {}
-    for one in given:
-        if not any(_covers(other, one) for other in given):
-            key = (
-                one.kind,
-                one.direction_id,
-                frozenset(one.stations),
-                one.kind == "route_closed" and one.route_ids,
-            )
-            first = joined.setdefault(key, one)
-            joined[key] = first.model_copy(
-                update={"route_ids": tuple(dict.fromkeys(first.route_ids + one.route_ids))}
-            )
-    return tuple(joined.values())
+    joined: list[Closure] = []
+    for one in (one for one in given if not any(_covers(other, one) for other in given)):
+        at = next((n for n, other in enumerate(joined) if _same_place(one, other)), None)
+        if at is None:
+            joined.append(one)
+        else:
+            fuller = max(joined[at], one, key=lambda closure: len(closure.stations))
+            route_ids = tuple(dict.fromkeys(joined[at].route_ids + one.route_ids))
+            joined[at] = fuller.model_copy(update={"route_ids": route_ids})
+    return tuple(joined)
 
 
 def _covers(big: Closure, small: Closure) -> bool:
-    if (big.kind, big.route_ids) != (small.kind, small.route_ids) or big.direction_id not in (
-        None,
-        small.direction_id,
-    ):
+    if big.route_ids != small.route_ids or big.direction_id not in (None, small.direction_id):
         return False
+    if big.kind != small.kind:
+        inner = big.stations[1:-1] if big.kind == "segment_closed" else ()
+        return big.kind == "route_closed" or (
+            small.kind == "station_closed" and {*small.stations} <= {*inner}
+        )
     inside = set(small.stations) <= set(big.stations)
     return inside and (len(small.stations) < len(big.stations) or big.direction_id != small.direction_id)
+
+
+def _same_place(a: Closure, b: Closure) -> bool:
+    """An express's stretch is the local's, with fewer stations."""
+    if (a.kind, a.direction_id) != (b.kind, b.direction_id) or a.kind == "route_closed":
+        return False
+    if a.kind == "station_closed":
+        return set(a.stations) == set(b.stations)
+    nested = set(a.stations) <= set(b.stations) or set(b.stations) <= set(a.stations)
+    return nested and {a.stations[0], a.stations[-1]} == {b.stations[0], b.stations[-1]}

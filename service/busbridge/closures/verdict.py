@@ -1,16 +1,13 @@
 """Weighs an alert's type, entities and text against each other."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from busbridge.closures import shapes
+from busbridge.closures.evidence import Evidence
 from busbridge.closures.from_entities import from_routes, from_stops
-from busbridge.closures.from_text import TextPlacer
 from busbridge.closures.model import Closure, Verdict
 from busbridge.closures.shapes import Finding
-from busbridge.closures.text.statements import OUTAGES, Statement
-from busbridge.settings.alerts import Rule
 
 Basis = Literal["entities", "text"]
 
@@ -22,194 +19,113 @@ class Decision(NamedTuple):
     closures: tuple[Closure, ...] = ()
 
 
-@dataclass(frozen=True)
-class Evidence:
-    rule: Rule
-    header: Sequence[Statement]
-    """Of the description, where there is no header."""
-    description: Sequence[Statement]
-    placer: TextPlacer
-
-    def claims(self, part: Sequence[Statement], kinds: frozenset[str] = OUTAGES) -> list[Statement]:
-        """The statements of these kinds that are about all the trains of the alert's own lines."""
-        return [
-            statement
-            for statement in part
-            if statement.kind in kinds
-            and "some_trains" not in statement.marks
-            and (statement.stretches or not statement.about_facility)
-            and not (statement.kind == "closed" and statement.bare)
-            and self.placer.lines_meant(statement)
-        ]
-
-    def says(self, kind: str) -> bool:
-        return any(statement.kind == kind for statement in self.header)
-
-
 def decide(evidence: Evidence) -> Decision:
     is_outage = evidence.rule.means == "outage"
-    if not evidence.claims(evidence.header):
-        if evidence.says("all_clear") and not any(
-            "still" in s.marks for s in evidence.claims(evidence.description)
-        ):
-            if is_outage:
-                return Decision("review", "typed as an outage, but the text says that it is over", "text")
-            return Decision("ignored", "the text says that it is over", "text")
-        about_facility = any(s.about_facility and s.kind in OUTAGES for s in evidence.header)
-        if about_facility and not evidence.placer.outages(evidence.claims(evidence.description)).certain:
-            return Decision("ignored", "about a lift, an entrance or the like, not about trains", "text")
-    text = _from_text(evidence)
-    return _outage(evidence, text) if is_outage else _notice(evidence, text)
+    if evidence.is_over():
+        if is_outage:
+            return Decision("review", "typed as an outage, but the text says that it is over", "text")
+        return Decision("ignored", "the text says that it is over", "text")
+    if evidence.is_about_facility():
+        return Decision("ignored", "about a lift, an entrance or the like, not about trains", "text")
+    return _outage(evidence) if is_outage else _notice(evidence)
 
 
-def _from_text(evidence: Evidence) -> Finding:
-    """The header, else the description, else where the buses run."""
-    placer = evidence.placer
-    for part in (evidence.header, evidence.description):
-        claims = [statement for statement in evidence.claims(part) if not statement.bare]
-        # Beside a stretch that is placed, "no trains in the tunnel" says the same thing less well.
-        if exact := [
-            statement for statement in claims if statement.stretches or statement.kind != "no_trains"
-        ]:
-            claims = [statement for statement in claims if statement in exact or not _only_a_place(statement)]
-        finding = placer.outages(claims)
-        if finding.closures or any(statement.stretches for statement in claims):
-            return _unless_over(finding, claims, part)
-    everything = [*evidence.header, *evidence.description]
-    buses = [
-        statement for statement in evidence.claims(everything, frozenset({"buses"})) if statement.stretches
-    ]
-    if not buses or placer.profile.text_first:
-        return Finding()
-    finding = replace(placer.outages(buses), reason="the text says where buses stand in")
-    if evidence.says("lesser") and not evidence.claims(everything) and evidence.rule.means != "outage":
-        return replace(finding, doubt="buses are laid on, but the text tells only of delays")
-    return _unless_over(finding, buses, everything)
-
-
-def _only_a_place(statement: Statement) -> bool:
-    return not statement.stations or "halted" in statement.marks
-
-
-def _unless_over(finding: Finding, claims: Sequence[Statement], part: Sequence[Statement]) -> Finding:
-    def places(statement: Statement) -> set[frozenset[str]]:
-        return {frozenset(s.first + s.last) for s in statement.stretches} or {frozenset(statement.stations)}
-
-    for over in (
-        statement for statement in part if statement.kind == "all_clear" and not statement.about_facility
-    ):
-        if any(
-            "still" not in claim.marks and (over.bare or places(over) & places(claim)) for claim in claims
-        ):
-            return replace(finding, doubt="the text tells both of an outage and of its end")
-    return finding
-
-
-def _outage(evidence: Evidence, text: Finding) -> Decision:
+def _outage(evidence: Evidence) -> Decision:
     """The type says that this is an outage: it is placed, or a person is asked."""
-    scope, rule = evidence.placer.scope, evidence.rule
+    scope, rule, profile = evidence.placer.scope, evidence.rule, evidence.placer.profile
     routes = from_routes(scope, rule)
-    passing = any(statement.kind == "not_stopping" for statement in evidence.placer.statements)
-    stops = from_stops(scope, rule, trains_pass=passing and not _has_segment(text))
-    if text.certain and _text_is_better(evidence, text, stops) and not _same_extent(text, routes):
-        return _decision(text, "entities" if _agree(text, stops) else "text")
-    if stops.certain and not (evidence.placer.profile.text_first and _text_rules_out_tags(evidence)):
-        others = () if evidence.placer.profile.separate_selectors else routes.closures
-        return _decision(replace(stops, closures=shapes.merged(stops.closures + others)), "entities")
-    if routes.certain and (_same_extent(text, routes) or not _may_be_partial(evidence, text)):
-        return _decision(routes, "entities")
-    if any(statement.kind == "no_trains" for statement in evidence.claims(evidence.header)):
+    claims = evidence.claims(evidence.words.header)
+    if routes.certain and profile.text_first and claims and claims[0].bare:
+        return _closure(routes, "entities")
+    text = evidence.from_text()
+    stops = from_stops(scope, _meaning_of_stops(evidence, text))
+    if text.certain and _text_is_better(evidence, text, stops) and not _same_stations(text, routes):
+        return _closure(text, "entities" if _same_stations(text, stops) else "text")
+    if stops.certain and not (profile.text_first and _text_rules_out_tags(evidence)):
+        return _closure(replace(stops, closures=shapes.merged(stops.closures + routes.closures)), "entities")
+    if routes.certain and (_same_stations(text, routes) or not _may_be_partial(evidence, text)):
+        return _closure(routes, "entities")
+    if not text.closures and any(claim.kind == "no_trains" for claim in claims):
         gap = evidence.placer.gap()
-        if gap.certain and not text.closures and all(scope.stations <= set(c.stations) for c in gap.closures):
-            return _decision(gap, "text")
-    doubt = (
-        text.doubt or stops.doubt or "neither its entities nor its text say which stations lose their trains"
-    )
+        if gap.certain and scope.stations <= _stations(gap):
+            return _closure(gap, "text")
+    doubt = text.doubt or stops.doubt or "neither entities nor text say which stations lose their trains"
     return Decision("review", doubt, "text" if text.doubt else "entities", text.closures or stops.closures)
 
 
+def _notice(evidence: Evidence) -> Decision:
+    """The type does not say that this is an outage: only the text can."""
+    text = evidence.from_text()
+    for finding in (text, evidence.whole_line(text)):
+        if finding.certain:
+            return _closure(finding, "text")
+    claims = evidence.claims(evidence.words.all)
+    if text.doubt or claims:
+        doubt = text.doubt or evidence.placer.outages(claims).doubt
+        return Decision("review", doubt or "the text tells of an outage", "text", text.closures)
+    hints = {hint.kind for hint in evidence.claims(evidence.words.header, {"suspect", "buses"})}
+    if "buses" in hints or (hints and not evidence.header_says("lesser")):
+        return Decision("review", "the text hints at an outage, but gives no stations", "text")
+    return Decision("ignored", "neither its type nor its text tells of a closure", "text")
+
+
+def _meaning_of_stops(evidence: Evidence, text: Finding) -> str:
+    """One effect serves both for a cut line and for stations that trains pass: the text tells which."""
+    meaning = evidence.rule.stops
+    if meaning == "closed" and not _segments(text):
+        return "skipped" if any(s.kind == "not_stopping" for s in evidence.words.all) else meaning
+    if meaning == "skipped" and not evidence.placer.profile.text_first:
+        claims = evidence.claims(evidence.words.header)
+        cut = claims and all(claim.kind == "no_trains" and not claim.stations for claim in claims)
+        return "stretch" if cut and len(evidence.placer.scope.stations) > 1 else meaning
+    return meaning
+
+
 def _text_is_better(evidence: Evidence, text: Finding, stops: Finding) -> bool:
-    """Entities come first, unless the text names a stretch that holds all the tagged stops and explains them."""
+    """Entities come first, unless the text names a stretch that holds every tagged stop and says more."""
     scope = evidence.placer.scope
     if evidence.placer.profile.text_first or not stops.certain:
         return True
-    stretches = [closure.stations for closure in text.closures if closure.kind == "segment_closed"]
-    covered = {station for stretch in stretches for station in stretch}
-    ends = {station for stretch in stretches for station in (stretch[0], stretch[-1])}
+    covered = {station for stretch in _segments(text) for station in stretch}
+    ends = {station for stretch in _segments(text) for station in (stretch[0], stretch[-1])}
     if not scope.stations <= covered:
         return False
     if evidence.rule.stops == "closed":
-        return scope.stations == covered - ends and not _has_segment(stops)
-    return evidence.rule.stops == "skipped" or bool(scope.unknown) or (ends <= scope.stations < covered)
+        return scope.stations >= covered - ends and not _segments(stops)
+    if not _segments(stops):
+        return True
+    return covered != _stations(stops) and (bool(scope.unknown) or ends <= scope.stations)
 
 
 def _text_rules_out_tags(evidence: Evidence) -> bool:
-    """Two tagged stops are not the ends if the header has them as closed, or as those of another statement."""
-    claims = evidence.claims(evidence.header)
-    others = [s for s in evidence.header if s not in claims and (s.stretches or s.stations)]
-    wanted = evidence.rule.stops == "ends"
-    return bool(others) or any(bool(s.stretches) != wanted for s in claims if s.stretches or s.stations)
+    """Tags picked out of the header are no guide if it has them in another role, or in another statement."""
+    located = [statement for statement in evidence.words.header if statement.stretches or statement.stations]
+    claims = evidence.claims(located)
+    return claims != located or any(bool(s.stretches) != (evidence.rule.stops == "ends") for s in claims)
 
 
 def _may_be_partial(evidence: Evidence, text: Finding) -> bool:
     """Agencies tag a whole route for one stretch, or for one cancelled train."""
-    first = evidence.claims(evidence.header)[:1]
-    if first and first[0].bare and evidence.placer.profile.text_first:
-        return False
-    everything = [*evidence.header, *evidence.description]
-    located = any(not statement.bare for statement in evidence.claims(everything))
-    some_trains = any("some_trains" in statement.marks for statement in evidence.header)
-    return located or some_trains or bool(text.doubt) or (not first and evidence.says("lesser"))
+    claims = evidence.claims(evidence.words.all)
+    return (
+        text.doubt is not None
+        or any(not claim.bare or "maybe" in claim.marks for claim in claims)
+        or any("some_trains" in statement.marks for statement in evidence.words.header)
+        or (not claims and (evidence.header_says("lesser") or evidence.header_says("suspect")))
+    )
 
 
-def _notice(evidence: Evidence, text: Finding) -> Decision:
-    """The type does not say that this is an outage: only the text can."""
-    if text.certain:
-        return _decision(text, "text")
-    claims = evidence.claims([*evidence.header, *evidence.description])
-    whole = _whole_line(evidence, claims, text)
-    if whole.certain:
-        return _decision(whole, "text")
-    if text.doubt or claims:
-        doubt = text.doubt or evidence.placer.outages(claims).doubt
-        return Decision("review", doubt or "the text tells of an outage", "text", text.closures)
-    hints = evidence.claims(evidence.header, frozenset({"suspect", "buses"}))
-    if any(hint.kind == "buses" for hint in hints) or (hints and not evidence.says("lesser")):
-        return Decision(
-            "review", "the text hints at an outage, without saying which stations lose trains", "text"
-        )
-    return Decision("ignored", "neither its type nor its text tells of a closure", "text")
-
-
-def _whole_line(evidence: Evidence, claims: Sequence[Statement], text: Finding) -> Finding:
-    if not claims or not all(s.bare and "maybe" not in s.marks for s in claims):
-        return Finding()
-    whole = next((statement for statement in claims if "whole_line" in statement.marks), None)
-    if whole is None or any(statement.kind == "all_clear" for statement in evidence.placer.statements):
-        return Finding()
-    scope = evidence.placer.scope
-    one_line = scope.names_routes and len({line.routes[0].name.rstrip("ab") for line in scope.lines}) == 1
-    lines = list(scope.lines) if one_line else evidence.placer.lines_named(whole)
-    # Buses on a stretch that cannot be placed may mean that only part is closed, unless the line has no trains.
-    if text.doubt and any(line.stations for line in lines):
-        return Finding()
-    return Finding(tuple(shapes.whole_route(line, None) for line in lines), "the text closes the whole line")
-
-
-def _decision(finding: Finding, basis: Basis) -> Decision:
+def _closure(finding: Finding, basis: Basis) -> Decision:
     return Decision("closure", finding.reason, basis, finding.closures)
 
 
-def _has_segment(finding: Finding) -> bool:
-    return any(closure.kind == "segment_closed" for closure in finding.closures)
+def _segments(finding: Finding) -> list[tuple[str, ...]]:
+    return [closure.stations for closure in finding.closures if closure.kind == "segment_closed"]
 
 
-def _agree(a: Finding, b: Finding) -> bool:
-    return b.certain and {(c.kind, c.stations) for c in a.closures} == {
-        (c.kind, c.stations) for c in b.closures
-    }
+def _stations(finding: Finding) -> set[str]:
+    return {station for closure in finding.closures for station in closure.stations}
 
 
-def _same_extent(text: Finding, routes: Finding) -> bool:
-    stations = [{s for closure in finding.closures for s in closure.stations} for finding in (text, routes)]
-    return routes.certain and text.certain and stations[0] == stations[1]
+def _same_stations(a: Finding, b: Finding) -> bool:
+    return a.certain and b.certain and _stations(a) == _stations(b)

@@ -67,7 +67,7 @@ class LineCalendar:
 
     def _comparable_days(self, like: date) -> list[date]:
         reach = 7 * _WEEKS_COMPARED
-        near = set()
+        near: set[int] = set()
         for first, last in self.spans:
             middle = min(max(like, first), last).toordinal()
             near.update(

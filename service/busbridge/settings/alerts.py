@@ -52,7 +52,7 @@ class Rule(Section):
     effects: tuple[str, ...] = ()
     """GTFS-realtime effects that it matches, such as `DETOUR`."""
     categories: tuple[str, ...] = ()
-    """The agency's own types that it matches (Mercury `alert_type`, or `effect_detail`); `*` is a wildcard."""
+    """The agency's own types (Mercury `alert_type`, or `effect_detail`) that it matches, with `*` for any."""
     means: Literal["outage", "see_text", "see_header", "nothing"] = "outage"
     """`outage`: a closure, or else `review`. `see_text`, `see_header`: only if those words say so."""
     stops: Literal["closed", "stretch", "ends", "skipped", "hints"] = "hints"
@@ -66,7 +66,7 @@ Phrases = tuple[Annotated[str, Field(pattern=r"\w")], ...]
 
 
 class Wording(Section):
-    """Phrases, blind to case and accents. `a|b` is either word, `*` ends a stem, `...` is up to four words."""
+    """Phrases, blind to case and accents. `a|b`: either word; `*`: any ending; `...`: up to four words."""
 
     no_trains: Phrases = ()
     """Trains do not run: "suspended"."""
@@ -78,6 +78,8 @@ class Wording(Section):
     """Trains skip the local stations of the stretch that follows."""
     buses: Phrases = ()
     """Buses cover a stretch, which may be longer than the closure."""
+    beside_trains: Phrases = ()
+    """Those `buses` phrases that are also said of buses that run beside the trains."""
     running: Phrases = ()
     """Trains do run on a stretch."""
     only_running: Phrases = ()
@@ -99,7 +101,7 @@ class Wording(Section):
     some_trains: Phrases = ()
     """Only one train, or a few, are meant."""
     maybe: Phrases = ()
-    """It is not certain to happen."""
+    """It is not certainly happening: it may, or it did."""
     still: Phrases = ()
     """The outage goes on, whatever else is over."""
     halted: Phrases = ()
@@ -118,6 +120,8 @@ class Wording(Section):
     """Opens a list of stations."""
     near: Phrases = ()
     """Gives a place, but no extent: "north of"."""
+    partly: Phrases = ()
+    """Only some part of the line is meant."""
     towards: Phrases = ()
     """Opens the name of a direction."""
     station: Phrases = ()
@@ -126,6 +130,10 @@ class Wording(Section):
     """The word for a platform."""
     line: Phrases = ()
     """The word for a line."""
+    prepositions: Phrases = ()
+    """Words that `...` never spans, so that "no bikes on trains" is not "no ... trains"."""
+    this: Phrases = ()
+    """Words that, before the word for a station, mean the one that the alert tags."""
     articles: Phrases = ()
     """Small words that a station's name may gain or lose."""
     fillers: Phrases = ()
@@ -141,6 +149,8 @@ class Profile(Section):
 
     extends: str = "standard"
     """The profile to start from."""
+    agency_names: tuple[str, ...] = ()
+    """Values of `agency_name`, with `*` for any, for which `busbridge check` suggests this profile."""
     rules: tuple[Rule, ...] = ()
     """The first that matches an alert applies; these come before the extended profile's."""
     separate_selectors: bool = False

@@ -33,7 +33,7 @@ def read_table(
         yield iter(())
         return
     source, member = archive.source(table), archive.tables[table]
-    with io.TextIOWrapper(member.open(), _encoding(member, source)) as text:  # type: ignore[type-var]
+    with io.TextIOWrapper(member.open(), _encoding(member, source)) as text:
         skipped, delimiter, header = _header(text, required, source)
         reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
         try:

@@ -67,9 +67,7 @@ class Sentence:
         """None if nothing here looks like a name."""
         found = self.match(at)
         if found is None:
-            while self.is_a(at, "articles", "station"):
-                at += 1
-            return Named(self._past_name(at), ()) if self._looks_like_name(at) else None
+            return self._unknown_name(at) or self._this_station(at)
         if found.fit == SOME_WORDS and self._looks_like_name(found.end):
             return Named(self._past_name(found.end), ())
         return Named(found.end + self.is_a(found.end, "station"), self._chosen(found))
@@ -94,9 +92,28 @@ class Sentence:
         return found
 
     def bare_stretch(self, at: int) -> Stretch | None:
-        """ "A - B" or "A to B", with no word to open it."""
+        """A stretch with no word to open it: "A - B" or "A to B"."""
         stretch = self._stretch(at - 1, joiner="to")
         return stretch if stretch and stretch.first and stretch.last else None
+
+    def is_name_word(self, at: int) -> bool:
+        """As "Concourse" is in "Grand Concourse", where it is no part of a station."""
+        follows_name = at > 0 and self.tokens[at - 1].proper
+        return follows_name and self.tokens[at].proper and self.context.gazetteer.has_word(self.words[at])
+
+    def _unknown_name(self, at: int) -> Named | None:
+        while self.is_a(at, "articles", "station"):
+            at += 1
+        if not self._looks_like_name(at):
+            return None
+        end = self._past_name(at)
+        other_name = self.station(end + 1) if self.word(end) == "(" and self.match(end + 1) else None
+        return other_name or Named(end, ())
+
+    def _this_station(self, at: int) -> Named | None:
+        if not (self.is_a(at, "this") and self.is_a(at + 1, "station")):
+            return None
+        return Named(at + 2, tuple(self.context.tagged) if len(self.context.tagged) == 1 else ())
 
     def _stretch(self, opener: int, joiner: str | None = None) -> Stretch | None:
         joiner = joiner or ("and" if self.is_a(opener, "between") else "to")
@@ -118,7 +135,7 @@ class Sentence:
         return Stretch(range(opener, first.end), first.stations, (), True) if joiner == "and" else None
 
     def _alternatives(self, at: int) -> Named | None:
-        """ "Ashmont/Braintree": the ends of two branches."""
+        """A station, or the ends of several branches, as in "Ashmont/Braintree"."""
         found = self.station(at)
         while found and found.stations and self.word(found.end) == "/" and self.match(found.end + 1):
             other = self.station(found.end + 1)
@@ -131,7 +148,7 @@ class Sentence:
         at = end + (self.word(end) == ",")
         at += self.is_a(at, "and")
         following = self.station(at) if at > end else None
-        # After a bare comma, an unknown name is more often a new clause than a station, unless the list goes on.
+        # An unknown name after a bare comma begins a new clause, unless the list goes on.
         if following and not following.stations and not self.is_a(at - 1, "and"):
             return following if self.word(following.end) == "," or self.is_a(following.end, "and") else None
         return following
@@ -155,11 +172,9 @@ class Sentence:
         return found.area if found else None
 
     def _looks_like_name(self, at: int) -> bool:
-        if (
-            at >= len(self.words)
-            or not self.tokens[at].proper
-            or self.context.phrasebook.kinds_of(self.words[at])
-        ):
+        if at >= len(self.words) or not self.tokens[at].proper:
+            return False
+        if self.context.phrasebook.kinds_of(self.words[at]) - {"facilities"}:
             return False
         if not self.words[at][0].isdigit():
             return True

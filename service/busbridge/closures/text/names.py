@@ -42,6 +42,7 @@ class Gazetteer:
         self._phrasebook = phrasebook
         self._short = {folded(word): folded(short) for word, short in profile.abbreviations.items()}
         self._weak = _COMMON_WORDS | set(self._short.values())
+        self._short["&"] = "and"
         names = [self._name(station.name, (id_,)) for id_, station in network.stations.items()]
         for alias, meant in profile.aliases.items():
             ids = tuple(
@@ -58,17 +59,20 @@ class Gazetteer:
         """The stations in `among`, or the district, whose name best fits the words from `start`."""
         if start >= len(sentence):
             return None
-        fitting = [
+        names = self._with_word.get(self._plain(sentence[start].word), [])
+        ours = [
             (found, name)
-            for name in self._with_word.get(self._plain(sentence[start].word), ())
-            if (found := self._fit(name, sentence, start))
+            for name in names
+            if (name.where or not among.isdisjoint(name.stations))
+            and (found := self._fit(name, sentence, start))
         ]
-        ours = [(found, name) for found, name in fitting if name.where or not among.isdisjoint(name.stations)]
         if not ours:
             return None
         end, fit = max(found for found, _ in ours)
         # "Harvard Avenue" is not Harvard, although only Harvard is on this line.
-        if any(other_end > end and sentence[end].word not in JOINERS for (other_end, _), _ in fitting):
+        following = self._plain(sentence[end].word) if end < len(sentence) else ""
+        longer = (self._fit(name, sentence, start) for name in names if following in name.words)
+        if any(found and found[0] > end for found in longer):
             return None
         best = [name for found, name in ours if found == (end, fit)]
         if fit == SOME_WORDS:
@@ -82,6 +86,9 @@ class Gazetteer:
             else Match(end, fit, tuple(n.stations for n in best), others)
         )
 
+    def has_word(self, word: str) -> bool:
+        return self._plain(word) in self._with_word
+
     def _name(self, text: str, stations: tuple[str, ...], where: Point | None = None) -> _Name:
         words = [self._plain(token.word) for token in tokens(text) if not self._is_small(token.word)]
         parts = tuple(frozenset(part) for joiner, part in groupby(words, JOINERS.__contains__) if not joiner)
@@ -94,7 +101,8 @@ class Gazetteer:
             word = self._plain(sentence[n].word)
             if left.get(word):
                 left[word] -= 1
-                end = end if word in ("&", ",") else n + 1
+                joins = word == "," or ("and" in self._phrasebook.kinds_of(word) and not sentence[n].proper)
+                end = end if joins else n + 1
             elif word not in JOINERS and not self._is_small(sentence[n].word):
                 break
         used = {self._plain(token.word) for token in sentence[start:end]} & name.words.keys()
@@ -114,7 +122,7 @@ class Gazetteer:
         return end, FIRST_PART if whole_parts[0] else WHOLE_PART if any(whole_parts) else SOME_WORDS
 
     def _plain(self, word: str) -> str:
-        return "&" if word in ("and", "y", "i") else self._short.get(word, word)
+        return self._short.get(word, word)
 
     def _is_small(self, word: str) -> bool:
         return "articles" in self._phrasebook.kinds_of(word)

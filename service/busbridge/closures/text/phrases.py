@@ -11,8 +11,7 @@ from busbridge.settings.alerts import Wording
 _GAP = "..."
 _GAP_WORDS = 4
 _SPECIAL = {"<line>": r"\[\w+\]", "<number>": r"\d[\d:]*(?:[ap]m)?"}
-_ENDS_GAP = ("between", "at", "causes", "and")
-"""A gap never spans these, so "no charge for service" is not "no ... service"."""
+_ENDS_GAP = ("between", "at", "causes", "and", "prepositions")
 
 Phrase = tuple[str, ...]
 

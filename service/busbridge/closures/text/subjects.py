@@ -13,8 +13,13 @@ def closed_stations(sentence: Sentence, cue: range, reach: Sequence[int]) -> Nam
     for at in range(reach[0] if reach else 0, subject_end):
         named = _subject(sentence, at)
         if named and _only(sentence, range(named.end, subject_end)) and named.end <= cue.start:
-            says_station = any(sentence.is_a(n, "station", "platform") for n in range(at, subject_end))
-            if named.stations or says_station:
+            opens = sentence.is_a(at, "station") and (at == 0 or sentence.is_a(at - 1, "articles"))
+            says_station = opens or sentence.is_a(subject_end - 1, "station")
+            # "Central Ticket Hall" starts like a station, but does not end like one.
+            last = sentence.word(named.end - 1)
+            if says_station or (
+                named.stations and (last == ")" or sentence.context.gazetteer.has_word(last))
+            ):
                 return named
     return _after_cue(sentence, cue) or _the_station(sentence, subject_end)
 
@@ -23,12 +28,12 @@ def _subject(sentence: Sentence, at: int) -> Named | None:
     if not (sentence.tokens[at].proper or sentence.is_a(at, "station")):
         return None
     before = at - 1
-    while sentence.word(before) in ("the", "la", "las", "el", "l"):
+    while sentence.is_a(before, "this"):
         before -= 1
     # "The kiosk at Central is closed" and "the Main St side of Central" are not Central; its platform is.
-    if sentence.is_a(before, "at", "articles", "near", "between", "and") and not sentence.is_a(
-        before - 1, "platform"
-    ):
+    if sentence.is_a(
+        before, "at", "to", "towards", "articles", "near", "between", "and"
+    ) and not sentence.is_a(before - 1, "platform"):
         return None
     return sentence.station_list(at) if sentence.match(at) or not sentence.match(at + 1) else None
 
@@ -39,7 +44,7 @@ def _only(sentence: Sentence, between: range) -> bool:
 
 
 def _after_cue(sentence: Sentence, cue: range) -> Named | None:
-    """ "Cerrada la estación de Sol", "Closure of Central station" and "Station closed: Central"."""
+    """As in "Cerrada la estación de Sol", "Closure of Central station" and "Station closed: Central"."""
     at = cue.stop
     while sentence.is_a(at, "fillers") or sentence.word(at) in (":", "-"):
         at += 1
@@ -54,13 +59,9 @@ def _after_cue(sentence: Sentence, cue: range) -> Named | None:
 
 
 def _the_station(sentence: Sentence, subject_end: int) -> Named | None:
-    """ "This station is closed" means the one that the alert tags."""
-    if not sentence.is_a(subject_end - 1, "station"):
-        return None
-    before = sentence.words[max(0, subject_end - 3) : subject_end - 1]
-    if before and (
-        before[-1] not in ("the", "this", "la", "esta", ",", ":") or before[0] in ("de", "of", "to", "a")
-    ):
+    """A bare "Station closed", or "the station is closed", means the one that the alert tags."""
+    before = subject_end - 2 - sentence.is_a(subject_end - 2, "this")
+    if not sentence.is_a(subject_end - 1, "station") or sentence.word(before) not in ("", ",", ":", "-"):
         return None
     tagged = sentence.context.tagged
     return Named(subject_end, tuple(tagged) if len(tagged) == 1 else ())

@@ -1,43 +1,48 @@
 """Sentences into statements: a cue such as "no trains", with the places and trains that it governs."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
-from busbridge.closures.text.headings import Headed, Heading, line_names, other_headings, without_bounds
+from busbridge.closures.text.headings import Headed, line_names, other_headings, without_bounds
 from busbridge.closures.text.mentions import Context, Sentence, Stretch
-from busbridge.closures.text.subjects import closed_stations
+from busbridge.closures.text.places import find_places, shuts_something_else
+from busbridge.closures.text.statement import Statement
 from busbridge.closures.text.tokens import Token, sentences
 
-OUTAGES = frozenset({"no_trains", "not_stopping", "closed", "express", "only_running"})
 _CUES = (
     *("harmless", "all_clear", "no_trains", "not_stopping", "only_running", "express", "buses", "suspect"),
     *("closed", "calling", "lesser", "running", "facilities", "causes"),
 )
 """Where two overlap, the earlier kind wins."""
+_MARKS = ("some_trains", "maybe", "still", "halted", "beside_trains", "platform", "whole_line")
 _ASIDES = ("facilities", "causes")
 
 
-@dataclass
-class Statement:
-    kind: str
-    cue: range
-    stretches: list[Stretch] = field(default_factory=list)
-    stations: tuple[str, ...] = ()
-    vague: bool = False
-    """It gives a place that is neither a stretch nor known stations."""
-    about_facility: bool = False
-    marks: frozenset[str] = frozenset()
-    """Which of `some_trains`, `maybe`, `still`, `halted` and `whole_line` qualify it."""
-    headings: tuple[Heading, ...] = ()
-    line_names: tuple[str, ...] = ()
+@dataclass(frozen=True)
+class AlertWords:
+    """The statements of one alert. Most headers settle the matter, so the description is read on demand."""
+
+    header_text: str
+    description_text: str
+    context: Context
+    direction_words: Container[str]
+
+    @cached_property
+    def header(self) -> list[Statement]:
+        return _read(self.header_text, self.context, self.direction_words)
+
+    @cached_property
+    def description(self) -> list[Statement]:
+        return _read(self.description_text, self.context, self.direction_words)
 
     @property
-    def bare(self) -> bool:
-        return not (self.stretches or self.stations or self.vague)
+    def all(self) -> list[Statement]:
+        return self.header + self.description
 
 
-def read_statements(text: str, context: Context, direction_words: Container[str]) -> list[Statement]:
+def _read(text: str, context: Context, direction_words: Container[str]) -> list[Statement]:
     found: list[Statement] = []
     lead: Statement | None = None
     for tokens in _clauses(text, context):
@@ -62,7 +67,7 @@ def _clauses(text: str, context: Context) -> Iterator[list[Token]]:
 def _statements(sentence: Sentence, headings: list[Headed], lead: Statement | None) -> list[Statement]:
     """`lead` is the statement that introduced a list, as in "Trains run in two sections:"."""
     phrases = sentence.context.phrasebook.find(sentence.words)
-    cues = _cues(phrases)
+    cues = _cues(phrases, sentence)
     stretches = sentence.stretches() if lead or any(cue.kind not in _ASIDES for cue in cues) else []
     if lead and stretches and all(cue.cue.start > stretches[0].span.start for cue in cues):
         lead.stretches += [*stretches, *_carried_on(sentence, stretches)]
@@ -74,23 +79,32 @@ def _statements(sentence: Sentence, headings: list[Headed], lead: Statement | No
         start = main[n - 1].cue.stop if n else 0
         stop = main[n + 1].cue.start if n + 1 < len(main) else len(sentence.words)
         reach = [at for at in range(start, stop) if not _in_cause(at, cues, sentence)]
-        statement.about_facility = _about_facility(statement, cues, reach)
-        statement.marks = _marks(statement, phrases, reach)
+        statement.about_facility = _about_facility(statement, cues, sentence, reach)
+        statement.marks = _marks(statement, phrases, sentence, reach)
         statement.headings = tuple(heading for at, heading in headings if at in reach)
         statement.line_names = tuple(line_names(sentence, _past_bullets(sentence, statement.cue.stop)))
-        _find_places(statement, sentence, phrases, [at for at in reach if not n or at >= statement.cue.start])
+        # Stations before the cue belong to the statement before, if that can have any.
+        own_from = statement.cue.start if n and main[n - 1].kind != "running" else start
+        find_places(statement, sentence, phrases, [at for at in reach if at >= own_from])
+        statement.about_facility |= shuts_something_else(statement, sentence)
     if any(statement.kind == "all_clear" for statement in main):
         return [s for s in main if s.kind in ("all_clear", "lesser") or "still" in s.marks]
     return main
 
 
-def _cues(phrases: Mapping[str, Sequence[range]]) -> list[Statement]:
+def _cues(phrases: Mapping[str, Sequence[range]], sentence: Sentence) -> list[Statement]:
     cues, taken = [], set[int]()
     for kind in _CUES:
         for span in phrases.get(kind, ()):
-            if taken.isdisjoint(span):
+            in_name = kind == "facilities" and len(span) == 1 and sentence.is_name_word(span.start)
+            if taken.isdisjoint(span) and not in_name:
                 cues.append(Statement(kind, span))
                 taken.update(span)
+    # In "shuttle buses will run between", it is not the trains that run.
+    said_of_buses = {
+        at for cue in cues if cue.kind == "buses" for at in range(cue.cue.stop, cue.cue.stop + 3)
+    }
+    cues = [cue for cue in cues if cue.kind != "running" or cue.cue.start not in said_of_buses]
     return sorted(cues, key=lambda cue: cue.cue.start)
 
 
@@ -102,7 +116,7 @@ def _in_cause(at: int, cues: Sequence[Statement], sentence: Sentence) -> bool:
 
 
 def _give(stretch: Stretch, cues: Sequence[Statement], sentence: Sentence) -> None:
-    """A stretch belongs to the cue before it, or else to the one after. Where a fault lies is not a closure."""
+    """A stretch belongs to the cue before it, else the one after. Where a fault lies is not a closure."""
     at = stretch.span.start
     main = [cue for cue in cues if cue.kind not in _ASIDES]
     before = next((cue for cue in reversed(main) if cue.cue.start <= at), None)
@@ -121,29 +135,31 @@ def _give(stretch: Stretch, cues: Sequence[Statement], sentence: Sentence) -> No
 
 
 def _carried_on(sentence: Sentence, stretches: Sequence[Stretch]) -> Iterator[Stretch]:
-    """ "Between A and B, and via the [R] to/from C" also runs between B and C."""
+    """Trains that run "between A and B, and via the [R] to/from C" also run between B and C."""
     for at in range(stretches[-1].span.stop, len(sentence.words)):
         if sentence.words[at : at + 3] == ["to", "/", "from"] and (further := sentence.station(at + 3)):
             yield Stretch(range(at, further.end), stretches[-1].last, further.stations, True)
 
 
-def _about_facility(statement: Statement, cues: Sequence[Statement], reach: Container[int]) -> bool:
-    """The subject comes before the cue or, in Spanish, just after it."""
-    return any(
-        cue.kind == "facilities" and cue.cue.start in reach and cue.cue.start <= statement.cue.stop + 1
-        for cue in cues
-    )
+def _about_facility(
+    statement: Statement, cues: Sequence[Statement], sentence: Sentence, reach: Container[int]
+) -> bool:
+    """The subject comes before the cue or, in Spanish, straight after it."""
+    last = statement.cue.stop + sentence.is_a(statement.cue.stop, "articles")
+    return any(cue.kind == "facilities" and cue.cue.start in reach and cue.cue.start <= last for cue in cues)
 
 
 def _marks(
-    statement: Statement, phrases: Mapping[str, Sequence[range]], reach: Container[int]
+    statement: Statement, phrases: Mapping[str, Sequence[range]], sentence: Sentence, reach: Container[int]
 ) -> frozenset[str]:
-    return frozenset(
-        kind
-        for kind in ("some_trains", "maybe", "still", "halted", "whole_line")
-        for span in phrases.get(kind, ())
-        if span.start in reach and (kind == "whole_line" or span.start < statement.cue.stop)
-    )
+    marks = set()
+    for kind in _MARKS:
+        for span in phrases.get(kind, ()):
+            if span.start in reach and (kind == "whole_line" or span.start < statement.cue.stop):
+                # "Train 12 has failed, no service between A and B" may be about every train.
+                apart = statement.stretches and "," in sentence.words[span.stop : statement.cue.start]
+                marks.add("maybe" if kind == "some_trains" and apart else kind)
+    return frozenset(marks)
 
 
 def _past_bullets(sentence: Sentence, at: int) -> int:
@@ -152,28 +168,3 @@ def _past_bullets(sentence: Sentence, at: int) -> int:
     ):
         at += 1
     return at
-
-
-def _find_places(
-    statement: Statement, sentence: Sentence, phrases: Mapping[str, Sequence[range]], reach: Sequence[int]
-) -> None:
-    """The stations of a statement that has no stretch."""
-    if statement.stretches or statement.kind not in {*OUTAGES, "calling", "buses", "all_clear"}:
-        return
-    after = [at for at in reach if at >= statement.cue.stop]
-    if statement.kind in ("no_trains", "buses", "closed"):
-        starts = (at for at in reach if sentence.tokens[at].proper and not sentence.is_a(at - 1, "towards"))
-        if stretch := next(filter(None, map(sentence.bare_stretch, starts)), None):
-            statement.stretches.append(stretch)
-            statement.kind = "no_trains" if statement.kind == "closed" else statement.kind
-            return
-    starts = (at + 1 for at in after if sentence.is_a(at, "at"))
-    direct = [statement.cue.stop + (sentence.word(statement.cue.stop) == ":")]
-    lists = map(sentence.station_list, [*direct, *starts] if statement.kind != "no_trains" else starts)
-    named = next(filter(None, lists), None)
-    if statement.kind in ("closed", "not_stopping", "no_trains"):
-        subject = closed_stations(sentence, statement.cue, reach)
-        named = subject if subject or statement.kind == "closed" else named
-    statement.stations = named.stations if named else ()
-    near = any(span.start in reach and sentence.station(span.stop) for span in phrases.get("near", ()))
-    statement.vague |= not statement.stations and (bool(named) or near)

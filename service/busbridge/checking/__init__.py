@@ -1,0 +1,1 @@
+"""Whether a user's timetable, settings, files and feed fit together."""
