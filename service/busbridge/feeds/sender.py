@@ -1,0 +1,46 @@
+"""Puts snapshots on the alerts topic."""
+
+import threading
+from contextlib import closing
+
+from kafka import KafkaAdminClient, KafkaProducer
+from kafka.errors import KafkaError
+
+from busbridge.errors import InputError
+from busbridge.runtime.kafka_config import client_options
+from busbridge.runtime.kafka_store import close_producer, open_producer
+from busbridge.runtime.kafka_topics import ensure_topics
+from busbridge.settings.service import KafkaSettings
+
+PATIENCE_S = 20
+
+
+class AlertSender:
+    """Connects when first used and again after a failure, so the broker may be away at any time."""
+
+    def __init__(self, settings: KafkaSettings) -> None:
+        client_options(settings)  # bad settings are refused now, not at the first snapshot
+        self._settings = settings
+        self._producer: KafkaProducer | None = None
+        self._lock = threading.Lock()
+
+    def send(self, network_id: str, snapshot: bytes) -> None:
+        """Returns once the broker has the snapshot; raises InputError if it may not."""
+        topic = self._settings.topics.alerts
+        with self._lock:
+            try:
+                self._producer = self._producer or self._connect()
+                self._producer.send(topic, snapshot, key=network_id.encode()).get(2 * PATIENCE_S)
+            except (KafkaError, OSError) as error:
+                self.close()
+                raise InputError(self._settings.servers, f"cannot send to {topic}: {error}") from error
+
+    def close(self) -> None:
+        if self._producer:
+            close_producer(self._producer)
+            self._producer = None
+
+    def _connect(self) -> KafkaProducer:
+        with closing(KafkaAdminClient(**client_options(self._settings))) as admin:
+            ensure_topics(admin, self._settings, roles=("alerts",))
+        return open_producer(self._settings, PATIENCE_S, compression_type="gzip")
