@@ -1,6 +1,6 @@
 """The service's clock."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 
 
 def wall_time() -> datetime:
@@ -10,8 +10,9 @@ def wall_time() -> datetime:
 class Clock:
     """The wall clock, or one that starts at a given moment and runs on."""
 
-    def __init__(self, start: datetime | None = None) -> None:
-        self._shift = start - wall_time() if start else timedelta()
+    def __init__(self, start: datetime | None, zone: tzinfo) -> None:
+        """A start without a zone is taken to be in `zone`."""
+        self._shift = start.replace(tzinfo=start.tzinfo or zone) - wall_time() if start else timedelta()
 
     def now(self) -> datetime:
         return wall_time() + self._shift

@@ -17,7 +17,6 @@ def client_options(settings: KafkaSettings) -> dict[str, Any]:
         "client_id": "busbridge",
         "bootstrap_timeout_ms": 5000,
         "reconnect_backoff_max_ms": 2000,
-        "metrics_enabled": False,
     }
     tls, sasl = settings.tls, settings.sasl
     encrypted = bool(tls.enabled or tls.ca_file or tls.cert_file)

@@ -11,7 +11,7 @@ from kafka.admin import MemberToRemove
 from kafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 from kafka.partitioner import murmur2
 
-from busbridge.runtime.kafka_reading import close_consumer, open_consumer
+from busbridge.runtime.kafka_clients import close_consumer, open_consumer
 from busbridge.settings.service import KafkaSettings
 
 log = structlog.get_logger(__name__)

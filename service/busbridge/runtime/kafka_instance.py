@@ -7,10 +7,10 @@ from contextlib import ExitStack, closing
 from functools import partial
 
 import structlog
-from kafka import KafkaAdminClient
 from kafka.errors import KafkaError
 
 from busbridge.messages.commands import Command
+from busbridge.runtime.kafka_clients import open_admin
 from busbridge.runtime.kafka_config import client_options
 from busbridge.runtime.kafka_follower import Follower
 from busbridge.runtime.kafka_group import Membership
@@ -27,7 +27,6 @@ from busbridge.settings.service import KafkaSettings
 log = structlog.get_logger(__name__)
 
 RECONNECT_S = 1
-ADMIN_TIMEOUT_MS = 5000
 
 
 class KafkaInstance:
@@ -71,8 +70,7 @@ class KafkaInstance:
     def _connect_and_serve(self, follower: threading.Thread, stop: threading.Event) -> None:
         settings = self._settings
         with ExitStack() as stack:
-            admin = KafkaAdminClient(**client_options(settings), request_timeout_ms=ADMIN_TIMEOUT_MS)
-            stack.callback(admin.close)
+            admin = stack.enter_context(closing(open_admin(settings)))
             ensure_topics(admin, settings)
             if follower.ident is None:
                 follower.start()

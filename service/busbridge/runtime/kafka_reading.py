@@ -3,35 +3,14 @@
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
 
 from kafka import KafkaConsumer, TopicPartition
 from kafka.consumer.fetcher import ConsumerRecord
 from kafka.errors import KafkaTimeoutError, UnknownTopicOrPartitionError
 
-from busbridge.runtime.kafka_config import client_options
-from busbridge.settings.service import KafkaSettings
+from busbridge.runtime.kafka_clients import TIMEOUT_MS
 
-TIMEOUT_MS = 10_000
 PAUSE_S = 0.02
-
-
-def open_consumer(settings: KafkaSettings, **options: Any) -> KafkaConsumer:
-    defaults = {
-        "enable_auto_commit": False,
-        "allow_auto_create_topics": False,
-        "auto_offset_reset": "earliest",
-        "request_timeout_ms": TIMEOUT_MS,
-        "metadata_max_age_ms": 10_000,
-        # A fetch that waits holds up the other requests to that broker.
-        "fetch_max_wait_ms": 100,
-        "max_partition_fetch_bytes": 4 * 2**20,
-    }
-    return KafkaConsumer(**client_options(settings) | defaults | options)
-
-
-def close_consumer(consumer: KafkaConsumer) -> None:
-    consumer.close(autocommit=False, timeout_ms=2000)
 
 
 def partitions_of(consumer: KafkaConsumer, topics: Iterable[str]) -> set[TopicPartition]:

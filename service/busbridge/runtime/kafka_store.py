@@ -6,13 +6,12 @@ reads it even if uncommitted, so readers at either isolation level miss nothing.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import datetime
-from typing import Any
 
 import structlog
 from kafka import KafkaProducer, TopicPartition
 from kafka.errors import KafkaError
+from kafka.producer.future import FutureRecordMetadata
 from pydantic import BaseModel
 
 from busbridge.files.documents import parse_document
@@ -20,8 +19,8 @@ from busbridge.lifecycle.handover import adopted
 from busbridge.lifecycle.state import State
 from busbridge.messages.status import NetworkStatus
 from busbridge.plan.model import Plan
-from busbridge.runtime.kafka_config import client_options
-from busbridge.runtime.kafka_reading import close_consumer, open_consumer, read_all, read_last
+from busbridge.runtime.kafka_clients import close_consumer, close_producer, open_consumer, open_producer
+from busbridge.runtime.kafka_reading import read_all, read_last
 from busbridge.runtime.stored import pack, unpack
 from busbridge.settings.service import KafkaSettings
 
@@ -30,24 +29,6 @@ log = structlog.get_logger(__name__)
 SEND_S = 20
 STATE_PARTITION = 0
 """Fixed, so that adding partitions to the topic cannot hide a network's state."""
-
-
-def open_producer(settings: KafkaSettings, timeout_s: float, **options: Any) -> KafkaProducer:
-    limits = {
-        "acks": "all",
-        "allow_auto_create_topics": False,
-        "max_request_size": settings.max_record_bytes,
-        "max_block_ms": int(timeout_s * 400),
-        "request_timeout_ms": int(timeout_s * 500),
-        "delivery_timeout_ms": int(timeout_s * 1000),
-        "retry_backoff_ms": 20,
-    }
-    return KafkaProducer(**client_options(settings) | limits | options)
-
-
-def close_producer(producer: KafkaProducer) -> None:
-    with suppress(KafkaError):
-        producer.close(timeout=1)
 
 
 class KafkaStore:
@@ -71,26 +52,31 @@ class KafkaStore:
             close_consumer(consumer)
 
     def write(self, state: State | None, status: NetworkStatus | None) -> None:
-        topics = self._settings.topics
+        topics, key = self._settings.topics, self._network_id
         if self.fenced:
             self._producer.begin_transaction()
         if state:
-            self._producer.send(
-                topics.state, pack(state), self._network_id.encode(), partition=STATE_PARTITION
-            ).get(SEND_S)
-            for message in state.outbox:
-                self._send(getattr(topics, message.topic), message.key, message.body)
+            self._producer.send(topics.state, pack(state), key.encode(), partition=STATE_PARTITION).get(
+                SEND_S
+            )
+        sent = []
+        for message in state.outbox if state else ():
+            sent.append(self._send(getattr(topics, message.topic), message.key, message.body))
+            if message.topic == "plans":
+                sent[-1].get(SEND_S)  # a bus is given up before it is given out, whatever the partitions
         if status:
-            self._send(topics.status, self._network_id, status)
+            sent.append(self._send(topics.status, key, status))
+        for acknowledgement in sent:
+            acknowledgement.get(SEND_S)
         if self.fenced:
             self._producer.commit_transaction()
 
     def close(self) -> None:
         close_producer(self._producer)
 
-    def _send(self, topic: str, key: str, body: BaseModel | None) -> None:
+    def _send(self, topic: str, key: str, body: BaseModel | None) -> FutureRecordMetadata:
         value = body.model_dump_json().encode() if body else None
-        self._producer.send(topic, value, key.encode()).get(SEND_S)
+        return self._producer.send(topic, value, key.encode())
 
     def _fenced_producer(self) -> KafkaProducer | None:
         name = f"{self._settings.group}.{self._network_id}"

@@ -1,5 +1,6 @@
 """Creates the topics that are missing, and warns of those that are unfit."""
 
+from collections.abc import Collection
 from typing import Any
 
 import structlog
@@ -17,8 +18,11 @@ SEGMENT_MS = 3_600_000
 """Only closed segments are compacted, and every start reads these topics."""
 
 
-def ensure_topics(admin: KafkaAdminClient, settings: KafkaSettings) -> None:
-    topics: dict[str, str] = settings.topics.model_dump()
+def ensure_topics(
+    admin: KafkaAdminClient, settings: KafkaSettings, roles: Collection[str] | None = None
+) -> None:
+    """`roles` are names in `kafka.topics`; all of them by default."""
+    topics = {role: name for role, name in settings.topics if roles is None or role in roles}
     existing = set(admin.list_topics())
     missing = {name: _layout(role, settings) for role, name in topics.items() if name not in existing}
     if missing and not settings.create_topics:
@@ -27,7 +31,7 @@ def ensure_topics(admin: KafkaAdminClient, settings: KafkaSettings) -> None:
         for result in admin.create_topics(missing, raise_errors=False)["topics"]:
             _check_created(result)
         admin.wait_for_topics(missing)
-    _check_compaction(admin, [topics[role] for role in COMPACTED if topics[role] in existing])
+    _check_compaction(admin, [topics[role] for role in COMPACTED if topics.get(role) in existing])
 
 
 def _layout(role: str, settings: KafkaSettings) -> dict[str, Any]:

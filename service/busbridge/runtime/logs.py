@@ -10,10 +10,29 @@ from busbridge.settings.service import ServiceSettings
 # Below these levels kafka-python logs its login exchange and each retry, and httpx logs URLs with their keys.
 _LIBRARY_LEVELS = {
     "kafka": logging.CRITICAL,
+    # Only here does it say why it cannot connect: a refused password, say.
+    "kafka.net.manager": logging.WARNING,
     "httpx": logging.WARNING,
     "httpcore": logging.WARNING,
     "uvicorn": logging.WARNING,
 }
+
+
+REPEAT_S = 30
+
+
+class _Hush(logging.Filter):
+    """Lets each kind of line through once in a while, since the library retries many times a second."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last: dict[int, float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.created - self._last.get(record.lineno, 0) < REPEAT_S:
+            return False
+        self._last[record.lineno] = record.created
+        return True
 
 
 def configure_logs(settings: ServiceSettings) -> None:
@@ -35,6 +54,7 @@ def configure_logs(settings: ServiceSettings) -> None:
     logging.getLogger("busbridge").setLevel(settings.log_level.upper())
     for name, level in _LIBRARY_LEVELS.items():
         logging.getLogger(name).setLevel(level)
+    logging.getLogger("kafka.net.manager").filters = [_Hush()]
     structlog.configure(
         processors=[
             structlog.stdlib.filter_by_level,

@@ -74,7 +74,8 @@ def run(
         metrics = Metrics(settings.each_network())
         inputs = {name: Inputs(network, metrics) for name, network in settings.each_network().items()}
         warm_up()
-        clock, latest = Clock(service.clock_start), Latest(inputs.keys())
+        zone = next(iter(inputs.values())).current.planner.network.timezone
+        clock, latest = Clock(service.clock_start, zone), Latest(inputs.keys())
         desks = {
             name: Desk(inputs[name], Reporter(name, metrics), clock, service.lifecycle) for name in inputs
         }

@@ -1,8 +1,9 @@
 """Settings of the running service."""
 
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, AwareDatetime, Field, SecretStr, model_validator
+from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from busbridge.settings.base import FilePath, Section
 
@@ -125,8 +126,8 @@ class ServiceSettings(Section):
     """Where the board, the API, the metrics and the probes are served. Port 0 picks a free one."""
     state_dir: FilePath | None = None
     """Where a standalone service keeps its store. Unset: the user's state folder."""
-    clock_start: AwareDatetime | None = None
-    """Start the service's clock here and let it run on, to play saved captures. Unset: the wall clock."""
+    clock_start: datetime | None = None
+    """To play saved captures: start the clock here (without a zone, the network's). Unset: the wall clock."""
     reload_interval_s: float = Field(default=10, gt=0, le=86_400)
     """How often the timetable, demand, road and fleet files are checked for changes."""
     drain_s: float = Field(default=5, ge=0, le=3600)
