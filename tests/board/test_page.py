@@ -1,5 +1,7 @@
 import html
+import math
 import re
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -20,7 +22,7 @@ def test_an_incident_shows_what_is_closed_what_to_send_and_its_effect(client):
     page = words(client)
     for expected in (
         "R: no trains between Station B and Station E Since 08:00",
-        "Final Revision 1 at 08:00",
+        "Final Revision 1 · 08:00",
         "Send 3 buses on 2 lines",
         "left over 40 gain over all-stops 12%",
         "A Station B – Station E All stops 2 15 min",
@@ -57,6 +59,12 @@ def test_each_state_of_a_plan_is_put_in_words(client, source, changes, expected)
     assert expected in words(client)
 
 
+def test_a_long_list_of_buses_folds_away(client, source):
+    buses = ", ".join(f"North-{n}" for n in range(20))
+    source.show(plans=[invented_plan(changes=[f"Add 20 buses to line A: {buses}."])])
+    assert f"<summary>Add 20 buses to line A</summary>{buses}." in client.get("/").text
+
+
 def test_an_ended_incident_stays_for_an_hour(client, source):
     source.show(plans=[ended(invented_plan(), AT, "the alert left the feed")])
     assert "Stand down 3 buses" in words(client)
@@ -77,6 +85,13 @@ def test_a_plan_whose_stations_left_the_timetable_still_shows(client, source):
     closures = [{"kind": "segment_closed", "route_ids": ["gone"], "stations": ["X", "B", "Y"]}]
     source.show(plans=[invented_plan(closures=closures)], reviews=[review(guess="XY")])
     assert "Send 3 buses" in words(client)
+
+
+def test_the_orders_show_even_when_the_map_cannot_be_drawn(client, source):
+    lost = replace(source.network.stations["B"], lat=math.nan)
+    source.network = replace(source.network, stations={**source.network.stations, "B": lost})
+    assert "Send 3 buses" in words(client)
+    assert "<figure>" not in client.get("/").text
 
 
 def test_an_unchanged_board_is_not_sent_again(client, source):

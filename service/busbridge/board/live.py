@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import structlog
+
 from busbridge.board.choices import picks_for
 from busbridge.board.health import Health, health_of
 from busbridge.board.incident import card_of
@@ -18,6 +20,8 @@ from busbridge.exports.markup import templates_of
 from busbridge.network.model import Network
 from busbridge.plan.model import Plan
 from busbridge.settings.board import BoardSettings
+
+log = structlog.get_logger(__name__)
 
 _Map = tuple[Plan, Network | None, Drawing | None]
 
@@ -75,7 +79,16 @@ class LiveBoard:
     def _map(self, plan: Plan, network: Network | None) -> _Map:
         """Laying a map out is most of the work, so it is done once for each revision."""
         known = next((each for each in self._maps if each[:2] == (plan, network)), None)
-        return known or (plan, network, draw(plan, network) if network else None)
+        return known or (plan, network, _drawing(plan, network) if network else None)
+
+
+def _drawing(plan: Plan, network: Network) -> Drawing | None:
+    """A map that cannot be drawn must not take the orders off the wall."""
+    try:
+        return draw(plan, network)
+    except Exception:
+        log.exception("map_failed", incident=plan.incident_id)
+        return None
 
 
 def _oldest_first(plan: Plan) -> tuple[datetime, str]:

@@ -82,7 +82,7 @@ def test_six_incidents_are_all_in_sight_on_the_wall(page, url, source):
 @pytest.mark.parametrize(("scheme", "screen"), [("light", WALL), ("dark", TABLET)])
 def test_axe_finds_no_violation(board, source, scheme, screen):
     guess = {"topic": "demand", "text": "A guess.", "estimate": True}
-    busy = invented_plan(provisional=True, changes=list("abcdef"), assumptions=[guess])
+    busy = invented_plan(provisional=True, changes=list("abcdefg"), assumptions=[guess])
     later = invented_plan(incident_id="later", closed_from=MORNING)
     over = ended(invented_plan(incident_id="over"), AT, "all clear")
     source.show(plans=[busy, later, over], statuses=[status(feed_stale=True, faults=["A fault."])])

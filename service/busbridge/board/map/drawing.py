@@ -22,6 +22,8 @@ _RAIL_GAP = 3.2
 _MOST_RAILS_ABREAST = 5
 _MOST_OTHER_NAMES = 4
 _BADGE = 22
+_CROWDED = 30
+"""With more stations than this, a name is shown only where it fits beside its station."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,10 @@ class Drawing:
     font_size: int
     width: int = WIDTH
     height: int = HEIGHT
+
+    @property
+    def crowded(self) -> bool:
+        return sum(marker.role != "other" for marker in self.markers) > _CROWDED
 
 
 def draw(plan: Plan, network: Network) -> Drawing | None:
@@ -83,10 +89,12 @@ def route_colour(network: Network, route_id: str) -> str:
 
 def _roles(plan: Plan) -> dict[str, Role]:
     """The ends come first, so that their names get the best places."""
-    runs = [closure.stations for closure in plan.closures if closure.stations]
+    # A whole route's stations are in no order.
+    runs = [closure.stations for closure in plan.closures if closure.kind != "route_closed"]
     runs += [line.stops for line in plan.lines]
-    roles: dict[str, Role] = {station: "end" for run in runs for station in (run[0], run[-1])}
-    return roles | {station: "stop" for run in runs for station in run if station not in roles}
+    roles: dict[str, Role] = {station: "end" for run in runs for station in (*run[:1], *run[-1:])}
+    others = chain(*(line.stops for line in plan.lines), *(closure.stations for closure in plan.closures))
+    return roles | {station: "stop" for station in others if station not in roles}
 
 
 def _rails(
@@ -130,7 +138,9 @@ def _markers(
     markers = []
     for station, role in roles.items():
         name = network.stations[station].name
-        label = canvas.label(points[station], name, bold=role == "end", needed=True)
+        label = canvas.label(
+            points[station], name, bold=role == "end", needed=role == "end" or len(roles) <= _CROWDED
+        )
         markers.append(Marker(points[station], name, role, station in tracks.unserved, label))
     # The next stations along the rails tell which way the trains go on.
     onward = {other for link in tracks.running if set(link) & set(roles) for other in link} - set(roles)

@@ -78,7 +78,7 @@ class Canvas:
         """A name that is not `needed` is shown only beside its station and clear of the plan's lines."""
         text = name if len(name) <= _MOST_LETTERS else f"{name[: _MOST_LETTERS - 1].rstrip()}…"
         width = sum(map(_letter_width, text)) * self.font_size * (1.07 if bold else 1)
-        best, least = None, math.inf if needed else 20.0
+        best, least = None, math.inf if needed else 30.0
         for price, label in self._choices(at, text, width, _REACHES if needed else (_BESIDE,)):
             if price < least:
                 best, least = label, price

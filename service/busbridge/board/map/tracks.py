@@ -31,7 +31,7 @@ def tracks_during(network: Network, closures: Sequence[Closure]) -> Tracks:
     for route_id, links in _route_links(network).items():
         own = [c for c in closures if route_id in c.route_ids and c.kind != "station_closed"]
         for link in links:
-            over = [closure for closure in own if set(link) <= set(closure.stations)]
+            over = [c for c in own if c.kind == "route_closed" or set(link) <= set(c.stations)]
             if any(closure.kind == "route_closed" for closure in over):
                 closed.add(link)
             if not _both_ways(over):
