@@ -20,6 +20,8 @@ SATURDAY = NOON + timedelta(days=3)
         "A,D,30\nD,A,10\n",
         ",A,D\nA,,30\nD,10,-\n",
         "Trips in March\nfrom \\ to,A,D,Total\nA,0,30,30\nD,10,0,10\nTotal,10,30,40\n",
+        "D,from,A,remark\n30,A,0,checked\n0,D,10,\n",
+        "from,name,A,D\nA,Alder Street,0,30\nD,Dockside,10,0\n",
         "destination / origin,A,D\nA,0,10\nD,30,0\n",
         "Exit stations,Entry stations->\n,A,D,Exits\nA,0,10,10\nD,30,0,30\nEntries,30,10,40\n",
         "origin,destination,hour,trips\nA,D,12,30\nD,A,12,10\nA,D,13,99\n",
@@ -53,7 +55,12 @@ def test_settings_say_what_a_file_does_not(demand, text, settings):
 
 
 @pytest.mark.parametrize(
-    ("text", "guess"), [(",A,D\nA,,30\nD,10,\n", "rows are taken as origins"), ("A,D,30\n", "no header")]
+    ("text", "guess"),
+    [
+        (",A,D\nA,,30\nD,10,\n", "rows are taken as origins"),
+        ("A,D,30\n", "no header"),
+        ("Tag,from,to,trips\n1,A,D,3\n2,A,D,3\n", "differ only in Tag are added up"),
+    ],
 )
 def test_a_guess_at_the_layout_is_said(demand, text, guess):
     found = demand(text)

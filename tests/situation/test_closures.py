@@ -5,6 +5,8 @@ from datetime import timedelta
 
 import pytest
 
+from busbridge.timetable.load import load_network
+from tests.support import gtfs
 from tests.support.gtfs import Line
 from tests.support.situations import NOON, all_stops, build, builder, closure, hourly, incident, said
 
@@ -46,7 +48,7 @@ def test_a_closed_station_at_the_end_of_a_segment_lengthens_the_bridge(line, tmp
 
 def test_stretches_that_touch_become_one(line):
     situation = build(line, closure("B C D"), closure("F E D C"))
-    assert situation.closures == (closure("B C D E F"),) or situation.closures == (closure("F E D C B"),)
+    assert situation.closures in [(closure("B C D E F"),), (closure("F E D C B"),)]
 
 
 def test_stretches_apart_are_linked_by_the_trains_between(line, tmp_path):
@@ -151,3 +153,14 @@ def test_a_station_that_the_timetable_has_lost_is_said(line):
     situation = build(line, closure("F G H"))
     assert all_stops(situation) == ["F G"]
     assert "No train in the timetable calls at H" in said(situation)
+
+
+def test_a_line_that_the_timetable_lists_without_trains_is_left_to_a_person(tmp_path):
+    tables = gtfs.tables()
+    tables["routes"].append(["T", "metro", "Trolley", "", 0])
+    network = load_network(gtfs.write_tables(tmp_path, tables))
+    trolley = closure("", route="T", kind="route_closed")
+    alone = build(network, trolley)
+    assert alone.closures == (trolley,)
+    assert "a person must decide" in alone.no_bus_reason
+    assert "No bus is planned for Trolley" in said(build(network, trolley, closure("C D")))

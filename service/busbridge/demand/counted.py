@@ -19,6 +19,25 @@ _DAY_SIZE = {"weekday": 1, "saturday": 0.55, "sunday": 0.4}
 """A day's trips over a weekday's, for a type of day that the file lacks."""
 
 
+class _Figures:
+    """The trips of one hour or day, as arrays."""
+
+    def __init__(self, trips: Mapping[Pair, float], stations: list[str]) -> None:
+        position = {station: k for k, station in enumerate(stations)}
+        self._stations = stations
+        self._pairs = np.array([(position[a], position[b]) for a, b in trips]).T
+        self._trips = np.array(list(trips.values()))
+
+    def within(self, area: Area) -> Floats:
+        """A row for each origin, and a last column for entries with no destination."""
+        places = area.position | {ANYWHERE: len(area)}
+        origin, destination = np.array([places.get(s, -1) for s in self._stations])[self._pairs]
+        inside = (origin >= 0) & (destination >= 0)
+        matrix = np.zeros((len(area), len(area) + 1))
+        matrix[origin[inside], destination[inside]] = self._trips[inside]
+        return matrix
+
+
 class CountedDemand:
     def __init__(
         self, name: str, counts: Counts, zone: ZoneInfo, settings: DemandSettings, profile: Profile
@@ -77,29 +96,10 @@ class CountedDemand:
             return None
         return min(self._days, key=lambda day: abs(_DAY_SIZE[day or wanted] - _DAY_SIZE[wanted]))
 
-    def _matrix(self, wanted: list["_Figures"], day: list["_Figures"], area: Area, minutes: Floats) -> Floats:
+    def _matrix(self, wanted: list[_Figures], day: list[_Figures], area: Area, minutes: Floats) -> Floats:
         """Entries are sent where the whole day's entries come from, as most riders return."""
         trips = np.sum([figures.within(area) for figures in wanted], axis=0)
         if ANYWHERE not in self._stations:
             return np.asarray(trips[:, :-1])
         pull = np.sum([figures.within(area)[:, -1] for figures in day], axis=0)
         return np.asarray(trips[:, :-1] + distribute(trips[:, -1], pull, minutes, area.km))
-
-
-class _Figures:
-    """The trips of one hour or day, as arrays."""
-
-    def __init__(self, trips: Mapping[Pair, float], stations: list[str]) -> None:
-        position = {station: k for k, station in enumerate(stations)}
-        self._stations = stations
-        self._pairs = np.array([(position[a], position[b]) for a, b in trips]).T
-        self._trips = np.array(list(trips.values()))
-
-    def within(self, area: Area) -> Floats:
-        """A row for each origin, and a last column for entries with no destination."""
-        places = area.position | {ANYWHERE: len(area)}
-        origin, destination = np.array([places.get(s, -1) for s in self._stations])[self._pairs]
-        inside = (origin >= 0) & (destination >= 0)
-        matrix = np.zeros((len(area), len(area) + 1))
-        matrix[origin[inside], destination[inside]] = self._trips[inside]
-        return matrix

@@ -9,11 +9,11 @@ from busbridge.demand.long import find_header, guess_columns, read_long
 from busbridge.demand.matching import Matcher
 from busbridge.demand.matrix import read_matrix
 from busbridge.errors import InputError
-from busbridge.files.prose import listed
 from busbridge.files.table import Table, pick_sheet, read_tables
 from busbridge.files.times import days_in
 from busbridge.network.lookup import StationLookup
 from busbridge.network.model import Network
+from busbridge.plan.words import listed
 from busbridge.settings.situation import DayType, DemandSettings
 
 
@@ -84,9 +84,11 @@ def _by_station(written: Counts, matcher: Matcher, network: Network, path: Path)
     if not shares[True]:
         raise InputError(path, f"no trips are between known stations; set demand.codes for {unmatched}")
     if unmatched:
+        share = shares[False] / sum(shares.values())
+        amount = "none" if not share else "under 0.1%" if share < 0.001 else f"{share:.1%}"
         counts.notes.append(
             f"No single station matches {unmatched} in {path.name}:"
-            f" {shares[False] / sum(shares.values()):.1%} of its trips are left out (demand.aliases)."
+            f" {amount} of its trips are left out for that (see demand.aliases)."
         )
     if partial:
         pairs = [f"{_shown(label, matcher)} as {network.stations[s].name}" for label, s in partial.items()]

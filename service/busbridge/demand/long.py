@@ -12,10 +12,13 @@ from busbridge.files.numbers import parse_number
 from busbridge.files.table import HEADER_ROWS, Record, Table, heading_key
 from busbridge.files.times import date_readings, days_in, hours_in, split_time
 from busbridge.network.hours import day_type
+from busbridge.plan.words import listed
 from busbridge.settings.situation import DayType, DemandSettings
 
 Header = tuple[int, dict[str, int]]
 """Its line, 0 if the file has none, and the position of each column."""
+_Day = dict[tuple[int | None, Pair], float]
+"""One day's trips, by hour and stations."""
 
 
 def _station_headings(*stems: str) -> list[str]:
@@ -76,8 +79,30 @@ def guess_columns(table: Table, is_station: Callable[[str], bool]) -> dict[str, 
 def read_long(table: Table, header: Header, settings: DemandSettings) -> Counts:
     """Several dates, or several named days, of one type are averaged."""
     line, positions = header
-    by_day: dict[str, dict[tuple[int | None, Pair], float]] = defaultdict(lambda: defaultdict(float))
-    hours_of = cache(hours_in)
+    by_day, repeats = _add_up(table, header)
+    counts = Counts()
+    if headings := dict(islice(table.rows(), HEADER_ROWS)).get(line):
+        unit = heading_key("".join(headings[positions["trips"] :][:1]))
+        counts.per_hour = "perhour" in unit or "hourly" in unit
+        unread = [heading for at, heading in enumerate(headings) if heading and at not in positions.values()]
+        if repeats and unread:
+            counts.notes.append(
+                f"Rows that differ only in {listed(unread)} are added up (see demand.columns)."
+            )
+    types = _day_types(list(by_day), table, settings.date_format)
+    days_of_type = Counter(kind for kinds in types.values() for kind in kinds)
+    for day, figures in by_day.items():
+        for kind in types[day]:
+            for (hour, pair), trips in figures.items():
+                counts.trips[When(kind, hour)][pair] += trips / days_of_type[kind]
+    return counts
+
+
+def _add_up(table: Table, header: Header) -> tuple[dict[str, _Day], bool]:
+    """By the day as it is written; and whether any count was made of several rows."""
+    line, positions = header
+    by_day: dict[str, _Day] = defaultdict(lambda: defaultdict(float))
+    hours_of, repeats = cache(hours_in), False
     for record in table.records(line, positions):
         if pair := _pair(record, positions):
             day, time = _day_and_time(record, positions)
@@ -86,17 +111,9 @@ def read_long(table: Table, header: Header, settings: DemandSettings) -> Counts:
                 raise record.fault(f"{time!r} is not an hour; write 8, 08:00 or 07:00-10:00")
             trips = trips_in(table, record.text("trips"), record.line)
             for hour in hours:
+                repeats |= (hour, pair) in by_day[day]
                 by_day[day][hour, pair] += trips / len(hours)
-    types = _day_types(list(by_day), table, settings.date_format)
-    days_of_type = Counter(kind for kinds in types.values() for kind in kinds)
-    headings = dict(islice(table.rows(), HEADER_ROWS)).get(line)
-    heading = heading_key(headings[positions["trips"]]) if headings else ""
-    counts = Counts(per_hour="perhour" in heading or "hourly" in heading)
-    for day, figures in by_day.items():
-        for kind in types[day]:
-            for (hour, pair), trips in figures.items():
-                counts.trips[When(kind, hour)][pair] += trips / days_of_type[kind]
-    return counts
+    return by_day, repeats
 
 
 def _pair(record: Record, positions: Mapping[str, int]) -> Pair | None:

@@ -27,7 +27,7 @@ class Matcher:
         self._codes = self._read_codes(settings.codes) if settings.codes else {}
 
     def knows(self, label: str) -> bool:
-        return _key(label) in self._codes or bool(self._exactly(label))
+        return bool(label) and (_key(label) in self._codes or bool(self._exactly(label)))
 
     def spelt_out(self, label: str) -> str:
         """What the code table calls it, if anything."""
@@ -68,4 +68,4 @@ class Matcher:
 
 
 def _key(label: str) -> str:
-    return heading_key(label).lstrip("0")
+    return heading_key(label).lstrip("0") or label

@@ -1,10 +1,11 @@
 """Demand files with a row for each station, and a column for each station or for each hour."""
 
 from collections.abc import Callable
-from itertools import islice
+from itertools import islice, zip_longest
 
 from busbridge.demand.counts import ANYWHERE, Counts, When, trips_in
 from busbridge.demand.matching import is_total
+from busbridge.files.numbers import parse_number
 from busbridge.files.table import HEADER_ROWS, Row, Table
 from busbridge.files.times import hours_in
 from busbridge.network.lookup import words_of
@@ -22,19 +23,27 @@ def read_matrix(table: Table, settings: DemandSettings, is_station: Callable[[st
     """None if the table is no matrix."""
     top = list(islice(table.rows(), HEADER_ROWS))
     for k, (line, cells) in enumerate(top[:-1]):
-        below = top[k + 1 :]
-        side = next(at for at, cell in enumerate(below[0][1]) if cell)
-        headings = {at: cell for at, cell in enumerate(cells) if at > side and cell and not is_total(cell)}
-        labels = {row[side] for _, row in below if len(row) > side}
+        columns = list(zip_longest(*(row for _, row in top[k + 1 :]), fillvalue=""))
+        side = max(
+            range(len(columns)), key=lambda at: (sum(map(is_station, set(columns[at]))), any(columns[at]))
+        )
+        headings = {
+            at: cell
+            for at, (cell, column) in enumerate(zip(cells, columns, strict=False))
+            if at != side and cell and not is_total(cell) and (is_station(cell) or _has_figures(column))
+        }
         if len(headings) < 2:
             continue
-        if sum(cell in labels or is_station(cell) for cell in headings.values()) > len(headings) / 2:
-            return _between_stations(
-                table, line, side, headings, settings.rows or _rows_are(top[: k + 1], side)
-            )
-        if not is_station(cells[side]) and all(map(hours_in, headings.values())):
+        if sum(cell in columns[side] or is_station(cell) for cell in headings.values()) > len(headings) / 2:
+            rows = settings.rows or _rows_are(top[: k + 1], side)
+            return _between_stations(table, line, side, headings, rows)
+        if not any(map(is_station, cells[side : side + 1])) and all(map(hours_in, headings.values())):
             return _entries_by_hour(table, line, side, headings)
     return None
+
+
+def _has_figures(column: tuple[str, ...]) -> bool:
+    return any(parse_number(cell) is not None for cell in column)
 
 
 def _rows_are(above: list[Row], side: int) -> str | None:
@@ -78,10 +87,11 @@ def _cells(
     seen = set()
     for line, row in table.rows():
         figures = {at: row[at] for at in headings if at < len(row) and row[at]}
-        if line <= header_line or not figures or figures == headings or not row[side] or is_total(row[side]):
+        label = "".join(row[side : side + 1])
+        if line <= header_line or not figures or figures == headings or not label or is_total(label):
             continue
-        if row[side] in seen:
-            raise table.fault(line, f"a second row for {row[side]!r}; put each matrix on a sheet of its own")
-        seen.add(row[side])
-        cells += [(row[side], headings[at], trips_in(table, cell, line)) for at, cell in figures.items()]
+        if label in seen:
+            raise table.fault(line, f"a second row for {label!r}; put each matrix on a sheet of its own")
+        seen.add(label)
+        cells += [(label, headings[at], trips_in(table, cell, line)) for at, cell in figures.items()]
     return cells

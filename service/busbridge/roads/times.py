@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from busbridge.network.area import Floats, distances_km
+from busbridge.network.area import Flags, Floats, distances_km
 from busbridge.network.geometry import Place
 from busbridge.network.hours import Hour
 from busbridge.network.lookup import StationLookup
@@ -60,15 +60,13 @@ class RoadTimes:
         total = (np.nan_to_num(tables, posinf=0) * weights).sum(axis=0)
         return np.asarray(np.divide(total, known, out=np.full_like(total, np.inf), where=known > 0))
 
-    def _sources(self, in_file: np.ndarray, by_osrm: np.ndarray, failure: str) -> tuple[Assumption, ...]:
+    def _sources(self, in_file: Flags, by_osrm: Flags, failure: str) -> tuple[Assumption, ...]:
         sources = [
             (in_file, f"come from {self._file.name if self._file else ''}", False),
             (by_osrm, "come from OSRM, slowed by an assumed factor for buses and traffic", True),
             (~in_file & ~by_osrm, "are estimated from straight-line distance and the time of day", True),
         ]
-        said = [Assumption(topic="roads", text=f"OSRM was not used: {failure}.", estimate=True)] * bool(
-            failure
-        )
+        said = [Assumption(topic="roads", text=f"OSRM was not used: {failure}.")] if failure else []
         for pairs, source, estimate in sources:
             if pairs.any():
                 which = "Road times" if pairs.all() else f"{pairs.sum()} of {len(pairs)} road times"

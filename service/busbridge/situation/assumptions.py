@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from busbridge.closures.model import Closure
-from busbridge.files.prose import listed
 from busbridge.network.area import Area
 from busbridge.network.model import Service
 from busbridge.plan.assumption import Assumption
+from busbridge.plan.words import listed
 from busbridge.problem.kerbs import call_limit
-from busbridge.problem.model import Problem
+from busbridge.problem.model import Matrix, Problem
 from busbridge.situation.bridge import Bridge
 from busbridge.situation.rules import Rules
 
@@ -20,16 +20,20 @@ def on_closures(
     if unknown := sorted(named - rules.network.stations.keys()):
         text = f"No train in the timetable calls at {listed(unknown)}: no bus is planned there."
         yield Assumption(topic="closure", text=text)
-    if added := [
-        s for s in dict.fromkeys(s for closure in as_run for s in closure.stations) if s not in named
-    ]:
-        text = f"The closure is widened to where trains can turn, taking in {_names(added, rules)}."
+    closed = dict.fromkeys(station for closure in as_run for station in closure.stations)
+    if added := _names([station for station in closed if station not in named], rules):
+        text = f"The closure is widened to where trains can turn, taking in {added}."
         yield Assumption(topic="closure", text=text)
     if any(c.kind == "segment_closed" and set(c.route_ids) - rules.turn_backs.keys() for c in as_run):
-        text = (
-            "Trains are taken to turn at the ends of the closure, and to keep their usual frequency beyond."
+        text = "Trains are taken to turn at the ends of the closure, and to run as usual beyond."
+        yield Assumption(topic="closure", text=text)
+    idle = rules.network.idle_routes
+    if names := sorted(
+        {idle[r].name for c in as_run if set(c.route_ids) <= idle.keys() for r in c.route_ids}
+    ):
+        yield Assumption(
+            topic="timetable", text=f"No bus is planned for {listed(names)}: it has no timetable."
         )
-        yield Assumption(topic="closure", text=text, estimate=True)
 
 
 def on_timetable(closures: Sequence[Closure], service: Service) -> Iterator[Assumption]:
@@ -53,10 +57,9 @@ def on_riders(
     if round(diverted):
         text += f" {diverted:,.0f} have their own way round, by rail or on foot, and are not planned for."
     if no_show := rules.settings.demand.no_show_share:
-        text += (
-            f" {no_show:.0%} of {'the rest' if round(diverted) else 'these riders'} are taken not to come."
-        )
-    yield Assumption(topic="demand", text=text, estimate=True)
+        whom = "the rest" if round(diverted) else "these riders"
+        text += f" {no_show:.0%} of {whom} are taken not to come."
+    yield Assumption(topic="demand", text=text)
     if names := _names(sorted(uncounted), rules):
         text = f"The demand file has nothing for {names}: no riders are planned for there."
         yield Assumption(topic="demand", text=text, estimate=True)
@@ -72,7 +75,7 @@ def on_stations(bridge: Bridge, problem: Problem, rules: Rules) -> Iterator[Assu
         yield Assumption(topic="closure", text=text, estimate=True)
     if names := _names([s for s in bridge.bridged if not rules.has_bus_stop(s)], rules):
         yield Assumption(topic="kerbs", text=f"Buses cannot stop at {names}.")
-    stops = [stop for stop in problem.stations if rules.has_bus_stop(stop.id)]
+    stops = [s for s in problem.stations if s.id in bridge.bridged and rules.has_bus_stop(s.id)]
     if guessed := [stop for stop in stops if not rules.kerb_is_known(stop.id)]:
         where = "each station" if guessed == stops else _names([stop.id for stop in guessed], rules)
         text = (
@@ -81,14 +84,11 @@ def on_stations(bridge: Bridge, problem: Problem, rules: Rules) -> Iterator[Assu
             f" in {problem.horizon_min:g} minutes."
         )
         yield Assumption(topic="kerbs", text=text, estimate=True)
-    if problem.walk_min:
-        text = (
-            "Walks between nearby stations are estimated from distance, and know nothing of water or fences."
-        )
-        yield Assumption(topic="roads", text=text, estimate=True)
-    if problem.rail_min:
-        text = "The trains that still run are taken to have room for everybody."
-        yield Assumption(topic="timetable", text=text, estimate=True)
+    if _open_to_riders(problem.walk_min, problem):
+        text = "Walks between stations go by distance, and know nothing of water or fences."
+        yield Assumption(topic="roads", text=text)
+    if _open_to_riders(problem.rail_min, problem):
+        yield Assumption(topic="timetable", text="The trains that still run are taken to have room for all.")
 
 
 def why_no_problem(displaced: float, diverted: float, problem: Problem) -> str | None:
@@ -97,6 +97,10 @@ def why_no_problem(displaced: float, diverted: float, problem: Problem) -> str |
     if diverted >= 1 and displaced - diverted < 1:
         return f"Other trains or a walk serve all {displaced:,.0f} displaced riders as well as a bus could."
     return "No riders are expected to need the closed stretch at this time."
+
+
+def _open_to_riders(links: Matrix, problem: Problem) -> bool:
+    return any(links.get(start, {}).keys() & ends.keys() for start, ends in problem.demand.items())
 
 
 def _names(station_ids: Iterable[str], rules: Rules, most: int = 8) -> str:

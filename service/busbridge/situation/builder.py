@@ -17,12 +17,11 @@ from busbridge.settings.root import NetworkSettings
 from busbridge.situation import assumptions
 from busbridge.situation.bridge import choose_bridge
 from busbridge.situation.closing import as_run
-from busbridge.situation.links import find_links
 from busbridge.situation.model import Situation
-from busbridge.situation.problem import make_problem
-from busbridge.situation.quiet import first_train, would_run
-from busbridge.situation.rules import Rules, Stops
-from busbridge.situation.survey import Survey, Surveyor
+from busbridge.situation.problem import with_problem
+from busbridge.situation.quiet import first_train, why_untimetabled, would_run
+from busbridge.situation.rules import Rules
+from busbridge.situation.survey import Surveyor
 
 
 class SituationBuilder:
@@ -65,24 +64,30 @@ class SituationBuilder:
                 *assumptions.on_timetable(closures, self._surveyor.service(start)),
             ),
         )
-        if not would_run(self._network, closures, start, start + self._surveyor.outlook):
-            return self._quiet(situation, start)
-        found = self._surveyor.survey(closures, as_run(others, self._rules), start)
+        trains = would_run(self._network, closures, start, start + self._surveyor.outlook)
+        found = self._surveyor.survey(closures, as_run(others, self._rules), start) if trains else None
         if found is None:
-            return replace(situation, no_bus_reason="No trains would use what is closed at this time.")
-        return self._with_problem(situation, incident.id, found, [tuple(stops) for stops in running])
+            return self._without_trains(situation)
+        hours = self._hours(start)
+        bridge = choose_bridge(found, list(map(tuple, running)), self._roads, hours, self._rules)
+        places = [self._network.stations[station] for station in bridge.stations]
+        drives = self._roads.between(places, places, hours)
+        return with_problem(situation, incident.id, found, bridge, drives, self._rules)
 
     def drive_min(
         self, origins: Sequence[Place], destinations: Sequence[Place], at: datetime
     ) -> list[list[float]]:
         """A row for each origin."""
-        minutes: list[list[float]] = self._roads.between(
-            origins, destinations, self._hours(at)
-        ).minutes.tolist()
-        return minutes
+        drives = self._roads.between(origins, destinations, self._hours(at))
+        return [row.tolist() for row in drives.minutes]
 
-    def _quiet(self, situation: Situation, start: datetime) -> Situation:
-        """The next plan is made half a horizon before the first train, so that buses are there for it."""
+    def _without_trains(self, situation: Situation) -> Situation:
+        """At night the next plan is due half a horizon before the first train, so that buses meet it."""
+        start = situation.starts_at.astimezone(UTC)
+        if reason := why_untimetabled(self._network, situation.closures):
+            return replace(situation, no_bus_reason=reason)
+        if would_run(self._network, situation.closures, start, start + self._surveyor.outlook):
+            return replace(situation, no_bus_reason="No trains would use what is closed at this time.")
         tomorrow = start + timedelta(days=1)
         first = first_train(self._network, situation.closures, start, tomorrow)
         until = f"until {first:%H:%M}" if first else "in the next 24 hours"
@@ -90,40 +95,6 @@ class SituationBuilder:
             situation,
             replan_at=self._local((first or tomorrow).astimezone(UTC) - self._horizon / 2),
             no_bus_reason=f"No trains would run here {until}, so there are none to replace.",
-        )
-
-    def _with_problem(
-        self, situation: Situation, name: str, found: Survey, running: list[Stops]
-    ) -> Situation:
-        rules, hours = self._rules, self._hours(situation.starts_at)
-        bridge = choose_bridge(found, running, self._roads, hours, rules)
-        stations = found.area.positions(bridge.stations)
-        places = [found.area.stations[k] for k in stations]
-        drives = self._roads.between(places, places, hours)
-        links = find_links(bridge.stations, drives.minutes, found, rules)
-        displaced = found.displaced.moved_into(found.area.positions(bridge.bridged), found.area)
-        shares = displaced.shares_needing_bus(stations, drives.minutes, links.best_min, links.boarding_min)
-        needing = displaced.between(stations, shares)
-        demand = needing * (1 - rules.settings.demand.no_show_share)
-        problem = make_problem(name, bridge, drives.minutes, links, demand, rules)
-        total = float(displaced.riders.sum())
-        diverted = max(total - float(needing.sum()), 0)
-        reason = assumptions.why_no_problem(total, diverted, problem)
-        return replace(
-            situation,
-            problem=None if reason else problem,
-            no_bus_reason=reason,
-            displaced=total,
-            diverted=diverted,
-            assumptions=(
-                *situation.assumptions,
-                *found.ordinary.trips.assumptions,
-                *assumptions.on_area(found.area, rules),
-                *assumptions.on_riders(
-                    total, diverted, found.ordinary.trips.uncounted & set(bridge.bridged), rules
-                ),
-                *(() if reason else (*drives.assumptions, *assumptions.on_stations(bridge, problem, rules))),
-            ),
         )
 
     def _hours(self, start: datetime) -> list[Hour]:

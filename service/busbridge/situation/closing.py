@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from busbridge.closures.model import Closure
 from busbridge.network.model import Network, Pattern
+from busbridge.network.track import longest
 from busbridge.situation.rules import Rules, Stops
-from busbridge.situation.stretches import joined, unlooped, widest
+from busbridge.situation.stretches import joined, unlooped
 
 _RARE = 0.05
 """A pattern with less than this share of its route's trains is a depot run or a diversion."""
@@ -16,7 +17,7 @@ def as_run(closures: Sequence[Closure], rules: Rules) -> tuple[Closure, ...]:
     announced: dict[tuple[str, int | None], list[Stops]] = defaultdict(list)
     others = []
     for closure in _on_the_network(closures, rules.network):
-        if closure.kind == "segment_closed" and closure.route_ids:
+        if closure.kind == "segment_closed" and closure.route_ids and closure.stations:
             for route in closure.route_ids:
                 announced[route, closure.direction_id].append(closure.stations)
         else:
@@ -27,9 +28,8 @@ def as_run(closures: Sequence[Closure], rules: Rules) -> tuple[Closure, ...]:
         if route in rules.turn_backs:
             stretches = _widened(stretches, _usual(patterns), rules.turn_backs[route])
         for stretch in joined(stretches, patterns):
-            routes_of[stretch[::-1] if (stretch[::-1], direction) in routes_of else stretch, direction] += [
-                route
-            ]
+            reversed_by_another_route = (stretch[::-1], direction) in routes_of
+            routes_of[stretch[::-1] if reversed_by_another_route else stretch, direction].append(route)
     segments = (
         Closure(kind="segment_closed", route_ids=tuple(routes), direction_id=direction, stations=stretch)
         for (stretch, direction), routes in routes_of.items()
@@ -40,7 +40,8 @@ def as_run(closures: Sequence[Closure], rules: Rules) -> tuple[Closure, ...]:
 def _on_the_network(closures: Sequence[Closure], network: Network) -> Iterator[Closure]:
     """A closure can outlive the timetable that it was read against."""
     for closure in closures:
-        if stations := tuple(station for station in closure.stations if station in network.stations):
+        stations = tuple(station for station in closure.stations if station in network.stations)
+        if stations or not closure.stations:
             yield closure.model_copy(update={"stations": stations})
 
 
@@ -48,7 +49,7 @@ def _usual(patterns: list[Pattern]) -> list[Stops]:
     """The route's full-length ways. A short working ends at a station that need not be a turn-back."""
     trips = sum(pattern.trips for pattern in patterns)
     usual = [pattern for pattern in patterns if pattern.trips >= _RARE * trips] or patterns
-    return widest(pattern.stations for pattern in usual)
+    return longest(pattern.stations for pattern in usual)
 
 
 def _widened(stretches: Iterable[Stops], paths: list[Stops], turn_backs: frozenset[str]) -> list[Stops]:

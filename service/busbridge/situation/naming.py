@@ -1,15 +1,18 @@
 """What a line is called. Its id depends on its stops alone, so it lasts from one plan to the next."""
 
 import hashlib
+import re
 from collections.abc import Container
 
-from busbridge.files.prose import listed
 from busbridge.network.lookup import words_of
+from busbridge.plan.words import listed
 from busbridge.situation.bridge import Bridge
 from busbridge.situation.rules import Rules, Stops
 
 _SYMBOLS = "23456789ABCDEFGHJKLMNPQRSTUVWXYZ"
 """None that is mistaken for another on paper."""
+_TOWN = re.compile(r"^\w+-(?=\w)")
+"""As in Madrid-Atocha."""
 
 
 def facing(stops: Stops) -> Stops:
@@ -19,7 +22,8 @@ def facing(stops: Stops) -> Stops:
 
 def line_id(stops: Stops, rules: Rules, taken: Container[str]) -> str:
     """Such as `NOR-OAK-7K2`: its two ends, and a code for all its stops."""
-    ends = ("".join(words_of(rules.name(end)))[:3].upper() for end in (stops[0], stops[-1]))
+    names = (_TOWN.sub("", rules.name(end)) for end in (stops[0], stops[-1]))
+    ends = ("".join(words_of(name))[:3].upper() for name in names)
     prefix = "".join(f"{end}-" for end in ends if end.isascii() and end)
     code = "".join(_SYMBOLS[b % len(_SYMBOLS)] for b in hashlib.sha256("\0".join(stops).encode()).digest())
     return next(prefix + code[:k] for k in range(3, len(code)) if prefix + code[:k] not in taken)
@@ -46,4 +50,4 @@ def _unbroken(stops: Stops, ways: list[Stops]) -> bool:
 
 
 def _via(stops: Stops, rules: Rules) -> str:
-    return f" via {listed([rules.name(stop) for stop in stops], most=3)}" if stops else ""
+    return f" via {listed([rules.name(stop) for stop in stops], most=4)}" if stops else ""

@@ -1,16 +1,46 @@
-"""Arrays and settings into the solver's problem."""
+"""The solver's problem, from the riders, the stations chosen and the road times."""
 
 import math
+from dataclasses import replace
 
 from busbridge.network.area import Floats
 from busbridge.problem.model import Costs, Matrix, Problem
+from busbridge.roads.times import Drives
+from busbridge.situation import assumptions
 from busbridge.situation.bridge import Bridge
 from busbridge.situation.lines import candidate_lines
-from busbridge.situation.links import Links
+from busbridge.situation.links import Links, find_links
+from busbridge.situation.model import Situation
 from busbridge.situation.rules import Rules, Stops
+from busbridge.situation.survey import Survey
 
 
-def make_problem(
+def with_problem(
+    situation: Situation, name: str, found: Survey, bridge: Bridge, drives: Drives, rules: Rules
+) -> Situation:
+    stations, trips = found.area.positions(bridge.stations), found.ordinary.trips
+    links = find_links(bridge.stations, drives.minutes, found, rules)
+    displaced = found.displaced.moved_into(found.area.positions(bridge.bridged), found.area)
+    shares = displaced.shares_needing_bus(stations, drives.minutes, links.best_min, links.boarding_min)
+    needing = displaced.between(stations, shares)
+    coming = needing * (1 - rules.settings.demand.no_show_share)
+    problem = _problem(name, bridge, drives.minutes, links, coming, rules)
+    total = float(displaced.riders.sum())
+    diverted = max(total - float(needing.sum()), 0)
+    said = (
+        *situation.assumptions,
+        *trips.assumptions,
+        *assumptions.on_area(found.area, rules),
+        *assumptions.on_riders(total, diverted, trips.uncounted & set(bridge.bridged), rules),
+    )
+    situation = replace(situation, displaced=total, diverted=diverted, assumptions=said)
+    if reason := assumptions.why_no_problem(total, diverted, problem):
+        return replace(situation, no_bus_reason=reason)
+    on_buses = (*drives.assumptions, *assumptions.on_stations(bridge, problem, rules))
+    return replace(situation, problem=problem, assumptions=(*said, *on_buses))
+
+
+def _problem(
     name: str, bridge: Bridge, drive_min: Floats, links: Links, demand: Floats, rules: Rules
 ) -> Problem:
     """For packets of one bus, of which there are none yet."""

@@ -1,26 +1,32 @@
-"""Hours in which no trains would run, closure or not."""
+"""Closures with no trains to replace: at night, or where the timetable has none at all."""
 
 from collections.abc import Sequence
 from datetime import datetime
 
 from busbridge.closures.model import Closure
 from busbridge.network.model import Network
+from busbridge.situation.damage import damage_by
 
 
 def would_run(network: Network, closures: Sequence[Closure], start: datetime, end: datetime) -> bool:
-    return any(
-        _calls(network, closure, station, start, end) for closure in closures for station in closure.stations
-    )
+    return any(_calls(network, c, station, start, end) for c in closures for station in c.stations)
 
 
 def first_train(
     network: Network, closures: Sequence[Closure], start: datetime, end: datetime
 ) -> datetime | None:
     """The first that would call at a station of the closures in that time."""
-    calls = (
-        _calls(network, closure, station, start, end) for closure in closures for station in closure.stations
-    )
+    calls = (_calls(network, c, station, start, end) for c in closures for station in c.stations)
     return min((times[0] for times in calls if times), default=None)
+
+
+def why_untimetabled(network: Network, closures: Sequence[Closure]) -> str | None:
+    """None if some train of the timetable, on any day, runs through the closures."""
+    if damage_by(closures, network.patterns, network):
+        return None
+    if damage_by(closures, network.replaced_patterns, network):
+        return "The timetable already runs buses here, and has no trains to plan from."
+    return "The timetable has no trains here to plan from: a person must decide what buses are needed."
 
 
 def _calls(

@@ -3,21 +3,13 @@
 from collections.abc import Iterable, Sequence
 
 from busbridge.network.model import Pattern
+from busbridge.network.track import longest
 from busbridge.situation.rules import Stops
-
-
-def widest(stretches: Iterable[Stops]) -> list[Stops]:
-    """Without those whose stations all lie in another."""
-    kept: list[Stops] = []
-    for stretch in sorted(dict.fromkeys(stretches), key=len, reverse=True):
-        if not any(set(stretch) <= set(other) for other in kept):
-            kept.append(stretch)
-    return kept
 
 
 def joined(stretches: Iterable[Stops], patterns: Sequence[Pattern]) -> list[Stops]:
     """Those that overlap or touch become one, if a train runs from end to end: two branches stay two."""
-    apart = widest(stretches)
+    apart = longest(stretches)
     for first in apart:
         for second in apart:
             both = _end_to_end(first, second) if first != second else None

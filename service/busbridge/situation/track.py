@@ -29,7 +29,10 @@ class ClosedTrack:
             if len(set(path) & set(stations)) > 1:
                 for station in set(path):
                     self._paths_through[station].append(path)
-        self._stations = (stations[0], *(s for hop in pairwise(stations) for s in self._all_stops(*hop)[1:]))
+        self._stations = (
+            *stations[:1],
+            *(s for hop in pairwise(stations) for s in self._all_stops(*hop)[1:]),
+        )
         self._known: dict[tuple[str, str], tuple[str, str] | None] = {}
 
     def crossing(self, start: str, end: str) -> tuple[str, str] | None:
