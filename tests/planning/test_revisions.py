@@ -78,6 +78,19 @@ def test_a_wider_closure_is_listed_with_the_buses_that_move(world):
     assert not {x.code for x in before.lines} & {x.code for x in after.lines if x.id not in was.values()}
 
 
+def test_a_moved_bus_finishes_its_trip_and_is_not_taken_to_be_at_its_depot(tmp_path):
+    world = World(tmp_path, "depot,lat,lon,count\nFar,40.15,-2.9,12\n", fleet={"move_penalty": 0})
+    (before,) = world.plan(world.incident("R", "B", "E")).plans
+    at, was = before.replan_at, world.posts("R")
+    world.plan(world.incident("R", "B", "F"), at=at, provisional=True)
+    after = world.plans["R"]
+    moved = [order for order in after.assignments if order.line_id != was[order.bus_id]]
+    ends = {line.id: {line.stops[0], line.stops[-1]} for line in before.lines}
+    assert moved
+    assert all(order.leave_from in ends[was[order.bus_id]] and order.leave_at >= at for order in moved)
+    assert f"The closure is now: {after.title}." in after.changes
+
+
 def test_an_ended_plan_holds_no_buses(world):
     (plan,) = world.plan(world.incident("R", "B", "E")).plans
     last = ended(plan, LATER, "the alert has gone")

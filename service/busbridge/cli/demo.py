@@ -45,7 +45,12 @@ def demo(
         return
     with TemporaryDirectory(prefix="busbridge-demo-") as scratch:
         folder, token = Path(scratch), secrets.token_urlsafe(12)
-        flags = {"fleet.buses": buses, "solver.budget_s": budget, "service.http": http, "board.token": token}
+        flags: dict[str, object] = {
+            "fleet.buses": buses,
+            "solver.budget_s": budget,
+            "service.http": http,
+            "board.token": token,
+        }
         flags |= {"feed.source": str(folder / "feed.pb"), "feed.interval_s": 1}
         flags |= {"service.state_dir": folder / "state", "service.log_level": "warning"}
         settings = load_settings(config, flags, defaults=load_settings(write_demo(folder)))

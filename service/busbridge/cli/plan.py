@@ -50,7 +50,7 @@ def plan(
     as_json: options.AsJson = False,
 ) -> None:
     """Plan buses for the closures in force at a given time."""
-    flags = {
+    flags: dict[str, object] = {
         "gtfs": gtfs,
         "profile": profile,
         "demand.file": demand,
@@ -100,7 +100,9 @@ def _read(planner: Planner, path: Path, only: Sequence[str]) -> list[Reading]:
 
 
 def _sweeps(planner: Planner, done: Round) -> list[Sweep]:
-    solved = [(each, done.problems[key]) for each in done.plans if (key := each.incident_id) in done.problems]
+    solved = [
+        (each, done.problems[key]) for each in done.plans if (key := str(each.incident_id)) in done.problems
+    ]
     with console(stderr=True).status("Trying other fleet sizes"):
         return [sweep_fleet(each, problem, planner.settings.solver) for each, problem in solved]
 

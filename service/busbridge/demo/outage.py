@@ -22,8 +22,8 @@ def snapshot(now: datetime, stage: int) -> bytes:
         alert = feed.entity.add(id=alert_id).alert
         alert.effect = realtime.Alert.Effect.Value(effect)
         alert.header_text.translation.add(text=text, language="en")
-        for stop in stops or [None]:
-            alert.informed_entity.add(route_id=route_id, stop_id=stop)
+        for stop in stops or [""]:
+            alert.informed_entity.add(route_id=route_id, stop_id=stop or None)
 
     add("lift", "ACCESSIBILITY_ISSUE", "C4", ["fuencarral"], "The lift at Fuencarral is out of order.")
     if stage != ALL_CLEAR:

@@ -75,15 +75,15 @@ def dispatch(needs: Sequence[Need], buses: Sequence[Bus], where: Whereabouts) ->
 
 def _kept(need: Need, buses: Sequence[Bus], where: Whereabouts) -> list[Posting]:
     """Whole packets whose line still runs. If it needs fewer, those already on the road stay."""
-    packets: dict[tuple[str, int], list[Bus]] = defaultdict(list)
+    packets: dict[tuple[str, int, bool], list[Bus]] = defaultdict(list)
     for bus in buses:
         if (duty := where.duties.get(bus.id)) and duty.incident_id == need.incident_id:
-            packets[duty.line.id, duty.order.packet].append(bus)
+            packets[duty.line.id, duty.order.packet, duty.provisional].append(bus)
     kept = []
     for line in need.lines:
         whole = [
             (where.duties[packet[0].id], tuple(packet))
-            for (line_id, _), packet in packets.items()
+            for (line_id, *_), packet in packets.items()
             if line_id == line.id and len(packet) == need.packet_size
         ]
         whole = [(duty, packet) for duty, packet in whole if duty.line.stops == line.stops]

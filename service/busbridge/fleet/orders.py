@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from busbridge.fleet.dispatch import PULL_IN, Posting
+from busbridge.fleet.model import Bus
 from busbridge.fleet.whereabouts import Whereabouts, following
 from busbridge.plan.model import Assignment, Departure, PlanLine
 
@@ -20,13 +21,8 @@ def write_orders(
         names = line.stop_names if first.direction == "outbound" else line.stop_names[::-1]
         arrive_at = max(first.at - PULL_IN, where.at)
         for place, bus in enumerate(posting.buses):
-            leave_at: datetime | None
-            if posting.drives is not None:
-                continues, leave_at = False, _whole(arrive_at - posting.drives[place])
-            else:
-                duty = where.duties[bus.id]
-                continues = duty.has_joined(where.at)
-                leave_at = None if continues else duty.order.leave_at
+            drive = None if posting.drives is None else posting.drives[place]
+            leave_at, leave_from = _setting_out(bus, drive, arrive_at, where)
             orders.append(
                 Assignment(
                     bus_id=bus.id,
@@ -38,13 +34,25 @@ def write_orders(
                     first_stop_name=names[0],
                     direction=first.direction,
                     towards=names[-1],
-                    continues=continues,
+                    continues=leave_at is None,
                     leave_at=leave_at,
+                    leave_from=leave_from,
                     arrive_at=_whole(arrive_at),
                     departures=tuple(trip.model_copy(update={"at": _whole(trip.at)}) for trip in trips[n]),
                 )
             )
     return orders
+
+
+def _setting_out(
+    bus: Bus, drive: timedelta | None, arrive_at: datetime, where: Whereabouts
+) -> tuple[datetime | None, str | None]:
+    """When it leaves for the line and, unless from its depot, from where. No time if it is on the line."""
+    if drive is not None:
+        on_road = where.free_on_road(bus)
+        return _whole(arrive_at - drive), on_road[0] if on_road else None
+    duty = where.duties[bus.id]
+    return (None, None) if duty.has_joined(where.at) else (duty.order.leave_at, duty.order.leave_from)
 
 
 def _departures(line: PlanLine, postings: Sequence[Posting], until: datetime) -> list[list[Departure]]:

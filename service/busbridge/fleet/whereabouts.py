@@ -20,6 +20,7 @@ class Duty:
     incident_id: str
     line: PlanLine
     order: Assignment
+    provisional: bool
 
     def has_left(self, at: datetime) -> bool:
         return self.order.leave_at is None or self.order.leave_at <= at
@@ -50,10 +51,21 @@ def following(line: PlanLine, departure: Departure) -> Departure:
 def duties(plans: Mapping[str, Plan]) -> dict[str, Duty]:
     lines = {(key, line.id): line for key, plan in plans.items() for line in plan.lines}
     return {
-        order.bus_id: Duty(key, lines[key, order.line_id], order)
+        order.bus_id: Duty(key, lines[key, order.line_id], order, plan.provisional)
         for key, plan in plans.items()
         for order in plan.assignments
     }
+
+
+def undoing_provisional(now: Mapping[str, Plan], before: Mapping[str, Plan], at: datetime) -> dict[str, Duty]:
+    """A bus that a provisional plan moved seconds ago is still on its line, unless another incident took it."""
+    current = duties(now)
+    on_the_road = {
+        bus_id: duty
+        for bus_id, duty in duties(before).items()
+        if duty.has_left(at) and current.get(bus_id, duty).incident_id == duty.incident_id
+    }
+    return current | on_the_road
 
 
 class Whereabouts:
@@ -62,11 +74,11 @@ class Whereabouts:
         network: Network,
         drive_min: DriveTimes,
         settings: FleetSettings,
-        plans: Mapping[str, Plan],
+        duties: Mapping[str, Duty],
         at: datetime,
     ) -> None:
         self.at = at
-        self.duties = duties(plans)
+        self.duties = duties
         self._network = network
         self._drive_min = drive_min
         self._settings = settings
@@ -88,13 +100,20 @@ class Whereabouts:
             for stop, minutes in zip(stops, rows.get(place, ()), strict=True)
         }
 
-    def _origin(self, bus: Bus) -> tuple[Point | None, datetime]:
-        """A bus on the road first finishes the trip that it is on."""
+    def free_on_road(self, bus: Bus) -> tuple[str, datetime] | None:
+        """The station and time at which it ends the trip that it is on; None for a bus at its depot."""
         duty = self.duties.get(bus.id)
         if duty and duty.has_left(self.at):
             departure = duty.next_departure(self.at)
-            station = self._network.stations.get(departure.stop)
-            return (Point(station.lat, station.lon) if station else None), departure.at
+            return departure.stop, departure.at
+        if duty and duty.order.leave_from and duty.order.leave_at:
+            return duty.order.leave_from, duty.order.leave_at
+        return None
+
+    def _origin(self, bus: Bus) -> tuple[Point | None, datetime]:
+        if on_road := self.free_on_road(bus):
+            station = self._network.stations.get(on_road[0])
+            return (Point(station.lat, station.lon) if station else None), on_road[1]
         turned_out = self.at + timedelta(minutes=self._settings.turnout_min)
         free_at = bus.free_at(self.at, self._network.timezone) or turned_out
         return (bus.depot.place if bus.depot else None), max(turned_out, free_at)

@@ -149,7 +149,8 @@ class Assignment(_Part):
     continues: bool = False
     """It is already working this line, and `first_stop` is where its next trip starts."""
     leave_at: AwareDatetime | None = None
-    """From its depot, or from its former line."""
+    leave_from: str | None = None
+    """The station at which it leaves its former line. Null: it comes from its depot."""
     arrive_at: AwareDatetime | None = None
     """At its first stop."""
     departures: tuple[Departure, ...] = ()

@@ -55,13 +55,14 @@ def _headways(plan: Plan) -> dict[str, float]:
 
 
 def _changes(before: Plan, after: Plan) -> list[str]:
-    changes = [f"The closure is now: {after.title}."] if before.closures != after.closures else []
-    changes += [*_line_changes(before, after), *_bus_changes(before, after)]
-    if changes:
-        return changes
-    if before.provisional and not after.provisional:
-        return ["The provisional plan stands."]
-    return ["Every bus keeps its line" + ("; departures are brought up to date." if after.buses else ".")]
+    """A provisional plan is seen for seconds only, so its news is repeated where it still holds."""
+    closure = f"The closure is now: {after.title}."
+    is_news = before.closures != after.closures or (before.provisional and closure in before.changes)
+    service = [*_line_changes(before, after), *_bus_changes(before, after)]
+    if before.provisional and not service and before.closures == after.closures:
+        return ["The provisional plan stands.", *before.changes]
+    unchanged = "Every bus keeps its line; departures are brought up to date." if after.buses else "No buses."
+    return [closure] * is_news + (service or [unchanged])
 
 
 def _line_changes(before: Plan, after: Plan) -> Iterator[str]:

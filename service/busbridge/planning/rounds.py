@@ -1,14 +1,14 @@
 """One round of planning for a network: a provisional plan at once, then the final ones."""
 
 import threading
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import UTC
 
 import structlog
 
 from busbridge.fleet.model import Fleet
 from busbridge.fleet.sharing import in_proportion
-from busbridge.fleet.whereabouts import Whereabouts
+from busbridge.fleet.whereabouts import Duty, Whereabouts, duties, undoing_provisional
 from busbridge.network.model import Network
 from busbridge.plan.model import Plan
 from busbridge.planning.advice import EXTRA_BUSES, with_more_buses
@@ -176,7 +176,9 @@ class Rounds:
         in_use += [kerbs_in_use(plan_stations(outcome.attempt)) for outcome in decided if outcome.attempt]
         with blaming(job.id):
             job.kerbs_taken = kerbs_taken(job, in_use, [j for j in jobs if j is not job and j not in done])
-            job.bus_capacity = self._pool.capacity_for(job, buses, self._whereabouts(), frozen)
+            job.bus_capacity = self._pool.capacity_for(
+                job, buses, self._whereabouts(duties(self._published)), frozen
+            )
 
     def _as_published(self, outcome: Outcome) -> bool:
         """A settled incident whose lines come out the same needs no new revision."""
@@ -187,7 +189,9 @@ class Rounds:
 
     def _issue(self, outcomes: Sequence[Outcome]) -> Round:
         issuer = Issuer(self._network, self._settings, self._pool)
-        plans = issuer.issue(outcomes, self._published, self._whereabouts(), self._effort.seconds)
+        before = {o.job.id: o.job.previous for o in outcomes if o.job.previous}
+        where = self._whereabouts(undoing_provisional(self._published, before, self._at))
+        plans = issuer.issue(outcomes, self._published, where, self._effort.seconds)
         self._published.update({str(plan.incident_id): plan for plan in plans})
         problems = {outcome.job.id: outcome.attempt.problem for outcome in outcomes if outcome.attempt}
         return Round(tuple(plans), dict(self._failures), problems)
@@ -202,6 +206,6 @@ class Rounds:
         keys = {job.id for job in jobs}
         return max(self._pool.size - sum(p.buses for key, p in self._published.items() if key not in keys), 0)
 
-    def _whereabouts(self) -> Whereabouts:
+    def _whereabouts(self, told: Mapping[str, Duty]) -> Whereabouts:
         drive_min = self._builder.drive_min
-        return Whereabouts(self._network, drive_min, self._settings.fleet, self._published, self._at)
+        return Whereabouts(self._network, drive_min, self._settings.fleet, told, self._at)

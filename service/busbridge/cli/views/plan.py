@@ -78,8 +78,8 @@ def _orders(plan: Plan) -> Table:
         groups[order.depot or "-", codes[order.line_id], order.first_stop_name].append(order)
 
     def span(moments: Iterable[datetime | None]) -> str:
-        known = sorted(moment for moment in moments if moment) or [None]
-        return "–".join(dict.fromkeys(_clock(plan, moment) for moment in (known[0], known[-1])))
+        known = sorted(moment for moment in moments if moment)
+        return "–".join(dict.fromkeys(_clock(plan, moment) for moment in (*known[:1], *known[-1:])))
 
     rows = [
         [*key, len(orders), span(o.leave_at for o in orders), span(o.arrive_at for o in orders)]

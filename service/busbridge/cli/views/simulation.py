@@ -16,6 +16,8 @@ _TOTALS = (
     ("Mean wait, min", "wait_min", 2),
     ("95th percentile, min", "wait_p95_min", 1),
     ("Passed by a full bus", "left_behind", 0),
+    ("Largest mean crowd", "crowd", 0),
+    ("Largest crowd", "crowd_peak", 0),
     ("Riders left over", "left_over", 0),
     ("  after waiting", "out_of_patience", 0),
     ("Berth queue, min", "bus_delay_min", 2),
@@ -84,17 +86,24 @@ def _lines(plan: Outcome) -> Table:
     return table(["Line", "Packets", "Runs", "planned", "Headway cv", "model"], rows)
 
 
-def _findings(report: Report) -> Iterator[str]:
-    gain, minutes = report.gain, report.plan.totals.passenger_min
-    verdict = {
+def _verdict(report: Report) -> str:
+    if report.plan == report.all_stops:
+        return "The plan is the all-stops shuttle." if report.plan.lines else "The plan runs no buses."
+    gain = report.gain
+    winner = {
         "plan": "The plan beats the all-stops shuttle",
         "all_stops": "The all-stops shuttle beats the plan",
         "neither": "Neither the plan nor the all-stops shuttle is clearly better",
     }[report.winner]
-    yield (
-        f"{verdict}: the plan saves {gain.simulated:.1%} of the cost "
+    return (
+        f"{winner}: the plan saves {gain.simulated:.1%} of the cost "
         f"({gain.low:.1%} to {gain.high:.1%}); the model says {gain.model:.1%}."
     )
+
+
+def _findings(report: Report) -> Iterator[str]:
+    yield _verdict(report)
+    minutes = report.plan.totals.passenger_min
     if minutes.model is not None and minutes.simulated:
         error = minutes.model / minutes.simulated - 1
         side = "above" if error > 0 else "below"
