@@ -11,10 +11,9 @@ import pandas as pd
 
 from busbridge.files.table import read_rows
 from busbridge.files.times import hours_in
-from busbridge.network.area import distances_km
 from busbridge.network.hours import Hour
 from busbridge.network.model import Station
-from busbridge.roads.estimate import estimate_min, traffic_factor
+from busbridge.roads.estimate import RoadEstimate
 from busbridge.settings.situation import ModelSettings, RoadSettings
 from busbridge.timetable.load import load_network
 from tests.support.shared import SHARED
@@ -23,22 +22,21 @@ ORANGE = ["ogmnl", "mlmnl", "welln", "astao", "sull", "ccmnl", "north"]
 SHEETS = {"WKDY": "weekday", "SAT": "saturday", "SUN": "sunday"}
 
 
-def one_way_min(stops, day, hour):
+def one_way_min(roads, stops, day, hour):
     """As a plan would time it: the drives, and a call at each stop between the ends."""
-    roads, model = RoadSettings(), ModelSettings()
-    km = distances_km(stops[:-1], stops[1:]).diagonal()
+    model = ModelSettings()
     call_min = model.dwell_min + model.max_entry_wait_min + model.max_exit_wait_min
-    drives_min = estimate_min(km, traffic_factor([Hour(day, hour, 1)], roads), roads)
-    return drives_min.sum() + call_min * (len(stops) - 2)
+    return roads.minutes(stops[:-1], stops[1:], [Hour(day, hour, 1)]).trace() + call_min * (len(stops) - 2)
 
 
 def boston(data):
     """(Estimated, allowed) for each hour, type of day and direction of the Orange Line shuttle."""
     stations = load_network(data / "mbta/gtfs.zip").stations
+    roads = RoadEstimate(RoadSettings(), stations.values())
     stops = [stations[f"place-{name}"] for name in ORANGE]
     workbook = data / "mbta/shuttle_ops_NorthStation-OakGrove.xlsx"
     return [
-        (one_way_min(stops, day, hours[0]), float(allowed))
+        (one_way_min(roads, stops, day, hours[0]), float(allowed))
         for sheet, day in SHEETS.items()
         for row in read_rows(workbook, f"{sheet} headways and runtimes")
         if (hours := hours_in(row[0]))
@@ -57,11 +55,14 @@ def spain(data):
     }
     buses = trips[trips.route_id.isin(routes[routes.route_type == "3"].route_id)]
     calls = calls[calls.trip_id.isin(buses.trip_id)].astype({"stop_sequence": int})
+    roads = RoadEstimate(RoadSettings(), load_network(data / "renfe/gtfs.zip").stations.values())
     pairs = []
     for _, trip in calls.sort_values("stop_sequence").groupby("trip_id"):
         first, last = pd.to_timedelta(trip.departure_time.iloc[[0, -1]])
         if last > first:
-            estimate = one_way_min([places[s] for s in trip.stop_id], "weekday", first.components.hours)
+            estimate = one_way_min(
+                roads, [places[s] for s in trip.stop_id], "weekday", first.components.hours
+            )
             pairs.append((estimate, (last - first).total_seconds() / 60))
     return pairs
 

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from busbridge.errors import InputError
+from busbridge.network.geometry import Point
 from busbridge.network.hours import Hour
 from busbridge.network.lookup import StationLookup
-from busbridge.roads.estimate import estimate_min
+from busbridge.roads.estimate import RoadEstimate
 from busbridge.roads.osrm import Osrm
 from busbridge.roads.times import RoadTimes
 from busbridge.settings.situation import RoadSettings
@@ -17,7 +18,7 @@ AS_ROUTED = {"osrm_factor": 1, "access_min": 0, "osrm_timeout_s": 60}
 
 
 def roads(network, **settings):
-    return RoadTimes(RoadSettings(**settings), StationLookup(network))
+    return RoadTimes(network, StationLookup(network), RoadSettings(**settings))
 
 
 def drives(times, network, stations="ABC", hours=(NIGHT,)):
@@ -34,11 +35,19 @@ def road_file(tmp_path):
     return write
 
 
+def estimates(kilometres, stations_nearby):
+    """In the peak, due north from one place, with that many stations at both ends of each drive."""
+    start, ends = Point(0, 0), [Point(km / 111.195, 0) for km in kilometres]
+    estimate = RoadEstimate(RoadSettings(detour=1, town_kmh=30), [start, *ends] * stations_nearby)
+    return estimate.minutes([start], ends, [PEAK])[0]
+
+
 def test_the_estimate_adds_town_streets_main_roads_and_open_roads():
-    settings = RoadSettings(detour=1, town_kmh=30)
-    assert estimate_min(np.array([2, 9, 34]), 1.5, settings) == pytest.approx(
-        [1 + 6, 1 + 12 + 7.5, 1 + 27 + 15]
-    )
+    assert estimates([2, 9, 34], stations_nearby=7) == pytest.approx([1 + 6, 1 + 12 + 7.5, 1 + 27 + 15])
+
+
+def test_a_drive_between_villages_has_less_town_and_less_traffic():
+    assert estimates([9], stations_nearby=1) == pytest.approx([1 + 1.125 * (2 + 8)])
 
 
 def test_the_estimate_is_slower_in_the_peak_and_marked(network):

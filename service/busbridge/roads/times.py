@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from busbridge.network.area import Flags, Floats, distances_km
+from busbridge.network.area import Flags, Floats
 from busbridge.network.geometry import Place
 from busbridge.network.hours import Hour
 from busbridge.network.lookup import StationLookup
-from busbridge.network.model import Station
+from busbridge.network.model import Network, Station
 from busbridge.plan.assumption import Assumption
-from busbridge.roads.estimate import estimate_min, traffic_factor
+from busbridge.roads.estimate import RoadEstimate
 from busbridge.roads.file import RoadFile
 from busbridge.roads.osrm import Osrm
 from busbridge.settings.situation import RoadSettings
@@ -24,28 +24,26 @@ class Drives:
 
 
 class RoadTimes:
-    def __init__(self, settings: RoadSettings, lookup: StationLookup) -> None:
+    def __init__(self, network: Network, lookup: StationLookup, settings: RoadSettings) -> None:
+        self.estimate = RoadEstimate(settings, network.stations.values())
         self._settings = settings
         self._file = RoadFile(settings.file, lookup) if settings.file else None
         url = settings.osrm_url
         self._osrm = Osrm(str(url), settings.osrm_profile, settings.osrm_timeout_s) if url else None
 
-    def estimate(self, straight_km: Floats, hours: list[Hour]) -> Floats:
-        return estimate_min(straight_km, traffic_factor(hours, self._settings), self._settings)
-
     def between(self, origins: Sequence[Place], destinations: Sequence[Place], hours: list[Hour]) -> Drives:
         """The mean over those hours, a row for each origin."""
-        km = distances_km(origins, destinations)
+        estimated = self.estimate.minutes(origins, destinations, hours)
         filed = self._from_file(origins, destinations, hours)
         in_file = np.isfinite(filed)
-        drives = np.array([[a != b for b in destinations] for a in origins], dtype=bool).reshape(km.shape)
-        routed, failure = np.full_like(km, np.inf), ""
+        drives = np.array([[a != b for b in destinations] for a in origins], dtype=bool).reshape(filed.shape)
+        routed, failure = np.full_like(filed, np.inf), ""
         if self._osrm and (drives & ~in_file).any():
             free_flow, failure = self._osrm.minutes(origins, destinations)
-            slowing = self._settings.osrm_factor * traffic_factor(hours, self._settings)
+            slowing = self._settings.osrm_factor * self.estimate.traffic(hours)
             routed = self._settings.access_min + free_flow * slowing
         by_osrm = np.isfinite(routed) & ~in_file
-        minutes = np.select([~drives, in_file, by_osrm], [0, filed, routed], self.estimate(km, hours))
+        minutes = np.select([~drives, in_file, by_osrm], [0, filed, routed], estimated)
         return Drives(minutes, self._sources(in_file[drives], by_osrm[drives], failure))
 
     def _from_file(

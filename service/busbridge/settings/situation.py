@@ -172,8 +172,10 @@ class RoadSettings(Section):
     """Road distance over straight-line distance."""
     access_min: float = Field(default=1, ge=0)
     """Added to every drive, for leaving one forecourt and reaching the next."""
+    city_stations: int = Field(default=7, ge=1)
+    """A place with this many stations within 8 km is a city. Others have less town and less traffic."""
     town_km: float = Field(default=4, ge=0)
-    """The part of a drive that is on town streets."""
+    """The part of a drive in a city that is on town streets."""
     town_kmh: float = Field(default=28, gt=0)
     """Speed on empty town streets."""
     main_road_km: float = Field(default=10, ge=0)

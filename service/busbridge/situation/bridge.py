@@ -36,7 +36,8 @@ def choose_bridge(
     if "feeder" not in settings.kinds or not room:
         return bridge
     bridged = found.area.positions(bridge.bridged)
-    feeders = find_feeders(bridged, roads.estimate(found.area.km[bridged], hours), found, rules)
+    drive_min = roads.estimate.minutes([found.area.stations[k] for k in bridged], found.area.stations, hours)
+    feeders = find_feeders(bridged, drive_min, found, rules)
     return replace(bridge, feeders=tuple(feeders[:room]))
 
 

@@ -31,7 +31,7 @@ class SituationBuilder:
         lookup = StationLookup(network)
         self._network = network
         self._rules = Rules(network, settings, lookup)
-        self._roads = RoadTimes(settings.roads, lookup)
+        self._roads = RoadTimes(network, lookup, settings.roads)
         demand, self.warnings = load_demand(network, lookup, settings.demand)
         self._surveyor = Surveyor(self._rules, demand)
         self._horizon = self._surveyor.horizon
