@@ -65,10 +65,12 @@ def test_a_long_list_of_buses_folds_away(client, source):
     assert f"<summary>Add 20 buses to line A</summary>{buses}." in client.get("/").text
 
 
-def test_an_ended_incident_stays_for_an_hour(client, source):
+def test_an_ended_incident_stands_out_at_first_and_stays_for_an_hour(client, source):
     source.show(plans=[ended(invented_plan(), AT, "the alert left the feed")])
-    assert "Stand down 3 buses" in words(client)
-    assert "No closures are being bridged" in words(client)
+    assert re.search("Just ended .* Stand down 3 buses. No closures are being bridged", words(client))
+    source.clock += HOUR / 6
+    assert re.search("Ended earlier .* Stand down 3 buses", words(client))
+    assert "Just ended" not in words(client)
     source.clock += HOUR
     assert "Stand down" not in words(client)
 

@@ -14,7 +14,8 @@ from busbridge.network.model import Network
 from busbridge.plan.model import Plan, PlanLine, PlanStation
 
 _REPLAN_GRACE = timedelta(minutes=2)
-_FRESH = timedelta(minutes=5)
+FRESH = timedelta(minutes=5)
+"""How long a change stands out."""
 _INPUT_NAMES = {"closure": "the closure's extent", "roads": "road times", "kerbs": "kerb sizes"}
 
 
@@ -66,7 +67,7 @@ def card_of(plan: Plan, network: Network | None, drawing: Drawing | None, now: d
         zone=zone_of(plan),
         upcoming=plan.closed_from is not None and plan.closed_from > now,
         overdue=plan.replan_at is not None and now > plan.replan_at + _REPLAN_GRACE,
-        fresh=plan.made_at is not None and now < plan.made_at + _FRESH,
+        fresh=plan.made_at is not None and now < plan.made_at + FRESH,
         route_colours=list(dict.fromkeys(route_colour(network, r) for r in route_ids)) if network else [],
         colours=line_colours(plan),
         depots=[_depot(name, list(own)) for name, own in groupby(duties_of(plan), lambda d: d.order.depot)],

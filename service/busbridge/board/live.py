@@ -11,7 +11,7 @@ import structlog
 
 from busbridge.board.choices import picks_for
 from busbridge.board.health import Health, health_of
-from busbridge.board.incident import card_of
+from busbridge.board.incident import FRESH, card_of
 from busbridge.board.map.drawing import Drawing, draw
 from busbridge.board.source import BoardSource, View
 from busbridge.closures.words import describe
@@ -59,8 +59,7 @@ class LiveBoard:
         active = sorted((plan for plan in view.plans if plan.status == "active"), key=_oldest_first)
         self._maps = [self._map(plan, networks.get(plan.network_id or "")) for plan in active]
         cards = [card_of(plan, network, drawing, now) for plan, network, drawing in self._maps]
-        since = now - timedelta(minutes=self._settings.show_ended_min)
-        ended = [p for p in view.plans if p.status == "ended" and p.made_at and p.made_at > since]
+        ended = _ended_since(view, now - timedelta(minutes=self._settings.show_ended_min))
         return TEMPLATES.get_template("live.html").render(
             now=now,
             health=health,
@@ -69,7 +68,8 @@ class LiveBoard:
             networks=networks,
             cards=sorted(cards, key=lambda card: card.upcoming),
             reviews=sorted((r for r in view.reviews if r.status == "open"), key=lambda r: r.raised_at)[::-1],
-            ended=sorted(ended, key=lambda plan: plan.made_at or now, reverse=True),
+            ended=ended,
+            just_ended=ended[: len(_ended_since(view, now - FRESH))],
             commands_on=self._commands_on,
             formats=FORMATS,
             describe=describe,
@@ -89,6 +89,12 @@ def _drawing(plan: Plan, network: Network) -> Drawing | None:
     except Exception:
         log.exception("map_failed", incident=plan.incident_id)
         return None
+
+
+def _ended_since(view: View, since: datetime) -> list[Plan]:
+    """The latest first."""
+    ended = (plan for plan in view.plans if plan.status == "ended" and (plan.made_at or since) > since)
+    return sorted(ended, key=lambda plan: plan.made_at or since, reverse=True)
 
 
 def _oldest_first(plan: Plan) -> tuple[datetime, str]:
