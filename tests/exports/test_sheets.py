@@ -29,6 +29,11 @@ def test_a_bus_already_on_its_line_is_not_sent_from_the_depot_again():
     assert "Set off" not in sheet
 
 
+def test_a_bus_taken_off_another_line_sets_off_from_where_it_is():
+    order = invented_plan().assignments[0].model_copy(update={"leave_from": "D"})
+    assert "Set off from Station D 08:01" in sheets(invented_plan(assignments=[order]))[0]
+
+
 def test_markup_in_a_name_is_text():
     page = driver_sheets([invented_plan(names={"B": "<script>x</script>"})]).decode()
     assert "<script" not in page

@@ -28,6 +28,12 @@ class Duty:
     order: Assignment
 
     @property
+    def moved_from(self) -> str | None:
+        """Where a bus taken off another line sets off from, instead of its depot."""
+        names = (station.name for station in self.plan.stations if station.id == self.order.leave_from)
+        return next(names, self.order.leave_from)
+
+    @property
     def trips(self) -> list[Trip]:
         trips = (_trip(self.line, departure) for departure in self.order.departures)
         return [trip for trip in trips if len(trip.calls) > 1]
