@@ -1,7 +1,7 @@
 """The latest plans, reviews and statuses, for the board."""
 
 import threading
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from busbridge.board.source import View
@@ -16,8 +16,7 @@ Changes = Mapping[tuple[str, str], Document | None]
 
 
 class Latest:
-    def __init__(self, network_ids: Collection[str]) -> None:
-        self._network_ids = network_ids
+    def __init__(self) -> None:
         self.view = View(serial=0, connected=False, plans=(), reviews=(), statuses=())
         self._documents: dict[tuple[str, str], Document | None] = {}
         self._lock = threading.Lock()
@@ -26,9 +25,7 @@ class Latest:
         """With `afresh`, the changes are all that there is."""
         with self._lock:
             merged = dict(changes) if afresh else {**self._documents, **changes}
-            self._documents = {
-                key: new for key, new in merged.items() if new and new.network_id in self._network_ids
-            }
+            self._documents = {key: new for key, new in merged.items() if new}
             documents = self._documents.values()
             self.view = View(
                 serial=self.view.serial + 1,

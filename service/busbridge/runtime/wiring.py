@@ -75,7 +75,7 @@ def run(
         inputs = {name: Inputs(network, metrics) for name, network in settings.each_network().items()}
         warm_up()
         zone = next(iter(inputs.values())).current.planner.network.timezone
-        clock, latest = Clock(service.clock_start, zone), Latest(inputs.keys())
+        clock, latest = Clock(service.clock_start, zone), Latest()
         desks = {
             name: Desk(inputs[name], Reporter(name, metrics), clock, service.lifecycle) for name in inputs
         }

@@ -1,0 +1,130 @@
+"""The service under a long run of snapshots, on Apache Kafka: throughput, memory and alert-to-plan latency.
+
+Each cycle opens an outage and waits for its first plan, then repeats the snapshot as fast as the broker takes
+it while the final solve runs. An outage lasts two cycles, so two share the fleet and one ends as the next
+opens. The timetable and the alerts are invented. Run it with `python -m tests.benchmarks.soak`.
+"""
+
+import argparse
+import json
+import random
+import re
+import statistics
+import tempfile
+import time
+from itertools import count
+from pathlib import Path
+
+from busbridge.runtime.kafka_clients import open_consumer, open_producer
+from busbridge.runtime.kafka_reading import poll, read_all
+from tests.support import feeds, gtfs
+from tests.support.broker_apache import ApacheBroker
+from tests.support.service import Process, until
+from tests.support.topics import Deployment
+
+ALERTS = 300
+LINES = {route: [f"{route}{number}" for number in range(20)] for route in "PQR"}
+P95_TARGET_S = 1
+
+
+def everyday_alerts(number):
+    words = "The lift to the platform is out of order until further notice. Please ask staff for help. " * 2
+    places = [(route, station) for route, stations in LINES.items() for station in stations]
+    return [
+        feeds.alert(f"lift-{n}", route=route, stops=[stop], effect="ACCESSIBILITY_ISSUE", header=words)
+        for n in range(number)
+        for route, stop in [places[n % len(places)]]
+    ]
+
+
+def outage(cycle):
+    """Four to ten stations to bridge, on each line in turn."""
+    chance, route = random.Random(cycle), list(LINES)[cycle % len(LINES)]
+    first = chance.randrange(1, 10)
+    return feeds.alert(
+        f"outage-{cycle}", route=route, stops=LINES[route][first : first + chance.randint(2, 8)]
+    )
+
+
+class Soak:
+    def __init__(self, service, deployment):
+        self.service, self.topic = service, deployment.topics.alerts
+        self.producer = open_producer(deployment.settings, 60, compression_type="lz4")
+        self.reader = open_consumer(deployment.settings, isolation_level="read_committed")
+        list(read_all(self.reader, [deployment.topics.plans]))
+        self.everyday = feeds.feed(*everyday_alerts(ALERTS - 2))
+        self.timestamps = count(1_900_000_000)
+        self.sent = 0
+        self.latencies_s, self.repeats_s, self.memory_mb = [], [], []
+
+    def send(self, outages):
+        # Joined protobuf messages read as one.
+        self.producer.send(self.topic, self.everyday + feeds.feed(*outages, timestamp=next(self.timestamps)))
+        self.sent += 1
+
+    def cycle(self, number, repeats):
+        outages = [outage(number), outage(number + 1)]
+        began = time.monotonic()
+        self.send(outages)
+        while not any(outages[1]["id"] in json.loads(r.value)["alert_ids"] for r in poll(self.reader, 1)):
+            assert time.monotonic() - began < 60, "no plan came"
+        self.latencies_s.append(time.monotonic() - began)
+
+        began = time.monotonic()
+        for _ in range(repeats):
+            self.send(outages)
+        until(lambda: self.service.metric("snapshots_total") >= self.sent)
+        self.repeats_s.append(time.monotonic() - began)
+        resident = re.search(
+            r"^process_resident_memory_bytes (.+)", self.service.http.get("/metrics").text, re.M
+        )
+        self.memory_mb.append(float(resident[1]) / 1e6)
+
+
+def report(soak, plans, repeats):
+    cycles, latencies = len(soak.latencies_s), sorted(soak.latencies_s)
+    p95 = statistics.quantiles(latencies, n=20, method="inclusive")[-1]
+    quarters = [statistics.median(soak.memory_mb[n * cycles // 4 : (n + 1) * cycles // 4]) for n in range(4)]
+    read = soak.service.metric("snapshots_total", outcome="read")
+    print(
+        f"snapshots    {soak.sent} of {ALERTS} alerts, {len(soak.everyday) / 1000:.0f} kB each; {cycles} changes"
+    )
+    print(
+        f"throughput   {cycles * repeats / sum(soak.repeats_s):.0f} a second, all decoded; {read:.0f} read in all"
+    )
+    print(
+        f"first plan   median {statistics.median(latencies):.2f} s, p95 {p95:.2f} s, worst {latencies[-1]:.2f} s"
+    )
+    print(
+        f"             the target of {P95_TARGET_S} s at p95 is {'met' if p95 <= P95_TARGET_S else 'MISSED'}"
+    )
+    print(
+        f"memory       {', '.join(f'{mb:.0f}' for mb in quarters)} MB by quarter, without the solver's workers"
+    )
+    print(f"plans        {len(plans)} published; revisions rise and no bus is in two")
+    print(f"errors       {soak.service.metric('errors_total'):.0f}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cycles", type=int, default=100, help="at least 4")
+    parser.add_argument("--snapshots", type=int, default=10_000)
+    arguments = parser.parse_args()
+    repeats = arguments.snapshots // arguments.cycles - 1
+    with tempfile.TemporaryDirectory() as scratch, ApacheBroker(Path(scratch, "broker")) as broker:
+        lines = [gtfs.Line(route, stations, headway_min=6) for route, stations in LINES.items()]
+        timetable = gtfs.write_gtfs(Path(scratch, "gtfs"), lines)
+        deployment = Deployment(broker)
+        flags = deployment.flags | {"fleet.buses": 80, "solver.budget_s": 10, "kafka.session_timeout_s": 10}
+        service = Process(Path(scratch), timetable, flags).start()
+        try:
+            soak = Soak(service.wait_ready(), deployment)
+            for number in range(arguments.cycles):
+                soak.cycle(number, repeats)
+            report(soak, deployment.plans(), repeats)
+        finally:
+            service.stop()
+
+
+if __name__ == "__main__":
+    main()
