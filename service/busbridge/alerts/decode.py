@@ -5,7 +5,7 @@ import io
 import json
 import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
@@ -22,6 +22,7 @@ _DEFAULTS = AlertSettings()
 _GZIP = b"\x1f\x8b"
 _TEXT_FORMAT = re.compile(r"^[ \t]*(?:header|entity)[ \t]*:?\s?[{<]", re.M)
 _OTHER_KINDS = {"tripupdate", "vehicle", "shape", "stop", "tripmodifications"}
+_OBJECTS_IN_AN_ALERT = 25
 _LARGEST_REMEMBERED = 32_768
 
 
@@ -36,11 +37,7 @@ def decode_snapshot(data: bytes, source: object, settings: AlertSettings = _DEFA
     """Raises InputError and nothing else. What cannot be read is never an empty snapshot."""
     try:
         header, raw_entities = _parse(_unpacked(data, settings), source, settings)
-        if len(raw_entities) > settings.max_entities:
-            raise ValueError(
-                f"{len(raw_entities)} entities exceed alerts.max_entities ({settings.max_entities})"
-            )
-        entities = [_entity(raw, n, settings.languages) for n, raw in enumerate(raw_entities, 1)]
+        entities = list(_entities(raw_entities, settings))
         timestamp_s = posix_s(header.get("timestamp"))
     except InputError:
         raise
@@ -91,8 +88,11 @@ def _parse(data: bytes, source: object, settings: AlertSettings) -> tuple[Fields
     feed = protobuf.from_binary(data)
     if feed is None:
         if re.match(rb"\n.\n[\x01-\x08]\d", data, re.S):
-            raise ValueError("a truncated or damaged binary FeedMessage")
+            raise ValueError(protobuf.DAMAGED)
         text = _as_text(data, source)
+        # Counting braces is far quicker than building what they hold.
+        if text.count("{") > settings.max_parts + _OBJECTS_IN_AN_ALERT * settings.max_entities:
+            raise ValueError("holds more than alerts.max_entities and alerts.max_parts allow")
         if text.startswith(("{", "[")):
             return _from_json(text)
         if text.startswith("<"):
@@ -127,23 +127,32 @@ def _from_json(text: str) -> tuple[Fields, Sequence[Any]]:
     return header, entities
 
 
-def _entity(raw: Any, number: int, languages: tuple[str, ...]) -> _Entity:
-    """Most entities are the same as 30 seconds ago, so each is remembered by its content."""
-    content = raw.SerializePartialToString() if hasattr(raw, "ListFields") else json.dumps(raw)
-    read = _read_entity if len(content) <= _LARGEST_REMEMBERED else _read_entity.__wrapped__
-    try:
-        return read(content, languages)
-    except ValueError as error:
-        return _Entity(f"entity-{number}", False, Alert(f"entity-{number}", fault=str(error)))
+def _entities(raw_entities: Sequence[Any], settings: AlertSettings) -> Iterator[_Entity]:
+    if len(raw_entities) > settings.max_entities:
+        raise ValueError(f"{len(raw_entities)} entities exceed alerts.max_entities ({settings.max_entities})")
+    parts = 0
+    for raw in raw_entities:
+        content = raw if isinstance(raw, bytes) else json.dumps(raw)
+        if len(content) > settings.max_entity_mb * 1e6:
+            raise ValueError(f"an entity is larger than alerts.max_entity_mb ({settings.max_entity_mb:g} MB)")
+        # Most entities are the same as 30 seconds ago, so each is remembered by its content.
+        read = _read_entity if len(content) <= _LARGEST_REMEMBERED else _read_entity.__wrapped__
+        entity = read(content, settings.languages)
+        parts += len(entity.alert.periods_s) + len(entity.alert.selectors) if entity.alert else 0
+        if parts > settings.max_parts:
+            raise ValueError(f"its periods and selectors exceed alerts.max_parts ({settings.max_parts})")
+        yield entity
 
 
 @lru_cache(maxsize=2048)
 def _read_entity(content: bytes | str, languages: tuple[str, ...]) -> _Entity:
     given = protobuf.entity_fields(content) if isinstance(content, bytes) else json.loads(content)
-    fields = spelled_alike(given, "the entity")
-    entity_id = (
-        identifier(fields.get("id")) or f"unnamed-{zlib.crc32(repr(given).encode(errors='replace')):08x}"
-    )
+    entity_id = f"unnamed-{zlib.crc32(content if isinstance(content, bytes) else content.encode()):08x}"
+    try:
+        fields = spelled_alike(given, "the entity")
+        entity_id = identifier(fields.get("id")) or entity_id
+    except ValueError as error:
+        return _Entity(entity_id, False, Alert(entity_id, fault=str(error)))
     deleted = str(fields.get("isdeleted")).lower() in ("true", "1")
     if "alert" in fields:
         return _Entity(entity_id, deleted, read_alert(entity_id, fields["alert"], languages))

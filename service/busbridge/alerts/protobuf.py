@@ -7,9 +7,16 @@ from google.protobuf import descriptor_pb2, descriptor_pool, message_factory, te
 from google.protobuf.message import DecodeError
 from google.transit import gtfs_realtime_pb2
 
-_MERCURY = """
-name: "mercury.proto" package: "transit_realtime"
+DAMAGED = "a truncated or damaged binary FeedMessage"
+# FeedEnvelope is FeedMessage with its entities left as bytes, to be counted and recognised before parsing.
+_ADDITIONS = """
+name: "busbridge.proto" package: "transit_realtime"
 message_type { name: "MercuryAlert" field { name: "alert_type" number: 3 type: TYPE_BYTES } }
+message_type {
+  name: "FeedEnvelope"
+  field { name: "header" number: 1 type: TYPE_MESSAGE type_name: ".transit_realtime.FeedHeader" }
+  field { name: "entity" number: 2 type: TYPE_BYTES label: LABEL_REPEATED }
+}
 extension {
   name: "mercury_alert" number: 1001 extendee: ".transit_realtime.Alert"
   type: TYPE_MESSAGE type_name: ".transit_realtime.MercuryAlert" label: LABEL_OPTIONAL
@@ -22,9 +29,9 @@ def _pool() -> Any:
     """A pool of our own, so that the extension is not forced on other users of the bindings."""
     pool = descriptor_pool.DescriptorPool()
     pool.AddSerializedFile(gtfs_realtime_pb2.DESCRIPTOR.serialized_pb)
-    mercury = text_format.Parse(_MERCURY, descriptor_pb2.FileDescriptorProto())
-    mercury.dependency.append(gtfs_realtime_pb2.DESCRIPTOR.name)
-    pool.Add(mercury)
+    additions = text_format.Parse(_ADDITIONS, descriptor_pb2.FileDescriptorProto())
+    additions.dependency.append(gtfs_realtime_pb2.DESCRIPTOR.name)
+    pool.Add(additions)
     return pool
 
 
@@ -34,7 +41,7 @@ def _message(name: str) -> Any:
 
 def from_binary(data: bytes) -> Any | None:
     """None if the bytes are not a FeedMessage. Almost any bytes parse, so the header is the test."""
-    feed = _message("FeedMessage")
+    feed = _message("FeedEnvelope")
     try:
         feed.ParseFromString(data)
     except DecodeError:
@@ -50,14 +57,18 @@ def from_text(text: str) -> Any:
         )
     except Exception as error:  # The parser lets several other errors through beside its ParseError.
         raise ValueError(f"broken protobuf text format: {str(error)[:120]}") from error
-    if not feed.header.ListFields():
+    envelope = from_binary(feed.SerializePartialToString())
+    if envelope is None:
         raise ValueError("protobuf text format without a header")
-    return feed
+    return envelope
 
 
 def entity_fields(data: bytes) -> dict[str, Any]:
     entity = _message("FeedEntity")
-    entity.ParseFromString(data)
+    try:
+        entity.ParseFromString(data)
+    except DecodeError as error:
+        raise ValueError(DAMAGED) from error
     return fields(entity)
 
 

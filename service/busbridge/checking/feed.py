@@ -10,9 +10,9 @@ from busbridge.closures.lines import Lines
 from busbridge.closures.model import Reading
 from busbridge.closures.profiles import BUILT_IN, find_profile
 from busbridge.closures.reader import AlertReader
-from busbridge.files.prose import listed
 from busbridge.network.model import Network
 from busbridge.network.modes import is_rail
+from busbridge.plan.words import listed
 from busbridge.settings.alerts import Profile
 
 

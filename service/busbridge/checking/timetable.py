@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 from busbridge.checking.report import Check
 from busbridge.closures.words import route_names
-from busbridge.files.prose import listed
 from busbridge.network.model import Network
+from busbridge.plan.words import listed
 from busbridge.settings.alerts import Profile, TimetableSettings
 
 _SHORT_NOTICE = timedelta(days=14)
@@ -34,6 +34,11 @@ def check_calendar(network: Network, today: date) -> Iterator[Check]:
     if not spans:
         return
     first, last = min(span[0] for span in spans), max(span[1] for span in spans)
+    if dateless := sum(not days.spans() for days in network.services):
+        message = (
+            f"{dateless} of {len(network.services)} service ids have no dates, so their trains never run"
+        )
+        yield Check(topic="calendar", level="warning", message=message)
     covers = f"covers {first} to {last}"
     stand_ins = network.calendar.stand_ins(today, False)
     if not any(line.covers(today) for line in lines.values()):

@@ -58,12 +58,15 @@ def _on_line(line: Line, tags: Tags, meaning: str) -> Iterator[Closure]:
     by_direction = [{s for s, tagged in tags.stations.items() if tagged & {d, None}} for d in (0, 1)]
     both = by_direction[0] & by_direction[1]
     for direction_id, stations in [(None, both), *((d, s) for d, s in enumerate(by_direction) if s != both)]:
+        passed = stations if direction_id is None else stations - both
         if meaning == "skipped":
-            yield from shapes.skipped(
-                line, stations - both if direction_id is not None else both, direction_id
-            )
-        elif stations:
-            yield from shapes.unserved(line, stations, direction_id, cut_from=2)
+            yield from shapes.skipped(line, passed, direction_id)
+            continue
+        for closure in shapes.unserved(line, stations, direction_id, cut_from=2) if stations else []:
+            if closure.kind == "station_closed":
+                yield from shapes.skipped(line, passed.intersection(closure.stations), direction_id)
+            else:
+                yield closure
 
 
 def _ends(line: Line, stations: Set[str]) -> list[Path]:

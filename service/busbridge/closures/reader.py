@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from fnmatch import fnmatchcase
 
-from busbridge.alerts.model import Alert, Snapshot
+from busbridge.alerts.model import Alert, Selector, Snapshot
 from busbridge.closures.evidence import Evidence
 from busbridge.closures.from_text import TextPlacer
 from busbridge.closures.lines import Lines
@@ -66,7 +66,8 @@ class AlertReader:
         if scope.lines:
             return decide(self._evidence(alert, rule, scope))
         many_trips = len(scope.trips) >= _MANY_TRIPS
-        if alert.selectors and not scope.unknown and not many_trips:
+        tags_something = any(selector != Selector() for selector in alert.selectors)
+        if tags_something and not scope.unknown and not many_trips:
             return Decision(
                 "ignored", "about single trips" if scope.trips else "not about a rail route or station"
             )
@@ -74,7 +75,7 @@ class AlertReader:
         anywhere = Scope(lines={line: Tags() for line in self._lines.all})
         rule = rule.model_copy(update={"means": "see_header"}) if many_trips else rule
         decision = decide(self._evidence(alert, rule, anywhere))
-        if decision.verdict == "ignored" or not alert.selectors:
+        if decision.verdict == "ignored" or not tags_something:
             return decision
         why = (
             f"it lists {len(scope.trips)} trips"
@@ -93,7 +94,7 @@ class AlertReader:
 
 def _matches(rule: Rule, alert: Alert) -> bool:
     category = (alert.category or "").casefold()
-    return (not rule.effects or alert.effect in rule.effects) and (
+    return (not rule.effects or (alert.effect or "UNKNOWN_EFFECT") in rule.effects) and (
         not rule.categories or any(fnmatchcase(category, wanted.casefold()) for wanted in rule.categories)
     )
 

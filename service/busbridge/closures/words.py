@@ -24,7 +24,7 @@ def _describe(closure: Closure, network: Network) -> str:
         what = f"no {trains} between {names[0]} and {names[-1]}"
     else:
         what = f"{trains} do not stop at {_listed(names)}"
-    return f"{route_names(closure.route_ids, network)}: {what}"
+    return f"{route_names(closure.route_ids, network) or 'All lines'}: {what}"
 
 
 def _route_name(route_id: str, network: Network) -> str:

@@ -1,10 +1,14 @@
 """Bytes from disk, and text from bytes."""
 
 import codecs
+from itertools import takewhile
 from pathlib import Path
 
 from busbridge.errors import InputError
 
+WESTERN_BYTES = "busbridge-western"
+"""An error handler: a byte that is not UTF-8 is Windows-1252, which Western spreadsheets save."""
+UNDECODABLE = "not readable as UTF-8, UTF-16 or Windows-1252 text; save it as UTF-8"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,26 +26,31 @@ def read_bytes(path: Path, at_most: int = -1) -> bytes:
         raise InputError(path, error.strerror or str(error)) from error
 
 
-def likely_encodings(start: bytes) -> list[str]:
-    """Follow a byte-order mark; else take UTF-8; else Windows-1252, which Western spreadsheets save."""
+def encoding_of(start: bytes) -> str:
+    """By the byte-order mark, or the zero that UTF-16 has in every ASCII character; else UTF-8."""
     marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
     if marked is None and len(start) > 1 and (start[0] == 0) != (start[1] == 0):
-        marked = "utf-16-be" if start[0] == 0 else "utf-16-le"
-    return [marked] if marked else ["utf-8", "cp1252"]
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return marked or "utf-8"
 
 
-def undecodable(source: object, encodings: list[str]) -> InputError:
-    return InputError(source, f"not readable as {' or '.join(encodings)} text; save it as UTF-8")
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Western text has a few accents among its ASCII. Whole words of high bytes are some other code page."""
+    if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
+        raise error
+    if len(set(takewhile(lambda byte: byte > 127, error.object[error.start : error.start + 16]))) > 3:
+        raise error
+    return error.object[error.start : error.start + 1].decode("cp1252"), error.start + 1
+
+
+codecs.register_error(WESTERN_BYTES, _as_western)
 
 
 def decode_text(data: bytes, source: object) -> str:
-    encodings = likely_encodings(data)
-    for encoding in encodings:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise undecodable(source, encodings)
+    try:
+        return data.decode(encoding_of(data), WESTERN_BYTES)
+    except UnicodeDecodeError:
+        raise InputError(source, UNDECODABLE) from None
 
 
 def read_text(path: Path) -> str:

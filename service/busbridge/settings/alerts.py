@@ -34,6 +34,10 @@ class AlertSettings(Section):
     """A larger record in protobuf text format, which is slow to parse, is refused."""
     max_entities: int = Field(default=20_000, ge=1)
     """A record with more entities is refused."""
+    max_entity_mb: float = Field(default=2, gt=0)
+    """A record with a larger entity is refused."""
+    max_parts: int = Field(default=500_000, ge=1)
+    """A record whose alerts have more periods and selectors in all is refused."""
 
 
 def _regular_expression(text: str) -> str:
@@ -46,11 +50,17 @@ def _regular_expression(text: str) -> str:
     return text
 
 
+Effect = Literal[
+    "NO_SERVICE", "REDUCED_SERVICE", "SIGNIFICANT_DELAYS", "DETOUR", "ADDITIONAL_SERVICE", "MODIFIED_SERVICE",
+    "OTHER_EFFECT", "UNKNOWN_EFFECT", "STOP_MOVED", "NO_EFFECT", "ACCESSIBILITY_ISSUE",
+]  # fmt: skip
+
+
 class Rule(Section):
     """What one kind of alert means. With neither `effects` nor `categories` it matches every alert."""
 
-    effects: tuple[str, ...] = ()
-    """GTFS-realtime effects that it matches, such as `DETOUR`."""
+    effects: tuple[Effect, ...] = ()
+    """GTFS-realtime effects that it matches, such as `DETOUR`. An absent effect is `UNKNOWN_EFFECT`."""
     categories: tuple[str, ...] = ()
     """The agency's own types (Mercury `alert_type`, or `effect_detail`) that it matches, with `*` for any."""
     means: Literal["outage", "see_text", "see_header", "nothing"] = "outage"

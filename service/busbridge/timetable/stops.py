@@ -33,7 +33,7 @@ def read_stops(archive: Archive) -> dict[str, Stop]:
     """Coordinates stay text until a train calls: a bad one at a bus stop is no concern of ours."""
     columns = ["stop_id", "stop_name", "stop_lat", "stop_lon"]
     with read_table(archive, "stops", columns, ["parent_station"]) as rows:
-        return {id_: Stop(*rest) for id_, *rest in rows}
+        return {id_: Stop(*rest) for id_, *rest in rows if id_}
 
 
 def fold_stations(

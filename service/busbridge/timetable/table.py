@@ -1,6 +1,5 @@
 """The rows of one GTFS table, however it was saved. Every cell is text."""
 
-import codecs
 import csv
 import io
 import re
@@ -9,8 +8,8 @@ from contextlib import contextmanager
 from itertools import islice
 
 from busbridge.errors import InputError
-from busbridge.files.text import likely_encodings, undecodable
-from busbridge.timetable.archive import Archive, Member
+from busbridge.files.text import UNDECODABLE, WESTERN_BYTES, encoding_of
+from busbridge.timetable.archive import Archive
 
 _DELIMITERS = ",;\t|"
 _LINES_ABOVE_HEADER = 20
@@ -33,13 +32,17 @@ def read_table(
         yield iter(())
         return
     source, member = archive.source(table), archive.tables[table]
-    with io.TextIOWrapper(member.open(), _encoding(member, source)) as text:
-        skipped, delimiter, header = _header(text, required, source)
-        reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    with member.open() as stream:
+        encoding = encoding_of(stream.read(4))
+    with io.TextIOWrapper(member.open(), encoding, WESTERN_BYTES) as text:
         try:
+            skipped, delimiter, header = _header(text, required, source)
+            reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
             yield _rows(reader, header, [*required, *optional], only)
         except InputError:
             raise
+        except UnicodeError as error:
+            raise InputError(source, UNDECODABLE) from error
         except (ValueError, OverflowError, csv.Error) as error:
             raise InputError(source, f"line {skipped + reader.line_num}: {error}") from error
 
@@ -64,7 +67,8 @@ def _rows(
         cells = [row[place].strip() for place in places]
         if "\n" in "".join(row):
             _refuse_open_quote(row, width)
-        if any(cells) and first != columns[0] and not (first.startswith("#") and not any(cells[1:])):
+        is_note = row[0].startswith("#") and not any(row[1:])
+        if any(cells) and first != columns[0] and not is_note:
             yield cells
 
 
@@ -73,22 +77,6 @@ def _refuse_open_quote(row: list[str], width: int) -> None:
     for cell in row:
         if any(max(map(line.count, _DELIMITERS)) >= width - 1 for line in cell.split("\n")[1:]):
             raise ValueError("a quote opened above this line is never closed")
-
-
-def _encoding(member: Member, source: str) -> str:
-    with member.open() as stream:
-        encodings = likely_encodings(stream.read(4))
-    for encoding in encodings:
-        decoder = codecs.getincrementaldecoder(encoding)()
-        try:
-            with member.open() as stream:
-                while block := stream.read(1 << 20):
-                    decoder.decode(block)
-            decoder.decode(b"", final=True)
-        except UnicodeError:
-            continue
-        return encoding
-    raise undecodable(source, encodings)
 
 
 def _header(text: io.TextIOBase, required: Sequence[str], source: str) -> tuple[int, str, list[str]]:

@@ -58,7 +58,7 @@ def _read(text: str, context: Context, direction_words: Container[str]) -> list[
 
 
 def _clauses(text: str, context: Context) -> Iterator[list[Token]]:
-    for tokens in sentences(text):
+    for tokens in sentences(text, context.gazetteer.carries_on):
         for is_break, clause in groupby(tokens, lambda t: "breaks" in context.phrasebook.kinds_of(t.word)):
             if not is_break:
                 yield list(clause)
@@ -87,9 +87,19 @@ def _statements(sentence: Sentence, headings: list[Headed], lead: Statement | No
         own_from = statement.cue.start if n and main[n - 1].kind != "running" else start
         find_places(statement, sentence, phrases, [at for at in reach if at >= own_from])
         statement.about_facility |= shuts_something_else(statement, sentence)
-    if any(statement.kind == "all_clear" for statement in main):
-        return [s for s in main if s.kind in ("all_clear", "lesser") or "still" in s.marks]
-    return main
+    return [statement for statement in main if not _is_past(statement, main, sentence)]
+
+
+def _is_past(statement: Statement, others: Sequence[Statement], sentence: Sentence) -> bool:
+    """An all-clear recalls the outage that it ends, unless that goes on or has a clause of its own."""
+    if statement.kind in ("all_clear", "lesser") or "still" in statement.marks:
+        return False
+    for over in (other for other in others if other.kind == "all_clear" and not other.about_facility):
+        between = range(*sorted([over.cue.start, statement.cue.start]))
+        own_clause = "," in map(sentence.word, between) or not over.bare
+        if statement.bare or not own_clause:
+            return True
+    return False
 
 
 def _cues(phrases: Mapping[str, Sequence[range]], sentence: Sentence) -> list[Statement]:

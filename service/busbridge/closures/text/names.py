@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from busbridge.closures.text.phrases import Phrasebook
@@ -85,6 +85,13 @@ class Gazetteer:
             if area
             else Match(end, fit, tuple(n.stations for n in best), others)
         )
+
+    def carries_on(self, word: str, following: str) -> bool:
+        """Whether a station's name, or a list or stretch of them, can go on from one word to the other."""
+        pair = (self._plain(word), self._plain(following))
+        if not self._phrasebook.kinds_of(following).isdisjoint({"station", "and", "to"}):
+            return True
+        return any(pair in pairwise(name.words) for name in self._with_word.get(pair[1], ()))
 
     def has_word(self, word: str) -> bool:
         return self._plain(word) in self._with_word

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 from busbridge.closures.text.tokens import folded
@@ -18,10 +18,12 @@ Phrase = tuple[str, ...]
 
 class Phrasebook:
     def __init__(self, wording: Wording) -> None:
-        self._phrases: Mapping[str, Sequence[Phrase]] = {
-            kind: [tuple(folded(phrase).replace("-", " ").split()) for phrase in phrases]
-            for kind, phrases in wording.model_dump(by_alias=True).items()
-        }
+        self._by_first_word: dict[str, list[tuple[str, Phrase]]] = defaultdict(list)
+        for kind, phrases in wording.model_dump(by_alias=True).items():
+            for phrase in (tuple(folded(text).replace("-", " ").split()) for text in phrases):
+                for first in phrase[0].split("|"):
+                    self._by_first_word[first].append((kind, phrase))
+        self._open_ended = [first for first in self._by_first_word if "*" in first or first in _SPECIAL]
         self._starting = lru_cache(maxsize=1 << 14)(self._phrases_starting)
         self.kinds_of = lru_cache(maxsize=1 << 14)(self._kinds_of)
 
@@ -40,10 +42,11 @@ class Phrasebook:
         return frozenset(kind for kind, phrases in self._starting(word).items() if 1 in map(len, phrases))
 
     def _phrases_starting(self, word: str) -> dict[str, list[Phrase]]:
-        starting = {
-            kind: [p for p in phrases if _fits(p[0])(word)] for kind, phrases in self._phrases.items()
-        }
-        return {kind: phrases for kind, phrases in starting.items() if phrases}
+        starting: dict[str, list[Phrase]] = defaultdict(list)
+        for first in (word, *(first for first in self._open_ended if _fits(first)(word))):
+            for kind, phrase in self._by_first_word.get(first, ()):
+                starting[kind].append(phrase)
+        return starting
 
     def _ends(self, phrase: Phrase, words: Sequence[str], at: int) -> Iterator[int]:
         if not phrase:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,28 +10,9 @@ _TOKEN = re.compile(r"\[\w{1,4}\]|<\w{1,2}>|#\w+|\d+:\d\d\w*|\w+(?:['’]\w+)*|[
 _ELISION = re.compile(r"\b([LlDd])['’](?=\w)")
 _DOTTED_TIME = re.compile(r"\b([ap])\.m\b\.?", re.I)
 _LINK = re.compile(r"https?://\S+")
-_SHORTENED = (
-    "St",
-    "Sts",
-    "Av",
-    "Ave",
-    "Avda",
-    "Sq",
-    "Rd",
-    "Blvd",
-    "Mt",
-    "Ft",
-    "Dr",
-    "Ctr",
-    "Sta",
-    "Pza",
-    "Gov",
-)
 _SENTENCE_END = re.compile(r"\n|//|[;!?•|]|\.(?=\s|$)")
-_SHORTENED_BEFORE = re.compile(rf"(?:\b(?:{'|'.join(_SHORTENED)})|(?<![\w\]])[NSEW])$")
-_STARTS_SENTENCE = re.compile(
-    r"\s+(?:\[|(?:The|There|Trains|Shuttles?|Buses|Service|Please|Use|Take|No|For|Free)\b)"
-)
+_SHORTENED = re.compile(r"(?<![\w\]])(?:sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[nsew])$", re.I)
+_NEXT_WORD = re.compile(r"\s+(\S{1,40})")
 
 
 class Token(NamedTuple):
@@ -51,15 +32,19 @@ def tokens(text: str) -> list[Token]:
     return [_token(found) for found in _TOKEN.findall(_ELISION.sub(r"\1 ", text))]
 
 
-def sentences(text: str) -> Iterator[list[Token]]:
-    """The point in "Powell St. and" ends nothing; that in "at Powell St. Trains are" does."""
+def sentences(text: str, in_name: Callable[[str, str], bool]) -> Iterator[list[Token]]:
+    """The point after "St" ends a sentence only before a capital, and not between two words of a name."""
     text = _DOTTED_TIME.sub(r"\1m", _LINK.sub("", text))
     start = 0
     for end in _SENTENCE_END.finditer(text):
-        shortened = end[0] == "." and _SHORTENED_BEFORE.search(text, max(start, end.start() - 5), end.start())
-        if not shortened or _STARTS_SENTENCE.match(text, end.end()):
-            yield tokens(text[start : end.start()])
-            start = end.end()
+        short = end[0] == "." and _SHORTENED.search(text, max(start, end.start() - 4), end.start())
+        following = tokens(after[1]) if short and (after := _NEXT_WORD.match(text, end.end())) else []
+        if short and following and following[0].word[0] != "[":
+            word, proper = following[0]
+            if not proper or in_name(folded(short[0]), word):
+                continue
+        yield tokens(text[start : end.start()])
+        start = end.end()
     yield tokens(text[start:])
 
 

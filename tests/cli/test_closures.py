@@ -1,0 +1,39 @@
+import os
+
+import pytest
+
+from tests.support import feeds, gtfs
+from tests.support.command import run, run_json
+
+
+@pytest.fixture
+def inputs(tmp_path):
+    doubtful = feeds.alert("2", stops="gone", header="[bold]Odd\x1b[31m")
+    data = feeds.feed(
+        feeds.alert("1", stops="C D", start=86_400), doubtful, feeds.alert("3", effect="NO_EFFECT")
+    )
+    (tmp_path / "alerts.pb").write_bytes(data)
+    return ["--gtfs", gtfs.write_gtfs(tmp_path / "gtfs"), "--alerts", tmp_path / "alerts.pb"]
+
+
+def test_json_has_a_reading_for_every_alert(inputs):
+    readings = run_json("closures", *inputs)["alerts"]
+    assert [found["verdict"] for found in readings] == ["closure", "review", "ignored"]
+    closure = {"kind": "segment_closed", "route_ids": ["R"], "direction_id": None, "stations": list("BCDE")}
+    assert readings[0]["closures"] == [closure]
+
+
+def test_the_table_shows_feed_text_as_text(inputs):
+    printed = run("closures", *inputs, env=os.environ | {"COLUMNS": "250"}).stdout
+    assert "R: no trains between Station B and Station E" in printed
+    assert "from 1970-01-02 00:00" in printed
+    assert "[bold]Odd" in printed
+    assert "\x1b" not in printed
+    assert "Closures: 1. For review: 1. Ignored: 1" in printed
+
+
+def test_an_empty_file_exits_2_with_one_line(inputs):
+    inputs[-1].write_bytes(b"")
+    done = run("closures", *inputs, "--json")
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert "alerts.pb: empty" in done.stderr

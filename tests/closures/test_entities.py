@@ -1,0 +1,105 @@
+"""Alerts that say everything in their entities."""
+
+import pytest
+
+from tests.support.town import brief, reading
+
+
+@pytest.mark.parametrize(
+    ("alert", "expected"),
+    [
+        ({"stops": "C D"}, "Red B-C-D-E"),
+        ({"stops": "D-1 C C-0 D-0"}, "Red B-C-D-E"),
+        ({"stops": "C"}, "Red skips C"),
+        ({"stops": "B F"}, "Red skips B,F"),
+        ({"stops": "A"}, "Red A-B"),
+        ({"stops": "F G"}, "Red E-F-G"),
+        ({"stops": "D E"}, "Red C-D-E-F; Red C-D-E-H"),
+        ({"stops": "A B H I"}, "Red A-B-C; Red E-H-I"),
+        ({"stops": "C D", "direction": 0}, "Red B-C-D-E (0)"),
+        ({"stops": "C-1 D-1"}, "Red B-C-D-E (1)"),
+        ({"stops": "B-0 B-1 F-1"}, "Red skips B; Red skips F (1)"),
+        ({"stops": "W P", "route": "O"}, "O V-W-P-Q"),
+        ({"stops": "C", "route": None}, "Blue+Red skips C"),
+        ({"stops": "J C X Y", "route": "Blue"}, "Blue closed"),
+        ({}, "Red closed"),
+        ({"direction": 1}, "Red closed (1)"),
+        ({"stops": "C D gone"}, "Red B-C-D-E"),
+        ({"stops": "gone"}, "review"),
+        ({"stops": "X"}, "review"),
+        ({"route": "Green"}, "review"),
+        ({"route": "bus"}, "ignored"),
+        ({"stops": "Z1", "route": None}, "ignored"),
+        ({"stops": "C D", "effect": "SIGNIFICANT_DELAYS"}, "ignored"),
+        ({"stops": "C D", "effect": None}, "ignored"),
+        ({"stops": "C D", "effect": "DETOUR"}, "review"),
+    ],
+    ids=str,
+)
+def test_the_standard_convention(network, alert, expected):
+    assert brief(reading(network, **alert)) == expected
+
+
+@pytest.mark.parametrize(
+    ("selectors", "expected"),
+    [
+        ([{"route_id": "Blue"}, {"route_id": "Red", "stop_id": "B"}], "Blue closed; Red skips B"),
+        ([{"route_id": "Red"}, {"stop_id": "B"}], "Red skips B"),
+        ([{"route_id": "bus", "stop_id": "C"}], "ignored"),
+        ([{"route_id": "Red", "route_type": 3}], "ignored"),
+        ([{"route_id": "Red", "route_type": 401}], "Red closed"),
+        ([{"route_type": 0}], "ignored"),
+        ([{"route_id": "Green", "route_type": 3}], "ignored"),
+        ([{"route_id": "Red", "agency_id": "metro"}], "Red closed"),
+        ([{"route_id": "Red", "agency_id": "other"}], "review"),
+        ([{"route_id": "Red", "trip": {"trip_id": "s0-0-300"}}], "ignored"),
+        ([{"trip": {"route_id": "Red", "direction_id": 0}}], "Red closed (0)"),
+        ([], "review"),
+        ([{}], "review"),
+    ],
+    ids=str,
+)
+def test_fields_of_a_selector_hold_together_and_selectors_add_up(network, selectors, expected):
+    assert brief(reading(network, selectors=selectors)) == expected
+
+
+def test_an_agency_alone_closes_every_line(network):
+    found = reading(network, selectors=[{"agency_id": "metro"}])
+    assert {closure.kind for closure in found.closures} == {"route_closed"}
+    assert set(found.route_ids) == set(network.routes)
+
+
+def test_many_trips_with_words_of_an_outage_go_to_review(network):
+    selectors = [{"trip": {"trip_id": f"t{n}", "route_id": "Red"}} for n in range(10)]
+    assert brief(reading(network, selectors=selectors, header="Ten trips are cancelled")) == "ignored"
+    header = "Buses replace trains between Alder Park and Fenwick"
+    assert brief(reading(network, selectors=selectors, header=header)) == "review"
+
+
+@pytest.mark.parametrize(
+    ("alert", "expected"),
+    [
+        ({"stops": "D-0 B-1 Z1 C-0 C-1 B-0 D-1"}, "Red B-C-D"),
+        ({"stops": "B D"}, "Red B-C-D"),
+        ({"stops": "A B D E"}, "Red A-B-C-D-E"),
+        ({"stops": "D E F H"}, "Red D-E-F; Red D-E-H"),
+        ({"stops": "A B F G"}, "Red A-B; Red F-G"),
+        ({"stops": "V W P Q", "route": "O"}, "O V-W-P-Q"),
+        ({"stops": "B"}, "review"),
+        ({}, "Red closed"),
+        ({"route": "bus"}, "ignored"),
+        ({"stops": "A", "effect": "NO_SERVICE"}, "Red skips A"),
+        ({"stops": "B C", "effect": "NO_SERVICE"}, "Red skips B,C"),
+        ({"stops": "B C", "effect": "NO_SERVICE", "header": "Red Line suspension"}, "Red B-C"),
+        ({"stops": "B C", "effect": None, "effect_detail": "SHUTTLE"}, "Red B-C"),
+        ({"stops": "B C D", "header": "Buses replace trains between Alder Park and Fenwick"}, "Red B-C-D"),
+    ],
+    ids=str,
+)
+def test_the_mbta_convention(network, alert, expected):
+    assert brief(reading(network, "mbta", **{"effect": "DETOUR"} | alert)) == expected
+
+
+def test_a_line_that_only_touches_the_stretch_is_not_closed(network):
+    selectors = [{"route_id": route, "stop_id": stop} for route in ("Red", "Blue") for stop in "BCD"]
+    assert brief(reading(network, "mbta", effect="DETOUR", selectors=selectors)) == "Red B-C-D"
