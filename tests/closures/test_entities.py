@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import gtfs
 from tests.support.town import brief, reading
 
 
@@ -103,3 +104,13 @@ def test_the_mbta_convention(network, alert, expected):
 def test_a_line_that_only_touches_the_stretch_is_not_closed(network):
     selectors = [{"route_id": route, "stop_id": stop} for route in ("Red", "Blue") for stop in "BCD"]
     assert brief(reading(network, "mbta", effect="DETOUR", selectors=selectors)) == "Red B-C-D"
+
+
+@pytest.mark.parametrize(
+    ("express_headway_min", "expected"), [(30, "Red A-B-C-D-E-F"), (240, "Red skips B,E")]
+)
+def test_express_stops_alone_cut_the_line_only_where_most_trains_run_express(
+    tmp_path, express_headway_min, expected
+):
+    lines = [gtfs.Line("Red", "A B C D E F", 120), gtfs.Line("Red", "A B E F", express_headway_min)]
+    assert brief(reading(gtfs.network(tmp_path, lines), stops="B E")) == expected

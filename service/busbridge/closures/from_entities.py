@@ -81,11 +81,11 @@ def _stretches(line: Line, stations: Set[str]) -> list[Path]:
     # One untagged station amid tagged ones has opened since, or was forgotten: no train serves it alone.
     amid = {
         path[n]
-        for path in line.track.paths
+        for path in line.track.usual_paths
         for n in range(1, len(path) - 1)
         if path[n - 1] in stations and path[n + 1] in stations
     }
-    runs = line.track.runs(stations | amid)
+    runs = line.track.runs(stations | amid | line.track.run_through(stations))
     if any(len(run) < 2 for run in runs):
         raise Unplaced("the tagged stops do not make a stretch")
     return longest(runs)

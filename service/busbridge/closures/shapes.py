@@ -66,11 +66,11 @@ def unserved(
         return [whole_route(line, direction_id)] if line.stations else []
     cut: list[Path] = []
     passed: set[str] = set()
-    for run in line.track.runs(stations):
+    for run in line.track.runs(stations | line.track.run_through(stations)):
         if line.track.ends_line(run) or (cut_from is not None and len(run) >= cut_from):
             cut += line.track.widened(run)
         else:
-            passed.update(run)
+            passed.update(stations & set(run))
     return segments(line, cut, direction_id) + skipped(line, passed, direction_id)
 
 

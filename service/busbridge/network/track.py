@@ -19,7 +19,8 @@ class Track:
         self.patterns = [
             p for p in (*network.patterns, *network.replaced_patterns) if p.route_id in route_ids
         ]
-        self._calls = list(dict.fromkeys(pattern.stations for pattern in self.patterns))
+        self._calls = {pattern.stations: set(pairwise(pattern.stations)) for pattern in self.patterns}
+        """Each sequence of calls, with its hops."""
         self._passed: dict[tuple[str, str], Path] = {}
         self.paths: Counter[Path] = Counter()
         """Trains by the stations that they pass or call at, in the order of direction 0."""
@@ -27,7 +28,8 @@ class Track:
             path = self._filled(self._filled(pattern.stations))
             backwards = pattern.direction_id == 1 or (path[::-1] in self.paths and path not in self.paths)
             self.paths[path[::-1] if backwards else path] += pattern.trips
-        fullest_first = sorted(self.paths, key=lambda path: (path not in _usual(self.paths), -len(path)))
+        self.usual_paths = _usual(self.paths)
+        fullest_first = sorted(self.paths, key=lambda path: (path not in self.usual_paths, -len(path)))
         self.stations: Path = tuple(dict.fromkeys(station for path in fullest_first for station in path))
 
     def stretches(self, a: str, b: str, via: Set[str] = frozenset()) -> list[Path]:
@@ -56,6 +58,17 @@ class Track:
         )
         return longest(found)
 
+    def run_through(self, stations: Set[str]) -> set[str]:
+        """The local stations that most trains pass without stopping, from one of these to the next."""
+        hops = {hop for own in self._calls.values() for hop in own if set(hop) <= stations}
+        passed: set[str] = set()
+        for a, b in hops:
+            if between := self._passed_between(a, b):
+                both = [p for p in self.patterns if a in p.stations and b in p.stations]
+                nonstop = sum(p.trips for p in both if set(between).isdisjoint(p.stations))
+                passed.update(between if 2 * nonstop > sum(p.trips for p in both) else ())
+        return passed
+
     def widened(self, run: Path) -> list[Path]:
         """The run with the next station at each end that has one."""
         wider: Counter[Path] = Counter()
@@ -73,7 +86,7 @@ class Track:
     def gaps(self, served: Iterable[Path]) -> list[Path]:
         """What is left of the line without these stretches."""
         served = list(served)
-        return longest(part for path in _usual(self.paths) for part in without(path, served))
+        return longest(part for path in self.usual_paths for part in without(path, served))
 
     def _filled(self, calls: Path) -> Path:
         """With the stations that it passes and other trains of the line call at."""
@@ -87,12 +100,16 @@ class Track:
 
     def _passed_between(self, a: str, b: str) -> Path:
         if (a, b) not in self._passed:
-            ways = (
-                way if way[0] == a else way[::-1] for calls in self._calls for way in _between(calls, a, b)
+            ways = [
+                way if way[0] == a else way[::-1]
+                for calls, hops in self._calls.items()
+                if (a, b) not in hops and (b, a) not in hops and a in calls and b in calls
+                for way in _between(calls, a, b)
+            ]
+            alongside = (
+                way for way in ways if self._length_km(way) <= _LONGEST_DETOUR * self._length_km((a, b))
             )
-            limit_km = _LONGEST_DETOUR * self._length_km((a, b))
-            alongside = (way[1:-1] for way in ways if len(way) > 2 and self._length_km(way) <= limit_km)
-            self._passed[a, b] = max(alongside, key=len, default=())
+            self._passed[a, b] = max(alongside, key=len, default=())[1:-1]
         return self._passed[a, b]
 
     def _length_km(self, path: Path) -> float:

@@ -11,7 +11,7 @@ _ELISION = re.compile(r"\b([LlDd])['’](?=\w)")
 _DOTTED_TIME = re.compile(r"\b([ap])\.m\b\.?", re.I)
 _LINK = re.compile(r"https?://\S+")
 _SENTENCE_END = re.compile(r"\n|//|[;!?•|]|\.(?=\s|$)")
-_SHORTENED = re.compile(r"(?<![\w\]])(?:sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[nsew])$", re.I)
+_SHORTENED = re.compile(r"(?<![\w\]])(?:sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[a-z])$", re.I)
 _NEXT_WORD = re.compile(r"\s+(\S{1,40})")
 
 
