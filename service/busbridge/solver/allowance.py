@@ -23,7 +23,17 @@ class Allowance:
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
+    @property
+    def work_left(self) -> float:
+        return self.work - self.done
+
     def spend(self) -> None:
-        if self.done >= self.work or self.seconds_left <= 0 or (self.stopped and self.stopped()):
+        if self.work_left <= 0 or self.seconds_left <= 0 or (self.stopped and self.stopped()):
             raise SpentError
         self.done += 1
+
+    def gauge(self, share: float) -> Callable[[], float]:
+        """Reads 0 now, and 1 once this share of what is left has been used."""
+        began, done = time.monotonic(), self.done
+        seconds, work = max(share * self.seconds_left, 1e-9), max(share * self.work_left, 1e-9)
+        return lambda: max((time.monotonic() - began) / seconds, (self.done - done) / work)

@@ -13,3 +13,8 @@ Flags = NDArray[np.bool_]
 def spans(starts: Ints, counts: Ints) -> Ints:
     """`range(start, start + count)` for each pair, end to end."""
     return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+
+
+def totals(groups: Ints, amounts: Floats, count: int) -> Floats:
+    """The sum of the amounts in each of `count` groups."""
+    return np.asarray(np.bincount(groups, amounts, count), float)

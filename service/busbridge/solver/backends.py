@@ -7,13 +7,17 @@ import numpy as np
 from ortools.math_opt import callback_pb2, model_parameters_pb2, parameters_pb2, result_pb2, solution_pb2
 from ortools.math_opt.core.python import solver
 
-from busbridge.solver.arrays import Flags, Floats
+from busbridge.solver.arrays import Flags, Floats, Ints
 from busbridge.solver.programme import Programme
 
 BASIC = solution_pb2.BASIS_STATUS_BASIC
 AT_LOWER = solution_pb2.BASIS_STATUS_AT_LOWER_BOUND
 AT_UPPER = solution_pb2.BASIS_STATUS_AT_UPPER_BOUND
+GLOP = parameters_pb2.SOLVER_TYPE_GLOP
+HIGHS = parameters_pb2.SOLVER_TYPE_HIGHS
 LP_LIMIT_S = 20
+TALL = 500
+"""With more rows than this, exact edge norms repay the time it takes to work them out."""
 
 
 class BackEndError(RuntimeError):
@@ -29,45 +33,84 @@ class Vertex:
     basic_rows: Flags
 
 
-def solve_lp(programme: Programme, basic_columns: Flags, basic_rows: Flags, at_upper: Flags) -> Vertex:
-    """GLOP from the given basis, which it trims or completes as needed; from nothing if that fails."""
+@dataclass(frozen=True)
+class MilpOutcome:
+    values: Floats | None
+    bound: float
+    nodes: int
+
+
+def solve_lp(programme: Programme, basic_columns: Flags, basic_rows: Flags, at_upper: Ints) -> Vertex:
+    """GLOP from the given basis, which need only be roughly right; from nothing if that fails."""
     model = programme.proto()
-    warm = model_parameters_pb2.ModelSolveParametersProto()
-    warm.reduced_costs_filter.filter_by_ids = True
-    for statuses, wanted in (
-        (
-            warm.initial_basis.variable_status,
-            np.where(basic_columns, BASIC, np.where(at_upper, AT_UPPER, AT_LOWER)),
-        ),
-        (warm.initial_basis.constraint_status, np.where(basic_rows, BASIC, AT_UPPER)),
-    ):
-        statuses.ids.extend(range(len(wanted)))
-        statuses.values.extend(wanted.tolist())
     try:
-        return _vertex(_solve(model, parameters_pb2.SOLVER_TYPE_GLOP, _GLOP_WARM, warm))
+        start = _starting_basis(basic_columns, basic_rows, at_upper)
+        return _vertex(_solve(model, GLOP, _warm_glop(programme.height), start))
     except BackEndError:
-        cold = model_parameters_pb2.ModelSolveParametersProto()
-        return _vertex(_solve(model, parameters_pb2.SOLVER_TYPE_GLOP, _glop_parameters(), cold))
+        return _vertex(_solve(model, GLOP, _glop(), model_parameters_pb2.ModelSolveParametersProto()))
 
 
-def _glop_parameters() -> Any:
+def solve_milp(
+    programme: Programme, start: tuple[Ints, Floats] | None, seconds: float, nodes: float, gap: float
+) -> MilpOutcome:
+    """`start` gives values for some columns. Either limit may be infinite."""
+    parameters = parameters_pb2.SolveParametersProto(relative_gap_tolerance=gap)
+    parameters.highs.int_options["threads"] = 1
+    if np.isfinite(seconds):
+        parameters.time_limit.FromMilliseconds(max(int(1000 * seconds), 1))
+    if np.isfinite(nodes):
+        parameters.node_limit = max(int(nodes), 1)
+    hints = model_parameters_pb2.ModelSolveParametersProto()
+    if start:
+        hint = hints.solution_hints.add().variable_values
+        hint.ids.extend(start[0].tolist())
+        hint.values.extend(start[1].tolist())
+    result = _solve(programme.proto(), HIGHS, parameters, hints)
+    _expect(result, "OPTIMAL", "FEASIBLE", "NO_SOLUTION_FOUND")
+    found = result.solutions[0].primal_solution if result.solutions else None
+    usable = found and found.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE
+    return MilpOutcome(
+        np.array(found.variable_values.values) if found and usable else None,
+        result.termination.objective_bounds.dual_bound,
+        result.solve_stats.node_count,
+    )
+
+
+def _starting_basis(basic_columns: Flags, basic_rows: Flags, at_upper: Ints) -> Any:
+    """MathOpt insists on one basic entry a row. GLOP replaces any that turn out to be dependent."""
+    columns = np.full(len(basic_columns), AT_LOWER)
+    columns[at_upper] = AT_UPPER
+    status = np.append(columns, np.full(len(basic_rows), AT_UPPER))
+    basic = np.append(basic_columns, basic_rows)
+    surplus = int(basic.sum()) - len(basic_rows)
+    if surplus > 0:
+        basic[np.flatnonzero(basic_columns)[:surplus]] = False
+    elif surplus < 0:
+        basic[len(columns) + np.flatnonzero(~basic_rows)[:-surplus]] = True
+    status[basic] = BASIC
+    start = model_parameters_pb2.ModelSolveParametersProto()
+    start.reduced_costs_filter.filter_by_ids = True
+    parts = (start.initial_basis.variable_status, start.initial_basis.constraint_status)
+    for part, statuses in zip(parts, np.split(status, [len(columns)]), strict=True):
+        part.ids.extend(range(len(statuses)))
+        part.values.extend(statuses.tolist())
+    return start
+
+
+def _glop() -> Any:
     parameters = parameters_pb2.SolveParametersProto()
     parameters.time_limit.FromSeconds(LP_LIMIT_S)
     parameters.glop.change_status_to_imprecise = False
     return parameters
 
 
-def _warm_glop_parameters() -> Any:
+def _warm_glop(height: int) -> Any:
     """A warm solve takes few pivots, so whatever GLOP prepares before the first is mostly wasted."""
-    parameters = _glop_parameters()
+    parameters = _glop()
     glop = parameters.glop
-    glop.use_preprocessing = False
-    glop.use_scaling = False
-    glop.feasibility_rule = glop.optimization_rule = glop.DEVEX
+    glop.use_preprocessing = glop.use_scaling = False
+    glop.feasibility_rule = glop.optimization_rule = glop.STEEPEST_EDGE if height > TALL else glop.DEVEX
     return parameters
-
-
-_GLOP_WARM = _warm_glop_parameters()
 
 
 def _solve(model: Any, back_end: int, parameters: Any, model_parameters: Any) -> Any:
@@ -80,11 +123,16 @@ def _solve(model: Any, back_end: int, parameters: Any, model_parameters: Any) ->
         raise BackEndError(str(error)) from error
 
 
+def _expect(result: Any, *reasons: str) -> None:
+    reason = result_pb2.TerminationReasonProto.Name(result.termination.reason).removeprefix(
+        "TERMINATION_REASON_"
+    )
+    if reason not in reasons:
+        raise BackEndError(f"the back end ended with {reason}")
+
+
 def _vertex(result: Any) -> Vertex:
-    if result.termination.reason != result_pb2.TERMINATION_REASON_OPTIMAL:
-        raise BackEndError(
-            f"GLOP ended with {result_pb2.TerminationReasonProto.Name(result.termination.reason)}"
-        )
+    _expect(result, "OPTIMAL")
     solution = result.solutions[0]
     return Vertex(
         objective=solution.primal_solution.objective_value,

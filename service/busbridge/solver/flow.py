@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from busbridge.solver.arrays import Floats, Ints
+from busbridge.solver.arrays import Flags, Floats, Ints, totals
 from busbridge.solver.prices import Prices
 from busbridge.solver.service import Service
 
@@ -15,6 +13,8 @@ class Offer:
 
     hop: Ints
     goal: Ints
+    cheapest: Flags
+    """Legs that begin the cheapest journey from their station."""
     call: Ints
     corner: Ints
 
@@ -41,7 +41,7 @@ class Flow:
     def line_waiting_min(self) -> Floats:
         """By line, with the price of the crowds that it makes."""
         weighted = self.waiting_min * (1 + self.prices.crowd[self.service.call_stop])
-        return np.bincount(self.service.call_line, weighted, len(self.runs))
+        return totals(self.service.call_line, weighted, len(self.runs))
 
 
 @dataclass(frozen=True)
@@ -52,3 +52,5 @@ class Design:
     runs: Ints
     flow: Flow
     cost: float
+    settled: bool
+    """Whether the flow is known to be the best for these runs."""

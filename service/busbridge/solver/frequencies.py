@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from busbridge.solver.arrays import Floats, Ints
+from busbridge.solver.arrays import Floats, Ints, totals
 from busbridge.solver.flow import Design, Flow
 from busbridge.solver.instance import Instance
 from busbridge.solver.routing import Router
@@ -15,9 +15,12 @@ SETTLED = 3e-4
 """A round that saves less than this share of the cost is the last."""
 HOPE = 2.0
 """Later rounds are expected to save at most this many times what the last one did."""
+CLEAR_LEAD = 0.1
+"""A round that saves less than this share of the lead over a rival is the last, too."""
+CLOSE = 0.01
+"""Costs within this share of each other are worth telling apart with care."""
 FEWEST_RUNS = 0.5
-MAX_ROUNDINGS = 12
-MAX_NEIGHBOURS = 4000
+MAX_NEIGHBOURS = 3000
 
 
 @dataclass(frozen=True)
@@ -30,21 +33,31 @@ class Sketch:
     cost: float
 
 
-def sketch(router: Router, lines: Ints, runs: Floats, like: Flow | None, worth: float = np.inf) -> Sketch:
-    """Moves the runs until the cost settles, or has no hope of falling to `worth`. Lines may die out."""
+def sketch(
+    router: Router,
+    lines: Ints,
+    runs: Floats,
+    like: Flow | None,
+    rival: float | None = None,
+    rounds: int = MAX_ADJUSTMENTS,
+) -> Sketch:
+    """Moves the runs until the cost settles, or is clearly above or below the rival's. Lines may die out."""
     instance, cost = router.instance, np.inf
-    for _ in range(MAX_ADJUSTMENTS):
+    for _ in range(rounds):
         like = router.adjust(lines, runs, like)
         bus_cost = instance.line_cost(lines, like.runs, like.runs * instance.packets_per_run[lines]).sum()
         before, cost = cost, instance.idle_cost + float(bus_cost) + like.minutes
         lines, runs = lines[like.runs >= FEWEST_RUNS], like.runs[like.runs >= FEWEST_RUNS]
-        if before - cost <= SETTLED * cost or cost - HOPE * (before - cost) > worth:
+        saved, lead = before - cost, 0 if rival is None else rival - cost
+        if saved <= max(SETTLED * cost, CLEAR_LEAD * lead, (-lead - CLOSE * cost) / HOPE):
             break
     assert like is not None
     return Sketch(lines, runs, like, cost)
 
 
-def roundings(router: Router, near: Sketch, worth: float, random: np.random.Generator) -> Iterator[Design]:
+def roundings(
+    router: Router, near: Sketch, worth: float, tries: int, random: np.random.Generator
+) -> Iterator[Design]:
     """Ever cheaper designs near the sketch, all below `worth`.
 
     Each flow's prices give a hopeful estimate for all the neighbours. The one whose worst estimate is lowest
@@ -54,7 +67,7 @@ def roundings(router: Router, near: Sketch, worth: float, random: np.random.Gene
     runs = _neighbours(instance, near, random)
     bus_cost = instance.idle_cost + instance.line_cost(lines, runs, instance.packets(lines, runs)).sum(axis=1)
     estimate = np.full(len(runs), -np.inf)
-    for _ in range(MAX_ROUNDINGS):
+    for _ in range(tries):
         if np.isin(lines, flow.service.lines).all():
             estimate = np.maximum(estimate, bus_cost + _estimated_minutes(instance, flow, lines, runs))
         choice = estimate.argmin()
@@ -96,13 +109,13 @@ def _neighbours(instance: Instance, near: Sketch, random: np.random.Generator) -
 
 
 def _drawn(options: Ints, centre: float, random: np.random.Generator) -> Ints:
-    weight = 1 / (1 + (options - centre) ** 2)
+    weight = 1 / (0.5 + (options - centre) ** 2)
     return random.choice(options, MAX_NEIGHBOURS, p=weight / weight.sum())
 
 
 def _estimated_minutes(instance: Instance, flow: Flow, lines: Ints, runs: Ints) -> Floats:
     service, at = flow.service, np.searchsorted(flow.service.lines, lines)
-    place = np.bincount(service.call_line, flow.prices.place[service.calls], len(flow.runs))[at]
+    place = totals(service.call_line, flow.prices.place[service.calls], len(flow.runs))[at]
     waiting = flow.line_waiting_min()[at] * (flow.runs[at] / np.maximum(runs, FEWEST_RUNS) - 1)
     return np.asarray(
         flow.minutes + (waiting - instance.capacity * place * (runs - flow.runs[at])).sum(axis=1)

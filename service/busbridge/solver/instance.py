@@ -1,11 +1,10 @@
 """A problem as arrays. Stations and lines are numbers, and every cost is in passenger minutes."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from busbridge.solver.arrays import Flags, Floats, Ints, spans
+from busbridge.solver.arrays import Flags, Floats, Ints, spans, totals
 from busbridge.solver.waiting import WaitCurve
 
 
@@ -34,10 +33,17 @@ class Calls:
         counts = self.ahead[calls] + 1
         return np.repeat(calls, counts), spans(calls, counts)
 
-    @cached_property
-    def by_behind(self) -> list[Ints]:
-        """Calls grouped so that each comes one group after the call before it."""
-        return [np.flatnonzero(self.behind == count) for count in range(1, self.behind.max(initial=0) + 1)]
+    def in_step(self, lines: Ints) -> tuple[list[Ints], Ints]:
+        """The lines' first calls each way, then their second, and so on; and each line's two places there.
+
+        The longest come first, so that a place in one list is the same bus in the next.
+        """
+        chosen = self.of_lines(lines)
+        starts = chosen[self.behind[chosen] == 0]
+        order = np.argsort(-self.ahead[starts], kind="stable")
+        starts, ahead = starts[order], self.ahead[starts[order]]
+        steps = [starts[ahead >= step] + step for step in range(ahead.max(initial=-1) + 1)]
+        return steps, np.argsort(order).reshape(-1, 2)
 
 
 @dataclass(frozen=True)
@@ -77,10 +83,9 @@ class Instance:
     def lines(self) -> int:
         return len(self.max_runs)
 
-    @cached_property
-    def goals(self) -> Ints:
-        """The stations that somebody is bound for."""
-        return np.flatnonzero(self.demand.any(axis=0))
+    def options(self) -> Flags:
+        """By line and runs, from none: whether the line could make them, were it the only one to run."""
+        return np.arange(self.max_runs.max(initial=0) + 1) <= self.max_runs[:, None]
 
     def packets(self, lines: Ints, runs: Floats | Ints) -> Ints:
         """The whole packets that these runs need."""
@@ -109,4 +114,10 @@ class Instance:
     def hops(self, lines: Ints) -> Flags:
         """Pairs that may be one leg of a longer journey, on or off the bus, while these lines run."""
         served = (self.kerb_use[lines] > 0).astype(float)
-        return self.linked | (served.T @ served > 0)
+        return np.asarray(self.linked | (served.T @ served > 0))
+
+
+def through_riders(board: Ints, last: Ints, riders: Floats, calls: int) -> Floats:
+    """By call: those of these rides who arrive aboard and stay aboard."""
+    change = totals(board, riders, calls) - totals(last, riders, calls)
+    return np.cumsum(change) - change

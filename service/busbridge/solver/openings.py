@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from busbridge.solver.arrays import Flags, Floats, Ints
+from busbridge.solver.arrays import Flags, Floats, Ints, totals
 from busbridge.solver.flow import Flow
 from busbridge.solver.instance import Instance
 from busbridge.solver.prices import cheapest_journeys
@@ -17,19 +17,12 @@ class Openings:
         self._instance = instance
         self._lines = np.flatnonzero(allowed & (instance.max_runs > 0))
         calls = instance.calls
-        chosen = calls.of_lines(self._lines)
-        # Longest directions first, so that those still under way at any call are the leading rows.
-        starts = chosen[calls.behind[chosen] == 0]
-        order = np.argsort(-calls.ahead[starts], kind="stable")
-        self._by_line = np.argsort(order).reshape(-1, 2)
-        starts = starts[order]
-        longest = calls.ahead[starts].max(initial=-1)
-        self._steps = [starts[calls.ahead[starts] >= step] + step for step in range(longest + 1)]
+        self._steps, self._by_line = calls.in_step(self._lines)
         self._runs = np.ceil(instance.max_runs[self._lines, None] * TRIAL_SHARES)
         self._turnover = np.sqrt(np.diff(calls.first)[self._lines, None] / 2)
 
-    def ranked(self, flow: Flow) -> tuple[Ints, Floats, Floats]:
-        """Lines from the most promising down, with runs to try and the saving hoped for."""
+    def ranked(self, flow: Flow) -> tuple[Ints, Floats]:
+        """Lines from the most promising down, with runs to try."""
         instance, lines, runs = self._instance, self._lines[:, None], self._runs
         running = np.maximum(flow.runs, 0.01)
         journey_min = cheapest_journeys(instance, flow.service, running, flow.prices).journey_min
@@ -40,7 +33,7 @@ class Openings:
         rows, best = np.arange(len(runs)), saving.argmax(axis=1)
         order = np.argsort(-saving[rows, best], kind="stable")
         order = order[~np.isin(self._lines[order], flow.service.lines)]
-        return self._lines[order], runs[order, best[order]], saving[order, best[order]]
+        return self._lines[order], runs[order, best[order]]
 
     def _journeys_by_line(self, journey_min: Floats) -> Floats:
         """By line, start and destination: the quickest journey with one ride on it and no wait for that."""
@@ -62,7 +55,7 @@ class Openings:
         riders = instance.demand.ravel()[pair, None] * (gain > 0)
         cell = (line[:, None] * len(TRIAL_SHARES) + np.arange(len(TRIAL_SHARES))).ravel()
         wanting, saved = (
-            np.bincount(cell, part.ravel(), self._runs.size).reshape(self._runs.shape)
+            totals(cell, part.ravel(), self._runs.size).reshape(self._runs.shape)
             for part in (riders, riders * gain)
         )
         places = 2 * USABLE_LOAD * instance.capacity * self._runs * self._turnover

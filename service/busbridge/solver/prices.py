@@ -59,18 +59,23 @@ def cheapest_journeys(instance: Instance, service: Service, runs: Floats, prices
     )
 
 
+def shortest_min(step_min: Floats) -> Floats:
+    """Floyd-Warshall."""
+    reach_min = step_min.copy()
+    np.fill_diagonal(reach_min, 0)
+    for via in range(len(reach_min)):
+        np.minimum(reach_min, reach_min[:, via, None] + reach_min[via], out=reach_min)
+    return reach_min
+
+
 def _shortest(instance: Instance, service: Service, hop_min: Floats) -> tuple[Floats, Ints]:
-    """Floyd-Warshall over the hops, then at most one last leg off the bus between any two stations."""
+    """Any number of hops, then at most one last leg off the bus between any two stations."""
     count = instance.stations
     dearest_first = np.argsort(-hop_min)
     best_hop = np.full((count, count), NOWHERE)
     best_hop[service.start[dearest_first], service.end[dearest_first]] = dearest_first
     step_min = np.append(hop_min, np.inf)[best_hop]
-    reach_min = step_min.copy()
-    np.fill_diagonal(reach_min, 0)
-    for via in range(count):
-        np.minimum(reach_min, reach_min[:, via, None] + reach_min[via], out=reach_min)
-    journey_min = (reach_min[:, :, None] + instance.off_bus_min).min(axis=1)
+    journey_min = (shortest_min(step_min)[:, :, None] + instance.off_bus_min).min(axis=1)
     onward_min = step_min[:, :, None] + journey_min
     first_hop = np.take_along_axis(best_hop, onward_min.argmin(axis=1), axis=1)
     return journey_min, np.where(journey_min < instance.off_bus_min - 1e-9, first_hop, NOWHERE)

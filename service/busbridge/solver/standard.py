@@ -4,46 +4,78 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from busbridge.solver.arrays import Ints
+from busbridge.solver.arrays import Floats, Ints
 from busbridge.solver.flow import Design
-from busbridge.solver.frequencies import trimmed
+from busbridge.solver.frequencies import sketch, trimmed
+from busbridge.solver.instance import Instance
 from busbridge.solver.prices import cheapest_journeys
 from busbridge.solver.routing import Router
 from busbridge.solver.search import Search
 
-PATIENCE_PER_LINE = 4
+PATIENCE_PER_LINE = 2
+FIRST_SHARE = 0.8
+LARGE_TRIPS = 450
+HASTY_ROUNDS = 3
 
 
-def standard_designs(router: Router) -> Iterator[Design]:
-    """Ever better designs, from no buses at all. With one standard line, the last is the best there is."""
-    instance = router.instance
+def is_large(instance: Instance) -> bool:
+    """Whether even the standard plan may take longer than a small budget."""
+    return bool(np.count_nonzero(instance.demand) > LARGE_TRIPS)
+
+
+def standard_start(instance: Instance) -> tuple[Ints, Floats]:
+    """The standard lines, each running nearly as often as the limits let them all."""
     lines = np.flatnonzero(instance.standard & (instance.max_runs > 0))
-    search = Search(router, instance.standard, router.route(lines, np.zeros(len(lines), int)), seed=0)
-    yield search.best
-    if len(lines):
-        shares = np.maximum(trimmed(instance, lines, instance.max_runs[lines]), 1)
-        yield from search.start_from(lines, 0.8 * shares)
+    return lines, np.maximum(FIRST_SHARE * trimmed(instance, lines, instance.max_runs[lines]), 1)
+
+
+def standard_designs(router: Router, enough_at: float, deadline: float) -> Iterator[Design]:
+    """Ever better designs; the end may come as SpentError.
+
+    A lone standard line gets its best frequency, and several get good ones, whatever the time. Other mixes
+    are tried until `enough_at`. Only a large problem heeds the deadline, once it has a design with buses.
+    """
+    instance = router.instance
+    lines, runs = standard_start(instance)
+    best = router.route(lines[:0], lines[:0])
+    yield best
+    if not len(lines):
+        return
+    if is_large(instance):
+        for design in _hasty(router, lines, runs):
+            router.allowance.deadline = deadline
+            if design.cost <= best.cost:
+                yield (best := design)
+        runs = runs if len(design.lines) < len(lines) else design.flow.runs
+    search = Search(router, instance.standard, best, seed=0)
+    yield from search.start_from(lines, runs)
     if len(lines) == 1:
         yield from _scan(router, lines, search.best)
-    elif len(lines) > 1:
+    else:
+        yield from search.polish()
+        router.allowance.deadline = enough_at
         yield from search.improve(PATIENCE_PER_LINE * len(lines))
 
 
+def _hasty(router: Router, lines: Ints, runs: Floats) -> Iterator[Design]:
+    rough = sketch(router, lines, runs, None, rounds=HASTY_ROUNDS)
+    whole = trimmed(router.instance, rough.lines, np.rint(rough.runs).astype(int))
+    return router.rounds(rough.lines, whole, rough.flow)
+
+
 def _scan(router: Router, line: Ints, best: Design) -> Iterator[Design]:
-    """Rules out every other number of runs. Fewer runs never save the riders time."""
-    instance, like, least_min = router.instance, best.flow if len(best.lines) else None, 0.0
+    """Rules out every other number of runs, from the most down, as fewer runs never save the riders time."""
+    instance, least_min = router.instance, 0.0
+    flows = [best.flow] if len(best.lines) else []
     for runs in np.arange(instance.max_runs[line[0]], 0, -1)[:, None]:
         worth_min = best.cost * (1 - 1e-7) - instance.bus_cost(line, runs)
-        if like and least_min < worth_min:
-            least_min = max(
-                least_min, cheapest_journeys(instance, like.service, runs * 1.0, like.prices).least_min
-            )
+        for flow in flows:
+            if least_min < worth_min:
+                journeys = cheapest_journeys(instance, flow.service, runs.astype(float), flow.prices)
+                least_min = max(least_min, journeys.least_min)
         if least_min < worth_min:
-            design = router.route(line, runs, like, worth=best.cost)
-            like = design.flow
-            least_min = max(
-                least_min, cheapest_journeys(instance, like.service, runs * 1.0, like.prices).least_min
-            )
+            design = router.route(line, runs, flows[-1] if flows else None, worth=best.cost)
             if design.cost < best.cost:
                 best = design
                 yield best
+            flows = [flow for flow in (best.flow, design.flow) if len(flow.runs)]

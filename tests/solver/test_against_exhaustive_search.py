@@ -1,0 +1,73 @@
+"""Each part that claims a bound or an optimum, against every plan of tiny problems."""
+
+import numpy as np
+import pytest
+
+from busbridge.solver.allowance import Allowance
+from busbridge.solver.anytime import solve
+from busbridge.solver.ascent import Ascent, Schedule, free_flow_bound
+from busbridge.solver.backends import solve_milp
+from busbridge.solver.branching import Tree
+from busbridge.solver.encoding import encode
+from busbridge.solver.milp import Milp
+from busbridge.solver.relaxation import Multipliers, Relaxation
+from busbridge.solver.routing import without_buses
+from busbridge.solver.tasks import OPTIMAL_GAP
+from tests.support.exhaustive import keeps_limits, runs_of, tiny_costs, tiny_problem
+
+pytestmark = pytest.mark.parametrize("seed", range(20))
+SLACK = 1 + 1e-6
+SHORT = Schedule(steps=150, rate=(0.07, 0.007), softness=(3e-3, 1e-4))
+
+
+def test_the_solver_finds_and_proves_the_optimum(seed):
+    problem, least = tiny_problem(seed), min(tiny_costs(seed).values())
+    result = solve(problem, work_limit=5000)
+    assert (result.status, result.notes) == ("optimal", ())
+    assert keeps_limits(problem, runs_of(result.best))
+    assert result.best.cost.total == pytest.approx(least, rel=OPTIMAL_GAP)
+    assert least * (1 - OPTIMAL_GAP) <= result.lower_bound <= least * SLACK
+
+
+def test_a_solve_that_is_cut_short_claims_no_more_than_is_true(seed):
+    problem, costs = tiny_problem(seed), tiny_costs(seed)
+    result = solve(problem, work_limit=1 + 2 * seed)
+    assert result.lower_bound <= min(costs.values()) * SLACK
+    assert result.status == "feasible" or result.best.cost.total <= min(costs.values()) * (1 + OPTIMAL_GAP)
+    others = [not line.standard for line in problem.lines]
+    standard = min(cost for runs, cost in costs.items() if not np.dot(runs, others))
+    assert result.best.cost.total <= result.standard.cost.total == pytest.approx(standard)
+
+
+def test_the_milp_is_the_model(seed):
+    instance, costs = encode(tiny_problem(seed)), tiny_costs(seed)
+    outcome = solve_milp(Milp(instance, instance.options()).programme, None, np.inf, np.inf, gap=0)
+    assert outcome.bound * instance.minute_cost == pytest.approx(min(costs.values()))
+
+
+@pytest.mark.parametrize("coarse", [False, True])
+def test_the_relaxation_is_below_every_plan_at_any_multipliers(seed, coarse, monkeypatch):
+    if coarse:
+        monkeypatch.setattr("busbridge.solver.trips.MAX_CALL_TRIPS", 30)
+        monkeypatch.setattr("busbridge.solver.relaxation.MAX_CELLS", 0)
+        monkeypatch.setattr("busbridge.solver.relaxation.FEWEST_LEVELS", 2)
+    instance, costs, draw = encode(tiny_problem(seed)), tiny_costs(seed), np.random.default_rng(seed)
+    ascent = Ascent(instance, Allowance(), without_buses(instance).flow)
+    *_, summit = ascent.climb(ascent.first_guess, instance.options(), SHORT, gauge=lambda: 0)
+    plans, cost = np.array(list(costs)), np.array(list(costs.values())) / instance.minute_cost
+    assert free_flow_bound(instance) <= cost.min() * SLACK
+    for shake in (0, 0.01, 0.1, 1):
+        at = Multipliers(*(part * draw.lognormal(0, shake, part.shape) for part in summit.at))
+        relaxed = Relaxation(instance).evaluate(at, instance.options(), softness=1)
+        regret = relaxed.regret[np.arange(instance.lines), plans].sum(axis=1)
+        assert (relaxed.bound + regret <= cost * SLACK).all()
+
+
+def test_branching_never_loses_a_plan_below_the_cutoff(seed):
+    instance, costs = encode(tiny_problem(seed)), tiny_costs(seed)
+    least = min(costs.values()) / instance.minute_cost
+    tree = Tree(instance, Ascent(instance, Allowance(), without_buses(instance).flow), bound=0)
+    for _ in range(6):
+        assert tree.can_grow
+        assert max(tree.split_lowest(1.01 * least, gauge=lambda: 0)) <= least * SLACK
+    assert 0.8 * least < tree.bound <= least * SLACK

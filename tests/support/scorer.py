@@ -1,0 +1,24 @@
+"""Has a plan checked and priced by the independent scorer."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.support.shared import shared
+
+
+def score(problem, lines):
+    """`lines` have `id`, `packets` and `runs`. Returns the cost and the limits that are broken."""
+    plan = {"lines": [{"id": line.id, "packets": line.packets, "runs": line.runs} for line in lines]}
+    with tempfile.TemporaryDirectory() as folder:
+        files = Path(folder, "problem.json"), Path(folder, "plan.json")
+        files[0].write_text(problem.model_dump_json())
+        files[1].write_text(json.dumps(plan))
+        done = subprocess.run(
+            [sys.executable, shared("tools/score_plan.py"), *files], capture_output=True, text=True
+        )
+    assert done.stdout, done.stderr
+    verdict = json.loads(done.stdout)
+    return verdict["cost"], verdict["broken"]
