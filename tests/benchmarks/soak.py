@@ -8,7 +8,6 @@ opens. The timetable and the alerts are invented. Run it with `python -m tests.b
 import argparse
 import json
 import random
-import re
 import statistics
 import tempfile
 import time
@@ -75,10 +74,7 @@ class Soak:
             self.send(outages)
         until(lambda: self.service.metric("snapshots_total") >= self.sent)
         self.repeats_s.append(time.monotonic() - began)
-        resident = re.search(
-            r"^process_resident_memory_bytes (.+)", self.service.http.get("/metrics").text, re.M
-        )
-        self.memory_mb.append(float(resident[1]) / 1e6)
+        self.memory_mb.append(self.service.metric("process_resident_memory_bytes") / 1e6)
 
 
 def report(soak, plans, repeats):
@@ -86,21 +82,13 @@ def report(soak, plans, repeats):
     p95 = statistics.quantiles(latencies, n=20, method="inclusive")[-1]
     quarters = [statistics.median(soak.memory_mb[n * cycles // 4 : (n + 1) * cycles // 4]) for n in range(4)]
     read = soak.service.metric("snapshots_total", outcome="read")
-    print(
-        f"snapshots    {soak.sent} of {ALERTS} alerts, {len(soak.everyday) / 1000:.0f} kB each; {cycles} changes"
-    )
-    print(
-        f"throughput   {cycles * repeats / sum(soak.repeats_s):.0f} a second, all decoded; {read:.0f} read in all"
-    )
-    print(
-        f"first plan   median {statistics.median(latencies):.2f} s, p95 {p95:.2f} s, worst {latencies[-1]:.2f} s"
-    )
-    print(
-        f"             the target of {P95_TARGET_S} s at p95 is {'met' if p95 <= P95_TARGET_S else 'MISSED'}"
-    )
-    print(
-        f"memory       {', '.join(f'{mb:.0f}' for mb in quarters)} MB by quarter, without the solver's workers"
-    )
+    rate, middle = cycles * repeats / sum(soak.repeats_s), statistics.median(latencies)
+    memory = ", ".join(f"{mb:.0f}" for mb in quarters)
+    print(f"snapshots    {soak.sent} of {ALERTS} alerts, {len(soak.everyday) // 1000} kB; {cycles} changes")
+    print(f"throughput   {rate:.0f} a second; all were decoded, and the newest {read:.0f} read")
+    print(f"first plan   median {middle:.2f} s, p95 {p95:.2f} s, worst {latencies[-1]:.2f} s")
+    print(f"             the target of {P95_TARGET_S} s is {'met' if p95 <= P95_TARGET_S else 'MISSED'}")
+    print(f"memory       {memory} MB by quarter, without the solver's workers")
     print(f"plans        {len(plans)} published; revisions rise and no bus is in two")
     print(f"errors       {soak.service.metric('errors_total'):.0f}")
 

@@ -54,8 +54,9 @@ def test_a_correction_holds_until_the_feed_names_another_closure():
 def test_a_closure_that_slips_into_review_keeps_its_buses_until_dismissed():
     room = Room()
     plans = room.planned(OUTAGE)
-    room.hear(DOUBT)
+    room.hear(reading("1", verdict="review"))
     assert (room.active, room.state.job, statuses(room)) == (plans, None, ["open"])
+    assert room.latest("reviews")[0].reading.closures == OUTAGE.closures
     room.command(Dismiss(alert_id="1"))
     assert not room.active
 

@@ -98,6 +98,16 @@ def test_a_feed_that_stays_empty_is_believed_after_the_grace(room):
     assert not room.faults
 
 
+def test_a_backlog_that_ends_in_a_long_run_of_empty_snapshots_sends_no_buses():
+    room = Room()
+    backlog = [room.heard(OUTAGE)]
+    for _ in range(3):
+        room.wait(minutes=3)
+        backlog.append(room.heard())
+    room.take(*backlog)
+    assert not room.state.incidents
+
+
 def test_a_differential_feed_adds_and_deletes(room):
     room.hear(reading("2", "WXY"), differential=True)
     room.solve()

@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from busbridge.lifecycle.events import InputsLoaded, Solved
 from busbridge.lifecycle.jobs import request_for
 from busbridge.lifecycle.turn import ChangeAnswered, PlanningFailed
@@ -131,13 +133,14 @@ def test_a_plan_that_would_put_a_bus_in_two_plans_is_refused():
     assert "bus-0" in room.faults
 
 
-def test_a_plan_that_cannot_be_compared_with_the_last_fails_alone():
+@pytest.mark.parametrize("flaw", [{"lines": None}, {"horizon_min": float("inf")}], ids=["bug", "infinite"])
+def test_a_flawed_plan_fails_alone(flaw):
     room = Room()
     room.planned(EAST)
     room.hear(EAST, WEST)
     good = room.solved()
     east, west = good.round.plans
-    flawed, idle = east.model_copy(update={"lines": None}), west.model_copy(update={"assignments": ()})
+    flawed, idle = east.model_copy(update=flaw), west.model_copy(update={"assignments": ()})
     room.take(replace(good, round=Round((flawed, idle))))
     assert room.sent[-1].key == west.incident_id
     assert "internal error" in room.faults

@@ -1,4 +1,4 @@
-"""Crashes and outages, on Apache Kafka. Each look at the plans topic checks revisions and buses."""
+"""Crashes and outages, mostly on Apache Kafka. Each look at the plans topic checks revisions and buses."""
 
 import signal
 import threading
@@ -11,7 +11,7 @@ from busbridge.runtime.kafka_clients import open_admin
 from busbridge.runtime.kafka_store import KafkaStore
 from busbridge.settings.service import KafkaSettings
 from tests.support.broker_apache import ApacheBroker
-from tests.support.broker_process import free_port
+from tests.support.broker_process import NoidaBroker, free_port
 from tests.support.service import EAST, EAST_WIDER, LIFT, WEST, Process, until
 from tests.support.topics import Deployment
 
@@ -133,6 +133,18 @@ def test_a_broker_without_transactions_is_used_with_a_warning(start, real_broker
         assert service.metric("fencing_active") == 0
 
 
+def test_a_killed_member_that_the_broker_never_evicts_is_put_out(start, tmp_path):
+    with NoidaBroker(tmp_path / "broker") as broker:
+        deployment = Deployment(broker).create()
+        deployment.announce(EAST)
+        doomed = start(deployment.flags, Process)
+        (before,) = deployment.settled(east="BCDE")
+        doomed.stop()
+        start(deployment.flags)
+        deployment.announce(EAST_WIDER)
+        assert deployment.settled(east="BCDEF")[0].incident_id == before.incident_id
+
+
 def test_sigterm_finishes_the_solve_and_leaves_the_group(start, broker):
     deployment = Deployment(broker).create()
     deployment.announce(EAST)
@@ -151,3 +163,13 @@ def test_a_failed_connection_leaves_no_thread_behind(monkeypatch):
     with pytest.raises(KafkaError):
         open_admin(KafkaSettings())
     assert set(threading.enumerate()) <= before
+
+
+def test_a_topic_that_is_deleted_is_created_again(start, deployment):
+    service = start(deployment.flags).wait_ready()
+    with deployment.admin() as admin:
+        admin.delete_topics([deployment.topics.alerts])
+    until(lambda: service.metric("errors_total", stage="store"))
+    service.wait_ready()
+    deployment.announce(EAST)
+    deployment.settled(east="BCDE")

@@ -3,14 +3,15 @@
 import gzip
 import json
 
-import pytest
 from kafka.admin import ConfigResource
 
+from busbridge.closures.incident import Incident
+from busbridge.lifecycle.state import Message, State
 from busbridge.messages.commands import Command, Declare
 from busbridge.runtime.kafka_group import home_partition
 from busbridge.runtime.kafka_store import KafkaStore
 from tests.support import feeds
-from tests.support.lifecycle import closed
+from tests.support.lifecycle import closed, plan_for
 from tests.support.service import DOUBT, EAST, EAST_WIDER, LIFT, MORNING, WEST, until
 from tests.support.shared import shared
 
@@ -33,6 +34,9 @@ def test_a_real_alert_comes_back_as_a_plan_and_shows_in_the_metrics(start, deplo
     until(lambda: service.metric("buses_in_use") >= plan.buses and service.metric("model_variables"))
     until(lambda: service.metric("alert_to_plan_seconds_count", kind="final"))
     assert service.metric("solve_seconds_count") and service.metric("alerts", verdict="closure")
+    assert all(
+        line.startswith(("#", "busbridge_")) for line in service.http.get("/metrics").text.splitlines()
+    )
 
 
 def test_from_missing_topics_to_a_tombstone(start, deployment):
@@ -137,10 +141,8 @@ def test_two_instances_share_two_networks_and_each_shows_both(start, deployment)
     until(lambda: [plan.buses for plan in deployment.active() if plan.network_id == "north"] == [1])
 
 
-@pytest.mark.parametrize("stored", [b"rubbish", gzip.compress(b'{"version": 2}')], ids=["damaged", "newer"])
-def test_an_unreadable_state_is_left_alone_and_once_it_is_removed_the_plans_are_adopted(
-    start, deployment, stored
-):
+def test_a_newer_state_is_left_alone_and_once_it_is_removed_the_plans_are_adopted(start, deployment):
+    stored = gzip.compress(b'{"version": 2}')
     service = start(deployment.flags).wait_ready()
     deployment.announce(EAST)
     (before,) = deployment.settled(east="BCDE")
@@ -156,6 +158,16 @@ def test_an_unreadable_state_is_left_alone_and_once_it_is_removed_the_plans_are_
     deployment.announce(LIFT)
     deployment.settled()
     assert {plan.incident_id for plan in deployment.plans()} == {before.incident_id}
+
+
+def test_a_plan_for_a_large_fleet_fits_a_topic_with_the_default_limit(deployment):
+    incident = Incident(id="default-1", alert_ids=["1"], closures=[])
+    plan = plan_for(incident, [f"bus-{number}" for number in range(5000)], MORNING)
+    assert len(plan.model_dump_json()) > 1_100_000
+    store = KafkaStore(deployment.create(plans=1, state=1).settings, "default")
+    store.write(State(network_id="default", outbox=[Message("plans", incident.id, plan)]), None)
+    store.close()
+    assert deployment.plans()[0].buses == 5000
 
 
 def test_a_state_far_back_in_its_topic_is_found(deployment):

@@ -1,6 +1,6 @@
 """`python -m tests.support.crashing serve`: the service, which signals itself at an exact moment.
 
-CRASH_AT is "CALL STATUS [SIGNAL]": just before the first such call once a plan of that status is being written.
+CRASH_AT is "CALL STATUS [SIGNAL]": just before the first such call after a plan of that status is sent.
 """
 
 import os

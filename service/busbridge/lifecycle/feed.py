@@ -25,12 +25,12 @@ def hear(turn: Turn, heard: Heard) -> None:
         return
     turn.notes.append(SnapshotTaken("read", tuple(reading.verdict for reading in heard.readings)))
     turn.caused_at = min(turn.caused_at, heard.at)
-    empty_since = None
+    turn.state.feed = replace(feed, last=heard.stamp, heard_at=heard.at, fault=None)
     if heard.readings or heard.deleted:
+        turn.state.feed = Feed(last=heard.stamp, heard_at=heard.at)
         _take(turn, heard)
-    else:
-        empty_since = feed.empty_since or (None if heard.differential else turn.now)
-    turn.state.feed = Feed(last=heard.stamp, heard_at=heard.at, empty_since=empty_since)
+    elif not heard.differential:
+        _note_empty(turn, heard.stamp)
 
 
 def report_fault(turn: Turn, cause: str) -> None:
@@ -62,6 +62,14 @@ def _is_older(turn: Turn, stamp: Stamp) -> bool:
     # One snapshot dated in the future must not shut out the real ones until that date comes.
     misdated = feed.last.made_at is not None and feed.last.made_at > stamp.sent_at >= feed.last.sent_at
     return not (misdated and is_stale(feed.heard_at, turn.now, turn.rules))
+
+
+def _note_empty(turn: Turn, stamp: Stamp) -> None:
+    """A run of empty snapshots in a backlog counts for as long as it lasted, by the sender's own clock."""
+    feed = turn.state.feed
+    first = feed.first_empty or stamp
+    since = min(feed.empty_since or turn.now, turn.now - (stamp.sent_at - first.sent_at))
+    turn.state.feed = replace(feed, empty_since=since, first_empty=first)
 
 
 def _take(turn: Turn, heard: Heard) -> None:

@@ -75,9 +75,12 @@ def _buses_taken(state: State, plan: Plan) -> list[str]:
 def _publish(turn: Turn, tracked: Tracked, plan: Plan) -> None:
     incident = tracked.incident
     plan = next_revision(tracked.plan, plan).model_copy(update={"alert_ids": incident.alert_ids})
-    if retired := turn.state.retired.pop(incident.id, None):
+    if retired := turn.state.retired.get(incident.id):
         again = {"revision": retired.revision + 1, "changes": ("The closure is in force again.",)}
         plan = plan.model_copy(update=again)
+    # A plan that cannot be read back, for an infinite figure say, would make the stored state unreadable.
+    Plan.model_validate_json(plan.model_dump_json())
+    turn.state.retired.pop(incident.id, None)
     turn.send(Message("plans", incident.id, plan))
     if tracked.changed_at and not tracked.answered:
         turn.notes.append(ChangeAnswered("first", (turn.now - tracked.changed_at).total_seconds()))

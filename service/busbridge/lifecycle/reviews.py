@@ -14,13 +14,12 @@ def raise_reviews(turn: Turn) -> None:
     for alert_id, known in in_doubt.items():
         before = state.reviews.get(alert_id)
         status = known.ruling or "open"
-        if before and (before.status, before.reading) == (status, known.reading):
+        reading = known.reading.model_copy(update={"closures": known.reading.closures or known.closures})
+        if before and (before.status, before.reading) == (status, reading):
             continue
         goes_on = before and (known.ruling or before.status == "open")
         raised_at = before.raised_at if before and goes_on else turn.now
-        review = Review(
-            network_id=state.network_id, status=status, reading=known.reading, raised_at=raised_at
-        )
+        review = Review(network_id=state.network_id, status=status, reading=reading, raised_at=raised_at)
         state.reviews[alert_id] = review
         state.withdrawn.pop(alert_id, None)
         _send(turn, review)

@@ -31,6 +31,7 @@ class Feed:
     last: Stamp | None = None
     heard_at: AwareDatetime | None = None
     empty_since: AwareDatetime | None = None
+    first_empty: Stamp | None = None
     fault: str | None = None
     """What has gone wrong since the last good snapshot."""
 

@@ -27,9 +27,16 @@ class Follower:
     def __init__(self, settings: KafkaSettings, latest: Latest) -> None:
         self._settings = settings
         self._latest = latest
+        self._thread: threading.Thread | None = None
         self._roles = {getattr(settings.topics, role): role for role in MODELS}
 
-    def run(self, stop: threading.Event) -> None:
+    def start(self, stop: threading.Event) -> None:
+        """Once started it reconnects by itself, so a second call does nothing."""
+        if self._thread is None:
+            self._thread = threading.Thread(target=self._run, args=(stop,), name="follower", daemon=True)
+            self._thread.start()
+
+    def _run(self, stop: threading.Event) -> None:
         while not stop.is_set():
             try:
                 consumer = open_consumer(self._settings)
@@ -47,7 +54,7 @@ class Follower:
         self._latest.update(self._changes(read_all(consumer, self._roles)), afresh=True)
         probe_due = 0.0
         while not stop.is_set() and partitions_of(consumer, self._roles) == consumer.assignment():
-            if records := poll(consumer, TICK_S):
+            if records := poll(consumer, TICK_S, pause_s=TICK_S / 2):
                 self._latest.update(self._changes(records))
             elif time.monotonic() >= probe_due:
                 # A poll is as quiet when the broker has gone as when nothing has happened.

@@ -9,6 +9,7 @@ import structlog
 from kafka import KafkaAdminClient
 from kafka.admin import MemberToRemove
 from kafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
+from kafka.errors import UnknownTopicOrPartitionError
 from kafka.partitioner import murmur2
 
 from busbridge.runtime.kafka_clients import close_consumer, open_consumer
@@ -58,8 +59,10 @@ class Membership:
         self._settled_at = time.monotonic()
         shares = {member["client_id"]: self._share(member) for member in group["members"]}
         partitions = sum(map(len, shares.values()))
-        if not partitions or self._client_id not in shares:
+        if self._client_id not in shares:
             return set()
+        if not partitions:
+            raise UnknownTopicOrPartitionError(self._settings.topics.commands)
         return {
             name for name in self._network_ids if home_partition(name, partitions) in shares[self._client_id]
         }

@@ -39,6 +39,7 @@ class KafkaInstance:
         self._drain_s = drain_s
         self._desks = desks
         self._latest = latest
+        self._follower = Follower(settings, latest)
         self._sender: Sender | None = None
         self._owned: set[str] | None = None
 
@@ -54,12 +55,9 @@ class KafkaInstance:
         sender.command(command)
 
     def run(self, stop: threading.Event) -> None:
-        follower = threading.Thread(
-            target=Follower(self._settings, self._latest).run, args=(stop,), daemon=True
-        )
         while not stop.is_set():
             try:
-                self._connect_and_serve(follower, stop)
+                self._connect_and_serve(stop)
             except Exception as error:  # the broker may be away for any length of time
                 log.warning("kafka_unavailable", cause=cause_of(error), exc_info=as_bug(error))
                 stop.wait(RECONNECT_S)
@@ -67,13 +65,12 @@ class KafkaInstance:
     def close(self) -> None:
         """Each connection is closed as it ends."""
 
-    def _connect_and_serve(self, follower: threading.Thread, stop: threading.Event) -> None:
+    def _connect_and_serve(self, stop: threading.Event) -> None:
         settings = self._settings
         with ExitStack() as stack:
             admin = stack.enter_context(closing(open_admin(settings)))
             ensure_topics(admin, settings)
-            if follower.ident is None:
-                follower.start()
+            self._follower.start(stop)
             sender = self._sender = stack.enter_context(closing(Sender(settings)))
             membership = stack.enter_context(closing(Membership(settings, admin, self._desks.keys())))
             log.info("kafka_connected", servers=settings.servers, group=settings.group)
@@ -104,7 +101,11 @@ class KafkaInstance:
         if owned is None:
             return
         self._owned = owned
-        self.tenures = {name: tenure for name, tenure in self.tenures.items() if not tenure.over}
+        running = {name: tenure for name, tenure in self.tenures.items() if not tenure.over}
+        failed, self.tenures = (self.tenures.keys() - running.keys()) & owned, running
+        if failed:
+            with closing(open_admin(self._settings)) as admin:
+                ensure_topics(admin, self._settings)  # one may have been deleted
         for name in self.tenures.keys() - owned:
             self.tenures[name].stop()
         for name in sorted(owned - self.tenures.keys()):
@@ -117,5 +118,8 @@ class KafkaInstance:
             if network_id not in (membership.owned() or ()):
                 return
             undo.pop_all()
+        if store.fenced:
+            # The broker can do it, so from now on a failure is a passing one and no reason to go without.
+            self._settings = self._settings.model_copy(update={"fencing": "required"})
         open_inbox = partial(KafkaInbox, self._settings, network_id, self._desks.keys(), sender)
         self.tenures = {**self.tenures, network_id: Tenure(self._desks[network_id], store, open_inbox)}

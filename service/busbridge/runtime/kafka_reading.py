@@ -10,8 +10,6 @@ from kafka.errors import KafkaTimeoutError, UnknownTopicOrPartitionError
 
 from busbridge.runtime.kafka_clients import TIMEOUT_MS
 
-PAUSE_S = 0.02
-
 
 def partitions_of(consumer: KafkaConsumer, topics: Iterable[str]) -> set[TopicPartition]:
     found = set()
@@ -23,11 +21,11 @@ def partitions_of(consumer: KafkaConsumer, topics: Iterable[str]) -> set[TopicPa
     return found
 
 
-def poll(consumer: KafkaConsumer, wait_s: float) -> list[ConsumerRecord]:
+def poll(consumer: KafkaConsumer, wait_s: float, pause_s: float = 0.04) -> list[ConsumerRecord]:
     """Pauses between looks, because some brokers answer an idle fetch at once and a plain wait would spin."""
     deadline = time.monotonic() + wait_s
     while not (batches := consumer.poll(timeout_ms=1)) and time.monotonic() < deadline:
-        time.sleep(PAUSE_S)
+        time.sleep(pause_s)
     return [record for batch in batches.values() for record in batch]
 
 

@@ -27,6 +27,8 @@ from busbridge.settings.service import KafkaSettings
 log = structlog.get_logger(__name__)
 
 SEND_S = 20
+COMPRESSION = "gzip"
+"""Every client reads it, and it fits the plan for a large fleet into a topic's default limit."""
 STATE_PARTITION = 0
 """Fixed, so that adding partitions to the topic cannot hide a network's state."""
 
@@ -37,7 +39,7 @@ class KafkaStore:
         self._network_id = network_id
         fenced = self._fenced_producer() if settings.fencing != "off" else None
         self.fenced = fenced is not None
-        self._producer = fenced or open_producer(settings, SEND_S)
+        self._producer = fenced or open_producer(settings, SEND_S, compression_type=COMPRESSION)
 
     def load(self, now: datetime) -> State:
         topics = self._settings.topics
@@ -80,7 +82,7 @@ class KafkaStore:
 
     def _fenced_producer(self) -> KafkaProducer | None:
         name = f"{self._settings.group}.{self._network_id}"
-        producer = open_producer(self._settings, SEND_S, transactional_id=name)
+        producer = open_producer(self._settings, SEND_S, compression_type=COMPRESSION, transactional_id=name)
         try:
             producer.init_transactions()
         except KafkaError as error:

@@ -31,8 +31,10 @@ class LocalInbox:
                 changed = self._feed.fetch()
                 body = body if changed is None else changed
                 self._fetched.append(Record("snapshot", body, wall_time()))
-            except InputError as error:
-                self._fetched.append(Unreadable(error.cause))
+            except Exception as error:  # even a bug must not end the polling
+                self._fetched.append(
+                    Unreadable(error.cause if isinstance(error, InputError) else repr(error))
+                )
             self.wake()
             stop.wait(self._feed.delay_s())
 

@@ -21,7 +21,7 @@ class Metrics:
         self.registry = CollectorRegistry()
         self._network_ids = tuple(network_ids)
         self._owners_gauges: list[Gauge] = []
-        ProcessCollector(registry=self.registry)
+        ProcessCollector(namespace="busbridge", registry=self.registry)
         self.gauge("build_info", "The release that is running.", "version").labels(version("busbridge")).set(
             1
         )

@@ -47,12 +47,12 @@ class Owner:
         self._lock = threading.Lock()
         self._error: Exception | None = None
         self._since = desk.clock.now()
-        self._status: NetworkStatus | None = None
+        self._told: dict[str, object] = {}
         self._status_due = 0.0
         self._lag = 0
         self._state = resumed(store.load(self._since))
         self._write(self._state, changed=True)
-        desk.reporter.taken_over(self._state, store.fenced, self._feed_age_s)
+        desk.reporter.taken_over(self, self._state, store.fenced, self._feed_age_s)
 
     def work(self, stop: threading.Event) -> None:
         """Take in what has queued up, or else let the clock tick. Acknowledges only what is stored."""
@@ -74,7 +74,7 @@ class Owner:
             self._error = self._error or RuntimeError("the network has been given up")
             self._solving.cancel()
         self._solving.wait(CANCEL_WAIT_S)
-        self._desk.reporter.released()
+        self._desk.reporter.released(self)
 
     def _on_solved(self, solved: Solved) -> None:
         # An error is kept, and `work` raises it on the owner's own thread.
@@ -101,14 +101,12 @@ class Owner:
 
     def _write(self, state: State, changed: bool) -> None:
         status = self._status_of(state)
-        repeated = self._status and status == self._status.model_copy(
-            update={"reported_at": status.reported_at}
-        )
-        tell = not repeated or time.monotonic() >= self._status_due
+        news = status.model_dump(exclude={"reported_at"})
+        tell = news != self._told or time.monotonic() >= self._status_due
         if changed or tell:
             self._store.write(state if changed else None, status if tell else None)
         if tell:
-            self._status, self._status_due = status, time.monotonic() + STATUS_REPEAT_S
+            self._told, self._status_due = news, time.monotonic() + STATUS_REPEAT_S
         self._desk.reporter.published(state.outbox)
         self._desk.reporter.standing(state, status, self._lag)
         self._state = state.model_copy(update={"outbox": ()})

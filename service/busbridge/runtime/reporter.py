@@ -24,8 +24,10 @@ class Reporter:
         self._metrics = metrics
         self._verdicts: Counter[str] | None = None
         self._stale = False
+        self._owner: object = None
 
-    def taken_over(self, state: State, fenced: bool, feed_age_s: Callable[[], float]) -> None:
+    def taken_over(self, owner: object, state: State, fenced: bool, feed_age_s: Callable[[], float]) -> None:
+        self._owner = owner
         self.log.info("network_owned", incidents=len(state.incidents), reviews=len(state.reviews))
         self._metrics.network_owned.labels(self._id).set(1)
         self._metrics.fenced.labels(self._id).set(fenced)
@@ -33,9 +35,11 @@ class Reporter:
         for verdict in VERDICTS:
             self._metrics.alerts.labels(self._id, verdict)
 
-    def released(self) -> None:
-        self.log.info("network_released")
-        self._metrics.release(self._id)
+    def released(self, owner: object) -> None:
+        """An owner that was left waiting for the broker may end after its successor has begun."""
+        if owner is self._owner:
+            self.log.info("network_released")
+            self._metrics.release(self._id)
 
     def owner_failed(self, cause: str, bug: Exception | None) -> None:
         self.log.error("owner_failed", cause=cause, exc_info=bug)

@@ -57,11 +57,13 @@ class Standalone:
     def run(self, stop: threading.Event) -> None:
         for inbox in self._inboxes.values():
             threading.Thread(target=inbox.poll_feed, args=(stop,), name="feed", daemon=True).start()
-        while not stop.is_set():
-            running = {name: tenure for name, tenure in self.tenures.items() if not tenure.over}
-            self.tenures = {name: running.get(name) or self._take_up(name) for name in self._desks}
-            stop.wait(TICK_S)
-        end_all(self.tenures.values(), self._settings.drain_s)
+        try:
+            while not stop.is_set():
+                running = {name: tenure for name, tenure in self.tenures.items() if not tenure.over}
+                self.tenures = {name: running.get(name) or self._take_up(name) for name in self._desks}
+                stop.wait(TICK_S)
+        finally:
+            end_all(self.tenures.values(), self._settings.drain_s if stop.is_set() else 0)
 
     def close(self) -> None:
         self._database.close()
