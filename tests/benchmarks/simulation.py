@@ -61,6 +61,7 @@ def busbridge(*arguments):
 
 def planned(case, folder, work_limit):
     """The problem file and the plan file."""
+    folder.mkdir()
     plan = folder / "plan.json"
     if case in PROBLEMS:
         problem, arguments = PROBLEMS[case], ["solve", PROBLEMS[case]]
@@ -110,21 +111,29 @@ def stress_row(files):
     return row
 
 
+def print_table(row_for, cases):
+    for number, (case, files) in enumerate(cases.items()):
+        row = {"Case": case} | row_for(files)
+        if not number:
+            print("\n|", " | ".join(row), "|\n|" + " --- |" * len(row))
+        print("|", " | ".join(row.values()), "|", flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=[*PROBLEMS, *CLOSURES])
-    parser.add_argument("--stress", action="store_true", help="break the model's assumptions, one at a time")
-    parser.add_argument("--work-limit", type=int, default=2000)
+    parser.add_argument(
+        "--stress", action="store_true", help="also break the model's assumptions, one by one"
+    )
+    parser.add_argument("--work-limit", type=int, default=1000)
     options = parser.parse_args()
     if not PROBLEMS:
         sys.exit("needs ../shared, which is not part of the repository")
-    for number, case in enumerate(options.cases):
-        with tempfile.TemporaryDirectory() as folder:
-            files = planned(case, Path(folder), options.work_limit)
-            row = {"Case": case} | (stress_row(files) if options.stress else steady_row(files))
-        if not number:
-            print("|", " | ".join(row), "|\n|" + " --- |" * len(row))
-        print("|", " | ".join(row.values()), "|", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        cases = {case: planned(case, Path(scratch, case), options.work_limit) for case in options.cases}
+        print_table(steady_row, cases)
+        if options.stress:
+            print_table(stress_row, cases)
 
 
 if __name__ == "__main__":

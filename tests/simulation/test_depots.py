@@ -32,19 +32,17 @@ def test_a_packet_starts_with_its_last_bus_and_not_before_the_horizon():
     assert starts == (Start("ABC", 3, 14, 140), Start("ABC", 1, 0, 70))
 
 
-def test_the_shuttle_gets_the_same_buses_at_the_same_places():
-    plan, planned = solution(line("AC", 4, 2)), [Start("AC", 1, 20, 120), Start("AC", 0, 12, 70)]
-    problem = street({})
-    assert shuttle_starts(problem, solution(line("ABC", 2, 1)), plan, planned) == (Start("ABC", 0, 12, 70),)
-    assert shuttle_starts(problem, solution(line("ABC", 6, 3)), plan, planned) == (
+def test_the_shuttle_gets_the_same_buses_as_early_at_its_own_ends():
+    planned = [Start("AB", 0, 20, 120), Start("AB", 0, 12, 70)]
+    assert shuttle_starts(street({}), solution(line("ABC", 2, 1)), planned) == (Start("ABC", 0, 12, 70),)
+    assert shuttle_starts(street({}), solution(line("ABC", 6, 3)), planned) == (
         Start("ABC", 0, 12, 70),
         Start("ABC", 2, 20, 120),
         Start("ABC", 0, 20, 80),
     )
 
 
-def test_a_bus_drives_to_a_shuttle_that_does_not_call_where_it_is():
-    starts = shuttle_starts(
-        street({}), solution(line("AB", 2, 1)), solution(line("AC", 2, 1)), [Start("AC", 1, 20, 80)]
-    )
-    assert starts == (Start("AB", 1, 25, 80),)
+def test_the_shuttles_lines_share_the_early_buses():
+    planned = [Start("AC", 0, at_min, 80) for at_min in range(4)]
+    starts = shuttle_starts(street({}), solution(line("AB", 6, 2), line("BC", 6, 2)), planned)
+    assert [start.line_id for start in starts] == ["AB", "BC", "AB", "BC"]

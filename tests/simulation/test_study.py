@@ -23,7 +23,7 @@ def test_regular_buses_give_uniform_waits():
     assert outcome.totals.passenger_min.simulated == approx(180 * (5 + 5), rel=0.04)
     assert outcome.totals.left_behind.simulated == 0
     assert outcome.stations[0].crowd.simulated == approx(3 * 5, rel=0.04)  # Little's law
-    assert 30 < outcome.stations[0].crowd_peak.simulated < 55
+    assert 30 < outcome.stations[0].crowd_peak.simulated == outcome.totals.crowd_peak.simulated < 55
     assert outcome.lines[0].runs.simulated == approx(6)
     assert outcome.lines[0].headway_cv.simulated == approx(0, abs=1e-9)
 

@@ -37,12 +37,14 @@ def simulate(
         Path, typer.Argument(metavar="PROBLEM.json", help="As `plan --save-problem` saves.")
     ],
     plan_file: Annotated[
-        Path | None, typer.Argument(metavar="[PLAN.json]", help="Left out: the problem is solved first.")
+        Path | None, typer.Argument(metavar="PLAN.json", help="Left out: the problem is solved first.")
     ] = None,
     steady: Annotated[bool, typer.Option("--steady", help="Skip the start from the depots.")] = False,
     incident: Annotated[str | None, typer.Option(help="Which of several plans in the file.")] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same riders and traffic.")] = _USUAL.seed,
-    replications: Annotated[int, typer.Option(help="More narrow the intervals.")] = _USUAL.replications,
+    replications: Annotated[
+        int, typer.Option(help="More of them give narrower intervals.")
+    ] = _USUAL.replications,
     road_cv: Annotated[float, typer.Option(help="Variation of a ten-minute drive.")] = _USUAL.road_cv,
     boarding_s: Annotated[
         float, typer.Option(help="Seconds a boarder takes, where that outlasts the dwell.")
@@ -102,7 +104,7 @@ def services(
     if steady or not (orders and orders.starts_at and orders.running):
         return ours, theirs
     starts = planned_starts(plan, orders.assignments, orders.starts_at)
-    same_buses = starts if shuttle == plan else shuttle_starts(problem, shuttle, plan, starts)
+    same_buses = starts if shuttle == plan else shuttle_starts(problem, shuttle, starts)
     return replace(ours, starts=starts), replace(theirs, starts=same_buses)
 
 

@@ -13,6 +13,7 @@ def for_totals(problem: Problem, service: Service) -> Figures:
         "cost": cost.total,
         "waiting_min": waiting_min,
         "wait_min": _ratio(waiting_min, sum(call.boarding for call, _ in calls)),
+        "crowd": max(for_station(problem, service, stop.id)["crowd"] for stop in problem.stations),
         "left_over": service.solution.riders.left_over,
         "bus_delay_min": _ratio(
             sum(service.bus_delay_min[call.stop] * runs for call, runs in calls),

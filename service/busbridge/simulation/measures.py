@@ -49,6 +49,7 @@ def measure(problem: Problem, solution: Solution, trace: Trace, minutes: Floats)
         | {"left_over": tally.gave_up[stop] * per_horizon}
         for stop in waits
     }
+    totals |= {name: max(figures[name] for figures in stations.values()) for name in ("crowd", "crowd_peak")}
     return Measures(
         totals,
         stations,

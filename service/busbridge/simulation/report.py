@@ -32,6 +32,10 @@ class Totals(_Part):
     wait_p95_min: Figure
     left_behind: Figure
     """Waits in which a full bus went without the rider."""
+    crowd: Figure
+    """The mean number of riders waiting at the most crowded station."""
+    crowd_peak: Figure
+    """The most who wait at any one station at once."""
     left_over: Figure
     """Riders who gave up, at once or after waiting."""
     out_of_patience: Figure
