@@ -37,6 +37,12 @@ def test_riders_who_give_up_for_part_of_the_way_are_left_over():
     assert solution.riders.left_over == pytest.approx(300)
 
 
+def test_walks_that_take_no_time_do_not_trap_riders():
+    walk_min = {"A": {"B": 0}, "B": {"A": 0, "C": 0}, "C": {"B": 0}}
+    solution = price(small_problem("ABCD", ["CD"], walk_min=walk_min), {"CD": 10})
+    assert solution.cost.total == pytest.approx(100 + 300 * (3 + 8))
+
+
 def test_nobody_is_shown_getting_off_a_line_and_straight_back_on():
     # The model has them do it: at 60 runs the wait is half a minute, and staying aboard takes one.
     solution = price(small_problem("ABCD"), {"ABCD": 60})

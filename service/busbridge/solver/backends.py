@@ -1,5 +1,7 @@
 """The calls into OR-Tools. They pass protocol buffers, as MathOpt's Python objects cost more than a solve."""
 
+import math
+import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +9,7 @@ import numpy as np
 from ortools.math_opt import callback_pb2, model_parameters_pb2, parameters_pb2, result_pb2, solution_pb2
 from ortools.math_opt.core.python import solver
 
+from busbridge.solver.allowance import SpentError
 from busbridge.solver.arrays import Flags, Floats, Ints
 from busbridge.solver.programme import Programme
 
@@ -15,7 +18,9 @@ AT_LOWER = solution_pb2.BASIS_STATUS_AT_LOWER_BOUND
 AT_UPPER = solution_pb2.BASIS_STATUS_AT_UPPER_BOUND
 GLOP = parameters_pb2.SOLVER_TYPE_GLOP
 HIGHS = parameters_pb2.SOLVER_TYPE_HIGHS
-LP_LIMIT_S = 20
+LP_LIMIT_S = 60
+EARLY_S = 0.25
+"""GLOP may stop this far short of its time limit, so as not to pass it."""
 TALL = 500
 """With more rows than this, exact edge norms repay the time it takes to work them out."""
 
@@ -40,14 +45,17 @@ class MilpOutcome:
     nodes: int
 
 
-def solve_lp(programme: Programme, basic_columns: Flags, basic_rows: Flags, at_upper: Ints) -> Vertex:
+def solve_lp(
+    programme: Programme, basic_columns: Flags, basic_rows: Flags, at_upper: Ints, deadline: float
+) -> Vertex:
     """GLOP from the given basis, which need only be roughly right; from nothing if that fails."""
     model = programme.proto()
     try:
         start = _starting_basis(basic_columns, basic_rows, at_upper)
-        return _vertex(_solve(model, GLOP, _warm_glop(programme.height), start))
+        return _vertex(_solve(model, GLOP, _warm_glop(programme.height, deadline), start), deadline)
     except BackEndError:
-        return _vertex(_solve(model, GLOP, _glop(), model_parameters_pb2.ModelSolveParametersProto()))
+        cold = model_parameters_pb2.ModelSolveParametersProto()
+        return _vertex(_solve(model, GLOP, _glop(deadline), cold), deadline)
 
 
 def solve_milp(
@@ -57,7 +65,7 @@ def solve_milp(
     parameters = parameters_pb2.SolveParametersProto(relative_gap_tolerance=gap)
     parameters.highs.int_options["threads"] = 1
     if np.isfinite(seconds):
-        parameters.time_limit.FromMilliseconds(max(int(1000 * seconds), 1))
+        parameters.time_limit.FromMilliseconds(_milliseconds(seconds))
     if np.isfinite(nodes):
         parameters.node_limit = max(int(nodes), 1)
     hints = model_parameters_pb2.ModelSolveParametersProto()
@@ -97,16 +105,16 @@ def _starting_basis(basic_columns: Flags, basic_rows: Flags, at_upper: Ints) -> 
     return start
 
 
-def _glop() -> Any:
+def _glop(deadline: float) -> Any:
     parameters = parameters_pb2.SolveParametersProto()
-    parameters.time_limit.FromSeconds(LP_LIMIT_S)
+    parameters.time_limit.FromMilliseconds(_milliseconds(min(deadline - time.monotonic(), LP_LIMIT_S)))
     parameters.glop.change_status_to_imprecise = False
     return parameters
 
 
-def _warm_glop(height: int) -> Any:
+def _warm_glop(height: int, deadline: float) -> Any:
     """A warm solve takes few pivots, so whatever GLOP prepares before the first is mostly wasted."""
-    parameters = _glop()
+    parameters = _glop(deadline)
     glop = parameters.glop
     glop.use_preprocessing = glop.use_scaling = False
     glop.feasibility_rule = glop.optimization_rule = glop.STEEPEST_EDGE if height > TALL else glop.DEVEX
@@ -131,7 +139,13 @@ def _expect(result: Any, *reasons: str) -> None:
         raise BackEndError(f"the back end ended with {reason}")
 
 
-def _vertex(result: Any) -> Vertex:
+def _milliseconds(seconds: float) -> int:
+    return max(math.ceil(1000 * seconds), 1)
+
+
+def _vertex(result: Any, deadline: float) -> Vertex:
+    if result.termination.limit != result_pb2.LIMIT_UNSPECIFIED and time.monotonic() >= deadline - EARLY_S:
+        raise SpentError
     _expect(result, "OPTIMAL")
     solution = result.solutions[0]
     return Vertex(

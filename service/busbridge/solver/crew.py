@@ -19,7 +19,8 @@ _NUMBERS = count(1)
 
 
 class Crew:
-    def __init__(self) -> None:
+    def __init__(self, prove: bool) -> None:
+        self._methods = ("search", "prove") if prove else ("search_briefly",)
         self.notes: list[str] = []
         self._busy: dict[int, tuple[Worker, Job]] = {}
         self._replies: queue.SimpleQueue[tuple[int, Finding | Ended]] = queue.SimpleQueue()
@@ -29,7 +30,17 @@ class Crew:
     def busy(self) -> bool:
         return bool(self._busy)
 
-    def start(self, method: str, brief: Brief) -> None:
+    @property
+    def starting(self) -> bool:
+        """Whether no worker is ready yet."""
+        return all(worker.starting for worker, _ in self._busy.values())
+
+    def start(self, brief: Brief) -> None:
+        if time.monotonic() < brief.deadline:
+            for offset, method in enumerate(self._methods):
+                self._launch(method, replace(brief, seed=brief.seed + offset))
+
+    def _launch(self, method: str, brief: Brief) -> None:
         try:
             worker = POOL.take()
         except OSError as error:
@@ -59,7 +70,7 @@ class Crew:
                 )
                 if job.method not in self._failed:
                     self._failed.add(job.method)
-                    self.start(job.method, replace(job.brief, seed=job.brief.seed + 1))
+                    self._launch(job.method, replace(job.brief, seed=job.brief.seed + 1))
         return findings
 
     def dismiss(self) -> list[Finding]:

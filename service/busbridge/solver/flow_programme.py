@@ -30,13 +30,13 @@ class FlowProgramme:
         self._add_legs()
         self._add_loads()
 
-    def solve(self, like: Flow | None) -> Flow:
+    def solve(self, like: Flow | None, deadline: float) -> Flow:
         lp = self._lp
         basic_columns, basic_rows = self._naming.restore(
             like.basis if like else NO_BASIS, lp.width, lp.height
         )
         self._mend(basic_columns, basic_rows, fresh=like is None or not len(like.runs))
-        return self._flow(solve_lp(lp, basic_columns, basic_rows, at_upper=self._full_steps))
+        return self._flow(solve_lp(lp, basic_columns, basic_rows, self._full_steps, deadline))
 
     def _mend(self, basic_columns: Flags, basic_rows: Flags, fresh: bool) -> None:
         """Sends riders whose leg has gone by the cheapest one, which spares the simplex a pivot for each."""

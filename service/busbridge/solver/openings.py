@@ -51,13 +51,12 @@ class Openings:
         """By line and trial. Where more riders would gain than fit, those who gain most are taken."""
         instance = self._instance
         line, pair = np.nonzero((quicker_min > 0) & (instance.demand.ravel() > 0))
-        gain = np.maximum(quicker_min[line, pair, None] - instance.lone_wait_min / self._runs[line], 0)
-        riders = instance.demand.ravel()[pair, None] * (gain > 0)
-        cell = (line[:, None] * len(TRIAL_SHARES) + np.arange(len(TRIAL_SHARES))).ravel()
-        wanting, saved = (
-            totals(cell, part.ravel(), self._runs.size).reshape(self._runs.shape)
-            for part in (riders, riders * gain)
-        )
+        riders, quicker_min = instance.demand.ravel()[pair], quicker_min[line, pair]
+        wanting, saved = np.zeros((2, *self._runs.shape))
+        for trial, runs in enumerate(self._runs.T):
+            gain = np.maximum(quicker_min - (instance.lone_wait_min / runs)[line], 0)
+            wanting[:, trial] = totals(line, riders * (gain > 0), len(runs))
+            saved[:, trial] = totals(line, riders * gain, len(runs))
         places = 2 * USABLE_LOAD * instance.capacity * self._runs * self._turnover
         taken = places / np.maximum(wanting, places)
         return np.asarray(saved * taken * (2 - taken))

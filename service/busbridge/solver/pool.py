@@ -46,7 +46,7 @@ class Worker:
 
     @property
     def starting(self) -> bool:
-        return not self._ready and time.monotonic() < self._started_at + START_LIMIT_S
+        return not (self._ready or self.gone) and time.monotonic() < self._started_at + START_LIMIT_S
 
     def send(self, order: object) -> None:
         self._orders.put(pickle.dumps(order))

@@ -9,6 +9,9 @@ from busbridge.solver.instance import Instance
 from busbridge.solver.programme import NOWHERE
 from busbridge.solver.service import Service
 
+TIE_MIN = 1e-8
+"""Added to each hop, so that no cheapest journey goes round a circle of hops that take no time."""
+
 
 @dataclass(frozen=True)
 class Prices:
@@ -74,7 +77,7 @@ def _shortest(instance: Instance, service: Service, hop_min: Floats) -> tuple[Fl
     dearest_first = np.argsort(-hop_min)
     best_hop = np.full((count, count), NOWHERE)
     best_hop[service.start[dearest_first], service.end[dearest_first]] = dearest_first
-    step_min = np.append(hop_min, np.inf)[best_hop]
+    step_min = np.append(hop_min + TIE_MIN, np.inf)[best_hop]
     journey_min = (shortest_min(step_min)[:, :, None] + instance.off_bus_min).min(axis=1)
     onward_min = step_min[:, :, None] + journey_min
     first_hop = np.take_along_axis(best_hop, onward_min.argmin(axis=1), axis=1)

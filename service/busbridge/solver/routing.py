@@ -17,7 +17,9 @@ from busbridge.solver.service import Service
 
 EXACT = 1e-8
 """The share of the riders' time by which a routing may miss the best and still be called the best."""
-MAX_ROUNDS = 100
+NOISE = 1e-13
+"""The LP counts down from everybody's time off the bus, so it can be out by this share of that."""
+MAX_ROUNDS = 60
 FRUGAL_ROUNDS = 8
 """After these rounds nothing is withdrawn from the offer, so that the rounds cannot go in circles."""
 
@@ -48,12 +50,15 @@ class Router:
         bus_cost = instance.bus_cost(lines, runs)
         service, fixed_runs = self._service(lines, like), runs.astype(float)
         journeys = self._journeys(service, fixed_runs, like)
+        noise_min = NOISE * (1 + float((instance.demand * instance.off_bus_min).sum()))
         for round_ in range(MAX_ROUNDS):
             self.allowance.spend()
             offer = next_offer(instance, service, journeys, like, keep_all=round_ >= FRUGAL_ROUNDS)
-            like = flow = FlowProgramme(instance, service, fixed_runs, offer).solve(like)
+            like = flow = FlowProgramme(instance, service, fixed_runs, offer).solve(
+                like, self.allowance.deadline
+            )
             journeys = self._journeys(service, fixed_runs, flow)
-            settled = journeys.least_min >= flow.minutes * (1 - EXACT) - EXACT
+            settled = journeys.least_min >= flow.minutes * (1 - EXACT) - noise_min
             yield Design(lines, runs, flow, bus_cost + flow.minutes, settled)
             if settled or bus_cost + journeys.least_min >= worth:
                 return
@@ -63,9 +68,8 @@ class Router:
         self.allowance.spend()
         service = self._service(lines, like)
         offer = next_offer(self.instance, service, self._journeys(service, runs, like), like)
-        return FreeRunsProgramme(self.instance, service, runs, offer, self._waiting_min(lines, like)).solve(
-            like
-        )
+        programme = FreeRunsProgramme(self.instance, service, runs, offer, self._waiting_min(lines, like))
+        return programme.solve(like, self.allowance.deadline)
 
     def _waiting_min(self, lines: Ints, like: Flow | None) -> Floats:
         """By line. One that is new is taken to fill half its places each way."""

@@ -15,7 +15,7 @@ from busbridge.solver.search import Search
 PATIENCE_PER_LINE = 2
 FIRST_SHARE = 0.8
 LARGE_TRIPS = 450
-HASTY_ROUNDS = 3
+HASTY_ROUNDS = 2
 
 
 def is_large(instance: Instance) -> bool:
@@ -46,7 +46,8 @@ def standard_designs(router: Router, enough_at: float, deadline: float) -> Itera
             router.allowance.deadline = deadline
             if design.cost <= best.cost:
                 yield (best := design)
-        runs = runs if len(design.lines) < len(lines) else design.flow.runs
+        runs = best.flow.runs if len(best.lines) == len(lines) else runs
+        router.allowance.deadline = enough_at
     search = Search(router, instance.standard, best, seed=0)
     yield from search.start_from(lines, runs)
     if len(lines) == 1:
@@ -58,9 +59,12 @@ def standard_designs(router: Router, enough_at: float, deadline: float) -> Itera
 
 
 def _hasty(router: Router, lines: Ints, runs: Floats) -> Iterator[Design]:
-    rough = sketch(router, lines, runs, None, rounds=HASTY_ROUNDS)
+    """A design after a single programme, and then one with rough frequencies as its routing settles."""
+    first = next(router.rounds(lines, trimmed(router.instance, lines, runs.astype(int)), None))
+    yield first
+    rough = sketch(router, lines, runs, first.flow, rounds=HASTY_ROUNDS)
     whole = trimmed(router.instance, rough.lines, np.rint(rough.runs).astype(int))
-    return router.rounds(rough.lines, whole, rough.flow)
+    yield from router.rounds(rough.lines, whole, rough.flow)
 
 
 def _scan(router: Router, line: Ints, best: Design) -> Iterator[Design]:

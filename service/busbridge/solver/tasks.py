@@ -40,6 +40,8 @@ class Brief:
     seed: int
     deadline: float
     work: float
+    known: Design | None = None
+    """The better of the standard plan and the start, if they have been priced already."""
 
 
 class Task:
@@ -49,7 +51,10 @@ class Task:
         self._allowance = Allowance(brief.deadline, brief.work, stopped)
         self._router = Router(brief.instance, self._allowance)
         self._search = Search(
-            self._router, np.ones(brief.instance.lines, bool), without_buses(brief.instance), brief.seed
+            self._router,
+            np.ones(brief.instance.lines, bool),
+            brief.known or without_buses(brief.instance),
+            brief.seed,
         )
 
     def search_briefly(self) -> Iterator[Finding]:
@@ -113,6 +118,9 @@ class Task:
 
     def _begin(self) -> Iterator[Design]:
         """Gives the search its first sets: the start, and the standard lines."""
+        if known := self._brief.known:
+            yield from self._search.start_from(known.lines, known.flow.runs)
+            return
         given = np.flatnonzero(self._brief.start)
         if len(given):
             yield from self._search.consider(given, self._brief.start[given])

@@ -1,0 +1,62 @@
+"""The plans that are made in the caller's own process, so that there is one whatever befalls the workers."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from busbridge.solver.allowance import Allowance, SpentError
+from busbridge.solver.backends import BackEndError
+from busbridge.solver.flow import Design
+from busbridge.solver.routing import Router, without_buses
+from busbridge.solver.standard import is_large, standard_designs
+from busbridge.solver.tasks import Brief, Finding, Task
+
+GRACE_S = 0.1
+"""How far past the budget a large problem's riders are still routed."""
+
+
+@dataclass
+class Floor:
+    standard: Design
+    best: Design
+    """The start, if that is better."""
+    fault: str | None = None
+
+
+def find_floor(brief: Brief, enough_at: float, cancelled: Callable[[], bool]) -> Floor:
+    instance, deadline = brief.instance, brief.deadline + GRACE_S
+    idle = without_buses(instance)
+    floor = Floor(standard=idle, best=idle)
+    try:
+        with suppress(SpentError):
+            for design in standard_designs(
+                Router(instance, Allowance(stopped=cancelled)), enough_at, deadline
+            ):
+                floor.standard = floor.best = design
+        with suppress(SpentError):
+            for design in _start_designs(brief, floor.standard, deadline, cancelled):
+                floor.best = design if design.cost < floor.standard.cost else floor.standard
+    except BackEndError as error:
+        floor.fault = str(error)
+    return floor
+
+
+def _start_designs(
+    brief: Brief, standard: Design, deadline: float, cancelled: Callable[[], bool]
+) -> Iterator[Design]:
+    if brief.start.any():
+        router = Router(brief.instance, Allowance(stopped=cancelled))
+        for design in router.rounds(
+            np.arange(brief.instance.lines), brief.start, standard.flow, standard.cost
+        ):
+            yield design
+            router.allowance.deadline = deadline if is_large(brief.instance) else math.inf
+
+
+def stand_in(brief: Brief, relieved: Callable[[], bool]) -> Iterator[Finding]:
+    """Searches while the workers are still starting. They will meet any fault again, and report it."""
+    with suppress(SpentError, BackEndError):
+        yield from Task(brief, stopped=relieved, news=lambda: None).search_briefly()
