@@ -27,6 +27,7 @@ def test_a_missing_timetable_is_one_clear_line(tmp_path):
         ("service.http", "8080"),
         ("service.http", "127.0.0.1:99999"),
         ("service.clock_start", "noon"),
+        ("service.clock_start", "2024"),
         ("kafka.servers", "kafka://127.0.0.1:9092"),
         ("kafka.servers", "127.0.0.1:9092,"),
         ("kafka.sasl.mechanism", "PLAIN"),

@@ -24,6 +24,13 @@ def _addresses(addresses: str) -> str:
     return ",".join(_address(address.strip()) for address in addresses.split(","))
 
 
+def _plausible(moment: datetime) -> datetime:
+    """A bare year would otherwise be read as seconds since 1970."""
+    if not 2000 <= moment.year < 3000:
+        raise ValueError("give an ISO time such as 2024-06-22T12:00:00-04:00")
+    return moment
+
+
 KafkaName = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,180}$")]
 
 
@@ -126,7 +133,7 @@ class ServiceSettings(Section):
     """Where the board, the API, the metrics and the probes are served. Port 0 picks a free one."""
     state_dir: FilePath | None = None
     """Where a standalone service keeps its store. Unset: the user's state folder."""
-    clock_start: datetime | None = None
+    clock_start: Annotated[datetime, AfterValidator(_plausible)] | None = None
     """To play saved captures: start the clock here (without a zone, the network's). Unset: the wall clock."""
     reload_interval_s: float = Field(default=10, gt=0, le=86_400)
     """How often the timetable, demand, road and fleet files are checked for changes."""
