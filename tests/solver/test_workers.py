@@ -118,6 +118,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_workers_deep_in_a_back_end_die_with_a_parent_that_is_killed(tmp_path):
     body = """
+        import sys
         from busbridge.solver import pool
         pool.COMMAND = (sys.executable, "-c", '''
         import os
@@ -130,7 +131,7 @@ def test_workers_deep_in_a_back_end_die_with_a_parent_that_is_killed(tmp_path):
         worker.main()
         ''')
         from busbridge.solver.progress import Progress
-        Progress.note = lambda _, findings: [print(int(it), flush=True) for it in findings if type(it) is float]
+        Progress.note = lambda _, found: [print(int(it), flush=True) for it in found if type(it) is float]
         solve(generated_problem(4, 10, 40, 70), budget_s=3600, prove=False)
     """
     with script(tmp_path, body) as parent:

@@ -9,8 +9,9 @@ from busbridge.solver.allowance import Allowance
 from busbridge.solver.arrays import Flags, Floats
 from busbridge.solver.flow import Flow
 from busbridge.solver.instance import Instance
-from busbridge.solver.prices import cheapest_journeys, shortest_min
+from busbridge.solver.prices import Prices, cheapest_journeys, shortest_min
 from busbridge.solver.relaxation import Multipliers, Relaxation
+from busbridge.solver.trips import Trips
 
 MEMORY = 0.9
 """The weight of the past in the running means of the slopes and their squares."""
@@ -19,6 +20,8 @@ FLAT = 0.1
 """Slopes much smaller than this make smaller steps."""
 PRICE_GROWTH = 0.5
 """A price's step grows with the price, as it may have to rise a long way."""
+FIRST_DELAY_SHARE = 0.3
+"""Values that start too low rise smoothly; too high, and every line opens at once."""
 ROUNDING = 1e-5
 """The share taken off a bound, to cover single-precision arithmetic."""
 
@@ -55,28 +58,20 @@ def free_flow_bound(instance: Instance) -> float:
 
 class Ascent:
     def __init__(self, instance: Instance, allowance: Allowance, flow: Flow) -> None:
-        """`flow` is that of a good plan with its runs free, whose prices make the first guess."""
+        """`flow` is that of some plan with its runs free. Its delays set the scale of the steps."""
         self._allowance, self._relaxation, self._minutes = allowance, Relaxation(instance), flow.minutes
-        calls, trips, prices = instance.calls, self._relaxation.trips, flow.prices
-        drive_min = instance.off_bus_min.copy()
-        np.minimum.at(drive_min, (calls.stop, calls.next_stop), calls.reach_min - calls.depart_min)
-        drive_min = shortest_min(drive_min)
-        delay_min = (
-            cheapest_journeys(instance, flow.service, flow.runs + 1e-3, prices).journey_min - drive_min
+        calls, prices = instance.calls, flow.prices
+        value, delay_min = _first_values(instance, self._relaxation.trips, flow)
+        free = Prices.free(instance)
+        self.first_guess = Multipliers(value, free.place, free.crowd, prices.kerb, np.array([prices.packet]))
+        run_min = instance.capacity * delay_min
+        self._strides = Multipliers(
+            value=np.array(delay_min),
+            place=0.6 * delay_min / np.diff(calls.first)[calls.line],
+            crowd=np.array(0.3),
+            kerb=np.array(run_min / 4),
+            packet=np.array(run_min / 2),
         )
-        origins = trips.supply / trips.riders
-        to_go_min, gone_min = drive_min[:, trips.goal], drive_min.T @ origins
-        trip_delay_min = (origins * delay_min[:, trips.goal]).sum(axis=0)
-        run_price = instance.run_cost + (instance.packet_cost + prices.packet) * instance.packets_per_run
-        line_calls = np.diff(calls.first)
-        place = (run_price + instance.kerb_use @ prices.kerb) / instance.capacity / line_calls
-        value = to_go_min * (1 + 0.8 * trip_delay_min / (to_go_min + gone_min + 1e-9))
-        self.first_guess = Multipliers(
-            value, place[calls.line] / 2, prices.crowd, prices.kerb, np.array([prices.packet])
-        )
-        unit_min = max(float(trip_delay_min @ trips.riders / trips.riders.sum()), 0.1)
-        run_min = instance.capacity * unit_min
-        self._strides = (unit_min, 0.6 * unit_min / line_calls[calls.line], 0.3, run_min / 4, run_min / 2)
 
     def climb(
         self, at: Multipliers, options: Flags, schedule: Schedule, gauge: Callable[[], float]
@@ -103,6 +98,19 @@ class Ascent:
                 direction = mean[index] / filled / (np.sqrt(square[index] / filled) + FLAT)
                 moved.append(np.maximum(part + rate * stride * direction, 0))
             at = Multipliers(*moved)
+
+
+def _first_values(instance: Instance, trips: Trips, flow: Flow) -> tuple[Floats, float]:
+    """Driving time still to go, with a little of the trip's delay; and the mean delay of a rider."""
+    calls, drive_min = instance.calls, instance.off_bus_min.copy()
+    np.minimum.at(drive_min, (calls.stop, calls.next_stop), calls.reach_min - calls.depart_min)
+    drive_min = shortest_min(drive_min)
+    journey_min = cheapest_journeys(instance, flow.service, flow.runs + 1e-3, flow.prices).journey_min
+    origins = trips.supply / trips.riders
+    delay_min = (origins * (journey_min - drive_min)[:, trips.goal]).sum(axis=0)
+    to_go_min, gone_min = drive_min[:, trips.goal], drive_min.T @ origins
+    value = to_go_min * (1 + FIRST_DELAY_SHARE * delay_min / (to_go_min + gone_min + 1e-9))
+    return value, max(float(np.average(delay_min, weights=trips.riders)), 0.1)
 
 
 def _between(ends: tuple[float, float], progress: float) -> float:

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from busbridge.solver.ascent import Ascent, Schedule
 from busbridge.solver.instance import Instance
 from busbridge.solver.relaxation import Multipliers
 
-ROOT = Schedule(steps=500, rate=(0.07, 0.007), softness=(3e-3, 5e-5))
+ROOT = Schedule(steps=400, rate=(0.07, 0.005), softness=(2e-3, 5e-5))
+ROOT_STEPS_PER_TRIP = 2
 BRANCH = Schedule(steps=60, rate=(0.02, 0.005), softness=(3e-4, 1e-4))
 MAX_OPEN_CELLS = 30_000_000
 """Numbers held by the open nodes, at which branching ends for want of memory."""
@@ -34,6 +35,7 @@ class Tree:
         self._max_open = MAX_OPEN_CELLS // (
             self.lowest.options.size + sum(part.size for part in ascent.first_guess)
         )
+        self._root = replace(ROOT, steps=ROOT.steps + ROOT_STEPS_PER_TRIP * ascent.first_guess.value.shape[1])
         self._closed_bound = np.inf
         self.choice: Floats | None = None
         """The relaxation's, at the node last split."""
@@ -59,7 +61,7 @@ class Tree:
         node = heapq.heappop(self._open)
         others = self.bound
         for summit in self._ascent.climb(
-            node.at, node.options, ROOT if self.choice is None else BRANCH, gauge
+            node.at, node.options, self._root if self.choice is None else BRANCH, gauge
         ):
             node.bound = max(node.bound, summit.bound)
             yield min(others, node.bound)

@@ -10,12 +10,11 @@ from busbridge.solver.arrays import Flags, Ints
 from busbridge.solver.ascent import ROUNDING, Ascent, free_flow_bound
 from busbridge.solver.branching import Tree, favoured
 from busbridge.solver.flow import Design
-from busbridge.solver.frequencies import sketch
 from busbridge.solver.instance import Instance
 from busbridge.solver.milp import milp_size, solve_from
 from busbridge.solver.routing import Router, without_buses
 from busbridge.solver.search import Search
-from busbridge.solver.standard import standard_start
+from busbridge.solver.standard import is_large, standard_start
 
 OPTIMAL_GAP = 1e-4
 """A plan is called optimal once no plan can be cheaper by this share."""
@@ -25,6 +24,10 @@ STALLS_BEFORE_MILP = 12
 NEAR_RUNS = 2
 NEAR_MILP_SIZE = 12_000
 NODE_MILP_SIZE = 2000
+FIRST_SEARCH_SHARE = 0.1
+"""Of the allowance, for the proof to find a plan to measure itself against."""
+NODE_SHARE = 0.85
+"""The most of what is left that one node may take."""
 BOUND_STEP = 2e-5
 """A bound is reported when it has risen by this share."""
 
@@ -78,10 +81,10 @@ class Task:
         yield reported
         if not instance.demand.any():
             return
-        yield from self._begin()
-        yield from search.improve(patience=2, gauge=self._allowance.gauge(0.1))
-        yield from self._catch_up()
-        flow = sketch(self._router, search.best.lines, search.best.flow.runs, search.best.flow).flow
+        if not is_large(instance):
+            yield from self._begin()
+            yield from search.improve(patience=2, gauge=self._allowance.gauge(FIRST_SEARCH_SHARE))
+        flow = self._router.adjust(search.best.lines, search.best.flow.runs, search.best.flow)
         tree = Tree(instance, Ascent(instance, self._allowance, flow), reported)
         for finding in self._branch(tree):
             if isinstance(finding, Design):
@@ -110,7 +113,7 @@ class Task:
                 else:
                     milp_limit = size // 2
             else:
-                yield from tree.split_lowest(self._cutoff, self._allowance.gauge(0.8))
+                yield from tree.split_lowest(self._cutoff, self._allowance.gauge(NODE_SHARE))
                 assert tree.choice is not None
                 yield from search.start_from(*favoured(tree.choice))
             yield tree.bound
