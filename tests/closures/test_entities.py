@@ -94,6 +94,7 @@ def test_many_trips_with_words_of_an_outage_go_to_review(network):
         ({"stops": "B C", "effect": "NO_SERVICE", "header": "Red Line suspension"}, "Red B-C"),
         ({"stops": "B C", "effect": None, "effect_detail": "SHUTTLE"}, "Red B-C"),
         ({"stops": "B C D", "header": "Buses replace trains between Alder Park and Fenwick"}, "Red B-C-D"),
+        ({"stops": "C D", "header": "No trains between Birch Street and Elm Avenue"}, "Red B-C-D-E"),
     ],
     ids=str,
 )
@@ -114,3 +115,19 @@ def test_express_stops_alone_cut_the_line_only_where_most_trains_run_express(
 ):
     lines = [gtfs.Line("Red", "A B C D E F", 120), gtfs.Line("Red", "A B E F", express_headway_min)]
     assert brief(reading(gtfs.network(tmp_path, lines), stops="B E")) == expected
+
+
+@pytest.mark.parametrize(
+    ("express_headway_min", "stops", "expected"),
+    [
+        (30, "D E", "B-C-D-E-F-G"),
+        (240, "D E", "C-D-E-F"),
+        (30, "C D", "B-C-D-E"),
+        (240, "B D E", "A-B-C-D-E-F"),
+    ],
+)
+def test_the_boundaries_are_the_next_stops_of_most_trains_that_call_at_the_closed_ones(
+    tmp_path, express_headway_min, stops, expected
+):
+    lines = [gtfs.Line("Red", "A B C D E F G H", 120), gtfs.Line("Red", "A B D E G H", express_headway_min)]
+    assert brief(reading(gtfs.network(tmp_path, lines), stops=stops)) == f"Red {expected}"

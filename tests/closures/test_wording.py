@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import gtfs
 from tests.support.town import brief, reading
 
 ENGLISH = {
@@ -21,6 +22,11 @@ ENGLISH = {
         "Birch Street to Elm Avenue: no trains",
         "Service has resumed between Fenwick and Granite Hill, no trains between Birch Street and Elm Avenue",
         "Replacement buses between Birch Street and Elm Avenue",
+        "No trains are running between Birch Street and Elm Avenue",
+        "Service between Birch Street and Elm Avenue has been cancelled",
+        "Eastbound trains terminate at Birch Street. Westbound trains terminate at Elm Avenue.",
+        "Trains run in two sections while we fix a rail:\n1. Between Alder Park and Birch Street\n"
+        "2. Between Elm Avenue and Granite Hill",
         "No trains between Birch Street and Elm Avenue for work on the pedestrian bridge",
     ],
     "Red A-B; Red F-G": [
@@ -29,13 +35,25 @@ ENGLISH = {
     "Red D-E-F-G; Red D-E-H-I": ["No trains between Old Harbour and Granite Hill/Ivy Cross"],
     "Red E-H; Red F-E": ["No trains between Fenwick and Holly Green"],
     "Red B-C (0)": ["No eastbound trains between Birch Street and Cedar Square"],
-    "Red F-G": ["No trains at Granite Hill", "No service to Granite Hill"],
+    "Red F-G": [
+        "No trains at Granite Hill",
+        "No service to Granite Hill",
+        "No service to/from Granite Hill",
+        "No trains east of Fenwick",
+        "Trains terminate at Fenwick and will not serve Granite Hill",
+    ],
+    "Red D-E-F-G": [
+        "The last stop on Granite Hill-bound trains will be Dock Road",
+        "Trains are ending at Dock Road. There is no service to Granite Hill.",
+    ],
     "Red skips C": [
         "Cedar Square station is closed",
         "Cedar is temporarily closed due to an escalator fire",
         "Due to flooding in the lobby, Cedar Square station is closed",
         "Trains are running through Cedar Square without stopping",
         "Station closed: Cedar Square",
+        "Cedar Square [Red] station is closed",
+        "Trains skip Cedar Square. Trains terminate at Fenwick.",
     ],
     "Red skips B,C,D": ["Trains will not stop at Birch St, Cedar Sq, or Dock Rd today"],
     "Red skips C (1)": [
@@ -61,6 +79,10 @@ ENGLISH = {
         "Cedar Square Station House is closed",
         "Cedar Square Newsstand is closed",
         "Cedar Square station will not be closed this weekend",
+        "Extra trains between Birch Street and Elm Avenue",
+        "Trains run in two sections:\nBetween Alder Park and Elm Avenue\nBetween Elm Avenue and Granite Hill",
+        "During the Blue Line closure between Cedar Square and Cedar Heights, trains will be longer",
+        "Cedar Square station was closed earlier and is now open",
         "Fare collection is suspended at Fenwick",
         "The elevators are out of service. Shuttle buses run between Fenwick and Granite Hill.",
     ],
@@ -69,7 +91,11 @@ ENGLISH = {
         "No trains between Birch Street and Cedar Heights",
         "No trains between Alder Park and Birch Street or between Fenwick and Atlantis",
         "Trains skip Birch Street, Atlantis and Fenwick",
-        "No trains east of Fenwick",
+        "No trains near Fenwick",
+        "The line closure planned for Sunday between Birch Street and Elm Avenue has been cancelled",
+        "Riders are being ferried between Birch Street and Elm Avenue",
+        "Eastbound trains may terminate at Fenwick",
+        "Eastbound trains terminate at Fenwick. Westbound trains terminate at Fenwick.",
         "Service is suspended at Cedar Square",
         "Due to a fire between Birch Street and Cedar Square, service is suspended",
         "Service may be suspended between Birch Street and Elm Avenue",
@@ -96,18 +122,28 @@ SPANISH = {
         "Servicio alternativo entre Rio Frio - Navalta Universidad.",
         "Restablecido el servicio entre Río Frío y Las Lomas. "
         "Continúa interrumpido entre Las Lomas y Navalta Universidad.",
+        "Tall de circulació entre Las Lomas i Navalta Universidad.",
+        "Los viajeros serán transbordados por carretera entre Las Lomas y Navalta Universidad.",
+        "El tramo Las Lomas - Navalta Universidad permanecerá cerrado.",
         "Servei interromput entre Las Lomas i Navalta Universidad per obres.",
     ],
     f"{C4} M-N-O": [
         "No hay trenes entre Mirador y Navalta.",
+        "Los trenes con destino Navalta finalizan su recorrido en Mirador.",
         "Los trenes solo circulan entre Río Frío y Mirador.",
     ],
     f"{C4} skips M": [
         "Por el temporal, la estación de Mirador se encuentra cerrada.",
         "Cerrada la estación de Mirador.",
         "Los trenes no efectúan parada en Mirador.",
+        "Se suprime la parada en Mirador.",
     ],
-    f"{C4} closed": ["Servicio suspendido en toda la línea.", "Sin servicio ferroviario por obras."],
+    f"{C4} skips L,M": ["Los trenes no efectúan parada en Mirador ni en Las Lomas."],
+    f"{C4} closed": [
+        "Servicio suspendido en toda la línea.",
+        "Sin servicio ferroviario por obras.",
+        "Servicio alternativo por carretera en todo su recorrido.",
+    ],
     "ignored": [
         "Los trenes sufren demoras entre las estaciones de Mirador y Navalta.",
         "Circulación ferroviaria entre Mirador y Navalta.",
@@ -115,6 +151,8 @@ SPANISH = {
         "Ascensor de la estación de Mirador fuera de servicio. La estación queda inaccesible.",
         "Cerrado el acceso a la estación de Mirador.",
         "La vía 2 de la estación de Mirador se encuentra fuera de servicio.",
+        "Los trenes CIVIS no efectúan parada en Mirador.",
+        "Por el corte de la línea 6 de Metro entre Mirador y Navalta, se refuerza el servicio.",
         "Suspendida la venta de billetes en Mirador.",
         "Tren con destino Navalta y salida a las 06:10h, hoy no presta servicio.",
     ],
@@ -175,6 +213,9 @@ def test_renfe_under_a_route_id_newer_than_the_timetable(network, text, expected
         ("Station Notice", "C", "[Red][Blue] skips Cedar Sq", "Blue+Red skips C"),
         ("Planned - Reroute", "B D", "[Red] runs via the [Blue] between Birch St and Dock Rd", "review"),
         ("Planned - Express to Local", "A E", "[Red] runs local between Alder Park and Elm Av", "ignored"),
+        ("Planned - Express to Local", "A E", "No [Red] express between Alder Park and Elm Av", "ignored"),
+        ("Some Reroutes", "", "Some eastbound [Red] trains are ending at Elm Av", "ignored"),
+        ("Delays", "", "[Red] is replaced by free shuttle buses between Birch St and Cedar Sq", "Red B-C"),
         ("No Scheduled Service", "", "No [Red] trains running", "ignored"),
         ("Delays", "C", "[Red] trains are delayed|No [Blue] between Cedar Hts and Cedar Sq", "ignored"),
         ("Delays", "C", "[Red] trains are delayed|No [Red] between Birch St and Cedar Sq", "Red B-C"),
@@ -201,6 +242,8 @@ def test_mta(network, category, stops, text, expected):
         ("C", "No trains between Birch Street and Dock Road", "Red B-C-D", "text"),
         ("C D", "Trains pass through without stopping", "Red skips C,D", "entities"),
         ("C D", "No trains between Alder Park and Fenwick", "Red B-C-D-E", "entities"),
+        ("B C D", "No trains between Birch Street and Dock Road", "review", "text"),
+        ("C", "No trains between Alder Park and Elm Avenue", "Red A-B-C-D-E", "text"),
         ("C", "Elevator out of service", "ignored", "text"),
         ("C D", "Service has resumed", "review", "text"),
     ],
@@ -226,3 +269,22 @@ def test_a_tag_says_which_station_is_this_station(network):
         network, "renfe", route=None, stops="M", effect=None, description="Estación cerrada por obras."
     )
     assert brief(found) == f"{C4} skips M"
+
+
+@pytest.mark.parametrize(
+    "text", ["closed " * 500, "No trains at Fenwick. " * 200], ids=["words", "statements"]
+)
+def test_a_text_too_long_to_read_goes_to_review(network, text):
+    found = reading(network, effect=None, header=text)
+    assert (found.verdict, "too long" in found.reason) == ("review", True)
+
+
+def test_a_point_inside_a_stations_name_does_not_end_the_sentence(tmp_path):
+    network = gtfs.network(tmp_path, [gtfs.Line("Red", "A B C D")], names={"B": "Polid. Norte", "C": "Norte"})
+    assert brief(reading(network, effect=None, header="Trains skip Polid. Norte")) == "Red skips B"
+
+
+def test_an_extension_that_few_trains_make_is_not_missed(tmp_path):
+    lines = [gtfs.Line("Red", "B C D E", 20), gtfs.Line("Red", "A B C D E", 120)]
+    found = reading(gtfs.network(tmp_path, lines), header="Trains only run between Station B and Station D")
+    assert brief(found) == "Red D-E"

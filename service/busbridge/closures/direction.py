@@ -18,6 +18,8 @@ def direction_of(
     words: Mapping[str, int],
 ) -> int | None:
     """None, for both directions, unless every heading is understood and they agree."""
+    if not headings:
+        return None
     paths = [path for path, _ in line.track.paths.most_common() if stations and stations[0] in path]
     if not paths or any(pattern.direction_id is None for pattern in line.track.patterns):
         return None

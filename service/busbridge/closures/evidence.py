@@ -8,6 +8,7 @@ from busbridge.closures.from_text import TextPlacer
 from busbridge.closures.shapes import Finding
 from busbridge.closures.text.clauses import AlertWords
 from busbridge.closures.text.statement import OUTAGES, Statement
+from busbridge.closures.turn_backs import from_turn_backs
 from busbridge.settings.alerts import Rule
 
 
@@ -47,12 +48,20 @@ class Evidence:
         return not self._placed(self.words.description).certain
 
     def from_text(self) -> Finding:
-        """By the header, else the description, else where the buses run."""
-        return self._placed(self.words.header) or self._placed(self.words.description) or self._from_buses()
+        """By the header, else the description, else where the buses run, else where the trains do."""
+        found = self._placed(self.words.header) or self._placed(self.words.description) or self._from_buses()
+        claims = self.claims(self.words.header) or self.claims(self.words.description)
+        unserved = {station for claim in claims for station in claim.stations}
+        if found and not (unserved and self.placer.has_terminal(unserved)):
+            return found
+        # With no trains at the terminal, the outage reaches back to where they turn.
+        cut = self._from_sections() or self._from_turn_backs(unserved)
+        return cut if cut and found.stations <= cut.stations else found
 
     def whole_line(self, text: Finding) -> Finding:
         """For an alert that is not typed as an outage, whose words must then be plain."""
-        claims = self.claims(self.words.all)
+        buses = [s for s in self.claims(self.words.all, {"buses"}) if "beside_trains" not in s.marks]
+        claims = self.claims(self.words.all) or buses
         whole = next((statement for statement in claims if "whole_line" in statement.marks), None)
         if whole is None or not all(
             statement.bare and "maybe" not in statement.marks for statement in claims
@@ -77,6 +86,18 @@ class Evidence:
         if finding.closures or any(statement.stretches for statement in claims):
             return _unless_over(finding, claims, part)
         return Finding()
+
+    def _from_sections(self) -> Finding:
+        sections = self.claims(self.words.all, {"in_sections"})
+        gap = self.placer.gap(inner=True) if sections else Finding()
+        return _unless_over(gap, sections, self.words.all) if gap else gap
+
+    def _from_turn_backs(self, unserved: Set[str]) -> Finding:
+        endings = [ending for ending in self.claims(self.words.all, {"ending"}) if not ending.bare]
+        if not endings or not self.placer.scope.names_routes:
+            return Finding()
+        cut = from_turn_backs(self.placer, endings, unserved)
+        return _unless_over(cut, endings, self.words.all) if cut else cut
 
     def _from_buses(self) -> Finding:
         buses = [statement for statement in self.claims(self.words.all, {"buses"}) if statement.stretches]

@@ -1,7 +1,7 @@
 """Closures from an alert's statements."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import dataclass, field
 from itertools import product
 
 from busbridge.closures import shapes
@@ -12,7 +12,7 @@ from busbridge.closures.scope import Scope, one_direction
 from busbridge.closures.shapes import Finding, Unplaced
 from busbridge.closures.text.clauses import AlertWords
 from busbridge.closures.text.mentions import Stretch
-from busbridge.closures.text.statement import Statement
+from busbridge.closures.text.statement import RUNNING, Statement
 from busbridge.network.model import Network
 from busbridge.network.track import Path, longest, without
 from busbridge.settings.alerts import Profile
@@ -27,6 +27,7 @@ class TextPlacer:
     all_lines: Lines
     scope: Scope
     words: AlertWords
+    _served: dict[Line, list[Path]] = field(default_factory=dict)
 
     def outages(self, statements: Iterable[Statement]) -> Finding:
         closures: list[Closure] = []
@@ -42,10 +43,10 @@ class TextPlacer:
                 doubts.append("the text may be about something other than trains")
         return Finding(shapes.merged(closures), "the text names the stations", next(iter(doubts), None))
 
-    def gap(self) -> Finding:
-        """The part of the line that is missing from the stretches on which trains are said to run."""
+    def gap(self, *, inner: bool = False) -> Finding:
+        """The part of the line that the stretches with trains leave out; if `inner`, only between two."""
         try:
-            closures = [closure for line in self.scope.lines for closure in self._gap_on(line)]
+            closures = [closure for line in self.scope.lines for closure in self._gap_on(line, inner)]
         except Unplaced as error:
             return Finding(doubt=str(error))
         return Finding(shapes.merged(closures), "the text says where trains do run")
@@ -54,6 +55,8 @@ class TextPlacer:
         """Bullets say which lines are meant. Other names only narrow an alert that tags no route."""
         bullets = [name for name in statement.line_names if name.startswith("[")]
         named = self.lines_named(statement)
+        if statement.given_as_cause and not named and any(map(self._is_other_line, statement.line_names)):
+            return []
         if not bullets:
             return named if named and not self.scope.names_routes else list(self.scope.lines)
         # One bullet may be that of several lines, such as New York's three shuttles.
@@ -64,6 +67,18 @@ class TextPlacer:
 
     def lines_named(self, statement: Statement) -> list[Line]:
         return [line for line in self.scope.lines if any(map(line.is_called, statement.line_names))]
+
+    def has_terminal(self, stations: Set[str]) -> bool:
+        return any(not line.track.terminals.isdisjoint(stations) for line in self.scope.lines)
+
+    def heading(self, statement: Statement, line: Line, stations: Sequence[str]) -> int | None:
+        return direction_of(statement.headings, line, stations, self.network, self.profile.directions)
+
+    def _is_other_line(self, name: str) -> bool:
+        numbered = name.isdigit() and not any(
+            route.name.endswith(name) for line in self.scope.lines for route in line.routes
+        )
+        return numbered or any(line.is_called(name) for line in self.all_lines.all)
 
     def _place(self, statement: Statement) -> list[Closure]:
         lines = self.lines_meant(statement)
@@ -117,23 +132,23 @@ class TextPlacer:
         return longest(way for a, b in pairs for way in shapes.ways_between(line, a, b, self.scope.stations))
 
     def _running(self, line: Line) -> list[Path]:
-        running = (stretch for statement in self._running_statements(line) for stretch in statement.stretches)
-        return [way for stretch in running for way in self._ways(line, stretch)]
+        if line not in self._served:
+            self._served[line] = [way for s in self._said_to_run(line) for way in self._ways(line, s)]
+        return self._served[line]
 
-    def _running_statements(self, line: Line) -> list[Statement]:
-        kinds = ("running", "only_running")
-        return [s for s in self.words.all if s.kind in kinds and s.stretches and line in self.lines_meant(s)]
+    def _said_to_run(self, line: Line) -> list[Stretch]:
+        running = (s for s in self.words.all if s.kind in RUNNING and line in self.lines_meant(s))
+        return [stretch for statement in running for stretch in statement.stretches]
 
-    def _gap_on(self, line: Line) -> list[Closure]:
-        stretches = [
-            stretch for statement in self._running_statements(line) for stretch in statement.stretches
-        ]
-        if not stretches or not any(self._ways(line, stretch) for stretch in stretches):
+    def _gap_on(self, line: Line, inner: bool = False) -> list[Closure]:
+        if not (served := self._running(line)):
             return []
-        gaps = line.track.gaps(self._running(line))
+        gaps = _between_sections(line.track.gaps(served), served) if inner else line.track.gaps(served)
+        # Beside a real gap, an extension that few trains make is not missed.
+        gaps = [gap for gap in gaps if not line.track.is_extension(gap)] or gaps
         if len(gaps) > 1 and len(line.track.gaps([])) > 1:
             raise Unplaced("the text says where trains run, which leaves its branches in doubt")
-        if not all(stretch.first and stretch.last for stretch in stretches):
+        if not all(stretch.first and stretch.last for stretch in self._said_to_run(line)):
             raise Unplaced("the text says where trains run, in names that are not all stations of the line")
         return shapes.segments(line, gaps, None)
 
@@ -153,6 +168,10 @@ class TextPlacer:
     def _direction(self, statement: Statement, line: Line, stations: Sequence[str]) -> int | None:
         tags = self.scope.lines.get(line)
         tagged = one_direction([tags.whole, *tags.stations.values()]) if tags else None
-        if tagged is not None:
-            return tagged
-        return direction_of(statement.headings, line, stations, self.network, self.profile.directions)
+        return self.heading(statement, line, stations) if tagged is None else tagged
+
+
+def _between_sections(gaps: list[Path], served: list[Path]) -> list[Path]:
+    ends = {end for way in served for end in (way[0], way[-1])}
+    meets = {gap: [n for n, station in enumerate(gap) if station in ends] for gap in gaps}
+    return longest(gap[at[0] : at[-1] + 1] for gap, at in meets.items() if len(at) > 1)

@@ -9,7 +9,7 @@ from busbridge.closures.from_text import TextPlacer
 from busbridge.closures.lines import Lines
 from busbridge.closures.model import Period, Reading
 from busbridge.closures.scope import Scope, ScopeReader, Tags
-from busbridge.closures.text.clauses import AlertWords
+from busbridge.closures.text.clauses import AlertWords, TooLong
 from busbridge.closures.text.mentions import Context
 from busbridge.closures.text.names import Gazetteer
 from busbridge.closures.text.phrases import Phrasebook
@@ -44,6 +44,8 @@ class AlertReader:
         try:
             scope = self._scopes.read(alert.selectors)
             decision = _checked(alert, scope, self._decide(alert, scope))
+        except TooLong:
+            decision = Decision("review", "its text is too long to be read with confidence", "text")
         except Exception as error:  # One odd alert must not cost the rest of the snapshot.
             decision = Decision("review", f"could not be read ({type(error).__name__}: {error})")
         closed = tuple(dict.fromkeys(id_ for closure in decision.closures for id_ in closure.route_ids))

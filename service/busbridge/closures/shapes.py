@@ -23,6 +23,10 @@ class Finding:
     def certain(self) -> bool:
         return bool(self.closures) and self.doubt is None
 
+    @property
+    def stations(self) -> set[str]:
+        return {station for closure in self.closures for station in closure.stations}
+
 
 class Unplaced(Exception):
     """An outage cannot be put on the line. The message says why, to a dispatcher."""
@@ -68,7 +72,7 @@ def unserved(
     passed: set[str] = set()
     for run in line.track.runs(stations | line.track.run_through(stations)):
         if line.track.ends_line(run) or (cut_from is not None and len(run) >= cut_from):
-            cut += line.track.widened(run)
+            cut += line.track.widened(run, stations)
         else:
             passed.update(stations & set(run))
     return segments(line, cut, direction_id) + skipped(line, passed, direction_id)

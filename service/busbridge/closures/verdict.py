@@ -7,6 +7,7 @@ from busbridge.closures import shapes
 from busbridge.closures.evidence import Evidence
 from busbridge.closures.from_entities import from_routes, from_stops
 from busbridge.closures.model import Closure, Verdict
+from busbridge.closures.scope import Scope
 from busbridge.closures.shapes import Finding
 
 Basis = Literal["entities", "text"]
@@ -41,14 +42,20 @@ def _outage(evidence: Evidence) -> Decision:
     stops = from_stops(scope, _meaning_of_stops(evidence, text))
     if text.certain and _text_is_better(evidence, text, stops) and not _same_stations(text, routes):
         return _closure(text, "entities" if _same_stations(text, stops) else "text")
+    if stops.certain and _tags_may_be_boundaries(evidence, text):
+        return Decision(
+            "review", "the stations tagged as closed are the text's boundaries", "text", text.closures
+        )
     if stops.certain and not (profile.text_first and _text_rules_out_tags(evidence)):
         return _closure(replace(stops, closures=shapes.merged(stops.closures + routes.closures)), "entities")
     if routes.certain and (_same_stations(text, routes) or not _may_be_partial(evidence, text)):
         return _closure(routes, "entities")
     if not text.closures and any(claim.kind == "no_trains" for claim in claims):
         gap = evidence.placer.gap()
-        if gap.certain and scope.stations <= _stations(gap):
+        if gap.certain and scope.stations <= gap.stations:
             return _closure(gap, "text")
+    if (whole := evidence.whole_line(text)).certain and not scope.stations:
+        return _closure(whole, "text")
     doubt = text.doubt or stops.doubt or "neither entities nor text say which stations lose their trains"
     return Decision("review", doubt, "text" if text.doubt else "entities", text.closures or stops.closures)
 
@@ -63,9 +70,10 @@ def _notice(evidence: Evidence) -> Decision:
     if text.doubt or claims:
         doubt = text.doubt or evidence.placer.outages(claims).doubt
         return Decision("review", doubt or "the text tells of an outage", "text", text.closures)
-    hints = {hint.kind for hint in evidence.claims(evidence.words.header, {"suspect", "buses"})}
-    if "buses" in hints or (hints and not evidence.header_says("lesser")):
-        return Decision("review", "the text hints at an outage, but gives no stations", "text")
+    hints = {hint.kind for hint in evidence.claims(evidence.words.header, {"suspect", "buses", "unknown"})}
+    turns_back = any(not ending.bare for ending in evidence.claims(evidence.words.all, {"ending"}))
+    if turns_back or "buses" in hints or (hints and not evidence.header_says("lesser")):
+        return Decision("review", "the text hints at an outage, but does not place one", "text")
     return Decision("ignored", "neither its type nor its text tells of a closure", "text")
 
 
@@ -91,10 +99,34 @@ def _text_is_better(evidence: Evidence, text: Finding, stops: Finding) -> bool:
     if not scope.stations <= covered:
         return False
     if evidence.rule.stops == "closed":
-        return scope.stations >= covered - ends and not _segments(stops)
+        return (scope.stations >= covered - ends and not _segments(stops)) or _tags_calls(
+            scope, covered, ends
+        )
     if not _segments(stops):
         return True
-    return covered != _stations(stops) and (bool(scope.unknown) or ends <= scope.stations)
+    # Tags that are just the inside of the stretch agree with the text, by the specification's convention.
+    agree = ends <= scope.stations or scope.stations == covered - ends
+    return covered != stops.stations and (bool(scope.unknown) or agree)
+
+
+def _tags_calls(scope: Scope, stretch: set[str], ends: set[str]) -> bool:
+    """Whether the tags are just the calls of some train, such as an express, inside the stretch."""
+    return any(
+        ends <= (calls := stretch.intersection(pattern.stations))
+        and calls - ends <= scope.stations <= calls - (ends - line.track.terminals)
+        for line in scope.lines
+        for pattern in line.track.patterns
+    )
+
+
+def _tags_may_be_boundaries(evidence: Evidence, text: Finding) -> bool:
+    """Closed stops leave the boundaries out, so "between A and B" is at odds with tags on A and B."""
+    tagged = evidence.placer.scope.stations
+    if evidence.rule.stops != "closed" or not text.certain or text.stations != tagged:
+        return False
+    lines = evidence.placer.scope.lines
+    between = [s for claim in evidence.claims(evidence.words.all) for s in claim.stretches if s.exclusive]
+    return bool(between) and any(not tagged >= line.stations for line in lines)
 
 
 def _text_rules_out_tags(evidence: Evidence) -> bool:
@@ -111,6 +143,7 @@ def _may_be_partial(evidence: Evidence, text: Finding) -> bool:
         text.doubt is not None
         or any(not claim.bare or "maybe" in claim.marks for claim in claims)
         or any("some_trains" in statement.marks for statement in evidence.words.header)
+        or any(not hint.bare for hint in evidence.claims(evidence.words.all, {"ending", "unknown"}))
         or (not claims and (evidence.header_says("lesser") or evidence.header_says("suspect")))
     )
 
@@ -123,9 +156,5 @@ def _segments(finding: Finding) -> list[tuple[str, ...]]:
     return [closure.stations for closure in finding.closures if closure.kind == "segment_closed"]
 
 
-def _stations(finding: Finding) -> set[str]:
-    return {station for closure in finding.closures for station in closure.stations}
-
-
 def _same_stations(a: Finding, b: Finding) -> bool:
-    return a.certain and b.certain and _stations(a) == _stations(b)
+    return a.certain and b.certain and a.stations == b.stations

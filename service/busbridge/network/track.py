@@ -10,6 +10,8 @@ from busbridge.network.model import Network
 Path = tuple[str, ...]
 _RARE = 0.1
 """A path with less than this share of the busiest comparable one's trains is an odd working."""
+_EXTENSION = 0.3
+"""The end of a line is an extension if less than this share of the trains go on to it."""
 _LONGEST_DETOUR = 2.5
 
 
@@ -24,11 +26,13 @@ class Track:
         self._passed: dict[tuple[str, str], Path] = {}
         self.paths: Counter[Path] = Counter()
         """Trains by the stations that they pass or call at, in the order of direction 0."""
+        self._path_of = {calls: self._filled(self._filled(calls)) for calls in self._calls}
         for pattern in sorted(self.patterns, key=lambda pattern: pattern.direction_id == 1):
-            path = self._filled(self._filled(pattern.stations))
+            path = self._path_of[pattern.stations]
             backwards = pattern.direction_id == 1 or (path[::-1] in self.paths and path not in self.paths)
             self.paths[path[::-1] if backwards else path] += pattern.trips
         self.usual_paths = _usual(self.paths)
+        self.terminals = {end for path in longest(self.usual_paths) for end in (path[0], path[-1])}
         fullest_first = sorted(self.paths, key=lambda path: (path not in self.usual_paths, -len(path)))
         self.stations: Path = tuple(dict.fromkeys(station for path in fullest_first for station in path))
 
@@ -60,42 +64,62 @@ class Track:
 
     def run_through(self, stations: Set[str]) -> set[str]:
         """The local stations that most trains pass without stopping, from one of these to the next."""
-        hops = {hop for own in self._calls.values() for hop in own if set(hop) <= stations}
+        hops = {calls: {hop for hop in own if set(hop) <= stations} for calls, own in self._calls.items()}
+        # Three or more calls in a row are those of an express, even if most trains are locals.
+        usual = _usual(Counter({pattern.stations: pattern.trips for pattern in self.patterns}))
+        in_a_row = {
+            hop for calls in usual if 1 < len(hops[calls]) == len(stations) - 1 for hop in hops[calls]
+        }
         passed: set[str] = set()
-        for a, b in hops:
+        for a, b in {hop for own in hops.values() for hop in own}:
             if between := self._passed_between(a, b):
                 both = [p for p in self.patterns if a in p.stations and b in p.stations]
                 nonstop = sum(p.trips for p in both if set(between).isdisjoint(p.stations))
-                passed.update(between if 2 * nonstop > sum(p.trips for p in both) else ())
+                enough = 0 if (a, b) in in_a_row else sum(p.trips for p in both) / 2
+                passed.update(between if nonstop > enough else ())
         return passed
 
-    def widened(self, run: Path) -> list[Path]:
-        """The run with the next station at each end that has one."""
+    def widened(self, run: Path, calls: Set[str]) -> list[Path]:
+        """The run, out to the next stop at each end of most of the trains that make these calls in it."""
+        passed = self._mostly_passed(calls & set(run))
         wider: Counter[Path] = Counter()
         for path, trains in self.paths.items():
             line = _unrolled(path)
             line = line if _starts(line, run) else line[::-1]
             for n in _starts(line, run):
-                wider[line[max(n - 1, 0) : n + len(run) + 1]] += trains
+                start = next((m for m in range(n - 1, -1, -1) if line[m] not in passed), 0)
+                stop = next((m for m in range(n + len(run), len(line)) if line[m] not in passed), len(line))
+                wider[line[start : stop + 1]] += trains
         return longest(_usual(wider))
 
     def ends_line(self, run: Path) -> bool:
         """Whether the run takes in a terminal, so that no train can run through it."""
-        return all(len(wider) < len(run) + 2 for wider in self.widened(run))
+        return all(not {run[0], run[-1]}.isdisjoint((way[0], way[-1])) for way in self.widened(run, set()))
+
+    def is_extension(self, way: Path) -> bool:
+        """Whether most of the trains that reach one end of the way turn there, short of it."""
+        ends = [sum(n for path, n in self.paths.items() if end in path) for end in (way[0], way[-1])]
+        return self.ends_line(way) and min(ends) < _EXTENSION * max(ends)
 
     def gaps(self, served: Iterable[Path]) -> list[Path]:
         """What is left of the line without these stretches."""
         served = list(served)
         return longest(part for path in self.usual_paths for part in without(path, served))
 
+    def _mostly_passed(self, calls: Set[str]) -> set[str]:
+        """The stations that most of the trains which make all these calls go through without stopping."""
+        lead: Counter[str] = Counter()
+        for pattern in (pattern for pattern in self.patterns if calls <= set(pattern.stations)):
+            for station in self._path_of[pattern.stations]:
+                lead[station] += -pattern.trips if station in pattern.stations else pattern.trips
+        return set(+lead)
+
     def _filled(self, calls: Path) -> Path:
         """With the stations that it passes and other trains of the line call at."""
         filled = [calls[0]]
         for a, b in pairwise(calls):
             passed = self._passed_between(a, b)
-            filled += (
-                [*passed, b] if set(calls).isdisjoint(passed) and set(filled).isdisjoint(passed) else [b]
-            )
+            filled += [*passed, b] if passed and {*calls, *filled}.isdisjoint(passed) else [b]
         return tuple(filled)
 
     def _passed_between(self, a: str, b: str) -> Path:

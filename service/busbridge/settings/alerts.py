@@ -76,7 +76,8 @@ Phrases = tuple[Annotated[str, Field(pattern=r"\w")], ...]
 
 
 class Wording(Section):
-    """Phrases, blind to case and accents. `a|b`: either word; `*`: any ending; `...`: up to four words."""
+    """Phrases, blind to case and accents. `a|b`: either word; `*`: any ending; `...`: up to four words;
+    `<any>`: more of the same clause."""
 
     no_trains: Phrases = ()
     """Trains do not run: "suspended"."""
@@ -94,12 +95,18 @@ class Wording(Section):
     """Trains do run on a stretch."""
     only_running: Phrases = ()
     """Trains run on a stretch and nowhere else."""
+    in_sections: Phrases = ()
+    """Trains run on each of the stretches that follow, and not between them."""
+    ending: Phrases = ()
+    """Trains go no further than a station: "terminate"."""
     calling: Phrases = ()
     """Trains do call at the stations that follow."""
     suspect: Phrases = ()
     """May be an outage, so a person should look: "rerouted"."""
     lesser: Phrases = ()
     """Delays and other changes that strand nobody."""
+    routine: Phrases = ()
+    """Everyday matters. A stretch in a sentence with none of these, and no other phrase, goes to review."""
     all_clear: Phrases = ()
     """The outage is over."""
     harmless: Phrases = ()
@@ -109,7 +116,7 @@ class Wording(Section):
     causes: Phrases = ()
     """Introduces the cause, whose place need not be the closure's."""
     some_trains: Phrases = ()
-    """Only one train, or a few, are meant."""
+    """Only one train is meant, or a few, or another operator's."""
     maybe: Phrases = ()
     """It is not certainly happening: it may, or it did."""
     still: Phrases = ()
@@ -129,7 +136,7 @@ class Wording(Section):
     at: Phrases = ()
     """Opens a list of stations."""
     near: Phrases = ()
-    """Gives a place, but no extent: "north of"."""
+    """Gives a place, but no extent: "near"."""
     partly: Phrases = ()
     """Only some part of the line is meant."""
     towards: Phrases = ()
@@ -148,6 +155,8 @@ class Wording(Section):
     """Small words that a station's name may gain or lose."""
     fillers: Phrases = ()
     """Words that may stand between a station and "closed"."""
+    icons: Phrases = ()
+    """Words that stand for a picture after a station's name."""
     times: Phrases = ()
     """Days, months and other words of time, which are never stations."""
     breaks: Phrases = ()

@@ -8,16 +8,22 @@ from itertools import groupby
 from busbridge.closures.text.headings import Headed, line_names, other_headings, without_bounds
 from busbridge.closures.text.mentions import Context, Sentence, Stretch
 from busbridge.closures.text.places import find_places, shuts_something_else
-from busbridge.closures.text.statement import Statement
+from busbridge.closures.text.statement import RUNNING, Statement
 from busbridge.closures.text.tokens import Token, sentences
 
 _CUES = (
-    *("harmless", "all_clear", "no_trains", "not_stopping", "only_running", "express", "buses", "suspect"),
-    *("closed", "calling", "lesser", "running", "facilities", "causes"),
+    *("harmless", "all_clear", "no_trains", "not_stopping", "only_running", "in_sections", "express"),
+    *("buses", "ending", "suspect", "closed", "calling", "lesser", "running", "facilities", "causes"),
 )
 """Where two overlap, the earlier kind wins."""
 _MARKS = ("some_trains", "maybe", "still", "halted", "beside_trains", "platform", "whole_line")
 _ASIDES = ("facilities", "causes")
+_MOST_WORDS, _MOST_STATEMENTS = 400, 120
+"""In a sentence, and in a text. Far more than agencies write; the time to read grows with their square."""
+
+
+class TooLong(Exception):
+    """A text has more in it than is read."""
 
 
 @dataclass(frozen=True)
@@ -46,19 +52,22 @@ def _read(text: str, context: Context, direction_words: Container[str]) -> list[
     found: list[Statement] = []
     lead: Statement | None = None
     for tokens in _clauses(text, context):
+        if len(tokens) > _MOST_WORDS or len(found) > _MOST_STATEMENTS:
+            raise TooLong
         tokens, bounds = without_bounds(Sentence(tokens, context))
         sentence = Sentence(tokens, context)
         own = _statements(sentence, [*bounds, *other_headings(sentence, direction_words)], lead)
         found += own
-        if own and ":" in sentence.words[-1:]:
-            lead = own[-1]
+        sections = [statement for statement in own if statement.kind == "in_sections"]
+        if sections or (own and ":" in sentence.words[-1:]):
+            lead = (sections or own)[-1]
         elif len(tokens) > 1 and not (lead and sentence.stretches()):
             lead = None
     return found
 
 
 def _clauses(text: str, context: Context) -> Iterator[list[Token]]:
-    for tokens in sentences(text, context.gazetteer.carries_on):
+    for tokens in sentences(text, context.gazetteer.carries_on, context.gazetteer.shortened):
         for is_break, clause in groupby(tokens, lambda t: "breaks" in context.phrasebook.kinds_of(t.word)):
             if not is_break:
                 yield list(clause)
@@ -68,13 +77,16 @@ def _statements(sentence: Sentence, headings: list[Headed], lead: Statement | No
     """`lead` is the statement that introduced a list, as in "Trains run in two sections:"."""
     phrases = sentence.context.phrasebook.find(sentence.words)
     cues = _cues(phrases, sentence)
-    stretches = sentence.stretches() if lead or any(cue.kind not in _ASIDES for cue in cues) else []
+    main = [cue for cue in cues if cue.kind not in _ASIDES]
+    unexplained = not (main or "facilities" in phrases or "routine" in phrases)
+    stretches = sentence.stretches() if lead or main or unexplained else []
     if lead and stretches and all(cue.cue.start > stretches[0].span.start for cue in cues):
         lead.stretches += [*stretches, *_carried_on(sentence, stretches)]
         return []
     for stretch in stretches:
         _give(stretch, cues, sentence)
-    main = [cue for cue in cues if cue.kind not in _ASIDES]
+    if unexplained:
+        return [Statement("unknown", s.span, [s]) for s in stretches if s.first and s.last]
     for n, statement in enumerate(main):
         start = main[n - 1].cue.stop if n else 0
         stop = main[n + 1].cue.start if n + 1 < len(main) else len(sentence.words)
@@ -82,6 +94,7 @@ def _statements(sentence: Sentence, headings: list[Headed], lead: Statement | No
         statement.about_facility = _about_facility(statement, cues, sentence, reach)
         statement.marks = _marks(statement, phrases, sentence, reach)
         statement.headings = tuple(heading for at, heading in headings if at in reach)
+        statement.given_as_cause = _in_cause(statement.cue.start - 1, cues, sentence)
         statement.line_names = tuple(line_names(sentence, _past_bullets(sentence, statement.cue.stop)))
         # Stations before the cue belong to the statement before, if that can have any.
         own_from = statement.cue.start if n and main[n - 1].kind != "running" else start
@@ -110,12 +123,18 @@ def _cues(phrases: Mapping[str, Sequence[range]], sentence: Sentence) -> list[St
             if taken.isdisjoint(span) and not in_name:
                 cues.append(Statement(kind, span))
                 taken.update(span)
-    # In "shuttle buses will run between", it is not the trains that run.
-    said_of_buses = {
-        at for cue in cues if cue.kind == "buses" for at in range(cue.cue.stop, cue.cue.stop + 3)
-    }
-    cues = [cue for cue in cues if cue.kind != "running" or cue.cue.start not in said_of_buses]
-    return sorted(cues, key=lambda cue: cue.cue.start)
+    kept = [cue for cue in cues if cue.kind != "running" or not any(_runs(c, cue, sentence) for c in cues)]
+    return sorted(kept, key=lambda cue: cue.cue.start)
+
+
+def _runs(subject: Statement, running: Statement, sentence: Sentence) -> bool:
+    """In "shuttle buses will run between" and "no trains are running between", trains do not run."""
+    between = range(subject.cue.stop, running.cue.start)
+    if between.start > between.stop:
+        return False
+    if subject.kind == "buses":
+        return len(between) < 3
+    return subject.kind == "no_trains" and all(sentence.is_a(at, "fillers") for at in between)
 
 
 def _in_cause(at: int, cues: Sequence[Statement], sentence: Sentence) -> bool:
@@ -137,11 +156,13 @@ def _give(stretch: Stretch, cues: Sequence[Statement], sentence: Sentence) -> No
         elif after and not before:
             after.vague = True
         return
+    if after and _in_cause(after.cue.start - 1, cues, sentence):
+        after = None
     # "Trains run between A and B, and service between B and C is suspended."
     is_subject = after and all(sentence.is_a(n, "fillers") for n in range(stretch.span.stop, after.cue.start))
     follows_on = before and at <= before.cue.stop
     if owner := (after if is_subject and not follows_on else before) or after:
-        owner.stretches += [stretch, *(_carried_on(sentence, [stretch]) if owner.kind == "running" else [])]
+        owner.stretches += [stretch, *(_carried_on(sentence, [stretch]) if owner.kind in RUNNING else [])]
 
 
 def _carried_on(sentence: Sentence, stretches: Sequence[Stretch]) -> Iterator[Stretch]:

@@ -10,7 +10,7 @@ from busbridge.network.geometry import Place
 Heading = str | Place
 """A word such as "northbound", or the place that the trains head for."""
 _LONGEST_NAME = 8
-_COMPASS = ("north", "south", "east", "west", "in", "out")
+COMPASS = ("north", "south", "east", "west")
 
 
 class Headed(NamedTuple):
@@ -38,11 +38,11 @@ def without_bounds(sentence: Sentence) -> tuple[list[Token], list[Headed]]:
 def other_headings(sentence: Sentence, direction_words: Container[str]) -> list[Headed]:
     found = []
     for at, word in enumerate(sentence.words):
-        compass = word.endswith("bound") and word.removesuffix("bound") in _COMPASS
+        compass = word.endswith("bound") and word.removesuffix("bound") in (*COMPASS, "in", "out")
         if compass or (word in direction_words and not sentence.match(at)):
             found.append(Headed(at, word))
-        elif sentence.is_a(at, "towards") and sentence.station(at + 1):
-            name = Sentence(sentence.tokens[at + 1 :], sentence.context)
+        elif sentence.is_a(at, "towards") and sentence.station(start := at + 1 + sentence.is_a(at + 1, "to")):
+            name = Sentence(sentence.tokens[start : start + 2 * _LONGEST_NAME], sentence.context)
             found.append(Headed(at, _place(name) or name.words[0]))
     return found
 

@@ -46,6 +46,7 @@ class Sentence:
         self.tokens = tokens
         self.words = [token.word for token in tokens]
         self.context = context
+        self._matches: dict[int, Match | None] = {}
 
     def is_a(self, at: int, *kinds: str) -> bool:
         return 0 <= at < len(self.words) and not self.context.phrasebook.kinds_of(self.words[at]).isdisjoint(
@@ -57,11 +58,11 @@ class Sentence:
 
     def match(self, at: int) -> Match | None:
         """The name here, which may follow "the station of"."""
-        while (found := self.context.gazetteer.match(self.tokens, at, self.context.stations)) is None:
-            if not self.is_a(at, "articles", "station"):
-                return None
-            at += 1
-        return found
+        if at not in self._matches:
+            found = self.context.gazetteer.match(self.tokens, at, self.context.stations)
+            goes_on = found is None and self.is_a(at, "articles", "station")
+            self._matches[at] = self.match(at + 1) if goes_on else found
+        return self._matches[at]
 
     def station(self, at: int) -> Named | None:
         """None if nothing here looks like a name."""
@@ -147,7 +148,8 @@ class Sentence:
     def _next_in_list(self, end: int) -> Named | None:
         at = end + (self.word(end) == ",")
         at += self.is_a(at, "and")
-        following = self.station(at) if at > end else None
+        again = self.is_a(at, "at") and self.is_a(at - 1, "and") and self.match(at + 1) is not None
+        following = self.station(at + again) if at > end else None
         # An unknown name after a bare comma begins a new clause, unless the list goes on.
         if following and not following.stations and not self.is_a(at - 1, "and"):
             return following if self.word(following.end) == "," or self.is_a(following.end, "and") else None
@@ -168,7 +170,7 @@ class Sentence:
         return [choice for choice in choices if not self.context.tagged.isdisjoint(choice)]
 
     def _district(self, at: int) -> Point | None:
-        found = self.match(at) if self.word(at - 1) in (",", "in") else None
+        found = self.match(at) if self.word(at - 1) in (",", "(", "in") else None
         return found.area if found else None
 
     def _looks_like_name(self, at: int) -> bool:
@@ -186,13 +188,13 @@ class Sentence:
         return at + self.is_a(at, "station")
 
     def _past_aside(self, end: int) -> int:
-        """Past the half of a name that the timetable lacks, a note in brackets, or a district."""
+        """Past the half of a name that the timetable lacks, a note in brackets, bullets or a district."""
         at = end
         while at < min(end + _LONGEST_ASIDE, len(self.words)):
             attached = self.words[at] in JOINERS or self.is_a(at, "articles")
             if self.words[at] == "(" and ")" in self.words[at:]:
                 at = self.words.index(")", at) + 1
-            elif self.words[at] == ")" or self.is_a(at, "station"):
+            elif self.words[at][0] in ")[" or self.is_a(at, "station", "icons"):
                 at += 1
             elif self._district(at + 1) and (district := self.match(at + 1)):
                 at = district.end

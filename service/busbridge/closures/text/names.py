@@ -1,5 +1,6 @@
 """Station names as alerts write them: shortened, reordered, abbreviated or renamed."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from busbridge.settings.alerts import Profile
 
 JOINERS = frozenset("-/()")
 WHOLE_NAME, FIRST_PART, WHOLE_PART, SOME_WORDS = 3, 2, 1, 0
+_LONGEST_ABBREVIATION = 4
 _COMMON_WORDS = frozenset({"san", "sant", "new", "old", "park", "plaza", "bay", "city", "line"})
 
 
@@ -41,7 +43,9 @@ class Gazetteer:
     def __init__(self, network: Network, profile: Profile, phrasebook: Phrasebook) -> None:
         self._phrasebook = phrasebook
         self._short = {folded(word): folded(short) for word, short in profile.abbreviations.items()}
-        self._weak = _COMMON_WORDS | set(self._short.values())
+        self._weak = _COMMON_WORDS | {
+            short for short in self._short.values() if len(short) <= _LONGEST_ABBREVIATION
+        }
         self._short["&"] = "and"
         names = [self._name(station.name, (id_,)) for id_, station in network.stations.items()]
         for alias, meant in profile.aliases.items():
@@ -50,6 +54,12 @@ class Gazetteer:
             )
             names += [self._name(alias, ids)] if ids else []
         names += [self._name(area, (), Point(*where)) for area, where in profile.areas.items()]
+        self.shortened = {
+            folded(word)
+            for station in network.stations.values()
+            for word in re.findall(r"(\w+)\.", station.name)
+        }
+        """Words that the timetable's names write with a point."""
         self._with_word: dict[str, list[_Name]] = defaultdict(list)
         for name in names:
             for word in name.words:

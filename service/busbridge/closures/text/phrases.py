@@ -10,6 +10,8 @@ from busbridge.settings.alerts import Wording
 
 _GAP = "..."
 _GAP_WORDS = 4
+_LONG_GAP = "<any>"
+_LONG_GAP_WORDS = 18
 _SPECIAL = {"<line>": r"\[\w+\]", "<number>": r"\d[\d:]*(?:[ap]m)?"}
 _ENDS_GAP = ("between", "at", "causes", "and", "prepositions")
 
@@ -51,11 +53,12 @@ class Phrasebook:
     def _ends(self, phrase: Phrase, words: Sequence[str], at: int) -> Iterator[int]:
         if not phrase:
             yield at
-        elif phrase[0] == _GAP:
-            for skipped in range(at, min(at + _GAP_WORDS + 1, len(words))):
+        elif phrase[0] in (_GAP, _LONG_GAP):
+            most, stoppers = (_GAP_WORDS, _ENDS_GAP) if phrase[0] == _GAP else (_LONG_GAP_WORDS, ())
+            for skipped in range(at, min(at + most + 1, len(words))):
                 ends = list(self._ends(phrase[1:], words, skipped))
                 yield from ends
-                if ends or words[skipped] in ",:" or not self.kinds_of(words[skipped]).isdisjoint(_ENDS_GAP):
+                if ends or words[skipped] in ",:" or not self.kinds_of(words[skipped]).isdisjoint(stoppers):
                     return
         elif at < len(words) and _fits(phrase[0])(words[at]):
             yield from self._ends(phrase[1:], words, at + 1)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
+from busbridge.closures.text.headings import COMPASS
 from busbridge.closures.text.mentions import Named, Sentence
 from busbridge.closures.text.statement import OUTAGES, Statement
 from busbridge.closures.text.subjects import closed_stations
@@ -12,7 +13,9 @@ def find_places(
     statement: Statement, sentence: Sentence, phrases: Mapping[str, Sequence[range]], reach: Sequence[int]
 ) -> None:
     """`reach` is the words of the sentence that belong to the statement."""
-    if statement.stretches or statement.kind not in {*OUTAGES, "calling", "buses", "all_clear"}:
+    if statement.stretches or statement.kind not in {*OUTAGES, "calling", "buses", "ending", "all_clear"}:
+        return
+    if statement.kind == "no_trains" and _ends_short(statement, sentence, reach):
         return
     named = _listed(statement, sentence, reach)
     statement.stations = named.stations if named else ()
@@ -27,6 +30,18 @@ def find_places(
     statement.vague |= is_vague and not statement.stations and not statement.stretches
 
 
+def _ends_short(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> bool:
+    """Makes "no trains north of A" into "northbound trains end at A"."""
+    for at in reach:
+        if sentence.word(at) in COMPASS and sentence.word(at + 1) == "of" and at >= statement.cue.stop:
+            last = sentence.station_list(at + 2)
+            if last and last.stations and not statement.headings:
+                statement.kind, statement.stations = "ending", last.stations
+                statement.headings = (sentence.word(at) + "bound",)
+                return True
+    return False
+
+
 def _listed(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> Named | None:
     cue = statement.cue
     if statement.kind in ("closed", "not_stopping", "no_trains"):
@@ -34,14 +49,23 @@ def _listed(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> N
         if subject or statement.kind == "closed":
             return subject
     starts = [at + 1 for at in reach if at >= cue.stop and sentence.is_a(at, "at")]
+    if statement.kind == "ending":
+        return next(filter(None, map(sentence.station_list, [cue.stop, *starts])), None)
     if statement.kind != "no_trains" or sentence.is_a(cue.stop, "to"):
-        starts.insert(0, cue.stop + (sentence.word(cue.stop) == ":" or sentence.is_a(cue.stop, "to")))
+        starts.insert(0, _past_opener(sentence, cue.stop))
     # "At Central there are no trains", and "Trains run through Central without stopping".
     openers = ("at", "to") if statement.kind == "not_stopping" else ("at",)
     starts += [
         at + 1 for at in reach if at < cue.start and sentence.is_a(at, *openers) and sentence.match(at + 1)
     ]
     return next(filter(None, map(sentence.station_list, starts)), None)
+
+
+def _past_opener(sentence: Sentence, at: int) -> int:
+    """Past a colon, "to", "to/from" or "to or from"."""
+    if sentence.is_a(at, "to") and sentence.is_a(at + 2, "from") and not sentence.match(at + 1):
+        return at + 3
+    return at + (sentence.word(at) == ":" or sentence.is_a(at, "to"))
 
 
 def shuts_something_else(statement: Statement, sentence: Sentence) -> bool:

@@ -4,14 +4,16 @@ from dataclasses import dataclass, field
 
 from busbridge.closures.text.headings import Heading
 from busbridge.closures.text.mentions import Stretch
+from busbridge.network.model import Station
 
 OUTAGES = frozenset({"no_trains", "not_stopping", "closed", "express", "only_running"})
+RUNNING = frozenset({"running", "only_running", "in_sections"})
 
 
 @dataclass
 class Statement:
     kind: str
-    """The list in the profile's wording that its cue comes from."""
+    """The list in the profile's wording that its cue comes from, or `unknown` for a stretch with no cue."""
     cue: range
     """Where in the sentence the cue is."""
     stretches: list[Stretch] = field(default_factory=list)
@@ -23,6 +25,12 @@ class Statement:
     """The kinds of phrase that qualify it, such as `some_trains` and `maybe`."""
     headings: tuple[Heading, ...] = ()
     line_names: tuple[str, ...] = ()
+    given_as_cause: bool = False
+    """It is the background to something else, as in "During the closure between A and B"."""
+
+    @property
+    def destinations(self) -> list[Station]:
+        return [heading for heading in self.headings if isinstance(heading, Station)]
 
     @property
     def bare(self) -> bool:

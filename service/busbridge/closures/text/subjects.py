@@ -18,7 +18,7 @@ def closed_stations(sentence: Sentence, cue: range, reach: Sequence[int]) -> Nam
             # "Central Ticket Hall" starts like a station, but does not end like one.
             last = sentence.word(named.end - 1)
             if says_station or (
-                named.stations and (last == ")" or sentence.context.gazetteer.has_word(last))
+                named.stations and (last[-1] in ")]" or sentence.context.gazetteer.has_word(last))
             ):
                 return named
     return _after_cue(sentence, cue) or _the_station(sentence, subject_end)
@@ -39,8 +39,10 @@ def _subject(sentence: Sentence, at: int) -> Named | None:
 
 
 def _only(sentence: Sentence, between: range) -> bool:
-    """Whether nothing but "station" or "northbound platform" stands there."""
-    return all(sentence.is_a(n, "station", "platform") or sentence.word(n).endswith("bound") for n in between)
+    """Whether nothing but bullets, "station" or "northbound platform" stands there."""
+    return all(
+        sentence.is_a(n, "station", "platform") or sentence.word(n).endswith(("bound", "]")) for n in between
+    )
 
 
 def _after_cue(sentence: Sentence, cue: range) -> Named | None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ _ELISION = re.compile(r"\b([LlDd])['’](?=\w)")
 _DOTTED_TIME = re.compile(r"\b([ap])\.m\b\.?", re.I)
 _LINK = re.compile(r"https?://\S+")
 _SENTENCE_END = re.compile(r"\n|//|[;!?•|]|\.(?=\s|$)")
-_SHORTENED = re.compile(r"(?<![\w\]])(?:sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[a-z])$", re.I)
+_SHORTENED = re.compile(r"sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[a-z]")
+_LAST_WORD = re.compile(r"(?<![\w\]])\w+$")
 _NEXT_WORD = re.compile(r"\s+(\S{1,40})")
 
 
@@ -32,16 +33,20 @@ def tokens(text: str) -> list[Token]:
     return [_token(found) for found in _TOKEN.findall(_ELISION.sub(r"\1 ", text))]
 
 
-def sentences(text: str, in_name: Callable[[str, str], bool]) -> Iterator[list[Token]]:
-    """The point after "St" ends a sentence only before a capital, and not between two words of a name."""
+def sentences(
+    text: str, in_name: Callable[[str, str], bool], shortened: Container[str]
+) -> Iterator[list[Token]]:
+    """The point after "St" or a `shortened` word ends a sentence only before a capital, not in a name."""
     text = _DOTTED_TIME.sub(r"\1m", _LINK.sub("", text))
     start = 0
     for end in _SENTENCE_END.finditer(text):
-        short = end[0] == "." and _SHORTENED.search(text, max(start, end.start() - 4), end.start())
+        before = end[0] == "." and _LAST_WORD.search(text, max(start, end.start() - 12), end.start())
+        last = folded(before[0]) if before else ""
+        short = last in shortened or _SHORTENED.fullmatch(last)
         following = tokens(after[1]) if short and (after := _NEXT_WORD.match(text, end.end())) else []
         if short and following and following[0].word[0] != "[":
             word, proper = following[0]
-            if not proper or in_name(folded(short[0]), word):
+            if not proper or in_name(last, word):
                 continue
         yield tokens(text[start : end.start()])
         start = end.end()
