@@ -31,8 +31,9 @@ def test_a_saved_problem_solves_to_the_same_cost(demo, tmp_path):
 
 
 def test_the_sweep_is_a_table_and_a_plot(demo, tmp_path):
-    done = run(*demo[1], "--close", "C-2:atocha:Chamartin", "--sweep", "--plot", tmp_path / "sweep.svg")
+    done = run(*demo[1], "--close", "C-2:atocha:Cajal", "--sweep", "--plot", tmp_path / "sweep.svg")
     assert done.returncode == 0, done.stderr
+    assert "between Atocha and Ramón y Cajal" in done.stdout
     assert "Ask for" in done.stdout
     assert "Riders left over" in (tmp_path / "sweep.svg").read_text(encoding="utf-8")
 

@@ -8,7 +8,12 @@ from busbridge.fleet.sharing import in_proportion, split_fleet
 
 def split(costs, wants, buses, keep_going=lambda: True):
     curves = [{0: cost(0), want: cost(want)} for cost, want in zip(costs, wants, strict=True)]
-    return split_fleet(curves, buses, lambda n, share: (share, costs[n](share)), keep_going)
+
+    def measure(n, share):
+        used = min(share, wants[n])
+        return used, costs[n](used)
+
+    return split_fleet(curves, buses, measure, keep_going)
 
 
 def test_whole_shares_add_up():

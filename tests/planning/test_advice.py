@@ -32,7 +32,7 @@ def test_full_kerbs_are_named_as_the_reason_why_more_would_not_help(tmp_path):
 
 def test_no_fleet_is_a_plan_that_says_so(tmp_path):
     (plan,) = planned(World(tmp_path), 0).plans
-    assert (plan.buses, plan.no_bus_reason) == (0, "Too few buses are free to run a line.")
+    assert (plan.buses, plan.no_bus_reason) == (0, "Buses would help, but too few can be spared.")
 
 
 def test_the_figures_add_up(tmp_path):

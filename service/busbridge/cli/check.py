@@ -12,7 +12,6 @@ from busbridge.cli import options
 from busbridge.cli.output import console
 from busbridge.cli.views.tables import table
 from busbridge.errors import InputError
-from busbridge.settings.feed import is_url
 from busbridge.settings.root import load_settings
 from busbridge.timetable.load import load_network
 
@@ -31,13 +30,12 @@ def check(
     as_json: options.AsJson = False,
 ) -> None:
     """Check that the timetable, settings, demand, fleet and alert feed fit together. Exits 1 if not."""
-    feed = alerts if alerts is None or is_url(alerts) else str(Path(alerts).absolute())
     flags = {
         "gtfs": gtfs,
         "profile": profile,
         "demand.file": demand,
         "fleet.file": fleet,
-        "feed.source": feed,
+        "feed.source": options.feed_source(alerts),
     }
     settings = options.one_network(load_settings(config, flags), network_id)
     if settings.gtfs is None:

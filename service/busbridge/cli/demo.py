@@ -22,7 +22,10 @@ from busbridge.demo.outage import CLOSED, snapshot
 from busbridge.planning.incidents import incidents_at
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
+from busbridge.runtime.logs import configure_logs
+from busbridge.runtime.signals import stop_on_signal
 from busbridge.settings.root import Settings, load_settings
+from busbridge.solver.anytime import warm_up
 
 
 def demo(
@@ -54,12 +57,14 @@ def demo(
         flags |= {"feed.source": str(folder / "feed.pb"), "feed.interval_s": 1}
         flags |= {"service.state_dir": folder / "state", "service.log_level": "warning"}
         settings = load_settings(config, flags, defaults=load_settings(write_demo(folder)))
+        configure_logs(settings.service)
         _plan_once(settings, as_json)
         if board:
             _play_on_board(settings, folder / "feed.pb", token, pace)
 
 
 def _plan_once(settings: Settings, as_json: bool) -> None:
+    warm_up()
     planner, now = Planner.load(settings), datetime.now(UTC)
     readings = planner.reader.read(decode_snapshot(snapshot(now, CLOSED), "the demo's alerts"))
     done = plan_with_progress(planner, PlanRequest(incidents_at(settings.network_id, readings, now), now))
@@ -76,7 +81,7 @@ def _play_on_board(settings: Settings, feed: Path, token: str, pace_s: float) ->
     """At a terminal the outage repeats until Ctrl-C; elsewhere it plays once, so that a script ends."""
     from busbridge.runtime.wiring import run
 
-    out, stop, watched = console(stderr=True), threading.Event(), sys.stdout.isatty()
+    out, stop, watched = console(stderr=True), stop_on_signal(), sys.stdout.isatty()
 
     def on_ready(url: str) -> None:
         out.print(f"\nThe board is at {url}/#token={token}", style="bold", soft_wrap=True)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from busbridge.errors import InputError
+from busbridge.settings.feed import is_url
 from busbridge.settings.root import NetworkSettings, Settings
 
 Config = Annotated[
@@ -23,6 +24,11 @@ WorkLimit = Annotated[
     int | None, typer.Option("--work-limit", help="Stop by work done, so that runs repeat.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def feed_source(given: str | None) -> str | None:
+    """A file named by a flag counts from the working folder and not from the settings file's."""
+    return given if given is None or is_url(given) else str(Path(given).absolute())
 
 
 def one_network(settings: Settings, network_id: str | None) -> NetworkSettings:

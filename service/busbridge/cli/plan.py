@@ -22,7 +22,9 @@ from busbridge.planning.request import PlanRequest, Round
 from busbridge.planning.sweep import Sweep, sweep_fleet
 from busbridge.planning.what_if import supposed_closure
 from busbridge.problem.model import Problem
+from busbridge.runtime.logs import configure_logs
 from busbridge.settings.root import load_settings
+from busbridge.solver.anytime import warm_up
 
 
 def plan(
@@ -58,9 +60,12 @@ def plan(
         "fleet.buses": buses,
     }
     flags |= {"solver.budget_s": budget, "solver.seed": seed, "solver.work_limit": work_limit}
-    settings = options.one_network(load_settings(config, flags), network)
+    everything = load_settings(config, flags)
+    configure_logs(everything.service)
+    settings = options.one_network(everything, network)
     if alerts is None and not close:
         raise InputError("--alerts", "give a feed, or suppose a closure with --close ROUTE:FROM:TO")
+    warm_up()
     with console(stderr=True).status("Reading the timetable"):
         planner = Planner.load(settings)
     moment = _moment(at, planner.network.timezone)

@@ -1,15 +1,14 @@
 """`busbridge serve`."""
 
-import signal
-import threading
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from busbridge.cli.options import Budget, Buses, Config, Gtfs, ProfileName
+from busbridge.cli.options import Budget, Buses, Config, Gtfs, ProfileName, feed_source
 from busbridge.errors import InputError
 from busbridge.runtime.logs import configure_logs
+from busbridge.runtime.signals import stop_on_signal
 from busbridge.runtime.wiring import run
 from busbridge.settings.root import load_settings
 
@@ -41,7 +40,7 @@ def serve(
         "gtfs": gtfs,
         "profile": profile,
         "kafka.servers": kafka,
-        "feed.source": alerts,
+        "feed.source": feed_source(alerts),
         "fleet.buses": buses,
         "fleet.file": fleet,
         "demand.file": demand,
@@ -56,8 +55,4 @@ def serve(
             "--alerts", "with Kafka, alerts come from the topic: `busbridge relay` puts them there"
         )
     configure_logs(settings.service)
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        # Not set by the handler itself, which may have interrupted a wait that holds the event's lock.
-        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
-    run(settings, stop)
+    run(settings, stop_on_signal())

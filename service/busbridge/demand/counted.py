@@ -10,10 +10,11 @@ from busbridge.demand.counts import ANYWHERE, Counts, Pair
 from busbridge.demand.gravity import distribute
 from busbridge.demand.profile import Profile
 from busbridge.demand.source import Trips
+from busbridge.files.times import DayType
 from busbridge.network.area import Area, Floats
 from busbridge.network.hours import Hour, hours_between
 from busbridge.plan.assumption import Assumption
-from busbridge.settings.situation import DayType, DemandSettings
+from busbridge.settings.situation import DemandSettings
 
 _DAY_SIZE = {"weekday": 1, "saturday": 0.55, "sunday": 0.4}
 """A day's trips over a weekday's, for a type of day that the file lacks."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from busbridge.files.table import Table
-from busbridge.settings.situation import DayType
+from busbridge.files.times import DayType
 
 
 class When(NamedTuple):

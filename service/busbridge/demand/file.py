@@ -10,11 +10,11 @@ from busbridge.demand.matching import Matcher
 from busbridge.demand.matrix import read_matrix
 from busbridge.errors import InputError
 from busbridge.files.table import Table, pick_sheet, read_tables
-from busbridge.files.times import days_in
+from busbridge.files.times import DayType, days_in
 from busbridge.network.lookup import StationLookup
 from busbridge.network.model import Network
 from busbridge.plan.words import listed
-from busbridge.settings.situation import DayType, DemandSettings
+from busbridge.settings.situation import DemandSettings
 
 
 def read_counts(path: Path, network: Network, lookup: StationLookup, settings: DemandSettings) -> Counts:

@@ -10,10 +10,10 @@ from busbridge.demand.matching import is_total
 from busbridge.errors import InputError
 from busbridge.files.numbers import parse_number
 from busbridge.files.table import HEADER_ROWS, Record, Table, heading_key
-from busbridge.files.times import date_readings, days_in, hours_in, split_time
+from busbridge.files.times import DayType, date_readings, days_in, hours_in, split_time
 from busbridge.network.hours import day_type
 from busbridge.plan.words import listed
-from busbridge.settings.situation import DayType, DemandSettings
+from busbridge.settings.situation import DemandSettings
 
 Header = tuple[int, dict[str, int]]
 """Its line, 0 if the file has none, and the position of each column."""

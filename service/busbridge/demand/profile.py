@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from busbridge.demand.gravity import ratio
+from busbridge.files.times import DayType
 from busbridge.network.area import Area, Floats
 from busbridge.network.hours import Hour
-from busbridge.settings.situation import DayType, DemandSettings
+from busbridge.settings.situation import DemandSettings
 
 _TIDE = {5: 1, 6: 1, 7: 1, 8: 1, 9: 0.8, 10: 0.4, 15: -0.4, 16: -0.8, 17: -1, 18: -1, 19: -0.6}
 """By weekday hour, how strongly trips head for the centre, or away from it."""

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Collection
 from datetime import date, datetime
+from typing import Literal
 
-from busbridge.settings.situation import DayType
+DayType = Literal["weekday", "saturday", "sunday"]
 
 _CLOCK = re.compile(r"(\d{1,2})(?:[:.h](\d\d)?)?(?::\d\d(?:\.\d+)?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _RANGE = re.compile(r"\s*(?:-|–|—|\bto\b)\s*")

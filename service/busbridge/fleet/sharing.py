@@ -26,22 +26,23 @@ def split_fleet(
 ) -> list[int]:
     """The shares of least total cost.
 
-    Each curve starts with its cost at no buses and at all it could use. `measure(incident, share)` gives
-    the buses used and the cost at a share. That takes a solve, so it is asked only near the split that
-    the curves so far suggest, in ever smaller steps.
+    Each curve starts with its cost at no buses and at all that it seemed able to use.
+    `measure(incident, share)` gives the buses used and the cost at a share. That takes a solve, so it is
+    asked only near the split that the curves so far suggest, in ever smaller steps. It is asked beyond a
+    curve's end too, since a short solve can miss a use for buses.
     """
     asked = {(n, share) for n, curve in enumerate(curves) for share in curve}
     shares = in_proportion([max(curve) for curve in curves], buses)
     reach = 0.0
     while True:
         for n, curve in enumerate(curves):
-            step = round(reach * max(curve))
-            for share in (shares[n], shares[n] - step, shares[n] + step):
-                if 0 < share < max(curve) and (n, share) not in asked and (not reach or keep_going()):
+            step = round(reach * max(*curve, buses / len(curves)))
+            for share in (shares[n], shares[n] + step, shares[n] - step):
+                if 0 < share <= buses and (n, share) not in asked and (not reach or keep_going()):
                     asked.add((n, share))
                     used, cost = measure(n, share)
                     curve[used] = min(cost, curve.get(used, cost))
-        reach = reach / 2 if reach else 0.3
+        reach = reach * 0.6 if reach else 0.5
         if reach < 0.01 or not keep_going():
             return _cheapest(curves, buses)
         shares = _cheapest([_filled_in(curve) for curve in curves], buses)

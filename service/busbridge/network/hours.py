@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from busbridge.settings.situation import DayType
+from busbridge.files.times import DayType
 
 
 @dataclass(frozen=True)

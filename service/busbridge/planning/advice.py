@@ -8,6 +8,8 @@ from busbridge.planning.effort import Effort
 from busbridge.planning.job import Attempt, packets_of, runs_of
 
 EXTRA_BUSES = 10
+_NO_GAIN = 0.001
+"""A smaller share of the cost is not worth asking for buses."""
 
 
 def summary(plan: Plan) -> str:
@@ -32,8 +34,10 @@ def summary(plan: Plan) -> str:
 def why_no_buses(attempt: Attempt, riders: PlanRiders, more: Attempt | None) -> str:
     if riders.total < 1:
         return "Nobody is displaced in this period."
-    if more.buses if more else not attempt.problem.packets and riders.left_over >= 1:
-        return "Too few buses are free to run a line."
+    if more is None:
+        return "No line is chosen yet; the final plan may have some."
+    if more.buses:
+        return "Buses would help, but too few can be spared."
     displaced = counted(riders.total, "displaced rider")
     if riders.by_rail >= max(riders.on_foot, riders.left_over):
         return (
@@ -53,14 +57,15 @@ def with_more_buses(attempt: Attempt, effort: Effort, share: float) -> Attempt:
         return attempt
     larger = problem.model_copy(update={"packets": problem.packets + extra})
     more = Attempt(larger, effort.solve(larger, share, start=runs_of(best)), attempt.packet_size)
-    return more if packets_of(more.result.best) > problem.packets and more.cost < attempt.cost else attempt
+    helps = packets_of(more.result.best) > problem.packets and more.cost < (1 - _NO_GAIN) * attempt.cost
+    return more if helps else attempt
 
 
 def more_buses(attempt: Attempt, more: Attempt, plan: Plan) -> MoreBuses:
     saved = attempt.cost - more.cost
     carried = attempt.result.best.riders.left_over - more.result.best.riders.left_over
     if more is attempt and plan.short_of_buses and not any(limit.kind == "kerb" for limit in plan.binding):
-        text = "Every bus is in use, and no gain from more was found in the time allowed."
+        text = "Every bus is in use, but no real gain from more was found in the time allowed."
     elif more is attempt:
         text = f"More buses would not help: {_what_holds(plan.binding, plan)}."
     else:

@@ -5,12 +5,11 @@ from datetime import datetime
 
 from busbridge.fleet.sharing import Curve, split_fleet
 from busbridge.planning.effort import Effort
-from busbridge.planning.job import Job, blaming
-from busbridge.solver.pricing import price
+from busbridge.planning.job import Job
 
 _PACKET_SIZES = (1, 2, 3)
-_SHARE_OF_BUDGET = 0.4
-_SOLVES_EACH = 8
+_SHARE_OF_BUDGET = 0.6
+_SOLVES_EACH = 14
 _CAN_WAIT = 1e-3
 """The weight of a closure whose buses need not leave yet: it gets only those that others can spare."""
 
@@ -25,34 +24,36 @@ def choose_packet_size(job: Job, buses: int, effort: Effort, share: float) -> No
 class Allotter:
     """Short solves show what each incident would do with a given number of buses."""
 
-    def __init__(self, buses: int, incidents: int, effort: Effort, urgent_until: datetime) -> None:
+    def __init__(self, buses: int, effort: Effort, urgent_until: datetime) -> None:
         self._buses = buses
         self._effort = effort
         self._urgent_until = urgent_until
-        self._stop_at = effort.left * (1 - _SHARE_OF_BUDGET)
-        self._share = effort.left * _SHARE_OF_BUDGET / (_SOLVES_EACH * incidents)
-        self._wants: dict[str, tuple[int, float]] = {}
+        self._allowed = effort.left * _SHARE_OF_BUDGET
+        self._stop_at = effort.left - self._allowed
+        self._curves: dict[str, Curve] = {}
 
-    def wanted(self, job: Job) -> int:
-        """The buses that it would use if it had the fleet to itself."""
-        if job.id not in self._wants:
-            self._wants[job.id] = self._measure(job, self._buses, 2 * self._share)
-        return self._wants[job.id][0]
+    def wanted(self, jobs: Sequence[Job]) -> list[int]:
+        """The buses that each would use if it had the fleet to itself."""
+        for job, share in zip(jobs, self._solve_shares(jobs), strict=True):
+            if job.id not in self._curves:
+                used, cost = self._measure(job, self._buses, 3 * share)
+                self._curves[job.id] = {0: job.cost_without_buses * self._weight(job), used: cost}
+        return [max(self._curves[job.id]) for job in jobs]
 
     def split(self, jobs: Sequence[Job], buses: int) -> list[int]:
-        if sum(wants := [self.wanted(job) for job in jobs]) <= buses:
+        if sum(wants := self.wanted(jobs)) <= buses:
             return wants
+        shares = self._solve_shares(jobs)
         return split_fleet(
-            [self._curve(job) for job in jobs],
+            [self._curves[job.id] for job in jobs],
             buses,
-            lambda n, share: self._measure(jobs[n], share, self._share),
+            lambda n, given: self._measure(jobs[n], given, shares[n]),
             lambda: self._effort.left > self._stop_at,
         )
 
-    def _curve(self, job: Job) -> Curve:
-        with blaming(job.id):
-            without = price(job.problem(0), {}).cost.total
-        return dict([(0, without * self._weight(job)), self._wants[job.id]])
+    def _solve_shares(self, jobs: Sequence[Job]) -> list[float]:
+        total = sum(job.claim for job in jobs)
+        return [self._allowed / _SOLVES_EACH * job.claim / total for job in jobs]
 
     def _measure(self, job: Job, buses: int, share: float) -> tuple[int, float]:
         attempt = job.attempt(buses, self._effort, share)

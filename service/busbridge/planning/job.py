@@ -1,9 +1,11 @@
 """One incident within a round: its problem at any fleet size, and the solves tried so far."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC
+from functools import cached_property
 
 from busbridge.closures.incident import Incident
 from busbridge.plan.model import Plan
@@ -13,6 +15,7 @@ from busbridge.problem.model import Problem
 from busbridge.problem.solution import Result, Solution
 from busbridge.settings.planning import FleetSettings
 from busbridge.situation.model import Situation
+from busbridge.solver.pricing import price
 
 
 class IncidentFailed(Exception):
@@ -82,14 +85,22 @@ class Job:
         assert self.situation.problem is not None
         return self.situation.problem
 
-    @property
+    @cached_property
     def stake(self) -> float:
-        """Passenger minutes lost per minute if everyone gives up: a first measure of its size."""
-        problem = self.base
-        trips = ((a, b, riders) for a, row in problem.demand.items() for b, riders in row.items() if a != b)
-        return (
-            sum(riders * problem.give_up_min[a][b] for a, b, riders in trips if riders) / problem.horizon_min
-        )
+        """What each minute without buses costs its riders: a first measure of its size."""
+        with blaming(self.id):
+            return price(self.base, {}).cost.total / self.base.horizon_min
+
+    @property
+    def claim(self) -> float:
+        """On the budget. It grows slowly with the stake, as even a small problem takes time to search."""
+        return math.sqrt(self.stake) + 1
+
+    @property
+    def cost_without_buses(self) -> float:
+        """Taking the present ones away included."""
+        moves = self._move_penalty * self.previous.buses if self.previous else 0
+        return self.stake * self.base.horizon_min + moves
 
     def problem(self, buses: int) -> Problem:
         size = self.packet_size

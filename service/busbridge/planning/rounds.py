@@ -135,8 +135,8 @@ class Rounds:
         if len(jobs) <= 1 and not rivals:
             return dict.fromkeys(jobs, free)
         urgent_until = self._at + self._settings.fleet.lead_time
-        allotter = Allotter(self._pool.size, len(jobs) + len(rivals), effort, urgent_until)
-        spare = free - sum(allotter.wanted(job) for job in jobs)
+        allotter = Allotter(self._pool.size, effort, urgent_until)
+        spare = free - sum(allotter.wanted(jobs))
         if spare >= 0:
             rivals = {
                 k: p for k, p in rivals.items() if p.short_of_buses and p.buses + spare > p.buses_available
@@ -157,7 +157,7 @@ class Rounds:
             buses = shares[job] + spare
             self._prepare(job, min(job.tried[-1].buses, buses) if job.tried else buses, jobs, outcomes)
             left = effort.left - effort.share_of(_RESERVE_S, at_most=0.1)
-            share = left * len(job.base.lines) / max(sum(len(later.base.lines) for later in jobs[n:]), 1)
+            share = left * job.claim / sum(later.claim for later in jobs[n:])
             plenty = job.tried and max(tried.buses for tried in job.tried) + 2 * EXTRA_BUSES <= buses
             what_if = share * _WHAT_IF_SHARE * (0.2 if plenty else 1)
             attempt = job.attempt(buses, effort, share - what_if, prove=True)

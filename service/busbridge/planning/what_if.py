@@ -36,7 +36,8 @@ def _routes(network: Network, name: str) -> list[str]:
 
 
 def _station(network: Network, name: str, served: set[str]) -> str:
-    """Of stations with one name, the one on the route."""
-    lookup = StationLookup(network)
-    on_route = [station for station in lookup.matches(name) if station in served]
+    """Of stations with one name, the one on the route. Part of a name will do if it fits just one there."""
+    lookup, words = StationLookup(network), set(words_of(name))
+    fitting = lookup.matches(name) or [s for s in served if words <= set(words_of(network.stations[s].name))]
+    on_route = [station for station in fitting if station in served]
     return on_route[0] if len(on_route) == 1 else lookup.one(name, _SOURCE)

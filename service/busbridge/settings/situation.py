@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, AnyHttpUrl, Field
 
+from busbridge.files.times import DayType
 from busbridge.settings.base import FilePath, Section
 
-DayType = Literal["weekday", "saturday", "sunday"]
 DemandColumn = Literal["origin", "destination", "station", "trips", "hour", "date", "day"]
 
 
