@@ -80,7 +80,7 @@ def test_relay_once_names_a_broker_that_is_away(tmp_path):
 
 
 def test_replay_sends_all_the_captures_in_order_or_none(broker, topic, tmp_path):
-    large = feed(alert("3", description=os.urandom(1_200_000).hex()))
+    large = feed(*(alert(str(number), description=os.urandom(3000).hex()) for number in range(400)))
     for name, body in (("9.pb", FIRST), ("10.pb", large), ("11.pb", b"<html>")):
         (tmp_path / name).write_bytes(body)
     flags = ("--kafka", broker.address, "--network", "east", "--interval", 0)

@@ -11,7 +11,7 @@ import typer
 from busbridge.cli.options import Config, NetworkId
 from busbridge.errors import InputError
 from busbridge.feeds.relay import Relay
-from busbridge.feeds.sender import AlertSender
+from busbridge.runtime.alert_sender import AlertSender
 from busbridge.runtime.logs import configure_logs
 from busbridge.settings.root import NetworkSettings, Settings, load_settings
 

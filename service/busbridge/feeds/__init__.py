@@ -1,1 +1,1 @@
-"""Fetching an agency's alerts, and sending them to the alerts topic."""
+"""Polling an agency's alerts, and reading saved ones."""

@@ -7,8 +7,8 @@ from kafka import KafkaAdminClient, KafkaProducer
 from kafka.errors import KafkaError
 
 from busbridge.errors import InputError
+from busbridge.runtime.kafka_clients import close_producer, open_producer
 from busbridge.runtime.kafka_config import client_options
-from busbridge.runtime.kafka_store import close_producer, open_producer
 from busbridge.runtime.kafka_topics import ensure_topics
 from busbridge.settings.service import KafkaSettings
 
