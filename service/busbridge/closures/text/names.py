@@ -69,7 +69,7 @@ class Gazetteer:
         """The stations in `among`, or the district, whose name best fits the words from `start`."""
         if start >= len(sentence):
             return None
-        names = self._with_word.get(self._plain(sentence[start].word), [])
+        names = self._candidates(sentence, start)
         ours = [
             (found, name)
             for name in names
@@ -105,6 +105,16 @@ class Gazetteer:
 
     def has_word(self, word: str) -> bool:
         return self._plain(word) in self._with_word
+
+    def _candidates(self, sentence: Sequence[Token], start: int) -> list[_Name]:
+        """A word such as "St" is in hundreds of names, and begins only those that have the next word too."""
+        first = self._plain(sentence[start].word)
+        names = self._with_word.get(first, [])
+        if first not in self._weak:
+            return names
+        later = (token.word for token in sentence[start + 1 :])
+        second = self._plain(next((w for w in later if w not in JOINERS and not self._is_small(w)), ""))
+        return [name for name in names if second in name.words or len(name.words) == 1]
 
     def _name(self, text: str, stations: tuple[str, ...], where: Point | None = None) -> _Name:
         words = [self._plain(token.word) for token in tokens(text) if not self._is_small(token.word)]
