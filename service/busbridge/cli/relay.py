@@ -1,18 +1,17 @@
 """`busbridge relay`."""
 
-import signal
-import threading
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import closing
 from typing import Annotated
 
 import typer
 
-from busbridge.cli.options import Config, NetworkId
+from busbridge.cli.options import Config, NetworkId, feed_source
 from busbridge.errors import InputError
 from busbridge.feeds.relay import Relay
 from busbridge.runtime.alert_sender import AlertSender
 from busbridge.runtime.logs import configure_logs
+from busbridge.runtime.signals import stop_on_signal
 from busbridge.settings.root import NetworkSettings, Settings, load_settings
 
 Kafka = Annotated[str | None, typer.Option("--kafka", metavar="HOST:PORT", help="The Kafka brokers.")]
@@ -30,7 +29,7 @@ def relay(
 ) -> None:
     """Poll an agency's alerts onto the alerts topic. Put its API key in BUSBRIDGE_FEED__API_KEY."""
     flags = {
-        "feed.source": alerts,
+        "feed.source": feed_source(alerts),
         "feed.interval_s": interval,
         "kafka.servers": kafka,
         "network_id": network,
@@ -67,9 +66,7 @@ def _poll_each(relays: list[Relay]) -> None:
 
 def _run_until_signalled(relays: list[Relay]) -> None:
     """A bug in one relay ends the process, which is then restarted, so that no feed dies unseen."""
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
+    stop = stop_on_signal()
     with ThreadPoolExecutor(len(relays)) as pool:
         ended, _ = wait([pool.submit(each.run, stop) for each in relays], return_when=FIRST_EXCEPTION)
         stop.set()

@@ -83,7 +83,7 @@ class Issuer:
                 "network_id": self.settings.network_id,
                 "incident_id": incident.id,
                 "alert_ids": incident.alert_ids,
-                "title": describe(situation.closures or incident.closures, self.network),
+                "title": describe(situation.closures, self.network),
                 "headline": incident.headline,
                 "closures": situation.closures,
                 "agency_name": self.network.agency_name,

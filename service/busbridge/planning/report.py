@@ -1,6 +1,7 @@
 """A solved problem into a plan. Places, times and buses are added by whoever knows them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import combinations
 
 from busbridge.plan.assumption import Assumption
 from busbridge.plan.codes import with_codes
@@ -36,7 +37,14 @@ def report(
         all_stops=figures.baseline(attempt),
         binding=tuple(binding(attempt, more, lines, stations)),
         solve=figures.solve_report(attempt, seconds),
-        assumptions=tuple(Assumption(topic="solver", text=note) for note in attempt.result.notes),
+        assumptions=tuple(_assumptions(attempt, lines)),
     )
     more_buses = advice.more_buses(attempt, more, plan) if more else None
     return plan.model_copy(update={"summary": advice.summary(plan), "more_buses": more_buses})
+
+
+def _assumptions(attempt: Attempt, lines: Sequence[PlanLine]) -> Iterator[Assumption]:
+    if any(len(set(a.stops) & set(b.stops)) > 1 for a, b in combinations(lines, 2)):
+        text = "Riders are queued by line. If all take the first bus, stations further on may get no room."
+        yield Assumption(topic="kerbs", text=text)
+    yield from (Assumption(topic="solver", text=note) for note in attempt.result.notes)

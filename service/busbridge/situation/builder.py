@@ -7,6 +7,7 @@ from pathlib import Path
 
 from busbridge.closures.incident import Incident
 from busbridge.closures.model import Closure
+from busbridge.closures.words import describe
 from busbridge.demand.load import load_demand
 from busbridge.network.geometry import Place
 from busbridge.network.hours import Hour, hours_between
@@ -72,7 +73,9 @@ class SituationBuilder:
         bridge = choose_bridge(found, list(map(tuple, running)), self._roads, hours, self._rules)
         places = [self._network.stations[station] for station in bridge.stations]
         drives = self._roads.between(places, places, hours)
-        return with_problem(situation, incident.id, found, bridge, drives, self._rules)
+        return with_problem(
+            situation, describe(situation.closures, self._network), found, bridge, drives, self._rules
+        )
 
     def drive_min(
         self, origins: Sequence[Place], destinations: Sequence[Place], at: datetime

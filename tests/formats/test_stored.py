@@ -1,0 +1,62 @@
+"""What a release has stored opens whole in every later one. Add a folder for a new version; never edit one.
+
+The samples come from the demo's invented network.
+"""
+
+import gzip
+import json
+import shutil
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from busbridge.errors import InputError
+from busbridge.files.documents import parse_document
+from busbridge.runtime.local_store import Database
+from busbridge.runtime.stored import unpack
+from tests.generated.schemas import MODELS
+
+HERE = Path(__file__).parent
+SAMPLES = sorted(HERE.glob("v*/*.json"))
+
+
+def opened(name, text):
+    return (
+        unpack(gzip.compress(text.encode()), name)
+        if name == "state"
+        else parse_document(MODELS[name], text, name)
+    )
+
+
+def only_what_was_stored(now, stored):
+    """A later release may add fields."""
+    if isinstance(stored, dict):
+        return {key: only_what_was_stored(now[key], value) for key, value in stored.items()}
+    if isinstance(stored, list):
+        return [only_what_was_stored(*pair) for pair in zip(now, stored, strict=True)]
+    return now
+
+
+def test_every_stored_format_has_a_sample():
+    assert {path.stem for path in SAMPLES} == {"state"} | {
+        n for n, m in MODELS.items() if "version" in m.model_fields
+    }
+
+
+@pytest.mark.parametrize("path", SAMPLES, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_it_opens_whole_and_a_newer_version_is_refused(path):
+    text = path.read_text(encoding="utf-8")
+    stored = json.loads(text)
+    assert only_what_was_stored(opened(path.stem, text).model_dump(mode="json"), stored) == stored
+    with pytest.raises(InputError, match="version"):
+        opened(path.stem, json.dumps(stored | {"version": 99}))
+
+
+def test_the_local_store_keeps_its_plan_and_the_dispatchers_count(tmp_path):
+    shutil.copy(HERE / "v1" / "busbridge.sqlite", tmp_path)
+    with closing(Database(tmp_path)) as database:
+        state, documents = database.state("madrid-demo"), database.documents()
+    ((incident_id, plan),) = state.plans().items()
+    assert state.buses == len(plan.assignments) == 5
+    assert documents["plans", incident_id] == plan
