@@ -23,7 +23,7 @@ TRIPS = {("A", "G"): 900, ("G", "A"): 700, ("C", "G"): 200, ("P", "V"): 600, ("V
 class World:
     """Plans as the service would, and checks after every message that no bus is in two plans."""
 
-    def __init__(self, folder, fleet_rows=None, trips=TRIPS, **sections):
+    def __init__(self, folder, fleet_rows=None, trips=TRIPS, work=400, **sections):
         lines = [Line("R", "A B C D E F G"), Line("S", "P Q D U V"), Line("T", "W X Y Z")]
         rows = [f"{a},{b},{riders}" for (a, b), riders in trips.items()]
         (folder / "od.csv").write_text("\n".join(["origin,destination,trips", *rows]))
@@ -35,7 +35,7 @@ class World:
                 gtfs=write_gtfs(folder / "gtfs", lines, places=PLACES),
                 demand={"file": folder / "od.csv", "period": "hour", "no_show_share": 0},
                 roads={"weekday_traffic": [1.4] * 24},
-                solver={"work_limit": 400, "budget_s": 200},
+                solver={"work_limit": work, "budget_s": 200},
                 **sections,
             )
         )
