@@ -22,6 +22,8 @@ from tests.support.scorer import score
 from tests.support.shared import ROOT, SHARED
 
 FOLDER = SHARED / "benchmarks"
+LARGEST = "generated-40"
+"""It gets one seed, as the scorer takes about a minute over each of its plans."""
 GENERATED = {
     "generated-10-branched": {"seed": 13, "stations": 10, "lines": 80, "packets": 70, "branches": 2},
     "generated-16-scarce": {
@@ -31,7 +33,7 @@ GENERATED = {
         "packets": 50,
         "riders_per_packet": 200,
     },
-    "generated-40": {"seed": 18, "stations": 40, "lines": 400, "packets": 500, "riders_per_packet": 40},
+    LARGEST: {"seed": 18, "stations": 40, "lines": 400, "packets": 500, "riders_per_packet": 40},
 }
 
 
@@ -57,7 +59,7 @@ def scored(name, lines):
 def schedule(name, options):
     yield ALL_STOPS, LONG_S, 0
     for budget_s in (SHORT_S, LONG_S):
-        yield from ((SOLVER, budget_s, seed) for seed in range(options.seeds))
+        yield from ((SOLVER, budget_s, seed) for seed in range(1 if name == LARGEST else options.seeds))
         if options.baselines and name not in GENERATED:
             yield from ((method, budget_s, 0) for method in (COLD, PAPER))
 
@@ -96,7 +98,7 @@ def main():
         or min(trial.cost for key, some in trials.items() if key[0] == name for trial in some)
         for name in names
     }
-    print(f"Cost above the reference; the worst of {options.seeds} seeds.\n")
+    print(f"Cost above the reference; the worst of {options.seeds} seeds ({LARGEST}: one).\n")
     print(report.solver_table(trials, references), report.summary(trials), sep="\n\n")
     if options.baselines:
         print(

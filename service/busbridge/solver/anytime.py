@@ -21,7 +21,6 @@ from busbridge.solver.instance import Instance
 from busbridge.solver.limits import check_size
 from busbridge.solver.pool import POOL
 from busbridge.solver.progress import Progress
-from busbridge.solver.standard import is_large
 from busbridge.solver.tasks import Brief, Finding
 
 WRAP_UP_S = 0.03
@@ -88,7 +87,7 @@ def _has_choice(instance: Instance) -> bool:
 
 def _begin(brief: Brief, crew: Crew, enough_at: float, cancelled: Callable[[], bool]) -> Floor:
     """The workers set off at once, but on a large problem they do better to start from the floor."""
-    wanted, large = _has_choice(brief.instance), is_large(brief.instance)
+    wanted, large = _has_choice(brief.instance), brief.instance.large
     if wanted and large:
         warm_up()
     elif wanted:
@@ -118,7 +117,7 @@ def _improvements(
         )
 
     def batches() -> Iterator[list[Finding]]:
-        if timed and crew.starting and not is_large(brief.instance):
+        if timed and crew.starting and not brief.instance.large:
             yield from ([finding] for finding in stand_in(brief, lambda: over() or not crew.starting))
         while not over():
             yield crew.findings(brief.deadline)

@@ -11,7 +11,7 @@ from busbridge.solver.allowance import Allowance, SpentError
 from busbridge.solver.backends import BackEndError
 from busbridge.solver.flow import Design
 from busbridge.solver.routing import Router, without_buses
-from busbridge.solver.standard import is_large, standard_designs
+from busbridge.solver.standard import standard_designs
 from busbridge.solver.tasks import Brief, Finding, Task
 
 GRACE_S = 0.1
@@ -53,7 +53,7 @@ def _start_designs(
             np.arange(brief.instance.lines), brief.start, standard.flow, standard.cost
         ):
             yield design
-            router.allowance.deadline = deadline if is_large(brief.instance) else math.inf
+            router.allowance.deadline = deadline if brief.instance.large else math.inf
 
 
 def stand_in(brief: Brief, relieved: Callable[[], bool]) -> Iterator[Finding]:

@@ -19,6 +19,8 @@ CLEAR_LEAD = 0.1
 """A round that saves less than this share of the lead over a rival is the last, too."""
 CLOSE = 0.01
 """Costs within this share of each other are worth telling apart with care."""
+URGENT = 0.05
+"""On a large problem, a gain of this share is reported before its routing has settled."""
 FEWEST_RUNS = 0.5
 MAX_NEIGHBOURS = 3000
 
@@ -73,7 +75,9 @@ def roundings(
         choice = estimate.argmin()
         if estimate[choice] >= worth * (1 - 1e-7):
             return
-        design = router.route(lines, runs[choice], flow, worth=worth)
+        for design in router.rounds(lines, runs[choice], flow, worth):
+            if instance.large and not design.settled and design.cost < worth * (1 - URGENT):
+                yield design
         flow, estimate[choice] = design.flow, np.inf
         if design.cost < worth:
             worth = design.cost

@@ -7,6 +7,8 @@ import numpy as np
 from busbridge.solver.arrays import Flags, Floats, Ints, spans, totals
 from busbridge.solver.waiting import WaitCurve
 
+LARGE_TRIPS = 450
+
 
 @dataclass(frozen=True)
 class Calls:
@@ -82,6 +84,11 @@ class Instance:
     @property
     def lines(self) -> int:
         return len(self.max_runs)
+
+    @property
+    def large(self) -> bool:
+        """Whether routing even one plan's riders may take longer than a small budget."""
+        return bool(np.count_nonzero(self.demand) > LARGE_TRIPS)
 
     def options(self) -> Flags:
         """By line and runs, from none: whether the line could make them, were it the only one to run."""

@@ -10,6 +10,7 @@ from busbridge.solver.prices import cheapest_journeys
 TRIAL_SHARES = np.array([0.08, 0.15, 0.25, 0.4, 0.6, 0.9])
 """Of a line's most runs."""
 USABLE_LOAD = 0.8
+"""Beyond this, crowding takes away what a new line gains."""
 
 
 class Openings:
@@ -19,6 +20,7 @@ class Openings:
         calls = instance.calls
         self._steps, self._by_line = calls.in_step(self._lines)
         self._runs = np.ceil(instance.max_runs[self._lines, None] * TRIAL_SHARES)
+        # How often a place is refilled on the way: a guess, which only ranks.
         self._turnover = np.sqrt(np.diff(calls.first)[self._lines, None] / 2)
 
     def ranked(self, flow: Flow) -> tuple[Ints, Floats]:

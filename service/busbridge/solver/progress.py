@@ -10,6 +10,9 @@ from busbridge.solver.flow import Design
 from busbridge.solver.instance import Instance
 from busbridge.solver.tasks import OPTIMAL_GAP, Finding
 
+UNSETTLED = 1e-6
+"""A design loses to its own settled form, even if that comes out a hair dearer."""
+
 
 class Progress:
     def __init__(self, problem: Problem, instance: Instance, standard: Design, began: float) -> None:
@@ -55,4 +58,4 @@ class Progress:
 
 def _rank(design: Design) -> tuple[float, list[int], list[int]]:
     """Ties are broken, so that the order in which the tasks report does not matter."""
-    return design.cost, design.lines.tolist(), design.runs.tolist()
+    return design.cost * (1 if design.settled else 1 + UNSETTLED), design.lines.tolist(), design.runs.tolist()

@@ -16,10 +16,12 @@ from busbridge.solver.routing import Router
 WEARINESS = 0.0004
 """Each neighbour tried makes a set look dearer by this share, so that the search moves on."""
 SKETCH_ERROR = 5e-4
+"""A sketch may overstate its lines' cost by this share."""
 CAREFUL_ROUNDINGS = 12
 STALLED = 4
 """Sets tried in vain before the best design is polished."""
 FIRST_OPENINGS = 2
+"""Tried before any line is closed."""
 STATIONS_PER_BOLD_LINE = 9
 """Large problems need many lines and have slow programmes, so they first try opening several at once."""
 MAX_WAITING = 100

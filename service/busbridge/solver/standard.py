@@ -14,13 +14,7 @@ from busbridge.solver.search import Search
 
 PATIENCE_PER_LINE = 2
 FIRST_SHARE = 0.8
-LARGE_TRIPS = 450
 HASTY_ROUNDS = 2
-
-
-def is_large(instance: Instance) -> bool:
-    """Whether even the standard plan may take longer than a small budget."""
-    return bool(np.count_nonzero(instance.demand) > LARGE_TRIPS)
 
 
 def standard_start(instance: Instance) -> tuple[Ints, Floats]:
@@ -41,7 +35,7 @@ def standard_designs(router: Router, enough_at: float, deadline: float) -> Itera
     yield best
     if not len(lines):
         return
-    if is_large(instance):
+    if instance.large:
         for design in _hasty(router, lines, runs):
             router.allowance.deadline = deadline
             if design.cost <= best.cost:

@@ -14,7 +14,7 @@ from busbridge.solver.instance import Instance
 from busbridge.solver.milp import milp_size, solve_from
 from busbridge.solver.routing import Router, without_buses
 from busbridge.solver.search import Search
-from busbridge.solver.standard import is_large, standard_start
+from busbridge.solver.standard import standard_start
 
 OPTIMAL_GAP = 1e-4
 """A plan is called optimal once no plan can be cheaper by this share."""
@@ -22,8 +22,10 @@ PATIENCE = 25
 """Sets of lines tried in vain that count as a stall."""
 STALLS_BEFORE_MILP = 12
 NEAR_RUNS = 2
+"""How far the MILP may move the runs of a plan on which the search has stalled."""
 NEAR_MILP_SIZE = 12_000
 NODE_MILP_SIZE = 2000
+"""On larger models than these, HiGHS gets nowhere in the second or so that it can be given."""
 FIRST_SEARCH_SHARE = 0.1
 """Of the allowance, for the proof to find a plan to measure itself against."""
 NODE_SHARE = 0.85
@@ -81,7 +83,7 @@ class Task:
         yield reported
         if not instance.demand.any():
             return
-        if not is_large(instance):
+        if not instance.large:
             yield from self._begin()
             yield from search.improve(patience=2, gauge=self._allowance.gauge(FIRST_SEARCH_SHARE))
         flow = self._router.adjust(search.best.lines, search.best.flow.runs, search.best.flow)
