@@ -79,6 +79,15 @@ def test_without_proof_the_search_ends_when_it_stalls():
     assert result.best.cost.total < result.standard.cost.total
 
 
+@pytest.mark.parametrize(("seed", "packets"), [(2, 30), (3, 40), (5, 40)])
+def test_a_brief_search_finds_the_expresses_that_a_scarce_fleet_and_one_hub_call_for(seed, packets):
+    spokes = [f"S{number}" for number in range(1, 8)]
+    demand = {spoke: {"S0": 900} for spoke in spokes} | {"S0": dict.fromkeys(spokes, 500)}
+    problem = generated_problem(seed, stations=8, lines=70, packets=packets, demand=demand)
+    brief = solve(problem, work_limit=600, prove=False)
+    assert brief.best.cost.total < 1.07 * solve(problem, work_limit=600).lower_bound
+
+
 def test_a_proof_ends_the_solve():
     assert solve(generated_problem(1, stations=5, lines=20, packets=30), budget_s=FOREVER).status == "optimal"
 

@@ -20,7 +20,7 @@ _NUMBERS = count(1)
 
 class Crew:
     def __init__(self, prove: bool) -> None:
-        self._methods = ("search", "prove") if prove else ("search_briefly",)
+        self._methods = ("search", "prove") if prove else ("search_briefly", "scout")
         self.notes: list[str] = []
         self._busy: dict[int, tuple[Worker, Job]] = {}
         self._replies: queue.SimpleQueue[tuple[int, Finding | Ended]] = queue.SimpleQueue()

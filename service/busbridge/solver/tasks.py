@@ -1,4 +1,4 @@
-"""The two jobs that run side by side: one looks for better plans, the other proves how good they are."""
+"""The jobs that run side by side: `search` with `prove`, or `search_briefly` with `scout`."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -7,9 +7,10 @@ import numpy as np
 
 from busbridge.solver.allowance import Allowance
 from busbridge.solver.arrays import Flags, Ints
-from busbridge.solver.ascent import ROUNDING, Ascent, free_flow_bound
+from busbridge.solver.ascent import ROUNDING, Ascent, Schedule, free_flow_bound
 from busbridge.solver.branching import Tree, favoured
 from busbridge.solver.flow import Design
+from busbridge.solver.frequencies import sketch
 from busbridge.solver.instance import Instance
 from busbridge.solver.milp import milp_size, solve_from
 from busbridge.solver.routing import Router, without_buses
@@ -30,6 +31,7 @@ FIRST_SEARCH_SHARE = 0.1
 """Of the allowance, for the proof to find a plan to measure itself against."""
 NODE_SHARE = 0.85
 """The most of what is left that one node may take."""
+SCOUTING = Schedule(steps=120, rate=(0.07, 0.02), softness=(2e-3, 3e-4))
 BOUND_STEP = 2e-5
 """A bound is reported when it has risen by this share."""
 
@@ -65,6 +67,20 @@ class Task:
     def search_briefly(self) -> Iterator[Finding]:
         yield from self._begin()
         yield from self._search.improve(PATIENCE)
+
+    def scout(self) -> Iterator[Finding]:
+        """A brief search from the lines that a rough relaxation favours, which sees past local optima."""
+        instance, search = self._instance, self._search
+        if not instance.demand.any():
+            return
+        ascent = Ascent(
+            instance, self._allowance, sketch(self._router, *standard_start(instance), None, rounds=2).flow
+        )
+        *_, summit = ascent.climb(
+            ascent.first_guess, instance.options(), SCOUTING, self._allowance.gauge(0.5)
+        )
+        yield from search.start_from(*favoured(summit.choice))
+        yield from search.improve(PATIENCE)
 
     def search(self) -> Iterator[Finding]:
         yield from self._begin()
@@ -118,6 +134,7 @@ class Task:
                 yield from tree.split_lowest(self._cutoff, self._allowance.gauge(NODE_SHARE))
                 assert tree.choice is not None
                 yield from search.start_from(*favoured(tree.choice))
+                yield from search.improve(patience=1)
             yield tree.bound
             yield from self._catch_up()
 
