@@ -3,7 +3,8 @@ from datetime import timedelta
 import pytest
 
 from busbridge.closures.model import Closure, Period, Reading
-from busbridge.planning.incidents import incidents_at, spell_at
+from busbridge.closures.spells import spell_at
+from busbridge.planning.incidents import incidents_at
 from tests.planning.world import AT
 
 

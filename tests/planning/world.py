@@ -35,7 +35,7 @@ class World:
                 gtfs=write_gtfs(folder / "gtfs", lines, places=PLACES),
                 demand={"file": folder / "od.csv", "period": "hour", "no_show_share": 0},
                 roads={"weekday_traffic": [1.4] * 24},
-                solver={"work_limit": work, "budget_s": 200},
+                solver={"work_limit": work},
                 **sections,
             )
         )

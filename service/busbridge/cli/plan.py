@@ -15,8 +15,9 @@ from busbridge.cli.output import console, plain
 from busbridge.cli.views.planning import plan_with_progress, show_round
 from busbridge.cli.views.sweep import plot_sweeps, show_sweep
 from busbridge.closures.model import Reading
+from busbridge.closures.spells import spell_at
 from busbridge.errors import InputError
-from busbridge.planning.incidents import incidents_at, spell_at
+from busbridge.planning.incidents import incidents_at
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.planning.sweep import Sweep, sweep_fleet

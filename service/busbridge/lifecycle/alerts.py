@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import islice
 
 from busbridge.closures.model import Closure, Period, Reading
+from busbridge.closures.spells import begins, joined
 from busbridge.lifecycle.state import KnownAlert
 
 MAX_SPELLS = 100
@@ -27,7 +28,7 @@ def updated(known: KnownAlert | None, reading: Reading, now: datetime) -> KnownA
 def stood_down(known: KnownAlert, now: datetime) -> KnownAlert:
     """With its present spell ended by a dispatcher, or its next if it has not begun."""
     left = (p for p in _spells(known) if not _is_stood_down(known, p) and (p.end is None or p.end > now))
-    moments = tuple(max(now, spell.start or now) for spell in islice(left, 1))
+    moments = tuple(begins(spell, now) for spell in islice(left, 1))
     return replace(known, stood_down=known.stood_down + moments)
 
 
@@ -83,13 +84,6 @@ def _says_the_same(a: Reading, b: Reading) -> bool:
 
 
 def _spells_to_come(periods: Iterable[Period], now: datetime) -> tuple[Period, ...]:
-    """Periods that touch, joined. If all are past the last is kept, since none at all means always."""
-    spells: list[Period] = []
-    for period in sorted(periods, key=lambda p: (p.start is not None, p.start or now)):
-        last = spells[-1] if spells else None
-        if last and (last.end is None or period.start is None or period.start <= last.end):
-            end = max(last.end, period.end) if last.end and period.end else None
-            spells[-1] = Period(start=last.start, end=end)
-        else:
-            spells.append(period)
+    """If all are past the last is kept, since none at all means always."""
+    spells = joined(periods)
     return tuple([p for p in spells if p.end is None or p.end > now][:MAX_SPELLS] or spells[-1:])

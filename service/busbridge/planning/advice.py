@@ -50,10 +50,10 @@ def why_no_buses(attempt: Attempt, riders: PlanRiders, more: Attempt | None) -> 
 
 
 def with_more_buses(attempt: Attempt, effort: Effort, share: float) -> Attempt:
-    """The plan for a larger fleet; the same one if that many buses are spare already."""
+    """The plan for a larger fleet; the same one if that many are spare already, or time has run out."""
     problem, best = attempt.problem, attempt.result.best
     extra = -(-EXTRA_BUSES // attempt.packet_size)
-    if problem.packets - packets_of(best) >= extra:
+    if problem.packets - packets_of(best) >= extra or (best.lines and not effort.left):
         return attempt
     larger = problem.model_copy(update={"packets": problem.packets + extra})
     more = Attempt(larger, effort.solve(larger, share, start=runs_of(best)), attempt.packet_size)

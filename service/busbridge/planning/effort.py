@@ -46,11 +46,11 @@ class Effort:
         prove: bool = False,
         on_improvement: Callable[[Result], None] | None = None,
     ) -> Result:
-        share, work, budget_s = min(share, self.left), self._settings.work_limit, self._settings.budget_s
+        share, work = min(share, self.left), self._settings.work_limit
         self._given += share
         result = solve(
             problem,
-            budget_s=max(budget_s - self.seconds if work else share * budget_s, _SHORTEST_S),
+            budget_s=max(share * self._settings.budget_s, _SHORTEST_S),
             seed=self._settings.seed,
             work_limit=max(round(share * work), 1) if work else None,
             cancel=self._cancel,

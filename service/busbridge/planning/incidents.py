@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 from busbridge.closures.incident import Incident
 from busbridge.closures.model import Closure, Period, Reading
+from busbridge.closures.spells import begins, spell_at
 
 
 def incidents_at(
@@ -23,7 +24,7 @@ def incidents_at(
             continue
         joined = [(reading, period)]
         for group in list(groups):
-            if _begins(group[0][1], at) == _begins(period, at) and any(_meet(reading, r) for r, _ in group):
+            if begins(group[0][1], at) == begins(period, at) and any(_meet(reading, r) for r, _ in group):
                 groups.remove(group)
                 joined += group
         groups.append(joined)
@@ -37,28 +38,6 @@ def closed_meanwhile(incident: Incident, incidents: Iterable[Incident], at: date
         i for i in incidents if i.id != incident.id and Period(start=i.start, end=i.end).holds(starts_at)
     )
     return [closure for other in others for closure in other.closures]
-
-
-def spell_at(reading: Reading, at: datetime, ahead: timedelta = timedelta()) -> Period | None:
-    """The unbroken spell of the reading's periods that holds at `at`, else the next within `ahead`."""
-    if not reading.periods:
-        return Period()
-    spell: Period | None = None
-    for period in sorted(reading.periods, key=lambda p: (p.start is not None, p.start or at)):
-        if spell and (spell.end is None or period.start is None or period.start <= spell.end):
-            end = max(spell.end, period.end) if spell.end and period.end else None
-            spell = Period(start=spell.start, end=end)
-        elif spell is None or (spell.end is not None and spell.end <= at):
-            spell = period
-        else:
-            break
-    if spell is None or (spell.end is not None and spell.end <= max(at, spell.start or at)):
-        return None
-    return spell if _begins(spell, at) <= at + ahead else None
-
-
-def _begins(period: Period, at: datetime) -> datetime:
-    return max(at, period.start or at)
 
 
 def _meet(a: Reading, b: Reading) -> bool:
