@@ -58,7 +58,7 @@ def duties(plans: Mapping[str, Plan]) -> dict[str, Duty]:
 
 
 def undoing_provisional(now: Mapping[str, Plan], before: Mapping[str, Plan], at: datetime) -> dict[str, Duty]:
-    """A bus that a provisional plan moved seconds ago is still on its line, unless another incident took it."""
+    """A bus that a provisional plan has just moved is still on its line, unless another incident took it."""
     current = duties(now)
     on_the_road = {
         bus_id: duty

@@ -9,8 +9,6 @@ from busbridge.problem.solution import Result
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.anytime import solve
 
-_SHORTEST_S = 0.01
-
 
 class Cancelled(Exception):
     """The plan is no longer wanted."""
@@ -50,7 +48,7 @@ class Effort:
         self._given += share
         result = solve(
             problem,
-            budget_s=max(share * self._settings.budget_s, _SHORTEST_S),
+            budget_s=share * self._settings.budget_s,
             seed=self._settings.seed,
             work_limit=max(round(share * work), 1) if work else None,
             cancel=self._cancel,
