@@ -9,7 +9,7 @@ from busbridge.planning.job import Job
 
 _PACKET_SIZES = (1, 2, 3)
 _SHARE_OF_BUDGET = 0.6
-_SOLVES_EACH = 14
+_FEWEST_SOLVES, _MOST_SOLVES = 3, 12
 _CAN_WAIT = 1e-3
 """The weight of a closure whose buses need not leave yet: it gets only those that others can spare."""
 
@@ -36,7 +36,7 @@ class Allotter:
         """The buses that each would use if it had the fleet to itself."""
         for job, share in zip(jobs, self._solve_shares(jobs), strict=True):
             if job.id not in self._curves:
-                used, cost = self._measure(job, self._buses, 3 * share)
+                used, cost = self._measure(job, self._buses, share)
                 self._curves[job.id] = {0: job.cost_without_buses * self._weight(job), used: cost}
         return [max(self._curves[job.id]) for job in jobs]
 
@@ -52,8 +52,11 @@ class Allotter:
         )
 
     def _solve_shares(self, jobs: Sequence[Job]) -> list[float]:
+        """When time is short, a few good solves tell more than many poor ones."""
         total = sum(job.claim for job in jobs)
-        return [self._allowed / _SOLVES_EACH * job.claim / total for job in jobs]
+        allowed = [self._allowed * job.claim / total for job in jobs]
+        least = self._effort.least_useful
+        return [min(max(each / _MOST_SOLVES, least), each / _FEWEST_SOLVES) for each in allowed]
 
     def _measure(self, job: Job, buses: int, share: float) -> tuple[int, float]:
         attempt = job.attempt(buses, self._effort, share)

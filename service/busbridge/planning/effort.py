@@ -9,6 +9,9 @@ from busbridge.problem.solution import Result
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.anytime import solve
 
+_LEAST_S = 0.2
+_LEAST_WORK = 60
+
 
 class Cancelled(Exception):
     """The plan is no longer wanted."""
@@ -31,6 +34,12 @@ class Effort:
     def left(self) -> float:
         spent = self._given if self._settings.work_limit else self.seconds / self._settings.budget_s
         return max(1 - spent, 0)
+
+    @property
+    def least_useful(self) -> float:
+        """A solve with less than this share can be far enough from the optimum to mislead."""
+        work = self._settings.work_limit
+        return _LEAST_WORK / work if work else _LEAST_S / self._settings.budget_s
 
     def share_of(self, seconds: float, at_most: float) -> float:
         return min(seconds / self._settings.budget_s, at_most)
