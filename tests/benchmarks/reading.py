@@ -1,7 +1,7 @@
 """How long timetables and alerts take to read: python -m tests.benchmarks.reading [--scale 10] [--repeats 3]
 
 Each timing is the median of fresh processes, from the call to its result, without start-up and imports.
-The whole-city feeds are New York's subway with its trips copied as invented bus routes.
+The whole-city feeds are New York's subway with its trips and alerts copied for invented bus routes.
 """
 
 import argparse
@@ -12,7 +12,10 @@ import tempfile
 import time
 import zipfile
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from pathlib import Path
+
+from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from busbridge.alerts.decode import read_snapshot
 from busbridge.closures.profiles import find_profile
@@ -31,16 +34,16 @@ def time_load(path, cache_dir=None):
     return time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
-def time_alerts(cache_dir):
-    """The first reading, with the profile's loading, and then the mean of a hundred repeats."""
+def time_alerts(path, cache_dir):
+    """The first reading, with the profile's loading, and then the mean of ten repeats."""
     network = load_network(TIMETABLE, TimetableSettings(cache_dir=cache_dir))
     started = time.perf_counter()
     reader = AlertReader(network, find_profile("mta", {}))
-    reader.read(read_snapshot(ALERTS))
+    reader.read(read_snapshot(path))
     first = time.perf_counter()
-    for _ in range(100):
-        reader.read(read_snapshot(ALERTS))
-    return first - started, (time.perf_counter() - first) / 100
+    for _ in range(10):
+        reader.read(read_snapshot(path))
+    return first - started, (time.perf_counter() - first) / 10
 
 
 def medians(repeats, function, *arguments):
@@ -64,6 +67,21 @@ def write_city(path, scale):
                     table.writelines(_as_buses(name, original, b"bus%d" % copy))
 
 
+def write_city_alerts(path, scale):
+    """Each alert again for bus routes and stops, in words of its own so that no reading is reused."""
+    city = FeedMessage.FromString(ALERTS.read_bytes())
+    for copy, original in product(range(1, scale), list(city.entity)):
+        entity = city.entity.add()
+        entity.CopyFrom(original)
+        entity.id = f"bus{copy}-{original.id}"
+        for selector in entity.alert.informed_entity:
+            selector.Clear()
+            selector.route_id, selector.route_type = f"bus{copy}", 3
+        for text in (*entity.alert.header_text.translation, *entity.alert.description_text.translation):
+            text.text += f" ({copy})"
+    path.write_bytes(city.SerializeToString())
+
+
 def _as_buses(name, rows, bus):
     if name == "routes.txt":
         yield b"%s,MTA NYCT,%s,,,3\n" % (bus, bus)
@@ -80,10 +98,13 @@ def main():
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         cache_dir, city = Path(scratch) / "cache", Path(scratch) / "city.zip"
+        city_alerts = Path(scratch) / "city.pb"
         cold_s, cold_mb = medians(options.repeats, time_load, TIMETABLE)
         medians(1, time_load, TIMETABLE, cache_dir)
         cached_s, _ = medians(options.repeats, time_load, TIMETABLE, cache_dir)
-        first_s, again_s = medians(options.repeats, time_alerts, cache_dir)
+        first_s, again_s = medians(options.repeats, time_alerts, ALERTS, cache_dir)
+        write_city_alerts(city_alerts, options.scale)
+        city_alerts_s, _ = medians(options.repeats, time_alerts, city_alerts, cache_dir)
         write_city(city, options.scale)
         city_s, city_mb = medians(options.repeats, time_load, city)
     rows = [
@@ -94,6 +115,7 @@ def main():
         ("302 alerts, read again", again_s * 1000, "ms", None),
         (f"a city {options.scale} times the size, time", city_s / cold_s, "times", options.scale),
         (f"a city {options.scale} times the size, memory", city_mb / cold_mb, "times", options.scale),
+        (f"{options.scale} times the alerts, time", city_alerts_s / first_s, "times", options.scale),
     ]
     print("| what | measured | target | |\n| --- | --- | --- | --- |")
     for what, value, unit, target in rows:
