@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 
@@ -32,6 +33,7 @@ def test_the_demo_and_its_exports_work_outside_the_checkout(source, tmp_path):
         return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment, text=True)
 
     assert python("-c", "import busbridge; print(busbridge.__file__)").startswith(str(site))
+    assert python("-m", "busbridge", "--version") == f"busbridge {version('busbridge')}\n"
     (tmp_path / "plans.json").write_text(
         python(site / "bin" / "busbridge", "demo", "--budget", "0.5", "--json")
     )

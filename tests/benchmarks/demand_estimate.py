@@ -12,11 +12,11 @@ import numpy as np
 
 from busbridge.closures.incident import Incident
 from busbridge.closures.model import Closure
-from busbridge.files.table import read_rows
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation.builder import SituationBuilder
 from busbridge.timetable.load import load_network
 from tests.support.shared import SHARED
+from tests.support.sheets import read_rows
 
 BART = SHARED / "data/bart"
 AT = datetime.fromisoformat("2018-06-13T12:00:00-07:00")

@@ -9,7 +9,6 @@ import zipfile
 import numpy as np
 import pandas as pd
 
-from busbridge.files.table import read_rows
 from busbridge.files.times import hours_in
 from busbridge.network.hours import Hour
 from busbridge.network.model import Station
@@ -17,6 +16,7 @@ from busbridge.roads.estimate import RoadEstimate
 from busbridge.settings.situation import ModelSettings, RoadSettings
 from busbridge.timetable.load import load_network
 from tests.support.shared import SHARED
+from tests.support.sheets import read_rows
 
 ORANGE = ["ogmnl", "mlmnl", "welln", "astao", "sull", "ccmnl", "north"]
 SHEETS = {"WKDY": "weekday", "SAT": "saturday", "SUN": "sunday"}

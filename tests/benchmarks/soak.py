@@ -14,8 +14,8 @@ import time
 from itertools import count
 from pathlib import Path
 
-from busbridge.runtime.kafka_clients import open_consumer, open_producer
-from busbridge.runtime.kafka_reading import poll, read_all
+from busbridge.runtime.kafka.clients import open_consumer, open_producer
+from busbridge.runtime.kafka.reading import poll, read_all
 from tests.support import feeds, gtfs
 from tests.support.broker_apache import ApacheBroker
 from tests.support.service import Process, until

@@ -26,6 +26,13 @@ def test_a_stale_board_says_why_and_gives_no_all_clear(client, source, shown, wh
     assert "no all-clear" in page
 
 
+def test_having_no_feed_is_said_but_is_no_alarm(client, source):
+    source.show(statuses=[status(has_feed=False, feed_heard_at=None)])
+    page = client.get("/board/live").text
+    assert "declared outages only" in page
+    assert "Not live" not in page
+
+
 def test_the_board_goes_stale_by_the_clock_alone(client, source):
     assert "Not live" not in client.get("/board/live").text
     source.clock += timedelta(seconds=61)

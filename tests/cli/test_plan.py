@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -7,6 +8,7 @@ from busbridge.demo.files import write_demo
 from tests.support import feeds
 from tests.support.command import run, run_json
 from tests.support.gtfs import write_gtfs
+from tests.support.shared import ROOT
 
 QUICK = ("--at", "2026-03-03T08:00", "--work-limit", 150)
 
@@ -36,6 +38,13 @@ def test_the_sweep_is_a_table_and_a_plot(demo, tmp_path):
     assert "between Atocha and Ramón y Cajal" in done.stdout
     assert "Ask for" in done.stdout
     assert "Riders left over" in (tmp_path / "sweep.svg").read_text(encoding="utf-8")
+
+
+def test_an_ascii_terminal_gets_a_table_and_whole_json():
+    solve = ("solve", ROOT / "tests/formats/v1/problem.json", "--work-limit", 20)
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert "Chamart?n" in run(*solve, env=ascii_only).stdout
+    assert "Chamartín" in run_json(*solve, env=ascii_only)["title"]
 
 
 def test_no_closure_is_no_plan(demo):

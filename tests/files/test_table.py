@@ -4,7 +4,8 @@ import openpyxl
 import pytest
 
 from busbridge.errors import InputError
-from busbridge.files.table import read_records, read_rows
+from busbridge.files.table import read_records
+from tests.support.sheets import read_rows
 
 COLUMNS = {"depot": ["garage"], "buses": ["number of buses"], "note": []}
 PLAIN = "depot,buses\nChamartín,1200.5\nSol,3\n"

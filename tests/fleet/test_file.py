@@ -28,6 +28,8 @@ def fleet(tmp_path):
     "content",
     [
         COUNTS,
+        COUNTS + "Total,,,3,230\n",
+        COUNTS.replace("Alcalá", "Alcala\u0301\u00a0"),
         COUNTS.replace("\n", "\r\n").encode("utf-16"),
         COUNTS.replace(",", ";").replace(".", ",").encode("cp1252"),
         "Spare buses\n\n" + COUNTS.replace("depot", " Garage ").replace("count", "Buses"),

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from busbridge.plan.revisions import ended, same_orders
+from busbridge.plan.revisions import ended
 from busbridge.planning.request import Round
 from tests.planning.world import AT, World
 
@@ -34,7 +34,7 @@ def test_on_a_rolling_horizon_buses_carry_on_from_where_they_are(world):
     incident = world.incident("R", "B", "E")
     (before,) = world.plan(incident).plans
     (after,) = world.plan(incident, at=before.replan_at).plans
-    assert same_orders(before, after)
+    assert world.posts("R") == {order.bus_id: order.line_id for order in before.assignments}
     assert world.plans["R"].changes == ("Every bus keeps its line; departures are brought up to date.",)
     last = {
         order.bus_id: [d for d in order.departures if d.at < after.starts_at][-1]

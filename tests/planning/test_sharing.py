@@ -15,7 +15,8 @@ def world(tmp_path):
     return World(tmp_path)
 
 
-def test_the_split_is_close_to_the_best_of_all_splits(world):
+def test_given_the_work_of_a_few_seconds_the_split_is_close_to_the_best(tmp_path):
+    world = World(tmp_path, work=3000)
     busy, quiet = world.incident("R", "B", "E"), world.incident("T", "X", "Z")
 
     def alone(incident, buses):

@@ -7,8 +7,8 @@ import pytest
 from kafka.errors import KafkaError
 
 from busbridge.lifecycle.state import Message, State
-from busbridge.runtime.kafka_clients import open_admin
-from busbridge.runtime.kafka_store import KafkaStore
+from busbridge.runtime.kafka.clients import open_admin
+from busbridge.runtime.kafka.store import KafkaStore
 from busbridge.settings.service import KafkaSettings
 from tests.support.broker_apache import ApacheBroker
 from tests.support.broker_process import NoidaBroker, free_port
@@ -158,7 +158,7 @@ def test_sigterm_finishes_the_solve_and_leaves_the_group(start, broker):
 
 def test_a_failed_connection_leaves_no_thread_behind(monkeypatch):
     options = {"bootstrap_servers": f"127.0.0.1:{free_port()}", "bootstrap_timeout_ms": 100}
-    monkeypatch.setattr("busbridge.runtime.kafka_clients.client_options", lambda _: options)
+    monkeypatch.setattr("busbridge.runtime.kafka.clients.client_options", lambda _: options)
     before = set(threading.enumerate())
     with pytest.raises(KafkaError):
         open_admin(KafkaSettings())

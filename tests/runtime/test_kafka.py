@@ -8,8 +8,8 @@ from kafka.admin import ConfigResource
 from busbridge.closures.incident import Incident
 from busbridge.lifecycle.state import Message, State
 from busbridge.messages.commands import Command, Declare
-from busbridge.runtime.kafka_group import home_partition
-from busbridge.runtime.kafka_store import KafkaStore
+from busbridge.runtime.kafka.group import home_partition
+from busbridge.runtime.kafka.store import KafkaStore
 from tests.support import feeds
 from tests.support.lifecycle import closed, plan_for
 from tests.support.service import DOUBT, EAST, EAST_WIDER, LIFT, MORNING, WEST, until

@@ -5,8 +5,8 @@ import trustme
 from kafka.errors import KafkaError
 
 from busbridge.errors import InputError
-from busbridge.runtime.kafka_clients import open_admin
-from busbridge.runtime.kafka_config import client_options
+from busbridge.runtime.kafka.clients import open_admin
+from busbridge.runtime.kafka.config import client_options
 from busbridge.settings.service import KafkaSettings
 from tests.support.service import EAST, Process, until
 from tests.support.topics import Deployment

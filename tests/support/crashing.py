@@ -10,8 +10,8 @@ from kafka import KafkaProducer
 
 from busbridge.cli.app import main
 from busbridge.planning.rounds import Rounds
-from busbridge.runtime.kafka_inbox import KafkaInbox
-from busbridge.runtime.kafka_store import KafkaStore
+from busbridge.runtime.kafka.inbox import KafkaInbox
+from busbridge.runtime.kafka.store import KafkaStore
 
 CALLS = {
     "solve": (Rounds, "final"),

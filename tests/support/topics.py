@@ -3,9 +3,9 @@
 from kafka import KafkaAdminClient, KafkaProducer, TopicPartition
 
 from busbridge.plan.model import Plan
-from busbridge.runtime.kafka_clients import close_consumer, open_consumer
-from busbridge.runtime.kafka_reading import read_all
-from busbridge.runtime.kafka_topics import ensure_topics
+from busbridge.runtime.kafka.clients import close_consumer, open_consumer
+from busbridge.runtime.kafka.reading import read_all
+from busbridge.runtime.kafka.topics import ensure_topics
 from busbridge.settings.service import KafkaSettings, Topics
 from tests.support import feeds
 from tests.support.broker import unique

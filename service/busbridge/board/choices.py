@@ -3,6 +3,7 @@
 A timetable may split one line into many routes. They are offered as one, and closed together.
 """
 
+import re
 from collections.abc import Sequence
 
 from pydantic import BaseModel
@@ -50,7 +51,7 @@ def route_choices(network: Network) -> list[RouteChoice]:
         )
         for route, name in zip(routes, names, strict=True)
     ]
-    return sorted(choices, key=lambda choice: choice.name)
+    return sorted(choices, key=lambda choice: re.sub(r"\d+", lambda number: number[0].zfill(6), choice.name))
 
 
 def picks_for(

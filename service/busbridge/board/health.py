@@ -65,6 +65,8 @@ def _why_stale(
     if now - status.reported_at > patience:
         since = clock(status.reported_at, zone, now)
         return f"The planner has been silent since {since}. Closures are not being planned."
+    if not status.has_feed:
+        return None
     if status.feed_heard_at is None:
         return "Nothing has come from the alert feed yet. Closures may be missing."
     if status.feed_stale:

@@ -55,7 +55,7 @@ def demo(
             "board.token": token,
         }
         flags |= {"feed.source": str(folder / "feed.pb"), "feed.interval_s": 1}
-        flags |= {"service.state_dir": folder / "state", "service.log_level": "warning"}
+        flags |= {"service.state_dir": folder / "state", "service.log_level": "error"}
         settings = load_settings(config, flags, defaults=load_settings(write_demo(folder)))
         configure_logs(settings.service)
         _plan_once(settings, as_json)

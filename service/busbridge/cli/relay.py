@@ -9,7 +9,7 @@ import typer
 from busbridge.cli.options import Config, NetworkId, feed_source
 from busbridge.errors import InputError
 from busbridge.feeds.relay import Relay
-from busbridge.runtime.alert_sender import AlertSender
+from busbridge.runtime.kafka.alert_sender import AlertSender
 from busbridge.runtime.logs import configure_logs
 from busbridge.runtime.signals import stop_on_signal
 from busbridge.settings.root import NetworkSettings, Settings, load_settings

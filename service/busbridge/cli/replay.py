@@ -16,7 +16,7 @@ from busbridge.cli.relay import Kafka
 from busbridge.errors import InputError
 from busbridge.feeds.captures import capture_files, restamped
 from busbridge.files.text import read_bytes
-from busbridge.runtime.alert_sender import AlertSender
+from busbridge.runtime.kafka.alert_sender import AlertSender
 from busbridge.settings.root import load_settings
 
 _DAY_S = 86_400

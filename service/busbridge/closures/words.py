@@ -33,7 +33,9 @@ def _route_name(route_id: str, network: Network) -> str:
         return route_id
     # Boston's "B" is "Green Line B"; New York's "A" is not "8 Avenue Express".
     spelled_out = route.name in route.long_name.split() and "Line" in route.long_name.split()
-    return route.long_name if spelled_out else route.name
+    if spelled_out:
+        return route.long_name
+    return f"Line {route.name}" if route.name.isdecimal() else route.name
 
 
 def _towards(closure: Closure, network: Network) -> str:

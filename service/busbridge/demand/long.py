@@ -6,10 +6,9 @@ from functools import cache
 from itertools import islice
 
 from busbridge.demand.counts import ANYWHERE, Counts, Pair, When, trips_in
-from busbridge.demand.matching import is_total
 from busbridge.errors import InputError
 from busbridge.files.numbers import parse_number
-from busbridge.files.table import HEADER_ROWS, Record, Table, heading_key
+from busbridge.files.table import HEADER_ROWS, Record, Table, heading_key, is_total
 from busbridge.files.times import DayType, date_readings, days_in, hours_in, split_time
 from busbridge.network.hours import day_type
 from busbridge.plan.words import listed

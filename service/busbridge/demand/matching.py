@@ -1,20 +1,12 @@
 """From a demand file's codes and names to the timetable's stations."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from pathlib import Path
 
 from busbridge.files.table import heading_key, read_tables
 from busbridge.network.lookup import StationLookup, words_of
 from busbridge.network.model import Network
 from busbridge.settings.situation import DemandSettings
-
-_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "all", "entries", "exits"}
-
-
-@lru_cache(maxsize=4096)
-def is_total(label: str) -> bool:
-    return heading_key(label) in _TOTALS
 
 
 class Matcher:

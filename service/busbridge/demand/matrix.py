@@ -4,9 +4,8 @@ from collections.abc import Callable
 from itertools import islice, zip_longest
 
 from busbridge.demand.counts import ANYWHERE, Counts, When, trips_in
-from busbridge.demand.matching import is_total
 from busbridge.files.numbers import parse_number
-from busbridge.files.table import HEADER_ROWS, Row, Table
+from busbridge.files.table import HEADER_ROWS, Row, Table, is_total
 from busbridge.files.times import hours_in
 from busbridge.network.lookup import words_of
 from busbridge.settings.situation import DemandSettings

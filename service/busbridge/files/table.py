@@ -7,7 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -23,6 +23,7 @@ Columns = Mapping[str, Sequence[str]]
 
 HEADER_ROWS = 50
 """How far down a header is looked for."""
+_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "all", "entries", "exits"}
 _DELIMITERS = "\t;|,"
 
 
@@ -108,6 +109,11 @@ def heading_key(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
 
 
+@lru_cache(maxsize=4096)
+def is_total(label: str) -> bool:
+    return heading_key(label) in _TOTALS
+
+
 def read_tables(path: Path) -> dict[str, Table]:
     """A workbook's sheets by name, or a CSV file under the name `""`. There is at least one."""
     data = read_bytes(path)
@@ -125,13 +131,6 @@ def pick_sheet(tables: Mapping[str, Table], sheet: str, path: Path) -> Table:
         if heading_key(name) == heading_key(sheet):
             return table
     raise InputError(path, f"no sheet {sheet!r}; it has {', '.join(tables) or 'none, being CSV'}")
-
-
-def read_rows(path: Path, sheet: str | None = None) -> list[list[str]]:
-    """The rows that hold anything, from the named sheet or the first."""
-    tables = read_tables(path)
-    table = pick_sheet(tables, sheet, path) if sheet else next(iter(tables.values()))
-    return [cells for _, cells in table.rows()]
 
 
 def read_records(path: Path, columns: Columns, required: Collection[str]) -> list[Record]:

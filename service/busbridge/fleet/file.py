@@ -1,6 +1,7 @@
 """The fleet file: a row is a bus, a count of buses, or a depot alone."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time
@@ -8,7 +9,7 @@ from itertools import count, cycle, islice
 from pathlib import Path
 
 from busbridge.errors import InputError
-from busbridge.files.table import Record, read_records
+from busbridge.files.table import Record, is_total, read_records
 from busbridge.fleet.model import DEFAULT_BUSES, MOST_BUSES, Bus, Depot, Fleet, Point
 from busbridge.settings.planning import FleetSettings
 
@@ -52,7 +53,8 @@ class _Names:
 
 def _read(path: Path, capacity: float) -> tuple[list[Bus] | None, list[Bus]]:
     """The listed buses (None if no row names or counts any), and a model bus for each depot row."""
-    records = read_records(path, _COLUMNS, required=())
+    rows = read_records(path, _COLUMNS, required=())
+    records = [row for row in rows if not any(map(is_total, row.cells.values()))]
     if not records:
         raise InputError(path, "no rows; expected columns such as bus_id or count, capacity and depot")
     named = Counter(record.text("bus_id") for record in records if record.text("bus_id"))
@@ -65,7 +67,7 @@ def _read(path: Path, capacity: float) -> tuple[list[Bus] | None, list[Bus]]:
         places = record.number("capacity")
         if places is not None and places <= 0:
             raise _fault(path, record, "capacity must be above 0")
-        depot, free = depots.get(record.text("depot")), _moment(path, record)
+        depot, free = depots.get(_depot_name(record)), _moment(path, record)
         if ids := _ids(path, record, names.of(depot)):
             listed += [Bus(bus_id, places or capacity, depot, free) for bus_id in ids]
         elif not record.text("count"):
@@ -92,7 +94,7 @@ def _depots(path: Path, records: Sequence[Record]) -> dict[str, Depot]:
     """A depot's coordinates need stand on only one of its rows."""
     places: dict[str, Point] = {}
     for record in records:
-        name, lat, lon = record.text("depot"), record.number("lat"), record.number("lon")
+        name, lat, lon = _depot_name(record), record.number("lat"), record.number("lon")
         if lat is None and lon is None:
             continue
         if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180:
@@ -101,7 +103,12 @@ def _depots(path: Path, records: Sequence[Record]) -> dict[str, Depot]:
             raise _fault(path, record, "coordinates need a depot name")
         if places.setdefault(name, Point(lat, lon)) != Point(lat, lon):
             raise _fault(path, record, f"depot {name} has other coordinates on an earlier line")
-    return {name: Depot(name, places.get(name)) for record in records if (name := record.text("depot"))}
+    return {name: Depot(name, places.get(name)) for record in records if (name := _depot_name(record))}
+
+
+def _depot_name(record: Record) -> str:
+    """The same however its spaces and accents were typed."""
+    return " ".join(unicodedata.normalize("NFC", record.text("depot")).split())
 
 
 def _moment(path: Path, record: Record) -> datetime | time | None:

@@ -12,6 +12,8 @@ class NetworkStatus(BaseModel):
     network_id: str
     reported_at: AwareDatetime
     """The owner repeats its status, so an old one means that the network has no working owner."""
+    has_feed: bool = True
+    """False for a standalone service that plans only what dispatchers declare."""
     feed_heard_at: AwareDatetime | None = None
     """When the last readable snapshot came."""
     feed_stale: bool = False

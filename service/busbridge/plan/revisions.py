@@ -41,17 +41,8 @@ def ended(previous: Plan, at: datetime, why: str) -> Plan:
     )
 
 
-def same_orders(a: Plan, b: Plan) -> bool:
-    """Whether the same buses work the same lines, at the same headways, for the same closure."""
-    return all(part(a) == part(b) for part in (_posts, _headways, lambda p: (p.status, p.closures)))
-
-
 def _posts(plan: Plan) -> dict[str, str]:
     return {order.bus_id: order.line_id for order in plan.assignments}
-
-
-def _headways(plan: Plan) -> dict[str, float]:
-    return {line.id: round(line.headway_min, 1) for line in plan.lines}
 
 
 def _changes(before: Plan, after: Plan) -> list[str]:

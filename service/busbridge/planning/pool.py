@@ -34,16 +34,12 @@ class Pool:
     def has_all(self, plan: Plan) -> bool:
         return all(order.bus_id in self._ids for order in plan.assignments)
 
-    @property
-    def is_mixed(self) -> bool:
-        return len({bus.capacity for bus in self.buses}) > 1
-
     def capacity_for(self, job: Job, number: int, where: Whereabouts, frozen: Collection[str]) -> float:
         """The mean capacity of the buses that it would get: its own, then the soonest to each end in turn."""
         holder = {bus_id: duty.incident_id for bus_id, duty in where.duties.items()}
         buses = [bus for bus in self.buses if holder.get(bus.id) not in frozen]
         ends = sorted({line.stops[end] for line in job.base.lines if line.standard for end in (0, -1)})
-        if self.is_mixed and ends:
+        if ends and len({bus.capacity for bus in buses}) > 1:
             journeys = where.journeys(buses, ends)
             queues = [
                 sorted(buses, key=lambda b: (holder.get(b.id) != job.id, journeys[b.id, end][0], -b.capacity))

@@ -127,8 +127,8 @@ class Rounds:
             self._prepare(job, free, jobs, ())
             if self._settings.fleet.packet_size == "auto" and not (job.previous and job.previous.buses):
                 choose_packet_size(job, free or self._pool.size, effort, 0.2 / len(jobs))
-            if self._pool.is_mixed and not job.tried:
-                # How large the buses are depends on how many are sent, so find that out first.
+            if not job.tried:
+                # Roughly how many buses go decides how large they are, and whether a what-if needs time.
                 job.attempt(free, effort, effort.share_of(_PROVISIONAL_S, at_most=0.15) / len(jobs))
         others = self._others([*jobs, *idle])
         rivals = {key: plan for key, plan in others.items() if plan.buses or plan.short_of_buses}

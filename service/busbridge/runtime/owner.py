@@ -119,6 +119,7 @@ class Owner:
         return NetworkStatus(
             network_id=state.network_id,
             reported_at=desk.clock.now(),
+            has_feed=self._inbox.expects_snapshots,
             feed_heard_at=state.feed.heard_at,
             feed_stale=self._feed_age_s(state) > desk.rules.stale_after_s,
             buses_available=desk.inputs.current.planner.fleet_size(state.buses),

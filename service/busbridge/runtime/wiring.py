@@ -16,7 +16,7 @@ from busbridge.network.model import Network
 from busbridge.runtime.clock import Clock
 from busbridge.runtime.http import listen, probed_app, serving, url_of
 from busbridge.runtime.inputs import Inputs
-from busbridge.runtime.kafka_instance import KafkaInstance
+from busbridge.runtime.kafka.instance import KafkaInstance
 from busbridge.runtime.latest import Latest
 from busbridge.runtime.metrics import Metrics
 from busbridge.runtime.owner import Desk

@@ -12,7 +12,7 @@ from kafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 from kafka.errors import UnknownTopicOrPartitionError
 from kafka.partitioner import murmur2
 
-from busbridge.runtime.kafka_clients import close_consumer, open_consumer
+from busbridge.runtime.kafka.clients import close_consumer, open_consumer
 from busbridge.settings.service import KafkaSettings
 
 log = structlog.get_logger(__name__)

@@ -8,7 +8,7 @@ from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
 from kafka.errors import KafkaError
 from kafka.net.compat import KafkaNetClient
 
-from busbridge.runtime.kafka_config import client_options
+from busbridge.runtime.kafka.config import client_options
 from busbridge.settings.service import KafkaSettings
 
 TIMEOUT_MS = 10_000

@@ -3,7 +3,7 @@
 from kafka.errors import KafkaError, MessageSizeTooLargeError, RecordListTooLargeError
 
 from busbridge.messages.commands import Command
-from busbridge.runtime.kafka_clients import close_producer, open_producer
+from busbridge.runtime.kafka.clients import close_producer, open_producer
 from busbridge.runtime.ports import Record
 from busbridge.settings.service import KafkaSettings
 

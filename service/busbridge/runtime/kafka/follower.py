@@ -10,8 +10,8 @@ from kafka.consumer.fetcher import ConsumerRecord
 
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
-from busbridge.runtime.kafka_clients import close_consumer, open_consumer
-from busbridge.runtime.kafka_reading import partitions_of, poll, read_all
+from busbridge.runtime.kafka.clients import close_consumer, open_consumer
+from busbridge.runtime.kafka.reading import partitions_of, poll, read_all
 from busbridge.runtime.latest import MODELS, Changes, Document, Latest
 from busbridge.runtime.ports import TICK_S
 from busbridge.runtime.trouble import as_bug, cause_of

@@ -19,8 +19,8 @@ from busbridge.lifecycle.handover import adopted
 from busbridge.lifecycle.state import State
 from busbridge.messages.status import NetworkStatus
 from busbridge.plan.model import Plan
-from busbridge.runtime.kafka_clients import close_consumer, close_producer, open_consumer, open_producer
-from busbridge.runtime.kafka_reading import read_all, read_last
+from busbridge.runtime.kafka.clients import close_consumer, close_producer, open_consumer, open_producer
+from busbridge.runtime.kafka.reading import read_all, read_last
 from busbridge.runtime.stored import pack, unpack
 from busbridge.settings.service import KafkaSettings
 

@@ -10,14 +10,14 @@ import structlog
 from kafka.errors import KafkaError
 
 from busbridge.messages.commands import Command
-from busbridge.runtime.kafka_clients import open_admin
-from busbridge.runtime.kafka_config import client_options
-from busbridge.runtime.kafka_follower import Follower
-from busbridge.runtime.kafka_group import Membership
-from busbridge.runtime.kafka_inbox import KafkaInbox
-from busbridge.runtime.kafka_sender import Sender
-from busbridge.runtime.kafka_store import KafkaStore
-from busbridge.runtime.kafka_topics import ensure_topics
+from busbridge.runtime.kafka.clients import open_admin
+from busbridge.runtime.kafka.config import client_options
+from busbridge.runtime.kafka.follower import Follower
+from busbridge.runtime.kafka.group import Membership
+from busbridge.runtime.kafka.inbox import KafkaInbox
+from busbridge.runtime.kafka.sender import Sender
+from busbridge.runtime.kafka.store import KafkaStore
+from busbridge.runtime.kafka.topics import ensure_topics
 from busbridge.runtime.latest import Latest
 from busbridge.runtime.owner import Desk
 from busbridge.runtime.tenure import Tenure, end_all

@@ -9,9 +9,9 @@ from kafka.consumer.fetcher import ConsumerRecord
 from kafka.structs import OffsetAndMetadata
 
 from busbridge.runtime.clock import wall_time
-from busbridge.runtime.kafka_clients import close_consumer, open_consumer
-from busbridge.runtime.kafka_reading import partitions_of, poll, position, read_up_to
-from busbridge.runtime.kafka_sender import Sender
+from busbridge.runtime.kafka.clients import close_consumer, open_consumer
+from busbridge.runtime.kafka.reading import partitions_of, poll, position, read_up_to
+from busbridge.runtime.kafka.sender import Sender
 from busbridge.runtime.ports import TICK_S, Record, RecordKind
 from busbridge.settings.service import KafkaSettings
 

@@ -7,9 +7,9 @@ from kafka import KafkaAdminClient, KafkaProducer
 from kafka.errors import KafkaError
 
 from busbridge.errors import InputError
-from busbridge.runtime.kafka_clients import close_producer, open_producer
-from busbridge.runtime.kafka_config import client_options
-from busbridge.runtime.kafka_topics import ensure_topics
+from busbridge.runtime.kafka.clients import close_producer, open_producer
+from busbridge.runtime.kafka.config import client_options
+from busbridge.runtime.kafka.topics import ensure_topics
 from busbridge.settings.service import KafkaSettings
 
 PATIENCE_S = 20

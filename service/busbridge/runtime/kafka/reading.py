@@ -8,7 +8,7 @@ from kafka import KafkaConsumer, TopicPartition
 from kafka.consumer.fetcher import ConsumerRecord
 from kafka.errors import KafkaTimeoutError, UnknownTopicOrPartitionError
 
-from busbridge.runtime.kafka_clients import TIMEOUT_MS
+from busbridge.runtime.kafka.clients import TIMEOUT_MS
 
 
 def partitions_of(consumer: KafkaConsumer, topics: Iterable[str]) -> set[TopicPartition]:
