@@ -15,14 +15,13 @@ def world(tmp_path):
     return World(tmp_path)
 
 
-def test_given_the_work_of_a_few_seconds_the_split_is_close_to_the_best(tmp_path):
-    world = World(tmp_path, work=3000)
+def test_given_the_work_of_a_few_seconds_the_split_is_close_to_the_best(world, tmp_path_factory):
     busy, quiet = world.incident("R", "B", "E"), world.incident("T", "X", "Z")
 
     def alone(incident, buses):
         return world.planner.plan(PlanRequest([incident], AT, buses=buses)).plans[0].cost.total
 
-    plans = world.plan(busy, quiet, buses=12).plans
+    plans = World(tmp_path_factory.mktemp("world"), work=3000).plan(busy, quiet, buses=12).plans
     assert sum(plan.buses for plan in plans) <= 12
     best = min(alone(busy, buses) + alone(quiet, 12 - buses) for buses in range(6, 13))
     assert sum(plan.cost.total for plan in plans) <= 1.01 * best
