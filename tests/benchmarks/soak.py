@@ -61,11 +61,15 @@ class Soak:
         self.producer.send(self.topic, self.everyday + feeds.feed(*outages, timestamp=next(self.timestamps)))
         self.sent += 1
 
+    def alerts_planned(self):
+        plans = (json.loads(record.value) for record in poll(self.reader, 1) if record.value)
+        return {alert_id for plan in plans for alert_id in plan["alert_ids"]}
+
     def cycle(self, number, repeats):
         outages = [outage(number), outage(number + 1)]
         began = time.monotonic()
         self.send(outages)
-        while not any(outages[1]["id"] in json.loads(r.value)["alert_ids"] for r in poll(self.reader, 1)):
+        while outages[1]["id"] not in self.alerts_planned():
             assert time.monotonic() - began < 60, "no plan came"
         self.latencies_s.append(time.monotonic() - began)
 
