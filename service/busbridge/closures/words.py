@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from busbridge.closures.model import Closure
 from busbridge.network.model import Network
 
+_LONGEST_NAMES = 60
+"""Beyond this the lines are only counted, so that the stations are not pushed out of sight."""
+
 
 def describe(closures: Iterable[Closure], network: Network) -> str:
     """For example "Orange Line: no trains between Oak Grove and North Station"."""
@@ -24,7 +27,11 @@ def _describe(closure: Closure, network: Network) -> str:
         what = f"no {trains} between {names[0]} and {names[-1]}"
     else:
         what = f"{trains} do not stop at {_listed(names)}"
-    return f"{route_names(closure.route_ids, network) or 'All lines'}: {what}"
+    lines = {_route_name(route_id, network) for route_id in closure.route_ids}
+    named = route_names(closure.route_ids, network) or "All lines"
+    if len(lines) > 1 and len(named) > _LONGEST_NAMES:
+        named = f"{len(lines)} lines"
+    return f"{named}: {what}"
 
 
 def _route_name(route_id: str, network: Network) -> str:

@@ -116,7 +116,6 @@ def _costs(plan: Plan) -> Table:
 def _verdict(plan: Plan) -> str:
     solve, gain = plan.solve, plan.all_stops.gain if plan.all_stops else 0
     saving = f"{gain:.1%} cheaper than" if gain >= 0.0005 else "The same cost as"
-    bound = "no bound yet" if solve.gap is None else f"no plan can be more than {solve.gap:.1%} cheaper"
-    return (
-        f"\n{saving} the best all-stops shuttle. {_STATUS[solve.status]} in {solve.seconds:.1f} s; {bound}."
-    )
+    unproven = solve.gap and solve.status != "optimal"
+    bound = f"; no plan can be more than {solve.gap:.2%} cheaper" if unproven else ""
+    return f"\n{saving} the best all-stops shuttle. {_STATUS[solve.status]} in {solve.seconds:.1f} s{bound}."
