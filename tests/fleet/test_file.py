@@ -7,7 +7,8 @@ from openpyxl import Workbook
 
 from busbridge.errors import InputError
 from busbridge.fleet.file import load_fleet
-from busbridge.fleet.model import Depot, Point
+from busbridge.fleet.model import Depot
+from busbridge.network.geometry import Point
 from busbridge.settings.planning import FleetSettings
 
 MADRID = ZoneInfo("Europe/Madrid")

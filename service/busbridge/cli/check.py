@@ -1,7 +1,6 @@
 """`busbridge check`: whether the timetable, settings, demand, fleet and alert feed fit together."""
 
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,7 +10,6 @@ from busbridge.checking.report import Report
 from busbridge.cli import options
 from busbridge.cli.output import console
 from busbridge.cli.views.tables import table
-from busbridge.errors import InputError
 from busbridge.settings.root import load_settings
 from busbridge.timetable.load import load_network
 
@@ -20,10 +18,8 @@ def check(
     gtfs: options.Gtfs = None,
     alerts: Annotated[str | None, typer.Option("--alerts", help="The alert feed: a file or a URL.")] = None,
     profile: options.ProfileName = None,
-    demand: Annotated[
-        Path | None, typer.Option("--demand", help="A table of trips between stations.")
-    ] = None,
-    fleet: Annotated[Path | None, typer.Option("--fleet", help="A table of buses.")] = None,
+    demand: options.DemandFile = None,
+    fleet: options.FleetFile = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit 1 on a warning too.")] = False,
     config: options.Config = None,
     network_id: options.NetworkId = None,
@@ -38,11 +34,8 @@ def check(
         "feed.source": options.feed_source(alerts),
     }
     settings = options.one_network(load_settings(config, flags), network_id)
-    if settings.gtfs is None:
-        raise InputError("--gtfs", "a timetable is needed: give the flag, or `gtfs` in the settings")
-    report, errors = check_inputs(
-        load_network(settings.gtfs, settings.timetable), settings, datetime.now(UTC)
-    )
+    gtfs_path = settings.required_gtfs()
+    report, errors = check_inputs(load_network(gtfs_path, settings.timetable), settings, datetime.now(UTC))
     if as_json:
         print(report.model_dump_json())
     else:

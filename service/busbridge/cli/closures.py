@@ -11,7 +11,6 @@ from busbridge.cli import options
 from busbridge.cli.views.readings import show_readings
 from busbridge.closures.profiles import find_profile
 from busbridge.closures.reader import AlertReader
-from busbridge.errors import InputError
 from busbridge.settings.root import load_settings
 from busbridge.timetable.load import load_network
 
@@ -29,11 +28,10 @@ def closures(
 ) -> None:
     """Show what each alert in a file closes, whether past, present or future."""
     settings = options.one_network(load_settings(config, {"gtfs": gtfs, "profile": profile}), network_id)
-    if settings.gtfs is None:
-        raise InputError("--gtfs", "a timetable is needed: give the flag, or `gtfs` in the settings")
+    gtfs_path = settings.required_gtfs()
     conventions = find_profile(settings.profile, settings.profiles)
     snapshot = read_snapshot(alerts, settings.alerts)
-    network = load_network(settings.gtfs, settings.timetable)
+    network = load_network(gtfs_path, settings.timetable)
     readings = AlertReader(network, conventions).read(snapshot)
     if as_json:
         print(json.dumps({"alerts": [reading.model_dump(mode="json") for reading in readings]}))

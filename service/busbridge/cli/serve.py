@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from busbridge.cli.options import Budget, Buses, Config, Gtfs, ProfileName, feed_source
+from busbridge.cli.options import Budget, Buses, Config, DemandFile, FleetFile, Gtfs, ProfileName, feed_source
 from busbridge.errors import InputError
 from busbridge.runtime.logs import configure_logs
 from busbridge.runtime.signals import stop_on_signal
@@ -23,8 +23,8 @@ def serve(
         str | None, typer.Option(metavar="URL_OR_FILE", help="Standalone: the alerts feed to poll.")
     ] = None,
     buses: Buses = None,
-    fleet: Annotated[Path | None, typer.Option(help="A table of buses and depots.")] = None,
-    demand: Annotated[Path | None, typer.Option(help="A table of trips between stations.")] = None,
+    fleet: FleetFile = None,
+    demand: DemandFile = None,
     budget: Budget = None,
     http: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Where to serve (default 127.0.0.1:8080).")

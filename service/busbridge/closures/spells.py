@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+from busbridge.closures.incident import Incident
 from busbridge.closures.model import Period, Reading
 
 
@@ -19,7 +20,7 @@ def joined(periods: Iterable[Period]) -> list[Period]:
     return spells
 
 
-def begins(period: Period, at: datetime) -> datetime:
+def begins(period: Period | Incident, at: datetime) -> datetime:
     """`at`, if it has begun."""
     return max(at, period.start or at)
 

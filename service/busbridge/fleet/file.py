@@ -10,7 +10,8 @@ from pathlib import Path
 
 from busbridge.errors import InputError
 from busbridge.files.table import Record, is_total, read_records
-from busbridge.fleet.model import DEFAULT_BUSES, MOST_BUSES, Bus, Depot, Fleet, Point
+from busbridge.fleet.model import DEFAULT_BUSES, MOST_BUSES, Bus, Depot, Fleet
+from busbridge.network.geometry import Point
 from busbridge.settings.planning import FleetSettings
 
 _COLUMNS = {
@@ -60,37 +61,37 @@ def _read(path: Path, capacity: float) -> tuple[list[Bus] | None, list[Bus]]:
     named = Counter(record.text("bus_id") for record in records if record.text("bus_id"))
     if twice := [name for name, times in named.items() if times > 1]:
         raise InputError(path, f"bus {twice[0]} is listed twice")
-    depots, names = _depots(path, records), _Names(set(named))
+    depots, names = _depots(records), _Names(set(named))
     listed: list[Bus] = []
     yards: list[Bus] = []
     for record in records:
         places = record.number("capacity")
         if places is not None and places <= 0:
-            raise _fault(path, record, "capacity must be above 0")
-        depot, free = depots.get(_depot_name(record)), _moment(path, record)
-        if ids := _ids(path, record, names.of(depot)):
+            raise record.fault("capacity must be above 0")
+        depot, free = depots.get(_depot_name(record)), _moment(record)
+        if ids := _ids(record, names.of(depot)):
             listed += [Bus(bus_id, places or capacity, depot, free) for bus_id in ids]
         elif not record.text("count"):
             if depot is None:
-                raise _fault(path, record, "the row has no bus_id, count or depot")
+                raise record.fault("the row has no bus_id, count or depot")
             yards.append(Bus("", places or capacity, depot, free))
         if len(listed) > MOST_BUSES:
             raise InputError(path, f"more than {MOST_BUSES} buses")
     return (listed if len(yards) < len(records) else None), yards
 
 
-def _ids(path: Path, record: Record, fresh: Iterator[str]) -> list[str]:
+def _ids(record: Record, fresh: Iterator[str]) -> list[str]:
     bus_id, number = record.text("bus_id"), record.number("count")
     if number is None:
         return [bus_id] if bus_id else []
     if not 0 <= number <= MOST_BUSES or number != int(number):
-        raise _fault(path, record, f"count must be a whole number from 0 to {MOST_BUSES}")
+        raise record.fault(f"count must be a whole number from 0 to {MOST_BUSES}")
     if bus_id and number > 1:
-        raise _fault(path, record, "give either a bus_id or a count, not both")
+        raise record.fault("give either a bus_id or a count, not both")
     return list(islice([bus_id] if bus_id else fresh, int(number)))
 
 
-def _depots(path: Path, records: Sequence[Record]) -> dict[str, Depot]:
+def _depots(records: Sequence[Record]) -> dict[str, Depot]:
     """A depot's coordinates need stand on only one of its rows."""
     places: dict[str, Point] = {}
     for record in records:
@@ -98,11 +99,11 @@ def _depots(path: Path, records: Sequence[Record]) -> dict[str, Depot]:
         if lat is None and lon is None:
             continue
         if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180:
-            raise _fault(path, record, "lat and lon must both be given, in degrees")
+            raise record.fault("lat and lon must both be given, in degrees")
         if not name:
-            raise _fault(path, record, "coordinates need a depot name")
+            raise record.fault("coordinates need a depot name")
         if places.setdefault(name, Point(lat, lon)) != Point(lat, lon):
-            raise _fault(path, record, f"depot {name} has other coordinates on an earlier line")
+            raise record.fault(f"depot {name} has other coordinates on an earlier line")
     return {name: Depot(name, places.get(name)) for record in records if (name := _depot_name(record))}
 
 
@@ -111,7 +112,7 @@ def _depot_name(record: Record) -> str:
     return " ".join(unicodedata.normalize("NFC", record.text("depot")).split())
 
 
-def _moment(path: Path, record: Record) -> datetime | time | None:
+def _moment(record: Record) -> datetime | time | None:
     text = record.text("available_from")
     if text.lower() in ("", "now"):
         return None
@@ -121,8 +122,4 @@ def _moment(path: Path, record: Record) -> datetime | time | None:
             return time(hour % 12 + 12 * (half == "p") if half else hour, int(clock[2]))
         return datetime.fromisoformat(text.replace("/", "-"))
     except ValueError:
-        raise _fault(path, record, f"available_from {text!r} is not HH:MM or YYYY-MM-DD HH:MM") from None
-
-
-def _fault(path: Path, record: Record, cause: str) -> InputError:
-    return InputError(path, f"line {record.line}: {cause}")
+        raise record.fault(f"available_from {text!r} is not HH:MM or YYYY-MM-DD HH:MM") from None

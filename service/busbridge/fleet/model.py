@@ -4,17 +4,11 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, tzinfo
 
-from busbridge.network.geometry import Place, distance_km
+from busbridge.network.geometry import Place, Point, distance_km
 
 DEFAULT_BUSES = 50
 MOST_BUSES = 5000
 _FAR_KM = 100
-
-
-@dataclass(frozen=True)
-class Point:
-    lat: float
-    lon: float
 
 
 @dataclass(frozen=True)

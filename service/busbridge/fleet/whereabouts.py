@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from busbridge.fleet.model import Bus, Point
-from busbridge.network.geometry import Place
+from busbridge.fleet.model import Bus
+from busbridge.network.geometry import Place, Point
 from busbridge.network.model import Network
 from busbridge.plan.model import Assignment, Departure, Plan, PlanLine
 from busbridge.settings.planning import FleetSettings

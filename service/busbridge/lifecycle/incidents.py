@@ -3,9 +3,10 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from busbridge.closures.incident import Incident
+from busbridge.closures.spells import begins
 from busbridge.lifecycle.alerts import acted_on
 from busbridge.lifecycle.state import Message, Retired, Tracked
 from busbridge.lifecycle.turn import Turn
@@ -51,11 +52,7 @@ def _likeness(a: Incident, b: Incident) -> tuple[int, int]:
 
 
 def _is_later_spell(turn: Turn, tracked: Incident, found: Incident) -> bool:
-    return _begins(tracked, turn.now) == turn.now and _begins(found, turn.now) > turn.now + _slack(turn)
-
-
-def _begins(incident: Incident, now: datetime) -> datetime:
-    return max(now, incident.start or now)
+    return begins(tracked, turn.now) == turn.now and begins(found, turn.now) > turn.now + _slack(turn)
 
 
 def _slack(turn: Turn) -> timedelta:
@@ -84,7 +81,7 @@ def _has_changed(turn: Turn, old: Incident, new: Incident) -> bool:
         end_moved = old.end <= turn.now or abs(new.end - old.end) > _slack(turn)
     else:
         end_moved = old.end != new.end
-    start_moved = abs(_begins(new, turn.now) - _begins(old, turn.now)) > _slack(turn)
+    start_moved = abs(begins(new, turn.now) - begins(old, turn.now)) > _slack(turn)
     return end_moved or start_moved or set(old.closures) != set(new.closures)
 
 

@@ -33,7 +33,7 @@ def incidents_at(
 
 def closed_meanwhile(incident: Incident, incidents: Iterable[Incident], at: datetime) -> list[Closure]:
     """The other incidents' closures that are in force when this one's plan starts."""
-    starts_at = max(at, incident.start or at)
+    starts_at = begins(incident, at)
     others = (
         i for i in incidents if i.id != incident.id and Period(start=i.start, end=i.end).holds(starts_at)
     )

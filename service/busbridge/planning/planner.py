@@ -7,7 +7,6 @@ from pathlib import Path
 
 from busbridge.closures.profiles import find_profile
 from busbridge.closures.reader import AlertReader
-from busbridge.errors import InputError
 from busbridge.fleet.file import load_fleet
 from busbridge.fleet.model import Fleet
 from busbridge.network.model import Network
@@ -30,10 +29,9 @@ class Planner:
     @classmethod
     def load(cls, settings: NetworkSettings) -> "Planner":
         """Read the timetable, demand, road and fleet files."""
-        if settings.gtfs is None:
-            raise InputError("--gtfs", "a timetable is needed: give the flag, or `gtfs` in the settings")
+        gtfs_path = settings.required_gtfs()
         profile, fleet = find_profile(settings.profile, settings.profiles), load_fleet(settings.fleet)
-        network = load_network(settings.gtfs, settings.timetable)
+        network = load_network(gtfs_path, settings.timetable)
         return cls(
             settings, network, AlertReader(network, profile), SituationBuilder(network, settings), fleet
         )

@@ -52,6 +52,11 @@ class NetworkSettings(Section):
     fleet: FleetSettings = FleetSettings()
     solver: SolverSettings = SolverSettings()
 
+    def required_gtfs(self) -> Path:
+        if self.gtfs is None:
+            raise InputError("--gtfs", "a timetable is needed: give the flag, or `gtfs` in the settings")
+        return self.gtfs
+
 
 class Settings(NetworkSettings):
     kafka: KafkaSettings = KafkaSettings()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from busbridge.closures.incident import Incident
 from busbridge.closures.model import Closure
+from busbridge.closures.spells import begins
 from busbridge.closures.words import describe
 from busbridge.demand.load import load_demand
 from busbridge.network.geometry import Place
@@ -52,7 +53,7 @@ class SituationBuilder:
         `others` are the closures of other incidents, by which nobody can go round. `running` are the stops of
         lines that have buses on them, which stay candidates.
         """
-        start = max(at, incident.start or at).astimezone(UTC)
+        start = begins(incident, at).astimezone(UTC)
         closures = as_run(incident.closures, self._rules)
         situation = Situation(
             closures=closures,

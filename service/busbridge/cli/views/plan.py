@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from rich.console import Console, RenderableType
 from rich.table import Table
 
 from busbridge.cli.output import plain
 from busbridge.cli.views.tables import table
+from busbridge.exports.words import clock, zone_of
 from busbridge.plan.model import Assignment, Plan, PlanCost
 
 _STATUS = {"optimal": "Proven optimal", "feasible": "Best plan found", "cancelled": "Cancelled"}
@@ -19,7 +19,7 @@ def show_plan(out: Console, plan: Plan) -> None:
     out.rule()
     out.print(plain(plan.title), style="bold")
     if plan.starts_at:
-        day = f"{plan.starts_at.astimezone(ZoneInfo(str(plan.timezone))):%a %d %b %Y, %H:%M %Z}"
+        day = f"{plan.starts_at.astimezone(zone_of(plan)):%a %d %b %Y, %H:%M %Z}"
         out.print(plain(f"From {day}. Alert {', '.join(plan.alert_ids)}. {plan.headline}"), style="dim")
     out.print()
     out.print(plain(plan.summary), style="bold")
@@ -51,7 +51,7 @@ def _notes(out: Console, title: str, notes: Iterable[str]) -> None:
 
 
 def _clock(plan: Plan, moment: datetime | None) -> str:
-    return f"{moment.astimezone(ZoneInfo(str(plan.timezone))):%H:%M}" if moment else "-"
+    return clock(moment, zone_of(plan)) or "-"
 
 
 def _lines(plan: Plan) -> Table:
