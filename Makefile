@@ -1,14 +1,18 @@
 PYTHON ?= python3
+JOBS ?= 3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint generated bench
+.PHONY: demo test quick lint generated bench
 
 demo: $(VENV)/.product ## Plan an invented outage, then play it out on the board
 	$(BIN)/busbridge demo --board
 
 test: $(VENV)/.dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile
+
+quick: $(VENV)/.dev ## No broker, browser or other slow test
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile -m "not slow"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -19,7 +23,7 @@ lint: $(VENV)/.dev
 generated: $(VENV)/.dev ## Rewrite schemas/ and docs/settings.md from the models
 	$(BIN)/python -m tests.generated.write
 
-bench: $(VENV)/.dev ## Needs ../shared, and a machine that is doing nothing else
+bench: $(VENV)/.dev ## Needs a machine that is doing nothing else
 	$(BIN)/python -m tests.benchmarks.solver
 
 $(BIN)/python:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from busbridge.errors import InputError
 from busbridge.files.documents import read_document
-from busbridge.plan.model import Plan
-from busbridge.planning.standalone import plan_problem
-from busbridge.problem.model import Problem
+from busbridge.messages.plan.model import Plan
+from busbridge.planning.problem_file import plan_problem
 from busbridge.settings.planning import SolverSettings
+from busbridge.solver.problem.model import Problem
 
 __all__ = ["InputError", "Plan", "Problem", "read_problem", "solve"]
 

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from busbridge.closures.incident import Incident
-from busbridge.closures.model import Closure
+from busbridge.alerts.closures.incident import Incident
+from busbridge.alerts.closures.model import Closure
+from busbridge.railway.gtfs.load import load_network
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation.builder import SituationBuilder
-from busbridge.timetable.load import load_network
 from tests.support.shared import SHARED
 from tests.support.sheets import read_rows
 

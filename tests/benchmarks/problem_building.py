@@ -7,9 +7,9 @@ import time
 
 import numpy as np
 
+from busbridge.railway.gtfs.load import load_network
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation.builder import SituationBuilder
-from busbridge.timetable.load import load_network
 from tests.support.outages import labelled_outages
 from tests.support.shared import SHARED
 

@@ -17,11 +17,11 @@ from pathlib import Path
 
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
-from busbridge.alerts.decode import read_snapshot
-from busbridge.closures.profiles import find_profile
-from busbridge.closures.reader import AlertReader
+from busbridge.alerts.decoding.decode import read_snapshot
+from busbridge.alerts.reading.profiles import find_profile
+from busbridge.alerts.reading.reader import AlertReader
+from busbridge.railway.gtfs.load import load_network
 from busbridge.settings.alerts import TimetableSettings
-from busbridge.timetable.load import load_network
 from tests.support.shared import SHARED
 
 TIMETABLE = SHARED / "data/mta/gtfs.zip"

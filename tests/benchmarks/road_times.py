@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from busbridge.files.times import hours_in
-from busbridge.network.hours import Hour
-from busbridge.network.model import Station
-from busbridge.roads.estimate import RoadEstimate
+from busbridge.railway.gtfs.load import load_network
+from busbridge.railway.network.hours import Hour
+from busbridge.railway.network.model import Station
 from busbridge.settings.situation import ModelSettings, RoadSettings
-from busbridge.timetable.load import load_network
+from busbridge.situation.roads.estimate import RoadEstimate
 from tests.support.shared import SHARED
 from tests.support.sheets import read_rows
 

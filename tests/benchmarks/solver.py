@@ -13,7 +13,8 @@ from collections import defaultdict
 from functools import cache
 from pathlib import Path
 
-from busbridge.problem.model import Problem
+from busbridge.solver.pricing import price
+from busbridge.solver.problem.model import Problem
 from tests.benchmarks import solver_report as report
 from tests.benchmarks.solver_report import LONG_S, SHORT_S
 from tests.benchmarks.solver_trial import ALL_STOPS, COLD, PAPER, SOLVER, run_trial
@@ -48,6 +49,8 @@ _scores = {}
 
 
 def scored(name, lines):
+    if not FOLDER.exists():
+        return price(problem_named(name), {line.id: line.runs for line in lines}).cost.total
     key = (name, *((line.id, line.packets, line.runs) for line in lines))
     if key not in _scores:
         _scores[key], broken = score(problem_named(name), lines)
@@ -76,11 +79,10 @@ def measure(names, options):
 
 
 def main():
-    if not FOLDER.exists():
-        sys.exit("The solver benchmark needs ../shared/benchmarks, which is not part of the repository.")
-    known = {
-        name: plan["cost"] for name, plan in json.loads((FOLDER / "best-known.json").read_text()).items()
-    }
+    best = json.loads((FOLDER / "best-known.json").read_text()) if FOLDER.exists() else {}
+    known = {name: plan["cost"] for name, plan in best.items()}
+    if not known:
+        print("No ../shared: only the generated problems are run, and the solver prices its own plans.\n")
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -100,13 +102,11 @@ def main():
     }
     print(f"Cost above the reference; the worst of {options.seeds} seeds ({LARGEST}: one).\n")
     print(report.solver_table(trials, references), report.summary(trials), sep="\n\n")
-    if options.baselines:
+    if options.baselines and known:
         print(
             "\nThe baselines on HiGHS, one run each.\n", report.baseline_table(trials, references), sep="\n"
         )
-    beaten = report.records_table(trials, {name: known[name] for name in names if name in known})
-    print("\nPlans that beat the best known.\n", beaten, sep="\n")
-    if options.plot or (options.baselines and not options.only):
+    if options.plot or (options.baselines and known and not options.only):
         report.plot(trials, references, options.plot or ROOT / "docs/images/cost-against-time.png")
 
 

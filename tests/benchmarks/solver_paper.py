@@ -6,8 +6,8 @@ the middle of a whole number, picked by one binary for each number and tied to t
 
 import numpy as np
 
-from busbridge.solver.programme import NOWHERE, Programme
-from busbridge.solver.waiting import tangents
+from busbridge.solver.encoded.waiting import tangents
+from busbridge.solver.programmes.programme import NOWHERE, Programme
 
 TANGENT_POINTS = 20
 

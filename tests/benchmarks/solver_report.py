@@ -53,16 +53,6 @@ def baseline_table(trials, references):
     return _table(header, rows)
 
 
-def records_table(trials, best_known):
-    rows = []
-    for name, known in best_known.items():
-        best = min(trials[name, SOLVER, SHORT_S] + trials[name, SOLVER, LONG_S], key=lambda trial: trial.cost)
-        if best.cost < known:
-            plan = ", ".join(f"{line.id} {line.packets}/{line.runs}" for line in best.lines)
-            rows.append([name, f"{known:.1f}", f"{best.cost:.1f}", plan])
-    return _table(["problem", "best known", "found", "line packets/runs"], rows)
-
-
 def summary(trials):
     ours = [
         (budget, trial) for (_, method, budget), some in trials.items() if method == SOLVER for trial in some

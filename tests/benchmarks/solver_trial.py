@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from busbridge.solver.anytime import solve
-from busbridge.solver.backends import BackEndError, solve_milp
-from busbridge.solver.encoding import encode
-from busbridge.solver.milp import Milp
+from busbridge.solver.encoded.encoding import encode
 from busbridge.solver.pricing import price
+from busbridge.solver.programmes.backends import BackEndError, solve_milp
+from busbridge.solver.search.milp import Milp
 from tests.benchmarks.solver_paper import PaperMilp
 
 SOLVER, ALL_STOPS, COLD, PAPER = "this solver", "all-stops", "our MILP, cold", "paper's MILP"

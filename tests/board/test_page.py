@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import pytest
 
-from busbridge.plan.revisions import ended
+from busbridge.messages.plan.revisions import ended
 from tests.support.fake_board import review, status
 from tests.support.invented_plan import AT, invented_plan
 

@@ -1,4 +1,8 @@
+import pytest
+
 from tests.support.command import run
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_demo_plans_says_it_is_invented_and_plays_out_on_the_board():

@@ -5,7 +5,7 @@ import pytest
 
 from busbridge.errors import InputError
 from busbridge.exports.saved import parse_plans
-from busbridge.plan.revisions import ended
+from busbridge.messages.plan.revisions import ended
 from tests.support.command import run
 from tests.support.invented_plan import AT, invented_plan
 

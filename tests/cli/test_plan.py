@@ -4,11 +4,13 @@ import os
 import pytest
 
 import busbridge
-from busbridge.demo.files import write_demo
+from busbridge.cli.demo.files import write_demo
 from tests.support import feeds
 from tests.support.command import run, run_json
 from tests.support.gtfs import write_gtfs
 from tests.support.shared import ROOT
+
+pytestmark = pytest.mark.slow
 
 QUICK = ("--at", "2026-03-03T08:00", "--work-limit", 150)
 

@@ -8,12 +8,14 @@ import time
 import pytest
 from kafka import KafkaConsumer
 
-from busbridge.alerts.decode import decode_snapshot
+from busbridge.alerts.decoding.decode import decode_snapshot
 from tests.support.agency import Agency, Reply
 from tests.support.broker import unique
 from tests.support.broker_process import free_port
 from tests.support.command import BUSBRIDGE, run
 from tests.support.feeds import alert, feed
+
+pytestmark = pytest.mark.slow
 
 KEY = "invented-key-123"
 FIRST, SECOND = (feed(alert(name), timestamp=1_600_000_000) for name in "12")

@@ -5,6 +5,8 @@ import pytest
 from tests.support.command import run, run_json
 from tests.support.simulated import street
 
+pytestmark = pytest.mark.slow
+
 QUICK = ("--replications", 3, "--warm-up-min", 30, "--measure-min", 120)
 EXPRESS = {"lines": [{"id": "AC", "packets": 5, "runs": 12}]}
 

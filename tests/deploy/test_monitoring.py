@@ -17,6 +17,8 @@ from tests.support.broker_process import HOST, free_port
 from tests.support.command import BUSBRIDGE, run
 from tests.support.deploy import DEPLOY, documents, program
 
+pytestmark = pytest.mark.slow
+
 DASHBOARD = json.loads((DEPLOY / "grafana/dashboards/busbridge.json").read_text(encoding="utf-8"))
 QUERIES = {
     f"{panel['title']} {panel['type']} {target['refId']}": target["expr"]

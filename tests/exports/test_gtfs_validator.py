@@ -18,6 +18,8 @@ from tests.support.plans import sample_plan
 from tests.support.required import lacking
 from tests.support.shared import ROOT
 
+pytestmark = pytest.mark.slow
+
 VALIDATOR = Path(__file__).with_name("validator")
 # A shuttle's timetable covers hours, and the validator expects weeks.
 SHORT_LIVED = {

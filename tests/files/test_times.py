@@ -1,6 +1,8 @@
+from datetime import time
+
 import pytest
 
-from busbridge.files.times import days_in, hours_in
+from busbridge.files.times import days_in, hours_in, time_of_day
 
 
 @pytest.mark.parametrize(
@@ -36,3 +38,13 @@ def test_hours(text, hours):
 )
 def test_days(text, days):
     assert days_in(text) == days
+
+
+@pytest.mark.parametrize("text", ["20:15", "20.15", "20h15", "8:15 pm", "20:15:00"])
+def test_a_time_of_day_is_spelt_as_in_any_other_table(text):
+    assert time_of_day(text) == time(20, 15)
+
+
+@pytest.mark.parametrize("text", ["8", "25:00", "08:75", "soon"])
+def test_what_is_no_time_of_day(text):
+    assert time_of_day(text) is None

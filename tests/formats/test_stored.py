@@ -13,7 +13,7 @@ import pytest
 
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
-from busbridge.runtime.local_store import Database
+from busbridge.runtime.standalone.store import Database
 from busbridge.runtime.stored import unpack
 from tests.generated.schemas import MODELS
 

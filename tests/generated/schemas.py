@@ -5,13 +5,13 @@ from importlib.metadata import version
 
 import yaml
 
-from busbridge.closures.model import Reading
+from busbridge.alerts.closures.model import Reading
 from busbridge.messages.commands import Command
+from busbridge.messages.plan.model import Plan
 from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
-from busbridge.plan.model import Plan
-from busbridge.problem.model import Problem
 from busbridge.settings.service import Topics
+from busbridge.solver.problem.model import Problem
 
 MODELS = {
     "plan": Plan,

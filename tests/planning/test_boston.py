@@ -1,7 +1,11 @@
 from collections import Counter
 
+import pytest
+
 from tests.support.command import run_json
 from tests.support.shared import shared
+
+pytestmark = pytest.mark.slow
 
 NOON = "2024-06-22T12:00:00-04:00"
 

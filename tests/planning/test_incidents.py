@@ -2,8 +2,8 @@ from datetime import timedelta
 
 import pytest
 
-from busbridge.closures.model import Closure, Period, Reading
-from busbridge.closures.spells import spell_at
+from busbridge.alerts.closures.model import Closure, Period, Reading
+from busbridge.alerts.closures.spells import spell_at
 from busbridge.planning.incidents import incidents_at
 from tests.planning.world import AT
 

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from busbridge.plan.revisions import ended
+from busbridge.messages.plan.revisions import ended
 from busbridge.planning.request import Round
 from tests.planning.world import AT, World
 

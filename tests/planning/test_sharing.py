@@ -7,6 +7,8 @@ from busbridge.planning.request import PlanRequest, Round
 from busbridge.situation.builder import SituationBuilder
 from tests.planning.world import AT, World
 
+pytestmark = pytest.mark.slow
+
 LATER = AT + timedelta(minutes=30)
 
 

@@ -3,9 +3,9 @@
 from collections import Counter
 from datetime import UTC, datetime
 
-from busbridge.closures.declared import closure_between
-from busbridge.closures.incident import Incident
-from busbridge.plan.revisions import next_revision
+from busbridge.alerts.closures.declared import closure_between
+from busbridge.alerts.closures.incident import Incident
+from busbridge.messages.plan.revisions import next_revision
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
 from busbridge.settings.root import NetworkSettings

@@ -6,6 +6,8 @@ from busbridge.errors import InputError
 from busbridge.settings.root import load_settings
 from tests.support.command import run
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_port_in_use_is_one_clear_line(timetable):
     with socket.create_server(("127.0.0.1", 0)) as taken:

@@ -1,6 +1,6 @@
 from datetime import UTC, datetime, timedelta
 
-from busbridge.plan.model import Assignment
+from busbridge.messages.plan.model import Assignment
 from busbridge.simulation.depots import planned_starts, shuttle_starts
 from busbridge.simulation.scenario import Start
 from tests.support.simulated import line, service, street

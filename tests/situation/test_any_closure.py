@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from busbridge.problem.model import Problem
+from busbridge.solver.problem.model import Problem
 from tests.support.gtfs import Line
 from tests.support.situations import NOON, builder, closure, incident
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from busbridge.timetable.load import load_network
+from busbridge.railway.gtfs.load import load_network
 from tests.support import gtfs
 from tests.support.gtfs import Line
 from tests.support.situations import NOON, all_stops, build, builder, closure, hourly, incident, said

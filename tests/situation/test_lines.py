@@ -5,8 +5,8 @@ import re
 import pytest
 
 from busbridge.errors import InputError
-from busbridge.problem.kerbs import call_limit
-from busbridge.problem.model import Problem
+from busbridge.solver.problem.kerbs import call_limit
+from busbridge.solver.problem.model import Problem
 from tests.support.gtfs import Line
 from tests.support.situations import NOON, all_stops, build, builder, closure, hourly, incident, said
 

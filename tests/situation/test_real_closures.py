@@ -7,11 +7,13 @@ import pytest
 
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
+from busbridge.railway.gtfs.load import load_network
 from busbridge.settings.root import NetworkSettings
-from busbridge.timetable.load import load_network
 from tests.support.outages import labelled_outages
 from tests.support.shared import shared
 from tests.support.situations import builder, closure, incident, said
+
+pytestmark = pytest.mark.slow
 
 WEST_BAY = {"EM", "MT", "PL", "CC", 16, 24, "GP", "BP", "DC", "CM", "SS", "SB", "SO", "MB"}
 WEDNESDAY_AT_8 = datetime.fromisoformat("2018-06-13T08:00-07:00")

@@ -3,16 +3,16 @@
 import numpy as np
 import pytest
 
-from busbridge.solver.allowance import Allowance
 from busbridge.solver.anytime import solve
-from busbridge.solver.ascent import Ascent, Schedule, free_flow_bound
-from busbridge.solver.backends import solve_milp
-from busbridge.solver.branching import Tree
-from busbridge.solver.encoding import encode
-from busbridge.solver.milp import Milp
-from busbridge.solver.relaxation import Multipliers, Relaxation
-from busbridge.solver.routing import without_buses
-from busbridge.solver.tasks import OPTIMAL_GAP
+from busbridge.solver.bound.ascent import Ascent, Schedule, free_flow_bound
+from busbridge.solver.bound.branching import Tree
+from busbridge.solver.bound.relaxation import Multipliers, Relaxation
+from busbridge.solver.encoded.encoding import encode
+from busbridge.solver.programmes.backends import solve_milp
+from busbridge.solver.programmes.stopping import StoppingRule
+from busbridge.solver.riders.routing import without_buses
+from busbridge.solver.search.milp import Milp
+from busbridge.solver.workers.tasks import OPTIMAL_GAP
 from tests.support.exhaustive import keeps_limits, runs_of, tiny_costs, tiny_problem
 
 pytestmark = pytest.mark.parametrize("seed", range(20))
@@ -48,11 +48,11 @@ def test_the_milp_is_the_model(seed):
 @pytest.mark.parametrize("coarse", [False, True])
 def test_the_relaxation_is_below_every_plan_at_any_multipliers(seed, coarse, monkeypatch):
     if coarse:
-        monkeypatch.setattr("busbridge.solver.trips.MAX_CALL_TRIPS", 30)
-        monkeypatch.setattr("busbridge.solver.relaxation.MAX_CELLS", 0)
-        monkeypatch.setattr("busbridge.solver.relaxation.FEWEST_LEVELS", 2)
+        monkeypatch.setattr("busbridge.solver.bound.trips.MAX_CALL_TRIPS", 30)
+        monkeypatch.setattr("busbridge.solver.bound.relaxation.MAX_CELLS", 0)
+        monkeypatch.setattr("busbridge.solver.bound.relaxation.FEWEST_LEVELS", 2)
     instance, costs, draw = encode(tiny_problem(seed)), tiny_costs(seed), np.random.default_rng(seed)
-    ascent = Ascent(instance, Allowance(), without_buses(instance).flow)
+    ascent = Ascent(instance, StoppingRule(), without_buses(instance).flow)
     *_, summit = ascent.climb(ascent.first_guess, instance.options(), SHORT, gauge=lambda: 0)
     plans, cost = np.array(list(costs)), np.array(list(costs.values())) / instance.minute_cost
     assert free_flow_bound(instance) <= cost.min() * SLACK
@@ -66,7 +66,7 @@ def test_the_relaxation_is_below_every_plan_at_any_multipliers(seed, coarse, mon
 def test_branching_never_loses_a_plan_below_the_cutoff(seed):
     instance, costs = encode(tiny_problem(seed)), tiny_costs(seed)
     least = min(costs.values()) / instance.minute_cost
-    tree = Tree(instance, Ascent(instance, Allowance(), without_buses(instance).flow), bound=0)
+    tree = Tree(instance, Ascent(instance, StoppingRule(), without_buses(instance).flow), bound=0)
     for _ in range(6):
         assert tree.can_grow
         assert max(tree.split_lowest(1.01 * least, gauge=lambda: 0)) <= least * SLACK

@@ -3,11 +3,13 @@ import json
 import pytest
 
 from busbridge.files.documents import read_document
-from busbridge.problem.model import Problem
 from busbridge.solver.anytime import solve
+from busbridge.solver.problem.model import Problem
 from tests.support.problems import generated_problem
 from tests.support.scorer import score
 from tests.support.shared import shared
+
+pytestmark = pytest.mark.slow
 
 BENCHMARKS = ["corridor-4", "corridor-4-long", "corridor-8", "corridor-8-cramped", "corridor-8-scarce"]
 BENCHMARKS += ["junction-9", "grid-9", "corridor-12", "corridor-20"]

@@ -10,6 +10,8 @@ from busbridge.solver.pricing import price
 from tests.support.exhaustive import keeps_limits, runs_of
 from tests.support.problems import generated_problem, small_problem
 
+pytestmark = pytest.mark.slow
+
 CORRIDOR = generated_problem(4, stations=8, lines=40, packets=70)
 JUNCTION = generated_problem(3, stations=10, lines=60, packets=70, branches=2)
 FOREVER = 3600

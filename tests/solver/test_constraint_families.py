@@ -7,12 +7,12 @@ cost is 2400 + 10z + 9000/z, which is least at z = 30. Each case makes one limit
 import numpy as np
 import pytest
 
-from busbridge.problem.model import Problem
 from busbridge.solver.anytime import solve
-from busbridge.solver.backends import solve_milp
-from busbridge.solver.encoding import encode
-from busbridge.solver.milp import Milp
+from busbridge.solver.encoded.encoding import encode
 from busbridge.solver.pricing import price
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.programmes.backends import solve_milp
+from busbridge.solver.search.milp import Milp
 from tests.support.exhaustive import runs_of
 from tests.support.problems import small_document, small_problem
 

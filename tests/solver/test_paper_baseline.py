@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from busbridge.solver.backends import solve_milp
-from busbridge.solver.encoding import encode
+from busbridge.solver.encoded.encoding import encode
 from busbridge.solver.pricing import price
+from busbridge.solver.programmes.backends import solve_milp
 from tests.benchmarks.solver_paper import PaperMilp
 from tests.support.problems import small_problem
 

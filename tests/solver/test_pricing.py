@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from busbridge.errors import InputError
-from busbridge.problem.solution import Riders
+from busbridge.solver.encoded.waiting import WaitCurve
 from busbridge.solver.pricing import price
-from busbridge.solver.waiting import WaitCurve
+from busbridge.solver.problem.solution import Riders
 from tests.support.problems import generated_problem, small_problem
 
 

@@ -60,6 +60,16 @@ def pytest_report_header():
     return f"Kafka broker: {_shared_description()}"
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_testnodedown(node):
+    node.config.stash[_USED].update(getattr(node, "workeroutput", {}).get("brokers", ()))
+
+
+def pytest_sessionfinish(session):
+    """In a parallel run, each worker tells the main process which brokers it used."""
+    getattr(session.config, "workeroutput", {})["brokers"] = sorted(session.config.stash[_USED])
+
+
 def pytest_terminal_summary(terminalreporter, config):
     if config.stash[_USED]:
         terminalreporter.write_line(f"Kafka tests ran on: {' and '.join(sorted(config.stash[_USED]))}")

@@ -9,12 +9,12 @@ import signal
 from kafka import KafkaProducer
 
 from busbridge.cli.app import main
-from busbridge.planning.rounds import Rounds
+from busbridge.planning import rounds
 from busbridge.runtime.kafka.inbox import KafkaInbox
 from busbridge.runtime.kafka.store import KafkaStore
 
 CALLS = {
-    "solve": (Rounds, "final"),
+    "solve": (rounds, "fleet_shares"),
     "transaction": (KafkaProducer, "commit_transaction"),
     "offsets": (KafkaInbox, "acknowledge"),
 }

@@ -6,10 +6,10 @@ from collections import Counter
 from functools import cache
 from itertools import product
 
-from busbridge.problem.kerbs import call_limit
-from busbridge.problem.model import Problem
-from busbridge.problem.timing import cycle_min, max_runs, round_trip
 from busbridge.solver.pricing import price
+from busbridge.solver.problem.kerbs import call_limit
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.timing import cycle_min, max_runs, round_trip
 from tests.support.problems import generated_problem
 
 

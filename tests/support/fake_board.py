@@ -2,9 +2,9 @@
 
 from fastapi import FastAPI
 
+from busbridge.alerts.closures.model import Closure, Reading
 from busbridge.board.app import add_board
 from busbridge.board.source import View
-from busbridge.closures.model import Closure, Reading
 from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
 from busbridge.settings.board import BoardSettings

@@ -3,8 +3,8 @@
 import csv
 from dataclasses import dataclass
 
+from busbridge.railway.gtfs.load import load_network
 from busbridge.settings.alerts import TimetableSettings
-from busbridge.timetable.load import load_network
 
 EVERY_DAY = "1111111"
 

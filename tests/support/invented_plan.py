@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from busbridge.plan.model import Plan
+from busbridge.messages.plan.model import Plan
 
 AT = datetime(2026, 3, 3, 7, tzinfo=UTC)
 ZONE = "Europe/Madrid"

@@ -4,16 +4,16 @@ from copy import copy
 from datetime import UTC, datetime, timedelta
 from itertools import count
 
-from busbridge.closures.model import Closure, Period, Reading
-from busbridge.lifecycle.events import Commanded, Heard, Solved
-from busbridge.lifecycle.faults import faults
-from busbridge.lifecycle.handover import resumed
-from busbridge.lifecycle.jobs import request_for
-from busbridge.lifecycle.state import Stamp, State
-from busbridge.lifecycle.step import step
+from busbridge.alerts.closures.model import Closure, Period, Reading
 from busbridge.messages.commands import Command
-from busbridge.plan.model import Assignment, Plan, PlanLine, SolveReport
+from busbridge.messages.plan.model import Assignment, Plan, PlanLine, SolveReport
 from busbridge.planning.request import Round
+from busbridge.runtime.lifecycle.events import Commanded, Heard, Solved
+from busbridge.runtime.lifecycle.faults import faults
+from busbridge.runtime.lifecycle.handover import resumed
+from busbridge.runtime.lifecycle.rules.jobs import request_for
+from busbridge.runtime.lifecycle.state import Stamp, State
+from busbridge.runtime.lifecycle.step import step
 from busbridge.runtime.stored import pack, unpack
 from busbridge.settings.service import LifecycleSettings
 

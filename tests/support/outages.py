@@ -3,8 +3,8 @@
 import json
 from datetime import datetime
 
-from busbridge.closures.incident import Incident
-from busbridge.closures.model import Closure
+from busbridge.alerts.closures.incident import Incident
+from busbridge.alerts.closures.model import Closure
 
 
 def labelled_outages(folder):

@@ -5,9 +5,9 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from busbridge.alerts.decode import decode_snapshot
-from busbridge.demo.files import write_demo
-from busbridge.demo.outage import CLOSED, snapshot
+from busbridge.alerts.decoding.decode import decode_snapshot
+from busbridge.cli.demo.files import write_demo
+from busbridge.cli.demo.outage import CLOSED, snapshot
 from busbridge.planning.incidents import incidents_at
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest

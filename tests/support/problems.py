@@ -4,7 +4,7 @@ import math
 import random
 from itertools import combinations, pairwise, permutations
 
-from busbridge.problem.model import Problem
+from busbridge.solver.problem.model import Problem
 
 ROOMY = {
     "berths": 9,

@@ -2,10 +2,10 @@
 
 from itertools import permutations
 
-from busbridge.problem.model import Problem, Stop
-from busbridge.problem.solution import Call, CostParts, Leg, LineService, Riders, Solution
 from busbridge.simulation.scenario import Conditions, Service
 from busbridge.simulation.study import study
+from busbridge.solver.problem.model import Problem, Stop
+from busbridge.solver.problem.solution import Call, CostParts, Leg, LineService, Riders, Solution
 
 KERB = {
     "berths": 4,

@@ -2,8 +2,8 @@
 
 from datetime import UTC, datetime
 
-from busbridge.closures.incident import Incident
-from busbridge.closures.model import Closure
+from busbridge.alerts.closures.incident import Incident
+from busbridge.alerts.closures.model import Closure
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation.builder import SituationBuilder
 

@@ -2,7 +2,7 @@
 
 from kafka import KafkaAdminClient, KafkaProducer, TopicPartition
 
-from busbridge.plan.model import Plan
+from busbridge.messages.plan.model import Plan
 from busbridge.runtime.kafka.clients import close_consumer, open_consumer
 from busbridge.runtime.kafka.reading import read_all
 from busbridge.runtime.kafka.topics import ensure_topics

@@ -2,9 +2,9 @@
 
 import json
 
-from busbridge.alerts.decode import decode_snapshot
-from busbridge.closures.profiles import find_profile
-from busbridge.closures.reader import AlertReader
+from busbridge.alerts.decoding.decode import decode_snapshot
+from busbridge.alerts.reading.profiles import find_profile
+from busbridge.alerts.reading.reader import AlertReader
 from tests.support import feeds, gtfs
 from tests.support.gtfs import Line
 

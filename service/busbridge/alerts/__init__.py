@@ -1,1 +1,1 @@
-"""GTFS-realtime bytes in, alerts in the project's own types out."""
+"""From an agency's feed to the closures that its alerts mean."""

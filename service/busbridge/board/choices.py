@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel
 
-from busbridge.closures.declared import check_closure, closure_between
-from busbridge.closures.model import Closure, ClosureKind
-from busbridge.closures.words import route_names
+from busbridge.alerts.closures.declared import check_closure, closure_between
+from busbridge.alerts.closures.model import Closure, ClosureKind
+from busbridge.alerts.closures.words import route_names
 from busbridge.errors import InputError
-from busbridge.network.model import Network, Pattern, Route
+from busbridge.railway.network.model import Network, Pattern, Route
 
 
 class StationChoice(BaseModel):

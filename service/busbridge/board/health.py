@@ -8,7 +8,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 from busbridge.board.source import View
 from busbridge.exports.words import clock, zone_of
 from busbridge.messages.status import NetworkStatus
-from busbridge.network.model import Network
+from busbridge.railway.network.model import Network
 
 
 class NetworkHealth(BaseModel):

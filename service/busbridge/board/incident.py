@@ -10,8 +10,8 @@ from busbridge.board.map.drawing import Drawing, route_colour
 from busbridge.exports.colours import line_colours
 from busbridge.exports.trips import Duty, duties_of
 from busbridge.exports.words import zone_of
-from busbridge.network.model import Network
-from busbridge.plan.model import Plan, PlanLine, PlanStation
+from busbridge.messages.plan.model import Plan, PlanLine, PlanStation
+from busbridge.railway.network.model import Network
 
 _REPLAN_GRACE = timedelta(minutes=2)
 FRESH = timedelta(minutes=5)

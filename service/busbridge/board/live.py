@@ -9,16 +9,16 @@ from zoneinfo import ZoneInfo
 
 import structlog
 
+from busbridge.alerts.closures.words import describe
 from busbridge.board.choices import picks_for
 from busbridge.board.health import Health, health_of
 from busbridge.board.incident import FRESH, card_of
 from busbridge.board.map.drawing import Drawing, draw
 from busbridge.board.source import BoardSource, View
-from busbridge.closures.words import describe
 from busbridge.exports.formats import FORMATS
 from busbridge.exports.markup import templates_of
-from busbridge.network.model import Network
-from busbridge.plan.model import Plan
+from busbridge.messages.plan.model import Plan
+from busbridge.railway.network.model import Network
 from busbridge.settings.board import BoardSettings
 
 log = structlog.get_logger(__name__)

@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import Protocol
 
 from busbridge.messages.commands import Command
+from busbridge.messages.plan.model import Plan
 from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
-from busbridge.network.model import Network
-from busbridge.plan.model import Plan
+from busbridge.railway.network.model import Network
 
 
 @dataclass(frozen=True)

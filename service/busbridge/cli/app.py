@@ -31,7 +31,7 @@ def build(wanted: str | None = None) -> typer.Typer:
         """Turns a GTFS-realtime rail outage alert into a replacement bus plan."""
 
     for name in [wanted] if wanted in COMMANDS else COMMANDS:
-        app.command(name)(getattr(importlib.import_module(f"busbridge.cli.{name}"), str(name)))
+        app.command(name)(getattr(importlib.import_module(f"busbridge.cli.commands.{name}"), str(name)))
     return app
 
 
@@ -42,7 +42,7 @@ def main() -> None:
     try:
         build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="busbridge")
     except InputError as error:
-        from busbridge.cli.output import plain
+        from busbridge.files.characters import one_line
 
-        print(f"busbridge: {plain(error)}", file=sys.stderr)
+        print(f"busbridge: {one_line(error)}", file=sys.stderr)
         sys.exit(2)

@@ -1,6 +1,6 @@
 """The colours of bus lines, the same on the board and in every export."""
 
-from busbridge.plan.model import Plan
+from busbridge.messages.plan.model import Plan
 
 # Each carries white text, and stands out from both a light and a dark map.
 PALETTE = ("0B6BCB", "9C3FB5", "0B7F6B", "A85F00", "C2307A", "5B62D6", "5C7A0A", "667085")

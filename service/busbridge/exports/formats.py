@@ -8,7 +8,7 @@ from busbridge.exports.geojson import plans_geojson
 from busbridge.exports.gtfs import shuttle_gtfs
 from busbridge.exports.orders import orders_csv
 from busbridge.exports.sheets import driver_sheets
-from busbridge.plan.model import Plan
+from busbridge.messages.plan.model import Plan
 
 FormatName = Literal["sheets", "csv", "geojson", "gtfs"]
 

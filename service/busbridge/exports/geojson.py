@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from busbridge.exports.colours import line_colours
-from busbridge.plan.model import Plan
+from busbridge.messages.plan.model import Plan
 
 _LINE_FIELDS = {"id", "code", "name", "stops", "stop_names", "buses", "headway_min", "riders", "peak_load"}
 

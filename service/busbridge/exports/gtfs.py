@@ -10,8 +10,9 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from busbridge.errors import InputError
 from busbridge.exports.colours import line_colours
 from busbridge.exports.trips import Trip, duties_of
-from busbridge.exports.words import one_line, zone_of
-from busbridge.plan.model import Plan, PlanLine
+from busbridge.exports.words import zone_of
+from busbridge.files.characters import one_line
+from busbridge.messages.plan.model import Plan, PlanLine
 
 Row = dict[str, object]
 

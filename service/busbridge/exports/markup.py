@@ -3,7 +3,7 @@
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from busbridge.exports import words
-from busbridge.plan.words import counted
+from busbridge.messages.words import counted
 
 
 def templates_of(package: str) -> Environment:

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from busbridge.exports.trips import Duty, duties_of
-from busbridge.exports.words import one_line, zone_of
-from busbridge.plan.model import Plan
+from busbridge.exports.words import zone_of
+from busbridge.files.characters import one_line
+from busbridge.messages.plan.model import Plan
 
 COLUMNS = (
     "bus_id",

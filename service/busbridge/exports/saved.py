@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from busbridge.errors import InputError
 from busbridge.files.documents import first_fault
-from busbridge.plan.model import Plan
+from busbridge.messages.plan.model import Plan
 
 
 def parse_plans(text: str, source: object) -> list[Plan]:

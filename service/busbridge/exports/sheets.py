@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from busbridge.exports.markup import templates_of
 from busbridge.exports.trips import duties_of
-from busbridge.plan.model import Plan
+from busbridge.messages.plan.model import Plan
 
 _TEMPLATES = templates_of("busbridge.exports")
 _STYLE = files("busbridge.exports").joinpath("templates/sheets.css").read_text(encoding="utf-8")

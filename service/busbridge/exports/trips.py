@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from busbridge.plan.model import Assignment, Departure, Plan, PlanLine
+from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,9 @@
 """Figures and times as a control room writes them."""
 
-import re
 from datetime import UTC, datetime, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from busbridge.plan.model import Plan
-
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+from busbridge.messages.plan.model import Plan
 
 
 def zone_of(plan: Plan) -> tzinfo:
@@ -38,7 +35,3 @@ def minutes(amount: float) -> str:
 
 def percent(share: float) -> str:
     return f"{round(share * 100)}%"
-
-
-def one_line(text: str) -> str:
-    return " ".join(_CONTROL.sub(" ", text).split())

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from busbridge.errors import InputError
+from busbridge.files.characters import folded
 from busbridge.files.numbers import decimal_mark_of, is_ambiguous, parse_number
 from busbridge.files.text import decode_text, read_bytes
 from busbridge.files.workbook import is_workbook, read_sheets
@@ -106,7 +106,7 @@ class Record:
 
 def heading_key(text: str) -> str:
     """The same for headings that differ only in case, accents, spacing or punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
+    return "".join(c for c in folded(text) if c.isalnum())
 
 
 @lru_cache(maxsize=4096)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Literal
 
 DayType = Literal["weekday", "saturday", "sunday"]
@@ -34,6 +34,14 @@ def hours_in(text: str) -> list[int] | None:
     if end < start:
         end += 24 * 60
     return [hour % 24 for hour in range(start // 60, max(start, end - 1) // 60 + 1)]
+
+
+def time_of_day(text: str) -> time | None:
+    """`08:15`, `8.15`, `8h15` or `8 AM`. A bare number may be a count or a date, so it is none."""
+    clock = _CLOCK.fullmatch(text.strip())
+    if not clock or text.strip().isdigit() or int(clock[1]) > 23 or int(clock[2] or 0) > 59:
+        return None
+    return time(*divmod(_minutes(clock, None), 60))
 
 
 def days_in(text: str) -> tuple[DayType, ...]:

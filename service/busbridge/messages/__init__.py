@@ -1,1 +1,1 @@
-"""What travels on the topics, other than alerts and plans."""
+"""The plan, and all else that is published or stored."""

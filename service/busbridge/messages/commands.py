@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
-from busbridge.closures.model import Closure
+from busbridge.alerts.closures.model import Closure
 
 
 class _Part(BaseModel):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
-from busbridge.closures.model import Reading
+from busbridge.alerts.closures.model import Reading
 
 
 class Review(BaseModel):

@@ -4,9 +4,9 @@ import hashlib
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from busbridge.closures.incident import Incident
-from busbridge.closures.model import Closure, Period, Reading
-from busbridge.closures.spells import begins, spell_at
+from busbridge.alerts.closures.incident import Incident
+from busbridge.alerts.closures.model import Closure, Period, Reading
+from busbridge.alerts.closures.spells import begins, spell_at
 
 
 def incidents_at(

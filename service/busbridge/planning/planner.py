@@ -3,19 +3,22 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import UTC
 from pathlib import Path
 
-from busbridge.closures.profiles import find_profile
-from busbridge.closures.reader import AlertReader
-from busbridge.fleet.file import load_fleet
-from busbridge.fleet.model import Fleet
-from busbridge.network.model import Network
-from busbridge.planning.effort import Cancelled
+from busbridge.alerts.reading.profiles import find_profile
+from busbridge.alerts.reading.reader import AlertReader
+from busbridge.dispatch.fleet.file import load_fleet
+from busbridge.dispatch.fleet.model import Fleet
+from busbridge.planning.design.available import AvailableBuses
+from busbridge.planning.design.budget import Cancelled
+from busbridge.planning.design.scene import Scene
 from busbridge.planning.request import PlanRequest, Round
-from busbridge.planning.rounds import Rounds
+from busbridge.planning.rounds import plan_round
+from busbridge.railway.gtfs.load import load_network
+from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation.builder import SituationBuilder
-from busbridge.timetable.load import load_network
 
 
 @dataclass(frozen=True)
@@ -56,10 +59,11 @@ class Planner:
         on_provisional: Callable[[Round], None] | None = None,
     ) -> Round:
         """The final plans, within one solver budget. They build on any provisional ones given out."""
-        rounds = Rounds(self.network, self.builder, self.fleet, self.settings, request, cancel)
+        at, keys = request.at.astimezone(UTC), {incident.id for incident in request.incidents}
+        published = {key: plan for key, plan in request.previous.items() if key in keys}
+        available = AvailableBuses(self.fleet, self.fleet_size(request.buses), published, self.network, at)
+        scene = Scene(self.network, self.builder, self.settings, at, available, published)
         try:
-            if on_provisional and (first := rounds.provisional()).plans:
-                on_provisional(first)
-            return rounds.final()
+            return plan_round(scene, request, cancel, on_provisional)
         except Cancelled:
             return Round()

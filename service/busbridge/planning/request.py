@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from busbridge.closures.incident import Incident
-from busbridge.plan.model import Plan
-from busbridge.problem.model import Problem
+from busbridge.alerts.closures.incident import Incident
+from busbridge.messages.plan.model import Plan
+from busbridge.solver.problem.model import Problem
 
 
 @dataclass(frozen=True)

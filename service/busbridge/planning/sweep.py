@@ -4,11 +4,11 @@ import math
 
 from pydantic import BaseModel, ConfigDict
 
-from busbridge.plan.model import Plan
-from busbridge.planning.effort import Effort
-from busbridge.planning.job import Attempt, runs_of
-from busbridge.problem.model import Problem
+from busbridge.messages.plan.model import Plan
+from busbridge.planning.design.budget import Budget
+from busbridge.planning.design.job import Attempt, runs_of
 from busbridge.settings.planning import SolverSettings
+from busbridge.solver.problem.model import Problem
 
 _STEPS = 10
 _LARGEST_FLEET = 500
@@ -40,12 +40,12 @@ class Sweep(BaseModel):
 
 def sweep_fleet(plan: Plan, problem: Problem, settings: SolverSettings) -> Sweep:
     """From no buses to more than can be used, within one budget. `problem` is the one that `plan` solves."""
-    effort, size = Effort(settings), plan.packet_size
+    budget, size = Budget(settings), plan.packet_size
     planned = {line.id: line.runs for line in plan.lines}
 
     def solved(packets: int, share: float, start: dict[str, int]) -> Attempt:
         sized = problem.model_copy(update={"packets": packets})
-        return Attempt(sized, effort.solve(sized, share, start=start), size)
+        return Attempt(sized, budget.solve(sized, share, start=start), size)
 
     attempts = [solved(max(_LARGEST_FLEET // size, problem.packets), 0.15, planned)]
     wanted = attempts[0].buses // size
@@ -54,7 +54,7 @@ def sweep_fleet(plan: Plan, problem: Problem, settings: SolverSettings) -> Sweep
     fleets = sorted({*range(0, wanted + step + 1, step), problem.packets}, reverse=True)
     for n, packets in enumerate(fleets):
         start = planned if packets == problem.packets else runs_of(attempts[-1].result.best)
-        attempts.append(solved(packets, effort.left / (len(fleets) - n), start))
+        attempts.append(solved(packets, budget.left / (len(fleets) - n), start))
     points = [_point(packets * size, attempts) for packets in reversed(fleets)]
     ask_for = min(point.buses for point in points if point.cost <= (1 + _ENOUGH) * points[-1].cost)
     return Sweep(incident_id=plan.incident_id, title=plan.title, ask_for=ask_for, points=tuple(points))

@@ -1,10 +1,10 @@
 """A closure that somebody supposes, with no alert behind it."""
 
-from busbridge.closures.declared import closure_between
-from busbridge.closures.model import Reading
+from busbridge.alerts.closures.declared import closure_between
+from busbridge.alerts.closures.model import Reading
 from busbridge.errors import InputError
-from busbridge.network.lookup import StationLookup, words_of
-from busbridge.network.model import Network
+from busbridge.railway.network.lookup import StationLookup, words_of
+from busbridge.railway.network.model import Network
 
 _SOURCE = "--close"
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from busbridge.board.source import View
+from busbridge.messages.plan.model import Plan
 from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
-from busbridge.plan.model import Plan
 
 Document = Plan | Review | NetworkStatus
 MODELS: Mapping[str, type[Document]] = {"plans": Plan, "reviews": Review, "status": NetworkStatus}

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, Protocol
 
-from busbridge.lifecycle.events import Unreadable
-from busbridge.lifecycle.state import State
 from busbridge.messages.status import NetworkStatus
+from busbridge.runtime.lifecycle.events import Unreadable
+from busbridge.runtime.lifecycle.state import State
 
 RecordKind = Literal["snapshot", "command", "stray"]
 """A stray is a record whose key names no network."""

@@ -6,7 +6,7 @@ import zlib
 
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
-from busbridge.lifecycle.state import State
+from busbridge.runtime.lifecycle.state import State
 
 VERSION = State.model_fields["version"].default
 

@@ -12,17 +12,17 @@ import structlog
 from busbridge.board.app import add_board
 from busbridge.board.source import View
 from busbridge.messages.commands import Command
-from busbridge.network.model import Network
+from busbridge.railway.network.model import Network
 from busbridge.runtime.clock import Clock
 from busbridge.runtime.http import listen, probed_app, serving, url_of
-from busbridge.runtime.inputs import Inputs
 from busbridge.runtime.kafka.instance import KafkaInstance
 from busbridge.runtime.latest import Latest
-from busbridge.runtime.metrics import Metrics
-from busbridge.runtime.owner import Desk
-from busbridge.runtime.reporter import Reporter
-from busbridge.runtime.standalone import Standalone
-from busbridge.runtime.tenure import Tenure
+from busbridge.runtime.monitoring.metrics import Metrics
+from busbridge.runtime.monitoring.reporter import Reporter
+from busbridge.runtime.owning.inputs import Inputs
+from busbridge.runtime.owning.owner import Desk
+from busbridge.runtime.owning.owner_thread import OwnerThread
+from busbridge.runtime.standalone.instance import Standalone
 from busbridge.settings.root import Settings
 from busbridge.solver.anytime import warm_up
 
@@ -32,7 +32,7 @@ log = structlog.get_logger(__name__)
 class Instance(Protocol):
     """Decides which networks this process owns, and connects their owners to the world."""
 
-    tenures: Mapping[str, Tenure]
+    threads: Mapping[str, OwnerThread]
 
     def ready(self) -> bool: ...
 
@@ -105,7 +105,7 @@ def _instance(settings: Settings, desks: Mapping[str, Desk], latest: Latest, met
 
 
 def _healthy(instance: Instance) -> bool:
-    return not any(tenure.stuck for tenure in instance.tenures.values())
+    return not any(thread.stuck for thread in instance.threads.values())
 
 
 def _in_background(work: Callable[..., None], *arguments: object) -> None:

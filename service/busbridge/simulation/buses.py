@@ -7,12 +7,12 @@ from random import Random
 
 import simpy
 
-from busbridge.problem.model import Problem
-from busbridge.problem.solution import LineService
 from busbridge.simulation.chance import drive
 from busbridge.simulation.kerb import Kerb, Process
 from busbridge.simulation.riders import Rider, Riders
 from busbridge.simulation.scenario import Conditions, Start
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import LineService
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import chain, repeat
 
-from busbridge.plan.model import Assignment
-from busbridge.problem.model import Problem
-from busbridge.problem.solution import LineService, Solution
+from busbridge.messages.plan.model import Assignment
 from busbridge.simulation.scenario import Start
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import LineService, Solution
 
 
 def planned_starts(

@@ -1,9 +1,9 @@
 """The model's figures, read off its solution, under the names that the report gives them."""
 
-from busbridge.problem.model import Problem
-from busbridge.problem.solution import Call, LineService
 from busbridge.simulation.measures import Figures
 from busbridge.simulation.scenario import Service
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import Call, LineService
 
 
 def for_totals(problem: Problem, service: Service) -> Figures:

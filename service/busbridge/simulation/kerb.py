@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import simpy
 
-from busbridge.problem.model import Stop
 from busbridge.simulation.chance import duration
+from busbridge.solver.problem.model import Stop
 
 Process = Generator[simpy.Event, object, None]
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from busbridge.problem.model import Problem
-from busbridge.problem.solution import Solution
 from busbridge.simulation.replication import Trace
 from busbridge.simulation.scenario import Window
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import Solution
 
 Floats = NDArray[np.float64]
 Figures = dict[str, float]

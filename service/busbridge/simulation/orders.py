@@ -8,8 +8,8 @@ from pydantic import AwareDatetime, BaseModel, Field
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
 from busbridge.files.text import read_text
-from busbridge.plan.model import Assignment, Baseline
-from busbridge.problem.model import Problem
+from busbridge.messages.plan.model import Assignment, Baseline
+from busbridge.solver.problem.model import Problem
 
 
 class OrderedLine(BaseModel):

@@ -7,11 +7,11 @@ from random import Random
 import simpy
 
 from busbridge.errors import InputError
-from busbridge.problem.model import Problem
 from busbridge.simulation.buses import Route, World
 from busbridge.simulation.kerb import Kerb, Visit
 from busbridge.simulation.riders import Riders, Tally
 from busbridge.simulation.scenario import Conditions, Service, Start, Window
+from busbridge.solver.problem.model import Problem
 
 RUN_ON_MIN = 60
 """Riders keep coming after the window, so that the last ones counted do not find empty buses."""

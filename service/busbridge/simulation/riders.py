@@ -13,8 +13,8 @@ from itertools import count
 from random import Random
 from typing import NamedTuple
 
-from busbridge.problem.model import Problem
-from busbridge.problem.solution import Leg, Mode
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import Leg, Mode
 
 
 @dataclass(slots=True)

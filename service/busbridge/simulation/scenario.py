@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from busbridge.problem.solution import Solution
+from busbridge.solver.problem.solution import Solution
 
 
 class Conditions(BaseModel):

@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import BaseModel
 from scipy.special import stdtrit
 
-from busbridge.problem.model import Problem
 from busbridge.simulation import forecast
 from busbridge.simulation.measures import Figures, Floats, Measures, measure
 from busbridge.simulation.replication import replicate, window_of
 from busbridge.simulation.report import Figure, LineOutcome, Outcome, Queues, Report, StationOutcome, Totals
 from busbridge.simulation.scenario import Conditions, Service
+from busbridge.solver.problem.model import Problem
 
 CONFIDENCE = 0.95
 QUEUE_SAMPLES = 121

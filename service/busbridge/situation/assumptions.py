@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from busbridge.closures.model import Closure
-from busbridge.network.area import Area
-from busbridge.network.model import Service
-from busbridge.plan.assumption import Assumption
-from busbridge.plan.words import listed
-from busbridge.problem.kerbs import call_limit
-from busbridge.problem.model import Matrix, Problem
-from busbridge.situation.bridge import Bridge
+from busbridge.alerts.closures.model import Closure
+from busbridge.messages.plan.assumption import Assumption
+from busbridge.messages.words import listed
+from busbridge.railway.network.area import Area
+from busbridge.railway.network.model import Service
+from busbridge.situation.buses.bridge import Bridge
 from busbridge.situation.rules import Rules
+from busbridge.solver.problem.kerbs import call_limit
+from busbridge.solver.problem.model import Matrix, Problem
 
 
 def on_closures(

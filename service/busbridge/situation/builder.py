@@ -5,25 +5,25 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from busbridge.closures.incident import Incident
-from busbridge.closures.model import Closure
-from busbridge.closures.spells import begins
-from busbridge.closures.words import describe
-from busbridge.demand.load import load_demand
-from busbridge.network.geometry import Place
-from busbridge.network.hours import Hour, hours_between
-from busbridge.network.lookup import StationLookup
-from busbridge.network.model import Network
-from busbridge.roads.times import RoadTimes
+from busbridge.alerts.closures.incident import Incident
+from busbridge.alerts.closures.model import Closure
+from busbridge.alerts.closures.spells import begins
+from busbridge.alerts.closures.words import describe
+from busbridge.railway.network.geometry import Place
+from busbridge.railway.network.hours import Hour, hours_between
+from busbridge.railway.network.lookup import StationLookup
+from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation import assumptions
-from busbridge.situation.bridge import choose_bridge
-from busbridge.situation.closing import as_run
+from busbridge.situation.buses.bridge import choose_bridge
+from busbridge.situation.demand.load import load_demand
 from busbridge.situation.model import Situation
 from busbridge.situation.problem import with_problem
-from busbridge.situation.quiet import first_train, why_untimetabled, would_run
+from busbridge.situation.rail.closing import as_run
+from busbridge.situation.rail.quiet import first_train, why_untimetabled, would_run
+from busbridge.situation.riders.impact import ImpactFinder
+from busbridge.situation.roads.times import RoadTimes
 from busbridge.situation.rules import Rules
-from busbridge.situation.survey import Surveyor
 
 
 class SituationBuilder:
@@ -35,8 +35,8 @@ class SituationBuilder:
         self._rules = Rules(network, settings, lookup)
         self._roads = RoadTimes(network, lookup, settings.roads)
         demand, self.warnings = load_demand(network, lookup, settings.demand)
-        self._surveyor = Surveyor(self._rules, demand)
-        self._horizon = self._surveyor.horizon
+        self._impacts = ImpactFinder(self._rules, demand)
+        self._horizon = self._impacts.horizon
         files = (settings.demand.file, settings.demand.codes, settings.roads.file)
         self.input_files: tuple[Path, ...] = tuple(filter(None, files))
 
@@ -63,11 +63,11 @@ class SituationBuilder:
             no_bus_reason=None,
             assumptions=(
                 *assumptions.on_closures(incident.closures, closures, self._rules),
-                *assumptions.on_timetable(closures, self._surveyor.service(start)),
+                *assumptions.on_timetable(closures, self._impacts.service(start)),
             ),
         )
-        trains = would_run(self._network, closures, start, start + self._surveyor.outlook)
-        found = self._surveyor.survey(closures, as_run(others, self._rules), start) if trains else None
+        trains = would_run(self._network, closures, start, start + self._impacts.outlook)
+        found = self._impacts.impact(closures, as_run(others, self._rules), start) if trains else None
         if found is None:
             return self._without_trains(situation)
         hours = self._hours(start)
@@ -90,7 +90,7 @@ class SituationBuilder:
         start = situation.starts_at.astimezone(UTC)
         if reason := why_untimetabled(self._network, situation.closures):
             return replace(situation, no_bus_reason=reason)
-        if would_run(self._network, situation.closures, start, start + self._surveyor.outlook):
+        if would_run(self._network, situation.closures, start, start + self._impacts.outlook):
             return replace(situation, no_bus_reason="No trains would use what is closed at this time.")
         tomorrow = start + timedelta(days=1)
         first = first_train(self._network, situation.closures, start, tomorrow)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from busbridge.closures.model import Closure
-from busbridge.plan.assumption import Assumption
-from busbridge.problem.model import Problem
+from busbridge.alerts.closures.model import Closure
+from busbridge.messages.plan.assumption import Assumption
+from busbridge.solver.problem.model import Problem
 
 
 @dataclass(frozen=True)

@@ -3,20 +3,20 @@
 import math
 from dataclasses import replace
 
-from busbridge.network.area import Floats
-from busbridge.problem.model import Costs, Matrix, Problem
-from busbridge.roads.times import Drives
+from busbridge.railway.network.area import Floats
 from busbridge.situation import assumptions
-from busbridge.situation.bridge import Bridge
-from busbridge.situation.lines import candidate_lines
-from busbridge.situation.links import Links, find_links
+from busbridge.situation.buses.bridge import Bridge
+from busbridge.situation.buses.lines import candidate_lines
 from busbridge.situation.model import Situation
+from busbridge.situation.riders.impact import Impact
+from busbridge.situation.riders.links import Links, find_links
+from busbridge.situation.roads.times import Drives
 from busbridge.situation.rules import Rules, Stops
-from busbridge.situation.survey import Survey
+from busbridge.solver.problem.model import Costs, Matrix, Problem
 
 
 def with_problem(
-    situation: Situation, name: str, found: Survey, bridge: Bridge, drives: Drives, rules: Rules
+    situation: Situation, name: str, found: Impact, bridge: Bridge, drives: Drives, rules: Rules
 ) -> Situation:
     stations, trips = found.area.positions(bridge.stations), found.ordinary.trips
     links = find_links(bridge.stations, drives.minutes, found, rules)

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 
 from busbridge.errors import InputError
 from busbridge.files.table import heading_key
-from busbridge.network.lookup import StationLookup
-from busbridge.network.model import Network
-from busbridge.problem.model import Stop
+from busbridge.railway.network.lookup import StationLookup
+from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
 from busbridge.settings.situation import StationSettings
+from busbridge.solver.problem.model import Stop
 
 Stops = tuple[str, ...]
 """Station ids, in order."""

@@ -10,18 +10,18 @@ from itertools import chain
 
 import numpy as np
 
-from busbridge.problem.model import Problem
-from busbridge.problem.solution import Result
-from busbridge.solver.arrays import Ints
-from busbridge.solver.crew import Crew
-from busbridge.solver.encoding import encode
-from busbridge.solver.floor import Floor, find_floor, stand_in
-from busbridge.solver.frequencies import trimmed
-from busbridge.solver.instance import Instance
-from busbridge.solver.limits import check_size
-from busbridge.solver.pool import POOL
+from busbridge.solver.encoded.arrays import Ints
+from busbridge.solver.encoded.encoding import encode
+from busbridge.solver.encoded.instance import Instance
+from busbridge.solver.fallback import Fallback, find_fallback, stand_in
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.size import check_size
+from busbridge.solver.problem.solution import Result
 from busbridge.solver.progress import Progress
-from busbridge.solver.tasks import Brief, Finding
+from busbridge.solver.search.frequencies import trimmed
+from busbridge.solver.workers.processes import POOL
+from busbridge.solver.workers.supervisor import Supervisor
+from busbridge.solver.workers.tasks import Brief, Finding
 
 WRAP_UP_S = 0.03
 """Kept back from the budget, to stop the workers and write out the plan."""
@@ -56,24 +56,24 @@ def solve(
     """
     began = time.monotonic()
     check_size(problem)
-    instance, cancelled, crew = encode(problem), (cancel or threading.Event()).is_set, Crew(prove)
+    instance, cancelled, supervisor = encode(problem), (cancel or threading.Event()).is_set, Supervisor(prove)
     deadline = math.inf if work_limit else began + budget_s - min(WRAP_UP_S, budget_s / 10)
     standard_s = math.inf if work_limit else max(STANDARD_SHARE * budget_s, STANDARD_LEAST_S if prove else 0)
     brief = Brief(
         instance, _start_runs(problem, instance, start or {}), seed, deadline, work_limit or math.inf
     )
     try:
-        floor = _begin(brief, crew, began + standard_s, cancelled)
-        progress = Progress(problem, instance, floor.standard, began)
-        progress.note([floor.best])
-        if prove and floor.best.settled and not _has_choice(instance):
-            progress.note([floor.best.cost])
-        for _ in _improvements(brief, crew, progress, cancelled):
+        fallback = _begin(brief, supervisor, began + standard_s, cancelled)
+        progress = Progress(problem, instance, fallback.standard, began)
+        progress.note([fallback.best])
+        if prove and fallback.best.settled and not _has_choice(instance):
+            progress.note([fallback.best.cost])
+        for _ in _improvements(brief, supervisor, progress, cancelled):
             if on_improvement and not cancelled():
-                on_improvement(progress.result(crew.notes))
+                on_improvement(progress.result(supervisor.notes))
     finally:
-        crew.dismiss()
-    return progress.result(crew.notes, cancelled())
+        supervisor.dismiss()
+    return progress.result(supervisor.notes, cancelled())
 
 
 def _start_runs(problem: Problem, instance: Instance, start: Mapping[str, int]) -> Ints:
@@ -85,25 +85,25 @@ def _has_choice(instance: Instance) -> bool:
     return bool(instance.max_runs.any() and (instance.demand.any() or instance.idle_cost))
 
 
-def _begin(brief: Brief, crew: Crew, enough_at: float, cancelled: Callable[[], bool]) -> Floor:
-    """The workers set off at once, but on a large problem they do better to start from the floor."""
+def _begin(brief: Brief, supervisor: Supervisor, enough_at: float, cancelled: Callable[[], bool]) -> Fallback:
+    """The workers set off at once, but on a large problem they do better to start from the fallback."""
     wanted, large = _has_choice(brief.instance), brief.instance.large
     if wanted and large:
         warm_up()
     elif wanted:
-        crew.start(brief)
-    floor = find_floor(brief, enough_at, cancelled)
-    if floor.fault:
-        crew.notes.append(
-            f"A solver back end failed ({floor.fault}); the all-stops plan may not be the best."
+        supervisor.start(brief)
+    fallback = find_fallback(brief, enough_at, cancelled)
+    if fallback.fault:
+        supervisor.notes.append(
+            f"A solver back end failed ({fallback.fault}); the all-stops plan may not be the best."
         )
     if wanted and large:
-        crew.start(replace(brief, known=floor.best))
-    return floor
+        supervisor.start(replace(brief, known=fallback.best))
+    return fallback
 
 
 def _improvements(
-    brief: Brief, crew: Crew, progress: Progress, cancelled: Callable[[], bool]
+    brief: Brief, supervisor: Supervisor, progress: Progress, cancelled: Callable[[], bool]
 ) -> Iterator[None]:
     """Yields at the outset and at each better design.
 
@@ -113,18 +113,21 @@ def _improvements(
 
     def over() -> bool:
         return (
-            cancelled() or not crew.busy or time.monotonic() >= brief.deadline or (timed and progress.proven)
+            cancelled()
+            or not supervisor.busy
+            or time.monotonic() >= brief.deadline
+            or (timed and progress.proven)
         )
 
     def batches() -> Iterator[list[Finding]]:
-        if timed and crew.starting and not brief.instance.large:
-            yield from ([finding] for finding in stand_in(brief, lambda: over() or not crew.starting))
+        if timed and supervisor.starting and not brief.instance.large:
+            yield from ([finding] for finding in stand_in(brief, lambda: over() or not supervisor.starting))
         while not over():
-            yield crew.findings(brief.deadline)
-        yield crew.dismiss()
+            yield supervisor.findings(brief.deadline)
+        yield supervisor.dismiss()
 
     for improved in chain([True], map(progress.note, batches())):
         if improved:
             if timed:
-                crew.tell(progress.best)
+                supervisor.tell(progress.best)
             yield

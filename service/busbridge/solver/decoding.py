@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from busbridge.problem.model import Problem
-from busbridge.problem.solution import Call, CostParts, Leg, LineService, Mode, Riders, Solution
-from busbridge.solver.arrays import Floats, Ints, totals
-from busbridge.solver.encoding import table
-from busbridge.solver.flow import Design
-from busbridge.solver.instance import Instance, through_riders
-from busbridge.solver.legs import NOBODY, OffBus, Rides, off_bus_legs, rides_of
-from busbridge.solver.programme import NOWHERE
+from busbridge.solver.encoded.arrays import Floats, Ints, totals
+from busbridge.solver.encoded.encoding import table
+from busbridge.solver.encoded.instance import Instance, through_riders
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import Call, CostParts, Leg, LineService, Mode, Riders, Solution
+from busbridge.solver.programmes.programme import NOWHERE
+from busbridge.solver.riders.flow import Design
+from busbridge.solver.riders.legs import NOBODY, OffBus, Rides, off_bus_legs, rides_of
 
 MODES: tuple[Mode, ...] = ("walk", "rail", "give_up", "bus")
 """Of equally quick ways off the bus, the first is taken."""

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from busbridge.errors import InputError
-from busbridge.problem.model import Problem
-from busbridge.problem.solution import Solution
 from busbridge.solver.decoding import decode
-from busbridge.solver.encoding import encode
-from busbridge.solver.routing import Router
+from busbridge.solver.encoded.encoding import encode
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import Solution
+from busbridge.solver.riders.routing import Router
 
 
 def price(problem: Problem, runs: Mapping[str, int]) -> Solution:

@@ -3,12 +3,12 @@
 import time
 from collections.abc import Iterable
 
-from busbridge.problem.model import Problem
-from busbridge.problem.solution import Result, Solution, Status
 from busbridge.solver.decoding import decode
-from busbridge.solver.flow import Design
-from busbridge.solver.instance import Instance
-from busbridge.solver.tasks import OPTIMAL_GAP, Finding
+from busbridge.solver.encoded.instance import Instance
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import Result, Solution, Status
+from busbridge.solver.riders.flow import Design
+from busbridge.solver.workers.tasks import OPTIMAL_GAP, Finding
 
 UNSETTLED = 1e-6
 """A design loses to its own settled form, even if that comes out a hair dearer."""

@@ -1,8 +1,8 @@
 import pytest
 
 from busbridge.exports.formats import FORMATS
-from busbridge.plan.model import Plan
-from busbridge.plan.revisions import ended
+from busbridge.messages.plan.model import Plan
+from busbridge.messages.plan.revisions import ended
 from tests.support.fake_board import review
 from tests.support.invented_plan import AT, invented_plan
 

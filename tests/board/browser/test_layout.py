@@ -7,10 +7,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from busbridge.closures.declared import closure_between
-from busbridge.closures.incident import Incident
-from busbridge.demo.files import write_demo
-from busbridge.plan.revisions import ended
+from busbridge.alerts.closures.declared import closure_between
+from busbridge.alerts.closures.incident import Incident
+from busbridge.cli.demo.files import write_demo
+from busbridge.messages.plan.revisions import ended
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
 from busbridge.settings.root import load_settings

@@ -10,8 +10,8 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
-from busbridge.demo import outage
-from busbridge.demo.files import write_demo
+from busbridge.cli.demo import outage
+from busbridge.cli.demo.files import write_demo
 from tests.support.command import BUSBRIDGE
 from tests.support.fake_board import TOKEN
 

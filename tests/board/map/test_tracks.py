@@ -1,7 +1,7 @@
 import pytest
 
+from busbridge.alerts.closures.model import Closure
 from busbridge.board.map.tracks import tracks_during
-from busbridge.closures.model import Closure
 from tests.support import gtfs
 
 

@@ -7,10 +7,10 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException
 from pydantic import BaseModel, ConfigDict, Field
 
+from busbridge.alerts.closures.declared import check_closure
 from busbridge.board.access import Access
 from busbridge.board.api.networks import known_network
 from busbridge.board.source import BoardSource, View
-from busbridge.closures.declared import check_closure
 from busbridge.errors import InputError
 from busbridge.messages.commands import Action, Command, Confirm, Declare, Dismiss, End
 

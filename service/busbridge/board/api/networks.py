@@ -6,12 +6,12 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel
 
+from busbridge.alerts.closures.model import Closure
+from busbridge.alerts.closures.words import describe
 from busbridge.board.choices import Pick, RouteChoice, chosen_closure, route_choices
 from busbridge.board.health import Health, health_of
 from busbridge.board.source import BoardSource
-from busbridge.closures.model import Closure
-from busbridge.closures.words import describe
-from busbridge.network.model import Network
+from busbridge.railway.network.model import Network
 from busbridge.settings.board import BoardSettings
 
 

@@ -9,8 +9,8 @@ from pydantic import BaseModel
 
 from busbridge.board.source import BoardSource
 from busbridge.exports.formats import FORMATS, FormatName
+from busbridge.messages.plan.model import Plan
 from busbridge.messages.review import Review
-from busbridge.plan.model import Plan
 
 _Format = Annotated[FormatName, Path(alias="format")]
 _A_FILE: dict[str, Any] = {

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from busbridge.board.map.frame import Point, across, inside
-from busbridge.plan.model import PlanLine
+from busbridge.messages.plan.model import PlanLine
 
 _SWINGS = (1, 1.6, 2.2, 2.9)
 """Multiples of an arc's least bulge."""

@@ -11,8 +11,8 @@ from busbridge.board.map.arcs import Arc, arcs_of
 from busbridge.board.map.frame import HEIGHT, WIDTH, Frame, Point, across, inside, may_cross
 from busbridge.board.map.labels import Box, Canvas, Label
 from busbridge.board.map.tracks import Tracks, tracks_during
-from busbridge.network.model import Network
-from busbridge.plan.model import Plan, PlanLine
+from busbridge.messages.plan.model import Plan, PlanLine
+from busbridge.railway.network.model import Network
 
 Role = Literal["end", "stop", "other"]
 """An end of a closure or a bus line; another station of the plan; one that is only there for bearings."""

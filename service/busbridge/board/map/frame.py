@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from busbridge.network.geometry import Place
+from busbridge.railway.network.geometry import Place
 
 Point = complex
 """`x + yj`, with `y` growing downwards."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
-from busbridge.closures.model import Closure
-from busbridge.network.model import Network, Pattern
+from busbridge.alerts.closures.model import Closure
+from busbridge.railway.network.model import Network, Pattern
 
 Link = tuple[str, str]
 """Two neighbouring stations, in the order of their ids."""

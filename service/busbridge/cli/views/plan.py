@@ -7,24 +7,24 @@ from datetime import datetime
 from rich.console import Console, RenderableType
 from rich.table import Table
 
-from busbridge.cli.output import plain
 from busbridge.cli.views.tables import table
 from busbridge.exports.words import clock, zone_of
-from busbridge.plan.model import Assignment, Plan, PlanCost
+from busbridge.files.characters import one_line
+from busbridge.messages.plan.model import Assignment, Plan, PlanCost
 
 _STATUS = {"optimal": "Proven optimal", "feasible": "Best plan found", "cancelled": "Cancelled"}
 
 
 def show_plan(out: Console, plan: Plan) -> None:
     out.rule()
-    out.print(plain(plan.title), style="bold")
+    out.print(one_line(plan.title), style="bold")
     if plan.starts_at:
         day = f"{plan.starts_at.astimezone(zone_of(plan)):%a %d %b %Y, %H:%M %Z}"
-        out.print(plain(f"From {day}. Alert {', '.join(plan.alert_ids)}. {plan.headline}"), style="dim")
+        out.print(one_line(f"From {day}. Alert {', '.join(plan.alert_ids)}. {plan.headline}"), style="dim")
     out.print()
-    out.print(plain(plan.summary), style="bold")
+    out.print(one_line(plan.summary), style="bold")
     if plan.more_buses and plan.lines:
-        out.print(plain(plan.more_buses.text))
+        out.print(one_line(plan.more_buses.text))
     if plan.lines:
         _section(out, "Lines", _lines(plan), *_stops(plan))
         if plan.starts_at:
@@ -45,7 +45,7 @@ def _section(out: Console, title: str, *parts: RenderableType) -> None:
 def _notes(out: Console, title: str, notes: Iterable[str]) -> None:
     bullets = Table.grid(padding=(0, 1))
     for note in notes:
-        bullets.add_row("-", plain(note))
+        bullets.add_row("-", one_line(note))
     if bullets.rows:
         _section(out, title, bullets)
 
@@ -68,7 +68,7 @@ def _lines(plan: Plan) -> Table:
 
 
 def _stops(plan: Plan) -> list[str]:
-    return ["", *(plain(f"{line.code} ({line.id}): {' – '.join(line.stop_names)}") for line in plan.lines)]
+    return ["", *(one_line(f"{line.code} ({line.id}): {' – '.join(line.stop_names)}") for line in plan.lines)]
 
 
 def _orders(plan: Plan) -> Table:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from busbridge.cli.output import console, plain
+from busbridge.alerts.closures.model import Reading
+from busbridge.cli.output import console
 from busbridge.cli.views.plan import show_plan
-from busbridge.closures.model import Reading
-from busbridge.plan.words import counted
+from busbridge.files.characters import one_line
+from busbridge.messages.words import counted
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest, Round
 
@@ -28,4 +29,4 @@ def show_round(done: Round, reviews: Sequence[Reading]) -> None:
     if reviews:
         out.print(f"{counted(len(reviews), 'alert')} for a person to decide", style="bold yellow")
     for reading in reviews:
-        out.print(plain(f"- {reading.alert_id}: {reading.headline} ({reading.reason})"))
+        out.print(one_line(f"- {reading.alert_id}: {reading.headline} ({reading.reason})"))

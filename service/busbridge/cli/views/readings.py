@@ -7,10 +7,11 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from busbridge.cli.output import console, plain
-from busbridge.closures.model import Period, Reading
-from busbridge.closures.words import describe
-from busbridge.network.model import Network
+from busbridge.alerts.closures.model import Period, Reading
+from busbridge.alerts.closures.words import describe
+from busbridge.cli.output import console
+from busbridge.files.characters import one_line
+from busbridge.railway.network.model import Network
 
 _STYLES = {"closure": "bold red", "review": "yellow", "ignored": "dim"}
 
@@ -36,11 +37,11 @@ def show_readings(readings: Sequence[Reading], network: Network, everything: boo
     for reading in sorted(readings, key=lambda reading: list(_STYLES).index(reading.verdict)):
         if everything or reading.verdict != "ignored":
             table.add_row(
-                plain(reading.alert_id),
+                one_line(reading.alert_id),
                 Text(reading.verdict, _STYLES[reading.verdict]),
                 _what(reading, network),
                 _when(reading.periods, network),
-                plain(f"{reading.reason} ({reading.basis})"),
+                one_line(f"{reading.reason} ({reading.basis})"),
             )
     if table.rows:
         console().print(table)
@@ -53,10 +54,10 @@ def show_readings(readings: Sequence[Reading], network: Network, everything: boo
 
 
 def _what(reading: Reading, network: Network) -> str:
-    understood = plain(describe(reading.closures, network))
+    understood = one_line(describe(reading.closures, network))
     if reading.verdict == "closure":
         return understood
-    return plain(reading.headline) + (f"\nBest guess: {understood}" if understood else "")
+    return one_line(reading.headline) + (f"\nBest guess: {understood}" if understood else "")
 
 
 def _when(periods: Sequence[Period], network: Network) -> str:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from rich.table import Table
 
-from busbridge.cli.output import console, plain
+from busbridge.cli.output import console
 from busbridge.cli.views.tables import table
+from busbridge.files.characters import one_line
 from busbridge.simulation.report import Figure, Outcome, Report
 
 _TOTALS = (
@@ -29,7 +30,7 @@ def show_report(report: Report) -> None:
     out = console()
     start = "steady state" if report.mode == "steady" else "buses arriving from their depots"
     conditions = report.conditions
-    out.print(f"{plain(report.problem)}: {start}", style="bold")
+    out.print(f"{one_line(report.problem)}: {start}", style="bold")
     out.print(
         f"Figures are for {report.horizon_min:g} minutes. ± is the 95% confidence interval of "
         f"{conditions.replications} replications (seed {conditions.seed})."
@@ -40,7 +41,7 @@ def show_report(report: Report) -> None:
             out.print(figures)
     out.print()
     for sentence in _findings(report):
-        out.print(plain(sentence))
+        out.print(one_line(sentence))
 
 
 def _totals(report: Report) -> Table:

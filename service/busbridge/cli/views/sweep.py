@@ -5,10 +5,10 @@ from pathlib import Path
 
 from rich.console import Console
 
-from busbridge.cli.output import plain
 from busbridge.cli.views.tables import table
 from busbridge.errors import InputError
-from busbridge.plan.words import counted
+from busbridge.files.characters import one_line
+from busbridge.messages.words import counted
 from busbridge.planning.sweep import Sweep
 
 _BAR_WIDTH = 28
@@ -30,7 +30,7 @@ def show_sweep(out: Console, sweep: Sweep) -> None:
     ]
     figures = table(["Fleet", "Used", "Wait min", "Left over", "Cost", ""], rows, left=0)
     figures.columns[-1].justify = "left"
-    out.print(plain(f"How many buses? {sweep.title}"), style="bold cyan")
+    out.print(one_line(f"How many buses? {sweep.title}"), style="bold cyan")
     out.print(figures)
     out.print(f"Ask for {counted(sweep.ask_for, 'bus')}: more would save under 1%.\n", style="bold")
 
@@ -41,7 +41,7 @@ def plot_sweeps(sweeps: Sequence[Sweep], path: Path) -> None:
     measures = {"cost": "Cost", "wait_min": "Mean wait (min)", "left_over": "Riders left over"}
     figure = Figure(figsize=(12, 3.6 * len(sweeps)), layout="constrained")
     for row, sweep in zip(figure.subfigures(len(sweeps), squeeze=False)[:, 0], sweeps, strict=True):
-        row.suptitle(plain(sweep.title), parse_math=False, wrap=True)
+        row.suptitle(one_line(sweep.title), parse_math=False, wrap=True)
         for axes, (measure, label) in zip(row.subplots(1, len(measures)), measures.items(), strict=True):
             known = [point for point in sweep.points if getattr(point, measure) is not None]
             axes.plot([p.fleet for p in known], [getattr(p, measure) for p in known], marker="o")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from rich import box
 from rich.table import Table
 
-from busbridge.cli.output import plain
+from busbridge.files.characters import one_line
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], *, left: int = 1) -> Table:
@@ -14,5 +14,5 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], *, left: in
     for n, heading in enumerate(headings):
         made.add_column(heading, justify="left" if n < left else "right", overflow="fold")
     for row in rows:
-        made.add_row(*map(plain, row))
+        made.add_row(*map(one_line, row))
     return made

@@ -19,8 +19,8 @@ from busbridge.runtime.kafka.sender import Sender
 from busbridge.runtime.kafka.store import KafkaStore
 from busbridge.runtime.kafka.topics import ensure_topics
 from busbridge.runtime.latest import Latest
-from busbridge.runtime.owner import Desk
-from busbridge.runtime.tenure import Tenure, end_all
+from busbridge.runtime.owning.owner import Desk
+from busbridge.runtime.owning.owner_thread import OwnerThread, end_all
 from busbridge.runtime.trouble import as_bug, cause_of
 from busbridge.settings.service import KafkaSettings
 
@@ -34,7 +34,7 @@ class KafkaInstance:
         self, settings: KafkaSettings, drain_s: float, desks: Mapping[str, Desk], latest: Latest
     ) -> None:
         client_options(settings)  # a bad certificate or password file stops the start
-        self.tenures: Mapping[str, Tenure] = {}
+        self.threads: Mapping[str, OwnerThread] = {}
         self._settings = settings
         self._drain_s = drain_s
         self._desks = desks
@@ -44,8 +44,8 @@ class KafkaInstance:
         self._owned: set[str] | None = None
 
     def ready(self) -> bool:
-        owned, tenures = self._owned, self.tenures
-        restored = owned is not None and all(name in tenures and tenures[name].ready for name in owned)
+        owned, threads = self._owned, self.threads
+        restored = owned is not None and all(name in threads and threads[name].ready for name in owned)
         return restored and self._latest.view.connected
 
     def submit(self, command: Command) -> None:
@@ -78,8 +78,8 @@ class KafkaInstance:
                 self._serve(membership, sender, stop)
             finally:
                 self._owned = self._sender = None
-                end_all(self.tenures.values(), self._drain_s if stop.is_set() else 0)
-                self.tenures = {}
+                end_all(self.threads.values(), self._drain_s if stop.is_set() else 0)
+                self.threads = {}
 
     def _serve(self, membership: Membership, sender: Sender, stop: threading.Event) -> None:
         """Rides out errors for as long as the group would keep this member, as when a broker restarts."""
@@ -101,14 +101,14 @@ class KafkaInstance:
         if owned is None:
             return
         self._owned = owned
-        running = {name: tenure for name, tenure in self.tenures.items() if not tenure.over}
-        failed, self.tenures = (self.tenures.keys() - running.keys()) & owned, running
+        running = {name: thread for name, thread in self.threads.items() if not thread.over}
+        failed, self.threads = (self.threads.keys() - running.keys()) & owned, running
         if failed:
             with closing(open_admin(self._settings)) as admin:
                 ensure_topics(admin, self._settings)  # one may have been deleted
-        for name in self.tenures.keys() - owned:
-            self.tenures[name].stop()
-        for name in sorted(owned - self.tenures.keys()):
+        for name in self.threads.keys() - owned:
+            self.threads[name].stop()
+        for name in sorted(owned - self.threads.keys()):
             self._take_up(name, membership, sender)
 
     def _take_up(self, network_id: str, membership: Membership, sender: Sender) -> None:
@@ -122,4 +122,4 @@ class KafkaInstance:
             # The broker can do it, so from now on a failure is a passing one and no reason to go without.
             self._settings = self._settings.model_copy(update={"fencing": "required"})
         open_inbox = partial(KafkaInbox, self._settings, network_id, self._desks.keys(), sender)
-        self.tenures = {**self.tenures, network_id: Tenure(self._desks[network_id], store, open_inbox)}
+        self.threads = {**self.threads, network_id: OwnerThread(self._desks[network_id], store, open_inbox)}

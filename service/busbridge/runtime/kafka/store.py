@@ -15,12 +15,12 @@ from kafka.producer.future import FutureRecordMetadata
 from pydantic import BaseModel
 
 from busbridge.files.documents import parse_document
-from busbridge.lifecycle.handover import adopted
-from busbridge.lifecycle.state import State
+from busbridge.messages.plan.model import Plan
 from busbridge.messages.status import NetworkStatus
-from busbridge.plan.model import Plan
 from busbridge.runtime.kafka.clients import close_consumer, close_producer, open_consumer, open_producer
 from busbridge.runtime.kafka.reading import read_all, read_last
+from busbridge.runtime.lifecycle.handover import adopted
+from busbridge.runtime.lifecycle.state import State
 from busbridge.runtime.stored import pack, unpack
 from busbridge.settings.service import KafkaSettings
 

@@ -1,0 +1,16 @@
+"""Closures that are planned together."""
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict
+
+from busbridge.alerts.closures.model import Closure
+
+
+class Incident(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    id: str
+    alert_ids: tuple[str, ...]
+    closures: tuple[Closure, ...]
+    start: AwareDatetime | None = None
+    end: AwareDatetime | None = None
+    headline: str = ""

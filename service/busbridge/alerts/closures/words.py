@@ -1,0 +1,64 @@
+"""Closures in a dispatcher's words."""
+
+from collections.abc import Iterable, Sequence
+
+from busbridge.alerts.closures.model import Closure
+from busbridge.railway.network.model import Network
+
+_LONGEST_NAMES = 60
+"""Beyond this the lines are only counted, so that the stations are not pushed out of sight."""
+
+
+def describe(closures: Iterable[Closure], network: Network) -> str:
+    """For example "Orange Line: no trains between Oak Grove and North Station"."""
+    return "; ".join(dict.fromkeys(_describe(closure, network) for closure in closures))
+
+
+def route_names(route_ids: Iterable[str], network: Network) -> str:
+    return ", ".join(dict.fromkeys(_route_name(route_id, network) for route_id in route_ids))
+
+
+def _describe(closure: Closure, network: Network) -> str:
+    names = [network.stations[id_].name if id_ in network.stations else id_ for id_ in closure.stations]
+    trains = f"trains{_towards(closure, network)}"
+    if closure.kind == "route_closed":
+        what = f"no {trains} on the whole line"
+    elif closure.kind == "segment_closed":
+        what = f"no {trains} between {names[0]} and {names[-1]}"
+    else:
+        what = f"{trains} do not stop at {_listed(names)}"
+    lines = {_route_name(route_id, network) for route_id in closure.route_ids}
+    named = route_names(closure.route_ids, network) or "All lines"
+    if len(lines) > 1 and len(named) > _LONGEST_NAMES:
+        named = f"{len(lines)} lines"
+    return f"{named}: {what}"
+
+
+def _route_name(route_id: str, network: Network) -> str:
+    route = network.routes.get(route_id) or network.idle_routes.get(route_id)
+    if route is None:
+        return route_id
+    # Boston's "B" is "Green Line B"; New York's "A" is not "8 Avenue Express".
+    spelled_out = route.name in route.long_name.split() and "Line" in route.long_name.split()
+    if spelled_out:
+        return route.long_name
+    return f"Line {route.name}" if route.name.isdecimal() else route.name
+
+
+def _towards(closure: Closure, network: Network) -> str:
+    if closure.direction_id is None:
+        return ""
+    patterns = [
+        pattern
+        for pattern in network.patterns
+        if pattern.route_id in closure.route_ids
+        and pattern.direction_id == closure.direction_id
+        and not set(closure.stations).isdisjoint(pattern.stations)
+    ]
+    if not patterns:
+        return f" in direction {closure.direction_id}"
+    return f" towards {network.stations[max(patterns, key=lambda p: p.trips).stations[-1]].name}"
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " or ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,1 @@
+"""GTFS-realtime bytes in, alerts in the project's own types out."""

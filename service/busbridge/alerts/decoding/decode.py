@@ -1,0 +1,161 @@
+"""The bytes of a FeedMessage, in any of the forms in which agencies serve it, into a Snapshot."""
+
+import gzip
+import io
+import json
+import re
+import zlib
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from busbridge.alerts.decoding import protobuf
+from busbridge.alerts.decoding.entity import Fields, identifier, listed, posix_s, read_alert, spelled_alike
+from busbridge.alerts.decoding.model import Alert, Snapshot
+from busbridge.errors import InputError
+from busbridge.files.text import decode_text, read_bytes
+from busbridge.settings.alerts import AlertSettings
+
+_DEFAULTS = AlertSettings()
+_GZIP = b"\x1f\x8b"
+_TEXT_FORMAT = re.compile(r"^[ \t]*(?:header|entity)[ \t]*:?\s?[{<]", re.M)
+_OTHER_KINDS = {"tripupdate", "vehicle", "shape", "stop", "tripmodifications"}
+_OBJECTS_IN_AN_ALERT = 25
+_LARGEST_REMEMBERED = 32_768
+
+
+class _Entity(NamedTuple):
+    id: str
+    deleted: bool
+    alert: Alert | None
+    """None for a trip update, a vehicle and the like."""
+
+
+def decode_snapshot(data: bytes, source: object, settings: AlertSettings = _DEFAULTS) -> Snapshot:
+    """Raises InputError and nothing else. What cannot be read is never an empty snapshot."""
+    try:
+        header, raw_entities = _parse(_unpacked(data, settings), source, settings)
+        entities = list(_entities(raw_entities, settings))
+        timestamp_s = posix_s(header.get("timestamp"))
+    except InputError:
+        raise
+    except RecursionError as error:
+        raise InputError(source, "nested too deeply to be a FeedMessage") from error
+    except ValueError as error:
+        raise InputError(source, str(error)) from error
+    if (
+        entities
+        and not settings.mixed_feed
+        and not any(entity.alert or entity.deleted for entity in entities)
+    ):
+        raise InputError(source, "holds trip updates or vehicles, not alerts (see alerts.mixed_feed)")
+    return Snapshot(
+        timestamp=datetime.fromtimestamp(timestamp_s, UTC) if timestamp_s else None,
+        differential=str(header.get("incrementality")).upper() in ("1", "DIFFERENTIAL"),
+        alerts=tuple(entity.alert for entity in entities if entity.alert and not entity.deleted),
+        deleted=tuple(entity.id for entity in entities if entity.deleted),
+    )
+
+
+def read_snapshot(path: Path, settings: AlertSettings = _DEFAULTS) -> Snapshot:
+    """Reads no more of a file than it takes to see that it is too large."""
+    return decode_snapshot(read_bytes(path, int(settings.max_record_mb * 1e6) + 1), path, settings)
+
+
+def _unpacked(data: bytes, settings: AlertSettings) -> bytes:
+    if len(data) > settings.max_record_mb * 1e6:
+        raise ValueError(f"larger than alerts.max_record_mb ({settings.max_record_mb:g} MB)")
+    limit = int(settings.max_unzipped_mb * 1e6)
+    # Twice, as a web server may compress a file that is compressed already.
+    for _ in range(2):
+        if data.startswith(_GZIP):
+            try:
+                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+            except (OSError, EOFError, zlib.error) as error:
+                raise ValueError(f"truncated or damaged gzip ({error})") from error
+            if len(data) > limit:
+                raise ValueError(
+                    f"unpacks to more than alerts.max_unzipped_mb ({settings.max_unzipped_mb:g} MB)"
+                )
+    if not data.strip():
+        raise ValueError("empty, which is not an all-clear: a feed with no alerts still has a header")
+    return data
+
+
+def _parse(data: bytes, source: object, settings: AlertSettings) -> tuple[Fields, Sequence[Any]]:
+    feed = protobuf.from_binary(data)
+    if feed is None:
+        if re.match(rb"\n.\n[\x01-\x08]\d", data, re.S):
+            raise ValueError(protobuf.DAMAGED)
+        text = _as_text(data, source)
+        # Counting braces is far quicker than building what they hold.
+        if text.count("{") > settings.max_parts + _OBJECTS_IN_AN_ALERT * settings.max_entities:
+            raise ValueError("holds more than alerts.max_entities and alerts.max_parts allow")
+        if text.startswith(("{", "[")):
+            return _from_json(text)
+        if text.startswith("<"):
+            raise ValueError("an HTML or XML page, not a FeedMessage; the server may have sent an error page")
+        if not _TEXT_FORMAT.search(text[:100_000]):
+            raise ValueError(f"not a GTFS-realtime FeedMessage; it starts {text[:40]!r}")
+        if len(text) > settings.max_text_format_mb * 1e6:
+            raise ValueError(f"larger than alerts.max_text_format_mb ({settings.max_text_format_mb:g} MB)")
+        feed = protobuf.from_text(text)
+    return spelled_alike(protobuf.fields(feed.header), "the header"), feed.entity
+
+
+def _as_text(data: bytes, source: object) -> str:
+    try:
+        text = decode_text(data, source)
+    except InputError:
+        raise ValueError("not a GTFS-realtime FeedMessage in binary, JSON or text format") from None
+    return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").strip().removesuffix("\x1a")
+
+
+def _from_json(text: str) -> tuple[Fields, Sequence[Any]]:
+    try:
+        feed = spelled_alike(json.loads(text, strict=False), "the JSON")
+    except json.JSONDecodeError as error:
+        raise ValueError(f"truncated or broken JSON: {error}") from error
+    header = spelled_alike(feed.get("header", {}), "the header")
+    entities = listed(feed.get("entity", feed.get("entities")))
+    # Only a true header with nothing beside it can say "no alerts"; an API's error reply cannot.
+    strangers = any(feed[name] for name in feed.keys() - {"header"})
+    if not entities and (strangers or not header.keys() & {"gtfsrealtimeversion", "timestamp"}):
+        raise ValueError(f"JSON, but not a FeedMessage; it starts {text[:60]!r}")
+    return header, entities
+
+
+def _entities(raw_entities: Sequence[Any], settings: AlertSettings) -> Iterator[_Entity]:
+    if len(raw_entities) > settings.max_entities:
+        raise ValueError(f"{len(raw_entities)} entities exceed alerts.max_entities ({settings.max_entities})")
+    parts = 0
+    for raw in raw_entities:
+        content = raw if isinstance(raw, bytes) else json.dumps(raw)
+        if len(content) > settings.max_entity_mb * 1e6:
+            raise ValueError(f"an entity is larger than alerts.max_entity_mb ({settings.max_entity_mb:g} MB)")
+        # Most entities are the same as 30 seconds ago, so each is remembered by its content.
+        read = _read_entity if len(content) <= _LARGEST_REMEMBERED else _read_entity.__wrapped__
+        entity = read(content, settings.languages)
+        parts += len(entity.alert.periods_s) + len(entity.alert.selectors) if entity.alert else 0
+        if parts > settings.max_parts:
+            raise ValueError(f"its periods and selectors exceed alerts.max_parts ({settings.max_parts})")
+        yield entity
+
+
+@lru_cache(maxsize=2048)
+def _read_entity(content: bytes | str, languages: tuple[str, ...]) -> _Entity:
+    given = protobuf.entity_fields(content) if isinstance(content, bytes) else json.loads(content)
+    entity_id = f"unnamed-{zlib.crc32(content if isinstance(content, bytes) else content.encode()):08x}"
+    try:
+        fields = spelled_alike(given, "the entity")
+        entity_id = identifier(fields.get("id")) or entity_id
+    except ValueError as error:
+        return _Entity(entity_id, False, Alert(entity_id, fault=str(error)))
+    deleted = str(fields.get("isdeleted")).lower() in ("true", "1")
+    if "alert" in fields:
+        return _Entity(entity_id, deleted, read_alert(entity_id, fields["alert"], languages))
+    if deleted or fields.keys() & _OTHER_KINDS:
+        return _Entity(entity_id, deleted, None)
+    return _Entity(entity_id, False, Alert(entity_id, fault="the entity holds no alert"))

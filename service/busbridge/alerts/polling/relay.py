@@ -1,0 +1,52 @@
+"""Carries one network's alerts from its feed to the alerts topic."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+
+import structlog
+
+from busbridge.alerts.decoding.decode import decode_snapshot
+from busbridge.alerts.polling.source import FeedSource
+from busbridge.errors import InputError
+from busbridge.settings.root import NetworkSettings
+
+MAX_UNSENT = 1000
+"""Differential snapshots kept while the broker is away."""
+
+log = structlog.get_logger(__name__)
+
+
+class Relay:
+    def __init__(self, settings: NetworkSettings, send: Callable[[str, bytes], None]) -> None:
+        self._settings = settings
+        self._send = send
+        self._source = FeedSource(settings.feed, check=self._take)
+        self._latest = b""
+        self._unsent: deque[bytes] = deque(maxlen=MAX_UNSENT)
+
+    def poll(self) -> None:
+        """An unchanged feed is sent again: that is how the service tells it from a silent one."""
+        changed = self._source.fetch() is not None
+        if not self._unsent:
+            self._unsent.append(self._latest)
+        while self._unsent:
+            self._send(self._settings.network_id, self._unsent[0])
+            size = len(self._unsent.popleft())
+            (log.info if changed else log.debug)("relayed", network=self._settings.network_id, bytes=size)
+
+    def run(self, stop: threading.Event) -> None:
+        log.info("relaying", network=self._settings.network_id, feed=self._source.name)
+        while not stop.is_set():
+            try:
+                self.poll()
+            except InputError as error:
+                log.warning("poll_failed", network=self._settings.network_id, cause=str(error))
+            stop.wait(self._source.delay_s())
+
+    def _take(self, body: bytes) -> None:
+        """A full snapshot makes the unsent ones needless; a differential one needs them all."""
+        if not decode_snapshot(body, self._source.name, self._settings.alerts).differential:
+            self._unsent.clear()
+        self._unsent.append(body)
+        self._latest = body

@@ -1,0 +1,59 @@
+"""A feed that is polled: what is new in it, and when to look again."""
+
+import random
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from busbridge.alerts.polling.web import Answer, Refusal, download, without_secrets
+from busbridge.errors import InputError
+from busbridge.files.text import read_bytes
+from busbridge.settings.feed import FeedSettings, is_url
+
+MAX_RETRY_AFTER_S = 3600
+"""A mistaken Retry-After must not leave a control room deaf for a day."""
+
+
+class FeedSource:
+    def __init__(self, settings: FeedSettings, check: Callable[[bytes], object] | None = None) -> None:
+        """`check` raises InputError on a body that is no feed, which then counts as a failed poll."""
+        if settings.source is None:
+            raise InputError("feed.source", "no feed is set: give a URL or a file")
+        self.name = without_secrets(settings.source) if is_url(settings.source) else settings.source
+        """Safe to log."""
+        self._source = settings.source
+        self._settings = settings
+        self._check = check
+        self._body: bytes | None = None
+        self._conditions: Mapping[str, str] = {}
+        self._backoff_s = 0.0
+        self._retry_after_s = 0.0
+
+    def fetch(self) -> bytes | None:
+        """The feed, or None if it is the same as at the last poll that succeeded."""
+        try:
+            answer = self._read()
+            changed = answer.body if answer.body != self._body else None
+            if changed is not None and self._check:
+                self._check(changed)
+        except InputError as error:
+            doubled_s = 2 * (self._backoff_s or self._settings.interval_s)
+            self._backoff_s = min(doubled_s, self._settings.max_backoff_s)
+            self._retry_after_s = error.retry_after_s if isinstance(error, Refusal) else 0
+            raise
+        self._backoff_s = self._retry_after_s = 0
+        if answer.body is not None:
+            self._body, self._conditions = answer.body, answer.conditions
+        return changed
+
+    def delay_s(self) -> float:
+        """The pause before the next poll. Back-off is uneven, so that pollers do not return together."""
+        return max(
+            self._settings.interval_s,
+            self._backoff_s * random.uniform(0.75, 1),
+            min(self._retry_after_s, MAX_RETRY_AFTER_S),
+        )
+
+    def _read(self) -> Answer:
+        if is_url(self._source):
+            return download(self._source, self._settings, self._conditions)
+        return Answer(read_bytes(Path(self._source)))

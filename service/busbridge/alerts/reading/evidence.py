@@ -1,0 +1,134 @@
+"""What an alert's words claim, and what closures that comes to."""
+
+from collections.abc import Sequence, Set
+from dataclasses import dataclass, replace
+
+from busbridge.alerts.reading import shapes
+from busbridge.alerts.reading.from_text import TextPlacer
+from busbridge.alerts.reading.shapes import Finding
+from busbridge.alerts.reading.text.clauses import AlertWords
+from busbridge.alerts.reading.text.statement import OUTAGES, Statement
+from busbridge.alerts.reading.turn_backs import from_turn_backs
+from busbridge.settings.alerts import Rule
+
+
+@dataclass(frozen=True)
+class Evidence:
+    rule: Rule
+    words: AlertWords
+    placer: TextPlacer
+
+    def claims(self, part: Sequence[Statement], kinds: Set[str] = OUTAGES) -> list[Statement]:
+        """The statements of these kinds that are about all the trains of the alert's own lines."""
+        return [
+            statement
+            for statement in part
+            if statement.kind in kinds
+            and "some_trains" not in statement.marks
+            and (not statement.about_facility or any(s.first and s.last for s in statement.stretches))
+            and not (statement.kind == "closed" and statement.bare)
+            and self.placer.lines_meant(statement)
+        ]
+
+    def header_says(self, kind: str) -> bool:
+        return any(statement.kind == kind for statement in self.words.header)
+
+    def is_over(self) -> bool:
+        """The description of an all-clear often still tells of the outage."""
+        if self.claims(self.words.header) or not self.header_says("all_clear"):
+            return False
+        return not any("still" in statement.marks for statement in self.claims(self.words.description))
+
+    def is_about_facility(self) -> bool:
+        if self.claims(self.words.header) or not _facility_shut(self.words.header):
+            return False
+        # An outage is not let go because some other noun stands before "suspended".
+        if self.rule.means == "outage" and self.header_says("no_trains"):
+            return False
+        return not self._placed(self.words.description).certain
+
+    def from_text(self) -> Finding:
+        """By the header, else the description, else where the buses run, else where the trains do."""
+        found = self._placed(self.words.header) or self._placed(self.words.description) or self._from_buses()
+        claims = self.claims(self.words.header) or self.claims(self.words.description)
+        unserved = {station for claim in claims for station in claim.stations}
+        if found and not (unserved and self.placer.has_terminal(unserved)):
+            return found
+        # With no trains at the terminal, the outage reaches back to where they turn.
+        cut = self._from_sections() or self._from_turn_backs(unserved)
+        return cut if cut and found.stations <= cut.stations else found
+
+    def whole_line(self, text: Finding) -> Finding:
+        """For an alert that is not typed as an outage, whose words must then be plain."""
+        buses = [s for s in self.claims(self.words.all, {"buses"}) if "beside_trains" not in s.marks]
+        claims = self.claims(self.words.all) or buses
+        whole = next((statement for statement in claims if "whole_line" in statement.marks), None)
+        if whole is None or not all(
+            statement.bare and "maybe" not in statement.marks for statement in claims
+        ):
+            return Finding()
+        scope = self.placer.scope
+        one_line = scope.names_routes and len({line.routes[0].name.rstrip("ab") for line in scope.lines}) == 1
+        lines = list(scope.lines) if one_line else self.placer.lines_named(whole)
+        # Buses on a stretch that cannot be placed suggest that only a part is closed.
+        if text.doubt and any(line.stations for line in lines):
+            return Finding()
+        closures = tuple(shapes.whole_route(line, None) for line in lines)
+        return _unless_over(Finding(closures, "the text closes the whole line"), claims, self.words.all)
+
+    def _placed(self, part: Sequence[Statement]) -> Finding:
+        claims = [statement for statement in self.claims(part) if not statement.bare]
+        # Beside a stretch, "suspended at Central" or "no trains in the tunnel" only says the same less well.
+        claims = [statement for statement in claims if not _only_a_place(statement)] or claims
+        finding = self.placer.outages(claims)
+        if any("platform" in claim.marks for claim in claims) and any(s.kind == "lesser" for s in part):
+            finding = replace(finding, doubt="a platform is closed, but trains may be calling at another")
+        if finding.closures or any(statement.stretches for statement in claims):
+            return _unless_over(finding, claims, part)
+        return Finding()
+
+    def _from_sections(self) -> Finding:
+        sections = self.claims(self.words.all, {"in_sections"})
+        gap = self.placer.gap(inner=True) if sections else Finding()
+        return _unless_over(gap, sections, self.words.all) if gap else gap
+
+    def _from_turn_backs(self, unserved: Set[str]) -> Finding:
+        endings = [ending for ending in self.claims(self.words.all, {"ending"}) if not ending.bare]
+        if not endings or not self.placer.scope.names_routes:
+            return Finding()
+        cut = from_turn_backs(self.placer, endings, unserved)
+        return _unless_over(cut, endings, self.words.all) if cut else cut
+
+    def _from_buses(self) -> Finding:
+        buses = [statement for statement in self.claims(self.words.all, {"buses"}) if statement.stretches]
+        if not buses or self.placer.profile.text_first:
+            return Finding()
+        finding = replace(self.placer.outages(buses), reason="the text says where buses stand in")
+        if self.rule.means != "outage" and not self.claims(self.words.all):
+            if _facility_shut(self.words.all):
+                return Finding()
+            if self.header_says("lesser") or any("beside_trains" in statement.marks for statement in buses):
+                return replace(finding, doubt="buses are laid on, but the text does not say that trains stop")
+        return _unless_over(finding, buses, self.words.all)
+
+
+def _facility_shut(part: Sequence[Statement]) -> bool:
+    return any(statement.about_facility and statement.kind in OUTAGES for statement in part)
+
+
+def _only_a_place(statement: Statement) -> bool:
+    unbounded = not statement.stations or "halted" in statement.marks
+    return statement.kind == "no_trains" and not statement.stretches and unbounded
+
+
+def _unless_over(finding: Finding, claims: Sequence[Statement], part: Sequence[Statement]) -> Finding:
+    for over in (s for s in part if s.kind == "all_clear" and not s.about_facility):
+        if any(
+            "still" not in claim.marks and (over.bare or _places(over) & _places(claim)) for claim in claims
+        ):
+            return replace(finding, doubt="the text tells both of an outage and of its end")
+    return finding
+
+
+def _places(statement: Statement) -> set[frozenset[str]]:
+    return {frozenset(s.first + s.last) for s in statement.stretches} or {frozenset(statement.stations)}

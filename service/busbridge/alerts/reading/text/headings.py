@@ -1,0 +1,80 @@
+"""Which way, and on which lines, a sentence says the trains go."""
+
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+from busbridge.alerts.reading.text.mentions import Sentence
+from busbridge.alerts.reading.text.tokens import Token
+from busbridge.railway.network.geometry import Place
+
+Heading = str | Place
+"""A word such as "northbound", or the place that the trains head for."""
+_LONGEST_NAME = 8
+COMPASS = ("north", "south", "east", "west")
+
+
+class Headed(NamedTuple):
+    at: int
+    heading: Heading
+
+
+def without_bounds(sentence: Sentence) -> tuple[list[Token], list[Headed]]:
+    """Makes one word of "Coney Island-bound", so that Coney Island is not taken for a closed station."""
+    kept: list[Token] = []
+    headings = []
+    for token in sentence.tokens:
+        if token.word != "bound":
+            kept.append(token)
+            continue
+        if kept and kept[-1].word == "-":
+            kept.pop()
+        start = _name_start(kept)
+        name = Sentence(kept[start:], sentence.context)
+        headings.append(Headed(start, _place(name) or "".join(name.words) + "bound"))
+        kept[start:] = [Token("bound", False)]
+    return kept, headings
+
+
+def other_headings(sentence: Sentence, direction_words: Container[str]) -> list[Headed]:
+    found = []
+    for at, word in enumerate(sentence.words):
+        compass = word.endswith("bound") and word.removesuffix("bound") in (*COMPASS, "in", "out")
+        if compass or (word in direction_words and not sentence.match(at)):
+            found.append(Headed(at, word))
+        elif sentence.is_a(at, "towards") and sentence.station(start := at + 1 + sentence.is_a(at + 1, "to")):
+            name = Sentence(sentence.tokens[start : start + 2 * _LONGEST_NAME], sentence.context)
+            found.append(Headed(at, _place(name) or name.words[0]))
+    return found
+
+
+def line_names(sentence: Sentence, until: int) -> list[str]:
+    """Bullets such as "[a]", hashtags, and the words beside "line", up to a place in the sentence."""
+    words = sentence.words
+    names = []
+    for at, word in enumerate(words[:until]):
+        if word[0] in "[#":
+            names.append(word)
+        elif sentence.is_a(at, "line"):
+            names += [sentence.word(at - 1), sentence.word(at + 1)]
+            if sentence.word(at + 2) == "-":
+                names.append(sentence.word(at + 1) + sentence.word(at + 3))
+    return names
+
+
+def _name_start(before: Sequence[Token]) -> int:
+    start = len(before) - 1
+    while start > max(0, len(before) - _LONGEST_NAME):
+        token = before[start - 1]
+        if not (token.proper or token.word in "-/") or token.word in ("no", "all", "some", "the"):
+            break
+        start -= 1
+    return max(start, 0)
+
+
+def _place(name: Sentence) -> Place | None:
+    for at in range(min(len(name.words), _LONGEST_NAME)):
+        if found := name.match(at):
+            return found.area or name.context.network.stations[found.choices[0][0]]
+        if not name.tokens[at].proper:
+            break
+    return None

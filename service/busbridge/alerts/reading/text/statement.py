@@ -1,0 +1,37 @@
+"""One thing that an alert says."""
+
+from dataclasses import dataclass, field
+
+from busbridge.alerts.reading.text.headings import Heading
+from busbridge.alerts.reading.text.mentions import Stretch
+from busbridge.railway.network.model import Station
+
+OUTAGES = frozenset({"no_trains", "not_stopping", "closed", "express", "only_running"})
+RUNNING = frozenset({"running", "only_running", "in_sections"})
+
+
+@dataclass
+class Statement:
+    kind: str
+    """The list in the profile's wording that its cue comes from, or `unknown` for a stretch with no cue."""
+    cue: range
+    """Where in the sentence the cue is."""
+    stretches: list[Stretch] = field(default_factory=list)
+    stations: tuple[str, ...] = ()
+    vague: bool = False
+    """It gives a place that is neither a stretch nor known stations."""
+    about_facility: bool = False
+    marks: frozenset[str] = frozenset()
+    """The kinds of phrase that qualify it, such as `some_trains` and `maybe`."""
+    headings: tuple[Heading, ...] = ()
+    line_names: tuple[str, ...] = ()
+    given_as_cause: bool = False
+    """It is the background to something else, as in "During the closure between A and B"."""
+
+    @property
+    def destinations(self) -> list[Station]:
+        return [heading for heading in self.headings if isinstance(heading, Station)]
+
+    @property
+    def bare(self) -> bool:
+        return not (self.stretches or self.stations or self.vague)

@@ -1,0 +1,69 @@
+"""Whether it is a station that is closed, or only something at a station."""
+
+from collections.abc import Sequence
+
+from busbridge.alerts.reading.text.mentions import Named, Sentence
+
+
+def closed_stations(sentence: Sentence, cue: range, reach: Sequence[int]) -> Named | None:
+    """The stations that are the subject of the cue. None if the subject is something else."""
+    subject_end = cue.start
+    while sentence.is_a(subject_end - 1, "fillers"):
+        subject_end -= 1
+    for at in range(reach[0] if reach else 0, subject_end):
+        named = _subject(sentence, at)
+        if named and _only(sentence, range(named.end, subject_end)) and named.end <= cue.start:
+            opens = sentence.is_a(at, "station") and (at == 0 or sentence.is_a(at - 1, "articles"))
+            says_station = opens or sentence.is_a(subject_end - 1, "station")
+            # "Central Ticket Hall" starts like a station, but does not end like one.
+            last = sentence.word(named.end - 1)
+            if says_station or (
+                named.stations and (last[-1] in ")]" or sentence.context.gazetteer.has_word(last))
+            ):
+                return named
+    return _after_cue(sentence, cue) or _the_station(sentence, subject_end)
+
+
+def _subject(sentence: Sentence, at: int) -> Named | None:
+    if not (sentence.tokens[at].proper or sentence.is_a(at, "station")):
+        return None
+    before = at - 1
+    while sentence.is_a(before, "this"):
+        before -= 1
+    # "The kiosk at Central is closed" and "the Main St side of Central" are not Central; its platform is.
+    if sentence.is_a(
+        before, "at", "to", "towards", "articles", "near", "between", "and"
+    ) and not sentence.is_a(before - 1, "platform"):
+        return None
+    return sentence.station_list(at) if sentence.match(at) or not sentence.match(at + 1) else None
+
+
+def _only(sentence: Sentence, between: range) -> bool:
+    """Whether nothing but bullets, "station" or "northbound platform" stands there."""
+    return all(
+        sentence.is_a(n, "station", "platform") or sentence.word(n).endswith(("bound", "]")) for n in between
+    )
+
+
+def _after_cue(sentence: Sentence, cue: range) -> Named | None:
+    """As in "Cerrada la estación de Sol", "Closure of Central station" and "Station closed: Central"."""
+    at = cue.stop
+    while sentence.is_a(at, "fillers") or sentence.word(at) in (":", "-"):
+        at += 1
+    start = at
+    while sentence.is_a(at, "articles"):
+        at += 1
+    labelled = sentence.is_a(cue.start - 1, "station") and sentence.word(cue.stop) in (":", "-", "at")
+    named = sentence.station_list(start + (sentence.word(start) == "at"))
+    if named and (sentence.is_a(at, "station") or sentence.is_a(named.end - 1, "station") or labelled):
+        return named if labelled or not sentence.is_a(cue.stop, "at") else None
+    return None
+
+
+def _the_station(sentence: Sentence, subject_end: int) -> Named | None:
+    """A bare "Station closed", or "the station is closed", means the one that the alert tags."""
+    before = subject_end - 2 - sentence.is_a(subject_end - 2, "this")
+    if not sentence.is_a(subject_end - 1, "station") or sentence.word(before) not in ("", ",", ":", "-"):
+        return None
+    tagged = sentence.context.tagged
+    return Named(subject_end, tuple(tagged) if len(tagged) == 1 else ())

@@ -1,0 +1,138 @@
+"""`busbridge plan`."""
+
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from datetime import datetime, tzinfo
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from busbridge.alerts.closures.model import Reading
+from busbridge.alerts.closures.spells import spell_at
+from busbridge.alerts.decoding.decode import read_snapshot
+from busbridge.cli import options
+from busbridge.cli.output import console
+from busbridge.cli.views.planning import plan_with_progress, show_round
+from busbridge.cli.views.sweep import plot_sweeps, show_sweep
+from busbridge.errors import InputError
+from busbridge.files.characters import one_line
+from busbridge.planning.incidents import incidents_at
+from busbridge.planning.planner import Planner
+from busbridge.planning.request import PlanRequest, Round
+from busbridge.planning.sweep import Sweep, sweep_fleet
+from busbridge.planning.what_if import supposed_closure
+from busbridge.runtime.monitoring.logs import configure_logs
+from busbridge.settings.root import load_settings
+from busbridge.solver.anytime import warm_up
+from busbridge.solver.problem.model import Problem
+
+
+def plan(
+    gtfs: options.Gtfs = None,
+    alerts: Annotated[Path | None, typer.Option(help="A saved GTFS-realtime feed.")] = None,
+    at: Annotated[
+        str | None, typer.Option(help="An ISO time; without a zone, the network's. Default: now.")
+    ] = None,
+    close: Annotated[
+        list[str] | None, typer.Option(metavar="ROUTE:FROM:TO", help="Suppose this closure, by ids or names.")
+    ] = None,
+    alert: Annotated[list[str] | None, typer.Option(metavar="ID", help="Plan for this alert alone.")] = None,
+    profile: options.ProfileName = None,
+    buses: options.Buses = None,
+    fleet: options.FleetFile = None,
+    demand: options.DemandFile = None,
+    budget: options.Budget = None,
+    seed: options.Seed = None,
+    work_limit: options.WorkLimit = None,
+    sweep: Annotated[bool, typer.Option("--sweep", help="Also solve for other fleet sizes.")] = False,
+    plot: Annotated[Path | None, typer.Option(help="Draw the sweep in this PNG, SVG or PDF file.")] = None,
+    save_problem: Annotated[Path | None, typer.Option(help="Write each problem file here.")] = None,
+    network: options.NetworkId = None,
+    config: options.Config = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Plan buses for the closures in force at a given time."""
+    flags: dict[str, object] = {
+        "gtfs": gtfs,
+        "profile": profile,
+        "demand.file": demand,
+        "fleet.file": fleet,
+        "fleet.buses": buses,
+    }
+    flags |= {"solver.budget_s": budget, "solver.seed": seed, "solver.work_limit": work_limit}
+    everything = load_settings(config, flags)
+    configure_logs(everything.service)
+    settings = options.one_network(everything, network)
+    if alerts is None and not close:
+        raise InputError("--alerts", "give a feed, or suppose a closure with --close ROUTE:FROM:TO")
+    warm_up()
+    with console(stderr=True).status("Reading the timetable"):
+        planner = Planner.load(settings)
+    moment = _moment(at, planner.network.timezone)
+    readings = _read(planner, alerts, alert or ()) if alerts else []
+    readings += [supposed_closure(planner.network, text) for text in close or ()]
+    for warning in planner.warnings:
+        print(f"busbridge: {one_line(warning)}", file=sys.stderr)
+
+    done = plan_with_progress(
+        planner, PlanRequest(incidents_at(settings.network_id, readings, moment), moment)
+    )
+    reviews = [reading for reading in readings if reading.verdict == "review" and spell_at(reading, moment)]
+    sweeps = _sweeps(planner, done) if sweep or plot else []
+    _print(done, reviews, sweeps, as_json)
+    if save_problem:
+        _save(done.problems, save_problem)
+    if plot and sweeps:
+        plot_sweeps(sweeps, plot)
+    for incident_id, cause in done.failures.items():
+        print(f"busbridge: {incident_id} could not be planned: {one_line(cause)}", file=sys.stderr)
+    raise typer.Exit(bool(done.failures))
+
+
+def _moment(text: str | None, zone: tzinfo) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text) if text else datetime.now(zone)
+    except ValueError:
+        raise InputError("--at", f"{text!r} is not an ISO time such as 2024-06-22T12:00:00-04:00") from None
+    return moment if moment.tzinfo else moment.replace(tzinfo=zone)
+
+
+def _read(planner: Planner, path: Path, only: Sequence[str]) -> list[Reading]:
+    readings = planner.reader.read(read_snapshot(path, planner.settings.alerts))
+    if missing := set(only) - {reading.alert_id for reading in readings}:
+        raise InputError(path, f"no alert has the id {min(missing)}")
+    return [reading for reading in readings if not only or reading.alert_id in only]
+
+
+def _sweeps(planner: Planner, done: Round) -> list[Sweep]:
+    solved = [
+        (each, done.problems[key]) for each in done.plans if (key := str(each.incident_id)) in done.problems
+    ]
+    with console(stderr=True).status("Trying other fleet sizes"):
+        return [sweep_fleet(each, problem, planner.settings.solver) for each, problem in solved]
+
+
+def _print(done: Round, reviews: Sequence[Reading], sweeps: Sequence[Sweep], as_json: bool) -> None:
+    if as_json:
+        parts = {"plans": done.plans, "review": reviews, "sweeps": sweeps}
+        document = {name: [item.model_dump(mode="json") for item in items] for name, items in parts.items()}
+        print(json.dumps(document | {"failures": dict(done.failures)}))
+        return
+    show_round(done, reviews)
+    for each in sweeps:
+        show_sweep(console(), each)
+
+
+def _save(problems: Mapping[str, Problem], path: Path) -> None:
+    """With several incidents, each file's name ends in its incident's id."""
+    if not problems:
+        print("busbridge: nothing was solved, so no problem file is written", file=sys.stderr)
+    for incident_id, problem in problems.items():
+        target = path if len(problems) == 1 else path.with_stem(f"{path.stem}-{incident_id}")
+        try:
+            target.write_text(problem.model_dump_json(indent=1), encoding="utf-8")
+        except OSError as error:
+            raise InputError(target, error.strerror or str(error)) from error
+        print(f"busbridge: wrote {target}", file=sys.stderr)

@@ -1,0 +1,58 @@
+"""`busbridge serve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from busbridge.cli.options import Budget, Buses, Config, DemandFile, FleetFile, Gtfs, ProfileName, feed_source
+from busbridge.errors import InputError
+from busbridge.runtime.monitoring.logs import configure_logs
+from busbridge.runtime.signals import stop_on_signal
+from busbridge.runtime.wiring import run
+from busbridge.settings.root import load_settings
+
+
+def serve(
+    gtfs: Gtfs = None,
+    profile: ProfileName = None,
+    kafka: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="The broker. Without one it runs standalone.")
+    ] = None,
+    alerts: Annotated[
+        str | None, typer.Option(metavar="URL_OR_FILE", help="Standalone: the alerts feed to poll.")
+    ] = None,
+    buses: Buses = None,
+    fleet: FleetFile = None,
+    demand: DemandFile = None,
+    budget: Budget = None,
+    http: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Where to serve (default 127.0.0.1:8080).")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="ISO_TIME", help="Start the clock here, to play saved captures.")
+    ] = None,
+    state_dir: Annotated[Path | None, typer.Option(help="Standalone: the folder of the store.")] = None,
+    config: Config = None,
+) -> None:
+    """Turn alerts into plans until stopped, and serve the board and the metrics."""
+    flags = {
+        "gtfs": gtfs,
+        "profile": profile,
+        "kafka.servers": kafka,
+        "feed.source": feed_source(alerts),
+        "fleet.buses": buses,
+        "fleet.file": fleet,
+        "demand.file": demand,
+        "solver.budget_s": budget,
+        "service.http": http,
+        "service.clock_start": at,
+        "service.state_dir": state_dir,
+    }
+    settings = load_settings(config, flags)
+    if alerts and settings.kafka.servers:
+        raise InputError(
+            "--alerts", "with Kafka, alerts come from the topic: `busbridge relay` puts them there"
+        )
+    configure_logs(settings.service)
+    run(settings, stop_on_signal())

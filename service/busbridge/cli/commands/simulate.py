@@ -1,0 +1,141 @@
+"""`busbridge simulate`. The model and the simulation meet here and nowhere else."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+from rich.progress import Progress
+
+from busbridge.cli.options import AsJson, Budget, Config, WorkLimit
+from busbridge.cli.output import console
+from busbridge.cli.views.simulation import show_report
+from busbridge.errors import InputError
+from busbridge.files.documents import read_document
+from busbridge.settings.planning import SolverSettings
+from busbridge.settings.root import load_settings
+from busbridge.simulation.depots import planned_starts, shuttle_starts
+from busbridge.simulation.orders import Orders, read_orders
+from busbridge.simulation.report import Report
+from busbridge.simulation.scenario import Conditions, Service
+from busbridge.simulation.study import study
+from busbridge.solver.anytime import solve
+from busbridge.solver.pricing import price
+from busbridge.solver.problem.kerbs import berth_wait_min
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import Solution
+
+_USUAL = Conditions()
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def simulate(
+    problem_file: Annotated[
+        Path, typer.Argument(metavar="PROBLEM.json", help="As `plan --save-problem` saves.")
+    ],
+    plan_file: Annotated[
+        Path | None, typer.Argument(metavar="PLAN.json", help="Left out: the problem is solved first.")
+    ] = None,
+    steady: Annotated[bool, typer.Option("--steady", help="Skip the start from the depots.")] = False,
+    incident: Annotated[str | None, typer.Option(help="Which of several plans in the file.")] = None,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same riders and traffic.")] = _USUAL.seed,
+    replications: Annotated[
+        int, typer.Option(help="More of them give narrower intervals.")
+    ] = _USUAL.replications,
+    road_cv: Annotated[float, typer.Option(help="Variation of a ten-minute drive.")] = _USUAL.road_cv,
+    boarding_s: Annotated[
+        float, typer.Option(help="Seconds a boarder takes, where that outlasts the dwell.")
+    ] = _USUAL.boarding_s,
+    first_bus: Annotated[
+        bool, typer.Option("--first-bus", help="Riders take the first bus that goes their way.")
+    ] = False,
+    warm_up_min: Annotated[float, typer.Option(help="Steady state: time not counted.")] = _USUAL.warm_up_min,
+    measure_min: Annotated[float, typer.Option(help="Steady state: time counted.")] = _USUAL.measure_min,
+    plot: Annotated[Path | None, typer.Option(help="Draw the queues over time: .png, .svg or .pdf.")] = None,
+    budget: Budget = None,
+    work_limit: WorkLimit = None,
+    config: Config = None,
+    as_json: AsJson = False,
+) -> None:
+    """Play a plan out with random riders and traffic, beside the model and the all-stops shuttle."""
+    solver = load_settings(config, {"solver.budget_s": budget, "solver.work_limit": work_limit}).solver
+    conditions = _conditions(
+        seed=seed,
+        replications=replications,
+        road_cv=road_cv,
+        boarding_s=boarding_s,
+        first_bus=first_bus,
+        warm_up_min=warm_up_min,
+        measure_min=measure_min,
+    )
+    if plot and (plot.suffix.lower() not in _PICTURES or not plot.parent.is_dir()):
+        raise InputError(plot, f"name a {', '.join(_PICTURES)} file in a folder that exists")
+    problem = read_document(Problem, problem_file)
+    orders = read_orders(plan_file, problem, incident) if plan_file else None
+    terminal = console(stderr=True)
+    with Progress(console=terminal, transient=True, disable=as_json or not terminal.is_terminal) as progress:
+        task = progress.add_task("Routing the riders", total=None)
+        plan, all_stops = services(problem, orders, solver, steady=steady)
+        progress.update(task, description="Simulating", total=conditions.replications)
+        report = study(problem, plan, all_stops, conditions, lambda: progress.advance(task))
+    if as_json:
+        print(report.model_dump_json(indent=2))
+    else:
+        show_report(report)
+    if plot:
+        _draw(report, plot)
+
+
+def services(
+    problem: Problem, orders: Orders | None, solver: SolverSettings, *, steady: bool
+) -> tuple[Service, Service]:
+    """The plan and the all-stops shuttle. Whichever the orders do not give is solved for."""
+    if orders and orders.all_stops:
+        plan, shuttle = _priced(problem, orders), price(problem, orders.all_stops.runs)
+    else:
+        result = solve(
+            problem, budget_s=solver.budget_s, seed=solver.seed, work_limit=solver.work_limit, prove=False
+        )
+        plan, shuttle = _priced(problem, orders) if orders else result.best, result.standard
+    ours, theirs = (Service(solution, _bus_delays(problem, solution)) for solution in (plan, shuttle))
+    if steady or not (orders and orders.starts_at and orders.running):
+        return ours, theirs
+    starts = planned_starts(plan, orders.assignments, orders.starts_at)
+    same_buses = starts if shuttle == plan else shuttle_starts(problem, shuttle, starts)
+    return replace(ours, starts=starts), replace(theirs, starts=same_buses)
+
+
+def _priced(problem: Problem, orders: Orders) -> Solution:
+    """With the packets that were ordered, which may be more or fewer than the runs need."""
+    solution = price(problem, {line.id: line.runs for line in orders.running})
+    packets = {line.id: line.packets for line in orders.running}
+    return replace(
+        solution,
+        lines=tuple(replace(line, packets=packets[line.id]) for line in solution.lines),
+        cost=replace(solution.cost, packets=problem.costs.per_packet * sum(packets.values())),
+    )
+
+
+def _bus_delays(problem: Problem, solution: Solution) -> Mapping[str, float]:
+    calls = Counter(call.stop for line in solution.lines for call in line.calls * line.runs)
+    return {stop.id: berth_wait_min(problem, stop, calls[stop.id]) for stop in problem.stations}
+
+
+def _conditions(**given: object) -> Conditions:
+    try:
+        return Conditions.model_validate(given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"--{fault['loc'][0]}".replace("_", "-"), fault["msg"]) from error
+
+
+def _draw(report: Report, path: Path) -> None:
+    from busbridge.cli.views.queues import draw_queues  # matplotlib is slow to import
+
+    try:
+        draw_queues(report, path)
+    except OSError as error:
+        raise InputError(path, error.strerror or str(error)) from error

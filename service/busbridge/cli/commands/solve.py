@@ -1,0 +1,41 @@
+"""`busbridge solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from busbridge.cli.options import AsJson, Budget, Config, Seed, WorkLimit
+from busbridge.cli.output import console
+from busbridge.cli.views.plan import show_plan
+from busbridge.errors import InputError
+from busbridge.files.documents import read_document
+from busbridge.planning.problem_file import plan_problem
+from busbridge.settings.root import load_settings
+from busbridge.solver.problem.model import Problem
+
+
+def solve(
+    problem_file: Annotated[Path, typer.Argument(metavar="PROBLEM.json", help="A problem file.")],
+    budget: Budget = None,
+    seed: Seed = None,
+    work_limit: WorkLimit = None,
+    config: Config = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve a problem file."""
+    flags = {"solver.budget_s": budget, "solver.seed": seed, "solver.work_limit": work_limit}
+    settings, problem = load_settings(config, flags), read_document(Problem, problem_file)
+    with console(stderr=True).status("Solving") as status:
+        try:
+            plan = plan_problem(
+                problem,
+                settings.solver,
+                lambda result: status.update(f"Solving: best cost so far {result.best.cost.total:,.0f}"),
+            )
+        except InputError as error:
+            raise InputError(problem_file, error.cause) from error
+    if as_json:
+        print(plan.model_dump_json())
+    else:
+        show_plan(console(), plan)

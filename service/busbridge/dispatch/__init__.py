@@ -1,0 +1,1 @@
+"""From lines and frequencies to an order for each bus."""

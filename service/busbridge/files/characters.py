@@ -1,0 +1,27 @@
+"""Characters that must not count when text is compared, or must not act when it is shown."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_CONTROLS = r"\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff"
+"""Terminal codes, line ends, the marks that turn text round, and halves of characters."""
+_CONTROL = re.compile(f"[{_CONTROLS}]")
+_INVISIBLE = re.compile(rf"(?![\t-\r])[{_CONTROLS}\xad\u200b-\u200f\u2060-\u2065\ufeff]")
+
+
+@lru_cache(maxsize=1 << 14)
+def folded(text: str) -> str:
+    """Without case, accents or apostrophes. Case goes after decomposing, as that can yield capitals (№)."""
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(c for c in letters if not unicodedata.combining(c) and c not in "'’")
+
+
+def one_line(text: object) -> str:
+    """For a terminal, a log or a cell: each control character becomes a space."""
+    return " ".join(_CONTROL.sub(" ", str(text)).split())
+
+
+def visible(text: str) -> str:
+    """For reading: what cannot be seen goes without a trace, so that it splits no word."""
+    return _INVISIBLE.sub("", text)

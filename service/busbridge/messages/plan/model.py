@@ -1,0 +1,218 @@
+"""The plan: the one format that the topic, the store, the board and `--json` share."""
+
+from typing import Literal
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict
+
+from busbridge.alerts.closures.model import Closure
+from busbridge.messages.plan.assumption import Assumption
+
+Direction = Literal["outbound", "inbound"]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+
+class PlanLine(_Part):
+    """A bus line. It runs over its stops and back."""
+
+    id: str
+    code: str = ""
+    """A letter to say on the radio. A line keeps it over revisions, and no other active plan has it."""
+    name: str
+    stops: tuple[str, ...]
+    stop_names: tuple[str, ...]
+    standard: bool
+    """An all-stops line."""
+    packets: int
+    buses: int
+    runs: int
+    """Round trips in the horizon."""
+    headway_min: float
+    cycle_min: float
+    outbound_min: tuple[float, ...]
+    """Minutes from leaving the first stop to leaving each stop; at the last, to arriving."""
+    inbound_min: tuple[float, ...]
+    """The same for the way back, from the last stop."""
+    riders: float
+    """Boardings in the horizon."""
+    peak_load: float
+    """The share of places taken on the fullest stretch."""
+    full_service_at: AwareDatetime | None = None
+    """When the line's last bus has joined it."""
+    backlog: float = 0
+    """Riders who build up at its stops until then."""
+
+
+class PlanStation(_Part):
+    id: str
+    name: str
+    lat: float | None = None
+    lon: float | None = None
+    calls: int
+    """Bus calls in the horizon."""
+    call_limit: int
+    """The most calls that the kerb can take from this plan."""
+    calls_taken: int = 0
+    """Calls left to other incidents at the same kerb."""
+    berth_load: float
+    bus_delay_min: float
+    """Mean queueing for a berth."""
+    boardings: float
+    wait_min: float
+    """Mean wait of a rider who boards here."""
+    crowd: float
+    """Mean number of riders waiting."""
+    crowd_limit: float
+    """The most that the mean may be: a third of the station's room, which leaves space for peaks."""
+    left_over: float
+    """Riders who give up here."""
+
+
+class PlanRiders(_Part):
+    """Riders in the horizon, each counted once."""
+
+    total: float = 0
+    carried: float = 0
+    by_rail: float = 0
+    on_foot: float = 0
+    left_over: float = 0
+
+
+class PlanCost(_Part):
+    total: float = 0
+    packets: float = 0
+    runs: float = 0
+    moves: float = 0
+    riding: float = 0
+    waiting: float = 0
+    walking: float = 0
+    rail: float = 0
+    giving_up: float = 0
+
+
+class Baseline(_Part):
+    """The best all-stops shuttle for the same fleet."""
+
+    cost: PlanCost
+    buses: int
+    left_over: float
+    runs: dict[str, int]
+    """By line id."""
+    gain: float
+    """The share of the shuttle's cost that the plan saves."""
+
+
+class Limit(_Part):
+    """A limit that binds."""
+
+    kind: Literal["fleet", "frequency", "kerb", "capacity", "crowd"]
+    at: str | None = None
+    """The id of the line or station."""
+    text: str
+
+
+class SolveReport(_Part):
+    status: Literal["optimal", "feasible", "cancelled", "not_needed"]
+    seconds: float
+    lower_bound: float | None = None
+    gap: float | None = None
+    """`(cost - lower_bound) / cost`."""
+    variables: int = 0
+    constraints: int = 0
+
+
+class Departure(_Part):
+    """The start of a one-way trip."""
+
+    at: AwareDatetime
+    stop: str
+    direction: Direction
+    """Outbound follows the line's `stops`."""
+
+
+class Assignment(_Part):
+    """One bus's order. Places and times are null in a plan for a problem file."""
+
+    bus_id: str
+    line_id: str
+    packet: int
+    """Buses of one line with the same number travel together."""
+    capacity: float
+    depot: str | None = None
+    first_stop: str
+    first_stop_name: str
+    direction: Direction
+    towards: str
+    """The name of the stop that its first trip ends at."""
+    continues: bool = False
+    """It is already working this line, and `first_stop` is where its next trip starts."""
+    leave_at: AwareDatetime | None = None
+    leave_from: str | None = None
+    """The station at which it leaves its former line. Null: it comes from its depot."""
+    arrive_at: AwareDatetime | None = None
+    """At its first stop."""
+    departures: tuple[Departure, ...] = ()
+
+
+class MoreBuses(_Part):
+    """What a larger fleet would buy."""
+
+    buses: int
+    cost_saved: float
+    more_riders_carried: float
+    text: str
+
+
+class Plan(_Part):
+    version: Literal[1] = 1
+    network_id: str | None = None
+    incident_id: str | None = None
+    revision: int = 1
+    status: Literal["active", "ended"] = "active"
+    provisional: bool = False
+    """A better plan may follow within the solver's budget."""
+    alert_ids: tuple[str, ...] = ()
+    title: str
+    """The closure in words."""
+    summary: str
+    """What to send, and who is left, in a sentence or two."""
+    headline: str = ""
+    """The agency's own words."""
+    closures: tuple[Closure, ...] = ()
+    """As understood: widened to where trains can turn."""
+    no_bus_reason: str | None = None
+    """Set when the plan sends no buses."""
+    agency_name: str = ""
+    agency_url: str = ""
+    timezone: str | None = None
+    """The network's. Times in the plan are in UTC."""
+    made_at: AwareDatetime | None = None
+    closed_from: AwareDatetime | None = None
+    closed_until: AwareDatetime | None = None
+    starts_at: AwareDatetime | None = None
+    """The start of the horizon."""
+    horizon_min: float = 0
+    replan_at: AwareDatetime | None = None
+    """When the plan runs out and is to be made again, if the closure lasts."""
+    buses: int = 0
+    buses_available: int = 0
+    """Those this incident could have had."""
+    packet_size: int = 1
+    lines: tuple[PlanLine, ...] = ()
+    stations: tuple[PlanStation, ...] = ()
+    riders: PlanRiders = PlanRiders()
+    assignments: tuple[Assignment, ...] = ()
+    cost: PlanCost = PlanCost()
+    all_stops: Baseline | None = None
+    binding: tuple[Limit, ...] = ()
+    more_buses: MoreBuses | None = None
+    solve: SolveReport
+    assumptions: tuple[Assumption, ...] = ()
+    changes: tuple[str, ...] = ()
+    """What differs from the revision before."""
+
+    @property
+    def short_of_buses(self) -> bool:
+        return any(limit.kind == "fleet" for limit in self.binding)

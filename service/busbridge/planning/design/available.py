@@ -1,0 +1,50 @@
+"""The buses that a round of planning can use."""
+
+from collections.abc import Collection, Mapping
+from datetime import datetime, timedelta
+from itertools import chain
+
+from busbridge.dispatch.fleet.model import Bus, Fleet
+from busbridge.dispatch.fleet.whereabouts import Whereabouts, duties
+from busbridge.messages.plan.model import Plan
+from busbridge.planning.design.job import Job
+from busbridge.railway.network.model import Network
+
+_IN_TIME = timedelta(minutes=30)
+"""A bus that is not free this soon after a plan starts is left to a later revision."""
+
+
+class AvailableBuses:
+    def __init__(
+        self, fleet: Fleet, size: int, published: Mapping[str, Plan], network: Network, at: datetime
+    ) -> None:
+        out = duties(published)
+        self.buses: list[Bus] = []
+        self.next_free_at: datetime | None = None
+        """When to plan again for the sake of a bus that is not free yet."""
+        for bus in fleet.buses(size, out):
+            due = (bus.free_at(at, network.timezone) or at) - _IN_TIME
+            if bus.id in out or due <= at:
+                self.buses.append(bus)
+            else:
+                self.next_free_at = min(due, self.next_free_at or due)
+        self.size = min(size, len(self.buses))
+        self._ids = {bus.id for bus in self.buses}
+
+    def has_all(self, plan: Plan) -> bool:
+        return all(order.bus_id in self._ids for order in plan.assignments)
+
+    def capacity_for(self, job: Job, number: int, where: Whereabouts, frozen: Collection[str]) -> float:
+        """The mean capacity of the buses that it would get: its own, then the soonest to each end in turn."""
+        holder = {bus_id: duty.incident_id for bus_id, duty in where.duties.items()}
+        buses = [bus for bus in self.buses if holder.get(bus.id) not in frozen]
+        ends = sorted({line.stops[end] for line in job.base.lines if line.standard for end in (0, -1)})
+        if ends and len({bus.capacity for bus in buses}) > 1:
+            journeys = where.journeys(buses, ends)
+            queues = [
+                sorted(buses, key=lambda b: (holder.get(b.id) != job.id, journeys[b.id, end][0], -b.capacity))
+                for end in ends
+            ]
+            buses = list(dict.fromkeys(chain.from_iterable(zip(*queues, strict=True))))
+        chosen = buses[: max(number, 1)]
+        return sum(bus.capacity for bus in chosen) / len(chosen) if chosen else job.bus_capacity

@@ -1,0 +1,42 @@
+"""What a round of planning starts from. No stage changes it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+from busbridge.dispatch.fleet.whereabouts import Duty, Whereabouts
+from busbridge.messages.plan.model import Plan
+from busbridge.planning.design.available import AvailableBuses
+from busbridge.planning.design.job import Job
+from busbridge.railway.network.model import Network
+from busbridge.settings.root import NetworkSettings
+from busbridge.situation.builder import SituationBuilder
+
+
+@dataclass(frozen=True)
+class Scene:
+    network: Network
+    builder: SituationBuilder
+    settings: NetworkSettings
+    at: datetime
+    available: AvailableBuses
+    published: Mapping[str, Plan]
+    """The plans in force, by incident id."""
+
+    def stands(self, key: str) -> bool:
+        """Whether the fleet still has the buses that this incident's plan uses."""
+        plan = self.published.get(key)
+        if plan is None or not self.available.has_all(plan):
+            return False
+        return not plan.buses or sum(p.buses for p in self.published.values()) <= self.available.size
+
+    def plans_beside(self, jobs: Iterable[Job]) -> dict[str, Plan]:
+        keys = {job.id for job in jobs}
+        return {key: plan for key, plan in self.published.items() if key not in keys}
+
+    def free_for(self, jobs: Iterable[Job]) -> int:
+        """The buses that these jobs have between them."""
+        return max(self.available.size - sum(plan.buses for plan in self.plans_beside(jobs).values()), 0)
+
+    def whereabouts(self, told: Mapping[str, Duty]) -> Whereabouts:
+        return Whereabouts(self.network, self.builder.drive_min, self.settings.fleet, told, self.at)

@@ -1,0 +1,1 @@
+"""The railway as the timetable has it: GTFS in, a network out."""

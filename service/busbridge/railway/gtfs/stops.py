@@ -1,0 +1,90 @@
+"""stops.txt and transfers.txt: platforms folded into stations, and the walks between stations."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from busbridge.errors import InputError
+from busbridge.railway.gtfs import cells
+from busbridge.railway.gtfs.archive import Archive
+from busbridge.railway.gtfs.table import read_table
+from busbridge.railway.network.geometry import distance_km
+from busbridge.railway.network.model import Station
+
+_PLATFORM = re.compile(
+    r"[\s,(-]+(?:(?:north|south|east|west|in|out)bound(?: platform)?|[nsew]b"
+    r"|(?:platform|track|v[ií]a|and[eé]n|gleis|voie|quai) (?:\d+\w?|\w))\)?$",
+    re.I,
+)
+_WALK_KM_PER_MIN = 0.06
+_NO_WALK = {"3", "4", "5"}
+"""Transfer types: impossible, and the two about staying on board."""
+
+
+class Stop(NamedTuple):
+    name: str
+    lat: str
+    lon: str
+    parent: str
+
+
+def read_stops(archive: Archive) -> dict[str, Stop]:
+    """Coordinates stay text until a train calls: a bad one at a bus stop is no concern of ours."""
+    columns = ["stop_id", "stop_name", "stop_lat", "stop_lon"]
+    with read_table(archive, "stops", columns, ["parent_station"]) as rows:
+        return {id_: Stop(*rest) for id_, *rest in rows if id_}
+
+
+def fold_stations(
+    stops: Mapping[str, Stop], called_at: Collection[str], same_station_m: float, source: str
+) -> tuple[dict[str, Station], dict[str, str]]:
+    """The stations at which trains call, and the station of every stop in them."""
+    top = {stop_id: _top(stops, stop_id) for stop_id in stops}
+    parents = {parent for stop_id, parent in top.items() if parent != stop_id}
+    platform = {top[stop_id]: stop_id for stop_id in sorted(called_at)}
+    namesakes: dict[str, list[Station]] = defaultdict(list)
+    folded: dict[str, Station] = {}
+    for id_ in sorted(platform, key=lambda id_: (id_ not in parents, len(id_), id_)):
+        station = _station(id_, stops[id_], stops[platform[id_]], source)
+        others = namesakes[station.name.casefold()]
+        near = (other for other in others if distance_km(station, other) * 1000 <= same_station_m)
+        folded[id_] = station if id_ in parents else next(near, station)
+        if folded[id_] is station:
+            others.append(station)
+    stations = {id_: station for id_, station in sorted(folded.items()) if station.id == id_}
+    return stations, {stop_id: folded[parent].id for stop_id, parent in top.items() if parent in folded}
+
+
+def read_walks(
+    archive: Archive, stations: Mapping[str, Station], station_of: Mapping[str, str]
+) -> dict[tuple[str, str], float]:
+    """Minutes between different stations. A transfer listed without a time takes the walk."""
+    walks: dict[tuple[str, str], float] = {}
+    columns = ["from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time"]
+    with read_table(archive, "transfers", columns[:2], columns[2:]) as rows:
+        for from_stop, to_stop, kind, time_s in rows:
+            a, b = station_of.get(from_stop), station_of.get(to_stop)
+            if a and b and a != b and kind not in _NO_WALK:
+                walk_min = distance_km(stations[a], stations[b]) / _WALK_KM_PER_MIN
+                minutes = cells.whole(time_s, "min_transfer_time") / 60 if time_s else walk_min
+                walks[a, b] = min(minutes, walks.get((a, b), minutes))
+    return dict(sorted(walks.items()))
+
+
+def _top(stops: Mapping[str, Stop], stop_id: str) -> str:
+    """A boarding area's parent is a platform, and a platform's is the station."""
+    for _ in range(2):
+        if stops[stop_id].parent in stops:
+            stop_id = stops[stop_id].parent
+    return stop_id
+
+
+def _station(id_: str, stop: Stop, platform: Stop, source: str) -> Station:
+    placed = stop if stop.lat or stop.lon else platform
+    try:
+        lat, lon = cells.degrees(placed.lat, "stop_lat", 90), cells.degrees(placed.lon, "stop_lon", 180)
+    except ValueError as error:
+        raise InputError(source, f"stop {id_}: {error}") from error
+    name = " ".join((stop.name or platform.name).split())
+    return Station(id_, _PLATFORM.sub("", name) or id_, lat, lon)

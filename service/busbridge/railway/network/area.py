@@ -1,0 +1,41 @@
+"""Stations in a fixed order, so that arrays can stand for them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from busbridge.railway.network.geometry import Place
+from busbridge.railway.network.model import Station
+
+Floats = NDArray[np.float64]
+Positions = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+_EARTH_RADIUS_KM = 6371.0
+
+
+def distances_km(origins: Sequence[Place], destinations: Sequence[Place]) -> Floats:
+    """As the crow flies, a row for each origin."""
+    lat_a, lon_a = np.radians([(p.lat, p.lon) for p in origins]).reshape(-1, 2).T[:, :, None]
+    lat_b, lon_b = np.radians([(p.lat, p.lon) for p in destinations]).reshape(-1, 2).T[:, None, :]
+    across = np.sin((lon_b - lon_a) / 2) ** 2 * np.cos(lat_a) * np.cos(lat_b)
+    half_chord = np.sqrt(np.sin((lat_b - lat_a) / 2) ** 2 + across).clip(max=1)
+    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(half_chord))
+
+
+class Area:
+    """The stations whose trips are looked at."""
+
+    def __init__(self, stations: Iterable[Station]) -> None:
+        self.stations = sorted(stations, key=lambda station: station.id)
+        self.ids = [station.id for station in self.stations]
+        self.position = {station_id: k for k, station_id in enumerate(self.ids)}
+        self.km = distances_km(self.stations, self.stations)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def positions(self, station_ids: Iterable[str]) -> Positions:
+        """Of those that lie in the area."""
+        return np.array([self.position[s] for s in station_ids if s in self.position], dtype=np.intp)

@@ -1,0 +1,148 @@
+"""The rail network, in GTFS's vocabulary, with platforms folded into stations."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from busbridge.railway.network.calendar import Calendar, ServiceDays
+from busbridge.railway.network.schedule import ServiceDay, Trains, calendar_of, service_days
+
+
+@dataclass(frozen=True)
+class Station:
+    id: str
+    name: str
+    lat: float
+    lon: float
+
+
+@dataclass(frozen=True)
+class Route:
+    id: str
+    name: str
+    """What riders call it: the short name, else the long one."""
+    long_name: str
+    route_type: int
+    agency_id: str
+    color: str | None
+    """Six hex digits, without `#`."""
+    line: str = ""
+    """Shared by routes that riders know as one line, such as a route for each direction."""
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """One sequence of calls that trains of a route make, in one direction."""
+
+    route_id: str
+    direction_id: int | None
+    stations: tuple[str, ...]
+    offsets_min: tuple[float, ...]
+    """Typical minutes from the first station to each station."""
+    trips: int
+    """Trains on this pattern in the whole timetable: tells the usual patterns from the rare."""
+
+
+@dataclass(frozen=True)
+class Service:
+    """The trains of a stretch of time."""
+
+    trains_per_hour: Mapping[Pattern, float]
+    """Patterns with trains under way in that time."""
+    borrowed_day: date | None
+    """The comparable day that stood in, when the timetable does not cover the day asked for."""
+    borrowed_days: Mapping[str, date] = field(default_factory=dict)
+    """The same by route id, as only some routes may need one, and not all the same."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    agency_name: str
+    agency_url: str
+    timezone: ZoneInfo
+    stations: Mapping[str, Station]
+    """Stations at which trains call."""
+    routes: Mapping[str, Route]
+    """Rail routes that have trips."""
+    patterns: Sequence[Pattern]
+    station_of: Mapping[str, str]
+    """From any platform or station id to its station's id."""
+    transfer_min: Mapping[tuple[str, str], float]
+    """Walks between different stations that the timetable lists."""
+    platforms: Mapping[str, frozenset[tuple[str, int | None]]]
+    """For each stop at which trains call, their routes and directions."""
+    replaced_patterns: Sequence[Pattern]
+    """Parts of rail lines that the timetable itself runs with buses. They have no trains."""
+    agency_ids: frozenset[str]
+    idle_routes: Mapping[str, Route]
+    """Rail routes that the timetable lists without any train."""
+    other_route_ids: frozenset[str]
+    """Buses, ferries and the like."""
+    other_stop_ids: frozenset[str]
+    """Stops that the timetable lists, at which no train calls."""
+    trains: Sequence[Trains]
+    """For each pattern, in the same order."""
+    services: Sequence[ServiceDays]
+
+    def service(self, start: datetime, end: datetime, *, usual: bool = False) -> Service:
+        """A train counts by the share of its trip that falls in the time.
+
+        With `usual`, a line that the timetable itself cuts short that day runs as on an ordinary day.
+        """
+        start_s, end_s = start.timestamp(), max(end.timestamp(), start.timestamp() + 1)
+        days = list(self._days(start_s, end_s, usual))
+        rates: dict[Pattern, float] = defaultdict(float)
+        borrowed: dict[str, date] = {}
+        # The day asked for comes last, so that its stand-in is the one reported.
+        for day in sorted(days, key=lambda day: day.day == start.astimezone(self.timezone).date()):
+            for pattern, trains in zip(self.patterns, self.trains, strict=True):
+                line = self.routes[pattern.route_id].line
+                times_s = day.times_s(trains, line)
+                first_s, last_s = times_s[:, 0], np.maximum(times_s[:, -1], times_s[:, 0] + 1)
+                inside_s = (np.minimum(last_s, end_s) - np.maximum(first_s, start_s)).clip(0)
+                if share := float((inside_s / (last_s - first_s)).sum()):
+                    rates[pattern] += share * 3600 / (end_s - start_s)
+                if line in day.stand_ins and (share or day.day == start.astimezone(self.timezone).date()):
+                    borrowed[pattern.route_id] = day.stand_ins[line]
+        commonest = Counter(borrowed.values()).most_common(1)
+        return Service(dict(rates), commonest[0][0] if commonest else None, borrowed)
+
+    def trains_calling(
+        self,
+        station_id: str,
+        route_ids: Sequence[str],
+        start: datetime,
+        end: datetime,
+        *,
+        usual: bool = False,
+    ) -> list[datetime]:
+        """When trains of these routes leave the station, or end there, in order."""
+        start_s, end_s = start.timestamp(), end.timestamp()
+        days = list(self._days(start_s, end_s, usual))
+        found: list[float] = []
+        for pattern, trains in zip(self.patterns, self.trains, strict=True):
+            if pattern.route_id in route_ids and station_id in pattern.stations:
+                calls = [n for n, station in enumerate(pattern.stations) if station == station_id]
+                for day in days:
+                    times_s = day.times_s(trains, self.routes[pattern.route_id].line)[:, calls]
+                    found += times_s[(start_s <= times_s) & (times_s < end_s)].tolist()
+        return [datetime.fromtimestamp(at_s, self.timezone) for at_s in sorted(found)]
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        lines = (self.routes[pattern.route_id].line for pattern in self.patterns)
+        calls = (pattern.stations for pattern in self.patterns)
+        return calendar_of(zip(lines, calls, self.trains, strict=True), self.services)
+
+    @cached_property
+    def _longest_day_s(self) -> int:
+        return max((int(trains.times_s.max()) for trains in self.trains), default=0)
+
+    def _days(self, start_s: float, end_s: float, usual: bool) -> Iterator[ServiceDay]:
+        window_s = (start_s, end_s)
+        return service_days(self.calendar, self.services, self.timezone, window_s, self._longest_day_s, usual)

@@ -1,0 +1,107 @@
+"""What a dispatcher's command does."""
+
+import hashlib
+from dataclasses import replace
+from datetime import timedelta
+
+from busbridge.alerts.closures.model import Period, Reading
+from busbridge.messages.commands import Command, Confirm, Declare, Dismiss, End, SetBuses
+from busbridge.runtime.lifecycle.events import Commanded
+from busbridge.runtime.lifecycle.rules.alerts import is_declared, stood_down
+from busbridge.runtime.lifecycle.state import KnownAlert, Notice
+from busbridge.runtime.lifecycle.turn import CommandTaken, Turn
+
+DECLARED = "declared-"
+"""How the alert id of an outage that a dispatcher declared begins."""
+IDS_KEPT = 1000
+NOTICES_KEPT = 5
+
+
+class _Refusal(Exception):
+    pass
+
+
+def obey(turn: Turn, commanded: Commanded) -> None:
+    state, command = turn.state, commanded.command
+    if command.id in state.command_ids:
+        return
+    state.command_ids = (*state.command_ids, command.id)[-IDS_KEPT:]
+    refusal = commanded.objection
+    try:
+        if refusal is None:
+            _carry_out(turn, command)
+    except _Refusal as error:
+        refusal = str(error)
+    if refusal:
+        text = f"A command ({command.action.kind.replace('_', ' ')}) was refused: {refusal}."
+        state.notices = (*state.notices, Notice(text, turn.now))[-NOTICES_KEPT:]
+    turn.notes.append(CommandTaken(command, refusal))
+
+
+def _carry_out(turn: Turn, command: Command) -> None:
+    if turn.now - command.issued_at > timedelta(minutes=turn.rules.command_ttl_min):
+        raise _Refusal(f"it took more than {turn.rules.command_ttl_min:g} minutes to arrive")
+    match command.action:
+        case Confirm() as confirm:
+            _confirm(turn, confirm)
+        case Dismiss(alert_id=alert_id):
+            known = _known(turn, alert_id)
+            _stop_acting(
+                turn, replace(known, closures=(), ruling="dismissed"), "a dispatcher dismissed the alert"
+            )
+        case Declare() as declare:
+            _declare(turn, declare, command.id)
+        case End(incident_id=incident_id):
+            _end(turn, incident_id)
+        case SetBuses(buses=buses) if buses != turn.state.buses:
+            turn.state.buses = buses
+            turn.unsettle_all()
+
+
+def _known(turn: Turn, alert_id: str) -> KnownAlert:
+    if alert_id not in turn.state.alerts:
+        raise _Refusal(f"alert {alert_id} is not among the closures or reviews")
+    return turn.state.alerts[alert_id]
+
+
+def _confirm(turn: Turn, confirm: Confirm) -> None:
+    known = _known(turn, confirm.alert_id)
+    closures = confirm.closures or known.reading.closures or known.closures
+    if not closures:
+        raise _Refusal(f"alert {confirm.alert_id} does not say which stations are closed")
+    turn.state.alerts[confirm.alert_id] = KnownAlert(known.reading, closures, "confirmed")
+
+
+def _declare(turn: Turn, declare: Declare, command_id: str) -> None:
+    if declare.end and declare.end <= max(turn.now, declare.start or turn.now):
+        raise _Refusal("the outage would be over before it began")
+    reading = Reading(
+        alert_id=DECLARED + hashlib.sha256(command_id.encode()).hexdigest()[:8],
+        verdict="closure",
+        reason="declared by a dispatcher",
+        basis="dispatcher",
+        closures=declare.closures,
+        route_ids=tuple(dict.fromkeys(route for closure in declare.closures for route in closure.route_ids)),
+        periods=(Period(start=declare.start or turn.now, end=declare.end),),
+        headline=declare.headline,
+    )
+    turn.state.alerts[reading.alert_id] = KnownAlert(reading, declare.closures)
+
+
+def _end(turn: Turn, incident_id: str) -> None:
+    if incident_id in turn.state.retired and incident_id not in turn.state.incidents:
+        return
+    if incident_id not in turn.state.incidents:
+        raise _Refusal(f"there is no incident {incident_id}")
+    for alert_id in turn.state.incidents[incident_id].incident.alert_ids:
+        if known := turn.state.alerts.get(alert_id):
+            _stop_acting(turn, stood_down(known, turn.now), "a dispatcher ended the incident")
+
+
+def _stop_acting(turn: Turn, known: KnownAlert, why: str) -> None:
+    alert_id = known.reading.alert_id
+    turn.end_reasons[alert_id] = why
+    if is_declared(known):
+        del turn.state.alerts[alert_id]
+    else:
+        turn.state.alerts[alert_id] = known

@@ -1,0 +1,123 @@
+"""Keeps the tracked incidents in step with the known alerts and the clock."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+
+from busbridge.alerts.closures.incident import Incident
+from busbridge.alerts.closures.spells import begins
+from busbridge.messages.plan.revisions import ended
+from busbridge.planning.incidents import incidents_at
+from busbridge.runtime.lifecycle.rules.alerts import acted_on
+from busbridge.runtime.lifecycle.state import Message, Retired, Tracked
+from busbridge.runtime.lifecycle.turn import Turn
+
+
+def track(turn: Turn) -> None:
+    state = turn.state
+    ahead = timedelta(minutes=turn.rules.plan_ahead_min)
+    found = incidents_at(state.network_id, acted_on(state.alerts.values()), turn.now, ahead)
+    continued = _match(turn, found)
+    for incident_id in [name for name in state.incidents if name not in continued]:
+        _end(turn, incident_id, _why_ended(turn, state.incidents[incident_id].incident, continued))
+    for incident_id, incident in continued.items():
+        _update(turn, incident.model_copy(update={"id": incident_id}))
+    for incident in found:
+        if incident not in continued.values():
+            _open(turn, incident)
+
+
+def _match(turn: Turn, found: Sequence[Incident]) -> dict[str, Incident]:
+    """Which found incident carries on each tracked one: by alerts in common, then by track in common."""
+    pairs = [
+        (likeness, tracked.plan.buses if tracked.plan else 0, incident_id, incident)
+        for incident_id, tracked in turn.state.incidents.items()
+        for incident in found
+        if any(likeness := _likeness(tracked.incident, incident))
+        and not _is_later_spell(turn, tracked.incident, incident)
+    ]
+    continued: dict[str, Incident] = {}
+    for _, _, incident_id, incident in sorted(pairs, key=lambda pair: pair[:3], reverse=True):
+        if incident_id not in continued and incident not in continued.values():
+            continued[incident_id] = incident
+    return continued
+
+
+def _likeness(a: Incident, b: Incident) -> tuple[int, int]:
+    def places(incident: Incident) -> set[tuple[str, str]]:
+        return {(route, stop) for c in incident.closures for route in c.route_ids for stop in c.stations}
+
+    return len(set(a.alert_ids) & set(b.alert_ids)), len(places(a) & places(b))
+
+
+def _is_later_spell(turn: Turn, tracked: Incident, found: Incident) -> bool:
+    return begins(tracked, turn.now) == turn.now and begins(found, turn.now) > turn.now + _slack(turn)
+
+
+def _slack(turn: Turn) -> timedelta:
+    return timedelta(minutes=turn.rules.time_slack_min)
+
+
+def _update(turn: Turn, incident: Incident) -> None:
+    tracked = turn.state.incidents[incident.id]
+    if _has_changed(turn, tracked.incident, incident):
+        turn.state.incidents[incident.id] = Tracked(incident, tracked.plan, changed_at=turn.caused_at)
+        turn.state.job = None
+        return
+    # The old times stay, so that small shifts add up to a change.
+    names = {"alert_ids": incident.alert_ids, "headline": incident.headline}
+    plan = tracked.plan
+    if plan and tracked.settled and plan.alert_ids != incident.alert_ids:
+        changes = (f"The same closure, now announced by {', '.join(incident.alert_ids)}.",)
+        plan = plan.model_copy(update={**names, "revision": plan.revision + 1, "changes": changes})
+        turn.send(Message("plans", incident.id, plan))
+    renamed = tracked.incident.model_copy(update=names)
+    turn.state.incidents[incident.id] = replace(tracked, incident=renamed, plan=plan)
+
+
+def _has_changed(turn: Turn, old: Incident, new: Incident) -> bool:
+    if old.end and new.end:
+        end_moved = old.end <= turn.now or abs(new.end - old.end) > _slack(turn)
+    else:
+        end_moved = old.end != new.end
+    start_moved = abs(begins(new, turn.now) - begins(old, turn.now)) > _slack(turn)
+    return end_moved or start_moved or set(old.closures) != set(new.closures)
+
+
+def _open(turn: Turn, incident: Incident) -> None:
+    """An alert that comes back gets its old id while that is remembered; otherwise ids never repeat."""
+    state = turn.state
+    state.incidents_opened += 1
+    digest = hashlib.sha256(f"{incident.id} {state.incidents_opened}".encode()).hexdigest()
+    former = (
+        name
+        for name, retired in reversed(state.retired.items())
+        if name not in state.incidents and set(retired.alert_ids) & set(incident.alert_ids)
+    )
+    incident_id = next(former, f"{state.network_id}-{digest[:8]}")
+    named = incident.model_copy(update={"id": incident_id})
+    state.incidents[incident_id] = Tracked(named, changed_at=turn.caused_at)
+    state.job = None
+
+
+def _why_ended(turn: Turn, incident: Incident, continued: dict[str, Incident]) -> str:
+    for alert_id in incident.alert_ids:
+        if alert_id in turn.end_reasons:
+            return turn.end_reasons[alert_id]
+    for incident_id, other in continued.items():
+        if set(other.alert_ids) & set(incident.alert_ids):
+            return f"it is now part of incident {incident_id}"
+    return "the closure is no longer in force"
+
+
+def _end(turn: Turn, incident_id: str, why: str) -> None:
+    state = turn.state
+    plan = state.incidents.pop(incident_id).plan
+    state.job = None
+    if plan is None:
+        return
+    last = ended(plan, turn.now, why)
+    state.retired[incident_id] = Retired(last.alert_ids, last.revision, turn.now)
+    turn.send(Message("plans", incident_id, last))
+    state.buses_freed |= plan.buses > 0

@@ -1,0 +1,134 @@
+"""All that a network's owner knows. It is stored whole, so that the next owner can carry on."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import AwareDatetime, BaseModel
+
+from busbridge.alerts.closures.incident import Incident
+from busbridge.alerts.closures.model import Closure, Reading
+from busbridge.messages.plan.model import Plan
+from busbridge.messages.review import Review
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """A snapshot's place in the order of snapshots."""
+
+    made_at: AwareDatetime | None
+    """From its header."""
+    sent_at: AwareDatetime
+    """By the wall clock, when it was put on the topic or fetched."""
+
+    def before(self, other: "Stamp") -> bool:
+        if self.made_at and other.made_at and self.made_at != other.made_at:
+            return self.made_at < other.made_at
+        return self.sent_at < other.sent_at
+
+
+@dataclass(frozen=True)
+class Feed:
+    last: Stamp | None = None
+    heard_at: AwareDatetime | None = None
+    empty_since: AwareDatetime | None = None
+    first_empty: Stamp | None = None
+    fault: str | None = None
+    """What has gone wrong since the last good snapshot."""
+
+
+@dataclass(frozen=True)
+class KnownAlert:
+    """An alert that matters, with what a dispatcher has said about it."""
+
+    reading: Reading
+    closures: tuple[Closure, ...]
+    """Those acted on: the reading's, a dispatcher's, or the last sure ones while the alert is in review."""
+    ruling: Literal["confirmed", "dismissed"] | None = None
+    stood_down: tuple[AwareDatetime, ...] = ()
+    """A moment within each spell that a dispatcher has ended."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+    attempts: int
+
+
+@dataclass(frozen=True)
+class Tracked:
+    """An incident in force or soon to begin."""
+
+    incident: Incident
+    plan: Plan | None = None
+    """The last one published."""
+    settled: bool = False
+    """Its plan is final and answers the closure, the fleet and the inputs as they now are."""
+    changed_at: AwareDatetime | None = None
+    """When the closure last changed, until a final plan answers that."""
+    answered: bool = False
+    """Some plan has answered that change."""
+    failure: Failure | None = None
+    not_before: AwareDatetime | None = None
+
+
+@dataclass(frozen=True)
+class Retired:
+    """An ended incident that is not yet tombstoned."""
+
+    alert_ids: tuple[str, ...]
+    revision: int
+    ended_at: AwareDatetime
+
+
+@dataclass(frozen=True)
+class Job:
+    """The solve that should be running."""
+
+    number: int
+    at: AwareDatetime
+    due: tuple[str, ...]
+    urgent: bool
+    """Riders are waiting on it, so a provisional plan is wanted."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    at: AwareDatetime
+
+
+@dataclass(frozen=True)
+class Message:
+    topic: Literal["plans", "reviews"]
+    key: str
+    body: Plan | Review | None
+    """None is a tombstone."""
+
+
+class State(BaseModel):
+    """Its parts are frozen; only a `Turn` changes the whole, and then a copy."""
+
+    version: Literal[1] = 1
+    network_id: str
+    feed: Feed = Feed()
+    alerts: dict[str, KnownAlert] = {}
+    incidents: dict[str, Tracked] = {}
+    retired: dict[str, Retired] = {}
+    reviews: dict[str, Review] = {}
+    withdrawn: dict[str, AwareDatetime] = {}
+    """When each withdrawn review was, until it is tombstoned."""
+    buses: int | None = None
+    buses_freed: bool = False
+    """An incident has ended, and its buses have not yet been offered to the others."""
+    inputs: str = ""
+    """A digest of the files and settings that the plans rest on."""
+    command_ids: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    job: Job | None = None
+    jobs_started: int = 0
+    incidents_opened: int = 0
+    outbox: tuple[Message, ...] = ()
+    """To publish, in order. Stored before it is sent, so that a crash between the two loses nothing."""
+
+    def plans(self) -> dict[str, Plan]:
+        return {name: tracked.plan for name, tracked in self.incidents.items() if tracked.plan}

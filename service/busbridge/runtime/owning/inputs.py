@@ -1,0 +1,91 @@
+"""A network's planner, loaded afresh when its files change."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import structlog
+
+from busbridge.errors import InputError
+from busbridge.planning.planner import Planner
+from busbridge.runtime.monitoring.metrics import Metrics
+from busbridge.settings.root import NetworkSettings
+
+log = structlog.get_logger(__name__)
+
+_NO_BEARING_ON_PLANS = {"gtfs", "feed", "alerts", "profile", "profiles", "solver", "timetable"}
+
+Marks = dict[Path, tuple[int, int, int] | None]
+
+
+@dataclass(frozen=True)
+class Loaded:
+    planner: Planner
+    digest: str
+    """Changes when the plans should: the same on any instance with the same files and settings."""
+
+
+class Inputs:
+    def __init__(self, settings: NetworkSettings, metrics: Metrics) -> None:
+        self.settings = settings
+        self.fault: str | None = None
+        """Why the files as they now are cannot be used."""
+        self._metrics = metrics
+        self._log = log.bind(network=settings.network_id)
+        self.current = self._load()
+        self._tried = self._seen = self._marks()
+
+    def refresh(self) -> None:
+        """Loads files that changed and have then kept still for one interval, so never half of a copy."""
+        marks = self._marks()
+        still, self._seen = marks == self._seen, marks
+        if marks == self._tried or not still:
+            return
+        self._tried = marks
+        network_id = self.settings.network_id
+        try:
+            self.current = self._load()
+        except Exception as error:  # whatever is wrong with the new files, the old ones still work
+            self.fault = f"A changed file was refused and the old one stays in use: {error}"
+            self._log.error("reload_refused", cause=str(error), exc_info=not isinstance(error, InputError))
+            self._metrics.errors.labels(network_id, "reload").inc()
+        else:
+            self.fault = None
+            self._metrics.reloads.labels(network_id).inc()
+        self._metrics.inputs_refused.labels(network_id).set(self.fault is not None)
+
+    def _load(self) -> Loaded:
+        planner = Planner.load(self.settings)
+        for warning in planner.warnings:
+            self._log.warning("input_warning", warning=warning)
+        self._log.info("inputs_loaded", stations=len(planner.network.stations), buses=planner.fleet_size())
+        return Loaded(planner, _digest(planner))
+
+    def _marks(self) -> Marks:
+        return {path: _mark(path) for path in _files(self.current.planner.input_files)}
+
+
+def _files(paths: Iterable[Path]) -> list[Path]:
+    found = (sorted(path.rglob("*.txt")) if path.is_dir() else [path] for path in paths)
+    return [file for files in found for file in files]
+
+
+def _mark(path: Path) -> tuple[int, int, int] | None:
+    try:
+        stat = path.stat()
+    except OSError:
+        return None
+    return stat.st_mtime_ns, stat.st_size, stat.st_ino
+
+
+def _digest(planner: Planner) -> str:
+    bearing = NetworkSettings.model_fields.keys() - _NO_BEARING_ON_PLANS
+    digest = hashlib.sha256(planner.settings.model_dump_json(include=bearing, exclude_defaults=True).encode())
+    for path in _files(planner.input_files):
+        try:
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        except OSError as error:
+            raise InputError(path, error.strerror or str(error)) from error
+    return digest.hexdigest()

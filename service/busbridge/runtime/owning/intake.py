@@ -1,0 +1,89 @@
+"""Records into events. What cannot be read is rejected, and the rest goes on."""
+
+from collections.abc import Iterable
+
+from busbridge.alerts.closures.declared import check_closure
+from busbridge.alerts.decoding.decode import decode_snapshot
+from busbridge.alerts.decoding.model import Snapshot
+from busbridge.errors import InputError
+from busbridge.files.documents import parse_document
+from busbridge.messages.commands import Command, Confirm, Declare
+from busbridge.planning.planner import Planner
+from busbridge.runtime.clock import Clock
+from busbridge.runtime.lifecycle.backlog import Backlog
+from busbridge.runtime.lifecycle.events import Commanded, Event, Heard, Unreadable
+from busbridge.runtime.lifecycle.state import Stamp
+from busbridge.runtime.monitoring.reporter import Reporter
+from busbridge.runtime.ports import Inbox, Record
+
+MAX_COMMAND_BYTES = 256 * 1024
+
+
+class Intake:
+    """Takes in one batch."""
+
+    def __init__(self, inbox: Inbox, planner: Planner, clock: Clock, reporter: Reporter) -> None:
+        self._inbox = inbox
+        self._planner = planner
+        self._clock = clock
+        self._reporter = reporter
+        self._backlog: Backlog[tuple[Snapshot, Record]] = Backlog()
+        self._commands: list[Commanded] = []
+        self._trouble: Unreadable | None = None
+
+    def add(self, item: Record | Unreadable) -> None:
+        if isinstance(item, Unreadable):
+            self._trouble = item
+            self._reporter.feed_failed(item.cause)
+            return
+        try:
+            self._add_record(item)
+        except Exception as error:  # even a bug must not stop the records behind this one
+            self._reject(item, error)
+
+    def events(self) -> list[Event]:
+        """Snapshots first, so that a command meets the alerts as they now are."""
+        self._reporter.superseded(self._backlog.superseded)
+        heard = list(self._heard())
+        commands = sorted(self._commands, key=lambda commanded: commanded.command.issued_at)
+        return [*heard, *([self._trouble] if self._trouble else []), *commands]
+
+    def _add_record(self, record: Record) -> None:
+        if record.kind == "stray":
+            raise InputError("key", "the key names no configured network")
+        if record.kind == "command":
+            self._commands.append(self._commanded(record))
+            return
+        snapshot = decode_snapshot(record.value, "snapshot", self._planner.settings.alerts)
+        self._backlog.add(snapshot, Stamp(snapshot.timestamp, record.sent_at), (snapshot, record))
+        self._trouble = None
+
+    def _heard(self) -> Iterable[Heard]:
+        for stamp, (snapshot, record) in self._backlog.in_order():
+            try:
+                readings = tuple(self._planner.reader.read(snapshot))
+            except Exception as error:
+                self._reject(record, error)
+                continue
+            at = self._clock.when(stamp.sent_at)
+            yield Heard(stamp, at, readings, snapshot.differential, snapshot.deleted)
+
+    def _commanded(self, record: Record) -> Commanded:
+        if len(record.value) > MAX_COMMAND_BYTES:
+            raise InputError("command", f"larger than {MAX_COMMAND_BYTES} bytes")
+        command = parse_document(Command, record.value, "command")
+        if command.network_id != self._planner.settings.network_id:
+            raise InputError("command", "it is for another network")
+        try:
+            for closure in command.action.closures if isinstance(command.action, Confirm | Declare) else ():
+                check_closure(self._planner.network, closure)
+        except InputError as error:
+            return Commanded(command, error.cause)
+        return Commanded(command)
+
+    def _reject(self, record: Record, error: Exception) -> None:
+        cause = error.cause if isinstance(error, InputError) else f"internal error: {error!r}"
+        self._inbox.reject(record, cause)
+        self._reporter.rejected(record, cause, None if isinstance(error, InputError) else error)
+        if record.kind == "snapshot":
+            self._trouble = Unreadable(cause)

@@ -1,0 +1,132 @@
+"""One network's owner: feeds events to the lifecycle, and does what the new state asks."""
+
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from busbridge.messages.status import NetworkStatus
+from busbridge.runtime.clock import Clock
+from busbridge.runtime.lifecycle.events import Event, InputsLoaded, Solved
+from busbridge.runtime.lifecycle.faults import faults
+from busbridge.runtime.lifecycle.handover import resumed
+from busbridge.runtime.lifecycle.state import State
+from busbridge.runtime.lifecycle.step import step
+from busbridge.runtime.monitoring.reporter import Reporter
+from busbridge.runtime.owning.inputs import Inputs
+from busbridge.runtime.owning.intake import Intake
+from busbridge.runtime.owning.solving import Solving
+from busbridge.runtime.ports import Inbox, Store
+from busbridge.settings.service import LifecycleSettings
+
+STATUS_REPEAT_S = 10
+CANCEL_WAIT_S = 2
+
+
+@dataclass(frozen=True)
+class Desk:
+    """What an instance keeps for a network, whether or not it owns it."""
+
+    inputs: Inputs
+    reporter: Reporter
+    clock: Clock
+    rules: LifecycleSettings
+
+
+class Owner:
+    """Not used again after an error: the next one starts from what was stored."""
+
+    def __init__(self, desk: Desk, inbox: Inbox, store: Store) -> None:
+        self.pulse = time.monotonic()
+        """When it last made progress."""
+        self._desk = desk
+        self._inbox = inbox
+        self._store = store
+        self._solving = Solving(self._on_solved, desk.reporter)
+        self._lock = threading.Lock()
+        self._error: Exception | None = None
+        self._since = desk.clock.now()
+        self._told: dict[str, object] = {}
+        self._status_due = 0.0
+        self._lag = 0
+        self._state = resumed(store.load(self._since))
+        self._write(self._state, changed=True)
+        desk.reporter.taken_over(self, self._state, store.fenced, self._feed_age_s)
+
+    def work(self, stop: threading.Event) -> None:
+        """Take in what has queued up, or else let the clock tick. Acknowledges only what is stored."""
+        desk = self._desk
+        intake = Intake(self._inbox, desk.inputs.current.planner, desk.clock, desk.reporter)
+        for item in self._inbox.receive():
+            if stop.is_set():
+                return
+            intake.add(item)
+            self.pulse = time.monotonic()
+        self._lag = self._inbox.lag()
+        self._advance(intake.events())
+        self._inbox.acknowledge()
+        self.pulse = time.monotonic()
+
+    def close(self, drain_s: float) -> None:
+        self._solving.wait(drain_s)
+        with self._lock:
+            self._error = self._error or RuntimeError("the network has been given up")
+            self._solving.cancel()
+        self._solving.wait(CANCEL_WAIT_S)
+        self._desk.reporter.released(self)
+
+    def _on_solved(self, solved: Solved) -> None:
+        # An error is kept, and `work` raises it on the owner's own thread.
+        with suppress(Exception):
+            self._advance([solved])
+
+    def _advance(self, events: Sequence[Event]) -> None:
+        with self._lock:
+            if self._error:
+                raise self._error
+            try:
+                self._step(events)
+            except Exception as error:
+                self._error = error
+                raise
+
+    def _step(self, events: Sequence[Event]) -> None:
+        desk, began = self._desk, time.monotonic()
+        loaded = desk.inputs.current
+        state, notes = step(self._state, [InputsLoaded(loaded.digest), *events], desk.clock.now(), desk.rules)
+        self._solving.follow(state, loaded.planner)
+        self._write(state, changed=state != self._state)
+        desk.reporter.noted(notes, time.monotonic() - began)
+
+    def _write(self, state: State, changed: bool) -> None:
+        status = self._status_of(state)
+        news = status.model_dump(exclude={"reported_at"})
+        tell = news != self._told or time.monotonic() >= self._status_due
+        if changed or tell:
+            self._store.write(state if changed else None, status if tell else None)
+        if tell:
+            self._told, self._status_due = news, time.monotonic() + STATUS_REPEAT_S
+        self._desk.reporter.published(state.outbox)
+        self._desk.reporter.standing(state, status, self._lag)
+        self._state = state.model_copy(update={"outbox": ()})
+        if state.outbox:
+            self._store.write(self._state, None)
+
+    def _status_of(self, state: State) -> NetworkStatus:
+        desk = self._desk
+        refused = [desk.inputs.fault] if desk.inputs.fault else []
+        return NetworkStatus(
+            network_id=state.network_id,
+            reported_at=desk.clock.now(),
+            has_feed=self._inbox.expects_snapshots,
+            feed_heard_at=state.feed.heard_at,
+            feed_stale=self._feed_age_s(state) > desk.rules.stale_after_s,
+            buses_available=desk.inputs.current.planner.fleet_size(state.buses),
+            faults=(*faults(state, desk.rules), *refused),
+        )
+
+    def _feed_age_s(self, state: State | None = None) -> float:
+        heard_at = (state or self._state).feed.heard_at or self._since
+        age_s = (self._desk.clock.now() - heard_at).total_seconds()
+        return max(age_s, 0) if self._inbox.expects_snapshots else 0

@@ -1,0 +1,66 @@
+"""Runs one network's solves, one at a time, off the thread that polls."""
+
+import threading
+from collections.abc import Callable
+
+from busbridge.planning.planner import Planner
+from busbridge.planning.request import PlanRequest, Round
+from busbridge.runtime.lifecycle.events import Solved
+from busbridge.runtime.lifecycle.rules.jobs import request_for
+from busbridge.runtime.lifecycle.state import Job, State
+from busbridge.runtime.monitoring.reporter import Reporter
+
+
+class Solving:
+    def __init__(self, deliver: Callable[[Solved], None], reporter: Reporter) -> None:
+        self._deliver = deliver
+        self._reporter = reporter
+        self._job: Job | None = None
+        self._cancel = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def follow(self, state: State, planner: Planner) -> None:
+        """Have the state's job running, and no other."""
+        if state.job == self._job:
+            return
+        self.cancel()
+        self._job = state.job
+        if state.job:
+            self._cancel = threading.Event()
+            work = (self._thread, planner, state.job, request_for(state, state.job), self._cancel)
+            self._thread = threading.Thread(target=self._solve, args=work, name="solve", daemon=True)
+            self._thread.start()
+
+    def cancel(self) -> None:
+        self._cancel.set()
+
+    def wait(self, timeout_s: float) -> None:
+        if self._thread:
+            self._thread.join(timeout_s)
+
+    def _solve(
+        self,
+        before: threading.Thread | None,
+        planner: Planner,
+        job: Job,
+        request: PlanRequest,
+        cancel: threading.Event,
+    ) -> None:
+        if before:
+            before.join()
+        final = Round() if cancel.is_set() else self._plan(planner, job, request, cancel)
+        if cancel.is_set():
+            self._reporter.cancelled()
+        else:
+            self._reporter.solved(final)
+            self._deliver(Solved(job.number, final, final=True))
+
+    def _plan(self, planner: Planner, job: Job, request: PlanRequest, cancel: threading.Event) -> Round:
+        def provisional(first: Round) -> None:
+            self._deliver(Solved(job.number, first, final=False))
+
+        try:
+            return planner.plan(request, cancel=cancel, on_provisional=provisional if job.urgent else None)
+        except Exception as error:  # the plans that are out stand, and these incidents are tried again
+            self._reporter.log.exception("planner_crashed")
+            return Round(failures=dict.fromkeys(job.due, f"internal error: {error!r}"))

@@ -1,0 +1,65 @@
+"""The standalone service's inbox: a polled feed, and the commands in the store."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+
+from busbridge.alerts.polling.source import FeedSource
+from busbridge.errors import InputError
+from busbridge.runtime.clock import wall_time
+from busbridge.runtime.lifecycle.events import Unreadable
+from busbridge.runtime.ports import TICK_S, Record
+from busbridge.runtime.standalone.store import Database
+
+
+class LocalInbox:
+    def __init__(self, database: Database, network_id: str, feed: FeedSource | None) -> None:
+        self.expects_snapshots = feed is not None
+        self._database = database
+        self._network_id = network_id
+        self._fetched: deque[Record | Unreadable] = deque(maxlen=100)
+        self._news = threading.Event()
+        self._last_command = 0
+        self._feed = feed
+
+    def poll_feed(self, stop: threading.Event) -> None:
+        """On a thread of its own, so that a slow server holds up neither commands nor the clock."""
+        body = b""
+        while self._feed and not stop.is_set():
+            try:
+                # An unchanged feed is heard again: it is alive, and the timetable may be new.
+                changed = self._feed.fetch()
+                body = body if changed is None else changed
+                self._fetched.append(Record("snapshot", body, wall_time()))
+            except Exception as error:  # even a bug must not end the polling
+                self._fetched.append(
+                    Unreadable(error.cause if isinstance(error, InputError) else repr(error))
+                )
+            self.wake()
+            stop.wait(self._feed.delay_s())
+
+    def wake(self) -> None:
+        self._news.set()
+
+    def receive(self) -> Iterator[Record | Unreadable]:
+        self._news.wait(TICK_S)
+        self._news.clear()
+        for _ in range(len(self._fetched)):
+            yield self._fetched.popleft()
+        for number, text in self._database.commands(self._network_id):
+            yield Record("command", text.encode(), wall_time())
+            self._last_command = number
+
+    def acknowledge(self) -> None:
+        if self._last_command:
+            self._database.drop_commands(self._network_id, self._last_command)
+            self._last_command = 0
+
+    def reject(self, record: Record, cause: str) -> None:
+        """There is no dead-letter topic: the log has the cause."""
+
+    def lag(self) -> int:
+        return 0
+
+    def close(self) -> None:
+        """The inbox outlives one owner."""

@@ -1,0 +1,1 @@
+"""Where buses could stop, and the lines that they could run."""

@@ -1,0 +1,53 @@
+"""What a line is called. Its id depends on its stops alone, so it lasts from one plan to the next."""
+
+import hashlib
+import re
+from collections.abc import Container
+
+from busbridge.messages.words import listed
+from busbridge.railway.network.lookup import words_of
+from busbridge.situation.buses.bridge import Bridge
+from busbridge.situation.rules import Rules, Stops
+
+_SYMBOLS = "23456789ABCDEFGHJKLMNPQRSTUVWXYZ"
+"""None that is mistaken for another on paper."""
+_TOWN = re.compile(r"^\w+-(?=\w)")
+"""As in Madrid-Atocha."""
+
+
+def facing(stops: Stops) -> Stops:
+    """The same way round however the closure was written, so that `outbound` keeps its meaning."""
+    return min(stops, stops[::-1])
+
+
+def line_id(stops: Stops, rules: Rules, taken: Container[str]) -> str:
+    """Such as `NOR-OAK-7K2`: its two ends, and a code for all its stops."""
+    names = (_TOWN.sub("", rules.name(end)) for end in (stops[0], stops[-1]))
+    ends = ("".join(words_of(name))[:3].upper() for name in names)
+    prefix = "".join(f"{end}-" for end in ends if end.isascii() and end)
+    code = "".join(_SYMBOLS[b % len(_SYMBOLS)] for b in hashlib.sha256("\0".join(stops).encode()).digest())
+    return next(prefix + code[:k] for k in range(3, len(code)) if prefix + code[:k] not in taken)
+
+
+def line_name(stops: Stops, bridge: Bridge, rules: Rules) -> str:
+    ends = f"{rules.name(stops[0])} – {rules.name(stops[-1])}"
+    ways = [way for corridor in bridge.corridors for way in (corridor, corridor[::-1])]
+    if stops in ways:
+        twin = sum((way[0], way[-1]) == (stops[0], stops[-1]) for way in ways) > 1
+        return f"All stops {ends}{_via(stops[len(stops) // 2 :][:1], rules) if twin and stops[2:] else ''}"
+    if _unbroken(stops, ways):
+        return f"Short turn {ends}"
+    kind = "Feeder" if set(stops) - set(bridge.bridged) else "Limited" if stops[2:] else "Express"
+    if len(stops) > 4 and _unbroken(stops[:-1], ways):
+        return f"{kind} {ends}, all stops to {rules.name(stops[-2])}"
+    if len(stops) > 4 and _unbroken(stops[1:], ways):
+        return f"{kind} {ends}, all stops from {rules.name(stops[1])}"
+    return f"{kind} {ends}{_via(stops[1:-1], rules)}"
+
+
+def _unbroken(stops: Stops, ways: list[Stops]) -> bool:
+    return any(stops[0] in way and way[way.index(stops[0]) :][: len(stops)] == stops for way in ways)
+
+
+def _via(stops: Stops, rules: Rules) -> str:
+    return f" via {listed([rules.name(stop) for stop in stops], most=4)}" if stops else ""

@@ -1,0 +1,106 @@
+"""Demand from the agency's file, with its gaps filled and said."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from busbridge.files.times import DayType
+from busbridge.messages.plan.assumption import Assumption
+from busbridge.railway.network.area import Area, Floats
+from busbridge.railway.network.hours import Hour, hours_between
+from busbridge.settings.situation import DemandSettings
+from busbridge.situation.demand.counts import ANYWHERE, Counts, Pair
+from busbridge.situation.demand.gravity import distribute
+from busbridge.situation.demand.profile import Profile
+from busbridge.situation.demand.source import Trips
+
+_DAY_SIZE = {"weekday": 1, "saturday": 0.55, "sunday": 0.4}
+"""A day's trips over a weekday's, for a type of day that the file lacks."""
+
+
+class _Figures:
+    """The trips of one hour or day, as arrays."""
+
+    def __init__(self, trips: Mapping[Pair, float], stations: list[str]) -> None:
+        position = {station: k for k, station in enumerate(stations)}
+        self._stations = stations
+        self._pairs = np.array([(position[a], position[b]) for a, b in trips]).T
+        self._trips = np.array(list(trips.values()))
+
+    def within(self, area: Area) -> Floats:
+        """A row for each origin, and a last column for entries with no destination."""
+        places = area.position | {ANYWHERE: len(area)}
+        origin, destination = np.array([places.get(s, -1) for s in self._stations])[self._pairs]
+        inside = (origin >= 0) & (destination >= 0)
+        matrix = np.zeros((len(area), len(area) + 1))
+        matrix[origin[inside], destination[inside]] = self._trips[inside]
+        return matrix
+
+
+class CountedDemand:
+    def __init__(
+        self, name: str, counts: Counts, zone: ZoneInfo, settings: DemandSettings, profile: Profile
+    ) -> None:
+        self._name = name
+        self._zone = zone
+        self._settings = settings
+        self._profile = profile
+        self._notes = counts.notes
+        self._per_hour = settings.period == "hour" if settings.period else counts.per_hour
+        self._stations = sorted({s for trips in counts.trips.values() for pair in trips for s in pair})
+        self._days: dict[DayType | None, dict[int | None, _Figures]] = {}
+        for when, trips in counts.trips.items():
+            self._days.setdefault(when.day, {})[when.hour] = _Figures(trips, self._stations)
+
+    def trips(self, area: Area, minutes: Floats, start: datetime, end: datetime) -> Trips:
+        guesses: list[str] = []
+        matrix = np.zeros_like(minutes)
+        for hour in hours_between(start, end, self._zone):
+            matrix += hour.share * self._in_hour(hour, area, minutes, guesses)
+        if ANYWHERE in self._stations:
+            guesses.append("The file counts entries only: where those riders go is estimated.")
+        basis = self._settings.basis
+        source = f"Demand is {'from the counts in' if basis == 'counted' else basis + ', from'} {self._name}."
+        assumptions = [
+            Assumption(topic="demand", text=source, estimate=basis != "counted"),
+            *(Assumption(topic="demand", text=text, estimate=True) for text in dict.fromkeys(guesses)),
+            *(Assumption(topic="demand", text=text, estimate=True) for text in self._notes),
+        ]
+        uncounted = frozenset(area.ids) - frozenset(self._stations)
+        return Trips(matrix * self._settings.scale, tuple(assumptions), uncounted)
+
+    def _in_hour(self, hour: Hour, area: Area, minutes: Floats, guesses: list[str]) -> Floats:
+        day = self._nearest_day(hour.day)
+        size = _DAY_SIZE[hour.day] / _DAY_SIZE[day or hour.day]
+        if day not in (None, hour.day):
+            guesses.append(f"The file has no {hour.day} figures: {size:.0%} of its {day} ones stand in.")
+        hours = self._days[day]
+        exact = hours.get(None if self._per_hour and None in hours else hour.hour)
+        if exact and day in (None, hour.day):
+            return self._matrix([exact], list(hours.values()), area, minutes)
+        daily = size * self._matrix(list(hours.values()), list(hours.values()), area, minutes)
+        if None in hours and self._per_hour:
+            return daily
+        if None in hours:
+            guesses.append("Its figures are taken as a day's trips, and spread by a time-of-day profile.")
+            return self._profile.spread(daily, hour, area)
+        guesses.append(
+            f"The file has no {hour.day} figures for {hour.hour:02}:00: other hours are scaled to it."
+        )
+        covered = sum(self._profile.share(day or hour.day, h) for h in hours if h is not None)
+        return self._profile.spread((daily + daily.T) / 2 / max(covered, 0.01), hour, area)
+
+    def _nearest_day(self, wanted: DayType) -> DayType | None:
+        if None in self._days and wanted not in self._days:
+            return None
+        return min(self._days, key=lambda day: abs(_DAY_SIZE[day or wanted] - _DAY_SIZE[wanted]))
+
+    def _matrix(self, wanted: list[_Figures], day: list[_Figures], area: Area, minutes: Floats) -> Floats:
+        """Entries are sent where the whole day's entries come from, as most riders return."""
+        trips = np.sum([figures.within(area) for figures in wanted], axis=0)
+        if ANYWHERE not in self._stations:
+            return np.asarray(trips[:, :-1])
+        pull = np.sum([figures.within(area)[:, -1] for figures in day], axis=0)
+        return np.asarray(trips[:, :-1] + distribute(trips[:, -1], pull, minutes, area.km))

@@ -1,0 +1,21 @@
+"""Choosing the source of demand."""
+
+from busbridge.railway.network.lookup import StationLookup
+from busbridge.railway.network.model import Network
+from busbridge.settings.situation import DemandSettings
+from busbridge.situation.demand.counted import CountedDemand
+from busbridge.situation.demand.estimated import EstimatedDemand
+from busbridge.situation.demand.file import read_counts
+from busbridge.situation.demand.profile import Profile
+from busbridge.situation.demand.source import DemandSource
+
+
+def load_demand(
+    network: Network, lookup: StationLookup, settings: DemandSettings
+) -> tuple[DemandSource, tuple[str, ...]]:
+    """With warnings of what was guessed or left out in reading the file."""
+    profile = Profile(settings, [lookup.one(station, "demand.centre") for station in settings.centre])
+    if settings.file is None:
+        return EstimatedDemand(network, settings, profile), ()
+    counts = read_counts(settings.file, network, lookup, settings)
+    return CountedDemand(settings.file.name, counts, network.timezone, settings, profile), tuple(counts.notes)

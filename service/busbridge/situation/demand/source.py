@@ -1,0 +1,22 @@
+"""What the two sources of demand have in common."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Protocol
+
+from busbridge.messages.plan.assumption import Assumption
+from busbridge.railway.network.area import Area, Floats
+
+
+@dataclass(frozen=True)
+class Trips:
+    matrix: Floats
+    """Trips that would start in the horizon if nothing were closed, a row for each origin."""
+    assumptions: tuple[Assumption, ...]
+    uncounted: frozenset[str] = frozenset()
+    """Stations of which the source knows nothing."""
+
+
+class DemandSource(Protocol):
+    def trips(self, area: Area, minutes: Floats, start: datetime, end: datetime) -> Trips:
+        """`minutes` are the usual journey times between the area's stations."""

@@ -1,0 +1,1 @@
+"""What is closed, and what that does to the trains."""

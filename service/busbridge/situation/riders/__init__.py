@@ -1,0 +1,1 @@
+"""Who is displaced, and the ways that they have left."""

@@ -1,0 +1,42 @@
+"""The railway and its riders in one horizon with nothing closed, which all its incidents share."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from busbridge.railway.network.area import Area, Floats, Positions
+from busbridge.railway.network.model import Service
+from busbridge.situation.demand.source import DemandSource, Trips
+from busbridge.situation.riders.rides import Rides
+from busbridge.situation.riders.walks import Walks
+from busbridge.situation.rules import Rules
+
+
+@dataclass(frozen=True)
+class Ordinary:
+    area: Area
+    walks: Walks
+    rides: Rides
+    minutes: Floats
+    """By origin and destination. They count a change of trains for each boarding, the first included."""
+    last_change: Positions
+    """The station at which each trip's last ride or walk begins; negative where there is no trip."""
+    trips: Trips
+
+    @classmethod
+    def of(
+        cls, area: Area, service: Service, demand: DemandSource, start: datetime, end: datetime, rules: Rules
+    ) -> "Ordinary":
+        walks, rides = Walks(area, rules), Rides(area, service.trains_per_hour, rules.settings.rail)
+        links = as_graph(np.minimum(rides.usual_min, walks.usual))
+        minutes, last_change = dijkstra(links, return_predecessors=True)
+        trips = demand.trips(area, minutes, start, end)
+        return cls(area, walks, rides, minutes, last_change.astype(np.intp), trips)
+
+
+def as_graph(minutes: Floats) -> csr_array:
+    start, end = np.nonzero(np.isfinite(minutes))
+    return csr_array((minutes[start, end], (start, end)), shape=minutes.shape)

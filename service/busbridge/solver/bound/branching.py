@@ -1,0 +1,113 @@
+"""Branch and bound on each line's runs, with the relaxation as the bound."""
+
+import heapq
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from busbridge.solver.bound.ascent import Ascent, Schedule
+from busbridge.solver.bound.relaxation import Multipliers
+from busbridge.solver.encoded.arrays import Flags, Floats, Ints
+from busbridge.solver.encoded.instance import Instance
+
+ROOT = Schedule(steps=400, rate=(0.07, 0.005), softness=(2e-3, 5e-5))
+ROOT_STEPS_PER_TRIP = 2
+BRANCH = Schedule(steps=60, rate=(0.02, 0.005), softness=(3e-4, 1e-4))
+MAX_OPEN_CELLS = 30_000_000
+"""Numbers held by the open nodes, at which branching ends for want of memory."""
+
+
+@dataclass(order=True)
+class Node:
+    bound: float
+    options: Flags = field(compare=False)
+    """By line and runs."""
+    at: Multipliers = field(compare=False)
+
+
+class Tree:
+    """The nodes share out all plans. One is closed once none of its plans can cost less than a cutoff."""
+
+    def __init__(self, instance: Instance, ascent: Ascent, bound: float) -> None:
+        self._instance, self._ascent = instance, ascent
+        self._open = [Node(bound, instance.options(), ascent.first_guess)]
+        self._max_open = MAX_OPEN_CELLS // (
+            self.lowest.options.size + sum(part.size for part in ascent.first_guess)
+        )
+        self._root = replace(ROOT, steps=ROOT.steps + ROOT_STEPS_PER_TRIP * ascent.first_guess.value.shape[1])
+        self._closed_bound = np.inf
+        self.choice: Floats | None = None
+        """The relaxation's, at the node last split."""
+
+    @property
+    def bound(self) -> float:
+        return min(self._open[0].bound if self._open else np.inf, self._closed_bound)
+
+    @property
+    def can_grow(self) -> bool:
+        return 0 < len(self._open) < self._max_open
+
+    @property
+    def lowest(self) -> Node:
+        return self._open[0]
+
+    def close_lowest(self, bound: float) -> None:
+        heapq.heappop(self._open)
+        self._closed_bound = min(self._closed_bound, bound)
+
+    def split_lowest(self, cutoff: float, gauge: Callable[[], float]) -> Iterator[float]:
+        """Raises the lowest node's bound, yielding the tree's as it goes, and splits what is left of it."""
+        node = heapq.heappop(self._open)
+        others = self.bound
+        for summit in self._ascent.climb(
+            node.at, node.options, self._root if self.choice is None else BRANCH, gauge
+        ):
+            node.bound = max(node.bound, summit.bound)
+            yield min(others, node.bound)
+            if node.bound >= cutoff:
+                break
+        self.choice = summit.choice
+        floors = np.maximum(summit.bound + summit.regret, node.bound)
+        options = floors < cutoff
+        self._closed_bound = min(self._closed_bound, floors[~options].min(initial=np.inf))
+        if options.any(axis=1).all():
+            for half in _halves(options, summit.choice):
+                part = _fitting(self._instance, half)
+                if part.any(axis=1).all():
+                    heapq.heappush(
+                        self._open, Node(np.where(part, floors, np.inf).min(axis=1).max(), part, summit.at)
+                    )
+
+
+def favoured(choice: Floats) -> tuple[Ints, Floats]:
+    """The lines that the relaxation likes, with their mean runs: a place for the search to start."""
+    runs = choice @ np.arange(choice.shape[1])
+    lines = np.flatnonzero((choice[:, 0] < 0.6) & (runs >= 1))
+    return lines, runs[lines]
+
+
+def _halves(options: Flags, choice: Floats) -> list[Flags]:
+    """Splits the runs of the line that is least sure of them."""
+    runs = np.arange(options.shape[1])
+    weight = options * (choice + 1e-9)
+    weight /= weight.sum(axis=1, keepdims=True)
+    mean = weight @ runs
+    line = (weight * np.abs(runs - mean[:, None])).sum(axis=1).argmax()
+    if options[line].sum() == 1:
+        return [options]
+    fewer, more = options.copy(), options.copy()
+    cut = np.clip(int(mean[line] * (0.5 if weight[line, 0] > 0.1 else 1)), *(runs[options[line]][[0, -2]]))
+    fewer[line, cut + 1 :] = more[line, : cut + 1] = False
+    return [fewer, more]
+
+
+def _fitting(instance: Instance, options: Flags) -> Flags:
+    """The options that the kerbs and the fleet have room for, when every other line runs its fewest."""
+    lines, runs, fewest = np.arange(instance.lines), np.arange(options.shape[1]), options.argmax(axis=1)
+    use, packets = instance.kerb_use, instance.packets(lines, fewest)
+    spare_runs = np.where(use, (instance.call_limit - fewest @ use) // np.maximum(use, 1), len(runs)).min(
+        axis=1
+    )
+    fits_fleet = instance.packets(lines[:, None], runs) <= (packets + instance.fleet - packets.sum())[:, None]
+    return np.asarray(options & fits_fleet & (runs <= (fewest + spare_runs)[:, None]))

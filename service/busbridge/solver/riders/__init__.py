@@ -1,0 +1,1 @@
+"""Routing the riders over lines whose runs are fixed."""

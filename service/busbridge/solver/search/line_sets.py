@@ -1,0 +1,143 @@
+"""A best-first search over sets of lines."""
+
+import heapq
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import count, islice
+
+import numpy as np
+
+from busbridge.solver.encoded.arrays import Flags, Floats, Ints
+from busbridge.solver.riders.flow import Design, Flow
+from busbridge.solver.riders.routing import Router
+from busbridge.solver.search.frequencies import CLOSE, Sketch, roundings, sketch
+from busbridge.solver.search.openings import Openings
+
+WEARINESS = 0.0004
+"""Each neighbour tried makes a set look dearer by this share, so that the search moves on."""
+SKETCH_ERROR = 5e-4
+"""A sketch may overstate its lines' cost by this share."""
+CAREFUL_ROUNDINGS = 12
+STALLED = 4
+"""Sets tried in vain before the best design is polished."""
+FIRST_OPENINGS = 2
+"""Tried before any line is closed."""
+STATIONS_PER_BOLD_LINE = 9
+"""Large problems need many lines and have slow programmes, so they first try opening several at once."""
+MAX_WAITING = 100
+
+Move = tuple[Ints, Floats, Flow]
+"""Lines, runs to begin with, and a flow to warm the first programme."""
+
+
+class Search:
+    """Its methods yield each design that beats the best so far."""
+
+    def __init__(self, router: Router, allowed: Flags, best: Design, seed: int) -> None:
+        self.best = best
+        self._router = router
+        self._openings = Openings(router.instance, allowed)
+        self._random = np.random.default_rng(seed)
+        self._bold_lines = max(router.instance.stations // STATIONS_PER_BOLD_LINE, 1)
+        self._polished: Design | None = None
+        self._tried: set[bytes] = set()
+        self._sketched: dict[bytes, float] = {}
+        self._lowest = np.inf
+        self._waiting: list[tuple[float, int, Iterator[Move]]] = []
+        self._order = count()
+
+    @property
+    def exhausted(self) -> bool:
+        return not self._waiting
+
+    def consider(self, lines: Ints, runs: Ints) -> Iterator[Design]:
+        """Prices just these runs, if they keep to the limits."""
+        if self._router.instance.allows(lines, runs):
+            design = self._router.route(lines, runs, self.best.flow, worth=self.best.cost)
+            if design.cost < self.best.cost:
+                self.best = design
+                yield design
+
+    def adopt(self, design: Design) -> Iterator[Design]:
+        """Takes up a design found elsewhere, if it is better."""
+        if design.cost < self.best.cost:
+            self.best = design
+            yield from self.start_from(design.lines, design.flow.runs)
+
+    def start_from(self, lines: Ints, runs: Floats) -> Iterator[Design]:
+        """Tries these lines, unless that has been done, and lets the search go on from them."""
+        if lines.tobytes() not in self._tried:
+            yield from self._visit((lines, runs, self.best.flow))
+
+    def _step(self) -> Iterator[Design]:
+        """Tries the next neighbour of the most promising set."""
+        while self._waiting:
+            rank, _, moves = heapq.heappop(self._waiting)
+            move = next((move for move in moves if move[0].tobytes() not in self._tried), None)
+            if move:
+                heapq.heappush(self._waiting, (rank + WEARINESS * self._lowest, next(self._order), moves))
+                yield from self._visit(move)
+                return
+
+    def improve(self, patience: int, gauge: Callable[[], float] = lambda: 0) -> Iterator[Design]:
+        """Steps until `patience` sets in a row have brought nothing, or the gauge reads 1."""
+        failures = 0
+        while self._waiting and failures < patience and gauge() < 1:
+            before = self.best
+            yield from self._step()
+            failures = failures + 1 if self.best is before else 0
+            if failures == STALLED:
+                yield from self.polish()
+
+    def polish(self) -> Iterator[Design]:
+        """Tries whole runs around the best design's, until they are the best around."""
+        while self._polished is not self.best:
+            self._polished = best = self.best
+            yield from self._round(
+                Sketch(best.lines, best.flow.runs, best.flow, best.cost), CAREFUL_ROUNDINGS
+            )
+
+    def _visit(self, move: Move) -> Iterator[Design]:
+        self._tried.add(move[0].tobytes())
+        found = sketch(self._router, *move, rival=self._lowest if self._sketched else None)
+        key = found.lines.tobytes()
+        if found.cost >= self._sketched.get(key, np.inf) * (1 - SKETCH_ERROR):
+            return
+        self._tried.add(key)
+        self._sketched[key] = found.cost
+        self._lowest = min(self._lowest, found.cost)
+        heapq.heappush(self._waiting, (found.cost, next(self._order), self._moves(found)))
+        if len(self._waiting) > 2 * MAX_WAITING:
+            self._waiting = heapq.nsmallest(MAX_WAITING, self._waiting)
+        if found.cost < self.best.cost * (1 - CLOSE):
+            yield from self._round(found, tries=1)
+        elif found.cost < self.best.cost * (1 + SKETCH_ERROR):
+            yield from self._round(found, CAREFUL_ROUNDINGS)
+
+    def _round(self, near: Sketch, tries: int) -> Iterator[Design]:
+        for design in roundings(self._router, near, self.best.cost, tries, self._random):
+            self.best = design
+            yield design
+
+    def _moves(self, origin: Sketch) -> Iterator[Move]:
+        """In turn: open a line; close one; close one and open the line that then looks best."""
+        opening = self._opening(origin.lines, origin.runs, origin.flow, self._bold_lines)
+        yield from islice(opening, FIRST_OPENINGS)
+        closings = (self._closing(origin, closed) for closed in self._random.permutation(len(origin.lines)))
+        streams = deque([opening, *closings])
+        while streams:
+            stream = streams.popleft()
+            if move := next(stream, None):
+                streams.append(stream)
+                yield move
+
+    def _opening(self, lines: Ints, runs: Floats, like: Flow, at_once: int = 1) -> Iterator[Move]:
+        ranked, trial_runs = self._openings.ranked(like)
+        for picked in [slice(at_once), *(slice(at, at + 1) for at in range(at_once == 1, len(ranked)))]:
+            more = np.append(lines, ranked[picked])
+            yield np.sort(more), np.append(runs, trial_runs[picked])[more.argsort()], like
+
+    def _closing(self, origin: Sketch, closed: int) -> Iterator[Move]:
+        lines, runs = np.delete(origin.lines, closed), np.delete(origin.runs, closed)
+        yield lines, runs, origin.flow
+        yield from self._opening(lines, runs, self._router.adjust(lines, runs, origin.flow))

@@ -1,0 +1,101 @@
+"""The workers of one solve."""
+
+import queue
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+
+from busbridge.solver.riders.flow import Design
+from busbridge.solver.workers.processes import POOL, Worker
+from busbridge.solver.workers.tasks import Brief, Finding
+from busbridge.solver.workers.worker import Ended, Job
+
+POLL_S = 0.02
+STOP_LIMIT_S = 0.05
+"""A worker that takes longer than this to stop is killed."""
+_NUMBERS = count(1)
+
+
+class Supervisor:
+    def __init__(self, prove: bool) -> None:
+        self._methods = ("search", "prove") if prove else ("search_briefly", "scout")
+        self.notes: list[str] = []
+        self._busy: dict[int, tuple[Worker, Job]] = {}
+        self._replies: queue.SimpleQueue[tuple[int, Finding | Ended]] = queue.SimpleQueue()
+        self._failed: set[str] = set()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._busy)
+
+    @property
+    def starting(self) -> bool:
+        """Whether no worker is ready yet."""
+        return all(worker.starting for worker, _ in self._busy.values())
+
+    def start(self, brief: Brief) -> None:
+        if time.monotonic() < brief.deadline:
+            for offset, method in enumerate(self._methods):
+                self._launch(method, replace(brief, seed=brief.seed + offset))
+
+    def _launch(self, method: str, brief: Brief) -> None:
+        try:
+            worker = POOL.take()
+        except OSError as error:
+            self.notes.append(f"A solver process could not be started ({error}).")
+            return
+        job = Job(next(_NUMBERS), method, brief)
+        death = (job.number, Ended("its process ended"))
+        worker.on_reply = lambda reply: self._replies.put(reply or death)
+        self._busy[job.number] = worker, job
+        worker.send(job)
+        if worker.gone:
+            self._replies.put(death)
+
+    def tell(self, design: Design) -> None:
+        for worker, _ in self._busy.values():
+            worker.send(design)
+
+    def findings(self, deadline: float) -> list[Finding]:
+        """Those that have come in, after a short wait for the first. A job that fails gets a second try."""
+        findings = []
+        for job, reply in self._receive(min(POLL_S, deadline - time.monotonic())):
+            if not isinstance(reply, Ended):
+                findings.append(reply)
+            elif reply.fault:
+                self.notes.append(
+                    f"A solver back end failed ({reply.fault}); the plan is the best found without it."
+                )
+                if job.method not in self._failed:
+                    self._failed.add(job.method)
+                    self._launch(job.method, replace(job.brief, seed=job.brief.seed + 1))
+        return findings
+
+    def dismiss(self) -> list[Finding]:
+        """Stops every job, and returns what they found at the last moment."""
+        findings, limit = [], time.monotonic() + STOP_LIMIT_S
+        for number, (worker, _) in list(self._busy.items()):
+            worker.send(None)
+            if worker.starting:
+                del self._busy[number]
+                POOL.give_back(worker)
+        while self._busy and (wait_s := limit - time.monotonic()) > 0:
+            findings += [reply for _, reply in self._receive(wait_s) if not isinstance(reply, Ended)]
+        while self._busy:
+            self._busy.popitem()[1][0].kill()
+        return findings
+
+    def _receive(self, wait_s: float) -> Iterator[tuple[Job, Finding | Ended]]:
+        replies = []
+        with suppress(queue.Empty):
+            replies.append(self._replies.get(timeout=max(wait_s, 0)))
+        replies += [self._replies.get() for _ in range(self._replies.qsize())]
+        for number, reply in replies:
+            if number in self._busy:
+                worker, job = self._busy[number]
+                if isinstance(reply, Ended):
+                    del self._busy[number]
+                    POOL.give_back(worker)
+                yield job, reply

@@ -1,0 +1,172 @@
+"""The jobs that run side by side: `search` with `prove`, or `search_briefly` with `scout`."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from busbridge.solver.bound.ascent import ROUNDING, Ascent, Schedule, free_flow_bound
+from busbridge.solver.bound.branching import Tree, favoured
+from busbridge.solver.encoded.arrays import Flags, Ints
+from busbridge.solver.encoded.instance import Instance
+from busbridge.solver.programmes.stopping import StoppingRule
+from busbridge.solver.riders.flow import Design
+from busbridge.solver.riders.routing import Router, without_buses
+from busbridge.solver.search.frequencies import sketch
+from busbridge.solver.search.line_sets import Search
+from busbridge.solver.search.milp import milp_size, solve_from
+from busbridge.solver.search.standard import standard_start
+
+OPTIMAL_GAP = 1e-4
+"""A plan is called optimal once no plan can be cheaper by this share."""
+PATIENCE = 25
+"""Sets of lines tried in vain that count as a stall."""
+STALLS_BEFORE_MILP = 12
+NEAR_RUNS = 2
+"""How far the MILP may move the runs of a plan on which the search has stalled."""
+NEAR_MILP_SIZE = 12_000
+NODE_MILP_SIZE = 2000
+"""On larger models than these, HiGHS gets nowhere in the second or so that it can be given."""
+FIRST_SEARCH_SHARE = 0.1
+"""Of the allowance, for the proof to find a plan to measure itself against."""
+NODE_SHARE = 0.85
+"""The most of what is left that one node may take."""
+SCOUTING = Schedule(steps=120, rate=(0.07, 0.02), softness=(2e-3, 3e-4))
+BOUND_STEP = 2e-5
+"""A bound is reported when it has risen by this share."""
+
+Finding = Design | float
+"""A better design, or a higher bound."""
+
+
+@dataclass(frozen=True)
+class Brief:
+    instance: Instance
+    start: Ints
+    """Runs by line that keep to the limits."""
+    seed: int
+    deadline: float
+    work: float
+    known: Design | None = None
+    """The better of the standard plan and the start, if they have been priced already."""
+
+
+class Task:
+    def __init__(self, brief: Brief, stopped: Callable[[], bool], news: Callable[[], Design | None]) -> None:
+        """`news` gives the other task's latest design, if there is one."""
+        self._brief, self._instance, self._news = brief, brief.instance, news
+        self._allowance = StoppingRule(brief.deadline, brief.work, stopped)
+        self._router = Router(brief.instance, self._allowance)
+        self._search = Search(
+            self._router,
+            np.ones(brief.instance.lines, bool),
+            brief.known or without_buses(brief.instance),
+            brief.seed,
+        )
+
+    def search_briefly(self) -> Iterator[Finding]:
+        yield from self._begin()
+        yield from self._search.improve(PATIENCE)
+
+    def scout(self) -> Iterator[Finding]:
+        """A brief search from the lines that a rough relaxation favours, which sees past local optima."""
+        instance, search = self._instance, self._search
+        if not instance.demand.any():
+            return
+        ascent = Ascent(
+            instance, self._allowance, sketch(self._router, *standard_start(instance), None, rounds=2).flow
+        )
+        *_, summit = ascent.climb(
+            ascent.first_guess, instance.options(), SCOUTING, self._allowance.gauge(0.5)
+        )
+        yield from search.start_from(*favoured(summit.choice))
+        yield from search.improve(PATIENCE)
+
+    def search(self) -> Iterator[Finding]:
+        yield from self._begin()
+        stalls = 0
+        while not self._search.exhausted:
+            before = self._search.best
+            yield from self._search.improve(PATIENCE, gauge=self._behind)
+            yield from self._catch_up()
+            stalls = stalls + 1 if self._search.best is before else 0
+            if stalls == STALLS_BEFORE_MILP:
+                yield from self._improve_by_milp()
+
+    def prove(self) -> Iterator[Finding]:
+        instance, search = self._instance, self._search
+        reported = free_flow_bound(instance)
+        yield reported
+        if not instance.demand.any():
+            return
+        if not instance.large:
+            yield from self._begin()
+            yield from search.improve(patience=2, gauge=self._allowance.gauge(FIRST_SEARCH_SHARE))
+        flow = self._router.adjust(search.best.lines, search.best.flow.runs, search.best.flow)
+        tree = Tree(instance, Ascent(instance, self._allowance, flow), reported)
+        for finding in self._branch(tree):
+            if isinstance(finding, Design):
+                yield finding
+            elif finding > reported * (1 + BOUND_STEP) or finding >= self._cutoff:
+                reported = finding
+                yield finding
+
+    @property
+    def _cutoff(self) -> float:
+        return self._search.best.cost * (1 - 0.9 * OPTIMAL_GAP)
+
+    def _branch(self, tree: Tree) -> Iterator[Finding]:
+        """Nodes with few options go to the MILP; fewer each time that it fails to close one."""
+        instance, search, milp_limit = self._instance, self._search, NODE_MILP_SIZE
+        while tree.can_grow and tree.bound < self._cutoff:
+            options = tree.lowest.options
+            if options.sum() == instance.lines:
+                yield from search.consider(np.arange(instance.lines), options.argmax(axis=1))
+                tree.close_lowest(search.best.cost * (1 - ROUNDING))
+            elif (size := milp_size(instance, options)) <= milp_limit:
+                lines, runs, bound = solve_from(instance, options, search.best, self._allowance)
+                yield from search.consider(lines, runs)
+                if bound >= self._cutoff:
+                    tree.close_lowest(bound)
+                else:
+                    milp_limit = size // 2
+            else:
+                yield from tree.split_lowest(self._cutoff, self._allowance.gauge(NODE_SHARE))
+                assert tree.choice is not None
+                yield from search.start_from(*favoured(tree.choice))
+                yield from search.improve(patience=1)
+            yield tree.bound
+            yield from self._catch_up()
+
+    def _begin(self) -> Iterator[Design]:
+        """Gives the search its first sets: the start, and the standard lines."""
+        if known := self._brief.known:
+            yield from self._search.start_from(known.lines, known.flow.runs)
+            return
+        given = np.flatnonzero(self._brief.start)
+        if len(given):
+            yield from self._search.consider(given, self._brief.start[given])
+            yield from self._search.start_from(given, self._brief.start[given].astype(float))
+        yield from self._search.start_from(*standard_start(self._instance))
+
+    def _improve_by_milp(self) -> Iterator[Design]:
+        best = self._search.best
+        options = _near(self._instance, best)
+        if len(best.lines) and milp_size(self._instance, options) <= NEAR_MILP_SIZE:
+            lines, runs, _ = solve_from(self._instance, options, best, self._allowance)
+            yield from self._search.consider(lines, runs)
+
+    def _behind(self) -> bool:
+        news = self._news()
+        return news is not None and news.cost < self._search.best.cost
+
+    def _catch_up(self) -> Iterator[Design]:
+        if news := self._news():
+            yield from self._search.adopt(news)
+
+
+def _near(instance: Instance, design: Design) -> Flags:
+    """Options that keep the design's lines, and move each one's runs a little."""
+    options, runs = instance.options(), np.zeros((instance.lines, 1), int)
+    runs[design.lines, 0] = design.runs
+    return np.asarray(options & (np.abs(np.arange(options.shape[1]) - runs) <= np.where(runs, NEAR_RUNS, 0)))

@@ -1,0 +1,84 @@
+"""A worker process. It runs one job at a time, and ends when its standard input does, as with its parent."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import BinaryIO
+
+from busbridge.solver.programmes.stopping import SpentError
+from busbridge.solver.riders.flow import Design
+from busbridge.solver.workers.tasks import Brief, Task
+
+
+@dataclass(frozen=True)
+class Job:
+    number: int
+    method: str
+    """The name of the method of `Task` to run."""
+    brief: Brief
+
+
+@dataclass(frozen=True)
+class Ended:
+    fault: str | None = None
+
+
+Order = Job | Design | None
+"""A job to run, the other task's latest design, or None to stop the last job."""
+READY = 0
+"""The job number of the first reply."""
+
+
+@dataclass
+class _Running:
+    job: Job
+    stop: threading.Event = field(default_factory=threading.Event)
+    news: Design | None = None
+
+
+def main() -> None:
+    """Replies are a job number with a finding or `Ended`."""
+    replies = os.fdopen(os.dup(1), "wb")
+    # Whatever a back end prints must not get among the replies.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    jobs: queue.SimpleQueue[_Running] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
+    _reply(replies, READY, Ended())
+    while True:
+        _run(jobs.get(), replies)
+
+
+def _listen(jobs: "queue.SimpleQueue[_Running]") -> None:
+    """OR-Tools lets other threads run while it solves, so this one sees the parent go even then."""
+    try:
+        while True:
+            order: Order = pickle.load(sys.stdin.buffer)
+            if isinstance(order, Job):
+                jobs.put(running := _Running(order))
+            elif order:
+                running.news = order
+            else:
+                running.stop.set()
+    finally:
+        os._exit(0)
+
+
+def _run(running: _Running, replies: BinaryIO) -> None:
+    job, fault = running.job, None
+    try:
+        with suppress(SpentError):
+            task = Task(job.brief, running.stop.is_set, lambda: running.news)
+            for finding in getattr(task, job.method)():
+                _reply(replies, job.number, finding)
+    except Exception as error:  # The parent reports it, and carries on with what has been found.
+        fault = f"{type(error).__name__}: {error}"
+    _reply(replies, job.number, Ended(fault))
+
+
+def _reply(replies: BinaryIO, number: int, message: object) -> None:
+    replies.write(pickle.dumps((number, message)))
+    replies.flush()

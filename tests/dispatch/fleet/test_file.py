@@ -1,0 +1,109 @@
+from collections import Counter
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+from openpyxl import Workbook
+
+from busbridge.dispatch.fleet.file import load_fleet
+from busbridge.dispatch.fleet.model import Depot
+from busbridge.errors import InputError
+from busbridge.railway.network.geometry import Point
+from busbridge.settings.planning import FleetSettings
+
+MADRID = ZoneInfo("Europe/Madrid")
+COUNTS = "depot,lat,lon,count,capacity\nNorte,40.5,-3.7,2,90\nAlcalá,40.4,-3.6,1,140\n"
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    def load(content, **settings):
+        path = tmp_path / "fleet.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_fleet(FleetSettings(file=path, **settings))
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        COUNTS,
+        COUNTS + "Total,,,3,230\n",
+        COUNTS.replace("Alcalá", "Alcala\u0301\u00a0"),
+        COUNTS.replace("\n", "\r\n").encode("utf-16"),
+        COUNTS.replace(",", ";").replace(".", ",").encode("cp1252"),
+        "Spare buses\n\n" + COUNTS.replace("depot", " Garage ").replace("count", "Buses"),
+    ],
+)
+def test_counts_become_buses_however_the_file_is_saved(fleet, content):
+    loaded = fleet(content)
+    assert loaded.size == 3
+    assert [(bus.id, bus.capacity, bus.depot) for bus in loaded.buses(3)] == [
+        ("Norte-1", 90, Depot("Norte", Point(40.5, -3.7))),
+        ("Norte-2", 90, Depot("Norte", Point(40.5, -3.7))),
+        ("Alcalá-1", 140, Depot("Alcalá", Point(40.4, -3.6))),
+    ]
+
+
+def test_a_workbook_with_time_cells(tmp_path):
+    book = Workbook()
+    book.active.append(["Bus", "Available from"])
+    book.active.append([7, datetime.fromisoformat("2026-03-03 09:30").time()])
+    book.save(tmp_path / "fleet.xlsx")
+    (bus,) = load_fleet(FleetSettings(file=tmp_path / "fleet.xlsx")).listed
+    assert (bus.id, bus.free_at(datetime(2026, 3, 3, tzinfo=UTC), UTC).hour) == ("7", 9)
+
+
+def test_ids_stay_text_and_counted_buses_avoid_them(fleet):
+    loaded = fleet("bus_id,count,depot\n007,,X\nNA,,X\nX-1,,X\n,1,X\n")
+    assert [bus.id for bus in loaded.listed] == ["007", "NA", "X-1", "X-2"]
+
+
+def test_depots_alone_share_the_buses_evenly(fleet):
+    loaded = fleet("name,lat,lon\nA,1,1\nB,2,2\n", buses=5)
+    assert Counter(bus.depot.name for bus in loaded.buses(loaded.size)) == {"A": 3, "B": 2}
+
+
+def test_a_count_of_zero_means_no_buses_not_the_default(fleet):
+    assert fleet("depot,count\nA,0\n").size == 0
+
+
+def test_a_bus_that_is_out_survives_a_smaller_fleet():
+    assert [bus.id for bus in load_fleet(FleetSettings()).buses(2, {"bus-9"})] == ["bus-1", "bus-2", "bus-9"]
+
+
+@pytest.mark.parametrize(
+    ("text", "utc_hour"), [("09:30", 8), ("9:30 pm", 20), ("2026-03-03 11:30", 10), ("2026-03-03T11:30Z", 11)]
+)
+def test_available_from_is_in_the_networks_zone(fleet, text, utc_hour):
+    (bus,) = fleet(f"bus_id,available_from\n1,{text}\n").listed
+    assert bus.free_at(datetime(2026, 3, 3, 7, tzinfo=UTC), MADRID) == datetime(
+        2026, 3, 3, utc_hour, 30, tzinfo=UTC
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("bus_id\n1\n1\n", "listed twice"),
+        ("depot,count\nA,2.5\n", "line 2: count must be a whole number"),
+        ("depot,count\nA,-1\n", "line 2: count must be a whole number"),
+        ("bus_id,capacity\n1,0\n", "capacity must be above 0"),
+        ("bus_id,count\n1,2\n", "not both"),
+        ("depot,lat,lon\nA,95,1\n", "in degrees"),
+        ("depot,lat,lon\nA,1,1\nA,2,2\n", "line 3: depot A has other coordinates"),
+        ("bus_id,available_from\n1,03/04/2026 08:00\n", "is not HH:MM"),
+        ("colour\nred\n", "no header"),
+        ("bus_id\n", "no rows"),
+    ],
+)
+def test_bad_files_name_the_cause(fleet, content, cause):
+    with pytest.raises(InputError, match=cause):
+        fleet(content)
+
+
+def test_swapped_coordinates_and_a_short_list_are_warned_of(fleet):
+    warnings = list(fleet("depot,lat,lon,count\nA,-3.7,40.4,2\n", buses=3).warnings([Point(40.4, -3.7)]))
+    assert "lists 2" in warnings[0]
+    assert "are lat and lon right" in warnings[1]

@@ -1,0 +1,173 @@
+import gzip
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from busbridge.errors import InputError
+from busbridge.messages.commands import Command, SetBuses
+from busbridge.planning.planner import Planner
+from busbridge.runtime.standalone.store import FILE_NAME, Database
+from tests.support import feeds, gtfs
+from tests.support.agency import Agency, Reply
+from tests.support.service import DOUBT, EAST, EAST_WIDER, LIFT, MORNING, WEST, until
+
+STRETCH = {"kind": "segment_closed", "route_ids": ["R"], "stations": ["B", "C", "D"]}
+
+
+class FeedFile:
+    def __init__(self, path):
+        self.path = path
+        self.flags = {"feed.source": str(path), "feed.interval_s": 0.05, "feed.max_backoff_s": 0.1}
+
+    def write(self, data):
+        self.path.with_suffix(".new").write_bytes(data)
+        self.path.with_suffix(".new").replace(self.path)
+
+    def announce(self, *alerts):
+        self.write(feeds.feed(*alerts))
+
+
+@pytest.fixture
+def feed(tmp_path):
+    feed = FeedFile(tmp_path / "alerts.pb")
+    feed.announce(EAST)
+    return feed
+
+
+def more_snapshots(service):
+    read = service.metric("snapshots_total", outcome="read")
+    until(lambda: service.metric("snapshots_total", outcome="read") > read + 2)
+
+
+def test_an_outage_is_planned_survives_a_restart_changes_and_ends(start, feed):
+    feed.announce(EAST, DOUBT)
+    service = start(feed.flags).wait_ready()
+    (plan,) = service.final_plans()
+    assert plan["closures"][0]["stations"] == ["B", "C", "D", "E"]
+    assert until(lambda: service.metric("buses_in_use")) == len(plan["assignments"])
+    assert service.metric("reviews_open") == service.metric("reviews_raised_total") == 1
+    service.stop()
+
+    service = start(feed.flags).wait_ready()
+    more_snapshots(service)
+    assert service.plans() == [plan]
+    assert [review["reading"]["alert_id"] for review in service.get("reviews")["reviews"]] == ["doubt"]
+    assert service.metric("solves_total") == service.metric("plans_published_total") == 0
+
+    feed.announce(EAST_WIDER)
+    until(lambda: len(service.plans()[0]["closures"][0]["stations"]) == 5)
+    feed.announce(LIFT)
+    (ended,) = until(lambda: service.plans("ended"))
+    assert ended["incident_id"] == plan["incident_id"]
+    assert ended["revision"] > plan["revision"] + 1
+
+
+def test_a_feed_that_breaks_is_reported_and_stands_nothing_down(start):
+    with Agency(Reply(feeds.feed(EAST))) as agency:
+        flags = {"feed.source": agency.url, "feed.interval_s": 0.05, "feed.max_backoff_s": 0.1}
+        service = start(flags | {"service.lifecycle.stale_after_s": 0.5}).wait_ready()
+        plans = service.final_plans()
+        for reply in (Reply(b""), Reply(b"<html>Sorry</html>"), Reply(status=503)):
+            errors, agency.replies = service.metric("errors_total", stage="feed"), [reply]
+            until(lambda errors=errors: service.metric("errors_total", stage="feed") > errors + 1)
+        until(lambda: "503" in service.faults() and service.metric("feed_stale"))
+        assert service.metric("feed_age_seconds") > 0.5
+        assert service.plans() == plans
+        agency.replies = [Reply(feeds.feed(EAST))]
+        until(lambda: not service.faults() and not service.metric("feed_stale"))
+
+
+def test_with_no_feed_a_dispatcher_declares_an_outage_and_ends_it(start):
+    service = start({"service.lifecycle.stale_after_s": 0.01}).wait_ready()
+    assert service.command(kind="declare", closures=[STRETCH]).status_code == 202
+    (plan,) = service.final_plans()
+    assert not service.metric("feed_stale")
+    service.command(kind="end", incident_id=plan["incident_id"])
+    until(lambda: service.plans("ended"))
+
+
+def test_a_command_stored_just_before_a_crash_is_carried_out_at_the_next_start(start, feed, tmp_path):
+    with closing(Database(tmp_path / "state")) as database:
+        database.add_command(
+            Command(id="1", network_id="default", issued_at=MORNING, action=SetBuses(buses=2))
+        )
+    service = start(feed.flags).wait_ready()
+    assert service.final_plans()[0]["buses"] == 2
+
+
+def test_a_changed_closure_cancels_the_solve_in_progress(start, feed, monkeypatch):
+    plan = Planner.plan
+
+    def slow_at_first(planner, request, *, cancel, on_provisional):
+        if len(request.incidents[0].closures[0].stations) == 4:
+            assert cancel.wait(120)
+        return plan(planner, request, cancel=cancel, on_provisional=on_provisional)
+
+    monkeypatch.setattr(Planner, "plan", slow_at_first)
+    service = start(feed.flags).wait_ready()
+    until(lambda: service.metric("incidents"))
+    feed.announce(EAST_WIDER)
+    assert len(service.final_plans()[0]["closures"][0]["stations"]) == 5
+    assert service.metric("solves_total", status="cancelled") == 1
+
+
+def test_a_crash_of_the_planner_leaves_other_plans_alone_and_is_tried_again(start, feed, monkeypatch):
+    service = start(feed.flags | {"service.lifecycle.retry_s": 0.1, "fleet.buses": 100}).wait_ready()
+    plans = service.final_plans()
+    with monkeypatch.context() as patch:
+        patch.setattr(Planner, "plan", lambda *_, **__: 1 / 0)
+        feed.announce(EAST, WEST)
+        until(lambda: "ZeroDivisionError" in service.faults() and service.metric("incidents_failing"))
+        assert service.plans() == plans
+        assert service.status_of("/healthz") == 200
+    service.final_plans(2)
+    until(lambda: not service.faults())
+
+
+def test_changed_files_are_taken_up_and_bad_ones_refused(start, feed, timetable, tmp_path):
+    fleet, copy = tmp_path / "fleet.csv", shutil.copytree(timetable, tmp_path / "gtfs")
+    fleet.write_text("bus_id\nold-1\nold-2\n")
+    files = {"gtfs": copy, "fleet.file": fleet, "fleet.buses": None, "service.reload_interval_s": 0.05}
+    service = start(feed.flags | files).wait_ready()
+    plans = service.final_plans()
+
+    fleet.write_text("bus_id\ntwin\ntwin\n")
+    until(lambda: "listed twice" in service.faults() and service.metric("inputs_refused"))
+    assert service.plans() == plans
+
+    fleet.write_text("bus_id\nnew-1\nnew-2\nnew-3\n")
+    until(lambda: {order["bus_id"][:3] for order in service.plans()[0]["assignments"]} == {"new"})
+    assert not service.faults()
+
+    gtfs.write_gtfs(copy, [gtfs.Line("R", "A B C D E", headway_min=5)], names={"B": "Bridge Street"})
+    until(lambda: "Bridge Street" in service.plans()[0]["title"])
+
+
+def test_a_second_instance_on_the_same_store_is_refused(start):
+    first = start().wait_ready()
+    with pytest.raises(InputError, match="another busbridge"):
+        start().wait_ready()
+    assert first.status_of("/readyz") == 200
+
+
+@pytest.mark.parametrize(
+    ("stored", "cause"),
+    [(b"rubbish", "damaged"), (gzip.compress(json.dumps({"version": 2}).encode()), "version 2")],
+    ids=["damaged", "newer"],
+)
+def test_a_state_that_cannot_be_read_stops_the_start_and_is_left_as_it_is(start, tmp_path, stored, cause):
+    with closing(Database(tmp_path / "state")) as database, database.transaction() as sql:
+        sql.execute("INSERT INTO states VALUES ('default', ?)", (stored,))
+    with pytest.raises(InputError, match=cause):
+        start().wait_ready()
+    with closing(sqlite3.connect(tmp_path / "state" / FILE_NAME)) as sql:
+        assert sql.execute("SELECT state FROM states").fetchall() == [(stored,)]
+
+
+def test_a_file_that_is_no_store_is_refused(tmp_path):
+    (tmp_path / FILE_NAME).write_text("not a database, but long enough to be looked at")
+    with pytest.raises(InputError, match="cannot be used"):
+        Database(tmp_path)

@@ -1,0 +1,158 @@
+"""Back ends that hang, crash or print, and workers whose parent dies."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import pytest
+
+from busbridge.solver.anytime import solve
+from busbridge.solver.programmes import backends
+from busbridge.solver.workers import processes as pool
+from tests.support.problems import generated_problem
+from tests.support.shared import ROOT
+
+PROBLEM = generated_problem(4, stations=8, lines=40, packets=70)
+PATIENCE_S = 120
+
+
+@pytest.fixture
+def faulty_back_end(monkeypatch):
+    """Has new workers run a statement before each call into OR-Tools, from the given call on. Lists them."""
+    started = []
+
+    class Recorded(pool.Worker):
+        def __init__(self):
+            super().__init__()
+            started.append(self.process)
+
+    def install(statement, from_call):
+        script = f"""
+            import itertools, os, time
+            from busbridge.solver.programmes import backends
+            from busbridge.solver.workers import worker
+            calls, real = itertools.count(), backends._solve
+            def faulty(*arguments):
+                if next(calls) >= {from_call}:
+                    {statement}
+                return real(*arguments)
+            backends._solve = faulty
+            worker.main()
+        """
+        monkeypatch.setattr(pool, "COMMAND", (sys.executable, "-c", textwrap.dedent(script)))
+        return started
+
+    pool.POOL.close()
+    monkeypatch.setattr(pool, "Worker", Recorded)
+    yield install
+    pool.POOL.close()
+
+
+def test_a_back_end_that_hangs_is_killed_at_the_deadline(faulty_back_end, monkeypatch):
+    monkeypatch.setattr(pool, "START_LIMIT_S", 0)
+    processes = faulty_back_end("time.sleep(3600)", from_call=0)
+    result = solve(PROBLEM, budget_s=1)
+    assert result.best.lines
+    assert result.best == result.standard
+    assert [process.wait(PATIENCE_S) for process in processes] == [-signal.SIGKILL] * 2
+
+
+@pytest.mark.parametrize("fault", ["os.kill(os.getpid(), 9)", "raise backends.BackEndError('broken')"])
+def test_a_back_end_that_crashes_leaves_the_best_plan_so_far(faulty_back_end, fault):
+    faulty_back_end(fault, from_call=30)
+    result = solve(PROBLEM, budget_s=3600, prove=False)
+    assert result.best.cost.total < result.standard.cost.total
+    assert "back end failed" in result.notes[0]
+
+
+def test_a_back_end_that_prints_disturbs_nothing(faulty_back_end, capfd):
+    faulty_back_end("os.write(1, b'chatter'); os.write(2, b'chatter')", from_call=0)
+    result = solve(PROBLEM, work_limit=40)
+    assert result.notes == ()
+    assert result.best.cost.total < result.standard.cost.total
+    assert capfd.readouterr() == ("", "")
+
+
+def test_with_no_processes_to_be_had_the_all_stops_plan_stands(monkeypatch):
+    pool.POOL.close()
+    monkeypatch.setattr(pool, "COMMAND", ("/no/such/python",))
+    result = solve(PROBLEM, budget_s=3600)
+    assert result.best.lines
+    assert "could not be started" in result.notes[0]
+
+
+def test_a_back_end_that_fails_in_the_callers_process_is_reported(monkeypatch):
+    def broken(*_):
+        raise backends.BackEndError("broken")
+
+    monkeypatch.setattr(backends, "_solve", broken)
+    result = solve(PROBLEM, work_limit=40)
+    assert result.best.lines
+    assert "all-stops plan may not be the best" in result.notes[0]
+
+
+def test_a_callback_that_raises_leaves_the_workers_fit_for_the_next_solve():
+    with pytest.raises(ZeroDivisionError):
+        solve(PROBLEM, budget_s=3600, on_improvement=lambda _: 1 / 0)
+    assert solve(PROBLEM, work_limit=40).notes == ()
+
+
+def script(tmp_path, body):
+    path = tmp_path / "script.py"
+    path.write_text(
+        "from busbridge.solver.anytime import solve\n"
+        "from tests.support.problems import generated_problem\n" + textwrap.dedent(body)
+    )
+    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    return subprocess.Popen([sys.executable, path], stdout=subprocess.PIPE, text=True, env=environment)
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    with script(tmp_path, "print(solve(generated_problem(1, 4, 6, 20), budget_s=3600).status)") as user:
+        assert user.communicate(timeout=PATIENCE_S)[0] == "optimal\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_workers_deep_in_a_back_end_die_with_a_parent_that_is_killed(tmp_path):
+    body = """
+        import sys
+        from busbridge.solver.workers import processes as pool
+        pool.COMMAND = (sys.executable, "-c", '''
+        import os
+        from busbridge.solver.programmes import backends
+        from busbridge.solver.search import milp
+        from busbridge.solver.workers import tasks
+        from busbridge.solver.workers import worker
+        def endless(task):
+            programme = milp.Milp(task._instance, task._instance.options()).programme
+            yield float(os.getpid())
+            backends.solve_milp(programme, None, 3600, 1e9, 0)
+        tasks.Task.search_briefly = endless
+        worker.main()
+        ''')
+        from busbridge.solver.progress import Progress
+        Progress.note = lambda _, found: [print(int(it), flush=True) for it in found if type(it) is float]
+        solve(generated_problem(4, 10, 40, 70), budget_s=3600, prove=False)
+    """
+    with script(tmp_path, body) as parent:
+        try:
+            worker = int(parent.stdout.readline())
+            time.sleep(1)
+            assert is_running(worker)
+        finally:
+            parent.kill()
+    deadline = time.monotonic() + 30
+    while is_running(worker) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not is_running(worker)
+
+
+def is_running(pid):
+    with contextlib.suppress(OSError):
+        return Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[0] != "Z"
+    return False
