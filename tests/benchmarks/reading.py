@@ -21,7 +21,7 @@ from busbridge.alerts.decoding.decode import read_snapshot
 from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
 from busbridge.railway.gtfs.load import load_network
-from busbridge.settings.alerts import TimetableSettings
+from busbridge.settings.timetable import TimetableSettings
 from tests.support.shared import SHARED
 
 TIMETABLE = SHARED / "data/mta/gtfs.zip"

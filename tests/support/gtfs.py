@@ -4,7 +4,7 @@ import csv
 from dataclasses import dataclass
 
 from busbridge.railway.gtfs.load import load_network
-from busbridge.settings.alerts import TimetableSettings
+from busbridge.settings.timetable import TimetableSettings
 
 EVERY_DAY = "1111111"
 

@@ -64,4 +64,7 @@ def _incident(network_id: str, group: list[tuple[Reading, Period]], at: datetime
         start=start,
         end=max(ends) if len(ends) == len(group) else None,
         headline=" / ".join(dict.fromkeys(reading.headline for reading, _ in group if reading.headline)),
+        cause=next((reading.cause for reading, _ in group if reading.cause), None),
+        planned=all(reading.planned for reading, _ in group),
+        resumes_at=max((reading.resumes_at for reading, _ in group if reading.resumes_at), default=None),
     )

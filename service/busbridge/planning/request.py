@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from busbridge.alerts.closures.incident import Incident
+from busbridge.dispatch.fleet.released import Released
 from busbridge.messages.plan.model import Plan
 from busbridge.solver.problem.model import Problem
 
@@ -20,6 +21,8 @@ class PlanRequest:
     """Incidents whose final plan stands. They are planned again only to share buses or a kerb."""
     buses: int | None = None
     """The dispatcher's count, which overrides the settings."""
+    released: Sequence[Released] = ()
+    """Buses stood down lately, which take time to get home."""
 
 
 @dataclass(frozen=True)

@@ -11,21 +11,22 @@ from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 from busbridge.errors import InputError
 from busbridge.files.documents import first_fault
 from busbridge.files.text import read_text
-from busbridge.settings.alerts import AlertSettings, Profile, TimetableSettings
+from busbridge.settings.alerts import AlertSettings, Profile
 from busbridge.settings.base import FilePath, Section, config_folder
 from busbridge.settings.board import BoardSettings
+from busbridge.settings.demand import DemandSettings, RoadSettings
 from busbridge.settings.feed import FeedSettings
+from busbridge.settings.outage import OutageSettings
 from busbridge.settings.planning import FleetSettings, SolverSettings
 from busbridge.settings.service import KafkaSettings, ServiceSettings
 from busbridge.settings.situation import (
-    DemandSettings,
     LineSettings,
     ModelSettings,
     RailSettings,
-    RoadSettings,
     StationSettings,
     WalkingSettings,
 )
+from busbridge.settings.timetable import TimetableSettings
 
 
 class NetworkSettings(Section):
@@ -49,6 +50,7 @@ class NetworkSettings(Section):
     walking: WalkingSettings = WalkingSettings()
     roads: RoadSettings = RoadSettings()
     lines: LineSettings = LineSettings()
+    outage: OutageSettings = OutageSettings()
     fleet: FleetSettings = FleetSettings()
     solver: SolverSettings = SolverSettings()
 

@@ -1,35 +1,10 @@
 """Settings that turn an incident into a problem."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import AfterValidator, AnyHttpUrl, Field
+from pydantic import Field
 
-from busbridge.files.times import DayType
-from busbridge.settings.base import FilePath, Section
-
-DemandColumn = Literal["origin", "destination", "station", "trips", "hour", "date", "day"]
-
-
-def _not_all_zero(values: tuple[float, ...]) -> tuple[float, ...]:
-    if not any(values):
-        raise ValueError("at least one hour must be above zero")
-    return values
-
-
-ByHour = Field(min_length=24, max_length=24)
-HourlyWeights = Annotated[tuple[Annotated[float, Field(ge=0)], ...], ByHour, AfterValidator(_not_all_zero)]
-HourlyFactors = Annotated[tuple[Annotated[float, Field(gt=0, le=10)], ...], ByHour]
-
-# fmt: off
-_WEEKDAY_TRIPS = (0.6, 0.2, 0.1, 0.1, 0.4, 1.8, 4.3, 8.5, 10.5, 6.5, 4.0, 3.6,
-                  3.9, 4.0, 4.6, 6.0, 8.3, 10.7, 8.0, 4.8, 3.2, 2.6, 2.0, 1.3)
-_WEEKEND_TRIPS = (1.8, 0.6, 0.2, 0.2, 0.3, 0.8, 1.6, 2.5, 3.8, 5.0, 6.0, 6.7,
-                  7.2, 7.3, 7.4, 7.5, 7.6, 7.5, 6.7, 5.3, 4.2, 3.8, 3.4, 2.6)
-_WEEKDAY_TRAFFIC = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.2, 1.5, 1.5, 1.4, 1.3, 1.3,
-                    1.3, 1.3, 1.4, 1.5, 1.5, 1.5, 1.4, 1.3, 1.2, 1.1, 1.1, 1.0)
-_WEEKEND_TRAFFIC = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.1, 1.1, 1.2, 1.3,
-                    1.3, 1.3, 1.3, 1.3, 1.3, 1.3, 1.3, 1.2, 1.1, 1.1, 1.1, 1.0)
-# fmt: on
+from busbridge.settings.base import Section
 
 
 class ModelSettings(Section):
@@ -118,76 +93,6 @@ class WalkingSettings(Section):
     """What a minute on foot counts for, in minutes of riding."""
     barred: tuple[tuple[str, str], ...] = ()
     """Pairs of stations that look close but have no way between them on foot."""
-
-
-class DemandSettings(Section):
-    file: FilePath | None = None
-    """Trips between stations, or entries at stations: CSV or xlsx. Unset: estimated from the timetable."""
-    basis: Literal["counted", "estimated", "invented"] = "counted"
-    """Where the file's figures come from. Plans say so."""
-    sheet: str | dict[DayType, str] | None = None
-    """The sheet to read, or one for each type of day. Unset: found by the sheets' names."""
-    columns: dict[DemandColumn, str | Annotated[int, Field(ge=1)]] = {}
-    """Headings that are not recognised; or, for a file with no header, positions counted from 1."""
-    rows: Literal["origins", "destinations"] | None = None
-    """What a matrix's rows are. Unset: as its corner says, else origins."""
-    period: Literal["day", "hour"] | None = None
-    """What a figure with no hour covers. Unset: a day, unless its heading says per hour."""
-    date_format: str | None = None
-    """Such as `%d/%m/%Y`, for dates that can be read two ways."""
-    codes: FilePath | None = None
-    """A table from the file's station codes to station names or ids."""
-    aliases: dict[str, str] = {}
-    """From a code or name in the file to a station's id or name."""
-    scale: float = Field(default=1, gt=0)
-    """Multiplies all demand: for growth since the count, or to turn a month's trips into a day's."""
-    no_show_share: float = Field(default=0.1, ge=0, le=1)
-    """The share of displaced riders who hear of the closure and never come."""
-    weekday_profile: HourlyWeights = _WEEKDAY_TRIPS
-    """How a weekday's trips are spread over the 24 hours from midnight, in any unit."""
-    weekend_profile: HourlyWeights = _WEEKEND_TRIPS
-    """The same for Saturday and Sunday."""
-    peak_direction_share: float = Field(default=0.8, ge=0.5, lt=1)
-    """Of weekday trips between the outskirts and the centre, the share that goes with the peak."""
-    centre: tuple[str, ...] = ()
-    """The stations that the morning peak heads for. Unset: where the busiest stations cluster."""
-    riders_per_call: float = Field(default=25, gt=0)
-    """Without a file: riders who start a trip each time a train calls, over a weekday."""
-    riders_per_tram_call: float = Field(default=6, gt=0)
-    """The same for trams and light rail."""
-
-
-class RoadSettings(Section):
-    file: FilePath | None = None
-    """A table of driving minutes between stations. It overrides OSRM and the estimate."""
-    osrm_url: AnyHttpUrl | None = None
-    """The base address of an OSRM server, whose times override the estimate."""
-    osrm_profile: str = Field(default="driving", pattern=r"^[\w-]+$")
-    """The profile in the request's path."""
-    osrm_timeout_s: float = Field(default=0.5, gt=0, le=60)
-    """How long to wait for OSRM before using the estimate."""
-    osrm_factor: float = Field(default=1.2, gt=0)
-    """A bus's time over OSRM's, on empty roads."""
-    detour: float = Field(default=1.3, ge=1)
-    """Road distance over straight-line distance."""
-    access_min: float = Field(default=1, ge=0)
-    """Added to every drive, for leaving one forecourt and reaching the next."""
-    city_stations: int = Field(default=7, ge=1)
-    """A place with this many stations within 8 km is a city. Others have less town and less traffic."""
-    town_km: float = Field(default=4, ge=0)
-    """The part of a drive in a city that is on town streets."""
-    town_kmh: float = Field(default=28, gt=0)
-    """Speed on empty town streets."""
-    main_road_km: float = Field(default=10, ge=0)
-    """The next part, which is on main roads. The rest is on open roads."""
-    main_road_kmh: float = Field(default=60, gt=0)
-    """Speed on empty main roads."""
-    open_road_kmh: float = Field(default=80, gt=0)
-    """Speed on open roads, which traffic does not slow."""
-    weekday_traffic: HourlyFactors = _WEEKDAY_TRAFFIC
-    """Driving time over that on empty roads, for the 24 hours from midnight."""
-    weekend_traffic: HourlyFactors = _WEEKEND_TRAFFIC
-    """The same for Saturday and Sunday."""
 
 
 class AgreedLine(Section):

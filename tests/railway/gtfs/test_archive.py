@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from busbridge.errors import InputError
 from busbridge.railway.gtfs.load import load_network
-from busbridge.settings.alerts import TimetableSettings
+from busbridge.settings.timetable import TimetableSettings
 from tests.support import gtfs
 
 UNCACHED = TimetableSettings(cache=False)

@@ -2,7 +2,7 @@ import pytest
 
 from busbridge.errors import InputError
 from busbridge.railway.gtfs.load import load_network
-from busbridge.settings.alerts import TimetableSettings
+from busbridge.settings.timetable import TimetableSettings
 from tests.support import gtfs
 from tests.support.gtfs import Line
 from tests.support.shared import shared

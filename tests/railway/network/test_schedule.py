@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from busbridge.railway.gtfs.load import load_network
-from busbridge.settings.alerts import TimetableSettings
+from busbridge.settings.timetable import TimetableSettings
 from tests.support import gtfs
 from tests.support.gtfs import Line
 

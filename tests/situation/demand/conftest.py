@@ -4,7 +4,7 @@ import pytest
 
 from busbridge.railway.network.area import Area
 from busbridge.railway.network.lookup import StationLookup
-from busbridge.settings.situation import DemandSettings
+from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.load import load_demand
 from tests.support import gtfs
 from tests.support.situations import NOON, said

@@ -2,7 +2,7 @@
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
-from busbridge.alerts.closures.model import Closure
+from busbridge.alerts.closures.model import Cause, Closure
 
 
 class Incident(BaseModel):
@@ -14,3 +14,6 @@ class Incident(BaseModel):
     start: AwareDatetime | None = None
     end: AwareDatetime | None = None
     headline: str = ""
+    cause: Cause | None = None
+    planned: bool = False
+    resumes_at: AwareDatetime | None = None

@@ -7,6 +7,11 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 
 Verdict = Literal["closure", "review", "ignored"]
 ClosureKind = Literal["segment_closed", "station_closed", "route_closed"]
+Cause = Literal[
+    "TECHNICAL_PROBLEM", "STRIKE", "DEMONSTRATION", "ACCIDENT", "HOLIDAY", "WEATHER", "MAINTENANCE",
+    "CONSTRUCTION", "POLICE_ACTIVITY", "MEDICAL_EMERGENCY", "SPECIAL_EVENT", "OTHER_CAUSE",
+]  # fmt: skip
+"""GTFS-realtime's. A person hit is an accident; trespass and security are police activity; fire is other."""
 
 
 class Period(BaseModel):
@@ -52,3 +57,9 @@ class Reading(BaseModel):
     """When it is in force; empty means for as long as it is in the feed."""
     headline: str = ""
     """The agency's own words, as plain text."""
+    cause: Cause | None = None
+    """From the alert's type or its text."""
+    planned: bool = False
+    """Works announced ahead, whose end is firm."""
+    resumes_at: AwareDatetime | None = None
+    """When the text expects trains back. The alert does not lapse then."""

@@ -7,7 +7,8 @@ from busbridge.alerts.closures.words import route_names
 from busbridge.cli.checking.report import Check
 from busbridge.messages.words import listed
 from busbridge.railway.network.model import Network
-from busbridge.settings.alerts import Profile, TimetableSettings
+from busbridge.settings.alerts import Profile
+from busbridge.settings.timetable import TimetableSettings
 
 _SHORT_NOTICE = timedelta(days=14)
 

@@ -6,6 +6,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.plan.assumption import Assumption
+from busbridge.messages.plan.forecast import Forecast
 
 Direction = Literal["outbound", "inbound"]
 
@@ -196,6 +197,8 @@ class Plan(_Part):
     horizon_min: float = 0
     replan_at: AwareDatetime | None = None
     """When the plan runs out and is to be made again, if the closure lasts."""
+    forecast: Forecast | None = None
+    """What the orders will bring. `lines`, `stations`, `riders` and `cost` are for steady full service."""
     buses: int = 0
     buses_available: int = 0
     """Those this incident could have had."""

@@ -27,6 +27,7 @@ def ended(previous: Plan, at: datetime, why: str) -> Plan:
             "changes": (f"Ended: {why.rstrip('.')}.", *stand_down),
             "made_at": at,
             "replan_at": None,
+            "forecast": None,
             "buses": 0,
             "lines": (),
             "assignments": (),

@@ -17,7 +17,7 @@ from pydantic import BaseModel
 from busbridge.railway.network.calendar import ServiceDays
 from busbridge.railway.network.model import Network, Pattern, Route, Station
 from busbridge.railway.network.schedule import Trains
-from busbridge.settings.alerts import TimetableSettings
+from busbridge.settings.timetable import TimetableSettings
 
 _FILES_KEPT = 16
 _SUFFIX = ".network"

@@ -13,7 +13,7 @@ from busbridge.railway.gtfs.stops import fold_stations, read_stops, read_walks
 from busbridge.railway.gtfs.trips import Trip, add_calls, add_frequencies, read_trips
 from busbridge.railway.network.model import Network
 from busbridge.railway.network.modes import is_rail
-from busbridge.settings.alerts import TimetableSettings
+from busbridge.settings.timetable import TimetableSettings
 
 _DEFAULTS = TimetableSettings()
 

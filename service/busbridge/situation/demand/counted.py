@@ -10,7 +10,7 @@ from busbridge.files.times import DayType
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.railway.network.area import Area, Floats
 from busbridge.railway.network.hours import Hour, hours_between
-from busbridge.settings.situation import DemandSettings
+from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.counts import ANYWHERE, Counts, Pair
 from busbridge.situation.demand.gravity import distribute
 from busbridge.situation.demand.profile import Profile

@@ -8,7 +8,7 @@ from busbridge.messages.plan.assumption import Assumption
 from busbridge.railway.network.area import Area, Floats
 from busbridge.railway.network.hours import day_type, hours_between
 from busbridge.railway.network.model import Network
-from busbridge.settings.situation import DemandSettings
+from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.gravity import distribute
 from busbridge.situation.demand.profile import Profile
 from busbridge.situation.demand.source import Trips

@@ -10,7 +10,7 @@ from busbridge.files.times import DayType, days_in
 from busbridge.messages.words import listed
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
-from busbridge.settings.situation import DemandSettings
+from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.counts import ANYWHERE, Counts, When
 from busbridge.situation.demand.long import find_header, guess_columns, read_long
 from busbridge.situation.demand.matching import Matcher

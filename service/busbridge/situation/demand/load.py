@@ -2,7 +2,7 @@
 
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
-from busbridge.settings.situation import DemandSettings
+from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.counted import CountedDemand
 from busbridge.situation.demand.estimated import EstimatedDemand
 from busbridge.situation.demand.file import read_counts

@@ -11,7 +11,7 @@ from busbridge.files.table import HEADER_ROWS, Record, Table, heading_key, is_to
 from busbridge.files.times import DayType, date_readings, days_in, hours_in, split_time
 from busbridge.messages.words import listed
 from busbridge.railway.network.hours import day_type
-from busbridge.settings.situation import DemandSettings
+from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.counts import ANYWHERE, Counts, Pair, When, trips_in
 
 Header = tuple[int, dict[str, int]]

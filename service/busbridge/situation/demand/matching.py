@@ -6,7 +6,7 @@ from pathlib import Path
 from busbridge.files.table import heading_key, read_tables
 from busbridge.railway.network.lookup import StationLookup, words_of
 from busbridge.railway.network.model import Network
-from busbridge.settings.situation import DemandSettings
+from busbridge.settings.demand import DemandSettings
 
 
 class Matcher:

@@ -7,7 +7,7 @@ from busbridge.files.numbers import parse_number
 from busbridge.files.table import HEADER_ROWS, Row, Table, is_total
 from busbridge.files.times import hours_in
 from busbridge.railway.network.lookup import words_of
-from busbridge.settings.situation import DemandSettings
+from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.counts import ANYWHERE, Counts, When, trips_in
 
 _ROWS_BY_WORD = {

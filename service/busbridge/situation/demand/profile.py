@@ -7,7 +7,7 @@ import numpy as np
 from busbridge.files.times import DayType
 from busbridge.railway.network.area import Area, Floats
 from busbridge.railway.network.hours import Hour
-from busbridge.settings.situation import DemandSettings
+from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.gravity import ratio
 
 _TIDE = {5: 1, 6: 1, 7: 1, 8: 1, 9: 0.8, 10: 0.4, 15: -0.4, 16: -0.8, 17: -1, 18: -1, 19: -0.6}

@@ -3,28 +3,18 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise, permutations
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
+
+from busbridge.solver.problem.figures import Amount, Count, Part, Positive, Variation
+from busbridge.solver.problem.figures import Matrix as Matrix
+from busbridge.solver.problem.outage import Outage
 
 VERSION = 1
-LARGEST = 10**9
-"""Beyond this a figure is a mistake, and the LP's arithmetic could not be trusted."""
-
-Amount = Annotated[float, Field(ge=0, le=LARGEST)]
-Positive = Annotated[float, Field(ge=1e-3, le=LARGEST)]
-Count = Annotated[int, Field(ge=0, le=LARGEST)]
-Variation = Annotated[float, Field(ge=0, le=10)]
-"""A coefficient of variation: the standard deviation over the mean."""
-Matrix = dict[str, dict[str, Amount]]
-"""`{from: {to: value}}`, by station id."""
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
-
-
-class Costs(_Part):
+class Costs(Part):
     per_packet: Amount
     per_run: Amount
     per_passenger_min: Amount
@@ -32,7 +22,7 @@ class Costs(_Part):
     """For each of a line's `current_packets` that the solution takes off it."""
 
 
-class Stop(_Part):
+class Stop(Part):
     """A station. One at which no line calls is only a place to walk or take a train to."""
 
     id: str
@@ -48,7 +38,7 @@ class Stop(_Part):
     """Calls in the horizon that another incident's buses make at the same kerb."""
 
 
-class Line(_Part):
+class Line(Part):
     """A candidate line. It runs over its stops and back."""
 
     id: str
@@ -60,7 +50,7 @@ class Line(_Part):
     """Packets already working this line."""
 
 
-class Problem(_Part):
+class Problem(Part):
     version: Literal[1] = 1
     name: str = "problem"
     horizon_min: Positive
@@ -82,6 +72,8 @@ class Problem(_Part):
     give_up_min: Matrix
     demand: Matrix
     """Passengers in the horizon. Those from a station to itself need no bus, and are not counted."""
+    outage: Outage | None = None
+    """With it, the plan has timed orders and a forecast."""
 
     @field_validator("version", mode="before")
     @classmethod
@@ -94,6 +86,10 @@ class Problem(_Part):
     def _consistent(self) -> Self:
         for faults in (self._id_faults(), self._line_faults(), self._table_faults()):
             for fault in faults:
+                raise ValueError(fault)
+        if self.outage:
+            lines = {line.id: line.stops for line in self.lines}
+            for fault in self.outage.faults([stop.id for stop in self.stations], lines):
                 raise ValueError(fault)
         return self
 

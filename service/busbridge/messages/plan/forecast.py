@@ -1,0 +1,116 @@
+"""What a plan's orders will bring, minute by minute."""
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+
+class Course(_Part):
+    """On the estimated day, if trains stay out: a value for each of the forecast's steps."""
+
+    crowd: tuple[float, ...]
+    """The most riders waiting in the step."""
+    wait_min: tuple[float | None, ...]
+    """The mean wait of those who join the queue in the step, whether they board or leave. Null: nobody."""
+
+
+class StationForecast(Course):
+    id: str
+    name: str
+    room: float
+    """Riders who can safely wait."""
+    calls: tuple[int, ...]
+    """Bus calls in each step."""
+    first_bus_at: AwareDatetime | None
+    peak_crowd: float
+    full_at: AwareDatetime | None
+    """When riders are first turned away for want of room."""
+    mean_wait_min: float | None
+    riders_leaving: float
+    """These two are expected values, like the forecast's own."""
+
+
+class IfBack(_Part):
+    """On the estimated day, if trains are back after so long."""
+
+    after_min: int
+    probability: float
+    buses: int
+    """Called by then."""
+    delay_min: float
+    mean_wait_min: float
+    riders_leaving: float
+    peak_crowd: float
+
+
+class Wave(_Part):
+    """Buses that are called together, unless trains are back by then."""
+
+    at: AwareDatetime
+    buses: int
+    chance_needed: float
+
+
+class Overflow(_Part):
+    station_id: str
+    at: AwareDatetime
+    chance: float
+    """That trains are still out by then."""
+    text: str
+
+
+class Rival(_Part):
+    """Another way to meet the same outage, played by the same rules."""
+
+    expected_cost: float
+    delay_min: float
+    buses: int
+    saving: float
+    """The share of its cost that the plan saves."""
+
+
+class Outlook(_Part):
+    """How long the outage will last."""
+
+    since: AwareDatetime
+    """When it began, or else was first heard of."""
+    soon_min: float
+    median_min: float
+    late_min: float
+    """Minutes left from the forecast's start, at chances of 10%, 50% and 90%."""
+    text: str
+
+
+class Forecast(Course):
+    """Single figures are expected values, over when trains return and how wrong the estimates may be."""
+
+    starts_at: AwareDatetime
+    step_min: int
+    expected_cost: float
+    delay_min: float
+    """Rider-minutes lost against travelling by train."""
+    bus_hours: float
+    mean_wait_min: float
+    """Minutes spent in queues until trains return, over the riders who join one."""
+    riders: float
+    """Displaced until trains return."""
+    riders_leaving: float
+    """Those who tire of waiting, or find the station full."""
+    chance_trains_first: float | None
+    """That trains are back before the first bus loads. Null: no bus is sent."""
+    first_bus_at: AwareDatetime | None
+    buses_in_service: tuple[int, ...]
+    """At the end of each step."""
+    stations: tuple[StationForecast, ...]
+    endings: tuple[IfBack, ...]
+    waves: tuple[Wave, ...]
+    warnings: tuple[Overflow, ...]
+    no_buses: Rival
+    all_stops: Rival | None
+    """The all-stops lines alone, with orders from the same search. Null in a provisional plan."""
+    outlook: Outlook | None = None
+    """Null for an outage file, which gives its endings."""
+    text: str = ""
+    """The forecast in a sentence or two."""

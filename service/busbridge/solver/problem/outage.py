@@ -1,0 +1,98 @@
+"""What turns a problem into an outage: how it starts, how it may end, and where the buses are."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import permutations
+from typing import Literal
+
+from pydantic import AwareDatetime, Field
+
+from busbridge.solver.problem.figures import Amount, Count, Matrix, Part, Positive
+
+LATEST_ENDING_MIN = 720
+FEWEST_CALLS, CALLS_BY_MIN = 6, 90
+"""The least service: if any bus is sent, each stop of a standard line sees so many calls by then."""
+
+
+class Ending(Part):
+    """When trains may be back. Nobody knows beforehand which ending it will be."""
+
+    after_min: int = Field(ge=1, le=LATEST_ENDING_MIN)
+    probability: float = Field(ge=0, le=1)
+
+
+class Day(Part):
+    """Factors on `demand` and `drive_min`."""
+
+    demand: float = Field(default=1, ge=0, le=100)
+    drive: float = Field(default=1, gt=0, le=100)
+    probability: float = Field(ge=0, le=1)
+
+
+class Depot(Part):
+    id: str
+    buses: Count
+    capacity: Positive
+    reach_min: dict[str, Amount]
+    """For each station, the minutes from calling a bus to its being there."""
+
+
+class TripUnderWay(Part):
+    """The rest of a trip that a bus began under earlier orders."""
+
+    line_id: str
+    direction: Literal["outbound", "inbound"]
+    stop: str
+    at_min: Amount
+    """When it pulls in at `stop`."""
+    room: Amount
+
+
+class Outage(Part):
+    """Minutes count from `starts_at`."""
+
+    starts_at: AwareDatetime
+    """When the orders are given."""
+    head_start_min: Amount = 0
+    """So many minutes of demand are already waiting."""
+    max_lines: Count
+    """The most lines that the control room will run."""
+    endings: tuple[Ending, ...] = Field(min_length=1, max_length=48)
+    days: tuple[Day, ...] = Field(default=(Day(probability=1),), min_length=1, max_length=24)
+    """The first is the estimate; the others are ways of being wrong."""
+    depots: tuple[Depot, ...]
+    train_min: Matrix
+    """Each journey once trains are back. Delay is the time beyond it."""
+    least_service: bool = True
+    """Each stop of a standard line must see six calls in the first 90 minutes, if any bus is sent."""
+    demand_profile: tuple[Amount, ...] = ()
+    """Factors on `demand`, over equal steps from the start to the last ending. Empty: it is level."""
+    waiting: dict[str, Amount] = {}
+    """Riders in each station's queue at the start, besides the head start."""
+    under_way: tuple[TripUnderWay, ...] = ()
+
+    @property
+    def last_min(self) -> int:
+        return max(ending.after_min for ending in self.endings if ending.probability)
+
+    def faults(self, stations: Collection[str], lines: Mapping[str, Sequence[str]]) -> Iterator[str]:
+        for name, cases in (("endings", self.endings), ("days", self.days)):
+            if abs((total := sum(case.probability for case in cases)) - 1) > 0.02:
+                yield f"outage.{name}: the probabilities add up to {total:g}, not 1"
+        for minute, count in Counter(ending.after_min for ending in self.endings).items():
+            if count > 1:
+                yield f"outage.endings: two are after {minute} min"
+        for name, count in Counter(depot.id for depot in self.depots).items():
+            if count > 1:
+                yield f"outage.depots: two have the id {name!r}"
+        for depot in self.depots:
+            for station in (station for station in stations if station not in depot.reach_min):
+                yield f"outage.depots: {depot.id!r} has no reach_min for {station!r}"
+        for start, end in permutations(stations, 2):
+            if end not in self.train_min.get(start, {}):
+                yield f"outage.train_min has no time from {start!r} to {end!r}; it needs one for every pair"
+        for station in (station for station in self.waiting if station not in stations):
+            yield f"outage.waiting names {station!r}, which is not among the stations"
+        for trip in self.under_way:
+            if trip.stop not in lines.get(trip.line_id, ()):
+                yield f"outage.under_way: no line {trip.line_id!r} calls at {trip.stop!r}"
