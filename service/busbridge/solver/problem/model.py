@@ -48,6 +48,8 @@ class Line(Part):
     name: str | None = None
     current_packets: Count = 0
     """Packets already working this line."""
+    required: bool = False
+    """A dispatcher demands it: it runs, if any line does."""
 
 
 class Problem(Part):
@@ -72,6 +74,12 @@ class Problem(Part):
     give_up_min: Matrix
     demand: Matrix
     """Passengers in the horizon. Those from a station to itself need no bus, and are not counted."""
+    max_lines: Count | None = None
+    """The most lines that may run."""
+    least_calls: Count = 0
+    """If any line runs, each stop of a standard line gets at least so many calls in the horizon."""
+    all_stops_line: bool = False
+    """If any line runs, every standard line does."""
     outage: Outage | None = None
     """With it, the plan has timed orders and a forecast."""
 
