@@ -13,7 +13,7 @@ from busbridge.files.times import hours_in
 from busbridge.railway.gtfs.load import load_network
 from busbridge.railway.network.hours import Hour
 from busbridge.railway.network.model import Station
-from busbridge.settings.demand import RoadSettings
+from busbridge.settings.roads import RoadSettings
 from busbridge.settings.situation import ModelSettings
 from busbridge.situation.roads.estimate import RoadEstimate
 from tests.support.shared import SHARED

@@ -1,8 +1,8 @@
-"""Settings of demand and road times: the files, and the estimates that stand in for them."""
+"""Settings of demand: the file, and the estimate that stands in for it."""
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, AnyHttpUrl, Field
+from pydantic import AfterValidator, Field
 
 from busbridge.files.times import DayType
 from busbridge.settings.base import FilePath, Section
@@ -18,17 +18,12 @@ def _not_all_zero(values: tuple[float, ...]) -> tuple[float, ...]:
 
 ByHour = Field(min_length=24, max_length=24)
 HourlyWeights = Annotated[tuple[Annotated[float, Field(ge=0)], ...], ByHour, AfterValidator(_not_all_zero)]
-HourlyFactors = Annotated[tuple[Annotated[float, Field(gt=0, le=10)], ...], ByHour]
 
 # fmt: off
 _WEEKDAY_TRIPS = (0.6, 0.2, 0.1, 0.1, 0.4, 1.8, 4.3, 8.5, 10.5, 6.5, 4.0, 3.6,
                   3.9, 4.0, 4.6, 6.0, 8.3, 10.7, 8.0, 4.8, 3.2, 2.6, 2.0, 1.3)
 _WEEKEND_TRIPS = (1.8, 0.6, 0.2, 0.2, 0.3, 0.8, 1.6, 2.5, 3.8, 5.0, 6.0, 6.7,
                   7.2, 7.3, 7.4, 7.5, 7.6, 7.5, 6.7, 5.3, 4.2, 3.8, 3.4, 2.6)
-_WEEKDAY_TRAFFIC = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.2, 1.5, 1.5, 1.4, 1.3, 1.3,
-                    1.3, 1.3, 1.4, 1.5, 1.5, 1.5, 1.4, 1.3, 1.2, 1.1, 1.1, 1.0)
-_WEEKEND_TRAFFIC = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.1, 1.1, 1.2, 1.3,
-                    1.3, 1.3, 1.3, 1.3, 1.3, 1.3, 1.3, 1.2, 1.1, 1.1, 1.1, 1.0)
 # fmt: on
 
 
@@ -67,36 +62,3 @@ class DemandSettings(Section):
     """Without a file: riders who start a trip each time a train calls, over a weekday."""
     riders_per_tram_call: float = Field(default=6, gt=0)
     """The same for trams and light rail."""
-
-
-class RoadSettings(Section):
-    file: FilePath | None = None
-    """A table of driving minutes between stations. It overrides OSRM and the estimate."""
-    osrm_url: AnyHttpUrl | None = None
-    """The base address of an OSRM server, whose times override the estimate."""
-    osrm_profile: str = Field(default="driving", pattern=r"^[\w-]+$")
-    """The profile in the request's path."""
-    osrm_timeout_s: float = Field(default=0.5, gt=0, le=60)
-    """How long to wait for OSRM before using the estimate."""
-    osrm_factor: float = Field(default=1.2, gt=0)
-    """A bus's time over OSRM's, on empty roads."""
-    detour: float = Field(default=1.3, ge=1)
-    """Road distance over straight-line distance."""
-    access_min: float = Field(default=1, ge=0)
-    """Added to every drive, for leaving one forecourt and reaching the next."""
-    city_stations: int = Field(default=7, ge=1)
-    """A place with this many stations within 8 km is a city. Others have less town and less traffic."""
-    town_km: float = Field(default=4, ge=0)
-    """The part of a drive in a city that is on town streets."""
-    town_kmh: float = Field(default=28, gt=0)
-    """Speed on empty town streets."""
-    main_road_km: float = Field(default=10, ge=0)
-    """The next part, which is on main roads. The rest is on open roads."""
-    main_road_kmh: float = Field(default=60, gt=0)
-    """Speed on empty main roads."""
-    open_road_kmh: float = Field(default=80, gt=0)
-    """Speed on open roads, which traffic does not slow."""
-    weekday_traffic: HourlyFactors = _WEEKDAY_TRAFFIC
-    """Driving time over that on empty roads, for the 24 hours from midnight."""
-    weekend_traffic: HourlyFactors = _WEEKEND_TRAFFIC
-    """The same for Saturday and Sunday."""

@@ -14,10 +14,11 @@ from busbridge.files.text import read_text
 from busbridge.settings.alerts import AlertSettings, Profile
 from busbridge.settings.base import FilePath, Section, config_folder
 from busbridge.settings.board import BoardSettings
-from busbridge.settings.demand import DemandSettings, RoadSettings
+from busbridge.settings.demand import DemandSettings
 from busbridge.settings.feed import FeedSettings
 from busbridge.settings.outage import OutageSettings
 from busbridge.settings.planning import FleetSettings, SolverSettings
+from busbridge.settings.roads import RoadSettings
 from busbridge.settings.service import KafkaSettings, ServiceSettings
 from busbridge.settings.situation import (
     LineSettings,

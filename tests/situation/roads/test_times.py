@@ -5,7 +5,7 @@ from busbridge.errors import InputError
 from busbridge.railway.network.geometry import Point
 from busbridge.railway.network.hours import Hour
 from busbridge.railway.network.lookup import StationLookup
-from busbridge.settings.demand import RoadSettings
+from busbridge.settings.roads import RoadSettings
 from busbridge.situation.roads.estimate import RoadEstimate
 from busbridge.situation.roads.osrm import Osrm
 from busbridge.situation.roads.times import RoadTimes

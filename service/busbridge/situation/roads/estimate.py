@@ -7,7 +7,7 @@ import numpy as np
 from busbridge.railway.network.area import Floats, distances_km
 from busbridge.railway.network.geometry import Place
 from busbridge.railway.network.hours import Hour
-from busbridge.settings.demand import RoadSettings
+from busbridge.settings.roads import RoadSettings
 
 _NEIGHBOURHOOD_KM = 8
 _VILLAGE = 0.25

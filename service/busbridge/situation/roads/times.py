@@ -11,7 +11,7 @@ from busbridge.railway.network.geometry import Place
 from busbridge.railway.network.hours import Hour
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network, Station
-from busbridge.settings.demand import RoadSettings
+from busbridge.settings.roads import RoadSettings
 from busbridge.situation.roads.estimate import RoadEstimate
 from busbridge.situation.roads.file import RoadFile
 from busbridge.situation.roads.osrm import Osrm

@@ -1,0 +1,51 @@
+"""Settings of road times: the table, the routing server, and the estimate that stands in for them."""
+
+from typing import Annotated
+
+from pydantic import AnyHttpUrl, Field
+
+from busbridge.settings.base import FilePath, Section
+
+HourlyFactors = Annotated[
+    tuple[Annotated[float, Field(gt=0, le=10)], ...], Field(min_length=24, max_length=24)
+]
+
+# fmt: off
+_WEEKDAY_TRAFFIC = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.2, 1.5, 1.5, 1.4, 1.3, 1.3,
+                    1.3, 1.3, 1.4, 1.5, 1.5, 1.5, 1.4, 1.3, 1.2, 1.1, 1.1, 1.0)
+_WEEKEND_TRAFFIC = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.1, 1.1, 1.2, 1.3,
+                    1.3, 1.3, 1.3, 1.3, 1.3, 1.3, 1.3, 1.2, 1.1, 1.1, 1.1, 1.0)
+# fmt: on
+
+
+class RoadSettings(Section):
+    file: FilePath | None = None
+    """A table of driving minutes between stations. It overrides OSRM and the estimate."""
+    osrm_url: AnyHttpUrl | None = None
+    """The base address of an OSRM server, whose times override the estimate."""
+    osrm_profile: str = Field(default="driving", pattern=r"^[\w-]+$")
+    """The profile in the request's path."""
+    osrm_timeout_s: float = Field(default=0.5, gt=0, le=60)
+    """How long to wait for OSRM before using the estimate."""
+    osrm_factor: float = Field(default=1.2, gt=0)
+    """A bus's time over OSRM's, on empty roads."""
+    detour: float = Field(default=1.3, ge=1)
+    """Road distance over straight-line distance."""
+    access_min: float = Field(default=1, ge=0)
+    """Added to every drive, for leaving one forecourt and reaching the next."""
+    city_stations: int = Field(default=7, ge=1)
+    """A place with this many stations within 8 km is a city. Others have less town and less traffic."""
+    town_km: float = Field(default=4, ge=0)
+    """The part of a drive in a city that is on town streets."""
+    town_kmh: float = Field(default=28, gt=0)
+    """Speed on empty town streets."""
+    main_road_km: float = Field(default=10, ge=0)
+    """The next part, which is on main roads. The rest is on open roads."""
+    main_road_kmh: float = Field(default=60, gt=0)
+    """Speed on empty main roads."""
+    open_road_kmh: float = Field(default=80, gt=0)
+    """Speed on open roads, which traffic does not slow."""
+    weekday_traffic: HourlyFactors = _WEEKDAY_TRAFFIC
+    """Driving time over that on empty roads, for the 24 hours from midnight."""
+    weekend_traffic: HourlyFactors = _WEEKEND_TRAFFIC
+    """The same for Saturday and Sunday."""
