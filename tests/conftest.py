@@ -3,12 +3,20 @@ import os
 import pytest
 from hypothesis import settings
 
+from busbridge.solver.native.compiler import compile_all
+
 pytest_plugins = ["tests.support.broker"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
 SLOW_FIXTURES = {"broker", "private_broker", "secure_broker", "browser"}
+
+
+def pytest_configure(config):
+    """A kernel that was edited is compiled now, or the tests would run it as plain Python."""
+    if not hasattr(config, "workerinput"):
+        compile_all()
 
 
 def pytest_collection_modifyitems(items):

@@ -1,0 +1,1 @@
+"""Hot loops, written in Python and run as machine code."""
