@@ -13,9 +13,9 @@ from busbridge.solver.programmes.stopping import StoppingRule
 from busbridge.solver.riders.routing import without_buses
 from busbridge.solver.search.milp import Milp
 from busbridge.solver.workers.tasks import OPTIMAL_GAP
-from tests.support.exhaustive import keeps_limits, runs_of, tiny_costs, tiny_problem
+from tests.support.exhaustive import LIMITED, keeps_limits, runs_of, tiny_costs, tiny_problem
 
-pytestmark = pytest.mark.parametrize("seed", range(20))
+pytestmark = pytest.mark.parametrize("seed", range(LIMITED + 16))
 SLACK = 1 + 1e-6
 SHORT = Schedule(steps=150, rate=(0.07, 0.007), softness=(3e-3, 1e-4))
 
@@ -23,7 +23,11 @@ SHORT = Schedule(steps=150, rate=(0.07, 0.007), softness=(3e-3, 1e-4))
 def test_the_solver_finds_and_proves_the_optimum(seed):
     problem, least = tiny_problem(seed), min(tiny_costs(seed).values())
     result = solve(problem, work_limit=5000)
-    assert (result.status, result.notes) == ("optimal", ())
+    assert result.status == "optimal"
+    if len(tiny_costs(seed)) == 1 and not result.best.lines and encode(problem).demands_service:
+        assert result.notes[0].startswith("No buses run")
+    elif result.best.lines:
+        assert result.notes == ()
     assert keeps_limits(problem, runs_of(result.best))
     assert result.best.cost.total == pytest.approx(least, rel=OPTIMAL_GAP)
     assert least * (1 - OPTIMAL_GAP) <= result.lower_bound <= least * SLACK
@@ -34,13 +38,26 @@ def test_a_solve_that_is_cut_short_claims_no_more_than_is_true(seed):
     result = solve(problem, work_limit=1 + 2 * seed)
     assert result.lower_bound <= min(costs.values()) * SLACK
     assert result.status == "feasible" or result.best.cost.total <= min(costs.values()) * (1 + OPTIMAL_GAP)
-    others = [not line.standard for line in problem.lines]
-    standard = min(cost for runs, cost in costs.items() if not np.dot(runs, others))
-    assert result.best.cost.total <= result.standard.cost.total == pytest.approx(standard)
+    assert keeps_limits(problem, runs_of(result.best))
+    assert keeps_limits(problem, runs_of(result.standard))
+    others = [not (line.standard or line.required) for line in problem.lines]
+    if standard := [cost for runs, cost in costs.items() if not np.dot(runs, others)]:
+        assert result.best.cost.total <= result.standard.cost.total == pytest.approx(min(standard))
+
+
+def plans_to_bound(seed):
+    """Where some service is demanded, the plan with no buses is priced apart."""
+    instance = encode(tiny_problem(seed))
+    costs = {
+        runs: cost for runs, cost in tiny_costs(seed).items() if any(runs) or not instance.demands_service
+    }
+    if not costs:
+        pytest.skip("no plan with buses keeps to the limits")
+    return instance, costs
 
 
 def test_the_milp_is_the_model(seed):
-    instance, costs = encode(tiny_problem(seed)), tiny_costs(seed)
+    instance, costs = plans_to_bound(seed)
     outcome = solve_milp(Milp(instance, instance.options()).programme, None, np.inf, np.inf, gap=0)
     assert outcome.bound * instance.minute_cost == pytest.approx(min(costs.values()))
 
@@ -51,7 +68,7 @@ def test_the_relaxation_is_below_every_plan_at_any_multipliers(seed, coarse, mon
         monkeypatch.setattr("busbridge.solver.bound.trips.MAX_CALL_TRIPS", 30)
         monkeypatch.setattr("busbridge.solver.bound.relaxation.MAX_CELLS", 0)
         monkeypatch.setattr("busbridge.solver.bound.relaxation.FEWEST_LEVELS", 2)
-    instance, costs, draw = encode(tiny_problem(seed)), tiny_costs(seed), np.random.default_rng(seed)
+    (instance, costs), draw = plans_to_bound(seed), np.random.default_rng(seed)
     ascent = Ascent(instance, StoppingRule(), without_buses(instance).flow)
     *_, summit = ascent.climb(ascent.first_guess, instance.options(), SHORT, gauge=lambda: 0)
     plans, cost = np.array(list(costs)), np.array(list(costs.values())) / instance.minute_cost
@@ -64,7 +81,7 @@ def test_the_relaxation_is_below_every_plan_at_any_multipliers(seed, coarse, mon
 
 
 def test_branching_never_loses_a_plan_below_the_cutoff(seed):
-    instance, costs = encode(tiny_problem(seed)), tiny_costs(seed)
+    instance, costs = plans_to_bound(seed)
     least = min(costs.values()) / instance.minute_cost
     tree = Tree(instance, Ascent(instance, StoppingRule(), without_buses(instance).flow), bound=0)
     for _ in range(6):

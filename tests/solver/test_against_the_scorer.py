@@ -4,6 +4,7 @@ import pytest
 
 from busbridge.files.documents import read_document
 from busbridge.solver.anytime import solve
+from busbridge.solver.pricing import price_packets
 from busbridge.solver.problem.model import Problem
 from tests.support.problems import generated_problem
 from tests.support.scorer import score
@@ -34,6 +35,11 @@ def test_benchmark_plans_are_accepted_good_and_bounded(name):
         <= result.lower_bound
         <= known["cost"] + 0.1
     )
+
+
+def test_given_packets_are_accepted_where_the_kerbs_hold_them_back():
+    problem = read_document(Problem, shared("benchmarks/corridor-8-cramped.json"))
+    check_score(problem, price_packets(problem, {"L11": 30, "L7": 25, "L3": 5}))
 
 
 @pytest.mark.parametrize(("seed", "packets", "branches"), [(1, 8, 1), (2, 40, 2), (5, 25, 3)])

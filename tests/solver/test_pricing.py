@@ -5,7 +5,7 @@ import pytest
 
 from busbridge.errors import InputError
 from busbridge.solver.encoded.waiting import WaitCurve
-from busbridge.solver.pricing import price
+from busbridge.solver.pricing import price, price_packets
 from busbridge.solver.problem.solution import Riders
 from tests.support.problems import generated_problem, small_problem
 
@@ -80,6 +80,24 @@ def test_riders_balance_and_fit_the_buses(seed):
 def test_runs_that_make_no_sense_are_refused(runs, cause):
     with pytest.raises(InputError, match=cause):
         price(small_problem(), runs)
+
+
+def test_given_packets_make_all_the_runs_that_they_can_and_are_all_paid_for():
+    costs = {"per_packet": 7, "per_run": 10, "per_passenger_min": 1}
+    problem = small_problem("ABC", ["AB", "BC"], costs=costs, max_runs_per_hour=12)
+    solution = price_packets(problem, {"AB": 3, "BC": 9})
+    assert [(line.id, line.packets, line.runs) for line in solution.lines] == [("AB", 3, 9), ("BC", 9, 12)]
+    assert solution.cost.total == pytest.approx(price(problem, {"AB": 9, "BC": 12}).cost.total + 7 * 5)
+
+
+def test_given_packets_share_a_full_kerb_in_proportion():
+    problem = small_problem("ABC", ["AB", "BC"], kerbs={"B": {"exit_space": 0.12}})
+    assert [line.runs for line in price_packets(problem, {"AB": 8, "BC": 4}).lines] == [8, 4]
+
+
+def test_a_packet_that_cannot_finish_a_run_is_still_listed():
+    (line,) = price_packets(small_problem(horizon_min=15), {"AB": 1}).lines
+    assert (line.packets, line.runs, [call.boarding for call in line.calls]) == (1, 0, [0, 0])
 
 
 @pytest.mark.parametrize(("cv", "capacity"), [(0, 80), (0.3, 60), (0.5, 80), (1, 170), (2, 1)])

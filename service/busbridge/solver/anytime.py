@@ -13,12 +13,12 @@ import numpy as np
 from busbridge.solver.encoded.arrays import Ints
 from busbridge.solver.encoded.encoding import encode
 from busbridge.solver.encoded.instance import Instance
+from busbridge.solver.encoded.limits import least_service, repaired
 from busbridge.solver.fallback import Fallback, find_fallback, stand_in
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.size import check_size
 from busbridge.solver.problem.solution import Result
 from busbridge.solver.progress import Progress
-from busbridge.solver.search.frequencies import trimmed
 from busbridge.solver.workers.processes import POOL
 from busbridge.solver.workers.supervisor import Supervisor
 from busbridge.solver.workers.tasks import Brief, Finding
@@ -29,6 +29,8 @@ STANDARD_SHARE = 0.25
 """Of the budget: the most that is spent on bettering the standard plan."""
 STANDARD_LEAST_S = 0.2
 """Spent on it all the same, if need be, by a solve that is to be final."""
+ALONE_S = 0.06
+"""A punctual solve with less time than this is over before workers could help."""
 
 
 def warm_up() -> None:
@@ -47,28 +49,41 @@ def solve(
     on_improvement: Callable[[Result], None] | None = None,
     start: Mapping[str, int] | None = None,
     prove: bool = True,
+    punctual: bool = False,
 ) -> Result:
     """The best plan found, never dearer than the best on standard lines or than `start`.
 
     `work_limit` replaces the budget, and with the seed makes the result repeat. `start` gives runs by line
     id, which are cut back if they break a limit. With `prove` off there is no bound, and the search ends when
     it stalls. `on_improvement` is called in this thread. A problem that is too large raises InputError.
+
+    A `punctual` solve puts its budget first. It always makes one routing of the standard lines and one of
+    the start; their best frequencies and routes are worked out only as time allows.
     """
     began = time.monotonic()
     check_size(problem)
     instance, cancelled, supervisor = encode(problem), (cancel or threading.Event()).is_set, Supervisor(prove)
     deadline = math.inf if work_limit else began + budget_s - min(WRAP_UP_S, budget_s / 10)
-    standard_s = math.inf if work_limit else max(STANDARD_SHARE * budget_s, STANDARD_LEAST_S if prove else 0)
+    punctual = punctual and not work_limit
+    alone, least_s = punctual and budget_s < ALONE_S, STANDARD_LEAST_S if prove and not punctual else 0
+    standard_s = math.inf if work_limit else max(STANDARD_SHARE * budget_s, least_s)
     brief = Brief(
-        instance, _start_runs(problem, instance, start or {}), seed, deadline, work_limit or math.inf
+        instance,
+        _start_runs(problem, instance, start or {}),
+        seed,
+        deadline,
+        work_limit or math.inf,
+        punctual=punctual,
     )
     try:
-        fallback = _begin(brief, supervisor, began + standard_s, cancelled)
+        fallback = _begin(brief, supervisor, began + standard_s, cancelled, alone)
         progress = Progress(problem, instance, fallback.standard, began)
         progress.note([fallback.best])
         if prove and fallback.best.settled and not _has_choice(instance):
             progress.note([fallback.best.cost])
-        for _ in _improvements(brief, supervisor, progress, cancelled):
+        for _ in _improvements(
+            replace(brief, known=fallback.best if alone else None), supervisor, progress, cancelled
+        ):
             if on_improvement and not cancelled():
                 on_improvement(progress.result(supervisor.notes))
     finally:
@@ -78,16 +93,23 @@ def solve(
 
 def _start_runs(problem: Problem, instance: Instance, start: Mapping[str, int]) -> Ints:
     runs = np.array([start.get(line.id, 0) for line in problem.lines], int)
-    return trimmed(instance, np.arange(instance.lines), runs)
+    runs = repaired(instance, runs) if (runs > 0).any() else np.zeros_like(runs)
+    if instance.refusal_cost and not runs.any():
+        return least_service(instance, np.ones(instance.lines, bool))
+    return runs
 
 
 def _has_choice(instance: Instance) -> bool:
-    return bool(instance.max_runs.any() and (instance.demand.any() or instance.idle_cost))
+    return bool(
+        instance.max_runs.any() and (instance.demand.any() or instance.idle_cost or instance.refusal_cost)
+    )
 
 
-def _begin(brief: Brief, supervisor: Supervisor, enough_at: float, cancelled: Callable[[], bool]) -> Fallback:
+def _begin(
+    brief: Brief, supervisor: Supervisor, enough_at: float, cancelled: Callable[[], bool], alone: bool
+) -> Fallback:
     """The workers set off at once, but on a large problem they do better to start from the fallback."""
-    wanted, large = _has_choice(brief.instance), brief.instance.large
+    wanted, large = _has_choice(brief.instance) and not alone, brief.instance.large
     if wanted and large:
         warm_up()
     elif wanted:
@@ -111,16 +133,16 @@ def _improvements(
     """
     timed = math.isinf(brief.work)
 
+    def spent() -> bool:
+        return cancelled() or time.monotonic() >= brief.deadline or (timed and progress.proven)
+
     def over() -> bool:
-        return (
-            cancelled()
-            or not supervisor.busy
-            or time.monotonic() >= brief.deadline
-            or (timed and progress.proven)
-        )
+        return spent() or not supervisor.busy
 
     def batches() -> Iterator[list[Finding]]:
-        if timed and supervisor.starting and not brief.instance.large:
+        if brief.known:
+            yield from ([finding] for finding in stand_in(brief, spent))
+        elif timed and supervisor.starting and not brief.instance.large:
             yield from ([finding] for finding in stand_in(brief, lambda: over() or not supervisor.starting))
         while not over():
             yield supervisor.findings(brief.deadline)

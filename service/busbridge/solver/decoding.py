@@ -28,19 +28,23 @@ class _Legs:
     riders: Floats
 
 
-def decode(problem: Problem, instance: Instance, design: Design) -> Solution:
+def decode(problem: Problem, instance: Instance, design: Design, packets: Ints | None = None) -> Solution:
+    """`packets` is by line. Without it, each has what its runs need."""
+    if packets is None:
+        packets = np.zeros(instance.lines, int)
+        packets[design.lines] = instance.packets(design.lines, design.runs)
     rides = rides_of(design.flow)
     legs = _joined(problem, instance, design, rides, off_bus_legs(instance, design.flow))
     ids, line_ids = [stop.id for stop in problem.stations], [*(line.id for line in problem.lines), None]
     rows = zip(*(part.tolist() for part in vars(legs).values()), strict=True)
     return Solution(
-        lines=_services(problem, instance, design, rides),
+        lines=_services(problem, instance, design, rides, packets),
         legs=tuple(
             Leg(ids[goal], ids[start], ids[end], MODES[mode], line_ids[line], riders)
             for goal, start, end, mode, line, riders in rows
         ),
         riders=_riders(instance, legs),
-        cost=_cost(problem, instance, design, legs),
+        cost=_cost(problem, instance, design, legs, packets),
     )
 
 
@@ -57,18 +61,23 @@ def _joined(problem: Problem, instance: Instance, design: Design, rides: Rides, 
     )
 
 
-def _services(problem: Problem, instance: Instance, design: Design, rides: Rides) -> tuple[LineService, ...]:
-    calls, call_line = _calls(problem, design, rides), design.flow.service.call_line
-    packets = instance.packets(design.lines, design.runs)
+def _services(
+    problem: Problem, instance: Instance, design: Design, rides: Rides, packets: Ints
+) -> tuple[LineService, ...]:
+    made = dict(zip(design.flow.service.calls.tolist(), _calls(problem, design, rides), strict=True))
+    runs, calls = dict(zip(design.lines.tolist(), design.runs.tolist(), strict=True)), instance.calls
     return tuple(
         LineService(
             id=problem.lines[line].id,
-            packets=int(packets[position]),
-            runs=int(design.runs[position]),
+            packets=int(packets[line]),
+            runs=runs.get(line, 0),
             cycle_min=float(instance.packets_per_run[line] * problem.horizon_min),
-            calls=tuple(calls[call] for call in np.flatnonzero(call_line == position)),
+            calls=tuple(
+                made.get(call) or Call(problem.stations[calls.stop[call]].id, 0.0, 0.0, 0.0)
+                for call in range(calls.first[line], calls.first[line + 1])
+            ),
         )
-        for position, line in enumerate(design.lines)
+        for line in np.flatnonzero(packets).tolist()
     )
 
 
@@ -106,9 +115,9 @@ def _keeping_to(instance: Instance, legs: _Legs, modes: list[int]) -> float:
     return float(chance @ instance.demand.ravel())
 
 
-def _cost(problem: Problem, instance: Instance, design: Design, legs: _Legs) -> CostParts:
-    costs, flow, packets = problem.costs, design.flow, instance.packets(design.lines, design.runs)
-    kept = np.minimum(packets, instance.current_packets[design.lines]).sum()
+def _cost(problem: Problem, instance: Instance, design: Design, legs: _Legs, packets: Ints) -> CostParts:
+    costs, flow = problem.costs, design.flow
+    kept = np.minimum(packets, instance.current_packets).sum()
     off_bus_min = totals(legs.mode, legs.riders * instance.off_bus_min[legs.start, legs.end], len(MODES))
     ride_min = np.where(flow.service.board == NOWHERE, 0, flow.service.hop_min)[flow.offer.hop]
     return CostParts(

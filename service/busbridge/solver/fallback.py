@@ -27,13 +27,13 @@ class Fallback:
 
 
 def find_fallback(brief: Brief, enough_at: float, cancelled: Callable[[], bool]) -> Fallback:
-    instance, deadline = brief.instance, brief.deadline + GRACE_S
+    instance, deadline = brief.instance, brief.deadline + (0 if brief.punctual else GRACE_S)
     idle = without_buses(instance)
     fallback = Fallback(standard=idle, best=idle)
     try:
         with suppress(SpentError):
             for design in standard_designs(
-                Router(instance, StoppingRule(stopped=cancelled)), enough_at, deadline
+                Router(instance, StoppingRule(stopped=cancelled)), enough_at, deadline, brief.hasty
             ):
                 fallback.standard = fallback.best = design
         with suppress(SpentError):
@@ -53,7 +53,7 @@ def _start_designs(
             np.arange(brief.instance.lines), brief.start, standard.flow, standard.cost
         ):
             yield design
-            router.allowance.deadline = deadline if brief.instance.large else math.inf
+            router.allowance.deadline = deadline if brief.hasty else math.inf
 
 
 def stand_in(brief: Brief, relieved: Callable[[], bool]) -> Iterator[Finding]:

@@ -3,8 +3,11 @@
 import time
 from collections.abc import Iterable
 
+import numpy as np
+
 from busbridge.solver.decoding import decode
 from busbridge.solver.encoded.instance import Instance
+from busbridge.solver.encoded.limits import least_service
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Result, Solution, Status
 from busbridge.solver.riders.flow import Design
@@ -42,6 +45,8 @@ class Progress:
         bound = None if self._bound is None else min(self._bound * money, best.cost.total)
         if not (self.best.settled or cancelled):
             notes = [*notes, "The riders' routes were not worked out in full, so the cost may be overstated."]
+        if not (best.lines or cancelled):
+            notes = [*notes, *self._unmet_limits()]
         seconds = time.monotonic() - self._began
         variables, constraints = self.best.flow.size
         return Result(
@@ -52,8 +57,28 @@ class Progress:
         if self._decoded is not self.best:
             self._decoded = self.best
             solution = decode(self._problem, self._instance, self.best)
-            self._solution = min(self._standard, solution, key=lambda it: it.cost.total)
+            if self._instance.refusal_cost and not self._standard.lines:
+                self._solution = solution
+            else:
+                self._solution = min(self._standard, solution, key=lambda it: it.cost.total)
         return self._solution
+
+    def _unmet_limits(self) -> list[str]:
+        """Why no buses run, if the reason may be the limits and not the cost."""
+        problem, instance = self._problem, self._instance
+        if not instance.demands_service or least_service(instance, np.ones(instance.lines, bool)).any():
+            return [] if instance.max_lines or not problem.lines else ["No buses run, as no line may."]
+        asked = [
+            f"runs {problem.lines[line].name or problem.lines[line].id}"
+            for line in np.flatnonzero(instance.required)
+        ]
+        if instance.least_calls.any():
+            asked.append(f"gives every stop {problem.least_calls} or more calls")
+        lines = "" if problem.max_lines is None else f", the limit on lines ({problem.max_lines})"
+        return [
+            f"No buses run: no plan was found that {' and '.join(asked)} "
+            f"within the fleet ({problem.packets}){lines} and the room at the kerbs."
+        ]
 
 
 def _rank(design: Design) -> tuple[float, list[int], list[int]]:

@@ -63,7 +63,15 @@ class Ascent:
         calls, prices = instance.calls, flow.prices
         value, delay_min = _first_values(instance, self._relaxation.trips, flow)
         free = Prices.free(instance)
-        self.first_guess = Multipliers(value, free.place, free.crowd, prices.kerb, np.array([prices.packet]))
+        self.first_guess = Multipliers(
+            value,
+            free.place,
+            free.crowd,
+            np.maximum(prices.kerb, 0),
+            np.array([prices.packet]),
+            free.kerb,
+            np.zeros(1),
+        )
         run_min = instance.capacity * delay_min
         self._strides = Multipliers(
             value=np.array(delay_min),
@@ -71,6 +79,8 @@ class Ascent:
             crowd=np.array(0.3),
             kerb=np.array(run_min / 4),
             packet=np.array(run_min / 2),
+            least=np.array(run_min),
+            line=np.array(4 * run_min),
         )
 
     def climb(

@@ -27,14 +27,16 @@ class Node:
 
 
 class Tree:
-    """The nodes share out all plans. One is closed once none of its plans can cost less than a cutoff."""
+    """The nodes share out all plans. One is closed once none of its plans can cost less than a cutoff.
+
+    Where some service is demanded they leave out the plan with no buses, which the caller must price.
+    """
 
     def __init__(self, instance: Instance, ascent: Ascent, bound: float) -> None:
         self._instance, self._ascent = instance, ascent
-        self._open = [Node(bound, instance.options(), ascent.first_guess)]
-        self._max_open = MAX_OPEN_CELLS // (
-            self.lowest.options.size + sum(part.size for part in ascent.first_guess)
-        )
+        options = _fitting(instance, instance.options())
+        self._open = [Node(bound, options, ascent.first_guess)] if options.any(axis=1).all() else []
+        self._max_open = MAX_OPEN_CELLS // (options.size + sum(part.size for part in ascent.first_guess))
         self._root = replace(ROOT, steps=ROOT.steps + ROOT_STEPS_PER_TRIP * ascent.first_guess.value.shape[1])
         self._closed_bound = np.inf
         self.choice: Floats | None = None
@@ -103,11 +105,18 @@ def _halves(options: Flags, choice: Floats) -> list[Flags]:
 
 
 def _fitting(instance: Instance, options: Flags) -> Flags:
-    """The options that the kerbs and the fleet have room for, when every other line runs its fewest."""
+    """The options that the limits leave, when every other line runs its fewest, or for service its most."""
     lines, runs, fewest = np.arange(instance.lines), np.arange(options.shape[1]), options.argmax(axis=1)
     use, packets = instance.kerb_use, instance.packets(lines, fewest)
     spare_runs = np.where(use, (instance.call_limit - fewest @ use) // np.maximum(use, 1), len(runs)).min(
         axis=1
     )
     fits_fleet = instance.packets(lines[:, None], runs) <= (packets + instance.fleet - packets.sum())[:, None]
-    return np.asarray(options & fits_fleet & (runs <= (fewest + spare_runs)[:, None]))
+    most = np.where((fewest > 0) | (np.count_nonzero(fewest) < instance.max_lines), fewest + spare_runs, 0)
+    options = (
+        options & fits_fleet & (runs <= most[:, None]) & (np.count_nonzero(fewest) <= instance.max_lines)
+    )
+    most = (options * runs).max(axis=1)
+    spare_calls = most @ use - instance.least_calls
+    needed = most - np.where(use, spare_calls // np.maximum(use, 1), len(runs)).min(axis=1)
+    return np.asarray(options & (runs >= needed[:, None]) & (spare_calls >= 0).all())

@@ -28,6 +28,9 @@ class Multipliers(NamedTuple):
     crowd: Floats
     kerb: Floats
     packet: Floats
+    least: Floats
+    """By station, for the whole of its least service."""
+    line: Floats
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,8 @@ class Relaxation:
         self._runs = np.arange(most.max() + 1)
         self._packets = instance.packets(lines, self._runs)
         self._line_cost = instance.line_cost(lines, self._runs, self._packets)
+        calls = self._runs[:, None] * instance.kerb_use[:, None, :]
+        self._served = np.minimum(calls, instance.least_calls) / np.maximum(instance.least_calls, 1)
         levels = min(most.max(), max(FEWEST_LEVELS, MAX_CELLS // len(instance.calls.line)))
         self._level = np.clip(
             np.ceil(self._runs * levels / np.maximum(most, 1) - 1e-9) - 1, 0, levels - 1
@@ -122,12 +127,16 @@ class Relaxation:
             crowd=totals(calls.stop, waiting_min, instance.stations) - instance.crowd_limit_min,
             kerb=runs @ instance.kerb_use - instance.call_limit,
             packet=np.array([(choice * self._packets).sum() - instance.fleet]),
+            least=(instance.least_calls > 0) - np.tensordot(choice, self._served),
+            line=np.array([choice[:, 1:].sum() - instance.max_lines]),
         )
         fares = (trips.supply * value).sum() - trips.riders[off_trip] @ off_gain
         rent = (
             at.kerb @ instance.call_limit
             + at.packet[0] * instance.fleet
             + at.crowd @ instance.crowd_limit_min
+            + at.line[0] * instance.max_lines
+            - at.least @ (instance.least_calls > 0)
         )
         return Relaxed(
             float(instance.idle_cost + fares + cost.min(axis=1).sum() - rent), regret, choice, slope
@@ -137,6 +146,7 @@ class Relaxation:
         """By line and runs."""
         instance, first = self._instance, self._instance.calls.first[:-1]
         earned = np.take_along_axis(np.add.reduceat(profit, first), self._level, axis=1)
+        earned += self._served @ at.least - at.line
         earned[:, 0] = 0
         per_run = instance.kerb_use @ at.kerb - instance.capacity * np.add.reduceat(at.place, first)
         return np.asarray(

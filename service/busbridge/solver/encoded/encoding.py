@@ -25,6 +25,11 @@ def encode(problem: Problem) -> Instance:
         np.fill_diagonal(square, 0)
     # With riders' time free of charge, any tiny price for it gives the same plan.
     minute_cost = costs.per_passenger_min or 1e-9 * max(costs.per_packet, costs.per_run, costs.per_move, 1)
+    standard = np.array([line.standard for line in problem.lines], bool)
+    demanded = np.array([line.required for line in problem.lines], bool)
+    most_runs = np.minimum(np.minimum(by_kerbs, by_fleet), max_runs(problem)).astype(int)
+    most_packets = min(problem.packets, np.ceil(most_runs * cycle_min / horizon_min).sum())
+    dearest_buses = costs.per_packet * most_packets + costs.per_run * min(most_runs.sum(), limits.sum())
     return Instance(
         demand=demand,
         off_bus_min=off_bus_min,
@@ -38,9 +43,15 @@ def encode(problem: Problem) -> Instance:
         crowd_limit_min=np.array([horizon_min * crowd_limit(stop) for stop in problem.stations]),
         kerb_use=kerb_use,
         packets_per_run=cycle_min / horizon_min,
-        max_runs=np.minimum(np.minimum(by_kerbs, by_fleet), max_runs(problem)).astype(int),
+        max_runs=most_runs,
         current_packets=np.array([line.current_packets for line in problem.lines], int),
-        standard=np.array([line.standard for line in problem.lines], bool),
+        standard=standard,
+        max_lines=len(problem.lines) if problem.max_lines is None else problem.max_lines,
+        least_calls=problem.least_calls * kerb_use[standard].any(axis=0),
+        required=demanded | (standard & problem.all_stops_line),
+        refusal_cost=float(2 * dearest_buses / minute_cost + 1 + (demand * off_bus_min).sum())
+        if demanded.any()
+        else 0.0,
         packet_cost=costs.per_packet / minute_cost,
         run_cost=costs.per_run / minute_cost,
         move_cost=costs.per_move / minute_cost,

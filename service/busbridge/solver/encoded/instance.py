@@ -71,6 +71,13 @@ class Instance:
     """By line, were it the only one to run."""
     current_packets: Ints
     standard: Flags
+    max_lines: int
+    least_calls: Ints
+    """By station, if any line runs."""
+    required: Flags
+    """Lines that run if any does."""
+    refusal_cost: float
+    """Of running no buses. Where a dispatcher demands a line, it makes that dearer than any other plan."""
     packet_cost: float
     run_cost: float
     move_cost: float
@@ -92,7 +99,8 @@ class Instance:
 
     def options(self) -> Flags:
         """By line and runs, from none: whether the line could make them, were it the only one to run."""
-        return np.arange(self.max_runs.max(initial=0) + 1) <= self.max_runs[:, None]
+        runs = np.arange(self.max_runs.max(initial=0) + 1)
+        return (runs <= self.max_runs[:, None]) & (runs >= self.required[:, None])
 
     def packets(self, lines: Ints, runs: Floats | Ints) -> Ints:
         """The whole packets that these runs need."""
@@ -110,13 +118,33 @@ class Instance:
 
     def bus_cost(self, lines: Ints, runs: Ints) -> float:
         """Everything but the riders' time."""
+        if not runs.any():
+            return self.idle_cost + self.refusal_cost
         return self.idle_cost + float(self.line_cost(lines, runs, self.packets(lines, runs)).sum())
 
+    @property
+    def demands_service(self) -> bool:
+        """Whether a plan with buses can break a limit by running too little."""
+        return bool(self.required.any() or self.least_calls.any())
+
+    def unserved(self, lines: Ints) -> Flags:
+        """Stations that must be served, and at which none of these lines calls."""
+        return np.asarray((self.least_calls > 0) & ~self.kerb_use[lines].any(axis=0))
+
+    def admits(self, lines: Ints) -> bool:
+        """Whether just these lines may run, if their runs can be made to fit."""
+        complete = self.required[lines].sum() == self.required.sum() and not self.unserved(lines).any()
+        return bool(complete and len(lines) <= self.max_lines and self.max_runs[lines].all())
+
     def allows(self, lines: Ints, runs: Ints) -> Flags:
-        """Whether the runs keep to the frequency, fleet and kerb limits; for each row, if there are many."""
-        kerbs = (runs @ self.kerb_use[lines].astype(float) <= self.call_limit).all(axis=-1)
+        """Whether the runs keep to every limit, as no runs at all do; for each row, if there are many."""
+        calls, running = runs @ self.kerb_use[lines].astype(float), runs > 0
+        kerbs = ((calls <= self.call_limit) & (calls >= self.least_calls)).all(axis=-1)
         fleet = self.packets(lines, runs).sum(axis=-1) <= self.fleet
-        return np.asarray(kerbs & fleet & (runs <= self.max_runs[lines]).all(axis=-1))
+        few = running.sum(axis=-1) <= self.max_lines
+        complete = (running & self.required[lines]).sum(axis=-1) == self.required.sum()
+        frequency = (runs <= self.max_runs[lines]).all(axis=-1)
+        return np.asarray((kerbs & fleet & few & complete & frequency) | ~running.any(axis=-1))
 
     def hops(self, lines: Ints) -> Flags:
         """Pairs that may be one leg of a longer journey, on or off the bus, while these lines run."""

@@ -49,7 +49,7 @@ class Line(Part):
     current_packets: Count = 0
     """Packets already working this line."""
     required: bool = False
-    """A dispatcher demands it: it runs, if any line does."""
+    """A dispatcher demands it: it runs whatever it costs, unless the limits cannot be met."""
 
 
 class Problem(Part):

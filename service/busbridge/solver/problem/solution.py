@@ -70,7 +70,7 @@ class CostParts:
 @dataclass(frozen=True)
 class Solution:
     lines: tuple[LineService, ...]
-    """Only the lines that run."""
+    """Only the lines that have packets."""
     legs: tuple[Leg, ...]
     riders: Riders
     cost: CostParts
@@ -80,7 +80,8 @@ class Solution:
 class Result:
     best: Solution
     standard: Solution
-    """The best found on standard lines alone; `best` never costs more."""
+    """The best found on standard and required lines alone. `best` never costs more, unless only it can
+    run a line that is demanded."""
     status: Status
     lower_bound: float | None
     seconds: float

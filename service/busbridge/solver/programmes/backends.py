@@ -74,6 +74,8 @@ def solve_milp(
         hint.ids.extend(start[0].tolist())
         hint.values.extend(start[1].tolist())
     result = _solve(programme.proto(), HIGHS, parameters, hints)
+    if result.termination.reason == result_pb2.TERMINATION_REASON_INFEASIBLE:
+        return MilpOutcome(None, math.inf, result.solve_stats.node_count)
     _expect(result, "OPTIMAL", "FEASIBLE", "NO_SOLUTION_FOUND")
     found = result.solutions[0].primal_solution if result.solutions else None
     usable = found and found.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE

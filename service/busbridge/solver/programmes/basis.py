@@ -5,7 +5,7 @@ import numpy as np
 from busbridge.solver.encoded.arrays import Flags, Ints
 from busbridge.solver.programmes.backends import Vertex
 
-KINDS = 8
+KINDS = 16
 NO_BASIS: Ints = np.zeros(0, int)
 
 

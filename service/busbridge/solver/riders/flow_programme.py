@@ -16,7 +16,7 @@ from busbridge.solver.riders.prices import Prices
 RUN_MARKS = np.array([0.25, 0.5, 0.7, 0.85, 0.95, 1, 1.05, 1.15, 1.4, 2])
 """Where waiting is priced while runs may move, as multiples of the present runs."""
 PRESENT = int(np.flatnonzero(RUN_MARKS == 1)[0])
-_LEG, _LOAD, _STEP, _MORE, _BALANCE, _BOARDING, _CROWD, _LIMIT = range(8)
+_LEG, _LOAD, _STEP, _MORE, _BALANCE, _BOARDING, _CROWD, _LIMIT, _LEAST = range(9)
 
 
 class FlowProgramme:
@@ -131,6 +131,21 @@ class FreeRunsProgramme(FlowProgramme):
         spare = np.append(instance.call_limit, instance.fleet) - runs @ use
         self._limits = self._rows(_LIMIT, np.arange(len(spare)), spare)
         lp.put(self._limits, self._more[:, None], use)
+        self._add_least_service()
+
+    def _add_least_service(self) -> None:
+        """At the stops that these lines serve. It may fall short, at a price that no saving could match."""
+        instance, lines, lp = self._instance, self._service.lines, self._lp
+        self._served = np.flatnonzero((instance.least_calls > 0) & ~instance.unserved(lines))
+        required = instance.required[lines]
+        use = np.hstack([instance.kerb_use[lines][:, self._served], np.eye(len(lines))[:, required]])
+        least = np.append(instance.least_calls[self._served], np.ones(required.sum()))
+        names = np.append(self._served, instance.stations + lines[required])
+        self._least = self._rows(_LEAST, names, self._runs @ use - least)
+        lp.put(self._least, self._more[:, None], -use)
+        full_run_min = instance.capacity * instance.off_bus_min.max() + instance.run_cost
+        dear = instance.stations * (full_run_min + instance.packet_cost + instance.move_cost)
+        lp.put(self._least, lp.columns(np.full(len(least), dear)), -1)
 
     def _add_steps(self, waiting_min: Floats) -> None:
         """A line's runs are a sum of steps, each dearer than the one before."""
@@ -155,6 +170,7 @@ class FreeRunsProgramme(FlowProgramme):
         waiting_min = flow.waiting_min * stretch[self._service.call_line]
         steps_cost = (self._slope * vertex.values[self._steps]).sum()
         limits = np.maximum(-vertex.duals[self._limits], 0)
+        limits[self._served] += vertex.duals[self._least[: len(self._served)]]
         return replace(
             flow,
             runs=runs,

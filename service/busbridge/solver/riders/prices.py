@@ -22,7 +22,7 @@ class Prices:
     crowd: Floats
     """A minute's waiting at a station, beyond the minute itself."""
     kerb: Floats
-    """A call at a station."""
+    """A call at a station. It is below zero where the least service asks for more calls than pay."""
     packet: float
 
     @classmethod

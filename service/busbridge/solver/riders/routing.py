@@ -31,7 +31,9 @@ def without_buses(instance: Instance) -> Design:
     offer = Offer(none, none, np.zeros(0, bool), none, none)
     service, prices = Service.of(instance, none), Prices.free(instance)
     flow = Flow(service, offer, nothing, nothing, nothing, nothing, minutes, prices, NO_BASIS, (0, 0))
-    return Design(none, none, flow, instance.idle_cost + minutes, settled=not instance.linked.any())
+    return Design(
+        none, none, flow, instance.bus_cost(none, none) + minutes, settled=not instance.linked.any()
+    )
 
 
 class Router:

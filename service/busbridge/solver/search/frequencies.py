@@ -7,6 +7,7 @@ import numpy as np
 
 from busbridge.solver.encoded.arrays import Floats, Ints, totals
 from busbridge.solver.encoded.instance import Instance
+from busbridge.solver.encoded.limits import trimmed
 from busbridge.solver.riders.flow import Design, Flow
 from busbridge.solver.riders.routing import Router
 
@@ -49,7 +50,11 @@ def sketch(
         like = router.adjust(lines, runs, like)
         bus_cost = instance.line_cost(lines, like.runs, like.runs * instance.packets_per_run[lines]).sum()
         before, cost = cost, instance.idle_cost + float(bus_cost) + like.minutes
-        lines, runs = lines[like.runs >= FEWEST_RUNS], like.runs[like.runs >= FEWEST_RUNS]
+        alive = like.runs >= FEWEST_RUNS
+        alive |= instance.required[lines] | instance.kerb_use[lines][:, instance.unserved(lines[alive])].any(
+            1
+        )
+        lines, runs = lines[alive], np.maximum(like.runs[alive], FEWEST_RUNS)
         saved, lead = before - cost, 0 if rival is None else rival - cost
         if saved <= max(SETTLED * cost, CLEAR_LEAD * lead, (-lead - CLOSE * cost) / HOPE):
             break
@@ -82,17 +87,6 @@ def roundings(
         if design.cost < worth:
             worth = design.cost
             yield design
-
-
-def trimmed(instance: Instance, lines: Ints, runs: Ints) -> Ints:
-    """These runs, cut back until they keep to every limit."""
-    runs = np.clip(runs, 0, instance.max_runs[lines])
-    while not instance.allows(lines, runs):
-        use = instance.kerb_use[lines]
-        crowded = runs @ use > instance.call_limit
-        at_fault = use[:, crowded].any(axis=1) if crowded.any() else True
-        runs[(runs * at_fault).argmax()] -= 1
-    return runs
 
 
 def _neighbours(instance: Instance, near: Sketch, random: np.random.Generator) -> Ints:

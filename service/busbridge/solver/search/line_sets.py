@@ -7,7 +7,8 @@ from itertools import count, islice
 
 import numpy as np
 
-from busbridge.solver.encoded.arrays import Flags, Floats, Ints
+from busbridge.solver.encoded.arrays import Flags, Floats, Ints, totals
+from busbridge.solver.encoded.limits import admitted
 from busbridge.solver.riders.flow import Design, Flow
 from busbridge.solver.riders.routing import Router
 from busbridge.solver.search.frequencies import CLOSE, Sketch, roundings, sketch
@@ -35,7 +36,7 @@ class Search:
 
     def __init__(self, router: Router, allowed: Flags, best: Design, seed: int) -> None:
         self.best = best
-        self._router = router
+        self._router, self._instance, self._allowed = router, router.instance, allowed
         self._openings = Openings(router.instance, allowed)
         self._random = np.random.default_rng(seed)
         self._bold_lines = max(router.instance.stations // STATIONS_PER_BOLD_LINE, 1)
@@ -65,9 +66,22 @@ class Search:
             yield from self.start_from(design.lines, design.flow.runs)
 
     def start_from(self, lines: Ints, runs: Floats) -> Iterator[Design]:
-        """Tries these lines, unless that has been done, and lets the search go on from them."""
-        if lines.tobytes() not in self._tried:
-            yield from self._visit((lines, runs, self.best.flow))
+        """Tries these lines, unless that has been done, and lets the search go on from them.
+
+        If they may not run together, it tries a set that may, and prefers those that run most.
+        """
+        wanted = totals(lines, runs, self._instance.lines)
+        spare = np.flatnonzero(self._allowed)
+        kept = admitted(
+            self._instance, wanted, spare[np.argsort(~self._instance.standard[spare], kind="stable")]
+        )
+        if kept is not None and kept.tobytes() not in self._tried:
+            yield from self._visit((kept, self._or_fewest(kept, wanted), self.best.flow))
+
+    def _or_fewest(self, lines: Ints, runs: Floats) -> Floats:
+        """The lines' runs, which are given for every line; for those with none, the least service."""
+        fewest = np.clip(self._instance.least_calls.max(), 1, self._instance.max_runs[lines])
+        return np.where(runs[lines] > 0, runs[lines], fewest)
 
     def _step(self) -> Iterator[Design]:
         """Tries the next neighbour of the most promising set."""
@@ -121,9 +135,17 @@ class Search:
 
     def _moves(self, origin: Sketch) -> Iterator[Move]:
         """In turn: open a line; close one; close one and open the line that then looks best."""
-        opening = self._opening(origin.lines, origin.runs, origin.flow, self._bold_lines)
+        full = len(origin.lines) >= self._instance.max_lines
+        opening = (
+            self._displacing(origin)
+            if full
+            else self._opening(origin.lines, origin.runs, origin.flow, self._bold_lines)
+        )
         yield from islice(opening, FIRST_OPENINGS)
-        closings = (self._closing(origin, closed) for closed in self._random.permutation(len(origin.lines)))
+        order = self._random.permutation(len(origin.lines))
+        closings = (
+            self._closing(origin, at) for at in order if not self._instance.required[origin.lines[at]]
+        )
         streams = deque([opening, *closings])
         while streams:
             stream = streams.popleft()
@@ -132,12 +154,35 @@ class Search:
                 yield move
 
     def _opening(self, lines: Ints, runs: Floats, like: Flow, at_once: int = 1) -> Iterator[Move]:
+        """Where a line leaves stops unserved, the best of those that serve them all opens with it."""
+        instance = self._instance
         ranked, trial_runs = self._openings.ranked(like)
-        for picked in [slice(at_once), *(slice(at, at + 1) for at in range(at_once == 1, len(ranked)))]:
+        at_once = min(at_once, instance.max_lines - len(lines))
+        for picked in [
+            list(range(len(ranked)))[:at_once],
+            *([at] for at in range(at_once == 1, len(ranked))),
+        ]:
+            if (unserved := instance.unserved(np.append(lines, ranked[picked]))).any():
+                picked += np.flatnonzero(instance.kerb_use[ranked][:, unserved].all(axis=1))[:1].tolist()
             more = np.append(lines, ranked[picked])
-            yield np.sort(more), np.append(runs, trial_runs[picked])[more.argsort()], like
+            if instance.admits(more):
+                yield np.sort(more), np.append(runs, trial_runs[picked])[more.argsort()], like
+
+    def _displacing(self, origin: Sketch) -> Iterator[Move]:
+        """With no room for another line: opens one all the same, and closes the one that then runs least."""
+        for line, trial_runs in zip(*self._openings.ranked(origin.flow), strict=True):
+            at = np.searchsorted(origin.lines, line)
+            lines = np.insert(origin.lines, at, line)
+            spared = [
+                old for old in range(len(lines)) if old != at and self._instance.admits(np.delete(lines, old))
+            ]
+            if spared:
+                flow = self._router.adjust(lines, np.insert(origin.runs, at, trial_runs), origin.flow)
+                closed = spared[flow.runs[spared].argmin()]
+                yield np.delete(lines, closed), np.delete(np.maximum(flow.runs, 1), closed), flow
 
     def _closing(self, origin: Sketch, closed: int) -> Iterator[Move]:
         lines, runs = np.delete(origin.lines, closed), np.delete(origin.runs, closed)
-        yield lines, runs, origin.flow
+        if self._instance.admits(lines):
+            yield lines, runs, origin.flow
         yield from self._opening(lines, runs, self._router.adjust(lines, runs, origin.flow))

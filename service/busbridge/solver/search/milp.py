@@ -22,10 +22,11 @@ def solve_from(
     allowance.spend()
     runs = np.zeros(instance.lines, int)
     runs[best.lines] = best.runs
-    milp = Milp(instance, options | (np.arange(options.shape[1]) == runs[:, None]))
+    hinted = bool(runs.any() or not instance.demands_service)
+    milp = Milp(instance, options | (hinted & (np.arange(options.shape[1]) == runs[:, None])))
     # With no deadline the clock must play no part, or the result would not repeat.
     seconds = min(MAX_SECONDS, allowance.seconds_left) if np.isfinite(allowance.deadline) else np.inf
-    outcome = solve_milp(milp.programme, milp.start(runs), seconds, MAX_NODES, MILP_GAP)
+    outcome = solve_milp(milp.programme, milp.start(runs) if hinted else None, seconds, MAX_NODES, MILP_GAP)
     allowance.done += outcome.nodes
     if outcome.values is None:
         return best.lines, best.runs, outcome.bound
@@ -39,7 +40,8 @@ def milp_size(instance: Instance, options: Flags) -> int:
 
 
 class Milp:
-    """Over the given options, by line and runs. With all of them it is the model itself.
+    """Over the given options, by line and runs. With all of them it is the model itself, but that
+    it has no plan without buses where some service is demanded.
 
     Limit I is in the packets that each option needs, and limit II in which options there are.
     """
@@ -64,7 +66,7 @@ class Milp:
         return self._lines[self._line[chosen]], self._runs[chosen]
 
     def _add_choices(self, may_close: Flags) -> None:
-        """One option a line; the fleet (III); the kerbs (IV to VI, X)."""
+        """One option a line; the fleet (III); the kerbs (IV to VI, X); the lines; the least service."""
         instance, lp, line = self._instance, self.programme, self._lines[self._line]
         packets = instance.packets(line, self._runs)
         self._chosen = lp.columns(instance.line_cost(line, self._runs, packets), upper=1, whole=True)
@@ -73,6 +75,12 @@ class Milp:
         lp.put(lp.rows(1, upper=instance.fleet), self._chosen, packets)
         kerbs = lp.rows(instance.stations, upper=instance.call_limit)
         lp.put(kerbs, self._chosen[:, None], instance.kerb_use[line] * self._runs[:, None])
+        if instance.max_lines < len(self._lines):
+            lp.put(lp.rows(1, upper=instance.max_lines), self._chosen, 1)
+        served = np.flatnonzero(instance.least_calls)
+        least = instance.least_calls[served]
+        calls = np.minimum(instance.kerb_use[line][:, served] * self._runs[:, None], least)
+        lp.put(lp.rows(len(served), lower=least), self._chosen[:, None], calls)
 
     def _add_riders(self) -> None:
         """Flow balance (IX): by destination between pairs of stations, then each pair's over its hops."""

@@ -31,7 +31,9 @@ class Openings:
         journey_min = cheapest_journeys(instance, flow.service, running, flow.prices).journey_min
         packets = runs * instance.packets_per_run[lines]
         saving = self._time_saved(journey_min) - instance.line_cost(lines, runs, packets)
-        saving -= packets * flow.prices.packet + runs * (instance.kerb_use[lines] @ flow.prices.kerb)
+        use, kerb = instance.kerb_use[lines], flow.prices.kerb
+        saving -= packets * flow.prices.packet + runs * (use @ np.maximum(kerb, 0))
+        saving -= np.minimum(runs[..., None] * use, instance.least_calls) @ np.minimum(kerb, 0)
         rows, best = np.arange(len(runs)), saving.argmax(axis=1)
         order = np.argsort(-saving[rows, best], kind="stable")
         order = order[~np.isin(self._lines[order], flow.service.lines)]

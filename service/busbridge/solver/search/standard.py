@@ -1,4 +1,4 @@
-"""The best plan on standard lines alone, which every answer must match or beat."""
+"""The best plan on standard and required lines alone, which every answer must match or beat."""
 
 from collections.abc import Iterator
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from busbridge.solver.encoded.arrays import Floats, Ints
 from busbridge.solver.encoded.instance import Instance
+from busbridge.solver.encoded.limits import admitted, least_service, trimmed
 from busbridge.solver.riders.flow import Design
 from busbridge.solver.riders.prices import cheapest_journeys
 from busbridge.solver.riders.routing import Router
-from busbridge.solver.search.frequencies import sketch, trimmed
+from busbridge.solver.search.frequencies import sketch
 from busbridge.solver.search.line_sets import Search
 
 PATIENCE_PER_LINE = 2
@@ -19,15 +20,17 @@ HASTY_ROUNDS = 2
 
 def standard_start(instance: Instance) -> tuple[Ints, Floats]:
     """The standard lines, each running nearly as often as the limits let them all."""
-    lines = np.flatnonzero(instance.standard & (instance.max_runs > 0))
+    lines = admitted(instance, instance.standard * instance.packets_per_run, np.zeros(0, int))
+    if lines is None:
+        lines = np.flatnonzero((instance.standard | instance.required) & (instance.max_runs > 0))
     return lines, np.maximum(FIRST_SHARE * trimmed(instance, lines, instance.max_runs[lines]), 1)
 
 
-def standard_designs(router: Router, enough_at: float, deadline: float) -> Iterator[Design]:
+def standard_designs(router: Router, enough_at: float, deadline: float, hasty: bool) -> Iterator[Design]:
     """Ever better designs; the end may come as SpentError.
 
     A lone standard line gets its best frequency, and several get good ones, whatever the time. Other mixes
-    are tried until `enough_at`. Only a large problem heeds the deadline, once it has a design with buses.
+    are tried until `enough_at`. Only in haste is the deadline heeded, once there is a design with buses.
     """
     instance = router.instance
     lines, runs = standard_start(instance)
@@ -35,16 +38,19 @@ def standard_designs(router: Router, enough_at: float, deadline: float) -> Itera
     yield best
     if not len(lines):
         return
-    if instance.large:
+    if hasty:
         for design in _hasty(router, lines, runs):
             router.allowance.deadline = deadline
             if design.cost <= best.cost:
                 yield (best := design)
         runs = best.flow.runs if len(best.lines) == len(lines) else runs
         router.allowance.deadline = enough_at
-    search = Search(router, instance.standard, best, seed=0)
+    allowed = instance.standard | instance.required
+    search = Search(router, allowed, best, seed=0)
     yield from search.start_from(lines, runs)
-    if len(lines) == 1:
+    if not len(search.best.lines) and (least := least_service(instance, allowed)).any():
+        yield from search.consider(np.arange(instance.lines), least)
+    if np.count_nonzero(allowed & (instance.max_runs > 0)) == 1:
         yield from _scan(router, lines, search.best)
     else:
         yield from search.polish()
@@ -66,6 +72,8 @@ def _scan(router: Router, line: Ints, best: Design) -> Iterator[Design]:
     instance, least_min = router.instance, 0.0
     flows = [best.flow] if len(best.lines) else []
     for runs in np.arange(instance.max_runs[line[0]], 0, -1)[:, None]:
+        if not instance.allows(line, runs):
+            return
         worth_min = best.cost * (1 - 1e-7) - instance.bus_cost(line, runs)
         for flow in flows:
             if least_min < worth_min:

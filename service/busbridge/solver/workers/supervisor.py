@@ -1,6 +1,7 @@
 """The workers of one solve."""
 
 import queue
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,7 +14,9 @@ from busbridge.solver.workers.tasks import Brief, Finding
 from busbridge.solver.workers.worker import Ended, Job
 
 POLL_S = 0.02
-STOP_LIMIT_S = 0.05
+STOP_WAIT_S = 0.015
+"""How long a solve waits for its workers to stop."""
+STOP_LIMIT_S = 0.5
 """A worker that takes longer than this to stop is killed."""
 _NUMBERS = count(1)
 
@@ -75,16 +78,28 @@ class Supervisor:
 
     def dismiss(self) -> list[Finding]:
         """Stops every job, and returns what they found at the last moment."""
-        findings, limit = [], time.monotonic() + STOP_LIMIT_S
         for number, (worker, _) in list(self._busy.items()):
             worker.send(None)
             if worker.starting:
                 del self._busy[number]
                 POOL.give_back(worker)
+        findings = self._await_ends(STOP_WAIT_S)
+        if self._busy:
+            late = Supervisor(prove=False)
+            late._busy, late._replies, self._busy = self._busy, self._replies, {}
+            self._replies = queue.SimpleQueue()
+            threading.Thread(target=late._reap, name="solver-reaper", daemon=True).start()
+        return findings
+
+    def _reap(self) -> None:
+        self._await_ends(STOP_LIMIT_S)
+        for worker, _ in self._busy.values():
+            worker.kill()
+
+    def _await_ends(self, most_s: float) -> list[Finding]:
+        findings, limit = [], time.monotonic() + most_s
         while self._busy and (wait_s := limit - time.monotonic()) > 0:
             findings += [reply for _, reply in self._receive(wait_s) if not isinstance(reply, Ended)]
-        while self._busy:
-            self._busy.popitem()[1][0].kill()
         return findings
 
     def _receive(self, wait_s: float) -> Iterator[tuple[Job, Finding | Ended]]:

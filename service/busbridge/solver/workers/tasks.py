@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -49,6 +50,12 @@ class Brief:
     work: float
     known: Design | None = None
     """The better of the standard plan and the start, if they have been priced already."""
+    punctual: bool = False
+    """Whether the deadline comes before the standard plan and the start."""
+
+    @property
+    def hasty(self) -> bool:
+        return self.punctual or self.instance.large
 
 
 class Task:
@@ -71,7 +78,7 @@ class Task:
     def scout(self) -> Iterator[Finding]:
         """A brief search from the lines that a rough relaxation favours, which sees past local optima."""
         instance, search = self._instance, self._search
-        if not instance.demand.any():
+        if not (instance.demand.any() and instance.options().any(axis=1).all()):
             return
         ascent = Ascent(
             instance, self._allowance, sketch(self._router, *standard_start(instance), None, rounds=2).flow
@@ -104,12 +111,12 @@ class Task:
             yield from search.improve(patience=2, gauge=self._allowance.gauge(FIRST_SEARCH_SHARE))
         flow = self._router.adjust(search.best.lines, search.best.flow.runs, search.best.flow)
         tree = Tree(instance, Ascent(instance, self._allowance, flow), reported)
-        for finding in self._branch(tree):
+        for finding in chain([tree.bound], self._branch(tree)):
             if isinstance(finding, Design):
                 yield finding
             elif finding > reported * (1 + BOUND_STEP) or finding >= self._cutoff:
                 reported = finding
-                yield finding
+                yield min(finding, search.best.cost)
 
     @property
     def _cutoff(self) -> float:
