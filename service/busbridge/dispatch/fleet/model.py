@@ -40,6 +40,8 @@ class Fleet:
     """Stand-ins, taken in order when more buses are available than are listed."""
     size: int
     """How many may be on the road at once, unless a dispatcher says otherwise."""
+    notes: Sequence[str] = ()
+    """Rows of the fleet file that were left out, and cells that could not be read."""
 
     def buses(self, size: int, in_use: Collection[str] = ()) -> list[Bus]:
         """The buses from which `size` may be chosen. One that is out remains among them."""
@@ -47,6 +49,7 @@ class Fleet:
         return [*self.listed, *(bus for n, bus in enumerate(self.unlisted) if n < extra or bus.id in in_use)]
 
     def warnings(self, stations: Collection[Place]) -> Iterator[str]:
+        yield from self.notes
         if 0 < len(self.listed) < self.size:
             yield f"{self.size} buses are available but the fleet file lists {len(self.listed)}."
         for depot in dict.fromkeys(bus.depot for bus in self.buses(self.size) if bus.depot):
