@@ -86,11 +86,13 @@ def test_a_timetable_saved_another_way_is_the_same(tmp_path, way):
     ("options", "message"),
     [
         ({"name": "{}.xlsx"}, "holds no GTFS tables"),
-        ({"name": "{}.xlsx", "extra": {"rail/google_transit.zip": b""}}, "try rail/google_transit.zip"),
-        ({"name": "a/{}.txt", "extra": {f"b/{t}.txt": b"" for t in TABLES}}, r"several timetables \(a, b\)"),
+        ({"name": "{}.xlsx", "extra": {"rail/google_transit.zip": b""}}, "damaged .rail/google_transit.zip"),
+        (
+            {"name": "a/{}.txt", "extra": {f"b/{t}.txt": saved(TABLES[t]) for t in TABLES}},
+            r"rail routes \(a, b\)",
+        ),
         ({"extra": {"stops.txt": b"stop_id,stop_name,stop_lon\n"}}, "stops.txt: no column named stop_lat"),
         ({"extra": {"routes.txt": b""}}, "routes.txt: lists no route"),
-        ({"extra": {"routes.txt": b'route_id,route_type,x\nQ,1,"open\nR,1,\n'}}, "quote .* is never closed"),
         (
             {"extra": {"agency.txt": "agency_timezone,agency_name\nUTC,Метро".encode("cp1251")}},
             "save it as UTF-8",
@@ -100,6 +102,24 @@ def test_a_timetable_saved_another_way_is_the_same(tmp_path, way):
 def test_what_cannot_be_read_is_named(tmp_path, options, message):
     with pytest.raises(InputError, match=message):
         load_network(zipped(tmp_path / "gtfs.zip", **options), UNCACHED)
+
+
+def bundle(tmp_path, **route_types):
+    with zipfile.ZipFile(tmp_path / "all.zip", "w", zipfile.ZIP_DEFLATED) as outer:
+        for name, route_type in route_types.items():
+            routes = saved([TABLES["routes"][0], [*TABLES["routes"][1][:-1], route_type]])
+            outer.write(zipped(tmp_path / "one.zip", extra={"routes.txt": routes}), f"{name}/gtfs.zip")
+    return tmp_path / "all.zip"
+
+
+@pytest.mark.parametrize("inner", [{"rail": 1}, {"bus": 3, "rail": 1, "ferry": 4}])
+def test_of_the_zips_in_a_zip_the_one_with_rail_routes_is_read(tmp_path, inner):
+    assert understood(bundle(tmp_path, **inner)) == understood(zipped(tmp_path / "plain.zip"))
+
+
+def test_several_rail_timetables_in_a_zip_are_listed(tmp_path):
+    with pytest.raises(InputError, match=r"with rail routes \(metro/gtfs.zip, tram/gtfs.zip\)"):
+        load_network(bundle(tmp_path, bus=3, metro=1, tram=0), UNCACHED)
 
 
 @pytest.mark.parametrize(

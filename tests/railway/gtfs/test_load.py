@@ -131,11 +131,7 @@ def test_walks_between_stations(tmp_path):
 @pytest.mark.parametrize(
     ("table", "column", "value", "message"),
     [
-        ("stop_times", 2, "soon", r"stop_times.txt: line 2: time 'soon' is not HH:MM:SS"),
-        ("stop_times", 2, "0.25", r"time '0.25' is not HH:MM:SS"),
-        ("stop_times", 3, "7", r"'7' is not in stops.txt, which has '007'.*leading zeros"),
-        ("stops", 2, "140", r"stops.txt: stop 007: stop_lat '140' is not between"),
-        ("stops", 2, "nan", r"stop_lat 'nan' is not between"),
+        ("stops", 2, "140", r"stops.txt: stop 007: '140', .* is no latitude and longitude"),
         ("routes", 4, "metro", r"route_type 'metro' is not a number"),
         ("calendar", 8, "01/02/2024", r"start_date '01/02/2024' is not a date written YYYYMMDD"),
         ("agency", 3, "Mars/Olympus", r"agency_timezone 'Mars/Olympus' is not a time zone"),
@@ -143,15 +139,15 @@ def test_walks_between_stations(tmp_path):
         ("trips", 2, "unheard-of", r"has no row for any rail trip_id"),
     ],
 )
-def test_a_bad_cell_is_named(tmp_path, table, column, value, message):
+def test_a_bad_cell_that_leaves_nothing_to_go_by_is_named(tmp_path, table, column, value, message):
     tables = one_train("007 B")
     tables[table][1][column] = value
     with pytest.raises(InputError, match=message):
         load(tmp_path, tables)
 
 
-def test_a_trip_needs_times_at_its_ends(tmp_path):
-    with pytest.raises(InputError, match="no time at its first or last stop"):
+def test_a_timetable_needs_times(tmp_path):
+    with pytest.raises(InputError, match="only trips with fewer than two timed calls"):
         load(tmp_path, with_times(one_train("A B"), "08:00:00", ""))
 
 
@@ -160,6 +156,12 @@ def test_a_trip_needs_times_at_its_ends(tmp_path):
     [
         ("bart/gtfs.zip", 48),
         ("bart/gtfs_2018.zip", 48),
+        ("cities/caltrain/gtfs.zip", 31),
+        ("cities/mexico-city/gtfs.zip", 220),
+        ("cities/portland/gtfs.zip", 70),
+        ("cities/seattle/gtfs.zip", 44),
+        ("cities/singapore/gtfs.zip", 181),
+        ("cities/washington/gtfs_2025-10.zip", 98),
         ("madrid-metro/gtfs.zip", 230),
         ("mbta/gtfs.zip", 118),
         ("mta/gtfs.zip", 496),
@@ -171,4 +173,6 @@ def test_a_trip_needs_times_at_its_ends(tmp_path):
     ],
 )
 def test_real_timetables_load(name, stations):
-    assert len(load_network(shared(f"data/{name}")).stations) == stations
+    network = load_network(shared(f"data/{name}"))
+    assert len(network.stations) == stations
+    assert bool(network.notes) == ("testagency" in name)  # Its stations are hundreds of kilometres apart.

@@ -21,6 +21,7 @@ def check_timetable(network: Network) -> Iterator[Check]:
     counts = f"{len(network.routes)} rail routes, {len(network.stations)} stations"
     trains = sum(pattern.trips for pattern in network.patterns)
     yield Check(topic="timetable", level="ok", message=f"{network.agency_name}: {counts}, {trains:,} trains")
+    yield from (Check(topic="timetable", level="warning", message=note.text) for note in network.notes)
     running = {route.name for route in network.routes.values()}
     if idle := sorted({route.name for route in network.idle_routes.values()} - running):
         message = f"no trips on {listed(idle)}, so outages there cannot be planned"

@@ -15,7 +15,7 @@ import platformdirs
 from pydantic import BaseModel
 
 from busbridge.railway.network.calendar import ServiceDays
-from busbridge.railway.network.model import Network, Pattern, Route, Station
+from busbridge.railway.network.model import Network, Note, Pattern, Route, Station
 from busbridge.railway.network.schedule import Trains
 from busbridge.settings.timetable import TimetableSettings
 
@@ -41,9 +41,12 @@ class _Stored(BaseModel):
     patterns: tuple[Pattern, ...]
     replaced_patterns: tuple[Pattern, ...]
     services: tuple[ServiceDays, ...]
+    notes: tuple[Note, ...] = ()
+    repeating: frozenset[int] = frozenset()
+    """The numbers of the patterns whose trains have repeats."""
 
 
-_AS_THEY_ARE = _Stored.model_fields.keys() - {"version", "walks"}
+_AS_THEY_ARE = _Stored.model_fields.keys() - {"version", "walks", "repeating"}
 
 
 def cache_file(digest: str, settings: TimetableSettings) -> Path:
@@ -60,7 +63,7 @@ def read_cache(file: Path) -> Network | None:
         network = Network(
             **{name: getattr(stored, name) for name in _AS_THEY_ARE},
             transfer_min={(a, b): minutes for a, b, minutes in stored.walks},
-            trains=_trains(stored.patterns, numbers),
+            trains=_trains(stored.patterns, numbers, stored.repeating),
         )
     except Exception:  # However the file is damaged, the answer is to load the timetable again.
         return None
@@ -73,6 +76,7 @@ def write_cache(file: Path, network: Network) -> None:
     stored = _Stored(
         **{name: getattr(network, name) for name in _AS_THEY_ARE},
         walks=[(a, b, minutes) for (a, b), minutes in network.transfer_min.items()],
+        repeating=frozenset(n for n, trains in enumerate(network.trains) if trains.repeats),
     )
     tables = (np.column_stack([trains.services, trains.times_s]) for trains in network.trains)
     with suppress(OSError):
@@ -86,14 +90,16 @@ def write_cache(file: Path, network: Network) -> None:
             old.unlink()
 
 
-def _trains(patterns: tuple[Pattern, ...], numbers: np.ndarray) -> tuple[Trains, ...]:
+def _trains(
+    patterns: tuple[Pattern, ...], numbers: np.ndarray, repeating: frozenset[int]
+) -> tuple[Trains, ...]:
     """Each train is a row of its service and then its times."""
     ends = np.cumsum([pattern.trips * (1 + len(pattern.stations)) for pattern in patterns], dtype=np.int64)
     tables = (
         part.reshape(pattern.trips, 1 + len(pattern.stations))
         for pattern, part in zip(patterns, np.split(numbers, ends), strict=False)
     )
-    return tuple(Trains(table[:, 1:], table[:, 0]) for table in tables)
+    return tuple(Trains(table[:, 1:], table[:, 0], n in repeating) for n, table in enumerate(tables))
 
 
 @cache

@@ -1,5 +1,6 @@
 """Numbers, times and dates from cells. Each raises a ValueError that names the column and the value."""
 
+import math
 import re
 from datetime import date
 from functools import lru_cache
@@ -31,11 +32,13 @@ def flag(cell: str, column: str) -> bool:
     return _FLAGS[cell.lower()] if cell.lower() in _FLAGS else bool(whole(cell, column))
 
 
-def degrees(cell: str, column: str, limit: int) -> float:
-    value = number(cell, column)
-    if not abs(value) <= limit:
-        raise ValueError(f"{column} {cell[:40]!r} is not between -{limit} and {limit}")
-    return value
+def degrees(cell: str) -> float:
+    """NaN where there is no number, so that the place can be worked out from its neighbours."""
+    try:
+        value = number(cell, "")
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
 
 
 @lru_cache(maxsize=1 << 17)

@@ -1,17 +1,22 @@
 """A GTFS zip or folder in, a rail network out."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from busbridge.railway.gtfs.archive import Archive, open_archive
+from busbridge.errors import InputError
+from busbridge.railway.gtfs.archive import Archive, open_archives
 from busbridge.railway.gtfs.cache import cache_file, read_cache, write_cache
 from busbridge.railway.gtfs.calendars import read_services
-from busbridge.railway.gtfs.patterns import group_patterns
+from busbridge.railway.gtfs.patterns import Grouped, group_patterns
+from busbridge.railway.gtfs.positions import find_strays, stray_notes
+from busbridge.railway.gtfs.repeats import without_repeats
 from busbridge.railway.gtfs.routes import rail_lookalikes, read_agencies, read_routes, with_lines
-from busbridge.railway.gtfs.stops import fold_stations, read_stops, read_walks
-from busbridge.railway.gtfs.trips import Trip, add_calls, add_frequencies, read_trips
-from busbridge.railway.network.model import Network
+from busbridge.railway.gtfs.stops import Stop, fold_stations, read_stops, read_walks, used_twice
+from busbridge.railway.gtfs.trips import Trip, add_calls, add_frequencies, note_lost, note_trips, read_trips
+from busbridge.railway.network.geometry import Point, is_placed
+from busbridge.railway.network.model import Network, Route, Station
 from busbridge.railway.network.modes import is_rail
 from busbridge.settings.timetable import TimetableSettings
 
@@ -19,7 +24,9 @@ _DEFAULTS = TimetableSettings()
 
 
 def load_network(path: Path, settings: TimetableSettings = _DEFAULTS) -> Network:
-    with open_archive(path, settings.max_unzipped_mb) as archive:
+    with open_archives(path, settings.max_unzipped_mb) as archives:
+        archive = archives[0] if len(archives) == 1 else _with_rail(archives, settings)
+        archive.require_tables()
         if not settings.cache:
             return _build(archive, settings)
         digest = archive.digest()
@@ -32,17 +39,42 @@ def load_network(path: Path, settings: TimetableSettings = _DEFAULTS) -> Network
         return network
 
 
+def _with_rail(archives: Sequence[Archive], settings: TimetableSettings) -> Archive:
+    """Agencies publish their bus and rail timetables in one file."""
+    rail = [
+        a for a in archives if _rail_ids(read_routes(replace(a, notes=[]), settings.rail_routes), settings)
+    ]
+    if len(rail) == 1:
+        return rail[0]
+    names = ", ".join(archive.name for archive in rail or archives)
+    kind = "with rail routes" if rail else "without rail routes"
+    raise InputError(archives[0].path, f"holds several timetables {kind} ({names}); give one of them")
+
+
+def _rail_ids(routes: Mapping[str, Route], settings: TimetableSettings) -> set[str]:
+    return {id_ for id_, route in routes.items() if is_rail(route.route_type) or id_ in settings.rail_routes}
+
+
 def _build(archive: Archive, settings: TimetableSettings) -> Network:
-    agencies, listed, stops = read_agencies(archive), read_routes(archive), read_stops(archive)
-    rail_ids = {
-        id_ for id_, route in listed.items() if is_rail(route.route_type) or id_ in settings.rail_routes
-    }
-    trips = _rail_trips(archive, rail_ids, rail_lookalikes(listed, rail_ids), list(stops))
+    agencies, listed = read_agencies(archive), read_routes(archive, settings.rail_routes)
+    stops, twice = read_stops(archive)
+    rail_ids = _rail_ids(listed, settings)
+    if not rail_ids and "routes" in archive.faults:
+        raise archive.faults["routes"]
+    trips = _rail_trips(archive, listed, rail_ids, list(stops))
     platforms = _platforms(trips.values(), list(stops))
-    services = read_services(archive, {trip.service_id for trip in trips.values()})
-    stations, station_of = fold_stations(stops, platforms, settings.same_station_m, archive.source("stops"))
-    station_at = {n: stations[station_of[stop_id]] for n, stop_id in enumerate(stops) if stop_id in platforms}
-    grouped = group_patterns(trips, station_at, list(services), archive.source("stop_times"))
+    services, undated = read_services(archive, {trip.service_id for trip in trips.values()})
+    stations, station_of, found = _placed(
+        archive, trips, stops, platforms, list(services), listed, settings.same_station_m
+    )
+    dateless = [id_ for id_, trip in trips.items() if trip.service_id in undated]
+    note_lost(archive, trips, dateless, "with no known dates", "calendar")
+    note_lost(archive, trips, found.untimed, "with fewer than two timed calls", "stop_times")
+    note_trips(
+        archive, trips, found.retimed, "with a time out of order or none at an end", "timed by distance"
+    )
+    grouped, repeated = without_repeats(found.patterns, list(services.values()), listed)
+    walks = read_walks(archive, stations, station_of)
     routes = with_lines(listed, [pattern for pattern, _ in grouped])
     operators = Counter(route.agency_id for route in routes.values())
     agency = agencies[max(sorted(agencies), key=operators.__getitem__)]
@@ -57,26 +89,62 @@ def _build(archive: Archive, settings: TimetableSettings) -> Network:
         replaced_patterns=tuple(pattern for pattern, _ in grouped if pattern.route_id not in rail_ids),
         station_of=station_of,
         platforms=platforms,
-        transfer_min=read_walks(archive, stations, station_of),
+        transfer_min=walks,
         agency_ids=frozenset(agencies),
         idle_routes={id_: listed[id_] for id_ in sorted(rail_ids - routes.keys())},
         other_route_ids=frozenset(listed.keys() - rail_ids - routes.keys()),
         other_stop_ids=frozenset(stops.keys() - station_of.keys()),
         services=tuple(services.values()),
+        notes=(*archive.notes, *repeated, *used_twice(twice & station_of.keys())),
     )
 
 
 def _rail_trips(
-    archive: Archive, rail_ids: set[str], lookalikes: set[str], stop_ids: list[str]
+    archive: Archive, routes: Mapping[str, Route], rail_ids: set[str], stop_ids: list[str]
 ) -> dict[str, Trip]:
     """With the trips of those lookalike routes that call where trains do."""
-    trips = read_trips(archive, rail_ids | lookalikes)
+    trips = read_trips(archive, rail_ids | rail_lookalikes(routes, rail_ids), routes)
     add_calls(archive, trips, stop_ids)
     rail_stops = {stop for trip in trips.values() if trip.route_id in rail_ids for stop in trip.stops}
     kept = rail_ids | {trip.route_id for trip in trips.values() if not rail_stops.isdisjoint(trip.stops)}
     trips = {id_: trip for id_, trip in trips.items() if trip.route_id in kept}
-    add_frequencies(archive, trips)
-    return trips
+    unread = add_frequencies(archive, trips)
+    note_lost(archive, trips, unread, "with no readable frequency", "frequencies")
+    return {id_: trip for id_, trip in trips.items() if id_ not in unread}
+
+
+def _placed(
+    archive: Archive,
+    trips: Mapping[str, Trip],
+    stops: Mapping[str, Stop],
+    called_at: Collection[str],
+    service_ids: Sequence[str],
+    routes: Mapping[str, Route],
+    same_station_m: float,
+) -> tuple[dict[str, Station], dict[str, str], Grouped]:
+    """Stations and patterns. Both depend on positions, so they are made again once those are repaired."""
+
+    def fold(stops: Mapping[str, Stop]) -> tuple[dict[str, Station], dict[str, str], Grouped]:
+        stations, station_of = fold_stations(stops, called_at, same_station_m)
+        station_at = {n: stations[station_of[id_]] for n, id_ in enumerate(stops) if id_ in called_at}
+        return stations, station_of, group_patterns(trips, station_at, service_ids)
+
+    stations, station_of, found = fold(stops)
+    platforms: dict[str, list[Point]] = defaultdict(list)
+    for id_ in called_at:
+        platforms[station_of[id_]].append(stops[id_].place)
+    patterns = [pattern for pattern, _ in found.patterns]
+    strays = find_strays(stations, patterns, routes, platforms)
+    archive.notes.extend(stray_notes(strays, patterns))
+    if moved := {stray.station.id: stray.place for stray in strays if stray.place}:
+        places = {id_: moved[station] for id_, station in station_of.items() if station in moved}
+        repaired = {id_: stops[id_]._replace(lat=str(p.lat), lon=str(p.lon)) for id_, p in places.items()}
+        stations, station_of, found = fold({**stops, **repaired})
+    for id_ in (s.id for s in stations.values() if not is_placed(s) and (s.lat, s.lon) != (0, 0)):
+        written = f"{stops[id_].lat[:40]!r}, {stops[id_].lon[:40]!r}"
+        cause = f"stop {id_}: {written} is no latitude and longitude, and its neighbours do not place it"
+        raise InputError(archive.source("stops"), cause)
+    return stations, station_of, found
 
 
 def _platforms(trips: Iterable[Trip], stop_ids: list[str]) -> dict[str, frozenset[tuple[str, int | None]]]:

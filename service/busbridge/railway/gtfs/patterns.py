@@ -2,36 +2,53 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from busbridge.errors import InputError
 from busbridge.railway.gtfs.cells import NO_TIME
 from busbridge.railway.gtfs.trips import CALL_WIDTH, Trip
-from busbridge.railway.network.geometry import distance_km
+from busbridge.railway.network.geometry import distance_km, is_placed
 from busbridge.railway.network.model import Pattern, Station
 from busbridge.railway.network.schedule import DAY_S, Trains
 
 _Key = tuple[str, int | None, tuple[str, ...]]
 
 
+@dataclass
+class Grouped:
+    patterns: list[tuple[Pattern, Trains]] = field(default_factory=list)
+    untimed: list[str] = field(default_factory=list)
+    """Trips with fewer than two timed calls, which are left out."""
+    retimed: list[str] = field(default_factory=list)
+    """Trips with a time out of order, or none at an end."""
+
+
 def group_patterns(
-    trips: Mapping[str, Trip], station_at: Mapping[int, Station], service_ids: Sequence[str], source: str
-) -> list[tuple[Pattern, Trains]]:
+    trips: Mapping[str, Trip], station_at: Mapping[int, Station], service_ids: Sequence[str]
+) -> Grouped:
     """`station_at` gives the station of a stop index. The order does not depend on that of the rows."""
     service_index = {service_id: n for n, service_id in enumerate(service_ids)}
     groups: dict[_Key, list[tuple[int, NDArray[np.int32]]]] = defaultdict(list)
+    found = Grouped()
     for trip_id, trip in sorted(trips.items()):
         stations, times_s = _calls(trip, station_at)
-        if len(stations) < 2:
+        if len(times_s) - times_s.count(NO_TIME) < 2:
+            found.untimed.append(trip_id)
             continue
-        if NO_TIME in (times_s[0], times_s[-1]):
-            raise InputError(source, f"trip {trip_id} has no time at its first or last stop")
+        if times_s[0] == NO_TIME or times_s != sorted(times_s):
+            known = _in_order(times_s)
+            if NO_TIME in (times_s[0], times_s[-1]) or len(known) + times_s.count(NO_TIME) < len(times_s):
+                found.retimed.append(trip_id)
+            times_s = _filled_in(stations, known)
         key = (trip.route_id, trip.direction_id, tuple(station.id for station in stations))
-        groups[key].append((service_index[trip.service_id], _copies(trip, _complete(stations, times_s))))
-    return [_pattern(key, groups[key]) for key in sorted(groups, key=lambda k: (k[0], str(k[1]), k[2]))]
+        groups[key].append((service_index[trip.service_id], _copies(trip, np.array(times_s, dtype=np.int32))))
+    found.patterns = [
+        _pattern(key, groups[key]) for key in sorted(groups, key=lambda k: (k[0], str(k[1]), k[2]))
+    ]
+    return found
 
 
 def _calls(trip: Trip, station_at: Mapping[int, Station]) -> tuple[list[Station], list[int]]:
@@ -52,17 +69,34 @@ def _calls(trip: Trip, station_at: Mapping[int, Station]) -> tuple[list[Station]
     return stations, times_s
 
 
-def _complete(stations: list[Station], times_s: list[int]) -> NDArray[np.int32]:
-    """Times that never run backwards, with those between timepoints filled in by distance."""
-    if times_s == sorted(times_s):
-        return np.array(times_s, dtype=np.int32)
-    known = [n for n, time_s in enumerate(times_s) if time_s != NO_TIME]
-    known_s = [times_s[0]]
-    for n in known[1:]:
-        wrapped_at_midnight = times_s[n] < known_s[-1] - DAY_S / 2
-        known_s.append(max(known_s[-1], times_s[n] + DAY_S * wrapped_at_midnight))
-    along_km = [0, *accumulate(max(distance_km(a, b), 0.001) for a, b in pairwise(stations))]
-    return np.interp(along_km, [along_km[n] for n in known], known_s).round().astype(np.int32)
+def _in_order(times_s: list[int]) -> dict[int, int]:
+    """By call, two or more times that never run backwards: past midnight, and less those that are slips."""
+    timed = [(n, time_s) for n, time_s in enumerate(times_s) if time_s != NO_TIME]
+    kept = timed[:1]
+    for (n, time_s), (_, next_s) in pairwise(timed[1:]):
+        if kept[-1][1] <= time_s <= next_s or kept[-1][1] > next_s:
+            kept.append((n, time_s))
+    kept.append(timed[-1])
+    if len(kept) > 2 and 0 < kept[0][1] - kept[2][1] < DAY_S / 2 and kept[1][1] <= kept[2][1]:
+        del kept[0]
+    known = dict(kept[:1])
+    last_s = kept[0][1]
+    for n, time_s in kept[1:]:
+        unwrapped_s = time_s + DAY_S * (time_s < last_s - DAY_S / 2)
+        if unwrapped_s >= last_s:
+            known[n] = last_s = unwrapped_s
+    return known if len(known) > 1 else known | {kept[-1][0]: last_s}
+
+
+def _filled_in(stations: list[Station], known: dict[int, int]) -> list[int]:
+    """The other calls are timed by distance: beyond the known ones, at the trip's mean speed."""
+    hops_km = (distance_km(a, b) if is_placed(a) and is_placed(b) else 1 for a, b in pairwise(stations))
+    along_km = np.array([0, *accumulate(max(km, 0.001) for km in hops_km)])
+    known_km, known_s = along_km[list(known)], list(known.values())
+    beyond_km = along_km - along_km.clip(known_km[0], known_km[-1])
+    pace = (known_s[-1] - known_s[0]) / (known_km[-1] - known_km[0])
+    times_s = np.interp(along_km, known_km, known_s) + (beyond_km * pace).clip(-DAY_S, DAY_S)
+    return [round(time_s) for time_s in times_s.clip(0).tolist()]
 
 
 def _copies(trip: Trip, times_s: NDArray[np.int32]) -> NDArray[np.int32]:

@@ -11,6 +11,9 @@ from busbridge.railway.gtfs import cells
 from busbridge.railway.gtfs.archive import Archive
 from busbridge.railway.gtfs.table import read_table
 from busbridge.railway.network.model import Pattern, Route
+from busbridge.railway.network.modes import is_rail
+
+_METRO = 1
 
 
 @dataclass(frozen=True)
@@ -22,30 +25,50 @@ class Agency:
 
 def read_agencies(archive: Archive) -> dict[str, Agency]:
     optional = ["agency_id", "agency_name", "agency_url"]
+    listed: dict[str, tuple[str, str, ZoneInfo | None]] = {}
     with read_table(archive, "agency", ["agency_timezone"], optional) as rows:
-        agencies = {id_: Agency(name, url, _timezone(zone)) for zone, id_, name, url in rows}
-    if not agencies:
-        raise InputError(archive.source("agency"), "lists no agency")
-    return agencies
+        for zone_name, id_, name, url in rows:
+            if not (zone := _timezone(zone_name)):
+                reason = f"agency_timezone {zone_name[:40]!r} is not a time zone such as Europe/Madrid"
+                rows.fault(reason, "given the other agencies' time zone")
+            if zone or (name and id_ not in listed):
+                listed[id_] = (name, url, zone)
+    # The specification has all the agencies of a feed keep one time.
+    shared = next((zone for _, _, zone in listed.values() if zone), None)
+    if shared is None:
+        raise rows.faults.first or InputError(archive.source("agency"), "lists no agency")
+    return {id_: Agency(name, url, zone or shared) for id_, (name, url, zone) in listed.items()}
 
 
-def read_routes(archive: Archive) -> dict[str, Route]:
-    routes = {}
+def read_routes(archive: Archive, rail_routes: Collection[str]) -> dict[str, Route]:
+    """`rail_routes` are rail whatever their type, so theirs need not be readable."""
+    routes: dict[str, Route] = {}
     optional = ["route_short_name", "route_long_name", "agency_id", "route_color"]
     with read_table(archive, "routes", ["route_id", "route_type"], optional) as rows:
         for id_, kind, short_name, long_name, agency_id, color in rows:
+            try:
+                route_type = cells.whole(kind, "route_type")
+            except ValueError as error:
+                if id_ not in rail_routes:
+                    rows.fault(f"route {id_[:40]!r}: {error}")
+                    continue
+                route_type = _METRO
             long_name = " ".join(long_name.split())
             hex_digits = re.fullmatch(r"#?([0-9A-Fa-f]{6})", color)
-            routes[id_] = Route(
+            route = Route(
                 id=id_,
                 name=short_name or long_name or id_,
                 long_name=long_name,
-                route_type=cells.whole(kind, "route_type"),
+                route_type=route_type,
                 agency_id=agency_id,
                 color=hex_digits[1] if hex_digits else None,
             )
+            first = routes.setdefault(id_, route)
+            if first != route and (is_rail(first.route_type) or is_rail(route_type)):
+                rows.fault(f"route_id {id_[:40]!r} is used twice", route_id=id_, harmless=True)
+                routes[id_] = first if is_rail(first.route_type) else route
     if not routes:
-        raise InputError(archive.source("routes"), "lists no route")
+        raise rows.faults.first or InputError(archive.source("routes"), "lists no route")
     return dict(sorted(routes.items()))
 
 
@@ -70,11 +93,11 @@ def with_lines(routes: Mapping[str, Route], patterns: Sequence[Pattern]) -> dict
     return {id_: replace(route, line=line_of[id_]) for id_, route in routes.items() if id_ in line_of}
 
 
-def _timezone(name: str) -> ZoneInfo:
+def _timezone(name: str) -> ZoneInfo | None:
     try:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         for known in available_timezones():
             if known.lower() == name.lower().replace(" ", "_"):
                 return ZoneInfo(known)
-    raise ValueError(f"agency_timezone {name[:40]!r} is not a time zone such as Europe/Madrid")
+    return None

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from busbridge.errors import InputError
+from busbridge.files.faults import some
 from busbridge.railway.gtfs import cells
 from busbridge.railway.gtfs.archive import Archive
 from busbridge.railway.gtfs.table import read_table
-from busbridge.railway.network.geometry import distance_km
-from busbridge.railway.network.model import Station
+from busbridge.railway.network.geometry import Point, distance_km, is_placed
+from busbridge.railway.network.model import Note, Station
 
 _PLATFORM = re.compile(
     r"[\s,(-]+(?:(?:north|south|east|west|in|out)bound(?: platform)?|[nsew]b"
@@ -28,16 +28,33 @@ class Stop(NamedTuple):
     lon: str
     parent: str
 
+    @property
+    def place(self) -> Point:
+        return Point(cells.degrees(self.lat), cells.degrees(self.lon))
 
-def read_stops(archive: Archive) -> dict[str, Stop]:
-    """Coordinates stay text until a train calls: a bad one at a bus stop is no concern of ours."""
+
+def read_stops(archive: Archive) -> tuple[dict[str, Stop], set[str]]:
+    """Each id's first row, and the ids that have another, different one.
+
+    Coordinates stay text until a train calls: a bad one at a bus stop is no concern of ours.
+    """
+    stops: dict[str, Stop] = {}
+    twice = set()
     columns = ["stop_id", "stop_name", "stop_lat", "stop_lon"]
     with read_table(archive, "stops", columns, ["parent_station"]) as rows:
-        return {id_: Stop(*rest) for id_, *rest in rows if id_}
+        for id_, *rest in rows:
+            if id_ and stops.setdefault(id_, stop := Stop(*rest)) != stop:
+                twice.add(id_)
+    return stops, twice
+
+
+def used_twice(stop_ids: Collection[str]) -> list[Note]:
+    text = f"The timetable's stops.txt has different rows for {some(sorted(stop_ids))}: the first is used."
+    return [Note(text)] if stop_ids else []
 
 
 def fold_stations(
-    stops: Mapping[str, Stop], called_at: Collection[str], same_station_m: float, source: str
+    stops: Mapping[str, Stop], called_at: Collection[str], same_station_m: float
 ) -> tuple[dict[str, Station], dict[str, str]]:
     """The stations at which trains call, and the station of every stop in them."""
     top = {stop_id: _top(stops, stop_id) for stop_id in stops}
@@ -46,9 +63,9 @@ def fold_stations(
     namesakes: dict[str, list[Station]] = defaultdict(list)
     folded: dict[str, Station] = {}
     for id_ in sorted(platform, key=lambda id_: (id_ not in parents, len(id_), id_)):
-        station = _station(id_, stops[id_], stops[platform[id_]], source)
+        station = _station(id_, stops[id_], stops[platform[id_]])
         others = namesakes[station.name.casefold()]
-        near = (other for other in others if distance_km(station, other) * 1000 <= same_station_m)
+        near = (other for other in others if _within(station, other, same_station_m))
         folded[id_] = station if id_ in parents else next(near, station)
         if folded[id_] is station:
             others.append(station)
@@ -62,12 +79,16 @@ def read_walks(
     """Minutes between different stations. A transfer listed without a time takes the walk."""
     walks: dict[tuple[str, str], float] = {}
     columns = ["from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time"]
-    with read_table(archive, "transfers", columns[:2], columns[2:]) as rows:
+    # A table that has only transfers between trips needs no columns for stops.
+    with read_table(archive, "transfers", [], columns) as rows:
         for from_stop, to_stop, kind, time_s in rows:
             a, b = station_of.get(from_stop), station_of.get(to_stop)
-            if a and b and a != b and kind not in _NO_WALK:
-                walk_min = distance_km(stations[a], stations[b]) / _WALK_KM_PER_MIN
-                minutes = cells.whole(time_s, "min_transfer_time") / 60 if time_s else walk_min
+            if a and b and a != b and kind.removesuffix(".0") not in _NO_WALK:
+                minutes = distance_km(stations[a], stations[b]) / _WALK_KM_PER_MIN
+                try:
+                    minutes = cells.whole(time_s, "min_transfer_time") / 60 if time_s else minutes
+                except ValueError as error:
+                    rows.fault(error, "timed by distance", harmless=True)
                 walks[a, b] = min(minutes, walks.get((a, b), minutes))
     return dict(sorted(walks.items()))
 
@@ -80,11 +101,10 @@ def _top(stops: Mapping[str, Stop], stop_id: str) -> str:
     return stop_id
 
 
-def _station(id_: str, stop: Stop, platform: Stop, source: str) -> Station:
-    placed = stop if stop.lat or stop.lon else platform
-    try:
-        lat, lon = cells.degrees(placed.lat, "stop_lat", 90), cells.degrees(placed.lon, "stop_lon", 180)
-    except ValueError as error:
-        raise InputError(source, f"stop {id_}: {error}") from error
+def _station(id_: str, stop: Stop, platform: Stop) -> Station:
     name = " ".join((stop.name or platform.name).split())
-    return Station(id_, _PLATFORM.sub("", name) or id_, lat, lon)
+    return Station(id_, _PLATFORM.sub("", name) or id_, *(stop if stop.lat or stop.lon else platform).place)
+
+
+def _within(a: Station, b: Station, metres: float) -> bool:
+    return is_placed(a) and is_placed(b) and distance_km(a, b) * 1000 <= metres

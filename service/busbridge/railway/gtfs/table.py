@@ -8,11 +8,75 @@ from contextlib import contextmanager
 from itertools import islice
 
 from busbridge.errors import InputError
+from busbridge.files.faults import LEFT_OUT, Faults
 from busbridge.files.text import UNDECODABLE, WESTERN_BYTES, encoding_of
 from busbridge.railway.gtfs.archive import Archive
+from busbridge.railway.network.model import Note
 
 _DELIMITERS = ",;\t|"
 _LINES_ABOVE_HEADER = 20
+
+
+class Rows:
+    """Goes through a table once, and keeps the faults found in its rows."""
+
+    def __init__(
+        self, text: io.TextIOBase, source: str, columns: Sequence[str], only: Container[str] | None
+    ) -> None:
+        self._text, self._source, self._columns, self._only = text, source, columns, only
+        self._header: list[str] = []
+        self._delimiter = ","
+        self.faults = Faults(source)
+        self.routes: set[str] = set()
+        """Those that the faults concern, with `""` for a fault that may concern any."""
+        self.line = 0
+        self.count = 0
+
+    def find_header(self, required: Sequence[str]) -> None:
+        self.line, self._delimiter, self._header = _header(self._text, required, self._columns, self._source)
+
+    def fault(
+        self, reason: object, outcome: str = LEFT_OUT, route_id: str = "", *, harmless: bool = False
+    ) -> None:
+        """In the row last given."""
+        self.faults.add(self.line, reason, outcome, harmless=harmless)
+        self.routes.add(route_id)
+
+    def __iter__(self) -> Iterator[list[str]]:
+        if not self._header:
+            return
+        try:
+            yield from self._wanted(csv.reader(self._text, delimiter=self._delimiter, skipinitialspace=True))
+        except csv.Error:
+            # A quote that is never closed swallows the lines below, so from there each line stands alone.
+            self._text.seek(0)
+            yield from self._wanted(map(self._split, islice(self._text, self.line, None)))
+
+    def _wanted(self, rows: Iterator[list[str]]) -> Iterator[list[str]]:
+        header, columns, only = self._header, self._columns, self._only
+        places = [header.index(name) if name in header else -1 for name in columns]
+        key, width = places[0], len(header)
+        for row in rows:
+            if len(row) < width:
+                row += [""] * (width - len(row))
+            if "\n" in "".join(row):
+                self.line += _lines_within(row, width)
+            self.line += 1
+            first = row[key].strip()
+            if only is not None and first not in only:
+                continue
+            row.append("")
+            cells = [row[place].strip() for place in places]
+            is_note = row[0].startswith("#") and not any(row[1:])
+            if any(cells) and first != columns[0] and not is_note:
+                self.count += 1
+                yield cells
+
+    def _split(self, line: str) -> list[str]:
+        if line.count('"') % 2:
+            line = line.replace('"', "")
+            self.faults.add(self.line + 1, "a quote is never closed", "read without quotes")
+        return next(csv.reader([line.rstrip("\n")], delimiter=self._delimiter, skipinitialspace=True))
 
 
 @contextmanager
@@ -22,74 +86,55 @@ def read_table(
     required: Sequence[str],
     optional: Sequence[str] = (),
     only: Container[str] | None = None,
-) -> Iterator[Iterator[list[str]]]:
+) -> Iterator[Rows]:
     """Rows of the named columns, in that order; with `only`, those whose first column is in it.
 
-    A ValueError raised while a row is being used becomes an InputError that names the row's line.
+    Their faults become the archive's notes, or an InputError if they are many.
     An optional table that is absent or empty has no rows.
     """
     if table not in archive.tables:
-        yield iter(())
+        yield Rows(io.StringIO(), table, (), only)
         return
     source, member = archive.source(table), archive.tables[table]
     with member.open() as stream:
         encoding = encoding_of(stream.read(4))
     with io.TextIOWrapper(member.open(), encoding, WESTERN_BYTES) as text:
+        rows = Rows(text, source, [*required, *optional], only)
         try:
-            skipped, delimiter, header = _header(text, required, source)
-            reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
-            yield _rows(reader, header, [*required, *optional], only)
-        except InputError:
-            raise
+            rows.find_header(required)
+            yield rows
         except UnicodeError as error:
             raise InputError(source, UNDECODABLE) from error
-        except (ValueError, OverflowError, csv.Error) as error:
-            raise InputError(source, f"line {skipped + reader.line_num}: {error}") from error
+        except csv.Error as error:
+            raise InputError(source, f"line {rows.line + 1}: {error}") from error
+    rows.faults.refuse_if_many(rows.count)
+    routes = frozenset(() if "" in rows.routes else rows.routes)
+    archive.notes.extend(Note(note, routes) for note in rows.faults.notes(f"the timetable's {table}.txt"))
+    if rows.faults.first:
+        archive.faults[table] = rows.faults.first
 
 
-def _rows(
-    reader: Iterator[list[str]], header: list[str], columns: list[str], only: Container[str] | None
-) -> Iterator[list[str]]:
-    if not header:
-        return
-    places = [header.index(name) if name in header else -1 for name in columns]
-    key, width = places[0], len(header)
-    for row in reader:
-        if len(row) < width:
-            row += [""] * (width - len(row))
-        first = row[key].strip()
-        if only is not None and first not in only:
-            # An unclosed quote runs on over later lines, which may be wanted although this one is not.
-            if "\n" in row[-1] or "\n" in first:
-                _refuse_open_quote(row, width)
-            continue
-        row.append("")
-        cells = [row[place].strip() for place in places]
-        if "\n" in "".join(row):
-            _refuse_open_quote(row, width)
-        is_note = row[0].startswith("#") and not any(row[1:])
-        if any(cells) and first != columns[0] and not is_note:
-            yield cells
-
-
-def _refuse_open_quote(row: list[str], width: int) -> None:
+def _lines_within(row: list[str], width: int) -> int:
     """Line breaks in a description are harmless; whole rows inside a cell are not."""
     for cell in row:
         if any(max(map(line.count, _DELIMITERS)) >= width - 1 for line in cell.split("\n")[1:]):
-            raise ValueError("a quote opened above this line is never closed")
+            raise csv.Error("a quote is never closed")
+    return "".join(row).count("\n")
 
 
-def _header(text: io.TextIOBase, required: Sequence[str], source: str) -> tuple[int, str, list[str]]:
+def _header(
+    text: io.TextIOBase, required: Sequence[str], columns: Sequence[str], source: str
+) -> tuple[int, str, list[str]]:
     """The header's line number, its delimiter and its names. No names if the table is empty."""
     nearest: set[str] | None = None
     for number, line in enumerate(islice(iter(lambda: text.readline(65_536), ""), _LINES_ABOVE_HEADER), 1):
         for delimiter in _DELIMITERS if line.strip() else "":
             names = [_column_name(cell) for cell in line.split(delimiter)]
             missing = set(required) - set(names)
-            if not missing:
+            if not missing and set(columns) & set(names):
                 return number, delimiter, names
             nearest = missing if nearest is None else min(nearest, missing, key=len)
-    if nearest is None:
+    if not nearest:
         return 0, ",", []
     raise InputError(source, f"no column named {', '.join(sorted(nearest))}")
 

@@ -1,7 +1,7 @@
 """The rail network, in GTFS's vocabulary, with platforms folded into stations."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
@@ -60,6 +60,15 @@ class Service:
     """The same by route id, as only some routes may need one, and not all the same."""
 
 
+@dataclass(frozen=True)
+class Note:
+    """Something in the timetable that was left out, repaired or is in doubt."""
+
+    text: str
+    route_ids: frozenset[str] = frozenset()
+    """Those that it concerns. None if it may concern any."""
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     agency_name: str
@@ -88,6 +97,13 @@ class Network:
     trains: Sequence[Trains]
     """For each pattern, in the same order."""
     services: Sequence[ServiceDays]
+    notes: Sequence[Note] = ()
+
+    def notes_on(self, route_ids: Collection[str], station_ids: Collection[str]) -> list[str]:
+        """The notes that concern these routes, or any that calls at these stations."""
+        calling = {p.route_id for p in self.patterns if any(s in p.stations for s in station_ids)}
+        routes = calling.union(route_ids)
+        return [note.text for note in self.notes if not note.route_ids or note.route_ids & routes]
 
     def service(self, start: datetime, end: datetime, *, usual: bool = False) -> Service:
         """A train counts by the share of its trip that falls in the time.

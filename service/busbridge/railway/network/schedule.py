@@ -22,6 +22,8 @@ class Trains:
     """A row for each train, a column for each call: seconds into the service day."""
     services: NDArray[np.int32]
     """For each train, the index of its service."""
+    repeats: bool = False
+    """Some trains are listed under two services, which share some of their days."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,8 @@ class ServiceDay:
     def times_s(self, trains: Trains, line: str) -> NDArray[np.float64]:
         """POSIX times of the calls of the trains that run."""
         runs = self.running[self.stand_ins.get(line, self.day)][trains.services]
-        return trains.times_s[runs].astype(np.float64) + self.origin_s
+        times_s = np.unique(trains.times_s[runs], axis=0) if trains.repeats else trains.times_s[runs]
+        return times_s.astype(np.float64) + self.origin_s
 
 
 def service_days(

@@ -1,0 +1,61 @@
+"""Bad rows: counted and named, and a reason to refuse a file only when there are many."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from busbridge.errors import InputError
+
+LEFT_OUT = "left out"
+_NAMED = 3
+_MOST_BAD_SHARE = 1 / 3
+
+
+class RowError(InputError):
+    """A fault that spoils one row and says nothing of the others."""
+
+    def __init__(self, source: object, line: int, reason: str) -> None:
+        super().__init__(source, f"line {line}: {reason}")
+        self.args = (source, line, reason)
+        self.line = line
+        self.reason = reason
+
+
+class Faults:
+    """Those of one table, by what became of the row."""
+
+    def __init__(self, source: object) -> None:
+        self._source = source
+        self._counts: Counter[str] = Counter()
+        self._named: dict[str, dict[str, int]] = defaultdict(dict)
+        self.first: RowError | None = None
+
+    def add(self, line: int, reason: object, outcome: str = LEFT_OUT, *, harmless: bool = False) -> None:
+        """A `harmless` fault casts no doubt on the other rows, however often it comes."""
+        self._counts[outcome] += 1
+        if len(self._named[outcome]) < _NAMED:
+            self._named[outcome].setdefault(str(reason), line)
+        if not harmless:
+            self._counts[""] += 1
+            self.first = self.first or RowError(self._source, line, str(reason))
+
+    def refuse_if_many(self, rows: int) -> None:
+        """So many bad rows mean that the table was misunderstood, and the others may be misread."""
+        bad = self._counts[""]
+        if self.first and bad > max(1, rows * _MOST_BAD_SHARE):
+            raise InputError(self._source, f"{self.first.cause} ({bad:,} such faults in {rows:,} rows)")
+
+    def notes(self, name: str, noun: str = "row") -> list[str]:
+        notes = []
+        for outcome, named in self._named.items():
+            count = self._counts[outcome]
+            examples = [f"line {line}: {reason}" for reason, line in named.items()]
+            subject = f"1 {noun} is" if count == 1 else f"{count:,} {noun}s are"
+            notes.append(f"In {name}, {subject} {outcome} ({some(examples, count, '; ')}).")
+        return notes
+
+
+def some(examples: Sequence[str], count: int | None = None, between: str = ", ") -> str:
+    """The first few of `count`."""
+    shown = list(examples[:_NAMED])
+    rest = (len(examples) if count is None else count) - len(shown)
+    return between.join([*shown, f"and {rest:,} more"] if rest else shown)
