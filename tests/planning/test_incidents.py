@@ -6,6 +6,8 @@ from busbridge.alerts.closures.model import Closure, Period, Reading
 from busbridge.alerts.closures.spells import spell_at
 from busbridge.planning.incidents import incidents_at
 from tests.planning.world import AT
+from tests.support import gtfs
+from tests.support.situations import closure
 
 
 def hour(hours):
@@ -33,6 +35,24 @@ def grouped(*readings, ahead=0):
 def test_closures_that_overlap_or_touch_are_one_incident(route, stations, together):
     expected = [("1", "2")] if together else [("1",), ("2",)]
     assert grouped(reading("1", "R", "ABC"), reading("2", route, stations)) == expected
+
+
+@pytest.mark.parametrize(
+    ("other", "incidents"),
+    [
+        (closure("D", kind="station_closed"), 1),
+        (closure("D E F"), 1),
+        (closure("E", kind="station_closed"), 2),
+        (closure("D", "S", kind="station_closed"), 2),
+    ],
+)
+def test_a_closed_station_joins_what_is_closed_next_to_it(tmp_path, other, incidents):
+    network = gtfs.network(tmp_path, [gtfs.Line("R", "A B C D E F", 600), gtfs.Line("S", "P D Q", 600)])
+    readings = [
+        Reading(alert_id=id_, verdict="closure", reason="", closures=[each])
+        for id_, each in (("1", closure("C", kind="station_closed")), ("2", other))
+    ]
+    assert len(incidents_at("n", readings, AT, network=network)) == incidents
 
 
 def test_a_third_closure_joins_two_whatever_the_order():

@@ -1,15 +1,17 @@
-"""What a dispatcher can pick when naming a closure, and the closure that the picks make.
+"""What a dispatcher can pick when naming a closure, and the closures that the picks make.
 
 A timetable may split one line into many routes. They are offered as one, and closed together.
 """
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from pydantic import BaseModel
 
-from busbridge.alerts.closures.declared import check_closure, closure_between
+from busbridge.alerts.closures.declared import check_closure, closure_between, closures_between, one_way
 from busbridge.alerts.closures.model import Closure, ClosureKind
+from busbridge.alerts.closures.other_routes import whole_track
 from busbridge.alerts.closures.words import route_names
 from busbridge.errors import InputError
 from busbridge.railway.network.model import Network, Pattern, Route
@@ -34,6 +36,8 @@ class Pick(BaseModel):
     first: str = ""
     last: str = ""
     one_way: bool = False
+    via: str = ""
+    whole_track: bool = False
 
 
 def route_choices(network: Network) -> list[RouteChoice]:
@@ -59,40 +63,61 @@ def picks_for(
 ) -> list[dict[str, object]]:
     """The rows that a correction starts from: the guess, else the route that the alert concerns."""
     picks = [pick for closure in closures for pick in _picks(network, closure)]
-    picks = picks or [Pick(route_id=line) for line in _lines(network, route_ids)[:1] or [""]]
+    picks = picks or [
+        Pick(route_id=line, whole_track=True) for line in _lines(network, route_ids)[:1] or [""]
+    ]
     return [pick.model_dump() for pick in picks]
 
 
-def chosen_closure(network: Network, pick: Pick) -> Closure:
+def chosen_closures(network: Network, pick: Pick) -> tuple[Closure, ...]:
+    """That of the route itself first. Then any for its other direction, and for routes that share a part."""
     if pick.route_id not in network.routes:
         raise InputError("route_id", "the timetable has no such rail route")
-    patterns = _patterns(network, pick.route_id)
     if pick.kind == "segment_closed":
-        closure = closure_between(network, pick.route_id, pick.first, pick.last)
-        if pick.one_way:
-            closure = closure.model_copy(update={"direction_id": _direction(patterns, pick)})
+        stations = [pick.first, *filter(None, [pick.via]), pick.last]
+        closures = closures_between(network, pick.route_id, stations, one_track=pick.whole_track)
+        closures = (one_way(network, closures, pick.first),) if pick.one_way else closures
     else:
         closure = Closure(
             kind=pick.kind,
-            route_ids=tuple(sorted({pattern.route_id for pattern in patterns})),
+            route_ids=tuple(sorted({pattern.route_id for pattern in _patterns(network, pick.route_id)})),
             stations=(pick.first,) if pick.kind == "station_closed" else _stations(network, pick.route_id),
         )
-    check_closure(network, closure)
-    return closure
+        closures = (closure,)
+    for closure in closures:
+        check_closure(network, closure)
+    return whole_track(network, closures) if pick.whole_track and pick.kind != "route_closed" else closures
 
 
 def _picks(network: Network, closure: Closure) -> list[Pick]:
-    picks = []
-    for line in _lines(network, closure.route_ids):
-        if closure.kind == "station_closed":
-            picks += [Pick(route_id=line, kind=closure.kind, first=station) for station in closure.stations]
-        elif closure.stations:
-            first, last, one_way = closure.stations[0], closure.stations[-1], closure.direction_id is not None
-            closed_way = [p for p in _patterns(network, line) if p.direction_id == closure.direction_id]
-            if any(_runs(pattern, last, first) for pattern in closed_way):
-                first, last = last, first
-            picks.append(Pick(route_id=line, kind=closure.kind, first=first, last=last, one_way=one_way))
-    return picks
+    lines = _lines(network, closure.route_ids)
+    if closure.kind == "station_closed":
+        return [Pick(route_id=line, kind=closure.kind, first=s) for line in lines for s in closure.stations]
+    if closure.kind == "route_closed":
+        return [Pick(route_id=line, kind=closure.kind) for line in lines]
+    return [_segment_pick(network, closure, line) for line in lines if closure.stations]
+
+
+def _segment_pick(network: Network, closure: Closure, line: str) -> Pick:
+    """The simplest row that makes the closure again."""
+    own = _stations(network, line)
+    way = [station for station in closure.stations if station in own]
+    if len(way) < 2:
+        return Pick(route_id=line)
+    pick = Pick(route_id=line, first=way[0], last=way[-1], one_way=closure.direction_id is not None)
+    for via in ["", *way[1:-1][(len(way) - 2) // 2 :][:1]]:
+        with suppress(InputError):
+            stretch = closure_between(network, line, pick.first, pick.last, via)
+            if set(way) <= set(stretch.stations):
+                pick.via = via
+                if pick.one_way and _direction(network, pick) != closure.direction_id:
+                    pick.first, pick.last = pick.last, pick.first
+                break
+    return pick
+
+
+def _direction(network: Network, pick: Pick) -> int | None:
+    return chosen_closures(network, pick)[0].direction_id
 
 
 def _lines(network: Network, route_ids: Sequence[str]) -> list[str]:
@@ -113,14 +138,3 @@ def _stations(network: Network, route_id: str) -> tuple[str, ...]:
 def _ends(network: Network, route: Route) -> str:
     stations = _patterns(network, route.id)[0].stations
     return f"{network.stations[stations[0]].name} – {network.stations[stations[-1]].name}"
-
-
-def _direction(patterns: Sequence[Pattern], pick: Pick) -> int:
-    for pattern in patterns:
-        if pattern.direction_id is not None and _runs(pattern, pick.first, pick.last):
-            return pattern.direction_id
-    raise InputError("one_way", "the timetable does not tell this route's directions apart")
-
-
-def _runs(pattern: Pattern, first: str, last: str) -> bool:
-    return first in pattern.stations and last in pattern.stations[pattern.stations.index(first) :]

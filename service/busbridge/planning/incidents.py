@@ -3,19 +3,26 @@
 import hashlib
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.model import Closure, Period, Reading
 from busbridge.alerts.closures.spells import begins, spell_at
+from busbridge.railway.network.model import Network
 
 
 def incidents_at(
-    network_id: str, readings: Iterable[Reading], at: datetime, ahead: timedelta = timedelta()
+    network_id: str,
+    readings: Iterable[Reading],
+    at: datetime,
+    ahead: timedelta = timedelta(),
+    network: Network | None = None,
 ) -> list[Incident]:
     """The incidents in force at `at`, and those that begin within `ahead` of it.
 
     A closure that has not begun joins only closures that begin at the same moment, so that it does not
-    change a plan that is running. Ids depend on the network and the alert ids alone.
+    change a plan that is running. Ids depend on the network and the alert ids alone. Only with the
+    `network` can closed stations be known to lie next to each other.
     """
     groups: list[list[tuple[Reading, Period]]] = []
     for reading in readings:
@@ -24,7 +31,9 @@ def incidents_at(
             continue
         joined = [(reading, period)]
         for group in list(groups):
-            if begins(group[0][1], at) == begins(period, at) and any(_meet(reading, r) for r, _ in group):
+            if begins(group[0][1], at) == begins(period, at) and any(
+                _meet(reading, r, network) for r, _ in group
+            ):
                 groups.remove(group)
                 joined += group
         groups.append(joined)
@@ -40,8 +49,25 @@ def closed_meanwhile(incident: Incident, incidents: Iterable[Incident], at: date
     return [closure for other in others for closure in other.closures]
 
 
-def _meet(a: Reading, b: Reading) -> bool:
-    return a.alert_id == b.alert_id or any(_touch(x, y) for x in a.closures for y in b.closures)
+def _meet(a: Reading, b: Reading, network: Network | None) -> bool:
+    return a.alert_id == b.alert_id or any(
+        _touch(x, y) or (network is not None and _adjoin(x, y, network))
+        for x in a.closures
+        for y in b.closures
+    )
+
+
+def _adjoin(a: Closure, b: Closure, network: Network) -> bool:
+    """Buses for a closed station run to the next, so that must not be part of another incident."""
+    routes = set(a.route_ids) & set(b.route_ids)
+    if not routes or "station_closed" not in (a.kind, b.kind):
+        return False
+    return any(
+        (x in a.stations and y in b.stations) or (y in a.stations and x in b.stations)
+        for pattern in network.patterns
+        if pattern.route_id in routes
+        for x, y in pairwise(pattern.stations)
+    )
 
 
 def _touch(a: Closure, b: Closure) -> bool:

@@ -34,6 +34,9 @@ def on_closures(
         yield Assumption(
             topic="timetable", text=f"No bus is planned for {listed(names)}: it has no timetable."
         )
+    routes = {route for closure in as_run for route in closure.route_ids}
+    for text in rules.network.notes_on(routes, closed):
+        yield Assumption(topic="timetable", text=text, estimate=True)
 
 
 def on_timetable(closures: Sequence[Closure], service: Service) -> Iterator[Assumption]:

@@ -11,8 +11,8 @@ from busbridge.errors import InputError
     [
         ("Red", "E", "A", "ABCDE"),
         ("Red", "elm avenue", "I-0", "EHI"),
-        ("O", "V", "Q", "VWPQ"),
-        ("O", "Q", "V", "QRSTUV"),
+        ("O", "W", "Q", "WPQ"),
+        ("O", "Q", "W", "WPQ"),
     ],
 )
 def test_a_stretch_between_two_stations(network, route, first, last, stations):
@@ -31,6 +31,7 @@ def test_a_stretch_closes_every_route_of_the_line(network):
         ("bus", "Z1", "Z2", "not a rail route"),
         ("Red", "A", "X", "'X' is not a station on route Red"),
         ("Red", "A", "A-0", "two different stations"),
+        ("O", "Q", "V", r"via Station P \(4 stations\) or via Station T \(6 stations\)"),
         ("Red", "G", "I", "declare each branch"),
     ],
 )
@@ -59,9 +60,13 @@ def test_closures_in_words(network):
         closure_between(network, "10T0001C4", "L", "M"),
         Closure(kind="station_closed", route_ids=("Red",), direction_id=1, stations=("B", "C", "F")),
         Closure(kind="route_closed", route_ids=("Blue",), stations=()),
+        closure_between(network, "O", "Q", "V", "S"),
+        closure_between(network, "O", "Q", "S"),
     ]
     assert describe(closures, network).split("; ") == [
         "C4: no trains between Las Lomas de Abajo and Mirador",
         "Red: trains towards Alder Park do not stop at Birch Street, Cedar Square or Fenwick",
         "Blue: no trains on the whole line",
+        "O: no trains between Station Q and Station V via Station T",
+        "O: no trains between Station Q and Station S",
     ]

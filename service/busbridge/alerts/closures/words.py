@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.railway.network.model import Network
+from busbridge.railway.network.track import Track
 
 _LONGEST_NAMES = 60
 """Beyond this the lines are only counted, so that the stations are not pushed out of sight."""
@@ -24,7 +25,7 @@ def _describe(closure: Closure, network: Network) -> str:
     if closure.kind == "route_closed":
         what = f"no {trains} on the whole line"
     elif closure.kind == "segment_closed":
-        what = f"no {trains} between {names[0]} and {names[-1]}"
+        what = f"no {trains} between {names[0]} and {names[-1]}{_way_round(closure, network)}"
     else:
         what = f"{trains} do not stop at {_listed(names)}"
     lines = {_route_name(route_id, network) for route_id in closure.route_ids}
@@ -32,6 +33,20 @@ def _describe(closure: Closure, network: Network) -> str:
     if len(lines) > 1 and len(named) > _LONGEST_NAMES:
         named = f"{len(lines)} lines"
     return f"{named}: {what}"
+
+
+def _way_round(closure: Closure, network: Network) -> str:
+    """Round a loop the ends say too little, unless this way is much the shorter."""
+    way = closure.stations
+    calls = (pattern.stations for pattern in network.patterns if pattern.route_id in closure.route_ids)
+    if len(way) < 3 or all(len(set(stations)) == len(stations) for stations in calls):
+        return ""
+    track = Track(network, closure.route_ids)
+    for other in track.stretches(way[0], way[-1]):
+        own = [station for station in way if station not in other and station in network.stations]
+        if own and track.is_ring([way, other]) and len(other) - 1 < 2 * (len(way) - 1):
+            return f" via {network.stations[own[len(own) // 2]].name}"
+    return ""
 
 
 def _route_name(route_id: str, network: Network) -> str:

@@ -4,11 +4,11 @@ from datetime import timedelta
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.closures.words import describe
-from busbridge.board.choices import Pick, RouteChoice, chosen_closure, route_choices
+from busbridge.board.choices import Pick, RouteChoice, chosen_closures, route_choices
 from busbridge.board.health import Health, health_of
 from busbridge.board.source import BoardSource
 from busbridge.railway.network.model import Network
@@ -20,7 +20,8 @@ class Routes(BaseModel):
 
 
 class WordedClosure(BaseModel):
-    closure: Closure
+    closure: Closure = Field(description="The first of `closures`.")
+    closures: tuple[Closure, ...] = Field(description="All that the command should carry.")
     words: str
 
 
@@ -42,12 +43,13 @@ def network_routes(source: BoardSource, settings: BoardSettings) -> APIRouter:
     def build_closure(network_id: str, pick: Annotated[Pick, Query()]) -> WordedClosure:
         """Spells out a closure for a command, and changes nothing.
 
-        A segment needs the station ids `first` and `last`; `one_way` closes only that direction.
-        A closed station needs `first`.
+        A segment needs the station ids `first` and `last`; `one_way` closes only that direction, and
+        `via` chooses the way round a loop. A closed station needs `first`. `whole_track` closes either for
+        every route on that track.
         """
         network = known_network(source, network_id)
-        closure = chosen_closure(network, pick)
-        return WordedClosure(closure=closure, words=describe([closure], network))
+        closures = chosen_closures(network, pick)
+        return WordedClosure(closure=closures[0], closures=closures, words=describe(closures, network))
 
     return routes
 

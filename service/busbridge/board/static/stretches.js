@@ -11,22 +11,34 @@ export async function offerStretches(form, network, picks) {
     rows.append(makeRow(network, routes, {}));
     rows.lastElementChild.elements.route_id.focus();
   };
-  return () => Promise.all([...rows.children].map(async (row) => (await spellOut(network, row)).closure));
+  return async () => {
+    const answers = await Promise.all([...rows.children].map((row) => spellOut(network, row)));
+    const closures = answers.flatMap((answer) => answer.closures);
+    return [...new Map(closures.map((closure) => [JSON.stringify(closure), closure])).values()];
+  };
 }
 
 function makeRow(network, routes, pick) {
   const row = document.getElementById("stretch").content.firstElementChild.cloneNode(true);
-  const { route_id: route, kind, first, last, one_way: oneWay, remove } = row.elements;
+  const { route_id: route, kind, first, last, via, one_way: oneWay, whole_track: wholeTrack, remove } = row.elements;
   const offerStations = () => {
     const stations = routes.find(({ id }) => id === route.value)?.stations ?? [];
     offer(first, stations, pick.first);
     offer(last, stations, pick.last);
+    offer(via, stations, pick.via);
+    via.closest("label").hidden = !via.value;
   };
   offer(route, routes, pick.route_id ?? (routes.length === 1 ? routes[0].id : ""));
   offerStations();
   kind.value = pick.kind ?? "segment_closed";
   oneWay.checked = Boolean(pick.one_way);
+  wholeTrack.checked = pick.whole_track ?? true;
   route.onchange = offerStations;
+  // A station on the way belongs to the two ends that it was chosen for.
+  first.onchange = last.onchange = () => {
+    via.value = "";
+    via.closest("label").hidden = true;
+  };
   row.onchange = () => preview(network, row);
   remove.onclick = () => {
     row.form.elements.add.focus();
@@ -42,11 +54,14 @@ function offer(select, choices, chosen) {
 }
 
 async function preview(network, row) {
-  const { route_id: route, kind, first, last, one_way: oneWay } = row.elements;
+  const { route_id: route, kind, first, last, via, one_way: oneWay, whole_track: wholeTrack } = row.elements;
   const segment = kind.value === "segment_closed";
-  for (const [field, wanted] of [[first, kind.value !== "route_closed"], [last, segment], [oneWay, segment]]) {
+  const part = kind.value !== "route_closed";
+  for (const [field, wanted] of [[first, part], [last, segment], [oneWay, segment], [wholeTrack, part]]) {
     field.disabled = field.closest("label").hidden = !wanted;
   }
+  via.disabled = !segment;
+  via.closest("label").hidden ||= !segment;
   first.previousElementSibling.textContent = segment ? "No trains between" : "Station";
   const output = row.querySelector("output");
   output.textContent = "";
@@ -56,6 +71,7 @@ async function preview(network, row) {
   if (asked !== query(row)) return;
   output.textContent = answer.words ?? answer.message;
   output.classList.toggle("refused", !answer.words);
+  if (via.value || answer.message?.includes("which way")) via.closest("label").hidden = !segment;
 }
 
 function query(row) {

@@ -3,12 +3,14 @@
 import difflib
 import re
 from collections import defaultdict
+from collections.abc import Callable, Collection, Sequence
 
 from busbridge.errors import InputError
 from busbridge.files.characters import folded
 from busbridge.railway.network.model import Network
 
 _SHORT_FORMS = {"street": "st", "saint": "st", "avenue": "av", "ave": "av", "square": "sq", "road": "rd"}
+_MOST_LISTED = 12
 
 
 def words_of(name: str) -> tuple[str, ...]:
@@ -40,10 +42,61 @@ class StationLookup:
         if len(found) == 1:
             return found[0]
         if found:
-            raise InputError(source, f"several stations are called {text!r}; use an id: {', '.join(found)}")
+            raise InputError(
+                source, f"several stations are called {text!r}; use an id: {self._listed(found)}"
+            )
         close = difflib.get_close_matches(text, [s.name for s in self._network.stations.values()], 1)
         hint = f"; did you mean {close[0]!r}?" if close else ""
         raise InputError(source, f"the timetable has no rail station {text!r}{hint}")
+
+    def fitting(self, text: str, among: Collection[str]) -> list[str]:
+        """Those of `among` that match; else whose names hold the words; else words that begin with them."""
+        if exact := [station for station in self.matches(text) if station in among]:
+            return exact
+        words = words_of(text)
+        names = {station: words_of(self._network.stations[station].name) for station in sorted(among)}
+        tests: tuple[Callable[[tuple[str, ...]], bool], ...] = (
+            lambda name: any(name[n : n + len(words)] == words for n in range(len(name))),
+            lambda name: set(words) <= set(name),
+            lambda name: all(any(_begins(own, word) for own in name) for word in words),
+        )
+        found = ([station for station, name in names.items() if fits(name)] for fits in tests)
+        return next(filter(None, found), []) if words else []
+
+    def one_among(self, text: str, among: Collection[str], source: object, where: str = "") -> str:
+        """As `one`, for a person who types part of a name. `where` says what `among` is, as "route Red"."""
+        found = self.fitting(text, among)
+        if len(found) == 1:
+            return found[0]
+        on = f" on {where}" if where else ""
+        if found:
+            raise InputError(source, f"{text!r} fits several stations{on}; use an id: {self._listed(found)}")
+        if where and (elsewhere := self.fitting(text, self._network.stations)):
+            raise InputError(source, f"{text!r} is not a station{on}; elsewhere: {self._listed(elsewhere)}")
+        names = {folded(name := self._network.stations[station].name): name for station in sorted(among)}
+        close = [repr(names[key]) for key in difflib.get_close_matches(folded(text), names)]
+        hint = f"; did you mean {' or '.join(close)}?" if close else ""
+        raise InputError(source, f"the timetable has no rail station {text!r}{on}{hint}")
+
+    def _listed(self, station_ids: Sequence[str]) -> str:
+        """Namesakes are told apart by their routes."""
+        stations = [self._network.stations[id_] for id_ in station_ids[:_MOST_LISTED]]
+        names = [station.name for station in stations]
+        shown = [
+            f"{s.id} ({s.name}{f', on {self._routes_at(s.id)}' if names.count(s.name) > 1 else ''})"
+            for s in stations
+        ]
+        more = len(station_ids) - len(shown)
+        return ", ".join(shown) + (f" and {more} more" if more else "")
+
+    def _routes_at(self, station_id: str) -> str:
+        calling = (p.route_id for p in self._network.patterns if station_id in p.stations)
+        return "/".join(sorted({self._network.routes[route_id].name for route_id in calling}))
+
+
+def _begins(word: str, start: str) -> bool:
+    """A number is never cut short: 14 St is not 145 St."""
+    return word == start or (len(start) >= 3 and start.isalpha() and word.startswith(start))
 
 
 def _id_key(stop_id: str) -> str:

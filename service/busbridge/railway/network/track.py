@@ -28,8 +28,11 @@ class Track:
         self.paths: Counter[Path] = Counter()
         """Trains by the stations that they pass or call at, in the order of direction 0."""
         self._path_of = {calls: self._filled(self._filled(calls)) for calls in self._calls}
+        self.as_run: Counter[Path] = Counter()
+        """The same, each in the order in which its trains run."""
         for pattern in sorted(self.patterns, key=lambda pattern: pattern.direction_id == 1):
             path = self._path_of[pattern.stations]
+            self.as_run[path] += pattern.trips
             backwards = pattern.direction_id == 1 or (path[::-1] in self.paths and path not in self.paths)
             self.paths[path[::-1] if backwards else path] += pattern.trips
         self.usual_paths = _usual(self.paths)
@@ -41,7 +44,7 @@ class Track:
         """The ways from one station to the other, in line order, busiest first. `via` chooses among them."""
         ways: Counter[Path] = Counter()
         for path, trains in self.paths.items():
-            for way in set(_between(_unrolled(path), a, b)):
+            for way in dict.fromkeys(ways_along(unrolled(path), a, b)):
                 ways[way[::-1] if way[::-1] in ways else way] += trains
         if not ways:
             return self._across_patterns(a, b)
@@ -49,16 +52,16 @@ class Track:
         return _usual(Counter({way: n for way, n in ways.items() if len(via & set(way)) == most}))
 
     def is_ring(self, ways: Iterable[Path]) -> bool:
-        """Whether the ways together go right round a circular line."""
+        """Whether the ways together go right round a circular line, or a loop at the end of one."""
         covered = {station for way in ways for station in way}
-        return any(path[0] == path[-1] and set(path) <= covered for path in self.paths)
+        return any(set(loop) <= covered for path in self.paths for loop in _loops(path))
 
     def runs(self, stations: Set[str]) -> list[Path]:
         """The stations, as unbroken runs along the line. A run that forks is one run for each branch."""
         found = (
             tuple(dict.fromkeys(run))
             for path, _ in self.paths.most_common()
-            for inside, run in groupby(_unrolled(path), stations.__contains__)
+            for inside, run in groupby(unrolled(path), stations.__contains__)
             if inside
         )
         return longest(found)
@@ -85,7 +88,7 @@ class Track:
         passed = self._mostly_passed(calls & set(run))
         wider: Counter[Path] = Counter()
         for path, trains in self.paths.items():
-            line = _unrolled(path)
+            line = unrolled(path)
             line = line if _starts(line, run) else line[::-1]
             for n in _starts(line, run):
                 start = next((m for m in range(n - 1, -1, -1) if line[m] not in passed), 0)
@@ -161,16 +164,16 @@ def passed_between(network: Network, patterns: Iterable[Path], a: str, b: str) -
         way if way[0] == a else way[::-1]
         for calls in patterns
         if a in calls and b in calls and {(a, b), (b, a)}.isdisjoint(pairwise(calls))
-        for way in _between(calls, a, b)
+        for way in ways_along(calls, a, b)
     ]
     return max((way for way in ways if is_direct(network, way)), key=len, default=())[1:-1]
 
 
-def is_direct(network: Network, way: Path) -> bool:
+def is_direct(network: Network, way: Path, longest_detour: float | None = None) -> bool:
     """Whether a train that ran from end to end without stopping would use this way's track."""
     places = [network.stations[station] for station in way]
     along_km = sum(distance_km(a, b) for a, b in pairwise(places))
-    return along_km <= _LONGEST_DETOUR * distance_km(places[0], places[-1])
+    return along_km <= (longest_detour or _LONGEST_DETOUR) * distance_km(places[0], places[-1])
 
 
 def longest(paths: Iterable[Path]) -> list[Path]:
@@ -197,12 +200,22 @@ def _usual(trains: Counter[Path]) -> list[Path]:
     return [path for path, n in trains.most_common() if n >= _RARE * max(trains.values())]
 
 
-def _unrolled(path: Path) -> Path:
+def unrolled(path: Path) -> Path:
     """A ring twice over, so that a stretch can cross the place where its trips begin."""
     return path + path[1:] if path[0] == path[-1] else path
 
 
-def _between(path: Path, a: str, b: str) -> Iterator[Path]:
+def _loops(path: Path) -> Iterator[Path]:
+    """The parts that come back to where they began by another way."""
+    seen: dict[str, int] = {}
+    for n, station in enumerate(path):
+        if station in seen and len(loop := path[seen[station] : n]) > 2 and len(set(loop)) == len(loop):
+            yield loop
+        seen[station] = n
+
+
+def ways_along(path: Path, a: str, b: str) -> Iterator[Path]:
+    """The parts of the path from either station to the other."""
     ends = [n for n, station in enumerate(path) if station in (a, b)]
     return (path[m : n + 1] for m, n in pairwise(ends) if path[m] != path[n])
 

@@ -4,23 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 
-from busbridge.alerts.closures.model import Closure
-from busbridge.railway.network.model import Network, Pattern
+from busbridge.railway.network.model import Network
 from busbridge.railway.network.track import is_direct, passed_between
 from busbridge.situation.rules import Stops
-
-
-def applies(closure: Closure, pattern: Pattern) -> bool:
-    """A closure that names no route, or no direction, closes them all."""
-    directions = {closure.direction_id, pattern.direction_id}
-    on_route = not closure.route_ids or pattern.route_id in closure.route_ids
-    return on_route and (None in directions or len(directions) == 1)
 
 
 class ClosedTrack:
     def __init__(self, network: Network, stations: Stops, route_ids: Iterable[str]) -> None:
         self._network = network
         routes = set(route_ids) or network.routes.keys()
+        if not set(stations) <= {s for p in network.patterns if p.route_id in routes for s in p.stations}:
+            # Expresses closed at stations that they pass: the locals' calls say where those lie.
+            routes = network.routes.keys()
         self._paths_through: dict[str, list[Stops]] = defaultdict(list)
         for path in dict.fromkeys(p.stations for p in network.patterns if p.route_id in routes):
             if len(set(path) & set(stations)) > 1:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 
 from busbridge.alerts.closures.model import Closure
+from busbridge.alerts.closures.other_routes import applies
 from busbridge.railway.network.model import Network, Pattern
-from busbridge.situation.rail.closed_hops import ClosedTrack, applies
+from busbridge.situation.rail.closed_hops import ClosedTrack
 from busbridge.situation.rules import Stops
 
 

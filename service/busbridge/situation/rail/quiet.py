@@ -1,6 +1,6 @@
 """Closures with no trains to replace: at night, or where the timetable has none at all."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from busbridge.alerts.closures.model import Closure
@@ -9,15 +9,14 @@ from busbridge.situation.rail.damage import damage_by
 
 
 def would_run(network: Network, closures: Sequence[Closure], start: datetime, end: datetime) -> bool:
-    return any(_calls(network, c, station, start, end) for c in closures for station in c.stations)
+    return any(_trains(network, closures, start, end))
 
 
 def first_train(
     network: Network, closures: Sequence[Closure], start: datetime, end: datetime
 ) -> datetime | None:
-    """The first that would call at a station of the closures in that time."""
-    calls = (_calls(network, c, station, start, end) for c in closures for station in c.stations)
-    return min((times[0] for times in calls if times), default=None)
+    """The first that would call at a station of the closures in that time, or run through them."""
+    return min((times[0] for times in _trains(network, closures, start, end) if times), default=None)
 
 
 def why_untimetabled(network: Network, closures: Sequence[Closure]) -> str | None:
@@ -29,7 +28,19 @@ def why_untimetabled(network: Network, closures: Sequence[Closure]) -> str | Non
     return "The timetable has no trains here to plan from: a person must decide what buses are needed."
 
 
-def _calls(
-    network: Network, closure: Closure, station: str, start: datetime, end: datetime
-) -> list[datetime]:
-    return network.trains_calling(station, closure.route_ids or list(network.routes), start, end, usual=True)
+def _trains(
+    network: Network, closures: Sequence[Closure], start: datetime, end: datetime
+) -> Iterator[list[datetime]]:
+    for closure in closures:
+        for station in closure.stations:
+            route_ids = closure.route_ids or list(network.routes)
+            yield network.trains_calling(station, route_ids, start, end, usual=True)
+    # An express that calls nowhere on a stretch is timed at its last call before it.
+    closed = {station for closure in closures for station in closure.stations}
+    passing = [pattern for pattern in network.patterns if closed.isdisjoint(pattern.stations)]
+    damaged = damage_by([c for c in closures if c.kind == "segment_closed"], passing, network)
+    running = network.service(start, end, usual=True).trains_per_hour if damaged else {}
+    for pattern, damage in damaged.items():
+        if pattern in running:
+            before = next(call for call, cut in zip(damage.calls, damage.cuts, strict=False) if cut)
+            yield network.trains_calling(before, [pattern.route_id], start, end, usual=True)

@@ -1,0 +1,120 @@
+"""Which routes run on the same track. A timetable does not say, so it is told from calls and platforms."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+from busbridge.railway.network.model import Network, Pattern
+from busbridge.railway.network.modes import basic_type
+from busbridge.railway.network.track import Path, is_direct, ways_along
+
+Hop = tuple[str, str]
+_LONGEST_DETOUR = 1.5
+"""Less than within one line: two routes that part and meet again must not pass for express and local."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """The part of a stretch that the trains of one pattern run along."""
+
+    pattern: Pattern
+    stations: Path
+    """In the stretch's order, with the stations that the trains pass without stopping."""
+    forwards: bool
+    """Whether the trains run in that order."""
+    same_track: bool
+    """False for trains that join the same stations from other platforms."""
+
+
+class SharedTrack:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._platforms: dict[str, list[set[str]]] = defaultdict(list)
+        for stop_id, users in network.platforms.items():
+            self._platforms[network.station_of[stop_id]].append({route_id for route_id, _ in users})
+        self._calling: dict[str, dict[tuple[str, Path], frozenset[str]]] = defaultdict(dict)
+        for pattern in network.patterns:
+            stations = frozenset(pattern.stations)
+            for station in pattern.stations:
+                self._calling[station][pattern.route_id, pattern.stations] = stations
+        self._links: dict[tuple[str, Hop], list[tuple[str, Hop]]] = {}
+
+    def filled(self, route_ids: Collection[str], stretch: Path) -> Path:
+        """The stretch of these routes, with the stations on it at which only other routes call."""
+        return (*stretch[:1], *(b for _, (_, b) in self._links_of(route_ids, stretch)))
+
+    def along(self, route_ids: Collection[str], stretch: Path) -> list[Share]:
+        """Every pattern that runs along some of the stretch of these routes, their own among them."""
+        links = self._links_of(route_ids, stretch)
+        stations = self.filled(route_ids, stretch)
+        near = frozenset().union(*(calls for s in stations for calls in self._calling[s].values()))
+        shares = []
+        for pattern in self._network.patterns:
+            hops = (hop for hop in pairwise(pattern.stations) if near.issuperset(hop))
+            runs = {link: local for hop in hops for local, link in self._under(pattern.route_id, hop)}
+            for forwards in (True, False):
+                fits = [self._fit(link, runs, forwards) for link in links]
+                shares += [Share(pattern, stations[m : n + 1], forwards, same) for m, n, same in _runs(fits)]
+        return shares
+
+    def at_platforms(self, route_ids: Collection[str], station: str) -> set[str]:
+        """The routes that call at the station's platforms which these routes use."""
+        calling = {route_id for route_id, _ in self._calling[station]}
+        return {other for other in calling if any(self._meet(own, other, station) for own in route_ids)}
+
+    def _fit(self, closed: tuple[str, Hop], runs: dict[Hop, str], forwards: bool) -> bool | None:
+        """None if the trains do not run this link; else whether they do so on the same track."""
+        local, hop = closed
+        other = runs.get(hop if forwards else (hop[1], hop[0]))
+        return None if other is None else any(self._meet(local, other, station) for station in hop)
+
+    def _links_of(self, route_ids: Collection[str], stretch: Path) -> list[tuple[str, Hop]]:
+        links = []
+        for a, b in pairwise(stretch):
+            both = (r for (r, _), calls in self._calling[a].items() if r in route_ids and b in calls)
+            # Where these routes pass without stopping, the track is that of whichever route calls.
+            local = (r for (r, _), calls in self._calling[a].items() if b in calls)
+            route_id = next(both, None) or next(local, None)
+            links += self._under(route_id, (a, b)) if route_id else [(min(route_ids), (a, b))]
+        return links
+
+    def _under(self, route_id: str, hop: Hop) -> list[tuple[str, Hop]]:
+        """The hop as links from each station to the next, each with a route that calls at both its ends."""
+        if (route_id, hop) not in self._links:
+            # Set first, so that patterns which contradict each other cannot recur for ever.
+            self._links[route_id, hop] = [(route_id, hop)]
+            if slower := max(self._slower(route_id, *hop), key=lambda found: len(found[1]), default=None):
+                local, way = slower
+                self._links[route_id, hop] = [link for h in pairwise(way) for link in self._under(local, h)]
+        return self._links[route_id, hop]
+
+    def _slower(self, route_id: str, a: str, b: str) -> Iterator[tuple[str, Path]]:
+        """The trains that call on the way from `a` to `b`, on the track of this route."""
+        for (local, calls), stations in self._calling[a].items():
+            if b in stations and (self._meet(route_id, local, a) or self._meet(route_id, local, b)):
+                ways = list(ways_along(calls, a, b))
+                # One that also goes straight there is on a loop, and its long way is other track.
+                for way in ways if all(len(way) > 2 for way in ways) else ():
+                    if is_direct(self._network, way, None if local == route_id else _LONGEST_DETOUR):
+                        yield local, way if way[0] == a else way[::-1]
+
+    def _meet(self, one: str, other: str, station: str) -> bool:
+        """Whether two routes use one platform. Where a station has just one stop, their modes must agree."""
+        platforms, routes = self._platforms[station], self._network.routes
+        if one not in routes:
+            return False
+        if routes[one].line == routes[other].line:
+            return True
+        same_mode = basic_type(routes[one].route_type) == basic_type(routes[other].route_type)
+        return any({one, other} <= users for users in platforms) and (same_mode or len(platforms) > 1)
+
+
+def _runs(fits: list[bool | None]) -> Iterator[tuple[int, int, bool]]:
+    """The first and last station of each run of links that fit alike."""
+    start = 0
+    for fit, links in groupby(fits):
+        end = start + len(list(links))
+        if fit is not None:
+            yield start, end, fit
+        start = end
