@@ -6,11 +6,12 @@ from itertools import count
 
 from busbridge.alerts.closures.model import Closure, Period, Reading
 from busbridge.messages.commands import Command
-from busbridge.messages.plan.model import Assignment, Plan, PlanLine, SolveReport
+from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine, SolveReport
 from busbridge.planning.request import Round
 from busbridge.runtime.lifecycle.events import Commanded, Heard, Solved
 from busbridge.runtime.lifecycle.faults import faults
 from busbridge.runtime.lifecycle.handover import resumed
+from busbridge.runtime.lifecycle.pending import pending
 from busbridge.runtime.lifecycle.rules.jobs import request_for
 from busbridge.runtime.lifecycle.state import Stamp, State
 from busbridge.runtime.lifecycle.step import step
@@ -22,7 +23,8 @@ FLEET = 6
 HORIZON = timedelta(hours=1)
 LINE = PlanLine(
     **dict.fromkeys(["id", "code", "name"], "L"),
-    **dict.fromkeys(["stops", "stop_names", "outbound_min", "inbound_min"], ()),
+    **dict.fromkeys(["stops", "stop_names"], ("A", "B")),
+    **dict.fromkeys(["outbound_min", "inbound_min"], (0, 0.5)),
     **dict.fromkeys(["packets", "buses", "runs", "headway_min", "cycle_min", "riders", "peak_load"], 1),
     standard=True,
 )
@@ -53,6 +55,7 @@ OTHER = reading("lift", verdict="ignored")
 
 def plan_for(incident, bus_ids, at, provisional=False):
     order = {"line_id": "L", "packet": 0, "capacity": 80, "direction": "outbound", "towards": "there"}
+    order["departures"] = [Departure(at=at, stop="A", direction="outbound")]
     return Plan(
         network_id="net",
         incident_id=incident.id,
@@ -127,6 +130,14 @@ class Room:
     def wait(self, minutes=0, seconds=0):
         self.now += timedelta(minutes=minutes, seconds=seconds)
         self.take()
+
+    @property
+    def request(self):
+        return request_for(self.state, self.state.job)
+
+    @property
+    def pending(self):
+        return pending(self.state, self.now)
 
     def solved(self, provisional=False, failing=()):
         job = self.state.job

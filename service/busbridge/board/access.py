@@ -32,6 +32,10 @@ class Access:
     def may_read(self, bearer: Bearer) -> bool:
         return self._read_token is None or _matches(bearer, self._read_token) or self.may_command(bearer)
 
+    def is_wrong(self, token: str) -> bool:
+        bearer = HTTPAuthorizationCredentials(scheme="Bearer", credentials=token)
+        return not (_matches(bearer, self._token) or _matches(bearer, self._read_token))
+
     def require_reader(self, bearer: Bearer) -> None:
         if not self.may_read(bearer):
             raise HTTPException(401, "Reading the board needs a token.", CHALLENGE)

@@ -65,10 +65,15 @@ def _why_stale(
     if now - status.reported_at > patience:
         since = clock(status.reported_at, zone, now)
         return f"The planner has been silent since {since}. Closures are not being planned."
+    if status.failure:
+        return status.failure
     if not status.has_feed:
         return None
     if status.feed_heard_at is None:
         return "Nothing has come from the alert feed yet. Closures may be missing."
+    if status.feed_frozen_since:
+        since = clock(status.feed_frozen_since, zone, now)
+        return f"The alert feed answers, but has stood still since {since}. Closures may have begun or ended."
     if status.feed_stale:
         since = clock(status.feed_heard_at, zone, now)
         return f"The alert feed has been stale since {since}. Closures may have begun or ended."

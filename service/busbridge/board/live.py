@@ -2,13 +2,14 @@
 
 import hashlib
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import structlog
 
+from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.closures.words import describe
 from busbridge.board.choices import picks_for
 from busbridge.board.health import Health, health_of
@@ -60,6 +61,10 @@ class LiveBoard:
         self._maps = [self._map(plan, networks.get(plan.network_id or "")) for plan in active]
         cards = [card_of(plan, network, drawing, now) for plan, network, drawing in self._maps]
         ended = _ended_since(view, now - timedelta(minutes=self._settings.show_ended_min))
+        planned = {plan.incident_id for plan in active}
+        pending = [
+            (s.network_id, p) for s in view.statuses for p in s.pending if p.incident_id not in planned
+        ]
         return TEMPLATES.get_template("live.html").render(
             now=now,
             health=health,
@@ -68,11 +73,13 @@ class LiveBoard:
             networks=networks,
             cards=sorted(cards, key=lambda card: card.upcoming),
             reviews=sorted((r for r in view.reviews if r.status == "open"), key=lambda r: r.raised_at)[::-1],
+            unplanned=[each for each in pending if each[1].stage != "upcoming"],
+            upcoming=[each for each in pending if each[1].stage == "upcoming"],
             ended=ended,
             just_ended=ended[: len(_ended_since(view, now - FRESH))],
             commands_on=self._commands_on,
             formats=FORMATS,
-            describe=describe,
+            describe=_in_words,
             picks_for=picks_for,
         )
 
@@ -89,6 +96,14 @@ def _drawing(plan: Plan, network: Network) -> Drawing | None:
     except Exception:
         log.exception("map_failed", incident=plan.incident_id)
         return None
+
+
+def _in_words(closures: Sequence[Closure], network: Network) -> str:
+    """Empty for closures that were placed on a timetable which this instance no longer has."""
+    try:
+        return describe(closures, network)
+    except LookupError:
+        return ""
 
 
 def _ended_since(view: View, since: datetime) -> list[Plan]:

@@ -1,6 +1,6 @@
 """Figures and times as a control room writes them."""
 
-from datetime import UTC, datetime, tzinfo
+from datetime import MAXYEAR, MINYEAR, UTC, datetime, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from busbridge.messages.plan.model import Plan
@@ -15,13 +15,16 @@ def zone_of(plan: Plan) -> tzinfo:
 
 
 def clock(moment: datetime | None, zone: tzinfo, today: datetime | None = None) -> str:
-    """`08:05`, with the day in front when it is not that of `today`."""
+    """`08:05`, with the day in front when it is not that of `today`, and the year when that is in doubt."""
     if moment is None:
         return ""
+    if not MINYEAR < moment.year < MAXYEAR:  # it might overflow in another zone
+        return f"the year {moment.year}"
     local = moment.astimezone(zone)
     if today is None or local.date() == today.astimezone(zone).date():
         return f"{local:%H:%M}"
-    return f"{local:%a} {local.day} {local:%b} {local:%H:%M}"
+    year = f" {local.year}" if abs(moment - today).days > 180 else ""
+    return f"{local:%a} {local.day} {local:%b}{year} {local:%H:%M}"
 
 
 def whole(amount: float) -> str:

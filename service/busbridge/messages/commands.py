@@ -1,10 +1,17 @@
 """What a dispatcher can tell a network's owner."""
 
+from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 
-from busbridge.alerts.closures.model import Closure
+from busbridge.alerts.closures.model import Cause, Closure
+from busbridge.settings.service import plausible
+
+MAX_COMMAND_BYTES = 256 * 1024
+"""As it is stored."""
+
+Moment = Annotated[AwareDatetime, AfterValidator(plausible)]
 
 
 class _Part(BaseModel):
@@ -32,12 +39,27 @@ class Declare(_Part):
     kind: Literal["declare"] = "declare"
     closures: tuple[Closure, ...] = Field(min_length=1)
     headline: str = ""
-    start: AwareDatetime | None = None
-    end: AwareDatetime | None = None
+    start: Moment | None = None
+    """An outage that starts two hours or more after it is declared is taken for planned works."""
+    end: Moment | None = None
+    cause: Cause | None = None
+    resumes_at: Moment | None = None
+    """When trains are expected back. Unlike `end`, it stands no bus down."""
+
+    def objection(self, now: datetime) -> str | None:
+        """What is wrong with its times."""
+        begins = max(now, self.start or now)
+        if self.end and self.end <= begins:
+            return (
+                "the outage would be over before it began: `end` must be in the future, and after the start"
+            )
+        if self.resumes_at and self.resumes_at <= begins:
+            return "`resumes_at` must be in the future, and after the start"
+        return None
 
 
 class End(_Part):
-    """Stand the buses down, even if the feed still carries the alert."""
+    """Stand the buses down, even if the feed still carries the alert. Also calls off one that has no plan."""
 
     kind: Literal["end"] = "end"
     incident_id: str
@@ -57,6 +79,6 @@ class Command(_Part):
     id: str
     """Unique, so that a second delivery changes nothing."""
     network_id: str
-    issued_at: AwareDatetime
+    issued_at: Moment
     issued_by: str = ""
     action: Action

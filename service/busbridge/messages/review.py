@@ -16,6 +16,8 @@ class Review(BaseModel):
     """`withdrawn`: the alert left the feed, or no longer needs a person."""
     reading: Reading
     raised_at: AwareDatetime
+    repeats: tuple[Reading, ...] = ()
+    """Other alerts with the same words or the same guess. One ruling decides them all."""
 
 
 def review_key(network_id: str, alert_id: str) -> str:

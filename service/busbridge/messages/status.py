@@ -4,6 +4,23 @@ from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
+from busbridge.alerts.closures.model import Closure
+
+
+class Pending(BaseModel):
+    """An incident that has no plan."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    incident_id: str
+    """What an `end` command takes. An upcoming incident gets another when its planning begins."""
+    stage: Literal["failing", "planning", "upcoming"]
+    alert_ids: tuple[str, ...]
+    closures: tuple[Closure, ...]
+    headline: str = ""
+    start: AwareDatetime | None = None
+    end: AwareDatetime | None = None
+
 
 class NetworkStatus(BaseModel):
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
@@ -17,6 +34,13 @@ class NetworkStatus(BaseModel):
     feed_heard_at: AwareDatetime | None = None
     """When the last readable snapshot came."""
     feed_stale: bool = False
+    """It is silent or frozen."""
+    feed_frozen_since: AwareDatetime | None = None
+    """Set while snapshots come, but the time in their header has stood still for too long."""
     buses_available: int = 0
     faults: tuple[str, ...] = ()
     """What a dispatcher should know: an incident that could not be planned, a refused command or file."""
+    failure: str | None = None
+    """Set while the owner keeps failing to store or publish, so plans may be missing. Also in `faults`."""
+    pending: tuple[Pending, ...] = ()
+    """Incidents with no plan: all that are failing, being planned or declared, and the feed's next few."""

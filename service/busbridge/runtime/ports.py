@@ -25,6 +25,8 @@ class Record:
     key: bytes | None = None
     origin: Mapping[str, str] = field(default_factory=dict)
     """Where it lay: topic, partition and offset."""
+    vouched_for: bool = True
+    """False where any key is taken, so that it may be another network's."""
 
 
 class Inbox(Protocol):

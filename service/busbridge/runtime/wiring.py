@@ -19,8 +19,8 @@ from busbridge.runtime.kafka.instance import KafkaInstance
 from busbridge.runtime.latest import Latest
 from busbridge.runtime.monitoring.metrics import Metrics
 from busbridge.runtime.monitoring.reporter import Reporter
+from busbridge.runtime.owning.desk import Desk
 from busbridge.runtime.owning.inputs import Inputs
-from busbridge.runtime.owning.owner import Desk
 from busbridge.runtime.owning.owner_thread import OwnerThread
 from busbridge.runtime.standalone.instance import Standalone
 from busbridge.settings.root import Settings

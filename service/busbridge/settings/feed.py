@@ -26,6 +26,10 @@ class FeedSettings(Section):
     """The pause doubles after each failed poll, up to this. A server's Retry-After may ask for longer."""
     max_megabytes: float = Field(default=50, gt=0)
     """A larger feed is refused."""
+    frozen_after_s: float = Field(default=900, ge=0, le=31_536_000)
+    """A feed whose header keeps one time for this long is stale. 0 for a feed that stamps only changes."""
+    ca_file: FilePath | None = None
+    """The authorities to trust, in PEM. Unset: `SSL_CERT_FILE`, `SSL_CERT_DIR`, or the public ones."""
     api_key: SecretStr | None = None
     """Best given in the environment, as `BUSBRIDGE_FEED__API_KEY`."""
     api_key_file: FilePath | None = None

@@ -24,10 +24,13 @@ def _addresses(addresses: str) -> str:
     return ",".join(_address(address.strip()) for address in addresses.split(","))
 
 
-def _plausible(moment: datetime) -> datetime:
-    """A bare year would otherwise be read as seconds since 1970."""
-    if not 2000 <= moment.year < 3000:
-        raise ValueError("give an ISO time such as 2024-06-22T12:00:00-04:00")
+YEARS = range(2000, 3000)
+
+
+def plausible(moment: datetime) -> datetime:
+    """A bare year would be read as seconds since 1970, and a time near year 1 or 9999 overflows in a zone."""
+    if moment.year not in YEARS:
+        raise ValueError("give an ISO time such as 2024-06-22T12:00:00-04:00, in the years 2000 to 2999")
     return moment
 
 
@@ -103,7 +106,9 @@ class KafkaSettings(Section):
     partitions: int = Field(default=6, ge=1, le=1000)
     """Of a commands topic that the service creates: the most instances that can share the networks."""
     replication_factor: int | None = Field(default=None, ge=1)
-    """Of topics that the service creates. Unset: the broker's default."""
+    """Of topics that the service creates. Unset: a copy on each broker, up to three."""
+    require_key: bool = False
+    """With one network, refuse records whose key is not its id. Unset, a snapshot is judged by its ids."""
     max_record_bytes: int = Field(default=16 * 2**20, ge=2**20, le=2**26)
     """The largest record that is sent, and that topics which the service creates accept."""
     topics: Topics = Topics()
@@ -115,7 +120,9 @@ class LifecycleSettings(Section):
     plan_ahead_min: float = Field(default=60, ge=0, le=10_080)
     """How long before it begins a planned closure gets its plan."""
     empty_grace_s: float = Field(default=300, ge=0, le=86_400)
-    """How long a feed must stay empty before that is believed and its incidents end."""
+    """A feed that is heard to be still empty after this long is believed, and its incidents end."""
+    resume_min: float = Field(default=15, ge=0, le=120)
+    """An incident or alert that returns within this time takes up its lines, letters, buses and rulings."""
     stale_after_s: float = Field(default=180, gt=0, le=604_800)
     """Silence after which the feed is reported as stale. Silence never ends an incident."""
     time_slack_min: float = Field(default=5, ge=0, le=1440)
@@ -133,7 +140,7 @@ class ServiceSettings(Section):
     """Where the board, the API, the metrics and the probes are served. Port 0 picks a free one."""
     state_dir: FilePath | None = None
     """Where a standalone service keeps its store. Unset: the user's state folder."""
-    clock_start: Annotated[datetime, AfterValidator(_plausible)] | None = None
+    clock_start: Annotated[datetime, AfterValidator(plausible)] | None = None
     """To play saved captures: start the clock here (without a zone, the network's). Unset: the wall clock."""
     reload_interval_s: float = Field(default=10, gt=0, le=86_400)
     """How often the timetable, demand, road and fleet files are checked for changes."""

@@ -1,6 +1,8 @@
+import json
+
 import pytest
 
-from busbridge.messages.commands import Command
+from busbridge.messages.commands import MAX_COMMAND_BYTES, Command
 from tests.support.fake_board import TOKEN, review
 from tests.support.invented_plan import AT
 
@@ -62,3 +64,37 @@ def test_an_unknown_network_is_not_found(client):
 def test_a_command_that_was_not_stored_is_not_reported_as_accepted(client, source):
     source.storing = False
     assert give(client, {"kind": "set_buses", "buses": 1}).status_code == 503
+
+
+def post(client, body):
+    headers = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
+    return client.post("/api/v1/networks/metro/commands", content=body, headers=headers)
+
+
+@pytest.mark.parametrize(
+    ("fields", "named"),
+    [
+        ({"start": "0001-01-01T00:00:00+01:00"}, "start"),
+        ({"end": "9999-12-31T23:59:00-05:00"}, "end"),
+        ({"resumes_at": 2026}, "resumes_at"),
+        ({"resumes_at": "2026-03-03T07:59:00+01:00"}, "resumes_at"),
+        ({"start": float("nan")}, "start"),
+        ({"headline": float("inf")}, "headline"),
+        ({"headline": "\ud800"}, "headline"),
+        ({"\ud800": 1}, "action"),
+        ({"kind": "\ud800"}, "action"),
+        ({"closures": [STRETCH | {"route_ids": ["\udfff"]}]}, "route_ids"),
+        ({"ennd": "2026-03-03T09:00:00+01:00"}, "ennd"),
+        ({"closures": [STRETCH | {"direction": 0}]}, "'direction'"),
+    ],
+)
+def test_a_field_that_cannot_be_kept_is_named(client, source, fields, named):
+    answer = post(client, json.dumps({"action": {"kind": "declare", "closures": [STRETCH]} | fields}))
+    assert (answer.status_code, source.commands) == (422, [])
+    assert named in answer.text
+
+
+def test_a_body_that_fits_is_refused_if_the_stored_command_would_not(client, source):
+    body = json.dumps({"action": {"kind": "declare", "closures": [STRETCH], "headline": "@"}})
+    assert post(client, body.replace("@", "x" * (MAX_COMMAND_BYTES - len(body)))).status_code == 413
+    assert source.commands == []

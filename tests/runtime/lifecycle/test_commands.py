@@ -110,10 +110,38 @@ def test_an_end_does_not_mask_a_different_outage(later):
     assert room.planned(later)
 
 
-def test_an_end_does_not_mask_the_alert_once_it_has_left_and_come_back():
+def test_an_end_does_not_mask_the_alert_once_it_has_long_been_away():
     room = ended_by_hand(OUTAGE)
     room.hear(OTHER)
+    room.wait(minutes=15)
     assert room.planned(OUTAGE)[0].revision == 3
+
+
+def test_an_end_holds_when_the_alert_drops_out_of_a_snapshot():
+    room = ended_by_hand(OUTAGE)
+    room.hear(OTHER)
+    room.restart()
+    room.wait(minutes=14)
+    room.hear(OUTAGE)
+    assert not room.state.incidents
+
+
+def test_a_correction_holds_when_the_alert_drops_out_of_a_snapshot():
+    room = Room()
+    room.planned(OUTAGE)
+    room.command(Confirm(alert_id="1", closures=[closed("ABCD")]))
+    room.hear(OTHER)
+    assert room.planned(OUTAGE)[0].closures == (closed("ABCD"),)
+
+
+@pytest.mark.parametrize(("start", "planned"), [(None, False), (30, False), (600, True)])
+def test_a_declaration_passes_on_its_outlook_and_is_planned_works_if_well_ahead(start, planned):
+    room = Room(plan_ahead_min=600)
+    room.command(
+        Declare(closures=[closed("BCD")], start=minute(start), cause="WEATHER", resumes_at=minute(700))
+    )
+    (incident,) = room.request.incidents
+    assert (incident.cause, incident.resumes_at, incident.planned) == ("WEATHER", minute(700), planned)
 
 
 def test_each_spell_is_ended_on_its_own():
@@ -134,6 +162,7 @@ def test_a_declared_outage_outlasts_the_feed_and_ends_on_command():
     room.hear(OUTAGE)
     room.hear()
     room.wait(minutes=30)
+    room.hear()
     assert [plan.incident_id for plan in room.active] == [declared.incident_id]
     room.command(End(incident_id=declared.incident_id))
     assert not room.active

@@ -94,8 +94,36 @@ def test_a_feed_that_stays_empty_is_believed_after_the_grace(room):
     room.hear()
     assert room.active
     room.wait(seconds=1)
+    room.hear()
     assert not room.active
     assert not room.faults
+
+
+def test_one_empty_snapshot_and_then_a_dead_feed_ends_nothing(room):
+    room.hear()
+    room.take(Unreadable("HTTP 503"))
+    room.wait(minutes=600)
+    room.restart()
+    room.take()
+    assert room.active
+
+
+@pytest.mark.parametrize(("frozen_after_s", "frozen"), [(200, True), (0, False)])
+def test_a_header_that_stands_still_is_noticed_and_gives_no_all_clear(room, frozen_after_s, frozen):
+    for _ in range(3):
+        room.hear(made=1, frozen_after_s=frozen_after_s)
+        room.wait(minutes=3)
+    assert room.state.feed.frozen == bool(room.active) == frozen
+    room.hear(made=2, frozen_after_s=frozen_after_s)
+    assert not room.state.feed.frozen and not room.active
+
+
+@pytest.mark.parametrize(("made", "frozen"), [(-3 * 1440, True), (-1, False), (None, False)])
+def test_a_header_that_is_already_old_is_noticed_at_once(made, frozen):
+    room = Room()
+    room.hear(OUTAGE, made=made, frozen_after_s=900)
+    assert room.state.feed.frozen == frozen
+    assert room.state.job
 
 
 def test_a_backlog_that_ends_in_a_long_run_of_empty_snapshots_sends_no_buses():

@@ -110,7 +110,7 @@ def test_an_ended_incident_is_tombstoned_after_the_retention_and_its_id_is_not_u
 
 def test_a_feed_that_churns_does_not_swell_the_state(monkeypatch):
     monkeypatch.setattr("busbridge.runtime.lifecycle.rules.retention.MOST_KEPT", 3)
-    room = Room()
+    room = Room(resume_min=0)
     for number in range(10):
         room.planned(reading(str(number), "BCD"), reading(f"doubt {number}", verdict="review"))
         room.wait(seconds=1)

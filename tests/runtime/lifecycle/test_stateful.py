@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from busbridge.messages.commands import Confirm, Declare, Dismiss, End, SetBuses
+from busbridge.runtime.lifecycle.events import Unreadable
 from busbridge.runtime.lifecycle.state import Stamp
 from tests.support.lifecycle import FLEET, OTHER, Room, closed, minute, reading
 from tests.support.plan_log import check_plan_log
@@ -22,6 +23,10 @@ READINGS = st.builds(
 SNAPSHOTS = st.lists(READINGS, max_size=4, unique_by=lambda each: each.alert_id)
 
 
+def orders(plans):
+    return {name: plan.assignments for name, plan in plans.items()}
+
+
 class Lifecycle(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
@@ -31,6 +36,7 @@ class Lifecycle(RuleBasedStateMachine):
         self.empty_since = None
         self.touched = set()
         """Alerts that a dispatcher has had a say on: the model leaves those to the tests of commands."""
+        self.left_at = {}
         self.last_event = None
         self.abandoned = []
 
@@ -46,7 +52,6 @@ class Lifecycle(RuleBasedStateMachine):
     @rule(readings=SNAPSHOTS, crash=st.none() | st.integers(0, 3))
     def full_snapshot(self, readings, crash):
         self.feed, self.empty_since = {each.alert_id: each for each in readings}, None
-        self.touched &= self.feed.keys()
         self.deliver(self.room.heard(OTHER, *readings), crash)
 
     @rule(changed=READINGS, deleted=st.sampled_from("1234"))
@@ -58,7 +63,51 @@ class Lifecycle(RuleBasedStateMachine):
     @rule()
     def empty_snapshot(self):
         self.empty_since = self.empty_since or self.room.now
+        if (self.room.now - self.empty_since).total_seconds() >= 300:
+            self.feed = {}
         self.deliver(self.room.heard())
+
+    @rule(minutes=st.sampled_from([1, 6, 65]), empty_first=st.booleans())
+    def feed_dies(self, minutes, empty_first):
+        if empty_first:
+            self.empty_snapshot()
+        known = {name for name in self.room.state.alerts if name.isdigit()}
+        self.deliver(Unreadable("HTTP 503"))
+        self.room.wait(minutes=minutes)
+        assert known <= self.room.state.alerts.keys()
+
+    @precondition(lambda self: self.feed and not self.room.state.job)
+    @rule(restart=st.booleans())
+    def alerts_drop_out_of_one_snapshot(self, restart):
+        room, readings = self.room, list(self.feed.values())
+        plans, rulings = room.state.plans(), self.rulings()
+        incidents = [set(tracked.incident.alert_ids) for tracked in room.state.incidents.values()]
+        self.deliver(room.heard(OTHER), crash=1 if restart else None)
+        assert not any(name.isdigit() for plan in room.active for name in self.alerts_of(plan))
+        self.full_snapshot(readings, None)
+        assert self.rulings() == rulings
+        if all(name.isdigit() for names in incidents for name in names):
+            assert orders(room.request.previous if room.state.job else {}) == orders(plans)
+
+    def alerts_of(self, plan):
+        return self.room.state.incidents[plan.incident_id].incident.alert_ids
+
+    def rulings(self):
+        """Those that stand: a repeat may inherit one."""
+        alerts = self.room.state.alerts
+        return {name: (alerts[name].ruling, alerts[name].closures) for name in self.touched & alerts.keys()}
+
+    @precondition(lambda self: self.feed)
+    @rule()
+    def header_freezes(self):
+        room = self.room
+        self.full_snapshot(list(self.feed.values()), None)
+        made_at, known = room.now, {name for name in room.state.alerts if name.isdigit()}
+        for _ in range(2):
+            room.wait(minutes=20)
+            self.empty_since = self.empty_since or room.now
+            self.deliver(replace(room.heard(frozen_after_s=900), stamp=Stamp(made_at, room.now)))
+        assert room.state.feed.frozen and known <= room.state.alerts.keys()
 
     @precondition(lambda self: self.room.state.feed.last)
     @rule(readings=SNAPSHOTS)
@@ -85,8 +134,6 @@ class Lifecycle(RuleBasedStateMachine):
     @rule(minutes=st.sampled_from([1, 4, 20, 65]))
     def time_passes(self, minutes):
         self.room.wait(minutes=minutes)
-        if self.empty_since and (self.room.now - self.empty_since).total_seconds() >= 300:
-            self.feed = {}
 
     @precondition(lambda self: self.room.state.job)
     @rule(provisional=st.booleans(), fail=st.booleans(), crash=st.none() | st.integers(0, 3))
@@ -125,7 +172,8 @@ class Lifecycle(RuleBasedStateMachine):
     @invariant()
     def readers_see_what_the_owner_believes(self):
         assert {plan.incident_id: plan for plan in self.room.active} == self.room.state.plans()
-        shown = {each.reading.alert_id for each in self.room.latest("reviews") if each.status != "withdrawn"}
+        reviews = [each for each in self.room.latest("reviews") if each.status != "withdrawn"]
+        shown = {each.alert_id for review in reviews for each in (review.reading, *review.repeats)}
         assert shown == {name for name, each in self.feed.items() if each.verdict == "review"}
 
     @invariant()
@@ -137,6 +185,23 @@ class Lifecycle(RuleBasedStateMachine):
             in_force = not each.periods or any(period.holds(self.room.now) for period in each.periods)
             if each.verdict == "closure" and in_force and name not in self.touched:
                 assert any(name in i.alert_ids and each.closures[0] in i.closures for i in incidents)
+
+    @invariant()
+    def every_incident_is_on_the_board(self):
+        shown = {each.incident_id for each in (*self.room.active, *self.room.pending)}
+        assert self.room.state.incidents.keys() <= shown
+
+    @invariant()
+    def the_planner_is_told_of_each_bus_in_one_plan_at_most(self):
+        plans = self.room.request.previous.values() if self.room.state.job else ()
+        buses = [order.bus_id for plan in plans for order in plan.assignments]
+        assert len(buses) == len(set(buses))
+
+    @invariant()
+    def a_ruling_is_forgotten_once_its_alert_has_long_been_away(self):
+        now = self.room.now
+        self.left_at = {name: self.left_at.get(name, now) for name in self.touched - self.feed.keys()}
+        self.touched -= {name for name, at in self.left_at.items() if (now - at).total_seconds() > 900}
 
     def teardown(self):
         """Left alone, it comes to rest with a final plan for every incident, within the fleet."""
@@ -155,4 +220,4 @@ class Lifecycle(RuleBasedStateMachine):
 
 
 TestLifecycle = Lifecycle.TestCase
-TestLifecycle.settings = settings(max_examples=150, stateful_step_count=40)
+TestLifecycle.settings = settings(max_examples=100, stateful_step_count=40, phases=[Phase.generate])

@@ -2,14 +2,20 @@ import gzip
 import json
 import shutil
 import sqlite3
+import threading
+import time
 from contextlib import closing
+from datetime import timedelta
 
 import pytest
 
+from busbridge.alerts.polling.source import FeedSource
 from busbridge.errors import InputError
 from busbridge.messages.commands import Command, SetBuses
 from busbridge.planning.planner import Planner
-from busbridge.runtime.standalone.store import FILE_NAME, Database
+from busbridge.runtime.standalone.inbox import LocalInbox
+from busbridge.runtime.standalone.store import FILE_NAME, Database, LocalStore
+from busbridge.settings.feed import FeedSettings
 from tests.support import feeds, gtfs
 from tests.support.agency import Agency, Reply
 from tests.support.service import DOUBT, EAST, EAST_WIDER, LIFT, MORNING, WEST, until
@@ -125,6 +131,63 @@ def test_a_crash_of_the_planner_leaves_other_plans_alone_and_is_tried_again(star
         assert service.status_of("/healthz") == 200
     service.final_plans(2)
     until(lambda: not service.faults())
+
+
+def test_a_full_store_is_on_the_board_until_the_closure_has_been_stored(start, feed, monkeypatch):
+    monkeypatch.setattr("busbridge.runtime.owning.owner_thread.RETRY_S", 0.05)
+    store = LocalStore.write
+
+    def no_room_for_plans(self, state, status):
+        if state and state.plans():
+            raise sqlite3.OperationalError("database or disk is full")
+        store(self, state, status)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(LocalStore, "write", no_room_for_plans)
+        service = start(feed.flags | {"feed.interval_s": 600}).wait_ready()
+        until(lambda: "disk is full" in service.faults())
+        failures = service.metric("errors_total", stage="store")
+        while service.metric("errors_total", stage="store") < failures + 2:
+            (network,) = service.get("status")["networks"]
+            assert "disk is full" in network["stale"] and service.metric("owner_failing")
+            time.sleep(0.03)
+        assert [each["alert_ids"] for each in network["status"]["pending"]] == [["east"]]
+    service.final_plans()
+    until(lambda: not service.get("status")["networks"][0]["stale"] and not service.metric("owner_failing"))
+
+
+def test_a_snapshot_is_delivered_again_until_its_effect_is_stored(tmp_path, feed):
+    stop = threading.Event()
+    with closing(Database(tmp_path)) as database:
+        inbox = LocalInbox(database, "default", FeedSource(FeedSettings(source=str(feed.path))))
+        threading.Thread(target=inbox.poll_feed, args=(stop,)).start()
+        first = until(lambda: list(inbox.receive()))
+        stop.set()
+        assert list(inbox.receive()) == first
+        inbox.acknowledge()
+        assert list(inbox.receive()) == []
+
+
+def test_a_frozen_feed_is_stale_and_its_closures_are_still_planned(start, feed):
+    feed.write(feeds.feed(EAST, timestamp=MORNING - timedelta(days=3)))
+    service = start(feed.flags).wait_ready()
+    service.final_plans()
+    assert "stood still" in service.get("status")["networks"][0]["stale"]
+    assert service.metric("feed_stale")
+
+
+def test_an_alert_that_drops_out_of_a_snapshot_keeps_its_letters_and_buses(start, feed):
+    def posts(plan):
+        codes = {line["id"]: line["code"] for line in plan["lines"]}
+        return {order["bus_id"]: (order["line_id"], codes[order["line_id"]]) for order in plan["assignments"]}
+
+    service = start(feed.flags).wait_ready()
+    (before,) = service.final_plans()
+    feed.announce(LIFT)
+    until(lambda: service.plans("ended"))
+    feed.announce(EAST)
+    (after,) = service.final_plans()
+    assert (after["incident_id"], posts(after)) == (before["incident_id"], posts(before))
 
 
 def test_changed_files_are_taken_up_and_bad_ones_refused(start, feed, timetable, tmp_path):

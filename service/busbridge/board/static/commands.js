@@ -38,13 +38,15 @@ export const commands = {
   async declare({ network, zone }) {
     const form = closureForm("Declare an outage", "", zone);
     const closures = await offerStretches(form, network, [{}]);
-    const { headline, start, end } = form.elements;
+    const { headline, start, end, cause, resumes } = form.elements;
     return send(form, network, "Outage declared.", async () => ({
       kind: "declare",
       closures: await closures(),
       headline: headline.value,
       start: instant(start.value, zone),
       end: instant(end.value, zone),
+      cause: cause?.value || null,
+      resumes_at: instant(resumes?.value ?? "", zone),
     }));
   },
 };

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from kafka import TopicPartition
@@ -28,6 +29,7 @@ class KafkaInbox:
         self._topics = settings.topics
         self._key = network_id.encode()
         self._known_keys = {name.encode() for name in network_ids}
+        self._any_key = len(network_ids) == 1 and not settings.require_key
         self._sender = sender
         self._committed: dict[TopicPartition, OffsetAndMetadata] = {}
         self._recommit_due = 0.0
@@ -70,10 +72,11 @@ class KafkaInbox:
         yield from read_up_to(consumer, consumer.end_offsets(list(partitions)))
 
     def _own(self, records: Iterable[ConsumerRecord]) -> Iterator[Record]:
-        """With one network any key is its own. With several, the first by id takes the strays."""
+        """With one network any key will do, unless it is required. The first by id takes the strays."""
         for record in records:
-            if record.key == self._key or len(self._known_keys) == 1:
-                yield _taken(record, "snapshot" if record.topic == self._topics.alerts else "command")
+            if record.key == self._key or self._any_key:
+                taken = _taken(record, "snapshot" if record.topic == self._topics.alerts else "command")
+                yield replace(taken, vouched_for=not self._any_key)
             elif record.key not in self._known_keys and self._key == min(self._known_keys):
                 yield _taken(record, "stray")
 

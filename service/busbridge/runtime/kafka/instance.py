@@ -19,7 +19,7 @@ from busbridge.runtime.kafka.sender import Sender
 from busbridge.runtime.kafka.store import KafkaStore
 from busbridge.runtime.kafka.topics import ensure_topics
 from busbridge.runtime.latest import Latest
-from busbridge.runtime.owning.owner import Desk
+from busbridge.runtime.owning.desk import Desk
 from busbridge.runtime.owning.owner_thread import OwnerThread, end_all
 from busbridge.runtime.trouble import as_bug, cause_of
 from busbridge.settings.service import KafkaSettings
@@ -108,6 +108,8 @@ class KafkaInstance:
                 ensure_topics(admin, self._settings)  # one may have been deleted
         for name in self.threads.keys() - owned:
             self.threads[name].stop()
+        for name in self._desks.keys() - owned:
+            self._desks[name].recover()  # it is another instance's to report on
         for name in sorted(owned - self.threads.keys()):
             self._take_up(name, membership, sender)
 

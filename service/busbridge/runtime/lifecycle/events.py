@@ -20,6 +20,8 @@ class Heard:
     """One for every alert in it, whatever the verdict."""
     differential: bool = False
     deleted: tuple[str, ...] = ()
+    frozen_after_s: float = 0
+    """How long this feed's header may keep one time; 0 is for ever."""
 
 
 @dataclass(frozen=True)

@@ -16,5 +16,6 @@ def faults(state: State, rules: LifecycleSettings) -> Iterator[str]:
     if state.feed.fault:
         yield f"The alert feed cannot be used: {state.feed.fault}. Plans stand."
     if state.feed.empty_since and any(k.closures and not is_declared(k) for k in state.alerts.values()):
-        yield f"The alert feed is empty. Its incidents end once it has been so for {rules.empty_grace_s:g} s."
+        grace = f"{rules.empty_grace_s:g} s"
+        yield f"The alert feed is empty. Its incidents end if it is live and still empty after {grace}."
     yield from (notice.text for notice in state.notices)

@@ -7,6 +7,7 @@ from pydantic import AwareDatetime, BaseModel
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.model import Closure, Reading
+from busbridge.dispatch.fleet.released import Released
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.review import Review
 
@@ -34,6 +35,9 @@ class Feed:
     first_empty: Stamp | None = None
     fault: str | None = None
     """What has gone wrong since the last good snapshot."""
+    stamped_at: AwareDatetime | None = None
+    """When the time in the header last moved."""
+    frozen: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,14 @@ class KnownAlert:
     ruling: Literal["confirmed", "dismissed"] | None = None
     stood_down: tuple[AwareDatetime, ...] = ()
     """A moment within each spell that a dispatcher has ended."""
+
+
+@dataclass(frozen=True)
+class Departed:
+    """An alert that has left the feed, in case it returns."""
+
+    known: KnownAlert
+    at: AwareDatetime
 
 
 @dataclass(frozen=True)
@@ -78,6 +90,8 @@ class Retired:
     alert_ids: tuple[str, ...]
     revision: int
     ended_at: AwareDatetime
+    last: Tracked | None = None
+    """As it was, with its last active plan, for as long as it could resume."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +126,7 @@ class State(BaseModel):
     network_id: str
     feed: Feed = Feed()
     alerts: dict[str, KnownAlert] = {}
+    departed: dict[str, Departed] = {}
     incidents: dict[str, Tracked] = {}
     retired: dict[str, Retired] = {}
     reviews: dict[str, Review] = {}
@@ -120,6 +135,8 @@ class State(BaseModel):
     buses: int | None = None
     buses_freed: bool = False
     """An incident has ended, and its buses have not yet been offered to the others."""
+    released: dict[str, Released] = {}
+    """By bus id, those that may still be on their way home."""
     inputs: str = ""
     """A digest of the files and settings that the plans rest on."""
     command_ids: tuple[str, ...] = ()

@@ -8,7 +8,7 @@ from busbridge.runtime.lifecycle.rules.commands import obey
 from busbridge.runtime.lifecycle.rules.feed import hear, let_lapse, report_fault
 from busbridge.runtime.lifecycle.rules.incidents import track
 from busbridge.runtime.lifecycle.rules.jobs import accept, start_job
-from busbridge.runtime.lifecycle.rules.retention import expire
+from busbridge.runtime.lifecycle.rules.retention import expire, forget_resumable
 from busbridge.runtime.lifecycle.rules.reviews import raise_reviews
 from busbridge.runtime.lifecycle.state import State
 from busbridge.runtime.lifecycle.turn import Note, Turn
@@ -23,6 +23,7 @@ def step(
     All the events are taken before anything is decided, so a closure that came and went is never planned.
     """
     turn = Turn(state, now, rules)
+    forget_resumable(turn)
     for event in events:
         _take(turn, event)
     let_lapse(turn)

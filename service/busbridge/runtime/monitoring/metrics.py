@@ -28,7 +28,9 @@ class Metrics:
         self.ready = self.gauge("ready", "1 when /readyz says so.")
         self.network_owned = self.gauge("network_owned", "1 on the instance that owns it.", "network")
         self.inputs_refused = self.gauge("inputs_refused", "1 while a changed file is unusable.", "network")
+        self.owner_failing = self.gauge("owner_failing", "1 until a failed owner has caught up.", "network")
         for network_id in self._network_ids:
+            self.owner_failing.labels(network_id)
             self.network_owned.labels(network_id)
             self.inputs_refused.labels(network_id)
         self._define_totals()
@@ -59,6 +61,7 @@ class Metrics:
         self.alerts = self.gauge("alerts", "Alerts in the last snapshot.", "network", "verdict")
         self.incidents = gauge("incidents", "Incidents in force or soon to begin.")
         self.incidents_failing = gauge("incidents_failing", "Incidents that could not be planned.")
+        self.incidents_waiting = gauge("incidents_waiting", "Incidents that wait for a final plan.")
         self.reviews_open = gauge("reviews_open", "Alerts that wait for a dispatcher.")
         self.buses_in_use = gauge("buses_in_use", "Buses in active plans.")
         self.buses_available = gauge("buses_available", "Buses in the fleet.")
@@ -67,7 +70,7 @@ class Metrics:
         self.model_variables = gauge("model_variables", "Variables of the largest active model.")
         self.model_constraints = gauge("model_constraints", "Constraints of the largest active model.")
         self.feed_age = gauge("feed_age_seconds", "Time since the last readable snapshot was sent.")
-        self.feed_stale = gauge("feed_stale", "1 when the feed has been silent for too long.")
+        self.feed_stale = gauge("feed_stale", "1 when the feed has been silent or frozen for too long.")
         self.consumer_lag = gauge("consumer_lag_records", "Records not yet read.")
         self.fenced = gauge("fencing_active", "1 when a former owner is shut out from publishing.")
 

@@ -44,6 +44,11 @@ class Reporter:
     def owner_failed(self, cause: str, bug: Exception | None) -> None:
         self.log.error("owner_failed", cause=cause, exc_info=bug)
         self._metrics.errors.labels(self._id, "store").inc()
+        self._metrics.owner_failing.labels(self._id).set(1)
+
+    def owner_recovered(self) -> None:
+        self.log.info("owner_recovered")
+        self._metrics.owner_failing.labels(self._id).set(0)
 
     def feed_failed(self, cause: str) -> None:
         self.log.warning("feed_failed", cause=cause)
@@ -101,6 +106,7 @@ class Reporter:
         for gauge, value in (
             (metrics.incidents, len(state.incidents)),
             (metrics.incidents_failing, sum(bool(tracked.failure) for tracked in state.incidents.values())),
+            (metrics.incidents_waiting, sum(not tracked.settled for tracked in state.incidents.values())),
             (metrics.reviews_open, sum(review.status == "open" for review in state.reviews.values())),
             (metrics.buses_in_use, sum(plan.buses for plan in plans)),
             (metrics.buses_available, status.buses_available),
@@ -113,7 +119,7 @@ class Reporter:
         ):
             gauge.labels(self._id).set(value)
         if status.feed_stale and not self._stale:
-            self.log.warning("feed_stale")
+            self.log.warning("feed_stale", frozen=status.feed_frozen_since is not None)
         self._stale = status.feed_stale
 
     def _snapshot(self, note: SnapshotTaken) -> None:

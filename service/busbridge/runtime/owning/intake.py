@@ -7,16 +7,15 @@ from busbridge.alerts.decoding.decode import decode_snapshot
 from busbridge.alerts.decoding.model import Snapshot
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
-from busbridge.messages.commands import Command, Confirm, Declare
+from busbridge.messages.commands import MAX_COMMAND_BYTES, Command, Confirm, Declare
 from busbridge.planning.planner import Planner
 from busbridge.runtime.clock import Clock
 from busbridge.runtime.lifecycle.backlog import Backlog
 from busbridge.runtime.lifecycle.events import Commanded, Event, Heard, Unreadable
 from busbridge.runtime.lifecycle.state import Stamp
 from busbridge.runtime.monitoring.reporter import Reporter
+from busbridge.runtime.owning.belonging import check_belongs
 from busbridge.runtime.ports import Inbox, Record
-
-MAX_COMMAND_BYTES = 256 * 1024
 
 
 class Intake:
@@ -55,6 +54,10 @@ class Intake:
             self._commands.append(self._commanded(record))
             return
         snapshot = decode_snapshot(record.value, "snapshot", self._planner.settings.alerts)
+        if not record.vouched_for:
+            # Before the backlog, where it would supersede this network's own.
+            named = record.key not in (None, b"", self._planner.settings.network_id.encode())
+            check_belongs(snapshot, self._planner.network, self._planner.reader, keyed_otherwise=named)
         self._backlog.add(snapshot, Stamp(snapshot.timestamp, record.sent_at), (snapshot, record))
         self._trouble = None
 
@@ -66,7 +69,8 @@ class Intake:
                 self._reject(record, error)
                 continue
             at = self._clock.when(stamp.sent_at)
-            yield Heard(stamp, at, readings, snapshot.differential, snapshot.deleted)
+            frozen_after_s = self._planner.settings.feed.frozen_after_s
+            yield Heard(stamp, at, readings, snapshot.differential, snapshot.deleted, frozen_after_s)
 
     def _commanded(self, record: Record) -> Commanded:
         if len(record.value) > MAX_COMMAND_BYTES:

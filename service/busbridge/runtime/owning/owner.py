@@ -4,34 +4,21 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 from busbridge.messages.status import NetworkStatus
-from busbridge.runtime.clock import Clock
 from busbridge.runtime.lifecycle.events import Event, InputsLoaded, Solved
 from busbridge.runtime.lifecycle.faults import faults
 from busbridge.runtime.lifecycle.handover import resumed
+from busbridge.runtime.lifecycle.pending import pending
 from busbridge.runtime.lifecycle.state import State
 from busbridge.runtime.lifecycle.step import step
-from busbridge.runtime.monitoring.reporter import Reporter
-from busbridge.runtime.owning.inputs import Inputs
+from busbridge.runtime.owning.desk import Desk
 from busbridge.runtime.owning.intake import Intake
 from busbridge.runtime.owning.solving import Solving
 from busbridge.runtime.ports import Inbox, Store
-from busbridge.settings.service import LifecycleSettings
 
 STATUS_REPEAT_S = 10
 CANCEL_WAIT_S = 2
-
-
-@dataclass(frozen=True)
-class Desk:
-    """What an instance keeps for a network, whether or not it owns it."""
-
-    inputs: Inputs
-    reporter: Reporter
-    clock: Clock
-    rules: LifecycleSettings
 
 
 class Owner:
@@ -66,6 +53,10 @@ class Owner:
         self._lag = self._inbox.lag()
         self._advance(intake.events())
         self._inbox.acknowledge()
+        with self._lock:
+            # Only now has it done all that the last owner may have failed at.
+            if self._state.job is None and self._error is None:
+                desk.recover()
         self.pulse = time.monotonic()
 
     def close(self, drain_s: float) -> None:
@@ -100,12 +91,14 @@ class Owner:
         desk.reporter.noted(notes, time.monotonic() - began)
 
     def _write(self, state: State, changed: bool) -> None:
-        status = self._status_of(state)
+        own = self._status_of(state)
+        status = self._desk.with_failure(own)
         news = status.model_dump(exclude={"reported_at"})
         tell = news != self._told or time.monotonic() >= self._status_due
         if changed or tell:
             self._store.write(state if changed else None, status if tell else None)
         if tell:
+            self._desk.told = own
             self._told, self._status_due = news, time.monotonic() + STATUS_REPEAT_S
         self._desk.reporter.published(state.outbox)
         self._desk.reporter.standing(state, status, self._lag)
@@ -116,14 +109,17 @@ class Owner:
     def _status_of(self, state: State) -> NetworkStatus:
         desk = self._desk
         refused = [desk.inputs.fault] if desk.inputs.fault else []
+        frozen = state.feed.frozen and self._inbox.expects_snapshots
         return NetworkStatus(
             network_id=state.network_id,
             reported_at=desk.clock.now(),
             has_feed=self._inbox.expects_snapshots,
             feed_heard_at=state.feed.heard_at,
-            feed_stale=self._feed_age_s(state) > desk.rules.stale_after_s,
+            feed_stale=self._feed_age_s(state) > desk.rules.stale_after_s or frozen,
+            feed_frozen_since=state.feed.stamped_at if frozen else None,
             buses_available=desk.inputs.current.planner.fleet_size(state.buses),
             faults=(*faults(state, desk.rules), *refused),
+            pending=pending(state, desk.clock.now()),
         )
 
     def _feed_age_s(self, state: State | None = None) -> float:

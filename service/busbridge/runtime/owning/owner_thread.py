@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Collection
 from contextlib import closing
 
-from busbridge.runtime.owning.owner import Desk, Owner
+from busbridge.runtime.owning.desk import Desk
+from busbridge.runtime.owning.owner import Owner
 from busbridge.runtime.ports import Inbox, Store
-from busbridge.runtime.trouble import as_bug, cause_of
 
 STUCK_S = 180
 """Far beyond every time-out that an owner waits on."""
@@ -47,10 +47,14 @@ class OwnerThread:
 
     def _run(self, store: Store, open_inbox: Callable[[], Inbox]) -> None:
         try:
-            with closing(store), closing(open_inbox()) as inbox:
-                self._own(Owner(self._desk, inbox, store))
+            with closing(store):
+                if self._desk.failure:
+                    # By itself, since the state may be what cannot be read or written.
+                    store.write(None, self._desk.with_failure(self._desk.told))
+                with closing(open_inbox()) as inbox:
+                    self._own(Owner(self._desk, inbox, store))
         except Exception as error:  # one network's trouble must not reach the others
-            self._desk.reporter.owner_failed(cause_of(error), as_bug(error))
+            self._desk.fail(error)
             self._stop.wait(RETRY_S)
 
     def _own(self, owner: Owner) -> None:

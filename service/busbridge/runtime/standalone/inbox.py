@@ -18,6 +18,8 @@ class LocalInbox:
         self._database = database
         self._network_id = network_id
         self._fetched: deque[Record | Unreadable] = deque(maxlen=100)
+        self._unacknowledged: deque[Record | Unreadable] = deque(maxlen=100)
+        """Delivered again to the next owner, if this one fails."""
         self._news = threading.Event()
         self._last_command = 0
         self._feed = feed
@@ -45,12 +47,14 @@ class LocalInbox:
         self._news.wait(TICK_S)
         self._news.clear()
         for _ in range(len(self._fetched)):
-            yield self._fetched.popleft()
+            self._unacknowledged.append(self._fetched.popleft())
+        yield from self._unacknowledged
         for number, text in self._database.commands(self._network_id):
             yield Record("command", text.encode(), wall_time())
             self._last_command = number
 
     def acknowledge(self) -> None:
+        self._unacknowledged.clear()
         if self._last_command:
             self._database.drop_commands(self._network_id, self._last_command)
             self._last_command = 0

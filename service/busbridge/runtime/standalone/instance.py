@@ -14,7 +14,7 @@ from busbridge.alerts.polling.source import FeedSource
 from busbridge.errors import InputError
 from busbridge.messages.commands import Command
 from busbridge.runtime.latest import Latest
-from busbridge.runtime.owning.owner import Desk
+from busbridge.runtime.owning.desk import Desk
 from busbridge.runtime.owning.owner_thread import OwnerThread, end_all
 from busbridge.runtime.ports import TICK_S
 from busbridge.runtime.standalone.inbox import LocalInbox

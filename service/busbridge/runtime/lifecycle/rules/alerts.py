@@ -1,5 +1,6 @@
 """Which closures an alert stands for, as the feed rewrites it and dispatchers rule on it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -11,6 +12,10 @@ from busbridge.runtime.lifecycle.state import KnownAlert
 
 MAX_SPELLS = 100
 """Keeps the stored state small. Each repeat of an alert brings its later spells within reach."""
+_CLOCK_TIME = re.compile(
+    r"\b(?:[01]?\d|2[0-4])(?:(?:[:.h] ?[0-5]\d){1,2}(?!\.?\d)(?: ?(?:[ap]\.?m\b\.?|h\b|uhr\b))?"
+    r"| ?(?:[ap]\.?m\b\.?|h\b|uhr\b))"
+)
 
 
 def updated(known: KnownAlert | None, reading: Reading, now: datetime) -> KnownAlert:
@@ -43,6 +48,11 @@ def acted_on(alerts: Iterable[KnownAlert]) -> list[Reading]:
 
 def is_declared(known: KnownAlert) -> bool:
     return known.reading.basis == "dispatcher"
+
+
+def words_of(reading: Reading) -> str:
+    """Its headline without the clock times, which agencies bring up to date while nothing else changes."""
+    return " ".join(_CLOCK_TIME.sub("#", reading.headline.casefold()).split())
 
 
 def over_by(known: KnownAlert, at: datetime) -> bool:
@@ -78,7 +88,7 @@ def _within(inner: Closure, outer: Closure) -> bool:
 
 def _says_the_same(a: Reading, b: Reading) -> bool:
     """A ruling on an alert in review rests on its words, so new words need a new ruling."""
-    same_words = (a.headline, set(a.route_ids)) == (b.headline, set(b.route_ids))
+    same_words = (words_of(a), set(a.route_ids)) == (words_of(b), set(b.route_ids))
     same_closures = set(a.closures) == set(b.closures)
     return a.verdict == b.verdict and same_closures and (a.verdict == "closure" or same_words)
 

@@ -7,6 +7,7 @@ from datetime import timedelta
 from busbridge.alerts.closures.model import Period, Reading
 from busbridge.messages.commands import Command, Confirm, Declare, Dismiss, End, SetBuses
 from busbridge.runtime.lifecycle.events import Commanded
+from busbridge.runtime.lifecycle.pending import upcoming
 from busbridge.runtime.lifecycle.rules.alerts import is_declared, stood_down
 from busbridge.runtime.lifecycle.state import KnownAlert, Notice
 from busbridge.runtime.lifecycle.turn import CommandTaken, Turn
@@ -15,6 +16,8 @@ DECLARED = "declared-"
 """How the alert id of an outage that a dispatcher declared begins."""
 IDS_KEPT = 1000
 NOTICES_KEPT = 5
+PLANNED_AHEAD = timedelta(hours=2)
+"""An outage that is known of this long before it starts is works, not a failure."""
 
 
 class _Refusal(Exception):
@@ -45,10 +48,9 @@ def _carry_out(turn: Turn, command: Command) -> None:
         case Confirm() as confirm:
             _confirm(turn, confirm)
         case Dismiss(alert_id=alert_id):
-            known = _known(turn, alert_id)
-            _stop_acting(
-                turn, replace(known, closures=(), ruling="dismissed"), "a dispatcher dismissed the alert"
-            )
+            for known in _with_repeats(turn, alert_id):
+                dismissed = replace(known, closures=(), ruling="dismissed")
+                _stop_acting(turn, dismissed, "a dispatcher dismissed the alert")
         case Declare() as declare:
             _declare(turn, declare, command.id)
         case End(incident_id=incident_id):
@@ -64,17 +66,27 @@ def _known(turn: Turn, alert_id: str) -> KnownAlert:
     return turn.state.alerts[alert_id]
 
 
+def _with_repeats(turn: Turn, alert_id: str) -> list[KnownAlert]:
+    """The alert, and those that the dispatcher saw in one review with it, unless they have changed since."""
+    alerts = turn.state.alerts
+    together = ((review.reading, *review.repeats) for review in turn.state.reviews.values())
+    seen = next((each for each in together if any(r.alert_id == alert_id for r in each)), ())
+    others = (r for r in seen if r.alert_id != alert_id and r.alert_id in alerts)
+    return [_known(turn, alert_id), *(alerts[r.alert_id] for r in others if alerts[r.alert_id].reading == r)]
+
+
 def _confirm(turn: Turn, confirm: Confirm) -> None:
     known = _known(turn, confirm.alert_id)
     closures = confirm.closures or known.reading.closures or known.closures
     if not closures:
         raise _Refusal(f"alert {confirm.alert_id} does not say which stations are closed")
-    turn.state.alerts[confirm.alert_id] = KnownAlert(known.reading, closures, "confirmed")
+    for each in _with_repeats(turn, confirm.alert_id):
+        turn.state.alerts[each.reading.alert_id] = KnownAlert(each.reading, closures, "confirmed")
 
 
 def _declare(turn: Turn, declare: Declare, command_id: str) -> None:
-    if declare.end and declare.end <= max(turn.now, declare.start or turn.now):
-        raise _Refusal("the outage would be over before it began")
+    if objection := declare.objection(turn.now):
+        raise _Refusal(objection)
     reading = Reading(
         alert_id=DECLARED + hashlib.sha256(command_id.encode()).hexdigest()[:8],
         verdict="closure",
@@ -84,6 +96,9 @@ def _declare(turn: Turn, declare: Declare, command_id: str) -> None:
         route_ids=tuple(dict.fromkeys(route for closure in declare.closures for route in closure.route_ids)),
         periods=(Period(start=declare.start or turn.now, end=declare.end),),
         headline=declare.headline,
+        cause=declare.cause,
+        planned=(declare.start or turn.now) - turn.now >= PLANNED_AHEAD,
+        resumes_at=declare.resumes_at,
     )
     turn.state.alerts[reading.alert_id] = KnownAlert(reading, declare.closures)
 
@@ -91,9 +106,11 @@ def _declare(turn: Turn, declare: Declare, command_id: str) -> None:
 def _end(turn: Turn, incident_id: str) -> None:
     if incident_id in turn.state.retired and incident_id not in turn.state.incidents:
         return
-    if incident_id not in turn.state.incidents:
+    alert_ids = {each.incident_id: each.alert_ids for each in upcoming(turn.state, turn.now)}
+    alert_ids |= {name: tracked.incident.alert_ids for name, tracked in turn.state.incidents.items()}
+    if incident_id not in alert_ids:
         raise _Refusal(f"there is no incident {incident_id}")
-    for alert_id in turn.state.incidents[incident_id].incident.alert_ids:
+    for alert_id in alert_ids[incident_id]:
         if known := turn.state.alerts.get(alert_id):
             _stop_acting(turn, stood_down(known, turn.now), "a dispatcher ended the incident")
 

@@ -8,7 +8,8 @@ from datetime import datetime, timedelta
 from busbridge.alerts.closures.model import Reading
 from busbridge.runtime.lifecycle.events import Heard
 from busbridge.runtime.lifecycle.rules.alerts import is_declared, over_by, updated
-from busbridge.runtime.lifecycle.state import Feed, Stamp
+from busbridge.runtime.lifecycle.rules.repeats import Precedents
+from busbridge.runtime.lifecycle.state import Departed, Feed, Stamp
 from busbridge.runtime.lifecycle.turn import SnapshotTaken, Turn
 from busbridge.settings.service import LifecycleSettings
 
@@ -25,9 +26,13 @@ def hear(turn: Turn, heard: Heard) -> None:
         return
     turn.notes.append(SnapshotTaken("read", tuple(reading.verdict for reading in heard.readings)))
     turn.caused_at = min(turn.caused_at, heard.at)
-    turn.state.feed = replace(feed, last=heard.stamp, heard_at=heard.at, fault=None)
+    stamped_at = _stamped_at(feed, heard)
+    frozen = stamped_at is not None and 0 < heard.frozen_after_s < (heard.at - stamped_at).total_seconds()
+    turn.state.feed = replace(
+        feed, last=heard.stamp, heard_at=heard.at, fault=None, stamped_at=stamped_at, frozen=frozen
+    )
     if heard.readings or heard.deleted:
-        turn.state.feed = Feed(last=heard.stamp, heard_at=heard.at)
+        turn.state.feed = replace(turn.state.feed, empty_since=None, first_empty=None)
         _take(turn, heard)
     elif not heard.differential:
         _note_empty(turn, heard.stamp)
@@ -42,17 +47,23 @@ def is_stale(heard_at: datetime | None, now: datetime, rules: LifecycleSettings)
 
 
 def let_lapse(turn: Turn) -> None:
-    """Forget the alerts of a feed that has stayed empty, and those that no snapshot will take away."""
-    empty_since = turn.state.feed.empty_since
-    all_clear = empty_since and (turn.now - empty_since).total_seconds() >= turn.rules.empty_grace_s
+    """Forget the alerts that no snapshot will take away."""
     for alert_id, known in list(turn.state.alerts.items()):
         if is_declared(known):
             if over_by(known, turn.now):
                 del turn.state.alerts[alert_id]
-        elif all_clear:
-            _drop(turn, alert_id, "the feed has no alerts any more")
         elif known.reading.verdict == "closure" and over_by(known, turn.now - timedelta(days=1)):
             del turn.state.alerts[alert_id]
+
+
+def _stamped_at(feed: Feed, heard: Heard) -> datetime | None:
+    """Once a header has been seen to move, it is timed by our clock: the agency's may be wrong."""
+    made_at = heard.stamp.made_at
+    if made_at is None:
+        return None
+    if feed.last and feed.last.made_at != made_at:
+        return heard.at
+    return feed.stamped_at or min(made_at, heard.at)
 
 
 def _is_older(turn: Turn, stamp: Stamp) -> bool:
@@ -65,11 +76,16 @@ def _is_older(turn: Turn, stamp: Stamp) -> bool:
 
 
 def _note_empty(turn: Turn, stamp: Stamp) -> None:
-    """A run of empty snapshots in a backlog counts for as long as it lasted, by the sender's own clock."""
+    """Only a second empty snapshot can confirm the first: time passing may mean that the feed has died.
+
+    The run is timed by the sender's clock, so that in a backlog it counts for as long as it lasted.
+    """
     feed = turn.state.feed
     first = feed.first_empty or stamp
-    since = min(feed.empty_since or turn.now, turn.now - (stamp.sent_at - first.sent_at))
-    turn.state.feed = replace(feed, empty_since=since, first_empty=first)
+    turn.state.feed = replace(feed, empty_since=feed.empty_since or turn.now, first_empty=first)
+    if (stamp.sent_at - first.sent_at).total_seconds() >= turn.rules.empty_grace_s and not feed.frozen:
+        for alert_id in [name for name, known in turn.state.alerts.items() if not is_declared(known)]:
+            _drop(turn, alert_id, "the feed has no alerts any more")
 
 
 def _take(turn: Turn, heard: Heard) -> None:
@@ -83,8 +99,11 @@ def _take(turn: Turn, heard: Heard) -> None:
             _drop(
                 turn, alert_id, "the alert has left the feed" if gone else "the alert no longer closes track"
             )
+    precedents = Precedents(turn.state, turn.now)
     for alert_id, reading in fresh.items():
-        alerts[alert_id] = updated(alerts.get(alert_id), reading, turn.now)
+        departed = turn.state.departed.pop(alert_id, None)
+        before = alerts.get(alert_id) or (departed.known if departed else None)
+        alerts[alert_id] = updated(before, reading, turn.now) if before else precedents.applied_to(reading)
 
 
 def _told_apart(readings: Iterable[Reading]) -> Iterable[Reading]:
@@ -98,5 +117,7 @@ def _told_apart(readings: Iterable[Reading]) -> Iterable[Reading]:
 
 
 def _drop(turn: Turn, alert_id: str, why: str) -> None:
-    del turn.state.alerts[alert_id]
+    known = turn.state.alerts.pop(alert_id)
+    if known.closures or known.ruling:
+        turn.state.departed[alert_id] = Departed(known, turn.now)
     turn.end_reasons[alert_id] = why

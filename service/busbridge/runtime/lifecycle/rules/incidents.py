@@ -3,13 +3,14 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.spells import begins
 from busbridge.messages.plan.revisions import ended
 from busbridge.planning.incidents import incidents_at
 from busbridge.runtime.lifecycle.rules.alerts import acted_on
+from busbridge.runtime.lifecycle.rules.buses import note_released
 from busbridge.runtime.lifecycle.state import Message, Retired, Tracked
 from busbridge.runtime.lifecycle.turn import Turn
 
@@ -35,7 +36,7 @@ def _match(turn: Turn, found: Sequence[Incident]) -> dict[str, Incident]:
         for incident_id, tracked in turn.state.incidents.items()
         for incident in found
         if any(likeness := _likeness(tracked.incident, incident))
-        and not _is_later_spell(turn, tracked.incident, incident)
+        and not _is_later_spell(turn, tracked.incident, incident, turn.now)
     ]
     continued: dict[str, Incident] = {}
     for _, _, incident_id, incident in sorted(pairs, key=lambda pair: pair[:3], reverse=True):
@@ -51,8 +52,8 @@ def _likeness(a: Incident, b: Incident) -> tuple[int, int]:
     return len(set(a.alert_ids) & set(b.alert_ids)), len(places(a) & places(b))
 
 
-def _is_later_spell(turn: Turn, tracked: Incident, found: Incident) -> bool:
-    return begins(tracked, turn.now) == turn.now and begins(found, turn.now) > turn.now + _slack(turn)
+def _is_later_spell(turn: Turn, tracked: Incident, found: Incident, seen_at: datetime) -> bool:
+    return begins(tracked, seen_at) == seen_at and begins(found, turn.now) > turn.now + _slack(turn)
 
 
 def _slack(turn: Turn) -> timedelta:
@@ -82,7 +83,12 @@ def _has_changed(turn: Turn, old: Incident, new: Incident) -> bool:
     else:
         end_moved = old.end != new.end
     start_moved = abs(begins(new, turn.now) - begins(old, turn.now)) > _slack(turn)
-    return end_moved or start_moved or set(old.closures) != set(new.closures)
+    if old.resumes_at and new.resumes_at:
+        outlook_moved = abs(new.resumes_at - old.resumes_at) > _slack(turn)
+    else:
+        outlook_moved = old.resumes_at != new.resumes_at
+    differs = (set(old.closures), old.cause, old.planned) != (set(new.closures), new.cause, new.planned)
+    return end_moved or start_moved or outlook_moved or differs
 
 
 def _open(turn: Turn, incident: Incident) -> None:
@@ -95,10 +101,27 @@ def _open(turn: Turn, incident: Incident) -> None:
         for name, retired in reversed(state.retired.items())
         if name not in state.incidents and set(retired.alert_ids) & set(incident.alert_ids)
     )
-    incident_id = next(former, f"{state.network_id}-{digest[:8]}")
+    resumed = _resumed(turn, incident)
+    incident_id = resumed or next(former, f"{state.network_id}-{digest[:8]}")
+    if not resumed and incident_id in state.retired:
+        state.retired[incident_id] = replace(state.retired[incident_id], last=None)
     named = incident.model_copy(update={"id": incident_id})
     state.incidents[incident_id] = Tracked(named, changed_at=turn.caused_at)
     state.job = None
+
+
+def _resumed(turn: Turn, incident: Incident) -> str | None:
+    """The id of the incident just ended that this one carries on, by its alerts or by its track."""
+    candidates = [
+        (likeness, retired.ended_at, name)
+        for name, retired in turn.state.retired.items()
+        if retired.last and name not in turn.state.incidents
+        if any(likeness := _likeness(retired.last.incident, incident))
+        # Under another alert, a stretch that only touches the old one is another outage.
+        and (likeness[0] or likeness[1] > 1 or retired.last.incident.closures == incident.closures)
+        and not _is_later_spell(turn, retired.last.incident, incident, retired.ended_at)
+    ]
+    return max(candidates)[-1] if candidates else None
 
 
 def _why_ended(turn: Turn, incident: Incident, continued: dict[str, Incident]) -> str:
@@ -113,11 +136,15 @@ def _why_ended(turn: Turn, incident: Incident, continued: dict[str, Incident]) -
 
 def _end(turn: Turn, incident_id: str, why: str) -> None:
     state = turn.state
-    plan = state.incidents.pop(incident_id).plan
+    tracked = state.incidents.pop(incident_id)
+    plan = tracked.plan
     state.job = None
     if plan is None:
         return
     last = ended(plan, turn.now, why)
-    state.retired[incident_id] = Retired(last.alert_ids, last.revision, turn.now)
+    state.retired[incident_id] = Retired(
+        last.alert_ids, last.revision, turn.now, Tracked(tracked.incident, plan)
+    )
+    note_released(turn, plan, last)
     turn.send(Message("plans", incident_id, last))
     state.buses_freed |= plan.buses > 0

@@ -7,6 +7,7 @@ from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.planning.request import PlanRequest
 from busbridge.runtime.lifecycle.events import Solved
+from busbridge.runtime.lifecycle.rules.buses import note_released, resumable
 from busbridge.runtime.lifecycle.state import Failure, Job, Message, State, Tracked
 from busbridge.runtime.lifecycle.turn import ChangeAnswered, PlanningFailed, Turn
 
@@ -26,12 +27,14 @@ def start_job(turn: Turn) -> None:
 def request_for(state: State, job: Job) -> PlanRequest:
     """An incident that is waiting to be tried again keeps what buses it has, and asks for no more."""
     previous = state.plans()
+    at_work = {order.bus_id for plan in previous.values() for order in plan.assignments}
     return PlanRequest(
         incidents=[t.incident for name, t in state.incidents.items() if name in job.due or name in previous],
         at=job.at,
-        previous=previous,
+        previous=previous | resumable(state, job.due),
         settled=frozenset(previous) - set(job.due),
         buses=state.buses,
+        released=[each for each in state.released.values() if each.bus_id not in at_work],
     )
 
 
@@ -74,12 +77,15 @@ def _buses_taken(state: State, plan: Plan) -> list[str]:
 
 def _publish(turn: Turn, tracked: Tracked, plan: Plan) -> None:
     incident = tracked.incident
-    plan = next_revision(tracked.plan, plan).model_copy(update={"alert_ids": incident.alert_ids})
+    resumed = resumable(turn.state, [incident.id]).get(incident.id)
+    plan = next_revision(tracked.plan or resumed, plan).model_copy(update={"alert_ids": incident.alert_ids})
     if retired := turn.state.retired.get(incident.id):
-        again = {"revision": retired.revision + 1, "changes": ("The closure is in force again.",)}
-        plan = plan.model_copy(update=again)
+        recall = ("The stand-down is cancelled.",)
+        changes = ("The closure is in force again.", *(recall if resumed and resumed.buses else ()))
+        plan = plan.model_copy(update={"revision": retired.revision + 1, "changes": changes + plan.changes})
     # A plan that cannot be read back, for an infinite figure say, would make the stored state unreadable.
     Plan.model_validate_json(plan.model_dump_json())
+    note_released(turn, tracked.plan, plan)
     turn.state.retired.pop(incident.id, None)
     turn.send(Message("plans", incident.id, plan))
     if tracked.changed_at and not tracked.answered:

@@ -1,30 +1,46 @@
-"""Tombstones for what ended a while ago."""
+"""Forgets what ended a while ago, and tombstones what was published of it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
 
+from busbridge.dispatch.fleet.released import HOME_WITHIN
 from busbridge.messages.review import review_key
 from busbridge.runtime.lifecycle.state import Message
 from busbridge.runtime.lifecycle.turn import Turn
 
 MOST_KEPT = 500
 """Beyond this many the oldest go early, so that a feed which churns cannot swell the state."""
+MOST_RESUMABLE = 20
+"""Fewer, as each holds a whole plan."""
 NOTICE_LIFE = timedelta(minutes=15)
 
 
 def expire(turn: Turn) -> None:
     state = turn.state
     ended_at = {name: old.ended_at for name, old in state.retired.items() if name not in state.incidents}
-    for incident_id in _expired(turn, ended_at):
+    for incident_id in _expired(turn, ended_at, turn.rules.retention_min, MOST_KEPT):
         del state.retired[incident_id]
         turn.send(Message("plans", incident_id, None))
-    for alert_id in _expired(turn, state.withdrawn):
+    for alert_id in _expired(turn, state.withdrawn, turn.rules.retention_min, MOST_KEPT):
         del state.withdrawn[alert_id]
         turn.send(Message("reviews", review_key(state.network_id, alert_id), None))
     state.notices = tuple(notice for notice in state.notices if turn.now - notice.at < NOTICE_LIFE)
 
 
-def _expired(turn: Turn, ended_at: Mapping[str, datetime]) -> list[str]:
-    cutoff = turn.now - timedelta(minutes=turn.rules.retention_min)
+def forget_resumable(turn: Turn) -> None:
+    """Before the turn's events, so that nothing resumes after a long gap between turns."""
+    state, resume_min = turn.state, turn.rules.resume_min
+    left_at = {name: each.at for name, each in state.departed.items()}
+    for alert_id in _expired(turn, left_at, resume_min, MOST_KEPT):
+        del state.departed[alert_id]
+    ended_at = {name: old.ended_at for name, old in state.retired.items() if old.last}
+    for incident_id in _expired(turn, ended_at, resume_min, MOST_RESUMABLE):
+        state.retired[incident_id] = replace(state.retired[incident_id], last=None)
+    state.released = {bus: each for bus, each in state.released.items() if turn.now - each.at < HOME_WITHIN}
+
+
+def _expired(turn: Turn, ended_at: Mapping[str, datetime], life_min: float, most: int) -> list[str]:
+    cutoff = turn.now - timedelta(minutes=life_min)
     newest_first = sorted(ended_at, key=ended_at.__getitem__, reverse=True)
-    return [key for place, key in enumerate(newest_first) if place >= MOST_KEPT or ended_at[key] <= cutoff]
+    return [key for place, key in enumerate(newest_first) if place >= most or ended_at[key] <= cutoff]

@@ -1,0 +1,53 @@
+"""Whether a snapshot is plainly another network's. Taken for this one's, it would end every incident."""
+
+from collections.abc import Collection
+
+from busbridge.alerts.decoding.model import Alert, Selector, Snapshot
+from busbridge.alerts.reading.reader import AlertReader
+from busbridge.errors import InputError
+from busbridge.railway.network.model import Network
+
+LEAST_SHARE = 0.5
+"""Short ids such as `1` or `101` are in most timetables, so a few that fit prove nothing."""
+LEAST_IDS = 3
+"""Fewer may be a new stop or route, unless the record's key says otherwise too."""
+
+
+def check_belongs(snapshot: Snapshot, network: Network, reader: AlertReader, keyed_otherwise: bool) -> None:
+    selectors = {selector for alert in snapshot.alerts for selector in alert.selectors}
+    known = _places(selectors, network)
+    least = 1 if keyed_otherwise or not known else LEAST_IDS
+    by_agency = not known and network.agency_ids != {""}
+    if by_agency:
+        known = {f"agency {s.agency_id}": s.agency_id in network.agency_ids for s in selectors if s.agency_id}
+    unknown = sorted(name for name, found in known.items() if not found)
+    if len(unknown) < least or sum(known.values()) >= LEAST_SHARE * len(known):
+        return
+    # A timetable may hold the rail alone while the feed has the buses too, and a profile may map ids.
+    readings = zip(snapshot.alerts, reader.read(snapshot), strict=True)
+    on_rail = [
+        _stops_fit(alert, network)
+        for alert, reading in readings
+        if reading.route_ids and (by_agency or _places(alert.selectors, network))
+    ]
+    if not on_rail or sum(on_rail) < LEAST_SHARE * len(on_rail):
+        some = ", ".join(name[:40] for name in unknown[:3])
+        lacks = f"the timetable lacks {len(unknown)} of its {len(known)} ids, such as {some}"
+        raise InputError("snapshot", f"a snapshot seems to be another network's: {lacks}")
+
+
+def _places(selectors: Collection[Selector], network: Network) -> dict[str, bool]:
+    """Whether the timetable has each route and stop that is named."""
+    routes = (network.routes, network.idle_routes, network.other_route_ids)
+    stops = (network.station_of, network.other_stop_ids)
+    return {
+        f"{kind} {name}": any(name in ids for ids in among)
+        for selector in selectors
+        for kind, name, among in (("route", selector.route_id, routes), ("stop", selector.stop_id, stops))
+        if name
+    }
+
+
+def _stops_fit(alert: Alert, network: Network) -> bool:
+    stops = {selector.stop_id for selector in alert.selectors if selector.stop_id}
+    return not stops or any(stop in network.station_of for stop in stops)
