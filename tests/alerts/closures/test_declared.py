@@ -58,7 +58,8 @@ def test_a_closure_that_cannot_be_placed(network, change, message):
 def test_closures_in_words(network):
     closures = [
         closure_between(network, "10T0001C4", "L", "M"),
-        Closure(kind="station_closed", route_ids=("Red",), direction_id=1, stations=("B", "C", "F")),
+        Closure(kind="station_closed", route_ids=("Red",), direction_id=1, stations=("B", "C")),
+        Closure(kind="station_closed", route_ids=("Red",), direction_id=1, stations=("C", "F")),
         Closure(kind="route_closed", route_ids=("Blue",), stations=()),
         closure_between(network, "O", "Q", "V", "S"),
         closure_between(network, "O", "Q", "S"),

@@ -5,7 +5,9 @@ import pytest
 from busbridge.alerts.closures.declared import check_closure
 from busbridge.alerts.closures.model import Period, Reading
 from busbridge.alerts.closures.questions import with_track_questions
+from busbridge.messages.commands import Confirm
 from tests.support.junctions import brief, junctions
+from tests.support.lifecycle import Room
 from tests.support.situations import NOON, closure
 
 
@@ -79,3 +81,14 @@ def test_only_routes_that_are_running_are_asked_about(network):
     local = alert(closure("A B", "Local"))
     assert asked(network, local) == ["Express A-B"]
     assert asked(network, local, at=NOON.replace(hour=2)) == ["Night A-B"]
+
+
+def test_a_confirmed_guess_joins_the_incident_and_leaves_with_its_alert(network):
+    room, sure = Room(), alert(closure("E F", "Local"))
+    room.hear(*with_track_questions(network, [sure], room.now), differential=True)
+    assert [tracked.incident.closures for tracked in room.state.incidents.values()] == [sure.closures]
+    room.command(Confirm(alert_id="1 #track"))
+    (tracked,) = room.state.incidents.values()
+    assert brief(tracked.incident.closures) == "Local E-F; Express E-F"
+    room.hear(differential=True, deleted=("1",))
+    assert not room.state.alerts

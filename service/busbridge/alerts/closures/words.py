@@ -12,11 +12,21 @@ _LONGEST_NAMES = 60
 
 def describe(closures: Iterable[Closure], network: Network) -> str:
     """For example "Orange Line: no trains between Oak Grove and North Station"."""
-    return "; ".join(dict.fromkeys(_describe(closure, network) for closure in closures))
+    return "; ".join(dict.fromkeys(_describe(closure, network) for closure in _gathered(closures)))
 
 
 def route_names(route_ids: Iterable[str], network: Network) -> str:
     return ", ".join(dict.fromkeys(_route_name(route_id, network) for route_id in route_ids))
+
+
+def _gathered(closures: Iterable[Closure]) -> list[Closure]:
+    """Stations that the same trains skip are said in one breath."""
+    found: dict[object, Closure] = {}
+    for closure in closures:
+        key = (closure.route_ids, closure.direction_id) if closure.kind == "station_closed" else len(found)
+        stations = tuple(dict.fromkeys(found[key].stations + closure.stations)) if key in found else None
+        found[key] = closure.model_copy(update={"stations": stations or closure.stations})
+    return list(found.values())
 
 
 def _describe(closure: Closure, network: Network) -> str:
