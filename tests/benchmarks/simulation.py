@@ -50,7 +50,6 @@ STRESSES = {
     "Road cv 0.3": ["--steady", "--road-cv", 0.3],
     "2 s a boarder": ["--steady", "--boarding-s", 2],
     "First bus": ["--steady", "--first-bus"],
-    "From depots": [],
 }
 
 
@@ -103,11 +102,8 @@ def stress_row(files):
     """The model's error in the plan's passenger time, and the simulated gain."""
     row = {}
     for name, flags in STRESSES.items():
-        if "--steady" not in flags and files[0] in PROBLEMS.values():
-            row[name] = ""  # a problem file has no depots
-        else:
-            report = json.loads(busbridge("simulate", *files, "--replications", 5, *flags))
-            row[name] = f"{error(report['plan']):+.1%}, {gain(report)}"
+        report = json.loads(busbridge("simulate", *files, "--replications", 5, *flags))
+        row[name] = f"{error(report['plan']):+.1%}, {gain(report)}"
     return row
 
 

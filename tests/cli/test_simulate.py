@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.support.command import run, run_json
-from tests.support.simulated import street
+from tests.support.simulated import street, street_outage
 
 pytestmark = pytest.mark.slow
 
@@ -41,7 +41,36 @@ def test_a_plan_written_by_hand_gives_tables_and_a_picture(problem, tmp_path):
     assert "Buses waiting for a berth" in (tmp_path / "q.svg").read_text(encoding="utf-8")
 
 
-def test_a_plan_for_an_alert_starts_from_the_depots(tmp_path):
+def timed_plan():
+    departure = {"at": "2026-03-02T12:20:00Z", "stop": "A", "direction": "outbound"}
+    bus = {"line_id": "AC", "capacity": 80, "depot": "Yard", "first_stop": "A", "first_stop_name": "A"}
+    bus |= {"direction": "outbound", "towards": "C", "arrive_at": departure["at"], "departures": [departure]}
+    buses = [bus | {"bus_id": str(number), "packet": number} for number in range(5)]
+    return EXPRESS | {"starts_at": "2026-03-02T12:00:00Z", "assignments": buses}
+
+
+def test_without_an_outage_a_plan_with_times_starts_from_the_depots(problem, tmp_path):
+    files = (problem, saved(tmp_path / "plan.json", timed_plan()), "--work-limit", 50)
+    cold, steady = (run_json("simulate", *files, *QUICK, *mode) for mode in ((), ("--steady",)))
+    assert (cold["mode"], steady["mode"], cold["plan"]["outage"]) == ("depots", "steady", None)
+    assert cold["plan"]["totals"]["wait_min"]["low"] > steady["plan"]["totals"]["wait_min"]["high"]
+
+
+def test_with_an_outage_the_orders_themselves_are_played(tmp_path):
+    outage = street_outage({"A": {"C": 600}}, 60, {"name": "[red]street\x1b[2J"})
+    plan = timed_plan() | {"forecast": {"mean_wait_min": 1.5}}
+    files = saved(tmp_path / "problem.json", outage.model_dump_json()), saved(tmp_path / "plan.json", plan)
+    report = run_json("simulate", *files, *QUICK)
+    assert (report["mode"], report["conditions"]["boarding_s"]) == ("depots", 1.5)
+    assert report["plan"]["lines"][0]["runs"]["simulated"] == 2.5
+    done = run("simulate", *files, *QUICK, "--plot", tmp_path / "q.svg")
+    assert "[red]street" in done.stdout and "\x1b" not in done.stdout
+    assert "The all-stops shuttle beats the plan" in done.stdout
+    assert "The forecast's mean wait is 1.5 min" in done.stdout
+    assert "on the estimated day" in (tmp_path / "q.svg").read_text(encoding="utf-8")
+
+
+def test_a_plan_for_an_alert_is_played_from_the_depots_or_in_steady_state(tmp_path):
     assert run("demo", "--write", tmp_path / "demo").returncode == 0
     inputs = ("--config", tmp_path / "demo/busbridge.toml", "--alerts", tmp_path / "demo/alerts/1.pb")
     when = ("--at", "2026-03-03T12:00", "--work-limit", 50)
@@ -50,11 +79,13 @@ def test_a_plan_for_an_alert_starts_from_the_depots(tmp_path):
     cold, steady = (run_json("simulate", *files, *QUICK, *mode) for mode in ((), ("--steady",)))
     assert (cold["mode"], steady["mode"]) == ("depots", "steady")
     [plan] = plans["plans"]
-    assert cold["plan"]["totals"]["cost"]["model"] == pytest.approx(plan["cost"]["total"], rel=1e-3)
-    assert cold["all_stops"]["totals"]["cost"]["model"] == pytest.approx(
+    assert steady["plan"]["totals"]["cost"]["model"] == pytest.approx(plan["cost"]["total"], rel=1e-3)
+    assert steady["all_stops"]["totals"]["cost"]["model"] == pytest.approx(
         plan["all_stops"]["cost"]["total"], rel=1e-3
     )
-    assert cold["plan"]["totals"]["wait_min"]["low"] > steady["plan"]["totals"]["wait_min"]["high"]
+    if forecast := plan["forecast"]:
+        cost = cold["plan"]["totals"]["cost"]
+        assert cost["model"] == forecast["expected_cost"] == pytest.approx(cost["simulated"], rel=0.15)
 
 
 @pytest.mark.parametrize(

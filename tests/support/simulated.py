@@ -68,3 +68,15 @@ def play(problem, played, **conditions):
     """On empty roads, unless told otherwise."""
     usual = {"road_cv": 0, "replications": 4, "warm_up_min": 60, "measure_min": 600}
     return study(problem, played, played, Conditions(**usual | conditions)).plan
+
+
+def street_outage(demand, give_up_min=10_000, street_changes=None, **changes):
+    """The street for an hour from noon. Trains take 2 min, and the depot is 10 from every station."""
+    outage = {
+        "starts_at": "2026-03-02T12:00:00Z",
+        "max_lines": 4,
+        "endings": [{"after_min": 60, "probability": 1}],
+        "depots": [{"id": "Yard", "buses": 12, "capacity": 80, "reach_min": dict.fromkeys("ABC", 10)}],
+        "train_min": {start: dict.fromkeys("ABC", 2) for start in "ABC"},
+    }
+    return street(demand, give_up_min, outage=outage | changes, **street_changes or {})

@@ -5,10 +5,8 @@ from pathlib import Path
 
 from pydantic import AwareDatetime, BaseModel, Field
 
-from busbridge.errors import InputError
-from busbridge.files.documents import parse_document
-from busbridge.files.text import read_text
 from busbridge.messages.plan.model import Assignment, Baseline
+from busbridge.simulation.plan_file import SavedPlan, read_plans, the_one_that_fits
 from busbridge.solver.problem.model import Problem
 
 
@@ -19,11 +17,10 @@ class OrderedLine(BaseModel):
     stops: tuple[str, ...] | None = None
 
 
-class Orders(BaseModel):
+class Orders(SavedPlan):
     """Only `lines` is required, so that a person can write a plan of their own to try."""
 
     lines: tuple[OrderedLine, ...]
-    incident_id: str | None = None
     starts_at: AwareDatetime | None = None
     assignments: tuple[Assignment, ...] = ()
     all_stops: Baseline | None = None
@@ -32,30 +29,17 @@ class Orders(BaseModel):
     def running(self) -> list[OrderedLine]:
         return [line for line in self.lines if line.runs]
 
+    @property
+    def sends_buses(self) -> bool:
+        return bool(self.running)
 
-class _Several(BaseModel):
-    plans: tuple[Orders, ...] | None = None
 
-
-def read_orders(path: Path, problem: Problem, incident_id: str | None = None) -> Orders:
-    """From one plan, or from the several that `plan --json` prints: the one that fits the problem."""
-    text = read_text(path)
-    plans = parse_document(_Several, text, path).plans
-    if plans is None:
-        plans = (parse_document(Orders, text, path),)
-    asked = [plan for plan in plans if incident_id in (None, plan.incident_id)]
-    if not asked:
-        raise InputError(
-            path, f"holds no plan for incident {incident_id}" if incident_id else "holds no plan"
-        )
-    fitting = [plan for plan in asked if not _misfit(plan, problem)]
-    if not fitting:
-        raise InputError(path, _misfit(asked[0], problem))
-    fitting = [plan for plan in fitting if plan.running] or fitting
-    if len(fitting) > 1:
-        incidents = ", ".join(str(plan.incident_id) for plan in fitting)
-        raise InputError(path, f"holds several plans; choose with --incident: {incidents}")
-    return fitting[0]
+def read_orders(path: Path, problem: Problem, incident_id: str | None = None, steady: bool = False) -> Orders:
+    """In `steady` state the buses' own orders play no part."""
+    plans = read_plans(path, Orders, incident_id)
+    if steady:
+        plans = [plan.model_copy(update={"starts_at": None}) for plan in plans]
+    return the_one_that_fits(plans, lambda plan: _misfit(plan, problem), path)
 
 
 def _misfit(plan: Orders, problem: Problem) -> str:

@@ -1,4 +1,9 @@
-"""What `busbridge simulate` reports. Counts and minutes are for one horizon."""
+"""What `busbridge simulate` reports.
+
+Counts and minutes are for one horizon. Where orders are played through an outage they run until trains
+return, as means over its endings and days, and `model` is the plan's forecast. Peaks, headways and the queues
+over time are then those of the estimated day, if trains stay out.
+"""
 
 from typing import Literal
 
@@ -81,11 +86,35 @@ class Queues(_Part):
     """Waiting for a berth, by station."""
 
 
+class EndingOutcome(_Part):
+    """On the estimated day, if trains are back after so long."""
+
+    after_min: int
+    probability: float
+    buses: Figure
+    """Called by then."""
+    delay_min: Figure
+    mean_wait_min: Figure
+    riders_leaving: Figure
+    peak_crowd: Figure
+
+
+class OutageOutcome(_Part):
+    buses: int
+    """That have orders."""
+    delay_min: Figure
+    """Rider-minutes lost against travelling by train."""
+    bus_hours: Figure
+    endings: tuple[EndingOutcome, ...]
+
+
 class Outcome(_Part):
     totals: Totals
     stations: tuple[StationOutcome, ...]
     lines: tuple[LineOutcome, ...]
     queues: Queues
+    outage: OutageOutcome | None = None
+    """Set where orders were played through an outage."""
 
 
 class Report(_Part):

@@ -18,7 +18,7 @@ class Conditions(BaseModel):
     road_cv: float = Field(default=0.15, ge=0, le=2)
     """Standard deviation over mean of a ten-minute drive. Variance grows in step with a drive's length."""
     boarding_s: float = Field(default=0, ge=0, le=60)
-    """Seconds a boarder takes. A call lasts the station's dwell, or as long as its boarders need."""
+    """Seconds a boarder takes, and in an outage a rider who gets off too. They may outlast the dwell."""
     first_bus: bool = False
     """Riders take the first bus that goes where their leg ends, not only the line planned for them."""
     warm_up_min: float = Field(default=90, ge=0, le=1440)

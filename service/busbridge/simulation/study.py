@@ -36,8 +36,8 @@ def study(
         theirs.append(ours[-1] if all_stops == plan else play(all_stops, number))
         on_replication()
     gain = interval(
-        [_saving(a.totals["cost"], b.totals["cost"]) for a, b in zip(ours, theirs, strict=True)],
-        model=_saving(plan.solution.cost.total, all_stops.solution.cost.total),
+        [saving(a.totals["cost"], b.totals["cost"]) for a, b in zip(ours, theirs, strict=True)],
+        model=saving(plan.solution.cost.total, all_stops.solution.cost.total),
     )
     return Report(
         problem=problem.name,
@@ -47,7 +47,7 @@ def study(
         plan=_outcome(problem, plan, ours, minutes),
         all_stops=_outcome(problem, all_stops, theirs, minutes),
         gain=gain,
-        winner=_winner(gain),
+        winner=winner(gain),
     )
 
 
@@ -59,11 +59,11 @@ def interval(values: Sequence[float], model: float | None = None) -> Figure:
     return Figure(simulated=mean, low=mean - margin, high=mean + margin, model=model)
 
 
-def _saving(cost: float, shuttle_cost: float) -> float:
+def saving(cost: float, shuttle_cost: float) -> float:
     return 1 - cost / shuttle_cost if shuttle_cost else 0
 
 
-def _winner(gain: Figure) -> Literal["plan", "all_stops", "neither"]:
+def winner(gain: Figure) -> Literal["plan", "all_stops", "neither"]:
     return "plan" if gain.low > 0 else "all_stops" if gain.high < 0 else "neither"
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -12,13 +13,17 @@ from rich.progress import Progress
 
 from busbridge.cli.options import AsJson, Budget, Config, WorkLimit
 from busbridge.cli.output import console
+from busbridge.cli.views.outage_simulation import show_outage_report
 from busbridge.cli.views.simulation import show_report
 from busbridge.errors import InputError
 from busbridge.files.documents import read_document
+from busbridge.planning.problem_file import plan_problem
 from busbridge.settings.planning import SolverSettings
 from busbridge.settings.root import load_settings
 from busbridge.simulation.depots import planned_starts, shuttle_starts
 from busbridge.simulation.orders import Orders, read_orders
+from busbridge.simulation.outage.orders import TimedOrders, read_timed_orders
+from busbridge.simulation.outage.study import DOOR_S, study_outage
 from busbridge.simulation.report import Report
 from busbridge.simulation.scenario import Conditions, Service
 from busbridge.simulation.study import study
@@ -26,6 +31,7 @@ from busbridge.solver.anytime import solve
 from busbridge.solver.pricing import price
 from busbridge.solver.problem.kerbs import berth_wait_min
 from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.outage import Outage
 from busbridge.solver.problem.solution import Solution
 
 _USUAL = Conditions()
@@ -47,10 +53,13 @@ def simulate(
     ] = _USUAL.replications,
     road_cv: Annotated[float, typer.Option(help="Variation of a ten-minute drive.")] = _USUAL.road_cv,
     boarding_s: Annotated[
-        float, typer.Option(help="Seconds a boarder takes, where that outlasts the dwell.")
-    ] = _USUAL.boarding_s,
+        float | None,
+        typer.Option(
+            help=f"Seconds a boarder takes (default 0). In an outage, a rider on or off ({DOOR_S})."
+        ),
+    ] = None,
     first_bus: Annotated[
-        bool, typer.Option("--first-bus", help="Riders take the first bus that goes their way.")
+        bool, typer.Option("--first-bus", help="Riders take the first bus their way, as in any outage.")
     ] = False,
     warm_up_min: Annotated[float, typer.Option(help="Steady state: time not counted.")] = _USUAL.warm_up_min,
     measure_min: Annotated[float, typer.Option(help="Steady state: time counted.")] = _USUAL.measure_min,
@@ -60,13 +69,13 @@ def simulate(
     config: Config = None,
     as_json: AsJson = False,
 ) -> None:
-    """Play a plan out with random riders and traffic, beside the model and the all-stops shuttle."""
+    """Play a plan out with random riders and traffic, beside its forecast and the all-stops shuttle."""
     solver = load_settings(config, {"solver.budget_s": budget, "solver.work_limit": work_limit}).solver
     conditions = _conditions(
         seed=seed,
         replications=replications,
         road_cv=road_cv,
-        boarding_s=boarding_s,
+        boarding_s=_USUAL.boarding_s if boarding_s is None else boarding_s,
         first_bus=first_bus,
         warm_up_min=warm_up_min,
         measure_min=measure_min,
@@ -74,19 +83,34 @@ def simulate(
     if plot and (plot.suffix.lower() not in _PICTURES or not plot.parent.is_dir()):
         raise InputError(plot, f"name a {', '.join(_PICTURES)} file in a folder that exists")
     problem = read_document(Problem, problem_file)
-    orders = read_orders(plan_file, problem, incident) if plan_file else None
     terminal = console(stderr=True)
     with Progress(console=terminal, transient=True, disable=as_json or not terminal.is_terminal) as progress:
-        task = progress.add_task("Routing the riders", total=None)
-        plan, all_stops = services(problem, orders, solver, steady=steady)
-        progress.update(task, description="Simulating", total=conditions.replications)
-        report = study(problem, plan, all_stops, conditions, lambda: progress.advance(task))
+        task = progress.add_task("Simulating", total=conditions.replications)
+        advance = partial(progress.advance, task)
+        outage = None if steady else problem.outage
+        if outage and (timed := _timed_orders(problem, outage, plan_file, incident, solver)):
+            riders = {"first_bus": True, "boarding_s": DOOR_S if boarding_s is None else boarding_s}
+            report = study_outage(problem, outage, timed, conditions.model_copy(update=riders), advance)
+        else:
+            orders = read_orders(plan_file, problem, incident, steady) if plan_file else None
+            report = study(problem, *services(problem, orders, solver, steady=steady), conditions, advance)
     if as_json:
         print(report.model_dump_json(indent=2))
+    elif report.plan.outage and report.all_stops.outage:
+        show_outage_report(report, report.plan.outage, report.all_stops.outage)
     else:
         show_report(report)
     if plot:
         _draw(report, plot)
+
+
+def _timed_orders(
+    problem: Problem, outage: Outage, plan_file: Path | None, incident: str | None, solver: SolverSettings
+) -> TimedOrders | None:
+    if plan_file:
+        return read_timed_orders(plan_file, problem, outage, incident)
+    orders = TimedOrders.model_validate(plan_problem(problem, solver).model_dump())
+    return orders if orders.sends_buses or orders.forecast else None
 
 
 def services(

@@ -32,7 +32,8 @@ def draw_queues(report: Report, path: Path) -> None:
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
     heading = f"{report.problem}: queues, mean of {report.conditions.replications} replications"
     figure.suptitle(heading, x=0.01, ha="left", parse_math=False)
-    figure.supxlabel("Minutes from the first rider")
+    start = "the orders, on the estimated day" if report.plan.outage else "the first rider"
+    figure.supxlabel(f"Minutes from {start}")
     figure.savefig(path, dpi=110)
 
 

@@ -48,7 +48,7 @@ def _totals(report: Report) -> Table:
     headings = ["", "Plan,\nsimulated", "model", "All-stops,\nsimulated", "model"]
     ours, theirs = report.plan.totals, report.all_stops.totals
     rows = [
-        [label, *_both(getattr(ours, name), digits), *_both(getattr(theirs, name), digits)]
+        [label, *both(getattr(ours, name), digits), *both(getattr(theirs, name), digits)]
         for label, name, digits in _TOTALS
     ]
     return table(headings, rows)
@@ -69,11 +69,11 @@ def _stations(plan: Outcome) -> Table:
     rows = [
         [
             station.name,
-            *_both(station.wait_min, 1),
+            *both(station.wait_min, 1),
             f"{station.wait_p95_min.simulated:.1f}",
-            *_both(station.crowd, 0),
+            *both(station.crowd, 0),
             f"{station.crowd_peak.simulated:,.0f}",
-            *_both(station.bus_delay_min, 2),
+            *both(station.bus_delay_min, 2),
         ]
         for station in plan.stations
     ]
@@ -81,29 +81,25 @@ def _stations(plan: Outcome) -> Table:
 
 
 def _lines(plan: Outcome) -> Table:
-    rows = [
-        [line.name, line.packets, *_both(line.runs, 1), *_both(line.headway_cv, 2)] for line in plan.lines
-    ]
+    rows = [[line.name, line.packets, *both(line.runs, 1), *both(line.headway_cv, 2)] for line in plan.lines]
     return table(["Line", "Packets", "Runs", "planned", "Headway cv", "model"], rows)
 
 
-def _verdict(report: Report) -> str:
-    if report.plan == report.all_stops:
-        return "The plan is the all-stops shuttle." if report.plan.lines else "The plan runs no buses."
+def verdict(report: Report) -> str:
     gain = report.gain
     winner = {
         "plan": "The plan beats the all-stops shuttle",
         "all_stops": "The all-stops shuttle beats the plan",
         "neither": "Neither the plan nor the all-stops shuttle is clearly better",
     }[report.winner]
-    return (
-        f"{winner}: the plan saves {gain.simulated:.1%} of the cost "
-        f"({gain.low:.1%} to {gain.high:.1%}); the model says {gain.model:.1%}."
-    )
+    return f"{winner}: the plan saves {gain.simulated:.1%} of the cost ({gain.low:.1%} to {gain.high:.1%})"
 
 
 def _findings(report: Report) -> Iterator[str]:
-    yield _verdict(report)
+    if report.plan == report.all_stops:
+        yield "The plan is the all-stops shuttle." if report.plan.lines else "The plan runs no buses."
+    else:
+        yield f"{verdict(report)}; the model says {report.gain.model:.1%}."
     minutes = report.plan.totals.passenger_min
     if minutes.model is not None and minutes.simulated:
         error = minutes.model / minutes.simulated - 1
@@ -115,10 +111,15 @@ def _findings(report: Report) -> Iterator[str]:
         if station.crowd_peak.simulated > station.crowd_room:
             peak, room = station.crowd_peak.simulated, station.crowd_room
             yield f"{station.name}: the crowd peaks at {peak:,.0f}, with room for {room:,.0f}."
+    yield from street_queues(report.plan)
+
+
+def street_queues(plan: Outcome) -> Iterator[str]:
+    for station in plan.stations:
         if station.in_street.simulated > _NOTICEABLE_SHARE:
             yield f"{station.name}: {station.in_street.simulated:.0%} of buses queue in the street."
 
 
-def _both(figure: Figure, digits: int) -> tuple[str, str]:
+def both(figure: Figure, digits: int) -> tuple[str, str]:
     simulated = f"{figure.simulated:,.{digits}f} ±{figure.high - figure.simulated:,.{digits}f}"
     return simulated, "" if figure.model is None else f"{figure.model:,.{digits}f}"

@@ -1,0 +1,158 @@
+"""One bus, doing as it was last told."""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import simpy
+
+from busbridge.simulation.kerb import Process
+from busbridge.simulation.outage.duties import Trip
+from busbridge.simulation.outage.ground import Ground
+from busbridge.simulation.outage.riders.journeys import Riders
+from busbridge.simulation.outage.streets import Streets
+from busbridge.solver.problem.outage import Depot
+
+State = Literal["in_depot", "empty", "in_service", "homeward"]
+
+
+@dataclass(frozen=True)
+class Position:
+    state: State
+    start: str | None
+    end: str | None
+    """The stations that it is between, or twice the one that it is at. None is its depot."""
+    share: float
+    """Of the drive from one to the other, that is done."""
+    riders: int
+
+
+class Bus:
+    """Without a depot, it is finishing a trip from earlier orders, and costs nothing."""
+
+    def __init__(self, ground: Ground, streets: Streets, riders: Riders, depot: Depot | None, places: float):
+        self.called = False
+        self.trips_made: dict[str, int] = defaultdict(int)
+        """Begun, by line."""
+        self.stuck_in_depot = False
+        self._ground, self._streets, self._riders, self._clock = ground, streets, riders, streets.clock
+        self._depot, self._places = depot, math.floor(places)
+        self._home_min = min(depot.reach_min[stop] for stop in ground.ids) if depot else 0
+        self._line_id, self._trips = "", deque[Trip]()
+        self._state: State = "in_depot"
+        self._start: int | None = None
+        self._end: int | None = None
+        self._left_min = self._due_min = self._out_since_min = self._earlier_out_min = self._riding_min = 0.0
+        self._aboard: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        """Destinations and counts, by where they get off."""
+        self._load, self._holding = 0, False
+        self._process = self._clock.process(self._work())
+
+    def order(self, line_id: str, trips: Iterable[Trip]) -> None:
+        """Replaces the trips not yet begun. A trip or an empty drive that has begun is finished first."""
+        self._line_id, self._trips = line_id, deque(trips)
+        if self._holding:
+            self._holding = False
+            self._process.interrupt()
+
+    def position(self) -> Position:
+        start, end = (None if at is None else self._ground.ids[at] for at in (self._start, self._end))
+        if self._state == "homeward":
+            start, end = end, None
+        if self._clock.now >= self._due_min:
+            return Position(self._state, end, end, 1, self._load)
+        share = (self._clock.now - self._left_min) / (self._due_min - self._left_min)
+        return Position(self._state, start, end, share, self._load)
+
+    def out_min(self) -> float:
+        """This and the next are for trains that return now. It includes the drive home."""
+        if self._state == "in_depot" or not self._depot:
+            return self._earlier_out_min
+        home_at_min = self._due_min if self._state == "homeward" else self._clock.now + self._home_min
+        return self._earlier_out_min + home_at_min - self._out_since_min
+
+    def riders_min(self) -> tuple[float, float]:
+        """Minutes ridden on this bus, and the sum of the times at which those still aboard finish."""
+        off_min = self._load * max(self._clock.now, self._due_min)
+        groups = (group for groups in self._aboard.values() for group in groups)
+        by_train_min = sum(count * self._ground.train_min[self._end, goal] for goal, count in groups)
+        return self._riding_min + off_min, off_min + float(by_train_min)
+
+    def _work(self) -> Process:
+        while True:
+            if not self._trips or (self.stuck_in_depot and self._state == "in_depot"):
+                yield from self._stand_down()
+                continue
+            trip = self._trips[0]
+            first = self._ground.number[trip.stops[0]]
+            pull_in_min = trip.leave_min - self._ground.call_min[first]
+            if self._state == "in_depot":
+                reach_min = self._depot.reach_min[trip.stops[0]] if self._depot else 0
+                if (yield from self._hold(pull_in_min - reach_min)) and not self.stuck_in_depot:
+                    self.called, self._state, self._out_since_min = True, "empty", self._clock.now
+                    yield self._drive(first, reach_min)
+            elif self._end != first:
+                yield self._drive(first, float(self._ground.drive_min[self._end, first]))
+            elif (yield from self._hold(pull_in_min)):
+                yield from self._run(self._trips.popleft())
+
+    def _stand_down(self) -> Process:
+        """If it is given new trips on its way home, it starts on them from its last stop."""
+        if self._state == "in_depot":
+            yield from self._hold(math.inf)
+            return
+        self._state, self._left_min = "homeward", self._clock.now
+        self._due_min = self._clock.now + self._home_min
+        while not (yield from self._hold(self._due_min)):
+            if self._trips:
+                self._state, self._due_min = "empty", self._clock.now
+                return
+        self._earlier_out_min, self._state, self._end = self.out_min(), "in_depot", None
+
+    def _hold(self, until_min: float) -> Generator[simpy.Event, object, bool]:
+        """Away from the berths. False if new orders cut it short."""
+        if until_min <= self._clock.now:
+            return True
+        self._holding = True
+        try:
+            yield self._clock.timeout(until_min - self._clock.now)
+        except simpy.Interrupt:
+            return False
+        self._holding = False
+        return True
+
+    def _drive(self, end: int, mean_min: float) -> simpy.Event:
+        minutes = self._streets.drive_min(mean_min)
+        self._start, self._end = self._end, end
+        self._left_min, self._due_min = self._clock.now, self._clock.now + minutes
+        return self._clock.timeout(minutes)
+
+    def _run(self, trip: Trip) -> Process:
+        stops, line_id, self._state = self._ground.numbers(trip.stops), self._line_id, "in_service"
+        self.trips_made[line_id] += bool(self._depot)
+        while stops:
+            yield from self._streets.berths[stops[0]].call(partial(self._exchange, stops), trip.leave_min)
+            here, stops = stops[0], stops[1:]
+            if stops:
+                self._streets.departures_min[line_id, here, stops[0]].append(self._clock.now)
+                yield self._drive(stops[0], float(self._ground.drive_min[here, stops[0]]))
+        self._state = "empty"
+        if self._trips:
+            yield self._clock.timeout(self._ground.problem.layover_min / 2)
+
+    def _exchange(self, stops: tuple[int, ...]) -> int:
+        now_min, off, on = self._clock.now, 0, 0
+        self._riders.catch_up(now_min)
+        for goal, count in self._aboard.pop(stops[0], ()):
+            self._riders.alight(stops[0], goal, count, now_min)
+            off += count
+        if len(stops) > 1:
+            for lift, count in self._riders.board(stops, self._places - self._load + off, now_min):
+                self._aboard[lift.off_at].append((lift.goal, count))
+                on += count
+        self._load += on - off
+        self._riding_min += (off - on) * now_min
+        return off + on

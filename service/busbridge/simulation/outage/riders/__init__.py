@@ -1,0 +1,1 @@
+"""Riders who look after themselves."""

@@ -1,0 +1,71 @@
+"""What riders make of their choices, knowing which lines are in use and with how many buses."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from busbridge.simulation.measures import Floats
+from busbridge.simulation.outage.ground import Ground, quickest
+
+BOARDING_MIN = 3
+"""What a rider adds for each boarding, besides half a headway."""
+_TIE_MIN = 1e-6
+
+
+class Lift(NamedTuple):
+    """What one bus offers to the riders for one destination."""
+
+    goal: int
+    off_at: int
+    after_min: float
+    """Riders take it once they have waited so long."""
+
+
+class Reckoning:
+    """Its tables are by station, then destination."""
+
+    def __init__(self, ground: Ground, buses_by_line: Mapping[tuple[int, ...], int]) -> None:
+        self._ground = ground
+        self._lifts: dict[tuple[int, ...], list[Lift]] = {}
+        steps = ground.link_min.copy()
+        without_bus = np.minimum(quickest(steps), ground.give_up_min)
+        for line, buses in buses_by_line.items():
+            headway_min = (self._riding_min(line)[-1] + self._riding_min(line[::-1])[-1]) / buses
+            for stops in (way[first:] for way in (line, line[::-1]) for first in range(len(line) - 1)):
+                by_bus = BOARDING_MIN + headway_min / 2 + self._riding_min(stops)
+                steps[stops[0], stops[1:]] = np.minimum(steps[stops[0], stops[1:]], by_bus)
+        self._best_min = np.minimum(quickest(steps), ground.give_up_min)
+        self.without_bus_min: list[list[float]] = without_bus.tolist()
+        self.patience_min: list[list[float]] = (
+            (without_bus - ground.drive_min - BOARDING_MIN).clip(0).tolist()
+        )
+        self.first_link: list[list[int]] = []
+        self.lost_by_going_min: list[list[float]] = []
+        """Against the usual train journey. Infinite unless the best way begins with `first_link`."""
+        for links, best, train in zip(ground.link_min, self._best_min, ground.train_min, strict=True):
+            by_link = links[:, None] + self._best_min
+            self.first_link.append(by_link.argmin(axis=0).tolist())
+            is_best = by_link.min(axis=0) <= best + _TIE_MIN
+            self.lost_by_going_min.append(np.where(is_best, best - train, math.inf).tolist())
+
+    def lifts(self, stops: tuple[int, ...]) -> list[Lift]:
+        """Of a bus that stands at the first of these stops and will call at the others."""
+        if stops not in self._lifts:
+            from_here, from_there = self._best_min[stops[0]], self._best_min[list(stops[1:])]
+            nearer = from_there < from_here - _TIE_MIN
+            in_all = np.where(nearer, self._riding_min(stops)[:, None] + from_there, math.inf)
+            offs, slower = in_all.argmin(axis=0).tolist(), (in_all.min(axis=0) - from_here).tolist()
+            self._lifts[stops] = [
+                Lift(goal, stops[1 + offs[goal]], max(slower[goal], 0))
+                for goal in range(len(from_here))
+                if slower[goal] < math.inf
+            ]
+        return self._lifts[stops]
+
+    def _riding_min(self, stops: tuple[int, ...]) -> Floats:
+        """From leaving the first stop to reaching each of the others."""
+        drives = self._ground.drive_min[stops[:-1], stops[1:]]
+        minutes: Floats = (drives + np.array([0, *(self._ground.call_min[s] for s in stops[1:-1])])).cumsum()
+        return minutes
