@@ -65,7 +65,7 @@ def test_with_an_outage_the_orders_themselves_are_played(tmp_path):
     assert report["plan"]["lines"][0]["runs"]["simulated"] == 2.5
     done = run("simulate", *files, *QUICK, "--plot", tmp_path / "q.svg")
     assert "[red]street" in done.stdout and "\x1b" not in done.stdout
-    assert "The all-stops shuttle beats the plan" in done.stdout
+    assert f"{report['gain']['simulated']:.1%}" in done.stdout and not done.stderr
     assert "The forecast's mean wait is 1.5 min" in done.stdout
     assert "on the estimated day" in (tmp_path / "q.svg").read_text(encoding="utf-8")
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from busbridge.files.characters import one_line
 from busbridge.simulation.report import Report
 
 BUSIEST = 7
@@ -30,7 +31,7 @@ def draw_queues(report: Report, path: Path) -> None:
         title = f"{stations[stop].name} (room for {stations[stop].crowd_room:,.0f})"
         _panel(panel, report, title, plan.riders, shuttle.riders, [stop])
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
-    heading = f"{report.problem}: queues, mean of {report.conditions.replications} replications"
+    heading = f"{one_line(report.problem)}: queues, mean of {report.conditions.replications} replications"
     figure.suptitle(heading, x=0.01, ha="left", parse_math=False)
     start = "the orders, on the estimated day" if report.plan.outage else "the first rider"
     figure.supxlabel(f"Minutes from {start}")
@@ -49,7 +50,7 @@ def _panel(
         panel.plot(minutes, total, style, color=colour, label=label)
     if report.mode == "steady":
         panel.axvspan(0, report.conditions.warm_up_min, color="0.92", label="Warm-up")
-    panel.set_title(title, loc="left", fontsize=10, parse_math=False)
+    panel.set_title(one_line(title), loc="left", fontsize=10, parse_math=False)
     panel.set_xlim(0, minutes[-1])
     panel.set_ylim(bottom=0)
     panel.spines[["top", "right"]].set_visible(False)
