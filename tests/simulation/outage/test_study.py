@@ -34,7 +34,7 @@ def test_endings_and_days_are_weighed_and_set_beside_the_forecast():
     assert plan.totals.wait_min.simulated == pytest.approx(0.75 * 10 + 0.25 * 20)
     assert (plan.totals.wait_min.model, plan.outage.delay_min.model, plan.totals.cost.model) == (7, 9, None)
     assert [(e.after_min, e.buses.simulated) for e in plan.outage.endings] == [(10, 0), (60, 1)]
-    assert plan.queues.riders["A"][19:22] == (80, 80, 0)
+    assert plan.queues.riders["A"][:22] == (80,) * 21 + (0,)
     assert report.all_stops.outage.buses == 2  # The smallest fleet tried: one bus takes everyone.
     assert report.winner == "plan"  # Three times in four, the shuttle's buses are called for nothing.
 

@@ -28,13 +28,13 @@ def draw_arrivals(ground: Ground, random: np.random.Generator) -> Arrivals:
     outage, rates = ground.outage, ground.riders_per_min
     profile = outage.demand_profile or (1,)
     step_min = outage.last_min / len(profile)
-    spells = [(0.0, _AT_ONCE_MIN, rates * profile[0] * outage.head_start_min)]
+    spells = [(-_AT_ONCE_MIN, _AT_ONCE_MIN, rates * profile[0] * outage.head_start_min)]
     spells += [(n * step_min, step_min, rates * factor * step_min) for n, factor in enumerate(profile)]
     expected = sum(mean.sum() for *_, mean in spells) + sum(outage.waiting.values())
     if expected > MAX_RIDERS:
         raise InputError(ground.problem.name, f"{expected:,.0f} riders are too many to simulate one by one")
     counts = [(start, length, random.poisson(mean)) for start, length, mean in spells]
-    counts.append((0, _AT_ONCE_MIN, _already_waiting(ground, random)))
+    counts.append((-_AT_ONCE_MIN, _AT_ONCE_MIN, _already_waiting(ground, random)))
     pairs = np.concatenate([np.repeat(np.arange(rates.size), riders.ravel()) for *_, riders in counts])
     at_min = np.concatenate([start + length * random.random(n.sum()) for start, length, n in counts])
     order = at_min.argsort()
