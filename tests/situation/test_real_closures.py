@@ -85,7 +85,7 @@ def test_a_hundred_buses_cannot_replace_the_transbay_tube_and_the_plan_says_so(b
 def test_barts_hourly_format_needs_no_settings():
     network = load_network(shared("data/bart/gtfs_2018.zip"))
     situations = builder(network, demand={"file": shared("data/bart/date-hour-soo-dest-2018-sample.csv")})
-    assert "date, hour, origin, destination, trips" in situations.warnings[0]
+    assert "date, hour, origin, destination, trips" in " ".join(situations.warnings)
     assert situations.build(TRANSBAY, WEDNESDAY_AT_8).displaced > 0
 
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
@@ -12,7 +13,9 @@ from pathlib import Path
 
 from busbridge.errors import InputError
 from busbridge.files.characters import folded
+from busbridge.files.faults import Faults, RowError
 from busbridge.files.numbers import decimal_mark_of, is_ambiguous, parse_number
+from busbridge.files.packed import unpacked
 from busbridge.files.text import decode_text, read_bytes
 from busbridge.files.workbook import is_workbook, read_sheets
 
@@ -36,21 +39,25 @@ class Table:
     """Goes through the rows that hold anything, afresh on each call."""
     usual_decimal_mark: str | None
     """What the format implies, where the numbers themselves do not tell."""
+    decimal_mark: str | None = None
+    """What the user has said."""
 
     def number(self, text: str, line: int) -> float | None:
         """None for an empty cell."""
         if not text:
             return None
-        mark = self._decimal_mark if is_ambiguous(text) else "."
+        mark = self.decimal_mark or self._decimal_mark if is_ambiguous(text) else "."
         if mark is None:
-            raise self.fault(line, f"{text!r} could be a decimal or thousands; save without thousands marks")
+            # No fault of this row alone: leaving such rows out would lose just the large figures.
+            cause = f"{text!r} could be a decimal or thousands; save without thousands marks"
+            raise InputError(self.source, f"line {line}: {cause}")
         number = parse_number(text, mark)
         if number is None:
-            raise self.fault(line, f"{text!r} is not a number")
+            raise self.fault(line, f"{text[:40]!r} is not a number")
         return number
 
-    def fault(self, line: int, cause: str) -> InputError:
-        return InputError(self.source, f"line {line}: {cause}")
+    def fault(self, line: int, cause: str) -> RowError:
+        return RowError(self.source, line, cause)
 
     def find_header(self, columns: Columns, required: Collection[str]) -> tuple[int, dict[str, int]] | None:
         """The header's line, and the position of each column found in it."""
@@ -68,15 +75,24 @@ class Table:
                 return line, positions
         return None
 
-    def records(self, header_line: int, positions: Mapping[str, int]) -> Iterator["Record"]:
-        """The rows below the header (0 if there is none), less repeats of it and `#` comments."""
+    def records(
+        self, header_line: int, positions: Mapping[str, int], faults: Faults | None = None
+    ) -> Iterator["Record"]:
+        """The rows below the header (0 if there is none), less repeats of it and `#` comments.
+
+        A row that is too long is an error, unless there are `faults` to add it to.
+        """
         header: list[str] = []
         for line, cells in self.rows():
             if line == header_line:
                 header = cells
             elif line > header_line and cells != header and not cells[0].startswith("# "):
                 if header and any(cells[len(header) :]):
-                    raise self.fault(line, "more cells than headings; quote cells that hold the delimiter")
+                    cause = "more cells than headings; quote cells that hold the delimiter"
+                    if faults is None:
+                        raise self.fault(line, cause)
+                    faults.add(line, cause)
+                    continue
                 named = {name: cells[at] for name, at in positions.items() if at < len(cells)}
                 if any(named.values()):
                     yield Record(self, line, named)
@@ -100,7 +116,13 @@ class Record:
     def number(self, name: str) -> float | None:
         return self.table.number(self.text(name), self.line)
 
-    def fault(self, cause: str) -> InputError:
+    def degrees(self, name: str) -> float | None:
+        """These have no thousands, so either mark is the decimal one."""
+        return self.table.number(
+            self.text(name).replace(",", ".") + "0" * is_ambiguous(self.text(name)), self.line
+        )
+
+    def fault(self, cause: str) -> RowError:
         return self.table.fault(self.line, cause)
 
 
@@ -116,7 +138,7 @@ def is_total(label: str) -> bool:
 
 def read_tables(path: Path) -> dict[str, Table]:
     """A workbook's sheets by name, or a CSV file under the name `""`. There is at least one."""
-    data = read_bytes(path)
+    data = unpacked(read_bytes(path), path)
     if is_workbook(data):
         tables = {name: _sheet(f"{path} [{name}]", rows) for name, rows in read_sheets(data, path).items()}
     else:
@@ -133,11 +155,13 @@ def pick_sheet(tables: Mapping[str, Table], sheet: str, path: Path) -> Table:
     raise InputError(path, f"no sheet {sheet!r}; it has {', '.join(tables) or 'none, being CSV'}")
 
 
-def read_records(path: Path, columns: Columns, required: Collection[str]) -> list[Record]:
+def read_records(
+    path: Path, columns: Columns, required: Collection[str], faults: Faults | None = None
+) -> list[Record]:
     """The rows below the first header, on any sheet, that has the required columns."""
     for table in read_tables(path).values():
         if header := table.find_header(columns, required):
-            return list(table.records(*header))
+            return list(table.records(*header, faults))
     raise InputError(path, f"found no header row with the columns {', '.join(required or columns)}")
 
 
@@ -152,16 +176,34 @@ def _delimited(source: str, text: str) -> Table:
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _regularity(text[:65536], d))
 
     def rows() -> Iterator[Row]:
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
         try:
-            for row in islice(reader, 1 if declared else 0, None):
+            for line, row in islice(_split(text, delimiter), 1 if declared else 0, None):
                 cells = [cell.strip().strip("\ufeff\u200b\x1a") for cell in row]
                 if any(cells):
-                    yield reader.line_num, cells
+                    yield line, cells
         except csv.Error as error:
-            raise InputError(source, f"line {reader.line_num}: {error}") from error
+            raise InputError(source, str(error)) from error
 
     return Table(source, rows, "." if delimiter == "," else None)
+
+
+def _split(text: str, delimiter: str) -> Iterator[Row]:
+    """A quote that is never closed would swallow the rows below, so from there each line stands alone."""
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    done = width = 0
+    with suppress(csv.Error):
+        for row in reader:
+            if reader.line_num > done + 1 and width:
+                inner = [line for cell in row for line in cell.splitlines()[1:]]
+                if 2 * sum(line.count(delimiter) == width - 1 for line in inner) > len(inner):
+                    break
+            done, width = reader.line_num, len(row)
+            yield done, row
+        else:
+            return
+    for number, line in islice(enumerate(io.StringIO(text, newline=""), 1), done, None):
+        unquoted = line.replace('"', "") if line.count('"') % 2 else line
+        yield number, next(csv.reader([unquoted], delimiter=delimiter, skipinitialspace=True))
 
 
 def _regularity(sample: str, delimiter: str) -> int:

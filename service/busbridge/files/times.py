@@ -3,37 +3,54 @@
 import re
 from collections.abc import Collection
 from datetime import date, datetime, time
+from functools import lru_cache
 from typing import Literal
 
 DayType = Literal["weekday", "saturday", "sunday"]
 
 _CLOCK = re.compile(r"(\d{1,2})(?:[:.h](\d\d)?)?(?::\d\d(?:\.\d+)?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _RANGE = re.compile(r"\s*(?:-|–|—|\bto\b)\s*")
-_DATE_AND_TIME = re.compile(r"(.{6,}?)(?:T|,?\s+)(\d{1,2}:\d\d[\d:.]*(?:\s*[AaPp][Mm])?)(?:Z|[+-][\d:]+)?")
+_DATE_AND_TIME = re.compile(
+    r"([^:]{5,40}?\d)(?:T|,?\s+)(\d{1,2}:\d\d[\d:.]*(?:\s*[AaPp][Mm])?)(?:Z|[+-][\d:]+)?"
+)
 _DATE_FORMATS = (
     *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%d.%m.%y"),
     *("%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%m/%d/%y", "%d-%m-%Y", "%m-%d-%Y"),
     *("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y"),
 )
-_DAY_WORDS: dict[str, tuple[DayType, ...]] = {
-    r"weekdays?|wkdy|workdays?|laborables?": ("weekday",),
-    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri)(days?)?": ("weekday",),
-    r"sat(urdays?)?|s[aá]bados?": ("saturday",),
-    r"sun(days?)?|domingos?": ("sunday",),
-    r"weekends?|wknd": ("saturday", "sunday"),
+_NUMBERED_MONTH = re.compile(r"(\d{4})[-/. M]?(\d\d?)|(\d\d?)[-/. ](\d{4})")
+_MONTH_FORMATS = ("%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%Y %b", "%Y %B", "%Y-%b")
+_DAY_WORDS = {
+    r"weekdays?|wkdy|work(ing)?days?|laborables?|mtf": (0, 1, 2, 3, 4),
+    r"weekends?|wknd": (5, 6),
+    r"mtt": (0, 1, 2, 3),
+    r"twt": (1, 2, 3),
+    r"mon(days?)?|lunes": (0,),
+    r"tues?(days?)?|martes": (1,),
+    r"wed(nes)?(days?)?|mi[eé]rcoles": (2,),
+    r"thu(rs?)?(days?)?|jueves": (3,),
+    r"fri(days?)?|viernes": (4,),
+    r"sat(urdays?)?|s[aá]bados?": (5,),
+    r"sun(days?)?|domingos?": (6,),
 }
+_HOLIDAY = re.compile(r"(public |bank )?holidays?|festivos?")
 
 
-def hours_in(text: str) -> list[int] | None:
-    """The hour that `8`, `08:15` or `8 AM` falls in, or those of a range such as `07:00-10:00`."""
-    clocks = [_CLOCK.fullmatch(part) for part in _RANGE.split(text.strip())]
-    minutes = [_minutes(clock, clocks[-1]) for clock in clocks if clock]
+def minutes_in(text: str) -> tuple[int, int] | None:
+    """From midnight, the start and end of `07:00-10:00`. Both are the same for `8`, `08:15` or `8 AM`."""
+    clocks = [_CLOCK.fullmatch(re.sub(r"[.,]0$", "", part)) for part in _RANGE.split(text.strip())]
+    minutes = [_minutes(clock, clocks[-1]) for clock in clocks if clock and int(clock[2] or 0) < 60]
     if len(minutes) != len(clocks) or len(minutes) > 2 or max(minutes) >= 31 * 60:
         return None
     start, end = minutes[0], minutes[-1]
-    if end < start:
-        end += 24 * 60
-    return [hour % 24 for hour in range(start // 60, max(start, end - 1) // 60 + 1)]
+    return start, end if end >= start else end + 24 * 60 * (1 + (start - end > 24 * 60))
+
+
+def hours_in(text: str) -> list[int] | None:
+    """The hour that a time falls in, or those of a range."""
+    if (span := minutes_in(text)) is None:
+        return None
+    return [hour % 24 for hour in range(span[0] // 60, max(span[0], span[1] - 1) // 60 + 1)]
 
 
 def time_of_day(text: str) -> time | None:
@@ -44,11 +61,33 @@ def time_of_day(text: str) -> time | None:
     return time(*divmod(_minutes(clock, None), 60))
 
 
+@lru_cache(maxsize=4096)
+def weekdays_in(text: str) -> frozenset[int]:
+    """The days that a cell or a sheet's name speaks of, Monday being 0. A holiday is a Sunday."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"\b(week|work|working) (?=day|end)", r"\1", text.casefold()))
+    named = [days for word in words for form, days in _DAY_WORDS.items() if re.fullmatch(form, word)]
+    if len(named) == 2 and len(named[0]) == len(named[1]) == 1 and _RANGE.search(text.casefold()):
+        return frozenset((named[0][0] + n) % 7 for n in range((named[1][0] - named[0][0]) % 7 + 1))
+    days = frozenset({6} if _HOLIDAY.fullmatch(" ".join(words)) else (day for days in named for day in days))
+    return frozenset(range(7)) - days if days and words[0] == "non" else days
+
+
+def day_types(weekdays: Collection[int]) -> tuple[DayType, ...]:
+    types: tuple[DayType, ...] = ("weekday", "saturday", "sunday")
+    return tuple(dict.fromkeys(types[max(0, day - 4)] for day in sorted(weekdays)))
+
+
 def days_in(text: str) -> tuple[DayType, ...]:
-    """The types of day that a cell or a sheet's name speaks of."""
-    words = re.findall(r"[^\W\d_]+", text.casefold())
-    named = [days for form, days in _DAY_WORDS.items() if any(re.fullmatch(form, word) for word in words)]
-    return tuple(dict.fromkeys(day for days in named for day in days))
+    return day_types(weekdays_in(text))
+
+
+def month_in(text: str) -> tuple[int, int] | None:
+    """The year and month of `2025-02`, `202502`, `02/2025` or `Feb 2025`."""
+    if found := _NUMBERED_MONTH.fullmatch(text):
+        year, month = int(found[1] or found[4]), int(found[2] or found[3])
+        return (year, month) if year > 1900 and 1 <= month <= 12 else None
+    day = next((day for form in _MONTH_FORMATS if (day := _date(text, form))), None)
+    return (day.year, day.month) if day else None
 
 
 def split_time(text: str) -> tuple[str, str]:
@@ -58,16 +97,23 @@ def split_time(text: str) -> tuple[str, str]:
 
 
 def date_readings(texts: Collection[str], date_format: str | None = None) -> list[dict[str, date]]:
-    """Each different way in which all of these can be read as dates."""
-    readings = []
+    """Each different way in which most of these can be read as dates."""
+    readings: list[dict[str, date]] = []
     for form in [date_format] if date_format else _DATE_FORMATS:
-        try:
-            reading = {text: datetime.strptime(text, form).date() for text in texts}  # noqa: DTZ007
-        except ValueError:
-            continue
-        if reading not in readings and all(day.year > 1900 for day in reading.values()):
+        reading = {text: day for text in texts if (day := _date(text, form))}
+        if reading and reading not in readings:
             readings.append(reading)
-    return readings
+    return [reading for reading in readings if len(reading) == max(map(len, readings))]
+
+
+def _date(text: str, form: str) -> date | None:
+    if form == "%Y%m%d" and len(text) != 8:  # strptime would take 202512 for the 2nd of January.
+        return None
+    try:
+        day = datetime.strptime(text, form).date()  # noqa: DTZ007
+    except (ValueError, re.error):
+        return None
+    return day if day.year > 1900 else None
 
 
 def _minutes(clock: re.Match[str], last: re.Match[str] | None) -> int:

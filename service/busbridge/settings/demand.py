@@ -1,13 +1,50 @@
 """Settings of demand: the file, and the estimate that stands in for it."""
 
+from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from busbridge.files.times import DayType
+from busbridge.files.times import DayType, minutes_in, weekdays_in
 from busbridge.settings.base import FilePath, Section
 
-DemandColumn = Literal["origin", "destination", "station", "trips", "hour", "date", "day"]
+DemandColumn = Literal[
+    "origin", "destination", "station", "trips", "hour", "until", "date", "day", "month", "year", "holiday"
+]
+Period = Literal["hour", "day", "week", "month", "year"] | tuple[date, date]
+
+
+def _hours(text: str) -> str:
+    if minutes_in(text) is None:
+        raise ValueError("write hours such as 07:00-09:30")
+    return text
+
+
+def _days(text: str) -> str:
+    if not weekdays_in(text):
+        raise ValueError("write weekday, saturday, sunday, weekend, or days such as mon-thu")
+    return text
+
+
+def _in_order(period: Period) -> Period:
+    if isinstance(period, tuple) and period[0] > period[1]:
+        raise ValueError("the first date is after the last")
+    return period
+
+
+def _one_each(columns: dict[DemandColumn, object]) -> dict[DemandColumn, object]:
+    if any(isinstance(given, tuple) and (role != "trips" or not given) for role, given in columns.items()):
+        raise ValueError("only trips may be a list of headings, and not an empty one")
+    return columns
+
+
+def _as_text(value: object) -> object:
+    """TOML reads a bare date as a date, and `true` as a flag."""
+    return str(value) if isinstance(value, date | bool) else value
+
+
+_Cell = Annotated[str, BeforeValidator(_as_text)]
+_Heading = str | Annotated[int, Field(ge=1)] | tuple[str, ...]
 
 
 def _not_all_zero(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -34,12 +71,26 @@ class DemandSettings(Section):
     """Where the file's figures come from. Plans say so."""
     sheet: str | dict[DayType, str] | None = None
     """The sheet to read, or one for each type of day. Unset: found by the sheets' names."""
-    columns: dict[DemandColumn, str | Annotated[int, Field(ge=1)]] = {}
-    """Headings that are not recognised; or, for a file with no header, positions counted from 1."""
+    columns: Annotated[dict[DemandColumn, _Heading], AfterValidator(_one_each)] = {}
+    """The heading, or position from 1, of `origin`, `destination`, `station`, `trips` (a list is added up),
+    `hour`, `until`, `date`, `day`, `month`, `year` or `holiday`. Others are found by their usual headings."""
+    keep: dict[str, _Cell | tuple[_Cell, ...]] = {}
+    """By heading or position, the value or values that a row must have, such as `{ mode = "train" }`."""
+    drop: dict[str, _Cell | tuple[_Cell, ...]] = {}
+    """The same for rows to leave out, such as the date of a strike."""
+    periods: dict[str, Annotated[str, AfterValidator(_hours)]] = {}
+    """The hours of a heading or cell that names a period, such as `{ "AM Peak" = "05:00-09:30" }`."""
+    days: dict[str, Annotated[str, AfterValidator(_days)]] = {}
+    """The days of a heading or cell that is a code for them, such as `{ L = "weekday", F = "weekend" }`."""
     rows: Literal["origins", "destinations"] | None = None
     """What a matrix's rows are. Unset: as its corner says, else origins."""
-    period: Literal["day", "hour"] | None = None
-    """What a figure with no hour covers. Unset: a day, unless its heading says per hour."""
+    period: Annotated[Period, AfterValidator(_in_order)] | None = None
+    """What a figure covers: `day`; any `hour`; or a sum over a `week`, `month`, `year` or `[first, last]`
+    dates. Unset: a day, unless its heading says otherwise."""
+    holidays: tuple[date, ...] = ()
+    """Dates that the file counts with Sundays, or should: in its dated rows, and in the days of its sums."""
+    decimal_mark: Literal[".", ","] | None = None
+    """For a file in which `1.234` can be read two ways."""
     date_format: str | None = None
     """Such as `%d/%m/%Y`, for dates that can be read two ways."""
     codes: FilePath | None = None
@@ -47,7 +98,9 @@ class DemandSettings(Section):
     aliases: dict[str, str] = {}
     """From a code or name in the file to a station's id or name."""
     scale: float = Field(default=1, gt=0)
-    """Multiplies all demand: for growth since the count, or to turn a month's trips into a day's."""
+    """Multiplies all demand: for growth since the count, or for a file that is a sample."""
+    train_places: float = Field(default=1000, gt=0)
+    """Riders on a full train; a tram takes 30% of it. Used only to warn of an unlikely file."""
     no_show_share: float = Field(default=0.1, ge=0, le=1)
     """The share of displaced riders who hear of the closure and never come."""
     weekday_profile: HourlyWeights = _WEEKDAY_TRIPS

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 import pytest
 
 from busbridge.cli.checking.inputs import check_inputs
+from busbridge.railway.gtfs.load import load_network
 from busbridge.settings.root import load_settings
 from tests.support import feeds, gtfs
 from tests.support.command import run
@@ -62,6 +63,16 @@ def test_demand_for_an_unknown_station_is_named(tmp_path):
     (tmp_path / "demand.csv").write_text("origin,destination,trips\nA,B,100\nB,C,100\nA,Atlantis,5\n")
     report, _ = check(tmp_path, **{"demand.file": tmp_path / "demand.csv"})
     assert any(found.startswith("demand warning") and "Atlantis" in found for found in faults(report))
+
+
+def test_check_says_how_demand_was_read_and_what_the_timetable_lost(tmp_path):
+    tables = gtfs.tables([Line("R", STATIONS, 60)])
+    tables["stop_times"][2][1] = "soon"
+    (tmp_path / "demand.csv").write_text("station,entries\nA,900\nB,600\n")
+    settings = load_settings(None, {"demand.file": tmp_path / "demand.csv"})
+    report, _ = check_inputs(load_network(gtfs.write_tables(tmp_path / "gtfs", tables)), settings, NOW)
+    assert any(c.level == "ok" and "1,500 trips on any day" in c.message for c in report.checks)
+    assert any(found.startswith("timetable warning") and "'soon'" in found for found in faults(report))
 
 
 def test_one_unreadable_input_does_not_hide_another(tmp_path):

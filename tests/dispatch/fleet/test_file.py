@@ -86,13 +86,11 @@ def test_available_from_is_in_the_networks_zone(fleet, text, utc_hour):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("bus_id\n1\n1\n", "listed twice"),
         ("depot,count\nA,2.5\n", "line 2: count must be a whole number"),
         ("depot,count\nA,-1\n", "line 2: count must be a whole number"),
         ("bus_id,capacity\n1,0\n", "capacity must be above 0"),
         ("bus_id,count\n1,2\n", "not both"),
-        ("depot,lat,lon\nA,95,1\n", "in degrees"),
-        ("depot,lat,lon\nA,1,1\nA,2,2\n", "line 3: depot A has other coordinates"),
+        ("depot,count\nA,x\nB,y\nC,1\n", "2 such faults"),
         ("bus_id,available_from\n1,03/04/2026 08:00\n", "is not HH:MM"),
         ("colour\nred\n", "no header"),
         ("bus_id\n", "no rows"),
@@ -101,6 +99,48 @@ def test_available_from_is_in_the_networks_zone(fleet, text, utc_hour):
 def test_bad_files_name_the_cause(fleet, content, cause):
     with pytest.raises(InputError, match=cause):
         fleet(content)
+
+
+@pytest.mark.parametrize(
+    ("row", "note"),
+    [
+        ("\nUpdated 3 March by the duty manager", "taken as a note and left out (line 5: 'Updated 3 March"),
+        ("Ring the garage before six", "taken as a note"),
+        ("Checked by Ann, duty manager", "taken as a note"),
+        ("* spare", "taken as a note"),
+        ("B1,North,90", "line 4: bus B1 is listed twice"),
+        ("B3,North,lots", "line 4: 'lots' is not a number"),
+        ("B3,North,90,,,,x", "line 4: more cells than headings"),
+        ("B3,North,90,,,teatime", "available_from 'teatime'"),
+    ],
+)
+def test_a_note_or_a_bad_row_is_no_bus(fleet, row, note):
+    loaded = fleet(f"bus_id,depot,capacity,lat,lon,from\nB1,North,90\nB2,North,90\n{row}\n")
+    assert [bus.id for bus in loaded.buses(loaded.size)] == ["B1", "B2"]
+    assert note in next(loaded.warnings([Point(1, 1)]))
+
+
+@pytest.mark.parametrize("row", ["B3", "\nSpare", "Spare bus 3,North", "Hired from Acme,,50"])
+def test_a_bus_with_few_details_is_still_a_bus(fleet, row):
+    loaded = fleet(f"bus_id,depot,capacity\nB1,North,90\n{row}\n")
+    assert (loaded.size, loaded.notes) == (2, ())
+
+
+def test_a_note_is_no_depot(fleet):
+    loaded = fleet("depot,lat,lon\nNorth,1,1\nRing the garage before six\n", buses=2)
+    assert [bus.depot.name for bus in loaded.buses(2)] == ["North", "North"]
+
+
+@pytest.mark.parametrize("place", ["95,1", "0,0", "1,", "north,west"])
+def test_bad_coordinates_cost_no_bus(fleet, place):
+    loaded = fleet(f"depot,count,lat,lon\nA,2,{place}\n")
+    assert (loaded.size, loaded.listed[0].depot) == (2, Depot("A"))
+    assert "read without coordinates" in loaded.notes[0]
+
+
+@pytest.mark.parametrize("place", ["52.495;-1.505", "52,495;-1,505"])
+def test_degrees_have_no_thousands(fleet, place):
+    assert fleet(f"depot;lat;lon;count\nA;{place};2\n").listed[0].depot.place == Point(52.495, -1.505)
 
 
 def test_swapped_coordinates_and_a_short_list_are_warned_of(fleet):

@@ -97,7 +97,7 @@ def test_unknown_and_ambiguous_stations_are_reported_with_their_share(demand):
         ("origin,destination,trips\nA,,3\n", "line 2: a count with no station"),
         ("origin,destination,hour,trips\nA,D,peak,3\n", "line 2: 'peak' is not an hour"),
         ("date,origin,destination,trips\n01/04/2025,A,D,3\n", "set demand.date_format"),
-        ("day,origin,destination,trips\nweekday,A,D,3\nfeast,A,D,3\n", "'feast' is not a date"),
+        ("day,origin,destination,trips\nfeast,A,D,3\n", "'feast' is not a date"),
         ("origin,destination,trips\nX,Y,3\n", "set demand.codes for X and Y"),
         ("origin,destination,trips\n", "no trips"),
         ("origin,destination,am,pm\nA,D,1,2\n", "set demand.columns"),

@@ -13,9 +13,11 @@ from busbridge.cli.checking.report import Check, Report, Topic
 from busbridge.cli.checking.timetable import check_calendar, check_names, check_timetable
 from busbridge.dispatch.fleet.file import load_fleet
 from busbridge.errors import InputError
+from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation.builder import SituationBuilder
+from busbridge.situation.demand.load import load_demand
 
 _NO_ALERTS = Snapshot(timestamp=None, differential=False, alerts=(), deleted=())
 
@@ -68,14 +70,15 @@ def check_inputs(
 
 def _demand(network: Network, settings: NetworkSettings) -> Iterator[Check]:
     """Building situations also reads the road times, and places the settings of stations and lines."""
-    warnings = SituationBuilder(network, settings).warnings
+    file = settings.demand.file
+    demand, warnings = load_demand(network, StationLookup(network), settings.demand)
+    yield Check(
+        topic="demand", level="ok", message=f"{file.name}: {demand.account}" if file else demand.account
+    )
     yield from (Check(topic="demand", level="warning", message=warning) for warning in warnings)
-    if not warnings:
-        file = settings.demand.file
-        message = (
-            f"{file.name} fits the timetable" if file else "no file, so it is estimated from the timetable"
-        )
-        yield Check(topic="demand", level="ok", message=message)
+    read_already = settings.demand.model_copy(update={"file": None})
+    others = SituationBuilder(network, settings.model_copy(update={"demand": read_already})).warnings
+    yield from (Check(topic="demand", level="warning", message=warning) for warning in others)
 
 
 def _fleet(network: Network, settings: NetworkSettings) -> Iterator[Check]:

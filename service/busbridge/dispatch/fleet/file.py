@@ -1,17 +1,20 @@
 """The fleet file: a row is a bus, a count of buses, or a depot alone."""
 
+import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, time
 from itertools import count, cycle, islice
 from pathlib import Path
 
 from busbridge.dispatch.fleet.model import DEFAULT_BUSES, MOST_BUSES, Bus, Depot, Fleet
 from busbridge.errors import InputError
+from busbridge.files.faults import Faults, RowError
+from busbridge.files.numbers import parse_number
 from busbridge.files.table import Record, is_total, read_records
 from busbridge.files.times import time_of_day
-from busbridge.railway.network.geometry import Point
+from busbridge.railway.network.geometry import Point, is_placed
 from busbridge.settings.planning import FleetSettings
 
 _COLUMNS = {
@@ -23,11 +26,13 @@ _COLUMNS = {
     "lon": ("lon", "lng", "longitude", "depot_lon"),
     "available_from": ("available_from", "available", "from"),
 }
+_REMARK = re.compile(r"[*†(]|\w+\s*:(\s|$)|(notes?|nb|source|updated|totals?|end of)\b", re.IGNORECASE)
 
 
 def load_fleet(settings: FleetSettings) -> Fleet:
     """Where the file lists depots but no buses, the buses are spread evenly over them."""
-    listed, yards = _read(settings.file, settings.capacity) if settings.file else ([], [])
+    faults = Faults(settings.file)
+    listed, yards = _read(settings.file, settings.capacity, faults) if settings.file else ([], [])
     names = _Names({bus.id for bus in listed or ()})
     homes = cycle(yards if yards and listed is None else [Bus("", settings.capacity)])
     unlisted = [
@@ -35,7 +40,8 @@ def load_fleet(settings: FleetSettings) -> Fleet:
         for home in islice(homes, MOST_BUSES)
     ]
     usual = len(listed) if settings.file and listed is not None else DEFAULT_BUSES
-    return Fleet(listed or [], unlisted, usual if settings.buses is None else settings.buses)
+    size = usual if settings.buses is None else settings.buses
+    return Fleet(listed or [], unlisted, size, notes=tuple(faults.notes("the fleet file")))
 
 
 class _Names:
@@ -51,32 +57,78 @@ class _Names:
         return (name for name in names if name not in self._taken)
 
 
-def _read(path: Path, capacity: float) -> tuple[list[Bus] | None, list[Bus]]:
+def _read(path: Path, capacity: float, faults: Faults) -> tuple[list[Bus] | None, list[Bus]]:
     """The listed buses (None if no row names or counts any), and a model bus for each depot row."""
-    rows = read_records(path, _COLUMNS, required=())
-    records = [row for row in rows if not any(map(is_total, row.cells.values()))]
+    rows = [
+        row for row in read_records(path, _COLUMNS, (), faults) if not any(map(is_total, row.cells.values()))
+    ]
+    records = _without_remarks(rows, faults)
     if not records:
-        raise InputError(path, "no rows; expected columns such as bus_id or count, capacity and depot")
-    named = Counter(record.text("bus_id") for record in records if record.text("bus_id"))
-    if twice := [name for name, times in named.items() if times > 1]:
-        raise InputError(path, f"bus {twice[0]} is listed twice")
-    depots, names = _depots(records), _Names(set(named))
-    listed: list[Bus] = []
+        raise faults.first or InputError(
+            path, "no rows; expected columns such as bus_id or count, capacity and depot"
+        )
+    depots, names = _depots(records, faults), _Names({record.text("bus_id") for record in records})
+    listed: dict[str, Bus] = {}
     yards: list[Bus] = []
+    counts_buses = False
     for record in records:
-        places = record.number("capacity")
-        if places is not None and places <= 0:
-            raise record.fault("capacity must be above 0")
-        depot, free = depots.get(_depot_name(record)), _moment(record)
-        if ids := _ids(record, names.of(depot)):
-            listed += [Bus(bus_id, places or capacity, depot, free) for bus_id in ids]
-        elif not record.text("count"):
-            if depot is None:
-                raise record.fault("the row has no bus_id, count or depot")
-            yards.append(Bus("", places or capacity, depot, free))
+        counts_buses |= bool(record.text("bus_id") or record.text("count"))
+        try:
+            model = Bus("", _capacity(record) or capacity, depots.get(_depot_name(record)), _moment(record))
+            if record.text("bus_id") in listed:
+                faults.add(record.line, f"bus {record.text('bus_id')[:40]} is listed twice", harmless=True)
+            elif ids := _ids(record, names.of(model.depot)):
+                listed |= {bus_id: replace(model, id=bus_id) for bus_id in ids}
+            elif not record.text("count"):
+                if model.depot is None:
+                    raise record.fault("the row has no bus_id, count or depot")
+                yards.append(model)
+        except RowError as error:
+            faults.add(error.line, error.reason)
         if len(listed) > MOST_BUSES:
             raise InputError(path, f"more than {MOST_BUSES} buses")
-    return (listed if len(yards) < len(records) else None), yards
+    faults.refuse_if_many(len(rows))
+    if faults.first and not (listed if counts_buses else yards):
+        raise faults.first
+    return (list(listed.values()) if counts_buses else None), yards
+
+
+def _without_remarks(records: Sequence[Record], faults: Faults) -> list[Record]:
+    """A note under the table has words where the other rows have an id, and none of their figures."""
+    kept: list[Record] = []
+    for record in records:
+        if kept and _is_remark(record, kept[0], kept[-1]):
+            text = " ".join(filter(None, record.cells.values()))
+            faults.add(record.line, repr(text[:60]), "taken as a note and left out", harmless=True)
+        else:
+            kept.append(record)
+    return kept
+
+
+def _is_remark(record: Record, first: Record, last: Record) -> bool:
+    filled = {name: text for name, text in record.cells.items() if text}
+    if any(parse_number(text) is not None for text in filled.values()):
+        return False
+    name, text = next(iter(filled.items()))
+    if _REMARK.match(text) and not _REMARK.match(first.text(name)):
+        return True
+    more_words = len(text.split()) - max(len(other.text(name).split()) for other in (first, last))
+    is_short = len(filled) < min(sum(map(bool, other.cells.values())) for other in (first, last))
+    stands_apart = record.line > last.line + 1
+    if name != "bus_id":
+        return len(filled) == 1 and more_words + is_short + stands_apart > 2
+    return (
+        more_words > 0
+        and more_words + is_short + stands_apart > 1
+        and _depot_name(record) not in (_depot_name(first) or None, _depot_name(last) or None)
+    )
+
+
+def _capacity(record: Record) -> float | None:
+    places = record.number("capacity")
+    if places is not None and places <= 0:
+        raise record.fault("capacity must be above 0")
+    return places
 
 
 def _ids(record: Record, fresh: Iterator[str]) -> list[str]:
@@ -90,19 +142,22 @@ def _ids(record: Record, fresh: Iterator[str]) -> list[str]:
     return list(islice([bus_id] if bus_id else fresh, int(number)))
 
 
-def _depots(records: Sequence[Record]) -> dict[str, Depot]:
-    """A depot's coordinates need stand on only one of its rows."""
+def _depots(records: Sequence[Record], faults: Faults) -> dict[str, Depot]:
+    """A depot's coordinates need stand on only one of its rows. Bad ones cost no bus."""
     places: dict[str, Point] = {}
     for record in records:
-        name, lat, lon = _depot_name(record), record.number("lat"), record.number("lon")
-        if lat is None and lon is None:
-            continue
-        if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180:
-            raise record.fault("lat and lon must both be given, in degrees")
-        if not name:
-            raise record.fault("coordinates need a depot name")
-        if places.setdefault(name, Point(lat, lon)) != Point(lat, lon):
-            raise record.fault(f"depot {name} has other coordinates on an earlier line")
+        try:
+            name, lat, lon = _depot_name(record), record.degrees("lat"), record.degrees("lon")
+            if lat is None and lon is None:
+                continue
+            if lat is None or lon is None or not is_placed(Point(lat, lon)):
+                raise record.fault("lat and lon must both be given, in degrees")
+            if not name:
+                raise record.fault("coordinates need a depot name")
+            if places.setdefault(name, Point(lat, lon)) != Point(lat, lon):
+                raise record.fault(f"depot {name} has other coordinates on an earlier line")
+        except RowError as error:
+            faults.add(error.line, error.reason, "read without coordinates", harmless=True)
     return {name: Depot(name, places.get(name)) for record in records if (name := _depot_name(record))}
 
 

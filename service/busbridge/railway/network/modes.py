@@ -12,3 +12,8 @@ def basic_type(route_type: int) -> int:
 
 def is_rail(route_type: int) -> bool:
     return basic_type(route_type) in _BASIC
+
+
+def is_tram(route_type: int) -> bool:
+    """Or another vehicle of that size: a cable tram, a funicular."""
+    return basic_type(route_type) in (0, 5, 7)

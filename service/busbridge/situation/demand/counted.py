@@ -29,6 +29,10 @@ class _Figures:
         self._pairs = np.array([(position[a], position[b]) for a, b in trips]).T
         self._trips = np.array(list(trips.values()))
 
+    def entries(self, factor: float) -> dict[str, float]:
+        sums = np.bincount(self._pairs[0], self._trips * factor, len(self._stations))
+        return {station: trips for station, trips in zip(self._stations, sums.tolist(), strict=True) if trips}
+
     def within(self, area: Area) -> Floats:
         """A row for each origin, and a last column for entries with no destination."""
         places = area.position | {ANYWHERE: len(area)}
@@ -47,12 +51,34 @@ class CountedDemand:
         self._zone = zone
         self._settings = settings
         self._profile = profile
-        self._notes = counts.notes
-        self._per_hour = settings.period == "hour" if settings.period else counts.per_hour
+        self.account = counts.account
+        self.notes = counts.notes
+        self._per_hour = counts.per_hour
+        self._part_hours = counts.part_hours
         self._stations = sorted({s for trips in counts.trips.values() for pair in trips for s in pair})
         self._days: dict[DayType | None, dict[int | None, _Figures]] = {}
         for when, trips in counts.trips.items():
             self._days.setdefault(when.day, {})[when.hour] = _Figures(trips, self._stations)
+
+    @property
+    def stations(self) -> list[str]:
+        return [station for station in self._stations if station != ANYWHERE]
+
+    @property
+    def commonest_day(self) -> DayType:
+        return self._nearest_day("weekday") or "weekday"
+
+    def entries_by_hour(self, day: DayType) -> dict[int, dict[str, float]]:
+        """The trips that start at each station, in the hours that the file has; else in its busiest."""
+        hours = self._days[self._nearest_day(day)]
+        peak = max(range(24), key=lambda hour: self._profile.share(day, hour))
+        of_day = 1 if self._per_hour else self._profile.share(day, peak)
+        return {
+            peak if hour is None else hour: figures.entries(
+                self._settings.scale * (of_day if hour is None else 1)
+            )
+            for hour, figures in hours.items()
+        }
 
     def trips(self, area: Area, minutes: Floats, start: datetime, end: datetime) -> Trips:
         guesses: list[str] = []
@@ -64,9 +90,9 @@ class CountedDemand:
         basis = self._settings.basis
         source = f"Demand is {'from the counts in' if basis == 'counted' else basis + ', from'} {self._name}."
         assumptions = [
-            Assumption(topic="demand", text=source, estimate=basis != "counted"),
+            Assumption(topic="demand", text=f"{source} {self.account}", estimate=basis != "counted"),
             *(Assumption(topic="demand", text=text, estimate=True) for text in dict.fromkeys(guesses)),
-            *(Assumption(topic="demand", text=text, estimate=True) for text in self._notes),
+            *(Assumption(topic="demand", text=text, estimate=True) for text in self.notes),
         ]
         uncounted = frozenset(area.ids) - frozenset(self._stations)
         return Trips(matrix * self._settings.scale, tuple(assumptions), uncounted)
@@ -79,6 +105,10 @@ class CountedDemand:
         hours = self._days[day]
         exact = hours.get(None if self._per_hour and None in hours else hour.hour)
         if exact and day in (None, hour.day):
+            if minutes_covered := self._part_hours.get(hour.hour):
+                guesses.append(
+                    f"The file covers only {minutes_covered} minutes of the hour from {hour.hour:02}:00."
+                )
             return self._matrix([exact], list(hours.values()), area, minutes)
         daily = size * self._matrix(list(hours.values()), list(hours.values()), area, minutes)
         if None in hours and self._per_hour:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from busbridge.files.table import Table
 from busbridge.files.times import DayType
 
 
@@ -26,14 +25,12 @@ class Counts:
         default_factory=lambda: defaultdict(lambda: defaultdict(float))
     )
     per_hour: bool = False
-    """The heading says that figures with no hour are for any one hour, not for a day."""
+    """Figures with no hour are for any one hour, not for a day."""
+    part_hours: dict[int, int] = field(default_factory=dict)
+    """The minutes that the file covers of those hours that it covers in part."""
+    unmatched: dict[DayType | None, float] = field(default_factory=lambda: defaultdict(float))
+    """A day's trips that are not in `trips`, as no station is known for them."""
+    account: str = ""
+    """How the file was understood."""
     notes: list[str] = field(default_factory=list)
     """What was guessed or left out in reading."""
-
-
-def trips_in(table: Table, cell: str, line: int) -> float:
-    """An empty cell or a dash is none."""
-    trips = 0 if cell in ("-", "–", "—") else table.number(cell, line) or 0
-    if trips < 0:
-        raise table.fault(line, f"{cell} trips: a count cannot be negative")
-    return trips

@@ -8,6 +8,7 @@ from busbridge.messages.plan.assumption import Assumption
 from busbridge.railway.network.area import Area, Floats
 from busbridge.railway.network.hours import day_type, hours_between
 from busbridge.railway.network.model import Network
+from busbridge.railway.network.modes import is_tram
 from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.gravity import distribute
 from busbridge.situation.demand.profile import Profile
@@ -15,10 +16,11 @@ from busbridge.situation.demand.source import Trips
 
 _WEEKEND_LOAD = 0.7
 """Riders a train at weekends, over those on weekdays."""
-_TRAM_TYPES = {0, 5, 7, *range(900, 1000)}
 
 
 class EstimatedDemand:
+    account = "no file, so it is estimated from the timetable"
+
     def __init__(self, network: Network, settings: DemandSettings, profile: Profile) -> None:
         self._network = network
         self._settings = settings
@@ -42,7 +44,7 @@ class EstimatedDemand:
         service = self._network.service(midnight, midnight + timedelta(days=1))
         entries = np.zeros(len(area))
         for pattern, per_hour in service.trains_per_hour.items():
-            tram = self._network.routes[pattern.route_id].route_type in _TRAM_TYPES
+            tram = is_tram(self._network.routes[pattern.route_id].route_type)
             riders = self._settings.riders_per_tram_call if tram else self._settings.riders_per_call
             np.add.at(entries, area.positions(pattern.stations), 24 * per_hour * riders)
         return entries * (1 if day_type(day) == "weekday" else _WEEKEND_LOAD)

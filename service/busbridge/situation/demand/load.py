@@ -3,19 +3,22 @@
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
 from busbridge.settings.demand import DemandSettings
+from busbridge.situation.demand.capacity import capacity_doubts
 from busbridge.situation.demand.counted import CountedDemand
 from busbridge.situation.demand.estimated import EstimatedDemand
-from busbridge.situation.demand.file import read_counts
 from busbridge.situation.demand.profile import Profile
+from busbridge.situation.demand.reading.file import read_counts
 from busbridge.situation.demand.source import DemandSource
 
 
 def load_demand(
     network: Network, lookup: StationLookup, settings: DemandSettings
 ) -> tuple[DemandSource, tuple[str, ...]]:
-    """With warnings of what was guessed or left out in reading the file."""
+    """With warnings of what was guessed, left out or found unlikely in the file."""
     profile = Profile(settings, [lookup.one(station, "demand.centre") for station in settings.centre])
     if settings.file is None:
         return EstimatedDemand(network, settings, profile), ()
     counts = read_counts(settings.file, network, lookup, settings)
-    return CountedDemand(settings.file.name, counts, network.timezone, settings, profile), tuple(counts.notes)
+    demand = CountedDemand(settings.file.name, counts, network.timezone, settings, profile)
+    demand.notes[:0] = list(capacity_doubts(demand, network, settings))
+    return demand, tuple(demand.notes)

@@ -1,51 +1,88 @@
 """From a demand file's codes and names to the timetable's stations."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import combinations
 from pathlib import Path
 
 from busbridge.files.table import heading_key, read_tables
-from busbridge.railway.network.lookup import StationLookup, words_of
+from busbridge.railway.network.geometry import distance_km
+from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
 from busbridge.settings.demand import DemandSettings
+from busbridge.situation.demand.labels import LabelReader, short_words
+
+_INTERCHANGE_KM = 0.5
+_LONGEST_LABEL = 300
+
+
+@dataclass
+class Matches:
+    """The stations of each label: one, or those of an interchange that the timetable lists apart."""
+
+    exact: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    within: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The label holds the station's whole name or id."""
+    partial: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The station's name holds the label's words."""
 
 
 class Matcher:
     def __init__(self, network: Network, lookup: StationLookup, settings: DemandSettings) -> None:
         self._network = network
         self._lookup = lookup
+        self._labels = LabelReader(network, lookup)
         self._aliases = {
             _key(label): lookup.one(station, "demand.aliases") for label, station in settings.aliases.items()
         }
         self._codes = self._read_codes(settings.codes) if settings.codes else {}
+        self.stations = cache(self._stations)
 
     def knows(self, label: str) -> bool:
-        return bool(label) and (_key(label) in self._codes or bool(self._exactly(label)))
+        return bool(label) and (_key(label) in self._codes or bool(self.stations(label)))
 
-    def spelt_out(self, label: str) -> str:
+    def shown(self, label: str) -> str:
+        name = self._spelt_out(label)
+        return label[:60] if name == label else f"{label} ({name})"
+
+    def match(self, labels: Iterable[str]) -> Matches:
+        """A name matches in part when its words are all in the name of just one station that no other label
+        has: `Berkeley` is Downtown Berkeley only if North Berkeley is spoken for.
+        """
+        found, matches = {label: self.stations(label) for label in labels}, Matches()
+        for label, stations in found.items():
+            places = [self._network.stations[station] for station in stations]
+            if stations and all(distance_km(a, b) <= _INTERCHANGE_KM for a, b in combinations(places, 2)):
+                (matches.exact if self._exactly(label) else matches.within)[label] = stations
+        taken = {station for stations in (matches.exact | matches.within).values() for station in stations}
+        free = {s.id: set(short_words(s.name)) for s in self._network.stations.values() if s.id not in taken}
+        for label in (label for label, stations in found.items() if not stations):
+            words = set(short_words(self._spelt_out(label))) - {"station"}
+            near = [station for station, name in free.items() if words <= name]
+            if len(near) == 1 and any(len(word) > 3 and not word.isdigit() for word in words):
+                matches.partial[label] = (near[0],)
+        return matches
+
+    def _stations(self, label: str) -> tuple[str, ...]:
+        if not label or len(label) > _LONGEST_LABEL:
+            return ()
+        is_figure = not any(c.isalpha() or c in "/;|+&" for c in label)
+        return tuple(
+            self._exactly(label) or sorted(() if is_figure else self._labels.within(self._spelt_out(label)))
+        )
+
+    def _spelt_out(self, label: str) -> str:
         """What the code table calls it, if anything."""
         return self._codes.get(_key(label), label)
 
-    def match(self, labels: Iterable[str]) -> tuple[dict[str, str], dict[str, str]]:
-        """The station of each label that matches exactly, and of each that matches in part.
-
-        A name matches in part when its words are all in the name of just one station that no other label
-        has: `Berkeley` is Downtown Berkeley only if North Berkeley is spoken for.
-        """
-        found = {label: self._exactly(label) for label in labels}
-        exact = {label: stations[0] for label, stations in found.items() if len(stations) == 1}
-        taken = set(exact.values())
-        free = {s.id: set(words_of(s.name)) for s in self._network.stations.values() if s.id not in taken}
-        partial = {}
-        for label in (label for label, stations in found.items() if not stations):
-            words = set(words_of(self.spelt_out(label))) - {"station"}
-            near = [station for station, name in free.items() if words <= name]
-            if len(near) == 1 and any(len(word) > 3 and not word.isdigit() for word in words):
-                partial[label] = near[0]
-        return exact, partial
-
     def _exactly(self, label: str) -> list[str]:
-        alias = self._aliases.get(_key(label)) or self._aliases.get(_key(self.spelt_out(label)))
-        return [alias] if alias else self._lookup.matches(self.spelt_out(label))
+        name = self._spelt_out(label)
+        if alias := self._aliases.get(_key(label)) or self._aliases.get(_key(name)):
+            return [alias]
+        # A column of ids that once had a gap is saved as 101.0.
+        whole = name.removesuffix(".0") if name.replace(".", "", 1).isdecimal() else name
+        return self._lookup.matches(name) or self._lookup.matches(whole) or sorted(self._labels.named(name))
 
     def _read_codes(self, path: Path) -> dict[str, str]:
         """The column that names most stations is the target. Every other cell of a row is a code for it."""

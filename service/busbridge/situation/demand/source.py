@@ -18,5 +18,8 @@ class Trips:
 
 
 class DemandSource(Protocol):
+    account: str
+    """How the figures were come by, for `check`."""
+
     def trips(self, area: Area, minutes: Floats, start: datetime, end: datetime) -> Trips:
         """`minutes` are the usual journey times between the area's stations."""
