@@ -16,6 +16,7 @@ RUN python -m hatchling build --target wheel \
 FROM base
 RUN useradd --uid 10001 --user-group --create-home --home-dir /var/lib/busbridge busbridge
 COPY --from=build /opt/busbridge /opt/busbridge
+COPY deploy/healthcheck.py /opt/busbridge/
 # A container's loopback cannot be published, so the image listens on all of its interfaces.
 ENV PATH=/opt/busbridge/bin:$PATH \
     PYTHONUNBUFFERED=1 \
@@ -26,6 +27,6 @@ USER 10001:10001
 WORKDIR /var/lib/busbridge
 EXPOSE 8080
 HEALTHCHECK --interval=15s --timeout=5s --start-period=120s \
-    CMD ["python", "-c", "import urllib.request as web; web.urlopen('http://127.0.0.1:8080/healthz', timeout=4)"]
+    CMD ["python", "/opt/busbridge/healthcheck.py"]
 ENTRYPOINT ["busbridge"]
 CMD ["serve"]

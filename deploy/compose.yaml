@@ -68,8 +68,6 @@ services:
       - --config=/tmp/demo/busbridge.toml
       - --interval=60
       - --loop
-    healthcheck:
-      disable: true
 
   prometheus:
     image: prom/prometheus:v3.5.0

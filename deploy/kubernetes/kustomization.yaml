@@ -2,11 +2,10 @@
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources:
-  - data.yaml
   - serve.yaml
   - relay.yaml
 configMapGenerator:
-  # Its name carries a hash of the file, so new settings roll the pods.
+  # Its name carries a hash of the file, so new settings roll the pods. List fleet and demand files too.
   - name: busbridge-settings
     files: [busbridge.toml]
 images:

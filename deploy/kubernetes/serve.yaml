@@ -52,7 +52,7 @@ spec:
           ports:
             - name: http
               containerPort: 8080
-          # A large timetable takes a while to load the first time.
+          # A large timetable takes a while to fetch and load the first time.
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 5
@@ -61,8 +61,9 @@ spec:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 10
             timeoutSeconds: 5
+          # Not /readyz, which fails while Kafka is away: dispatchers then most need the last plans.
           readinessProbe:
-            httpGet: {path: /readyz, port: http}
+            httpGet: {path: /boardz, port: http}
             periodSeconds: 5
             timeoutSeconds: 5
           # The solver's budget is wall time: with less processor it finds worse plans.
@@ -76,15 +77,11 @@ spec:
               drop: [ALL]
           volumeMounts:
             - {name: settings, mountPath: /etc/busbridge, readOnly: true}
-            - {name: data, mountPath: /data, readOnly: true}
             - {name: scratch, mountPath: /tmp}
       volumes:
         - name: settings
           configMap:
             name: busbridge-settings
-        - name: data
-          persistentVolumeClaim:
-            claimName: busbridge-data
         - name: scratch
           emptyDir:
             sizeLimit: 1Gi
@@ -96,8 +93,6 @@ metadata:
   labels:
     app.kubernetes.io/name: busbridge
 spec:
-  # While Kafka is away no pod is ready, and that is when dispatchers most need the last plans on the board.
-  publishNotReadyAddresses: true
   selector:
     app.kubernetes.io/name: busbridge
     app.kubernetes.io/component: serve

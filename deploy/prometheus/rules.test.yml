@@ -88,7 +88,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, network: east}
             exp_annotations:
-              summary: The alerts feed of east is silent.
+              summary: The alerts feed of east is silent or frozen.
       - {eval_time: 4m, alertname: BusbridgeFeedStale, exp_alerts: []}
 
   - name: a failure that a retry does not mend
@@ -200,13 +200,40 @@ tests:
   - name: a store that keeps failing
     interval: 1m
     input_series:
-      - {series: 'busbridge_errors_total{network="east",stage="store"}', values: 0+3x15}
-      - {series: 'busbridge_errors_total{network="west",stage="store"}', values: 0 1x14}
+      - {series: 'busbridge_owner_failing{network="east"}', values: 0 1x5}
+      - {series: 'busbridge_owner_failing{network="west"}', values: 0 1 0x4}
     alert_rule_test:
-      - {eval_time: 9m, alertname: BusbridgeStoreFailing, exp_alerts: []}
-      - eval_time: 12m
+      - {eval_time: 1m, alertname: BusbridgeStoreFailing, exp_alerts: []}
+      - eval_time: 2m
         alertname: BusbridgeStoreFailing
         exp_alerts:
           - exp_labels: {severity: critical, network: east}
             exp_annotations:
               summary: Plans for east cannot be stored or published.
+
+  - name: a solve that never ends
+    interval: 1m
+    input_series:
+      - {series: 'busbridge_incidents_waiting{network="east"}', values: 1x8}
+      - {series: 'busbridge_incidents_waiting{network="west"}', values: 1 0 1 1 0 1 1 1 0}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: BusbridgePlanOverdue, exp_alerts: []}
+      - eval_time: 6m
+        alertname: BusbridgePlanOverdue
+        exp_alerts:
+          - exp_labels: {severity: critical, network: east}
+            exp_annotations:
+              summary: An incident on east has waited five minutes for its plan.
+
+  - name: a solver process is killed
+    interval: 1m
+    input_series:
+      - {series: 'busbridge_solver_worker_deaths_total{instance="a"}', values: 0 0 1x20}
+    alert_rule_test:
+      - {eval_time: 20m, alertname: BusbridgeSolverWorkersDying, exp_alerts: []}
+      - eval_time: 3m
+        alertname: BusbridgeSolverWorkersDying
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations:
+              summary: A solver process on a crashed or was killed.

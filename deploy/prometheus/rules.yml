@@ -35,7 +35,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: "The alerts feed of {{ $labels.network }} is silent."
+          summary: "The alerts feed of {{ $labels.network }} is silent or frozen."
 
       - alert: BusbridgePlanningFails
         expr: max by (network) (busbridge_incidents_failing) > 0
@@ -89,8 +89,21 @@ groups:
           summary: "A changed file for {{ $labels.network }} was refused, and the old one is in use."
 
       - alert: BusbridgeStoreFailing
-        expr: sum by (network) (increase(busbridge_errors_total{stage="store"}[5m])) > 0
-        for: 10m
+        expr: max by (network) (busbridge_owner_failing) == 1
+        for: 1m
         labels: {severity: critical}
         annotations:
           summary: "Plans for {{ $labels.network }} cannot be stored or published."
+
+      - alert: BusbridgePlanOverdue
+        expr: max by (network) (busbridge_incidents_waiting) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "An incident on {{ $labels.network }} has waited five minutes for its plan."
+
+      - alert: BusbridgeSolverWorkersDying
+        expr: sum by (instance) (increase(busbridge_solver_worker_deaths_total[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A solver process on {{ $labels.instance }} crashed or was killed."

@@ -101,6 +101,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cycles", type=int, default=100, help="at least 4")
     parser.add_argument("--snapshots", type=int, default=10_000)
+    parser.add_argument("--retention-min", type=float, help="shortens every limit of time on what is kept")
     arguments = parser.parse_args()
     repeats = arguments.snapshots // arguments.cycles - 1
     with tempfile.TemporaryDirectory() as scratch, ApacheBroker(Path(scratch, "broker")) as broker:
@@ -108,6 +109,8 @@ def main():
         timetable = gtfs.write_gtfs(Path(scratch, "gtfs"), lines)
         deployment = Deployment(broker)
         flags = deployment.flags | {"fleet.buses": 80, "solver.budget_s": 10, "kafka.session_timeout_s": 10}
+        if (kept_min := arguments.retention_min) is not None:
+            flags |= {f"service.lifecycle.{name}": kept_min for name in ("retention_min", "resume_min")}
         service = Process(Path(scratch), timetable, flags).start()
         try:
             soak = Soak(service.wait_ready(), deployment)

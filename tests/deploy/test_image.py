@@ -1,4 +1,5 @@
 import re
+import runpy
 import tomllib
 from importlib import metadata
 
@@ -6,6 +7,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from tests.support.agency import Agency, Reply
 from tests.support.deploy import DEPLOY
 from tests.support.shared import ROOT
 
@@ -63,3 +65,15 @@ def test_the_build_context_holds_all_that_is_copied():
 def test_the_image_is_pinned_and_does_not_run_as_root():
     assert re.search(r"^FROM python:3\.\d+\.\d+-", DOCKERFILE, re.M)
     assert re.findall(r"^USER (\d+)", DOCKERFILE, re.M) == ["10001"]
+
+
+def test_the_health_check_asks_the_service_itself_and_passes_a_relay(monkeypatch):
+    is_healthy = runpy.run_path(str(DEPLOY / "healthcheck.py"))["is_healthy"]
+    with Agency(Reply(), Reply(status=503)) as service, Agency(Reply()) as proxy:
+        address = service.url.split("/")[2]
+        monkeypatch.setenv("BUSBRIDGE_SERVICE__HTTP", address.replace("127.0.0.1", "0.0.0.0"))
+        monkeypatch.setenv("http_proxy", proxy.url)
+        assert is_healthy(["docker-init", "--", "busbridge", "serve"])
+        assert not is_healthy(["busbridge", "serve", f"--http={address}"])
+        assert is_healthy(["busbridge", "relay"])
+    assert ([request.path for request in service.requests], proxy.requests) == (["/healthz"] * 2, [])

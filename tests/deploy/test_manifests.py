@@ -59,5 +59,11 @@ def test_pods_are_limited_and_run_this_release_with_arguments_that_it_takes(pod)
 
 def test_the_settings_load_and_leave_time_to_drain():
     settings = load_settings(DEPLOY / "kubernetes/busbridge.toml")
-    assert settings.kafka.servers and settings.feed.source
+    assert settings.kafka.servers and settings.feed.source and settings.feed.gtfs_url
     assert PODS["busbridge"]["spec"]["terminationGracePeriodSeconds"] > 2 * settings.service.drain_s
+
+
+def test_traffic_goes_only_to_pods_whose_board_has_something_to_show():
+    [service] = [each for each in RESOURCES if each["kind"] == "Service"]
+    assert "publishNotReadyAddresses" not in service["spec"]
+    assert PODS["busbridge"]["spec"]["containers"][0]["readinessProbe"]["httpGet"]["path"] == "/boardz"

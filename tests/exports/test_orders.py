@@ -1,9 +1,11 @@
 import csv
 import io
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from busbridge.exports.orders import orders_csv
+from busbridge.exports.words import clock, zone_of
 from tests.support.invented_plan import invented_plan
 
 
@@ -34,3 +36,15 @@ def test_no_cell_is_a_formula_whatever_the_list_separator(name, delimiter):
     cells = [cell for row in rows for cell in row]
     assert any("'" in cell for cell in cells) or "\n" in name
     assert not [cell for cell in cells if cell.strip().startswith(tuple("=+-@"))]
+
+
+def test_when_clocks_go_back_no_bus_arrives_before_it_leaves():
+    plan, leaves = invented_plan(), datetime(2026, 10, 25, 0, 55, tzinfo=UTC)
+    order = plan.assignments[0]
+    arrives = leaves + timedelta(minutes=10)
+    departures = (order.departures[0].model_copy(update={"at": arrives + timedelta(hours=1)}),)
+    order = order.model_copy(update={"leave_at": leaves, "arrive_at": arrives, "departures": departures})
+    (row,) = csv.DictReader(text(plan.model_copy(update={"assignments": (order,)})))
+    times = [row[column] for column in ("leave_at", "arrive_at", "departures")]
+    assert times == ["2026-10-25 02:55:00+02:00", "2026-10-25 02:05:00+01:00", "03:05+01:00"]
+    assert [clock(moment, zone_of(plan)) for moment in (leaves, arrives)] == ["02:55 CEST", "02:05 CET"]

@@ -15,12 +15,14 @@ class Reply:
 class Agency:
     """Gives its `replies` in turn and then repeats the last. It answers 304 to a matching condition."""
 
-    def __init__(self, *replies):
+    def __init__(self, *replies, tls=None):
         self.replies = list(replies)
         self.requests = []
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.agency = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}/alerts"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self._server.server_port}/alerts"
 
     def __enter__(self):
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()

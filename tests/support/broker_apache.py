@@ -98,7 +98,14 @@ class ApacheBroker(BrokerProcess):
         self.client_key_file = self.folder / "client.key"
         self._settings_file = self.folder / "server.properties"
         settings = ONE_SMALL_NODE | self._places() | (self._security() if secure else {}) | (properties or {})
+        self._voters = settings["controller.quorum.voters"]
+        if settings["process.roles"] == "broker":
+            settings["listeners"] = settings["advertised.listeners"]
         self._settings_file.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
+
+    def joined_as(self, node_id):
+        """The properties of a further broker in this one's cluster."""
+        return {"process.roles": "broker", "node.id": node_id, "controller.quorum.voters": self._voters}
 
     def command(self):
         java = [*JAVA, "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", "-cp", f"{jars()}/*"]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from busbridge.exports.trips import Duty, duties_of
-from busbridge.exports.words import zone_of
+from busbridge.exports.words import comes_twice, zone_of
 from busbridge.files.characters import one_line
 from busbridge.messages.plan.model import Plan
 
@@ -40,19 +40,29 @@ def orders_csv(plans: Sequence[Plan]) -> bytes:
     text = io.StringIO()
     writer = csv.DictWriter(text, COLUMNS)
     writer.writeheader()
-    for plan in plans:
-        for duty in duties_of(plan):
-            writer.writerow({column: _inert(value) for column, value in _row(duty).items()})
+    duties = [duty for plan in plans for duty in duties_of(plan)]
+    offsets = any(map(_meets_clocks_going_back, duties))
+    for duty in duties:
+        writer.writerow({column: _inert(value) for column, value in _row(duty, offsets).items()})
     # Without the byte-order mark, Excel garbles accents.
     return text.getvalue().encode("utf-8-sig")
 
 
-def _row(duty: Duty) -> dict[str, object]:
+def _meets_clocks_going_back(duty: Duty) -> bool:
+    moments = (duty.order.leave_at, duty.order.arrive_at, *(each.at for each in duty.order.departures))
+    return any(moment and comes_twice(moment, zone_of(duty.plan)) for moment in moments)
+
+
+def _row(duty: Duty, offsets: bool) -> dict[str, object]:
+    """With `offsets`, each time says how far it is from UTC."""
     plan, line, order = duty.plan, duty.line, duty.order
     zone = zone_of(plan)
 
-    def local(moment: datetime | None) -> str:
-        return f"{moment.astimezone(zone):%Y-%m-%d %H:%M:%S}" if moment else ""
+    def local(moment: datetime | None, precision: str = "seconds") -> str:
+        if moment is None:
+            return ""
+        here = moment.astimezone(zone)
+        return (here if offsets else here.replace(tzinfo=None)).isoformat(" ", precision)
 
     return {
         "bus_id": order.bus_id,
@@ -65,7 +75,7 @@ def _row(duty: Duty) -> dict[str, object]:
         "first_stop": order.first_stop_name,
         "arrive_at": local(order.arrive_at),
         "towards": order.towards,
-        "departures": " ".join(f"{each.at.astimezone(zone):%H:%M}" for each in order.departures),
+        "departures": " ".join(local(each.at, "minutes").partition(" ")[2] for each in order.departures),
         "timezone": zone if plan.timezone else "",
         "packet": order.packet,
         "line_id": line.id,

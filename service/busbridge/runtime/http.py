@@ -12,6 +12,7 @@ from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 
 from busbridge.errors import InputError
+from busbridge.runtime.connections import ACCEPTED_AT_ONCE, Connection, Server
 from busbridge.settings.service import split_address
 
 CLOSING_S = 2
@@ -32,7 +33,10 @@ def url_of(listener: socket.socket) -> str:
 
 
 def probed_app(
-    registry: CollectorRegistry, healthy: Callable[[], bool], ready: Callable[[], bool]
+    registry: CollectorRegistry,
+    healthy: Callable[[], bool],
+    ready: Callable[[], bool],
+    has_read: Callable[[], bool] | None = None,
 ) -> FastAPI:
     app = FastAPI(title="busbridge", version=version("busbridge"), docs_url=None, redoc_url=None)
 
@@ -46,6 +50,11 @@ def probed_app(
     async def readyz() -> Response:
         """200 once the broker answers and this instance's networks are restored."""
         return _verdict(ready(), "ready", "not ready")
+
+    @app.get("/boardz", tags=["operations"])
+    async def boardz() -> Response:
+        """200 once the board has read the plans, and on through a broker's absence: for a load balancer."""
+        return _verdict((has_read or ready)(), "ready", "not ready")
 
     @app.get("/metrics", tags=["operations"], response_class=Response)
     async def metrics() -> Response:
@@ -62,9 +71,16 @@ def _verdict(good: bool, yes: str, no: str) -> Response:
 @contextmanager
 def serving(app: FastAPI, listener: socket.socket) -> Iterator[None]:
     config = uvicorn.Config(
-        app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=CLOSING_S
+        app,
+        http=Connection,
+        ws="none",
+        backlog=ACCEPTED_AT_ONCE,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=CLOSING_S,
     )
-    server = uvicorn.Server(config)
+    server = Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
     thread.start()
     try:

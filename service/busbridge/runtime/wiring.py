@@ -1,8 +1,8 @@
 """The one place where the service is put together."""
 
 import threading
-from collections.abc import Callable, Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Protocol
@@ -17,6 +17,7 @@ from busbridge.runtime.clock import Clock
 from busbridge.runtime.http import listen, probed_app, serving, url_of
 from busbridge.runtime.kafka.instance import KafkaInstance
 from busbridge.runtime.latest import Latest
+from busbridge.runtime.memory import keep_trimming, share_one_heap
 from busbridge.runtime.monitoring.metrics import Metrics
 from busbridge.runtime.monitoring.reporter import Reporter
 from busbridge.runtime.owning.desk import Desk
@@ -25,6 +26,7 @@ from busbridge.runtime.owning.owner_thread import OwnerThread
 from busbridge.runtime.standalone.instance import Standalone
 from busbridge.settings.root import Settings
 from busbridge.solver.anytime import warm_up
+from busbridge.solver.workers.processes import ON_DEATH
 
 log = structlog.get_logger(__name__)
 
@@ -69,9 +71,10 @@ def run(
 ) -> None:
     """Serves until `stop` is set. `on_ready` is given the base URL."""
     stop = stop or threading.Event()
+    share_one_heap()
     service = settings.service
-    with listen(service.http) as listener:
-        metrics = Metrics(settings.each_network())
+    metrics = Metrics(settings.each_network())
+    with listen(service.http) as listener, _watching_workers(metrics):
         inputs = {name: Inputs(network, metrics) for name, network in settings.each_network().items()}
         warm_up()
         zone = next(iter(inputs.values())).current.planner.network.timezone
@@ -81,7 +84,9 @@ def run(
         }
         with closing(_instance(settings, desks, latest, metrics)) as instance:
             metrics.ready.set_function(instance.ready)
-            app = probed_app(metrics.registry, lambda: _healthy(instance), instance.ready)
+            app = probed_app(
+                metrics.registry, lambda: _healthy(instance), instance.ready, lambda: latest.view.serial > 0
+            )
             add_board(app, _BoardSource(clock, desks, latest, instance), settings.board)
             url = url_of(listener)
             log.info("listening", url=url)
@@ -89,6 +94,9 @@ def run(
                 with serving(app, listener):
                     _in_background(_announce, instance, url, on_ready, stop)
                     _in_background(_watch_files, inputs, service.reload_interval_s, stop)
+                    _in_background(keep_trimming, stop)
+                    for timetable in filter(None, (each.timetable for each in inputs.values())):
+                        _in_background(timetable.follow, stop)
                     instance.run(stop)
             finally:
                 stop.set()
@@ -102,6 +110,19 @@ def _instance(settings: Settings, desks: Mapping[str, Desk], latest: Latest, met
     connected = metrics.gauge("kafka_connected", "1 while the broker answers.")
     connected.set_function(lambda: latest.view.connected)
     return instance
+
+
+@contextmanager
+def _watching_workers(metrics: Metrics) -> Iterator[None]:
+    def died(status: int) -> None:
+        log.warning("solver_worker_died", status=status, effect="a plan may be worse than it could be")
+        metrics.worker_deaths.inc()
+
+    ON_DEATH.append(died)
+    try:
+        yield
+    finally:
+        ON_DEATH.remove(died)
 
 
 def _healthy(instance: Instance) -> bool:

@@ -1,4 +1,4 @@
-"""Where an agency's alerts are polled from."""
+"""Where an agency's alerts and timetable are polled from."""
 
 from pathlib import Path
 from typing import Annotated, Self
@@ -13,6 +13,14 @@ HeaderName = Annotated[str, Field(pattern=r"^[A-Za-z0-9!#$%&'*+.^_`|~-]+$")]
 
 def is_url(source: str) -> bool:
     return "://" in source
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url.strip())
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
 
 
 class FeedSettings(Section):
@@ -30,6 +38,8 @@ class FeedSettings(Section):
     """A feed whose header keeps one time for this long is stale. 0 for a feed that stamps only changes."""
     ca_file: FilePath | None = None
     """The authorities to trust, in PEM. Unset: `SSL_CERT_FILE`, `SSL_CERT_DIR`, or the public ones."""
+    proxy: SecretStr | None = None
+    """An http(s) proxy's URL, or empty for none. Unset: `HTTPS_PROXY` and its like."""
     api_key: SecretStr | None = None
     """Best given in the environment, as `BUSBRIDGE_FEED__API_KEY`."""
     api_key_file: FilePath | None = None
@@ -40,6 +50,10 @@ class FeedSettings(Section):
     """Send the key as this parameter of the query string, not in a header."""
     headers: dict[HeaderName, SecretStr] = {}
     """Further request headers. Their values are treated as secrets."""
+    gtfs_url: str | None = Field(default=None, repr=False)
+    """The service fetches its timetable from here, in place of `gtfs`."""
+    gtfs_interval_s: float = Field(default=3600, gt=0, le=604_800)
+    """Between looks for a new timetable."""
 
     @field_validator("source")
     @classmethod
@@ -48,14 +62,16 @@ class FeedSettings(Section):
             return None
         if not is_url(source):
             return str(config_folder.get() / Path(source).expanduser())
-        try:
-            parts = urlsplit(source.strip())
-            usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-        except ValueError:
-            usable = False
-        if not usable:
+        if not _is_web_address(source):
             raise ValueError("must be a file, or an http or https URL with a host")
         return source.strip()
+
+    @field_validator("gtfs_url")
+    @classmethod
+    def _url(cls, url: str | None) -> str | None:
+        if url and not _is_web_address(url):
+            raise ValueError("must be an http or https URL with a host")
+        return url.strip() if url else None
 
     @model_validator(mode="after")
     def _one_key(self) -> Self:

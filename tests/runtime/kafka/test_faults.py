@@ -1,5 +1,6 @@
 """Crashes and outages, mostly on Apache Kafka. Each look at the plans topic checks revisions and buses."""
 
+import json
 import signal
 import threading
 
@@ -173,3 +174,18 @@ def test_a_topic_that_is_deleted_is_created_again(start, deployment):
     service.wait_ready()
     deployment.announce(EAST)
     deployment.settled(east="BCDE")
+
+
+def test_a_state_topic_too_small_for_a_plan_shows_in_the_published_status(start, real_broker):
+    deployment = Deployment(real_broker)
+    small = {"num_partitions": 1, "configs": {"cleanup.policy": "compact", "max.message.bytes": "1500"}}
+    with deployment.admin() as admin:
+        admin.create_topics({deployment.topics.state: small}, wait_for_metadata=True)
+    deployment.create().announce(EAST)
+    service = start(deployment.flags)
+    until(lambda: service.status_of("/boardz") == 200 and service.metric("errors_total", stage="store") > 2)
+    assert "TooLarge" in service.get("status")["networks"][0]["stale"]
+    assert service.metric("owner_failing")
+    records = deployment.records("status")
+    failing = [json.loads(record.value)["failure"] is not None for record in records]
+    assert failing[-1] and failing == sorted(failing), "it must not look well between two failures"

@@ -3,6 +3,7 @@
 import gzip
 import json
 
+import pytest
 from kafka.admin import ConfigResource
 
 from busbridge.alerts.closures.incident import Incident
@@ -176,3 +177,12 @@ def test_a_state_far_back_in_its_topic_is_found(deployment):
     deployment.put(*[b"another network's"] * 200, role="state", key=b"other")
     assert store.load(MORNING).buses == 7
     store.close()
+
+
+@pytest.mark.parametrize(("required", "cause"), [(False, "another network's"), (True, "key")])
+def test_another_citys_snapshot_ends_nothing_and_hides_nothing(start, deployment, required, cause):
+    deployment.create().announce(EAST, key=b"default")
+    deployment.announce(feeds.alert("theirs", route="U1", stops="north south"), key=b"elsewhere")
+    start(deployment.flags | {"kafka.require_key": required})
+    assert [cause in given for given in causes(deployment, 1).values()] == [True]
+    deployment.settled(east="BCDE")

@@ -1,5 +1,7 @@
+import json
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
@@ -20,3 +22,24 @@ def test_feed_text_cannot_forge_a_line_or_steer_the_terminal(log_format):
     assert (done.stdout, done.stderr.count("\n")) == ("", 1)
     assert "forged line" in done.stderr
     assert "\x1b" not in done.stderr
+
+
+FLOOD = """
+import logging, structlog
+from busbridge.runtime.monitoring import logs
+from busbridge.settings.service import ServiceSettings
+logs.configure_logs(ServiceSettings(log_format="json"))
+log = structlog.get_logger("busbridge.test")
+for number in range(201):
+    logs.WINDOW_S = 1e9 if number < 200 else 0
+    log.warning("dead_letter", offset=number)
+    logging.getLogger("asyncio").error(f"accept failed {number}")
+    log.info("command_applied")
+"""
+
+
+def test_a_repeated_warning_is_bounded_and_counted_and_the_audit_trail_is_whole():
+    done = subprocess.run([sys.executable, "-c", FLOOD], capture_output=True, text=True, check=True)
+    lines = [json.loads(line) for line in done.stderr.splitlines()]
+    assert Counter(line["event"][:4] for line in lines) == {"dead": 61, "acce": 3, "comm": 201}
+    assert [line["left_out"] for line in lines if "left_out" in line] == [140, 198]

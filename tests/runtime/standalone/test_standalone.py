@@ -1,5 +1,6 @@
 import gzip
 import json
+import queue
 import shutil
 import sqlite3
 import threading
@@ -16,6 +17,7 @@ from busbridge.planning.planner import Planner
 from busbridge.runtime.standalone.inbox import LocalInbox
 from busbridge.runtime.standalone.store import FILE_NAME, Database, LocalStore
 from busbridge.settings.feed import FeedSettings
+from busbridge.solver.workers.processes import Worker
 from tests.support import feeds, gtfs
 from tests.support.agency import Agency, Reply
 from tests.support.service import DOUBT, EAST, EAST_WIDER, LIFT, MORNING, WEST, until
@@ -188,6 +190,17 @@ def test_an_alert_that_drops_out_of_a_snapshot_keeps_its_letters_and_buses(start
     feed.announce(EAST)
     (after,) = service.final_plans()
     assert (after["incident_id"], posts(after)) == (before["incident_id"], posts(before))
+
+
+def test_a_solver_worker_that_dies_is_counted_unless_we_killed_it(start):
+    service = start().wait_ready()
+    gone = queue.SimpleQueue()
+    ours, theirs = Worker(), Worker()
+    ours.on_reply = theirs.on_reply = lambda reply: reply is None and gone.put(True)
+    for kill, deaths in ((ours.kill, 0), (theirs.process.kill, 1)):
+        kill()
+        gone.get(timeout=120)
+        assert service.metric("solver_worker_deaths_total") == deaths
 
 
 def test_changed_files_are_taken_up_and_bad_ones_refused(start, feed, timetable, tmp_path):

@@ -1,6 +1,7 @@
 """Fetches a feed over HTTP, keeping its key out of messages and away from other servers."""
 
 import logging
+import re
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,11 +12,13 @@ from urllib.parse import urlsplit
 
 import httpx
 
+from busbridge.alerts.polling.client import open_client
 from busbridge.errors import InputError
 from busbridge.files.text import read_text
 from busbridge.settings.feed import FeedSettings
 
 MAX_REDIRECTS = 5
+PROTOBUF_FIRST = "application/x-protobuf, application/protobuf, application/octet-stream;q=0.9, */*;q=0.5"
 _CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 
 # Below this level they log whole URLs and redirects, and so any key in a query string.
@@ -44,20 +47,23 @@ def without_secrets(url: str) -> str:
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
 
-def download(url: str, settings: FeedSettings, conditions: Mapping[str, str]) -> Answer:
+def download(
+    url: str, settings: FeedSettings, conditions: Mapping[str, str], accept: str = PROTOBUF_FIRST
+) -> Answer:
     name = without_secrets(url)
     secret_headers, secret_parameters = _credentials(settings)
-    headers = {"User-Agent": f"busbridge/{version('busbridge')}", **conditions, **secret_headers}
+    usual = {"User-Agent": f"busbridge/{version('busbridge')}", "Accept": accept, **conditions}
+    headers = {header.lower(): value for header, value in (usual | secret_headers).items()}
     try:
         address = httpx.URL(url).copy_merge_params(secret_parameters) if secret_parameters else url
-        with httpx.Client(timeout=settings.timeout_s) as client:
+        with open_client(httpx.URL(url), settings) as client:
             request = client.build_request("GET", address, headers=headers)
             for _ in range(MAX_REDIRECTS + 1):
                 response = client.send(request, stream=True)
                 if response.next_request is None:
                     return _answer(response, name, settings, asked_if_changed=bool(conditions))
                 response.close()
-                if not _same_server(request.url, response.next_request.url):
+                if not same_server(request.url, response.next_request.url):
                     for header in secret_headers:
                         response.next_request.headers.pop(header, None)
                 request = response.next_request
@@ -82,7 +88,7 @@ def _credentials(settings: FeedSettings) -> tuple[dict[str, str], dict[str, str]
     return {**headers, settings.api_key_header: key}, {}
 
 
-def _same_server(old: httpx.URL, new: httpx.URL) -> bool:
+def same_server(old: httpx.URL, new: httpx.URL) -> bool:
     upgraded = (old.scheme, old.port, new.scheme, new.port) == ("http", None, "https", None)
     return old.host == new.host and (upgraded or (old.scheme, old.port) == (new.scheme, new.port))
 
@@ -91,7 +97,7 @@ def _answer(response: httpx.Response, name: str, settings: FeedSettings, asked_i
     status = response.status_code
     if status == httpx.codes.NOT_MODIFIED and asked_if_changed:
         return Answer(None)
-    if status != httpx.codes.OK:
+    if not response.is_success or status in (httpx.codes.NO_CONTENT, httpx.codes.RESET_CONTENT):
         hint = "; check the API key" if status in (401, 403) else ""
         cause = f"HTTP {status} {httpx.codes.get_reason_phrase(status)}{hint}"
         raise Refusal(name, cause, _retry_after_s(response.headers.get("retry-after", "")))
@@ -103,6 +109,12 @@ def _answer(response: httpx.Response, name: str, settings: FeedSettings, asked_i
             raise InputError(name, f"larger than feed.max_megabytes ({settings.max_megabytes:g})")
         if time.monotonic() > deadline:
             raise InputError(name, f"the body took more than {settings.timeout_s:g} s")
+    # A feed that is cut between two alerts still decodes, and would end the incidents of the rest.
+    part = re.fullmatch(r"bytes (\d{1,15})-(\d{1,15})/(\d{1,15})", response.headers.get("content-range", ""))
+    if status == httpx.codes.PARTIAL_CONTENT and not (
+        part and int(part[2]) - int(part[1]) + 1 == int(part[3])
+    ):
+        raise InputError(name, "HTTP 206: the server sent only a part")
     marks = {ask: response.headers.get(given, "") for given, ask in _CONDITIONS.items()}
     return Answer(bytes(body), {ask: mark for ask, mark in marks.items() if mark and mark.isascii()})
 
@@ -124,6 +136,8 @@ def _cause(error: Exception, settings: FeedSettings) -> str:
         return f"no answer within {settings.timeout_s:g} s"
     if isinstance(error, httpx.ConnectError):
         return f"cannot connect: {error}"
+    if isinstance(error, httpx.ProxyError):
+        return "the proxy refused the connection; check its login and rules"
     if isinstance(error, httpx.LocalProtocolError | httpx.InvalidURL | UnicodeError):
         return "the URL, the API key or a header holds a character that cannot be sent"
     return f"the answer broke off or was malformed ({type(error).__name__})"

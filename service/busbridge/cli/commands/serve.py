@@ -5,16 +5,20 @@ from typing import Annotated
 
 import typer
 
-from busbridge.cli.options import Budget, Buses, Config, DemandFile, FleetFile, Gtfs, ProfileName, feed_source
+from busbridge.cli.options import Budget, Buses, Config, DemandFile, FleetFile, ProfileName, feed_source
 from busbridge.errors import InputError
 from busbridge.runtime.monitoring.logs import configure_logs
 from busbridge.runtime.signals import stop_on_signal
 from busbridge.runtime.wiring import run
+from busbridge.settings.feed import is_url
 from busbridge.settings.root import load_settings
 
 
 def serve(
-    gtfs: Gtfs = None,
+    gtfs: Annotated[
+        str | None,
+        typer.Option(metavar="URL_OR_PATH", help="The timetable: a GTFS zip or folder, or its URL."),
+    ] = None,
     profile: ProfileName = None,
     kafka: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="The broker. Without one it runs standalone.")
@@ -37,7 +41,9 @@ def serve(
 ) -> None:
     """Turn alerts into plans until stopped, and serve the board and the metrics."""
     flags = {
-        "gtfs": gtfs,
+        "gtfs": Path(gtfs) if gtfs and not is_url(gtfs) else None,
+        # A file that is named here beats a URL in the settings.
+        "feed.gtfs_url": gtfs and (gtfs if is_url(gtfs) else ""),
         "profile": profile,
         "kafka.servers": kafka,
         "feed.source": feed_source(alerts),

@@ -14,6 +14,7 @@ from busbridge.settings.service import KafkaSettings
 log = structlog.get_logger(__name__)
 
 COMPACTED = ("plans", "reviews", "status", "state")
+MOST_COPIES = 3
 SEGMENT_MS = 3_600_000
 """Only closed segments are compacted, and every start reads these topics."""
 
@@ -24,7 +25,9 @@ def ensure_topics(
     """`roles` are names in `kafka.topics`; all of them by default."""
     topics = {role: name for role, name in settings.topics if roles is None or role in roles}
     existing = set(admin.list_topics())
-    missing = {name: _layout(role, settings) for role, name in topics.items() if name not in existing}
+    brokers = len(admin.describe_cluster()["brokers"])
+    copies = settings.replication_factor or min(brokers, MOST_COPIES)
+    missing = {name: _layout(role, settings, copies) for role, name in topics.items() if name not in existing}
     if missing and not settings.create_topics:
         raise InputError("kafka.topics", f"missing, and `kafka.create_topics` is off: {', '.join(missing)}")
     if missing:
@@ -32,16 +35,20 @@ def ensure_topics(
             _check_created(result)
         admin.wait_for_topics(missing)
     _check_compaction(admin, [topics[role] for role in COMPACTED if topics.get(role) in existing])
+    if copies > 1:
+        _check_copies(admin, [name for name in topics.values() if name in existing])
 
 
-def _layout(role: str, settings: KafkaSettings) -> dict[str, Any]:
+def _layout(role: str, settings: KafkaSettings, copies: int) -> dict[str, Any]:
     """One partition keeps plans in the order in which no bus is ever in two."""
-    configs = {"max.message.bytes": str(settings.max_record_bytes)}
+    # Any one broker may be away, and of three copies an acknowledged plan is then still on two.
+    in_sync = 2 if copies >= 3 else 1
+    configs = {"max.message.bytes": str(settings.max_record_bytes), "min.insync.replicas": str(in_sync)}
     if role in COMPACTED:
         configs |= {"cleanup.policy": "compact", "segment.ms": str(SEGMENT_MS)}
     return {
         "num_partitions": settings.partitions if role == "commands" else 1,
-        "replication_factor": settings.replication_factor or -1,
+        "replication_factor": copies,
         "configs": configs,
     }
 
@@ -52,6 +59,13 @@ def _check_created(result: dict[str, Any]) -> None:
         log.info("topic_created", topic=result["name"])
     elif outcome is not TopicAlreadyExistsError:
         raise InputError(result["name"], f"cannot be created: {result['error_message'] or outcome.__name__}")
+
+
+def _check_copies(admin: KafkaAdminClient, names: list[str]) -> None:
+    for topic in admin.describe_topics(names) if names else ():
+        if any(len(partition["replica_nodes"]) == 1 for partition in topic["partitions"]):
+            effect = "planning halts while its broker is away; reassign it to more brokers"
+            log.warning("topic_has_one_copy", topic=topic["name"], effect=effect)
 
 
 def _check_compaction(admin: KafkaAdminClient, names: list[str]) -> None:

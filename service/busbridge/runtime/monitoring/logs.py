@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from dataclasses import dataclass
 
 import structlog
 
@@ -17,22 +18,40 @@ _LIBRARY_LEVELS = {
     "uvicorn": logging.WARNING,
 }
 
+WINDOW_S = 60
+MOST_OWN = 60
+MOST_OF_A_LIBRARY = 2
 
-REPEAT_S = 30
+
+@dataclass
+class _Run:
+    began: float
+    lines: int = 0
 
 
 class _Hush(logging.Filter):
-    """Lets each kind of line through once in a while, since the library retries many times a second."""
+    """Lets only so many warnings and errors of one kind through in a minute, so that none fills the disk.
+
+    The next to pass says how many were left out. Lines of information are the audit trail, and all pass.
+    """
 
     def __init__(self) -> None:
         super().__init__()
-        self._last: dict[int, float] = {}
+        self._runs: dict[object, _Run] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if record.created - self._last.get(record.lineno, 0) < REPEAT_S:
-            return False
-        self._last[record.lineno] = record.created
-        return True
+        if record.levelno < logging.WARNING:
+            return True
+        own = record.msg if isinstance(record.msg, dict) else None
+        kind = (own.get("event"), own.get("network")) if own else (record.pathname, record.lineno)
+        most = MOST_OWN if own else MOST_OF_A_LIBRARY
+        run = self._runs.setdefault(kind, _Run(record.created))
+        if not 0 <= record.created - run.began < WINDOW_S:
+            if run.lines > most:
+                (own or vars(record))["left_out"] = run.lines - most
+            run.began, run.lines = record.created, 0
+        run.lines += 1
+        return run.lines <= most
 
 
 def configure_logs(settings: ServiceSettings) -> None:
@@ -49,12 +68,13 @@ def configure_logs(settings: ServiceSettings) -> None:
     )
     renderer = text if as_text else structlog.processors.JSONRenderer()
     handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(structlog.stdlib.ProcessorFormatter(processor=renderer, foreign_pre_chain=stamps))
+    foreign = [*stamps, structlog.stdlib.ExtraAdder(["left_out"])]
+    handler.setFormatter(structlog.stdlib.ProcessorFormatter(processor=renderer, foreign_pre_chain=foreign))
+    handler.addFilter(_Hush())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("busbridge").setLevel(settings.log_level.upper())
     for name, level in _LIBRARY_LEVELS.items():
         logging.getLogger(name).setLevel(level)
-    logging.getLogger("kafka.net.manager").filters = [_Hush()]
     structlog.configure(
         processors=[
             structlog.stdlib.filter_by_level,

@@ -49,6 +49,11 @@ class Metrics:
         self.dead_letters = counter("dead_letters", "Records that could not be read.")
         self.reloads = counter("reloads", "Changed files taken into use.")
         self.errors = counter("errors", "Errors.", stage=("feed", "decode", "plan", "reload", "store"))
+        self.worker_deaths = Counter(
+            "busbridge_solver_worker_deaths",
+            "Solver processes that crashed or were killed.",
+            registry=self.registry,
+        )
         self.solve_seconds = self._histogram("solve_seconds", "The solver's time for a final plan.")
         self.alert_to_plan = self._histogram(
             "alert_to_plan_seconds",

@@ -10,6 +10,7 @@ import structlog
 from busbridge.errors import InputError
 from busbridge.planning.planner import Planner
 from busbridge.runtime.monitoring.metrics import Metrics
+from busbridge.runtime.owning.timetable import FetchedTimetable
 from busbridge.settings.root import NetworkSettings
 
 log = structlog.get_logger(__name__)
@@ -28,13 +29,22 @@ class Loaded:
 
 class Inputs:
     def __init__(self, settings: NetworkSettings, metrics: Metrics) -> None:
-        self.settings = settings
-        self.fault: str | None = None
-        """Why the files as they now are cannot be used."""
+        url = settings.feed.gtfs_url
+        self.timetable = FetchedTimetable(url, settings) if url else None
+        self.settings = (
+            settings.model_copy(update={"gtfs": self.timetable.path}) if self.timetable else settings
+        )
+        self._refusal: str | None = None
         self._metrics = metrics
         self._log = log.bind(network=settings.network_id)
         self.current = self._load()
         self._tried = self._seen = self._marks()
+        metrics.inputs_refused.labels(settings.network_id).set_function(lambda: bool(self.faults))
+
+    @property
+    def faults(self) -> list[str]:
+        """Why the files as they now are cannot be used."""
+        return [fault for fault in (self._refusal, self.timetable.fault if self.timetable else None) if fault]
 
     def refresh(self) -> None:
         """Loads files that changed and have then kept still for one interval, so never half of a copy."""
@@ -47,13 +57,12 @@ class Inputs:
         try:
             self.current = self._load()
         except Exception as error:  # whatever is wrong with the new files, the old ones still work
-            self.fault = f"A changed file was refused and the old one stays in use: {error}"
+            self._refusal = f"A changed file was refused and the old one stays in use: {error}"
             self._log.error("reload_refused", cause=str(error), exc_info=not isinstance(error, InputError))
             self._metrics.errors.labels(network_id, "reload").inc()
         else:
-            self.fault = None
+            self._refusal = None
             self._metrics.reloads.labels(network_id).inc()
-        self._metrics.inputs_refused.labels(network_id).set(self.fault is not None)
 
     def _load(self) -> Loaded:
         planner = Planner.load(self.settings)

@@ -108,7 +108,6 @@ class Owner:
 
     def _status_of(self, state: State) -> NetworkStatus:
         desk = self._desk
-        refused = [desk.inputs.fault] if desk.inputs.fault else []
         frozen = state.feed.frozen and self._inbox.expects_snapshots
         return NetworkStatus(
             network_id=state.network_id,
@@ -118,7 +117,7 @@ class Owner:
             feed_stale=self._feed_age_s(state) > desk.rules.stale_after_s or frozen,
             feed_frozen_since=state.feed.stamped_at if frozen else None,
             buses_available=desk.inputs.current.planner.fleet_size(state.buses),
-            faults=(*faults(state, desk.rules), *refused),
+            faults=(*faults(state, desk.rules), *desk.inputs.faults),
             pending=pending(state, desk.clock.now()),
         )
 

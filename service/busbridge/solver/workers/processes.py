@@ -22,6 +22,8 @@ ENVIRONMENT = {
 }
 KEPT_IDLE = 4
 START_LIMIT_S = 60
+ON_DEATH: list[Callable[[int], None]] = []
+"""Each is given the exit status of a worker, busy or idle, that ended without our killing it."""
 
 
 class Worker:
@@ -68,9 +70,12 @@ class Worker:
                 reply = pickle.load(pipe)
                 self._ready = True
                 self.on_reply(reply)
+        unasked = not self.gone
         self.kill()
         self._orders.put(b"")
-        self.process.wait()
+        status = self.process.wait()
+        for mourn in tuple(ON_DEATH) if unasked else ():
+            mourn(status)
         self.on_reply(None)
 
 
