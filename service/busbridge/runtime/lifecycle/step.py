@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from busbridge.railway.network.model import Network
 from busbridge.runtime.lifecycle.events import Commanded, Event, Heard, InputsLoaded, Solved, Unreadable
 from busbridge.runtime.lifecycle.rules.commands import obey
 from busbridge.runtime.lifecycle.rules.feed import hear, let_lapse, report_fault
@@ -16,7 +17,11 @@ from busbridge.settings.service import LifecycleSettings
 
 
 def step(
-    state: State, events: Sequence[Event], now: datetime, rules: LifecycleSettings
+    state: State,
+    events: Sequence[Event],
+    now: datetime,
+    rules: LifecycleSettings,
+    network: Network | None = None,
 ) -> tuple[State, list[Note]]:
     """The new state says what to do: publish its `outbox`, and have its `job` running and no other.
 
@@ -27,7 +32,7 @@ def step(
     for event in events:
         _take(turn, event)
     let_lapse(turn)
-    track(turn)
+    track(turn, network)
     # After the clock has had its say, so that a plan for what has just ended is thrown away.
     for event in events:
         if isinstance(event, Solved):

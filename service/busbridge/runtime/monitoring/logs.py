@@ -68,7 +68,7 @@ def configure_logs(settings: ServiceSettings) -> None:
     )
     renderer = text if as_text else structlog.processors.JSONRenderer()
     handler = logging.StreamHandler(sys.stderr)
-    foreign = [*stamps, structlog.stdlib.ExtraAdder(["left_out"])]
+    foreign: list[structlog.typing.Processor] = [*stamps, structlog.stdlib.ExtraAdder(["left_out"])]
     handler.setFormatter(structlog.stdlib.ProcessorFormatter(processor=renderer, foreign_pre_chain=foreign))
     handler.addFilter(_Hush())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)

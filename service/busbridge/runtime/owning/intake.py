@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from busbridge.alerts.closures.declared import check_closure
+from busbridge.alerts.closures.questions import with_track_questions
 from busbridge.alerts.decoding.decode import decode_snapshot
 from busbridge.alerts.decoding.model import Snapshot
 from busbridge.errors import InputError
@@ -64,7 +65,8 @@ class Intake:
     def _heard(self) -> Iterable[Heard]:
         for stamp, (snapshot, record) in self._backlog.in_order():
             try:
-                readings = tuple(self._planner.reader.read(snapshot))
+                read = self._planner.reader.read(snapshot)
+                readings = tuple(with_track_questions(self._planner.network, read, self._clock.now()))
             except Exception as error:
                 self._reject(record, error)
                 continue

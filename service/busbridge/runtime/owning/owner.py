@@ -85,7 +85,8 @@ class Owner:
     def _step(self, events: Sequence[Event]) -> None:
         desk, began = self._desk, time.monotonic()
         loaded = desk.inputs.current
-        state, notes = step(self._state, [InputsLoaded(loaded.digest), *events], desk.clock.now(), desk.rules)
+        events = [InputsLoaded(loaded.digest), *events]
+        state, notes = step(self._state, events, desk.clock.now(), desk.rules, loaded.planner.network)
         self._solving.follow(state, loaded.planner)
         self._write(state, changed=state != self._state)
         desk.reporter.noted(notes, time.monotonic() - began)

@@ -9,16 +9,17 @@ from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.spells import begins
 from busbridge.messages.plan.revisions import ended
 from busbridge.planning.incidents import incidents_at
+from busbridge.railway.network.model import Network
 from busbridge.runtime.lifecycle.rules.alerts import acted_on
 from busbridge.runtime.lifecycle.rules.buses import note_released
 from busbridge.runtime.lifecycle.state import Message, Retired, Tracked
 from busbridge.runtime.lifecycle.turn import Turn
 
 
-def track(turn: Turn) -> None:
+def track(turn: Turn, network: Network | None) -> None:
     state = turn.state
     ahead = timedelta(minutes=turn.rules.plan_ahead_min)
-    found = incidents_at(state.network_id, acted_on(state.alerts.values()), turn.now, ahead)
+    found = incidents_at(state.network_id, acted_on(state.alerts.values()), turn.now, ahead, network)
     continued = _match(turn, found)
     for incident_id in [name for name in state.incidents if name not in continued]:
         _end(turn, incident_id, _why_ended(turn, state.incidents[incident_id].incident, continued))
