@@ -1,7 +1,8 @@
 """What the lifecycle keeps, with the default settings, over days of invented churn on a simulated clock.
 
 Each minute an outage and a review end, others begin, and a command comes, which passes every limit of count
-and of time. Run it with `python -m tests.benchmarks.retention`.
+and of time. The blocks rise until pydantic's cache of JSON strings is full, at 16,384.
+Run it with `python -m tests.benchmarks.retention`.
 """
 
 import gc
