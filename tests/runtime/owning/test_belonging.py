@@ -41,8 +41,16 @@ def test_a_snapshot_that_may_be_ours_is_taken(check, alerts, keyed_otherwise):
         ([FOREIGN, feeds.alert("y", stops="west up")], False),
         ([FOREIGN, feeds.alert("y", selectors=[{"route_type": 1}])], False),
         ([feeds.alert("y", selectors=[{"agency_id": "elsewhere"}])], False),
+        ([*BUSES, feeds.alert("y")], False),
     ],
-    ids=["other ids", "another key", "a route id in common", "a mode in common", "another agency"],
+    ids=[
+        "other ids",
+        "another key",
+        "a route id in common",
+        "a mode in common",
+        "another agency",
+        "one of many",
+    ],
 )
 def test_another_citys_is_refused(check, alerts, keyed_otherwise):
     with pytest.raises(InputError, match="another network's"):

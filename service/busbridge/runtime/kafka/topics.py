@@ -25,8 +25,7 @@ def ensure_topics(
     """`roles` are names in `kafka.topics`; all of them by default."""
     topics = {role: name for role, name in settings.topics if roles is None or role in roles}
     existing = set(admin.list_topics())
-    brokers = len(admin.describe_cluster()["brokers"])
-    copies = settings.replication_factor or min(brokers, MOST_COPIES)
+    copies = settings.replication_factor or min(_brokers(admin), MOST_COPIES)
     missing = {name: _layout(role, settings, copies) for role, name in topics.items() if name not in existing}
     if missing and not settings.create_topics:
         raise InputError("kafka.topics", f"missing, and `kafka.create_topics` is off: {', '.join(missing)}")
@@ -37,6 +36,15 @@ def ensure_topics(
     _check_compaction(admin, [topics[role] for role in COMPACTED if topics.get(role) in existing])
     if copies > 1:
         _check_copies(admin, [name for name in topics.values() if name in existing])
+
+
+def _brokers(admin: KafkaAdminClient) -> int:
+    try:
+        cluster = admin.describe_cluster()
+    except KeyError:
+        # kafka-python expects a field that the first version of this answer lacks.
+        cluster = admin._manager.run(admin._get_cluster_metadata, [])
+    return len(cluster["brokers"])
 
 
 def _layout(role: str, settings: KafkaSettings, copies: int) -> dict[str, Any]:

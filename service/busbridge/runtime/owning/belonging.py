@@ -9,6 +9,8 @@ from busbridge.railway.network.model import Network
 
 LEAST_SHARE = 0.5
 """Short ids such as `1` or `101` are in most timetables, so a few that fit prove nothing."""
+LEAST_ON_RAIL = 0.1
+"""A smaller share of alerts that name a rail route, and none of its stations, may do so by chance."""
 LEAST_IDS = 3
 """Fewer may be a new stop or route, unless the record's key says otherwise too."""
 
@@ -26,11 +28,15 @@ def check_belongs(snapshot: Snapshot, network: Network, reader: AlertReader, key
     # A timetable may hold the rail alone while the feed has the buses too, and a profile may map ids.
     readings = zip(snapshot.alerts, reader.read(snapshot), strict=True)
     on_rail = [
-        _stops_fit(alert, network)
+        alert
         for alert, reading in readings
         if reading.route_ids and (by_agency or _places(alert.selectors, network))
     ]
-    if not on_rail or sum(on_rail) < LEAST_SHARE * len(on_rail):
+    fitting = [alert for alert in on_rail if _stops_fit(alert, network)]
+    by_chance = len(fitting) < LEAST_ON_RAIL * len(snapshot.alerts) and not any(
+        selector.stop_id for alert in fitting for selector in alert.selectors
+    )
+    if by_chance or len(fitting) < LEAST_SHARE * len(on_rail):
         some = ", ".join(name[:40] for name in unknown[:3])
         lacks = f"the timetable lacks {len(unknown)} of its {len(known)} ids, such as {some}"
         raise InputError("snapshot", f"a snapshot seems to be another network's: {lacks}")
