@@ -51,6 +51,7 @@ def test_every_form_gives_the_same_snapshot(form):
         header="Obras en Alcalá",
         periods_s=((NOON_S, NOON_S + 60), (9, None)),
         selectors=(Selector(route_id="R", direction_id=0, stop_id="007"),),
+        language="en",
     )
     assert decode_snapshot(FORMS[form], "feed") == Snapshot(
         datetime(2024, 6, 1, 12, tzinfo=UTC), False, (alert,), ()

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from busbridge.alerts.decoding import protobuf
-from busbridge.alerts.decoding.entity import Fields, identifier, listed, posix_s, read_alert, spelled_alike
+from busbridge.alerts.decoding.entity import read_alert
+from busbridge.alerts.decoding.fields import Fields, identifier, listed, posix_s, spelled_alike, strangers
 from busbridge.alerts.decoding.model import Alert, Snapshot
 from busbridge.errors import InputError
 from busbridge.files.text import decode_text, read_bytes
@@ -24,6 +25,7 @@ _TEXT_FORMAT = re.compile(r"^[ \t]*(?:header|entity)[ \t]*:?\s?[{<]", re.M)
 _OTHER_KINDS = {"tripupdate", "vehicle", "shape", "stop", "tripmodifications"}
 _OBJECTS_IN_AN_ALERT = 25
 _LARGEST_REMEMBERED = 32_768
+_DEEPEST_ENVELOPE = 4
 
 
 class _Entity(NamedTuple):
@@ -115,16 +117,48 @@ def _as_text(data: bytes, source: object) -> str:
 
 def _from_json(text: str) -> tuple[Fields, Sequence[Any]]:
     try:
-        feed = spelled_alike(json.loads(text, strict=False), "the JSON")
+        given = _unwrapped(json.loads(text, strict=False))
     except json.JSONDecodeError as error:
         raise ValueError(f"truncated or broken JSON: {error}") from error
+    feed = spelled_alike(given, "the JSON")
     header = spelled_alike(feed.get("header", {}), "the header")
-    entities = listed(feed.get("entity", feed.get("entities")))
+    entities = listed(feed.get("entity"))
     # Only a true header with nothing beside it can say "no alerts"; an API's error reply cannot.
-    strangers = any(feed[name] for name in feed.keys() - {"header"})
-    if not entities and (strangers or not header.keys() & {"gtfsrealtimeversion", "timestamp"}):
-        raise ValueError(f"JSON, but not a FeedMessage; it starts {text[:60]!r}")
+    unknown = strangers({name: item for name, item in given.items() if item}, {"header", "entity"})
+    if not entities and (unknown or not header.keys() & {"gtfsrealtimeversion", "timestamp"}):
+        what = f"it has {unknown} in place of entities" if unknown else "it has no header"
+        raise ValueError(f"JSON, but not a FeedMessage: {what}; it starts {text[:60]!a}")
+    if more := strangers(given, {"header", "entity"}, "^(next(page|cursor|url|link)?(token)?|alerts?)$"):
+        raise ValueError(f"its entities are only a part of the feed: it also has {more}")
     return header, entities
+
+
+def _unwrapped(value: Any) -> Any:
+    """The one FeedMessage inside an API's envelope, such as `{"response": ...}`, else the value itself."""
+    level = [value]
+    for _ in range(_DEEPEST_ENVELOPE):
+        objects = [item for item in level if isinstance(item, dict)]
+        feeds = [item for item in objects if {"header", "entity"} & spelled_alike(item, "").keys()]
+        if len(feeds) > 1:
+            raise ValueError(f"JSON with {len(feeds)} FeedMessages in it, not one")
+        if feeds and feeds[0] is not value and not spelled_alike(feeds[0], "").get("entity"):
+            # An envelope may say that the request failed, and then its empty feed is no all-clear.
+            return value if _tells_of_failure(value) else feeds[0]
+        if feeds:
+            return feeds[0]
+        level = [
+            inner
+            for item in level
+            if isinstance(item, dict | list)
+            for inner in (item.values() if isinstance(item, dict) else item)
+        ]
+    return value
+
+
+def _tells_of_failure(envelope: object) -> bool:
+    fields = spelled_alike(envelope, "") if isinstance(envelope, dict) else {}
+    status = str(fields.get("status", fields.get("success", "ok"))).lower()
+    return bool(fields.get("error") or fields.get("errors")) or status not in ("ok", "success", "true", "200")
 
 
 def _entities(raw_entities: Sequence[Any], settings: AlertSettings) -> Iterator[_Entity]:
@@ -158,4 +192,6 @@ def _read_entity(content: bytes | str, languages: tuple[str, ...]) -> _Entity:
         return _Entity(entity_id, deleted, read_alert(entity_id, fields["alert"], languages))
     if deleted or fields.keys() & _OTHER_KINDS:
         return _Entity(entity_id, deleted, None)
-    return _Entity(entity_id, False, Alert(entity_id, fault="the entity holds no alert"))
+    unknown = strangers(given, {"id", "isdeleted"})
+    fault = "the entity holds no alert" + (f", but {unknown}" if unknown else "")
+    return _Entity(entity_id, False, Alert(entity_id, fault=fault))

@@ -30,6 +30,11 @@ class Alert(NamedTuple):
     selectors: tuple[Selector, ...] = ()
     fault: str | None = None
     """What could not be read, if anything."""
+    cause: str | None = None
+    """The name of the GTFS-realtime cause, unless it is absent or UNKNOWN_CAUSE."""
+    cause_detail: str = ""
+    language: str = ""
+    """The tag of the translation that was taken, which may be wrong."""
 
 
 @dataclass(frozen=True)
