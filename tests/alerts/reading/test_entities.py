@@ -47,7 +47,7 @@ def test_the_standard_convention(network, alert, expected):
         ([{"route_id": "Blue"}, {"route_id": "Red", "stop_id": "B"}], "Blue closed; Red skips B"),
         ([{"route_id": "Red"}, {"stop_id": "B"}], "Red skips B"),
         ([{"route_id": "bus", "stop_id": "C"}], "ignored"),
-        ([{"route_id": "Red", "route_type": 3}], "ignored"),
+        ([{"route_id": "Red", "route_type": 3}], "review"),
         ([{"route_id": "Red", "route_type": 401}], "Red closed"),
         ([{"route_type": 0}], "ignored"),
         ([{"route_id": "Green", "route_type": 3}], "ignored"),

@@ -242,7 +242,7 @@ def test_mta(network, category, stops, text, expected):
         ("C", "No trains between Birch Street and Dock Road", "Red B-C-D", "text"),
         ("C D", "Trains pass through without stopping", "Red skips C,D", "entities"),
         ("C D", "No trains between Alder Park and Fenwick", "Red B-C-D-E", "entities"),
-        ("B C D", "No trains between Birch Street and Dock Road", "review", "text"),
+        ("B C D", "No trains between Birch Street and Dock Road", "Red B-C-D", "text"),
         ("C", "No trains between Alder Park and Elm Avenue", "Red A-B-C-D-E", "text"),
         ("C", "Elevator out of service", "ignored", "text"),
         ("C D", "Service has resumed", "review", "text"),

@@ -63,3 +63,7 @@ class Reading(BaseModel):
     """Works announced ahead, whose end is firm."""
     resumes_at: AwareDatetime | None = None
     """When the text expects trains back. The alert does not lapse then."""
+    language: str | None = None
+    """The code of its text's language, `und` if that is unknown. Null if the text was not read."""
+    understood: bool = True
+    """False if the verdict is `review` because the text was not understood."""

@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from busbridge.alerts.reading import shapes
 from busbridge.alerts.reading.from_text import TextPlacer
 from busbridge.alerts.reading.shapes import Finding
-from busbridge.alerts.reading.text.clauses import AlertWords
+from busbridge.alerts.reading.text.alert_words import AlertWords
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
 from busbridge.alerts.reading.turn_backs import from_turn_backs
 from busbridge.settings.alerts import Rule
+
+_LONGEST_TITLE = 6
+"""Words in a sentence that says nothing, such as "Line 3: update"."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,8 @@ class Evidence:
     rule: Rule
     words: AlertWords
     placer: TextPlacer
+    is_read: bool
+    """The text is in a language that has wording."""
 
     def claims(self, part: Sequence[Statement], kinds: Set[str] = OUTAGES) -> list[Statement]:
         """The statements of these kinds that are about all the trains of the alert's own lines."""
@@ -25,7 +30,7 @@ class Evidence:
             for statement in part
             if statement.kind in kinds
             and "some_trains" not in statement.marks
-            and (not statement.about_facility or any(s.first and s.last for s in statement.stretches))
+            and (not statement.about_facility or any(s.known for s in statement.stretches))
             and not (statement.kind == "closed" and statement.bare)
             and self.placer.lines_meant(statement)
         ]
@@ -33,14 +38,21 @@ class Evidence:
     def header_says(self, kind: str) -> bool:
         return any(statement.kind == kind for statement in self.words.header)
 
+    def facility_shut(self, part: Sequence[Statement]) -> bool:
+        return any(statement.about_facility and statement.kind in OUTAGES for statement in part)
+
     def is_over(self) -> bool:
         """The description of an all-clear often still tells of the outage."""
-        if self.claims(self.words.header) or not self.header_says("all_clear"):
+        clears = [s for s in self.words.header if s.kind == "all_clear" and not s.about_facility]
+        if self.claims(self.words.header) or not clears:
             return False
-        return not any("still" in statement.marks for statement in self.claims(self.words.description))
+        return not any(
+            "still" in claim.marks or not (claim.bare or any(_ends(over, claim) for over in clears))
+            for claim in self.claims(self.words.description)
+        )
 
     def is_about_facility(self) -> bool:
-        if self.claims(self.words.header) or not _facility_shut(self.words.header):
+        if self.claims(self.words.header) or not self.facility_shut(self.words.header):
             return False
         # An outage is not let go because some other noun stands before "suspended".
         if self.rule.means == "outage" and self.header_says("no_trains"):
@@ -49,9 +61,13 @@ class Evidence:
 
     def from_text(self) -> Finding:
         """By the header, else the description, else where the buses run, else where the trains do."""
-        found = self._placed(self.words.header) or self._placed(self.words.description) or self._from_buses()
+        found = self._from_claims() or self._from_buses()
         claims = self.claims(self.words.header) or self.claims(self.words.description)
         unserved = {station for claim in claims for station in claim.stations}
+        if claims and not self.placer.profile.text_first and not any(claim.stretches for claim in claims):
+            gap = self._from_running(claims)
+            if gap.certain and unserved <= gap.stations and (unserved or not found):
+                return gap
         if found and not (unserved and self.placer.has_terminal(unserved)):
             return found
         # With no trains at the terminal, the outage reaches back to where they turn.
@@ -62,7 +78,13 @@ class Evidence:
         """For an alert that is not typed as an outage, whose words must then be plain."""
         buses = [s for s in self.claims(self.words.all, {"buses"}) if "beside_trains" not in s.marks]
         claims = self.claims(self.words.all) or buses
-        whole = next((statement for statement in claims if "whole_line" in statement.marks), None)
+        if any(
+            name.span.stop <= s.cue.start and s.sentence.is_a(name.span.stop, "station")
+            for s in claims
+            for name in s.sentence.names
+        ):
+            return Finding()
+        whole = next((s for s in claims if "whole_line" in s.marks or self._says_no_more(s)), None)
         if whole is None or not all(
             statement.bare and "maybe" not in statement.marks for statement in claims
         ):
@@ -75,6 +97,47 @@ class Evidence:
             return Finding()
         closures = tuple(shapes.whole_route(line, None) for line in lines)
         return _unless_over(Finding(closures, "the text closes the whole line"), claims, self.words.all)
+
+    def _says_no_more(self, claim: Statement) -> bool:
+        """Whether all that the alert says is that service is suspended, and perhaps when and why."""
+        if "outright" not in claim.marks or claim.headings or self.placer.scope.stations:
+            return False
+        for sentence, statements in self.words.sentences:
+            if sentence.names or not (statements or len(sentence.words) <= _LONGEST_TITLE):
+                return False
+        sentence = claim.sentence
+        span = max(sentence.phrases["outright"], key=len)
+        start = max((at + 1 for at in range(span.start) if sentence.words[at] in ",:-"), default=0)
+        causes = [cause.start for cause in sentence.phrases.get("causes", ())]
+        start = span.start if any(start <= at < span.start for at in causes) else start
+        stop = min([len(sentence.words), *(at for at in causes if at >= span.stop)])
+        return all(
+            at in span
+            or not sentence.words[at][0].isalpha()
+            or sentence.is_a(at, "fillers", "articles", "line", "times", "at", "near", "prepositions")
+            or sentence.context.lexicon.time_words.kinds_of(sentence.words[at])
+            or any(line.is_called(sentence.words[at]) for line in self.placer.scope.lines)
+            for at in range(start, stop)
+        )
+
+    def _from_claims(self) -> Finding:
+        """A title may give one closed station, or the ends of the line, for a stretch that is told later."""
+        title = self._placed(self.words.header)
+        if not title.certain or self.placer.profile.text_first:
+            return title or self._placed(self.words.description)
+        whole = any(title.stations >= line.stations for line in self.placer.scope.lines)
+        if whole or all(closure.kind == "station_closed" for closure in title.closures):
+            told = self._placed(self.words.description)
+            cuts = told.certain and all(closure.kind == "segment_closed" for closure in told.closures)
+            if cuts and (whole or title.stations < told.stations) and not self.placer.scope.stations:
+                return told
+        return title
+
+    def _from_running(self, claims: Sequence[Statement]) -> Finding:
+        """ "Service is suspended. Trains run between A and C" leaves the rest."""
+        if not all(claim.kind == "no_trains" and "maybe" not in claim.marks for claim in claims):
+            return Finding()
+        return _unless_over(self.placer.gap(), claims, self.words.all)
 
     def _placed(self, part: Sequence[Statement]) -> Finding:
         claims = [statement for statement in self.claims(part) if not statement.bare]
@@ -105,15 +168,13 @@ class Evidence:
             return Finding()
         finding = replace(self.placer.outages(buses), reason="the text says where buses stand in")
         if self.rule.means != "outage" and not self.claims(self.words.all):
-            if _facility_shut(self.words.all):
+            if self.facility_shut(self.words.all) or any(s.kind == "trains_too" for s in self.words.all):
                 return Finding()
-            if self.header_says("lesser") or any("beside_trains" in statement.marks for statement in buses):
+            if (self.header_says("lesser") and not self.claims(self.words.header, {"buses"})) or all(
+                "beside_trains" in statement.marks for statement in buses
+            ):
                 return replace(finding, doubt="buses are laid on, but the text does not say that trains stop")
         return _unless_over(finding, buses, self.words.all)
-
-
-def _facility_shut(part: Sequence[Statement]) -> bool:
-    return any(statement.about_facility and statement.kind in OUTAGES for statement in part)
 
 
 def _only_a_place(statement: Statement) -> bool:
@@ -123,11 +184,13 @@ def _only_a_place(statement: Statement) -> bool:
 
 def _unless_over(finding: Finding, claims: Sequence[Statement], part: Sequence[Statement]) -> Finding:
     for over in (s for s in part if s.kind == "all_clear" and not s.about_facility):
-        if any(
-            "still" not in claim.marks and (over.bare or _places(over) & _places(claim)) for claim in claims
-        ):
+        if any("still" not in claim.marks and _ends(over, claim) for claim in claims):
             return replace(finding, doubt="the text tells both of an outage and of its end")
     return finding
+
+
+def _ends(over: Statement, claim: Statement) -> bool:
+    return over.bare or over.vague or bool(_places(over) & _places(claim))
 
 
 def _places(statement: Statement) -> set[frozenset[str]]:

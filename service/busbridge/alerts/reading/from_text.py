@@ -10,9 +10,9 @@ from busbridge.alerts.reading.direction import direction_of
 from busbridge.alerts.reading.lines import Line, Lines
 from busbridge.alerts.reading.scope import Scope, one_direction
 from busbridge.alerts.reading.shapes import Finding, Unplaced
-from busbridge.alerts.reading.text.clauses import AlertWords
-from busbridge.alerts.reading.text.mentions import Stretch
+from busbridge.alerts.reading.text.alert_words import AlertWords
 from busbridge.alerts.reading.text.statement import RUNNING, Statement
+from busbridge.alerts.reading.text.stretches import Stretch
 from busbridge.railway.network.model import Network
 from busbridge.railway.network.track import Path, longest, without
 from busbridge.settings.alerts import Profile
@@ -52,12 +52,19 @@ class TextPlacer:
         return Finding(shapes.merged(closures), "the text says where trains do run")
 
     def lines_meant(self, statement: Statement) -> list[Line]:
-        """Bullets say which lines are meant. Other names only narrow an alert that tags no route."""
-        bullets = [name for name in statement.line_names if name.startswith("[")]
+        """Bullets say which lines are meant. Other names narrow an untagged alert, or rule out an aside."""
+        known = [name for name in statement.line_names if self._is_a_line(name)]
+        # A bullet that no line has may be "[INFO]", unless the profile knows the agency's bullets.
+        bullets = [
+            name
+            for name in statement.line_names
+            if name.startswith("[") and (self.profile.text_first or name in known)
+        ]
         named = self.lines_named(statement)
-        if statement.given_as_cause and not named and any(map(self._is_other_line, statement.line_names)):
+        aside = statement.given_as_cause or not statement.opens_alert
+        if aside and not named and not bullets and any(map(self._is_other_line, statement.line_names)):
             return []
-        if not bullets:
+        if not bullets or not (named or aside or self.profile.text_first):
             return named if named and not self.scope.names_routes else list(self.scope.lines)
         # One bullet may be that of several lines, such as New York's three shuttles.
         untagged = [name for name in bullets if not any(line.is_called(name) for line in named)]
@@ -78,7 +85,10 @@ class TextPlacer:
         numbered = name.isdigit() and not any(
             route.name.endswith(name) for line in self.scope.lines for route in line.routes
         )
-        return numbered or any(line.is_called(name) for line in self.all_lines.all)
+        return numbered or self._is_a_line(name)
+
+    def _is_a_line(self, name: str) -> bool:
+        return any(line.is_called(name) for line in self.all_lines.all)
 
     def _place(self, statement: Statement) -> list[Closure]:
         lines = self.lines_meant(statement)
@@ -97,6 +107,10 @@ class TextPlacer:
     def _stretch(self, statement: Statement, stretch: Stretch, lines: list[Line]) -> list[Closure]:
         closures = []
         placed = {line: ways for line in lines if (ways := self._ways(line, stretch))}
+        if not placed and not self.profile.text_first:
+            # "[Red] No trains between A and B, X and Y" may go on to the alert's other line.
+            lines = list(self.scope.lines)
+            placed = {line: ways for line in lines if (ways := self._ways(line, stretch))}
         if not placed:
             raise Unplaced("the text names a stretch whose ends are not both clearly stations of the line")
         fullest = max((ways[0] for ways in placed.values()), key=len)
@@ -107,7 +121,10 @@ class TextPlacer:
             if not ways:
                 continue
             direction_id = self._direction(statement, line, ways[0])
-            if statement.kind in ("express", "not_stopping"):
+            if statement.stations_counted == len(ways[0]):
+                cut_from = None if statement.kind == "not_stopping" else 1
+                closures += shapes.unserved(line, set(ways[0]), direction_id, cut_from=cut_from)
+            elif statement.kind in ("express", "not_stopping"):
                 closures += shapes.skipped(line, self._passed(statement, stretch, fullest), direction_id)
             else:
                 running = self._running(line) if statement.kind == "buses" else []
@@ -129,7 +146,8 @@ class TextPlacer:
 
     def _ways(self, line: Line, stretch: Stretch) -> list[Path]:
         pairs = product(stretch.first, stretch.last)
-        return longest(way for a, b in pairs for way in shapes.ways_between(line, a, b, self.scope.stations))
+        via = set(stretch.via) or self.scope.stations
+        return longest(way for a, b in pairs if a != b for way in shapes.ways_between(line, a, b, via))
 
     def _running(self, line: Line) -> list[Path]:
         if line not in self._served:
@@ -146,9 +164,13 @@ class TextPlacer:
         gaps = _between_sections(line.track.gaps(served), served) if inner else line.track.gaps(served)
         # Beside a real gap, an extension that few trains make is not missed.
         gaps = [gap for gap in gaps if not line.track.is_extension(gap)] or gaps
-        if len(gaps) > 1 and len(line.track.gaps([])) > 1:
+        # Stations that are served in one direction only make two paths of one gap.
+        gaps = list({(gap[0], gap[-1]): gap for gap in reversed(gaps)}.values())[::-1]
+        ends = {end for way in served for end in (way[0], way[-1])}
+        forks_off = self.profile.text_first or any(ends.isdisjoint((gap[0], gap[-1])) for gap in gaps)
+        if len(gaps) > 1 and forks_off and len(line.track.gaps([])) > 1:
             raise Unplaced("the text says where trains run, which leaves its branches in doubt")
-        if not all(stretch.first and stretch.last for stretch in self._said_to_run(line)):
+        if not all(stretch.known for stretch in self._said_to_run(line)):
             raise Unplaced("the text says where trains run, in names that are not all stations of the line")
         return shapes.segments(line, gaps, None)
 

@@ -32,12 +32,12 @@ class Line:
         )
 
     def is_called(self, name: str) -> bool:
-        """`name` is a word, a bullet such as "[a]", or a hashtag such as "#madc4"."""
+        """`name` is a word, a marked letter such as "a°", a bullet such as "[a]", or a hashtag."""
         if name.startswith("#"):
             return any(
                 name.endswith(own) or name.endswith(own.rstrip("ab")) for own in self._names if own[1:]
             )
-        return name.strip("[]") in self._names
+        return name.strip("[]°") in self._names
 
 
 class Lines:

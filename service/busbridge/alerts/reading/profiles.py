@@ -10,6 +10,7 @@ from busbridge.errors import InputError
 from busbridge.settings.alerts import Profile
 
 BUILT_IN = ("standard", "mbta", "mta", "renfe")
+_PLAIN_TABLES = ("includes", "aliases", "abbreviations", "directions", "areas", "shorthand")
 
 
 def find_profile(name: str, custom: Mapping[str, Profile]) -> Profile:
@@ -37,11 +38,19 @@ def _built_in(name: str) -> Profile:
 
 
 def _added(parent: dict[str, Any], profile: Profile) -> dict[str, Any]:
-    own = profile.model_dump(exclude_unset=True, by_alias=True)
-    inherited = parent.get("wording", {})
-    own["wording"] = {
-        name: phrases + inherited.get(name, ()) for name, phrases in own.get("wording", {}).items()
-    }
-    own["rules"] = own.get("rules", ()) + parent.get("rules", ())
-    tables = {name: parent.get(name, {}) | table for name, table in own.items() if isinstance(table, dict)}
-    return parent | own | tables
+    return layered(parent, profile.model_dump(exclude_unset=True, by_alias=True))
+
+
+def layered(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+    """Tables merge, and lists of rules, phrases and words add up. Anything else is replaced."""
+    both = below | above
+    for name in below.keys() & above.keys():
+        if name in _PLAIN_TABLES:
+            both[name] = below[name] | above[name]
+        elif isinstance(above[name], dict):
+            both[name] = layered(below[name], above[name])
+        elif name in ("common", "shortened"):
+            both[name] = f"{above[name]} {below[name]}"
+        elif isinstance(above[name], tuple) and name not in ("agency_names", "months", "days"):
+            both[name] = above[name] + below[name]
+    return both

@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
 
 from busbridge.alerts.closures.model import Period, Reading
 from busbridge.alerts.decoding.model import Alert, Selector, Snapshot
@@ -9,11 +10,12 @@ from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.from_text import TextPlacer
 from busbridge.alerts.reading.lines import Lines
 from busbridge.alerts.reading.scope import Scope, ScopeReader, Tags
-from busbridge.alerts.reading.text.clauses import AlertWords, TooLong
-from busbridge.alerts.reading.text.mentions import Context
-from busbridge.alerts.reading.text.names import Gazetteer
-from busbridge.alerts.reading.text.phrases import Phrasebook
+from busbridge.alerts.reading.text.alert_words import TooLong
+from busbridge.alerts.reading.text.texts import Texts
 from busbridge.alerts.reading.verdict import Decision, decide
+from busbridge.alerts.reading.when.cause import why
+from busbridge.alerts.reading.when.schedule import AHEAD
+from busbridge.alerts.reading.when.timing import timing
 from busbridge.railway.network.model import Network
 from busbridge.settings.alerts import Profile, Rule
 
@@ -23,29 +25,59 @@ _MANY_TRIPS = 6
 _REMEMBERED = 2048
 
 
+class _Known(NamedTuple):
+    reading: Reading
+    at: datetime
+
+
 class AlertReader:
     def __init__(self, network: Network, profile: Profile) -> None:
         self._network, self._profile = network, profile
         self._lines = Lines(network, profile)
         self._scopes = ScopeReader(network, profile, self._lines)
-        self._phrasebook = Phrasebook(profile.wording)
-        self._gazetteer = Gazetteer(network, profile, self._phrasebook)
-        self._known: dict[Alert, Reading] = {}
+        self._texts = Texts(network, profile)
+        self._known: dict[Alert, _Known] = {}
 
-    def read(self, snapshot: Snapshot) -> list[Reading]:
-        """One reading for each alert, in order. An alert that was read lately is not read again."""
-        readings = [self._known.get(alert) or self._reading(alert) for alert in snapshot.alerts]
+    def read(self, snapshot: Snapshot, now: datetime | None = None) -> list[Reading]:
+        """One reading for each alert, in order.
+
+        "Tonight" counts from the snapshot's own time, else `now`, else the clock. An alert that is still in
+        the feed is not read again, so its reading does not drift from one snapshot to the next.
+        """
+        at = snapshot.timestamp or now or datetime.now(UTC)
+        known = [self._remembered(alert, at) for alert in snapshot.alerts]
         kept = self._known if len(self._known) < _REMEMBERED and snapshot.differential else {}
-        self._known = kept | dict(zip(snapshot.alerts, readings, strict=True))
-        return readings
+        self._known = kept | dict(zip(snapshot.alerts, known, strict=True))
+        return [reading for reading, _ in known]
 
-    def _reading(self, alert: Alert) -> Reading:
-        scope = Scope()
+    def _remembered(self, alert: Alert, at: datetime) -> _Known:
+        known = self._known.get(alert)
+        # Hours that repeat are written out only so far ahead.
+        if known and (
+            len(known.reading.periods) <= max(1, len(alert.periods_s)) or at < known.at + AHEAD / 2
+        ):
+            return known
+        return _Known(self._reading(alert, at), at)
+
+    def _reading(self, alert: Alert, at: datetime) -> Reading:
+        scope, evidence = Scope(), None
+        periods = tuple(Period(start=_moment(start), end=_moment(end)) for start, end in alert.periods_s)
+        more: dict[str, Any] = {"periods": periods}
         try:
             scope = self._scopes.read(alert.selectors)
-            decision = _checked(alert, scope, self._decide(alert, scope))
+            decision, evidence = self._decide(alert, scope)
+            decision = _checked(alert, scope, decision)
+            if decision.verdict != "ignored":
+                cause = why(alert, evidence.words if evidence and evidence.is_read else None)
+                when = timing(periods, evidence, cause, at)
+                more = {"cause": cause.cause, "periods": when.periods}
+                more |= {"planned": when.planned, "resumes_at": when.resumes_at}
+                if when.doubt and decision.verdict == "closure":
+                    decision = decision._replace(verdict="review", reason=when.doubt, basis="text")
         except TooLong:
-            decision = Decision("review", "its text is too long to be read with confidence", "text")
+            decision = Decision(
+                "review", "its text is too long to be read with confidence", "text", (), False
+            )
         except Exception as error:  # One odd alert must not cost the rest of the snapshot.
             decision = Decision("review", f"could not be read ({type(error).__name__}: {error})")
         closed = tuple(dict.fromkeys(id_ for closure in decision.closures for id_ in closure.route_ids))
@@ -57,41 +89,46 @@ class AlertReader:
             basis=decision.basis,
             closures=decision.closures,
             route_ids=closed or scope.route_ids,
-            periods=tuple(Period(start=_moment(start), end=_moment(end)) for start, end in alert.periods_s),
             headline=" ".join((alert.header or alert.description).split())[:_HEADLINE_CHARACTERS],
+            language=evidence.words.language if evidence else None,
+            understood=decision.understood,
+            **more,
         )
 
-    def _decide(self, alert: Alert, scope: Scope) -> Decision:
+    def _decide(self, alert: Alert, scope: Scope) -> tuple[Decision, Evidence | None]:
         rule = next((rule for rule in self._profile.rules if _matches(rule, alert)), Rule(means="see_text"))
         if rule.means == "nothing":
-            return Decision("ignored", "this type of alert is never an outage")
+            return Decision("ignored", "this type of alert is never an outage"), None
         if scope.lines:
-            return decide(self._evidence(alert, rule, scope))
+            evidence = self._evidence(alert, rule, scope)
+            return decide(evidence), evidence
         many_trips = len(scope.trips) >= _MANY_TRIPS
         tags_something = any(selector != Selector() for selector in alert.selectors)
         if tags_something and not scope.unknown and not many_trips:
-            return Decision(
-                "ignored", "about single trips" if scope.trips else "not about a rail route or station"
-            )
+            reason = "about single trips" if scope.trips else "not about a rail route or station"
+            return Decision("ignored", reason), None
         # The entities place it nowhere, so the text is tried against the whole network.
         anywhere = Scope(lines={line: Tags() for line in self._lines.all})
         rule = rule.model_copy(update={"means": "see_header"}) if many_trips else rule
-        decision = decide(self._evidence(alert, rule, anywhere))
+        evidence = self._evidence(alert, rule, anywhere)
+        decision = decide(evidence)
         if decision.verdict == "ignored" or not tags_something:
-            return decision
-        why = (
+            return decision, evidence
+        lack = (
             f"it lists {len(scope.trips)} trips"
             if many_trips
             else f"the timetable lacks {_some(scope.unknown)}"
         )
-        return decision._replace(verdict="review", reason=f"may be an outage, but {why}")
+        return decision._replace(verdict="review", reason=f"may be an outage, but {lack}"), evidence
 
     def _evidence(self, alert: Alert, rule: Rule, scope: Scope) -> Evidence:
         stations = scope.stations.union(*(line.stations for line in scope.lines))
-        context = Context(self._network, self._phrasebook, self._gazetteer, stations, scope.stations)
-        more = alert.description if alert.header and rule.means != "see_header" else ""
-        words = AlertWords(alert.header or alert.description, more, context, self._profile.directions)
-        return Evidence(rule, words, TextPlacer(self._network, self._profile, self._lines, scope, words))
+        words, is_read = self._texts.of(
+            alert, stations, scope.stations, header_only=rule.means == "see_header"
+        )
+        return Evidence(
+            rule, words, TextPlacer(self._network, self._profile, self._lines, scope, words), is_read
+        )
 
 
 def _matches(rule: Rule, alert: Alert) -> bool:
@@ -107,6 +144,8 @@ def _checked(alert: Alert, scope: Scope, decision: Decision) -> Decision:
         return decision._replace(verdict="review", reason=f"part of it could not be read: {alert.fault}")
     if decision.verdict == "ignored":
         return decision
+    if scope.mismatch:
+        return decision._replace(verdict="review", reason=f"may be an outage, but {scope.mismatch}")
     if alert.periods_s and all(start and end and end < start for start, end in alert.periods_s):
         return decision._replace(verdict="review", reason="an outage whose period ends before it starts")
     if decision.verdict == "review" and scope.lines and not any(line.stations for line in scope.lines):

@@ -31,6 +31,8 @@ class Scope:
     """Every station tagged, on the lines or not."""
     unknown: list[str] = field(default_factory=list)
     """Ids that the timetable lacks and that may be rail, such as "stop 123"."""
+    mismatch: str | None = None
+    """How a selector's `route_type` is at odds with its route."""
 
     @property
     def route_ids(self) -> tuple[str, ...]:
@@ -62,7 +64,16 @@ class ScopeReader:
         route_id, route_type, agency_id = selector.route_id, selector.route_type, selector.agency_id
         lines = list(self._lines.all) if route_id is None else self._lines.of_route(route_id)
         if route_type is not None:
-            lines = [line for line in lines if any(_same_mode(r.route_type, route_type) for r in line.routes)]
+            of_type = [
+                line for line in lines if any(_same_mode(r.route_type, route_type) for r in line.routes)
+            ]
+            if route_id and lines and not of_type:
+                theirs = lines[0].routes[0].route_type
+                scope.mismatch = (
+                    f"it gives route {route_id[:60]} route_type {route_type}, and the timetable {theirs}"
+                )
+            else:
+                lines = of_type
         may_be_rail = route_type is None or is_rail(route_type)
         if route_id and not lines and may_be_rail and route_id not in self._network.other_route_ids:
             scope.unknown.append(f"route {route_id}")

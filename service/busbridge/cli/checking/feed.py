@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 
 from busbridge.alerts.closures.model import Reading
 from busbridge.alerts.decoding.model import Snapshot
+from busbridge.alerts.reading.languages.coverage import coverage
 from busbridge.alerts.reading.lines import Lines
 from busbridge.alerts.reading.profiles import BUILT_IN, find_profile
 from busbridge.alerts.reading.reader import AlertReader
@@ -14,6 +15,9 @@ from busbridge.messages.words import listed
 from busbridge.railway.network.model import Network
 from busbridge.railway.network.modes import is_rail
 from busbridge.settings.alerts import Profile
+
+_FEW = 0.1
+"""Share of alerts that a profile may fail to understand, and still fit."""
 
 
 def check_ids(snapshot: Snapshot, network: Network, profile: Profile) -> Iterator[Check]:
@@ -45,8 +49,12 @@ def check_readings(snapshot: Snapshot, readings: Sequence[Reading]) -> Iterator[
         yield Check(
             topic="alerts", level="warning", message=f"none in the feed{as_of}, so no ids were checked"
         )
-    if faulty := [alert.id for alert in snapshot.alerts if alert.fault]:
-        yield Check(topic="alerts", level="warning", message=f"could not be read in full: {listed(faulty)}")
+    if (texts := coverage(readings)).languages:
+        unread = f" These are {listed(texts.not_understood)}." if texts.not_understood else ""
+        yield Check(topic="alerts", level="warning" if unread else "ok", message=texts.sentence + unread)
+    if faulty := [alert for alert in snapshot.alerts if alert.fault]:
+        message = f"could not be read in full: {listed([alert.id for alert in faulty])} ({faulty[0].fault})"
+        yield Check(topic="alerts", level="warning", message=message)
 
 
 def suggest_profile(
@@ -62,6 +70,10 @@ def suggest_profile(
     reviews = {name: sum(r.verdict == "review" for r in found) for name, found in readings.items()}
     best = min(profiles, key=lambda name: (name not in made_for, reviews[name]))
     if best == chosen or chosen in made_for:
+        texts = coverage(readings[chosen])
+        if len(texts.not_understood) > _FEW * sum(texts.languages.values()):
+            message = f"{chosen} lacks this feed's wording: add its language or phrases (see docs/alerts.md)"
+            return chosen, Check(topic="profile", level="warning", message=message)
         return chosen, Check(topic="profile", level="ok", message=f"{chosen} seems to fit")
     if best not in made_for:
         message = (

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from busbridge.alerts.decoding.decode import read_snapshot
+from busbridge.alerts.reading.languages.coverage import coverage
 from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
 from busbridge.cli import options
@@ -34,6 +35,7 @@ def closures(
     network = load_network(gtfs_path, settings.timetable)
     readings = AlertReader(network, conventions).read(snapshot)
     if as_json:
-        print(json.dumps({"alerts": [reading.model_dump(mode="json") for reading in readings]}))
+        listed = [reading.model_dump(mode="json") for reading in readings]
+        print(json.dumps({"alerts": listed, "coverage": coverage(readings).model_dump(mode="json")}))
     else:
         show_readings(readings, network, everything)

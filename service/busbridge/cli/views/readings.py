@@ -9,6 +9,7 @@ from rich.text import Text
 
 from busbridge.alerts.closures.model import Period, Reading
 from busbridge.alerts.closures.words import describe
+from busbridge.alerts.reading.languages.coverage import coverage
 from busbridge.cli.output import console
 from busbridge.files.characters import one_line
 from busbridge.railway.network.model import Network
@@ -40,7 +41,7 @@ def show_readings(readings: Sequence[Reading], network: Network, everything: boo
                 one_line(reading.alert_id),
                 Text(reading.verdict, _STYLES[reading.verdict]),
                 _what(reading, network),
-                _when(reading.periods, network),
+                _when(reading, network),
                 one_line(f"{reading.reason} ({reading.basis})"),
             )
     if table.rows:
@@ -51,6 +52,8 @@ def show_readings(readings: Sequence[Reading], network: Network, everything: boo
         f"Alerts: {len(readings)}. Closures: {counts['closure']}. For review: {counts['review']}. "
         f"Ignored: {counts['ignored']}{hint}."
     )
+    if (texts := coverage(readings)).languages:
+        console().print(one_line(texts.sentence))
 
 
 def _what(reading: Reading, network: Network) -> str:
@@ -60,7 +63,8 @@ def _what(reading: Reading, network: Network) -> str:
     return one_line(reading.headline) + (f"\nBest guess: {understood}" if understood else "")
 
 
-def _when(periods: Sequence[Period], network: Network) -> str:
+def _when(reading: Reading, network: Network) -> str:
+    periods = reading.periods
     first = periods[0] if periods else Period()
     bounds = [
         f"{word} {moment.astimezone(network.timezone):%Y-%m-%d %H:%M}"
@@ -68,4 +72,7 @@ def _when(periods: Sequence[Period], network: Network) -> str:
         if moment
     ]
     more = [f"and {len(periods) - 1} more"] if len(periods) > 1 else []
-    return "\n".join(bounds + more) or "while in the feed"
+    lines = bounds + more or ["while in the feed"]
+    if reading.resumes_at:
+        lines.append(f"expected back {reading.resumes_at.astimezone(network.timezone):%Y-%m-%d %H:%M}")
+    return "\n".join(lines)

@@ -1,201 +1,172 @@
-"""Sentences into statements: a cue such as "no trains", with the places and trains that it governs."""
+"""A sentence into statements: a cue such as "no trains", with the places and trains that it governs."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import groupby
+from collections.abc import Sequence
 
-from busbridge.alerts.reading.text.headings import Headed, line_names, other_headings, without_bounds
-from busbridge.alerts.reading.text.mentions import Context, Sentence, Stretch
+from busbridge.alerts.reading.text.cues import ASIDES, about_facility, find_cues, in_cause, marks
+from busbridge.alerts.reading.text.headings import Headed, line_names
+from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.places import find_places, shuts_something_else
-from busbridge.alerts.reading.text.statement import RUNNING, Statement
-from busbridge.alerts.reading.text.tokens import Token, sentences
+from busbridge.alerts.reading.text.statement import OUTAGES, RUNNING, Statement
+from busbridge.alerts.reading.text.stretches import Stretch, carried_on, stretches
 
-_CUES = (
-    *("harmless", "all_clear", "no_trains", "not_stopping", "only_running", "in_sections", "express"),
-    *("buses", "ending", "suspect", "closed", "calling", "lesser", "running", "facilities", "causes"),
-)
-"""Where two overlap, the earlier kind wins."""
-_MARKS = ("some_trains", "maybe", "still", "halted", "beside_trains", "platform", "whole_line")
-_ASIDES = ("facilities", "causes")
-_MOST_WORDS, _MOST_STATEMENTS = 400, 120
-"""In a sentence, and in a text. Far more than agencies write; the time to read grows with their square."""
+_NO_PLACE = ("advice", "resumption")
+"""These say nothing of the stations that come before them."""
 
 
-class TooLong(Exception):
-    """A text has more in it than is read."""
-
-
-@dataclass(frozen=True)
-class AlertWords:
-    """The statements of one alert. Most headers settle the matter, so the description is read on demand."""
-
-    header_text: str
-    description_text: str
-    context: Context
-    direction_words: Container[str]
-
-    @cached_property
-    def header(self) -> list[Statement]:
-        return _read(self.header_text, self.context, self.direction_words)
-
-    @cached_property
-    def description(self) -> list[Statement]:
-        return _read(self.description_text, self.context, self.direction_words)
-
-    @property
-    def all(self) -> list[Statement]:
-        return self.header + self.description
-
-
-def _read(text: str, context: Context, direction_words: Container[str]) -> list[Statement]:
-    found: list[Statement] = []
-    lead: Statement | None = None
-    for tokens in _clauses(text, context):
-        if len(tokens) > _MOST_WORDS or len(found) > _MOST_STATEMENTS:
-            raise TooLong
-        tokens, bounds = without_bounds(Sentence(tokens, context))
-        sentence = Sentence(tokens, context)
-        own = _statements(sentence, [*bounds, *other_headings(sentence, direction_words)], lead)
-        found += own
-        sections = [statement for statement in own if statement.kind == "in_sections"]
-        if sections or (own and ":" in sentence.words[-1:]):
-            lead = (sections or own)[-1]
-        elif len(tokens) > 1 and not (lead and sentence.stretches()):
-            lead = None
-    return found
-
-
-def _clauses(text: str, context: Context) -> Iterator[list[Token]]:
-    for tokens in sentences(text, context.gazetteer.carries_on, context.gazetteer.shortened):
-        for is_break, clause in groupby(tokens, lambda t: "breaks" in context.phrasebook.kinds_of(t.word)):
-            if not is_break:
-                yield list(clause)
-
-
-def _statements(sentence: Sentence, headings: list[Headed], lead: Statement | None) -> list[Statement]:
-    """`lead` is the statement that introduced a list, as in "Trains run in two sections:"."""
-    phrases = sentence.context.phrasebook.find(sentence.words)
-    cues = _cues(phrases, sentence)
-    main = [cue for cue in cues if cue.kind not in _ASIDES]
-    unexplained = not (main or "facilities" in phrases or "routine" in phrases)
-    stretches = sentence.stretches() if lead or main or unexplained else []
-    if lead and stretches and all(cue.cue.start > stretches[0].span.start for cue in cues):
-        lead.stretches += [*stretches, *_carried_on(sentence, stretches)]
-        return []
-    for stretch in stretches:
-        _give(stretch, cues, sentence)
-    if unexplained:
-        return [Statement("unknown", s.span, [s]) for s in stretches if s.first and s.last]
+def statements(sentence: Sentence, headings: Sequence[Headed]) -> list[Statement]:
+    cues = find_cues(sentence)
+    main = [cue for cue in cues if cue.kind not in ASIDES]
+    everyday = "routine" in sentence.phrases or any(cue.kind == "facilities" for cue in cues)
+    if everyday and not main:
+        return [Statement("routine", range(0), sentence)]
+    left = [stretch for stretch in stretches(sentence) if not _give(stretch, cues, sentence)]
     for n, statement in enumerate(main):
         start = main[n - 1].cue.stop if n else 0
         stop = main[n + 1].cue.start if n + 1 < len(main) else len(sentence.words)
-        reach = [at for at in range(start, stop) if not _in_cause(at, cues, sentence)]
-        statement.about_facility = _about_facility(statement, cues, sentence, reach)
-        statement.marks = _marks(statement, phrases, sentence, reach)
-        statement.headings = tuple(heading for at, heading in headings if at in reach)
-        statement.given_as_cause = _in_cause(statement.cue.start - 1, cues, sentence)
-        statement.line_names = tuple(line_names(sentence, _past_bullets(sentence, statement.cue.stop)))
-        # Stations before the cue belong to the statement before, if that can have any.
-        own_from = statement.cue.start if n and main[n - 1].kind != "running" else start
-        find_places(statement, sentence, phrases, [at for at in reach if at >= own_from])
-        statement.about_facility |= shuts_something_else(statement, sentence)
-    return [statement for statement in main if not _is_past(statement, main, sentence)]
+        _qualify(statement, cues, headings, range(start, stop), main[n - 1] if n else None)
+    found = [statement for statement in main if not _is_recalled(statement, main)]
+    if any(statement.kind == "no_trains" and statement.bare for statement in found):
+        # "Service is suspended, and stations between A and B are not served" cuts the line.
+        for statement in (s for s in found if s.kind == "not_stopping" and s.stretches):
+            statement.kind = "no_trains"
+    if everyday:
+        return [*found, Statement("routine", range(0), sentence)]
+    unknown = (Statement("unknown", s.span, sentence, [s]) for s in left if s.known)
+    return [*found, *(_with_lines(statement, statement.cue.stop) for statement in unknown)]
 
 
-def _is_past(statement: Statement, others: Sequence[Statement], sentence: Sentence) -> bool:
+def _qualify(
+    statement: Statement,
+    cues: Sequence[Statement],
+    headings: Sequence[Headed],
+    extent: range,
+    previous: Statement | None,
+) -> None:
+    sentence, cue = statement.sentence, statement.cue
+    has_cause = any(other.kind == "causes" for other in cues)
+    reach = [at for at in extent if not (has_cause and in_cause(at, cues, sentence))]
+    if statement.kind in ("no_trains", "closed", "buses"):
+        statement.stretches = _without_journeys(statement)
+    statement.marks |= marks(statement, reach)
+    statement.headings = tuple(heading for at, heading in headings if at in reach)
+    statement.given_as_cause = in_cause(cue.start - 1, cues, sentence) and not sentence.is_a(
+        cue.start, "verbs"
+    )
+    statement.about_facility = about_facility(statement, cues, reach)
+    _with_lines(statement, max([cue.stop, *(stretch.span.stop for stretch in statement.stretches[:1])]))
+    own_from = _own_from(statement, previous)
+    find_places(statement, [at for at in reach if at >= own_from])
+    statement.stations_counted = _counted(statement)
+    statement.about_facility |= shuts_something_else(statement)
+    if statement.kind in (*OUTAGES, "buses", "ending") and statement.marks & {"past", "still"} == {"past"}:
+        statement.kind = "all_clear"
+    elif statement.kind in ("running", "all_clear", "calling") and "negations" in statement.marks:
+        statement.kind = "unknown" if statement.stretches else "suspect"
+
+
+def _own_from(statement: Statement, previous: Statement | None) -> int:
+    """Stations before the cue belong to the statement before, if that can have any."""
+    if previous is None or previous.kind == "running":
+        return 0
+    if previous.kind in OUTAGES and not previous.stretches:
+        return statement.cue.start
+    sentence = statement.sentence
+    said = max([previous.cue.stop, *(stretch.span.stop for stretch in previous.stretches)])
+    pauses = (
+        at
+        for at in range(said, statement.cue.start)
+        if sentence.words[at] in ",:-" or sentence.is_a(at, "and")
+    )
+    return next(pauses, statement.cue.start - 1) + 1
+
+
+def _counted(statement: Statement) -> int | None:
+    sentence = statement.sentence
+    if statement.kind not in OUTAGES or len(statement.stretches) != 1:
+        return None
+    opener = statement.stretches[0].span.start
+    if not sentence.is_a(opener - 1, "station"):
+        return None
+    words = (sentence.word(opener - back) for back in (2, 3))
+    return next(
+        filter(None, (int(w) if w.isdecimal() else sentence.context.lexicon.counts.get(w) for w in words)),
+        None,
+    )
+
+
+def _with_lines(statement: Statement, until: int) -> Statement:
+    statement.line_names = tuple(line_names(statement.sentence, statement.cue.stop, until))
+    return statement
+
+
+def _without_journeys(statement: Statement) -> list[Stretch]:
+    """In "trains from A to G are cancelled between B and C", A to G only says which trains."""
+    sentence, given = statement.sentence, statement.stretches
+    for n, stretch in enumerate(given[1:], 1):
+        opener = stretch.span.start
+        if sentence.is_a(opener, "between") and not (
+            sentence.is_a(opener - 1, "and") or sentence.word(opener - 1) in (",", "/")
+        ):
+            before_cue = given[n - 1].span.start < statement.cue.stop <= opener
+            if before_cue or not given[n - 1].exclusive:
+                return given[n:] if stretch.known else given
+    return given
+
+
+def _is_recalled(statement: Statement, others: Sequence[Statement]) -> bool:
     """An all-clear recalls the outage that it ends, unless that goes on or has a clause of its own."""
     if statement.kind in ("all_clear", "lesser") or "still" in statement.marks:
         return False
     for over in (other for other in others if other.kind == "all_clear" and not other.about_facility):
+        if "past" in over.marks and over.marks & {"halted", "blocked"}:
+            continue
         between = range(*sorted([over.cue.start, statement.cue.start]))
-        own_clause = "," in map(sentence.word, between) or not over.bare
+        own_clause = "," in map(statement.sentence.word, between) or not over.bare
         if statement.bare or not own_clause:
             return True
     return False
 
 
-def _cues(phrases: Mapping[str, Sequence[range]], sentence: Sentence) -> list[Statement]:
-    cues, taken = [], set[int]()
-    for kind in _CUES:
-        for span in phrases.get(kind, ()):
-            in_name = kind == "facilities" and len(span) == 1 and sentence.is_name_word(span.start)
-            if taken.isdisjoint(span) and not in_name:
-                cues.append(Statement(kind, span))
-                taken.update(span)
-    kept = [cue for cue in cues if cue.kind != "running" or not any(_runs(c, cue, sentence) for c in cues)]
-    return sorted(kept, key=lambda cue: cue.cue.start)
+def _is_another_clause(sentence: Sentence, before: Statement, at: int) -> bool:
+    """As the second is in "no trains between A and B, and taxis are waiting between C and D"."""
+    gap = range(before.stretches[-1].span.stop, at)
+    pause = max((n for n in gap if sentence.words[n] == ","), default=at)
+    words = [n for n in range(pause, at) if sentence.words[n].isalpha()]
+    return not all(sentence.is_a(n, "and", "fillers", "articles", "times") for n in words)
 
 
-def _runs(subject: Statement, running: Statement, sentence: Sentence) -> bool:
-    """In "shuttle buses will run between" and "no trains are running between", trains do not run."""
-    between = range(subject.cue.stop, running.cue.start)
-    if between.start > between.stop:
-        return False
-    if subject.kind == "buses":
-        return len(between) < 3
-    return subject.kind == "no_trains" and all(sentence.is_a(at, "fillers") for at in between)
-
-
-def _in_cause(at: int, cues: Sequence[Statement], sentence: Sentence) -> bool:
-    before = [cue for cue in cues if cue.cue.start <= at and cue.kind != "facilities"]
-    if not before or before[-1].kind != "causes":
-        return False
-    return {",", ":"}.isdisjoint(sentence.words[before[-1].cue.stop : at + 1])
-
-
-def _give(stretch: Stretch, cues: Sequence[Statement], sentence: Sentence) -> None:
+def _give(stretch: Stretch, cues: Sequence[Statement], sentence: Sentence) -> bool:
     """A stretch belongs to the cue before it, else the one after. Where a fault lies is not a closure."""
     at = stretch.span.start
-    main = [cue for cue in cues if cue.kind not in _ASIDES]
+    main = [cue for cue in cues if cue.kind not in ASIDES]
     before = next((cue for cue in reversed(main) if cue.cue.start <= at), None)
     after = next((cue for cue in main if cue.cue.start > at), None)
-    if _in_cause(at, cues, sentence):
+    if in_cause(at, cues, sentence):
         if before and not before.stretches:
             before.stretches.append(stretch)
         elif after and not before:
-            after.vague = True
-        return
-    if after and _in_cause(after.cue.start - 1, cues, sentence):
+            blocked = any(after.cue.start in span for span in sentence.phrases.get("blocked", ()))
+            after.stretches += [stretch] if blocked else []
+            after.vague = not blocked
+        return True
+    gap = sentence.words[stretch.span.stop : after.cue.start] if after else []
+    if after and (in_cause(after.cue.start - 1, cues, sentence) and before):
         after = None
+    # In "Riders are ferried between A and B, expect delays", the delays do not account for the stretch.
+    opens = at == 0 or sentence.words[at - 1] in ",:-"
+    if (
+        after
+        and after.kind in ("lesser", *_NO_PLACE)
+        and not opens
+        and ("," in gap or after.kind in _NO_PLACE)
+    ):
+        after = None
+    if before and before.kind in OUTAGES and before.stretches and _is_another_clause(sentence, before, at):
+        before = None
     # "Trains run between A and B, and service between B and C is suspended."
     is_subject = after and all(sentence.is_a(n, "fillers") for n in range(stretch.span.stop, after.cue.start))
     follows_on = before and at <= before.cue.stop
-    if owner := (after if is_subject and not follows_on else before) or after:
-        owner.stretches += [stretch, *(_carried_on(sentence, [stretch]) if owner.kind in RUNNING else [])]
-
-
-def _carried_on(sentence: Sentence, stretches: Sequence[Stretch]) -> Iterator[Stretch]:
-    """Trains that run "between A and B, and via the [R] to/from C" also run between B and C."""
-    for at in range(stretches[-1].span.stop, len(sentence.words)):
-        if sentence.words[at : at + 3] == ["to", "/", "from"] and (further := sentence.station(at + 3)):
-            yield Stretch(range(at, further.end), stretches[-1].last, further.stations, True)
-
-
-def _about_facility(
-    statement: Statement, cues: Sequence[Statement], sentence: Sentence, reach: Container[int]
-) -> bool:
-    """The subject comes before the cue or, in Spanish, straight after it."""
-    last = statement.cue.stop + sentence.is_a(statement.cue.stop, "articles")
-    return any(cue.kind == "facilities" and cue.cue.start in reach and cue.cue.start <= last for cue in cues)
-
-
-def _marks(
-    statement: Statement, phrases: Mapping[str, Sequence[range]], sentence: Sentence, reach: Container[int]
-) -> frozenset[str]:
-    marks = set()
-    for kind in _MARKS:
-        for span in phrases.get(kind, ()):
-            if span.start in reach and (kind == "whole_line" or span.start < statement.cue.stop):
-                # "Train 12 has failed, no service between A and B" may be about every train.
-                apart = statement.stretches and "," in sentence.words[span.stop : statement.cue.start]
-                marks.add("maybe" if kind == "some_trains" and apart else kind)
-    return frozenset(marks)
-
-
-def _past_bullets(sentence: Sentence, at: int) -> int:
-    while sentence.word(at).startswith("[") or (
-        sentence.is_a(at, "and") and sentence.word(at + 1)[:1] == "["
-    ):
-        at += 1
-    return at
+    new_clause = after and opens and "," not in gap and before and before.stretches
+    if owner := (after if (is_subject or new_clause) and not follows_on else before) or after:
+        owner.stretches += [stretch, *(carried_on(sentence, stretch) if owner.kind in RUNNING else [])]
+    return owner is not None

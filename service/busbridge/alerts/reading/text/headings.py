@@ -3,13 +3,15 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from busbridge.alerts.reading.text.mentions import Sentence
+from busbridge.alerts.reading.text.mentions import CODE, Sentence
 from busbridge.alerts.reading.text.tokens import Token
 from busbridge.railway.network.geometry import Place
 
 Heading = str | Place
 """A word such as "northbound", or the place that the trains head for."""
 _LONGEST_NAME = 8
+_LINE_AFTER = 4
+"""Words in "on the Blue Line"."""
 COMPASS = ("north", "south", "east", "west")
 
 
@@ -47,17 +49,22 @@ def other_headings(sentence: Sentence, direction_words: Container[str]) -> list[
     return found
 
 
-def line_names(sentence: Sentence, until: int) -> list[str]:
-    """Bullets such as "[a]", hashtags, and the words beside "line", up to a place in the sentence."""
-    words = sentence.words
+def line_names(sentence: Sentence, cue_end: int, places_end: int) -> list[str]:
+    """Bullets such as "[a]", hashtags and codes up to the cue; the words beside "line" up to its places."""
+    while sentence.word(cue_end).startswith("[") or (
+        sentence.is_a(cue_end, "and") and sentence.word(cue_end + 1)[:1] == "["
+    ):
+        cue_end += 1
     names = []
-    for at, word in enumerate(words[:until]):
-        if word[0] in "[#":
+    for at, word in enumerate(sentence.words[: max(cue_end, places_end) + _LINE_AFTER]):
+        if at < cue_end and (word[0] in "[#" or CODE.fullmatch(word)):
             names.append(word)
-        elif sentence.is_a(at, "line"):
+        elif sentence.is_a(at, "line") and "," not in sentence.words[max(cue_end, places_end) : at]:
             names += [sentence.word(at - 1), sentence.word(at + 1)]
             if sentence.word(at + 2) == "-":
                 names.append(sentence.word(at + 1) + sentence.word(at + 3))
+            # "The Red and Blue lines", and "lines 1 and 2".
+            names += [sentence.word(at + 3 * side) for side in (-1, 1) if sentence.is_a(at + 2 * side, "and")]
     return names
 
 

@@ -1,15 +1,19 @@
-"""Stations, lists of stations and stretches, where a sentence has them."""
+"""A sentence, and the stations and lists of stations that it names."""
 
+import re
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+from busbridge.alerts.reading.languages.lexicon import Lexicon
 from busbridge.alerts.reading.text.names import JOINERS, SOME_WORDS, WHOLE_NAME, Gazetteer, Match
-from busbridge.alerts.reading.text.phrases import Phrasebook
 from busbridge.alerts.reading.text.tokens import Token
 from busbridge.railway.network.geometry import Point, distance_km
 from busbridge.railway.network.model import Network
 
+CODE = re.compile(r"[a-z]{1,3}\d{1,3}[a-z]?")
+"""Of a line or a station, such as "U6" or "DT20"."""
 _LONGEST_ASIDE = 7
 """Words between a station and the next "and", as in "Myrtle Av (Broadway), Brooklyn and"."""
 
@@ -19,11 +23,13 @@ class Context:
     """What one alert's words are read against."""
 
     network: Network
-    phrasebook: Phrasebook
+    lexicon: Lexicon
     gazetteer: Gazetteer
     stations: Set[str]
     """Those of the affected lines."""
     tagged: Set[str]
+    first_half_wins: bool
+    """Of two stations that share half a name, the one that begins with it is meant."""
 
 
 class Named(NamedTuple):
@@ -32,13 +38,9 @@ class Named(NamedTuple):
     """Empty if something is named that is not, or not without doubt, a station of the affected lines."""
 
 
-class Stretch(NamedTuple):
+class Mention(NamedTuple):
     span: range
-    first: tuple[str, ...]
-    last: tuple[str, ...]
-    """Several stations where the line forks; none where the name did not resolve."""
-    exclusive: bool
-    """Opened by "between", so that skipping it does not skip its ends."""
+    stations: tuple[str, ...]
 
 
 class Sentence:
@@ -46,21 +48,49 @@ class Sentence:
         self.tokens = tokens
         self.words = [token.word for token in tokens]
         self.context = context
+        self._kinds = list(map(context.lexicon.phrasebook.kinds_of, self.words))
         self._matches: dict[int, Match | None] = {}
 
+    @cached_property
+    def phrases(self) -> dict[str, list[range]]:
+        return self.context.lexicon.phrasebook.find(self.words)
+
+    @cached_property
+    def names(self) -> list[Mention]:
+        """Whatever reads as a station of the affected lines, in order."""
+        found: list[Mention] = []
+        for at in range(len(self.words)):
+            if not (found and at < found[-1].span.stop) and not self.is_a(at, "articles", "times"):
+                match = self.context.gazetteer.match(self.tokens, at, self.context.stations)
+                if match and match.choices:
+                    found.append(Mention(range(at, match.end), self._chosen(match)))
+        return found
+
     def is_a(self, at: int, *kinds: str) -> bool:
-        return 0 <= at < len(self.words) and not self.context.phrasebook.kinds_of(self.words[at]).isdisjoint(
-            kinds
-        )
+        return 0 <= at < len(self.words) and not self._kinds[at].isdisjoint(kinds)
+
+    def in_name(self, span: range) -> bool:
+        """Whether the words are part of a station's name of several words."""
+        if not (self.tokens[span.start].proper and self.context.gazetteer.has_word(self.words[span.start])):
+            return False
+        spans = (name.span for name in self.names if len(name.span) > 1)
+        return any(span.start in whole and span.stop <= whole.stop for whole in spans)
+
+    def tells_time(self, span: range) -> bool:
+        """Whether the phrase's number says when, as in "no train from 22:00" and "after the 23:10"."""
+        times = self.context.lexicon.time_words
+        number = next((at for at in span if self.words[at][0].isdigit()), span.start)
+        around = {self.word(span.start - 1), self.word(number - 1), self.word(number - 2)}
+        return any(not times.kinds_of(word).isdisjoint({"from", "until", "since"}) for word in around if word)
 
     def word(self, at: int) -> str:
         return self.words[at] if 0 <= at < len(self.words) else ""
 
     def match(self, at: int) -> Match | None:
-        """The name here, which may follow "the station of"."""
+        """The name here, which may follow "the station of", a code or the town's name."""
         if at not in self._matches:
             found = self.context.gazetteer.match(self.tokens, at, self.context.stations)
-            goes_on = found is None and self.is_a(at, "articles", "station")
+            goes_on = found is None and (self.is_a(at, "articles", "station") or self._is_prefix(at))
             self._matches[at] = self.match(at + 1) if goes_on else found
         return self._matches[at]
 
@@ -69,8 +99,12 @@ class Sentence:
         found = self.match(at)
         if found is None:
             return self._unknown_name(at) or self._this_station(at)
+        if self.is_a(found.end, "line") and self.match(found.end + 1):
+            return self.station(found.end + 1)
         if found.fit == SOME_WORDS and self._looks_like_name(found.end):
             return Named(self._past_name(found.end), ())
+        if self.is_a(found.end, "quarters") and self.tokens[found.end].proper:
+            return Named(found.end + 1, ())
         return Named(found.end + self.is_a(found.end, "station"), self._chosen(found))
 
     def station_list(self, at: int) -> Named | None:
@@ -78,24 +112,10 @@ class Sentence:
         found = self.station(at)
         if found is None:
             return None
-        stations, end = found.stations, self._past_aside(found.end)
-        while stations and (following := self._next_in_list(end)):
-            stations = following.stations and stations + following.stations
-            end = self._past_aside(following.end)
-        return Named(end, stations)
-
-    def stretches(self) -> list[Stretch]:
-        found: list[Stretch] = []
-        for at in range(len(self.words)):
-            opens = self.is_a(at, "between", "from") and not (found and at < found[-1].span.stop)
-            if opens and (stretch := self._stretch(at)):
-                found.append(stretch)
-        return found
-
-    def bare_stretch(self, at: int) -> Stretch | None:
-        """A stretch with no word to open it: "A - B" or "A to B"."""
-        stretch = self._stretch(at - 1, joiner="to")
-        return stretch if stretch and stretch.first and stretch.last else None
+        stations, end = found.stations, found.end
+        while stations and (following := self._next_beside(end) or self._next_in_list(self.past_aside(end))):
+            stations, end = following.stations and stations + following.stations, following.end
+        return Named(self.past_aside(end), stations)
 
     def is_name_word(self, at: int) -> bool:
         """As "Concourse" is in "Grand Concourse", where it is no part of a station."""
@@ -116,34 +136,19 @@ class Sentence:
             return None
         return Named(at + 2, tuple(self.context.tagged) if len(self.context.tagged) == 1 else ())
 
-    def _stretch(self, opener: int, joiner: str | None = None) -> Stretch | None:
-        joiner = joiner or ("and" if self.is_a(opener, "between") else "to")
-        first = self._alternatives(opener + 1)
-        if first is None:
-            return None
-        join = self._past_aside(first.end)
-        if self.is_a(join, joiner, "to") and (last := self._alternatives(join + 1)):
-            if joiner == "and" or first.stations or last.stations:
-                return Stretch(range(opener, last.end), first.stations, last.stations, joiner == "and")
-            return None
-        last = None
-        while self.word((last or first).end) == "-" and (
-            further := self._alternatives((last or first).end + 1)
-        ):
-            last = further
-        if last and (joiner == "and" or (first.stations and last.stations)):
-            return Stretch(range(opener, last.end), first.stations, last.stations, joiner == "and")
-        return Stretch(range(opener, first.end), first.stations, (), True) if joiner == "and" else None
+    def _is_prefix(self, at: int) -> bool:
+        word, before = self.word(at), self.word(at - 1)
+        if word == "-":
+            return before in self.context.gazetteer.town or self.is_a(at - 1, "station")
+        return (
+            word in self.context.gazetteer.town or self.is_a(at, "before_names") or bool(CODE.fullmatch(word))
+        )
 
-    def _alternatives(self, at: int) -> Named | None:
-        """A station, or the ends of several branches, as in "Ashmont/Braintree"."""
-        found = self.station(at)
-        while found and found.stations and self.word(found.end) == "/" and self.match(found.end + 1):
-            other = self.station(found.end + 1)
-            if other is None or not other.stations:
-                break
-            found = Named(other.end, found.stations + other.stations)
-        return found
+    def _next_beside(self, end: int) -> Named | None:
+        """Where a list lacks a comma."""
+        found = self.context.gazetteer.match(self.tokens, end, self.context.stations)
+        whole = found and found.fit == WHOLE_NAME and found.choices and self.tokens[end].proper
+        return self.station(end) if whole else None
 
     def _next_in_list(self, end: int) -> Named | None:
         at = end + (self.word(end) == ",")
@@ -160,7 +165,8 @@ class Sentence:
         choices = self._tagged(found.choices)
         if not choices and found.fit < WHOLE_NAME:
             choices = self._tagged(found.runners_up)
-        choices = choices or list(found.choices)
+        in_doubt = found.fit < WHOLE_NAME and not self.context.first_half_wins
+        choices = choices or [*found.choices, *(found.runners_up if in_doubt else ())]
         district = self._district(found.end + 1) or self._district(1)
         if len(choices) > 1 and district and found.fit == WHOLE_NAME:
             return min(choices, key=lambda c: distance_km(self.context.network.stations[c[0]], district))
@@ -176,7 +182,8 @@ class Sentence:
     def _looks_like_name(self, at: int) -> bool:
         if at >= len(self.words) or not self.tokens[at].proper:
             return False
-        if self.context.phrasebook.kinds_of(self.words[at]) - {"facilities"}:
+        lexicon = self.context.lexicon
+        if self._kinds[at] - {"facilities"} or (lexicon.capital_nouns and lexicon.knows(self.words[at])):
             return False
         if not self.words[at][0].isdigit():
             return True
@@ -187,7 +194,7 @@ class Sentence:
             at += 1
         return at + self.is_a(at, "station")
 
-    def _past_aside(self, end: int) -> int:
+    def past_aside(self, end: int) -> int:
         """Past the half of a name that the timetable lacks, a note in brackets, bullets or a district."""
         at = end
         while at < min(end + _LONGEST_ASIDE, len(self.words)):

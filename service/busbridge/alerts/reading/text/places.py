@@ -1,33 +1,47 @@
 """The stations of a statement to which no "between A and B" belongs."""
 
-from collections.abc import Mapping, Sequence
-from itertools import islice
+from collections.abc import Sequence
 
 from busbridge.alerts.reading.text.headings import COMPASS
-from busbridge.alerts.reading.text.mentions import Named, Sentence
-from busbridge.alerts.reading.text.statement import OUTAGES, Statement
-from busbridge.alerts.reading.text.subjects import closed_stations
+from busbridge.alerts.reading.text.mentions import CODE, Named, Sentence
+from busbridge.alerts.reading.text.statement import OUTAGES, RUNNING, Statement
+from busbridge.alerts.reading.text.stretches import Stretch, bare_stretches
+from busbridge.alerts.reading.text.subjects import closed_stations, named_as_stations
+
+_PLACED = {*OUTAGES, *RUNNING, "calling", "buses", "no_buses", "ending", "all_clear"}
 
 
-def find_places(
-    statement: Statement, sentence: Sentence, phrases: Mapping[str, Sequence[range]], reach: Sequence[int]
-) -> None:
+def find_places(statement: Statement, reach: Sequence[int]) -> None:
     """`reach` is the words of the sentence that belong to the statement."""
-    if statement.stretches or statement.kind not in {*OUTAGES, "calling", "buses", "ending", "all_clear"}:
+    sentence, phrases = statement.sentence, statement.sentence.phrases
+    if statement.stretches or statement.kind not in _PLACED:
         return
     if statement.kind == "no_trains" and _ends_short(statement, sentence, reach):
         return
-    named = _listed(statement, sentence, reach)
+    if statement.kind not in ("calling", "ending", "express", "not_stopping"):
+        statement.stretches = _bare(statement, reach)
+    if statement.stretches or statement.kind in ("running", "in_sections"):
+        return
+    named = _listed(statement, sentence, reach) if statement.kind != "only_running" else None
     statement.stations = named.stations if named else ()
-    if not statement.stations and statement.kind in ("no_trains", "buses", "closed"):
-        starts = (at for at in reach if sentence.tokens[at].proper and not sentence.is_a(at - 1, "towards"))
-        statement.stretches += islice(filter(None, map(sentence.bare_stretch, starts)), 1)
     near = any(
         span.start in reach and (sentence.station(span.stop) or span in phrases.get("partly", ()))
         for span in (*phrases.get("near", ()), *phrases.get("partly", ()))
     )
     is_vague = bool(named) or (near and statement.kind != "closed")
     statement.vague |= is_vague and not statement.stations and not statement.stretches
+
+
+def _bare(statement: Statement, reach: Sequence[int]) -> list[Stretch]:
+    sentence, cue = statement.sentence, statement.cue
+    for at in reach if statement.kind not in RUNNING else [at for at in reach if at >= cue.stop][:3]:
+        # "Line 1 A - G" is the name of a line.
+        names_line = at < cue.start and any(sentence.is_a(at - back, "line") for back in (1, 2))
+        if sentence.tokens[at].proper and not names_line and not sentence.is_a(at - 1, "towards", "at"):
+            found = bare_stretches(sentence, at, paired=statement.kind == "only_running")
+            if found and not sentence.is_a(found[0].span.stop, "line"):
+                return found
+    return []
 
 
 def _ends_short(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> bool:
@@ -46,9 +60,18 @@ def _listed(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> N
     cue = statement.cue
     if statement.kind in ("closed", "not_stopping", "no_trains"):
         subject = closed_stations(sentence, cue, reach)
+        # "The stop is not served at A" has its name further on.
+        unnamed = (
+            subject
+            and not subject.stations
+            and sentence.is_a(cue.stop, "at")
+            and sentence.match(cue.stop + 1)
+        )
+        if unnamed:
+            return sentence.station_list(cue.stop + 1)
         if subject or statement.kind == "closed":
             return subject
-    starts = [at + 1 for at in reach if at >= cue.stop and sentence.is_a(at, "at")]
+    starts = [at + 1 for at in reach if at > cue.start and sentence.is_a(at, "at")]
     if statement.kind == "ending":
         return next(filter(None, map(sentence.station_list, [cue.stop, *starts])), None)
     if statement.kind != "no_trains" or sentence.is_a(cue.stop, "to"):
@@ -58,7 +81,10 @@ def _listed(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> N
     starts += [
         at + 1 for at in reach if at < cue.start and sentence.is_a(at, *openers) and sentence.match(at + 1)
     ]
-    return next(filter(None, map(sentence.station_list, starts)), None)
+    found = [named for named in map(sentence.station_list, starts) if named]
+    if statement.kind == "not_stopping" and not (found and found[0].stations):
+        return named_as_stations(sentence, reach) or next(iter(found), None)
+    return next(iter(found), None)
 
 
 def _past_opener(sentence: Sentence, at: int) -> int:
@@ -68,10 +94,14 @@ def _past_opener(sentence: Sentence, at: int) -> int:
     return at + (sentence.word(at) == ":" or sentence.is_a(at, "to"))
 
 
-def shuts_something_else(statement: Statement, sentence: Sentence) -> bool:
+def shuts_something_else(statement: Statement) -> bool:
     """Roads and paths are "closed between" two places too."""
+    sentence = statement.sentence
     if statement.kind != "closed" or not statement.stretches:
         return False
     subject = range(min(statement.cue.start, statement.stretches[0].span.start))
-    other_words = [at for at in subject if not sentence.is_a(at, "fillers", "articles", "times")]
-    return bool(other_words) and not any(sentence.is_a(at, "station", "line") for at in other_words)
+    opens = max((at + 1 for at in subject if sentence.words[at] in ",:"), default=0)
+    others = [at for at in subject[opens:] if not sentence.is_a(at, "fillers", "articles", "times", "partly")]
+    return bool(others) and not any(
+        sentence.is_a(at, "station", "line") or CODE.fullmatch(sentence.words[at]) for at in others
+    )

@@ -1,21 +1,28 @@
 """One thing that an alert says."""
 
-from dataclasses import dataclass, field
+from __future__ import annotations
 
-from busbridge.alerts.reading.text.headings import Heading
-from busbridge.alerts.reading.text.mentions import Stretch
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
 from busbridge.railway.network.model import Station
+
+if TYPE_CHECKING:
+    from busbridge.alerts.reading.text.headings import Heading
+    from busbridge.alerts.reading.text.mentions import Sentence
+    from busbridge.alerts.reading.text.stretches import Stretch
 
 OUTAGES = frozenset({"no_trains", "not_stopping", "closed", "express", "only_running"})
 RUNNING = frozenset({"running", "only_running", "in_sections"})
 
 
-@dataclass
+@dataclass(eq=False)
 class Statement:
     kind: str
-    """The list in the profile's wording that its cue comes from, or `unknown` for a stretch with no cue."""
+    """The list in the wording that its cue comes from, or `unknown` for a stretch with no cue."""
     cue: range
     """Where in the sentence the cue is."""
+    sentence: Sentence
     stretches: list[Stretch] = field(default_factory=list)
     stations: tuple[str, ...] = ()
     vague: bool = False
@@ -27,6 +34,10 @@ class Statement:
     line_names: tuple[str, ...] = ()
     given_as_cause: bool = False
     """It is the background to something else, as in "During the closure between A and B"."""
+    stations_counted: int | None = None
+    """As in "five stations between A and B", which tells whether A and B are among them."""
+    opens_alert: bool = False
+    """It is in the first sentence that says anything, and so is no footer."""
 
     @property
     def destinations(self) -> list[Station]:

@@ -10,7 +10,7 @@ def closed_stations(sentence: Sentence, cue: range, reach: Sequence[int]) -> Nam
     subject_end = cue.start
     while sentence.is_a(subject_end - 1, "fillers"):
         subject_end -= 1
-    for at in range(reach[0] if reach else 0, subject_end):
+    for at in (at for at in reach if at < subject_end):
         named = _subject(sentence, at)
         if named and _only(sentence, range(named.end, subject_end)) and named.end <= cue.start:
             opens = sentence.is_a(at, "station") and (at == 0 or sentence.is_a(at - 1, "articles"))
@@ -18,10 +18,34 @@ def closed_stations(sentence: Sentence, cue: range, reach: Sequence[int]) -> Nam
             # "Central Ticket Hall" starts like a station, but does not end like one.
             last = sentence.word(named.end - 1)
             if says_station or (
-                named.stations and (last[-1] in ")]" or sentence.context.gazetteer.has_word(last))
+                named.stations
+                and (
+                    last[-1] in ")]"
+                    or sentence.context.gazetteer.has_word(last)
+                    or (sentence.names and sentence.names[-1].span.stop == named.end)
+                )
             ):
                 return named
-    return _after_cue(sentence, cue) or _the_station(sentence, subject_end)
+    before = [at for at in reach if at < cue.stop]
+    return (
+        _after_cue(sentence, cue)
+        or named_as_stations(sentence, before)
+        or _the_station(sentence, subject_end)
+    )
+
+
+def named_as_stations(sentence: Sentence, reach: Sequence[int]) -> Named | None:
+    """Those after the word for a station, as in "Die Station A ist wegen Bauarbeiten gesperrt"."""
+    for at in (at for at in reach if sentence.is_a(at, "station") and not sentence.is_a(at - 1, "station")):
+        before = at - 1
+        while sentence.is_a(before, "this"):
+            before -= 1
+        if sentence.is_a(before, "at", "to", "towards", "articles", "near", "between", "from"):
+            continue
+        start = at + 1 + (sentence.word(at + 1) == ":")
+        if sentence.match(at) or sentence.match(start):
+            return sentence.station_list(at if sentence.match(at) else start)
+    return None
 
 
 def _subject(sentence: Sentence, at: int) -> Named | None:
@@ -39,9 +63,14 @@ def _subject(sentence: Sentence, at: int) -> Named | None:
 
 
 def _only(sentence: Sentence, between: range) -> bool:
-    """Whether nothing but bullets, "station" or "northbound platform" stands there."""
+    """Whether nothing but bullets, "station", "northbound platform" or "on the Red Line" stands there."""
+    if between and sentence.is_a(between[-1], "line") and sentence.is_a(between[0], "prepositions"):
+        return True
     return all(
-        sentence.is_a(n, "station", "platform") or sentence.word(n).endswith(("bound", "]")) for n in between
+        sentence.is_a(n, "station", "platform")
+        or sentence.word(n).endswith(("bound", "]"))
+        or sentence.word(n) in (":", "-")
+        for n in between
     )
 
 
@@ -55,6 +84,9 @@ def _after_cue(sentence: Sentence, cue: range) -> Named | None:
         at += 1
     labelled = sentence.is_a(cue.start - 1, "station") and sentence.word(cue.stop) in (":", "-", "at")
     named = sentence.station_list(start + (sentence.word(start) == "at"))
+    # "Fermeture de A" and "Closed: A", where nothing else is closed.
+    opens = cue.start == 0 or sentence.words[cue.start - 1] in ",:-"
+    labelled |= opens and bool(named and named.stations) and not sentence.is_a(cue.stop, "at")
     if named and (sentence.is_a(at, "station") or sentence.is_a(named.end - 1, "station") or labelled):
         return named if labelled or not sentence.is_a(cue.stop, "at") else None
     return None

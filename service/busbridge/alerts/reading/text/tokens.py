@@ -7,50 +7,60 @@ from typing import NamedTuple
 
 from busbridge.files.characters import folded
 
-_TOKEN = re.compile(r"\[\w{1,4}\]|<\w{1,2}>|#\w+|\d+:\d\d\w*|\w+(?:['’]\w+)*|[-–—/,:&()]")
+_TOKEN = re.compile(
+    r"\[\w{1,4}\]|<\w{1,2}>|#\w+|\d{4}-\d\d-\d\d|\d+:\d\d\w*|\d\d?\.\d\d?(?:\.\d{4}\b|\.\d\d\b|\.|[ap]m\b|h\b|\b)"
+    r"|\w+(?:['’]\w+)*|<[-=]*>|[-=]+>|[-‐‑–—−↔⇔⇄→/,:&()]"
+)
+_DASH = re.compile(r"<[-=]*>|[-=]+>|[‐‑–—−↔⇔⇄→]")
 _ELISION = re.compile(r"\b([LlDd])['’](?=\w)")
-_DOTTED_TIME = re.compile(r"\b([ap])\.m\b\.?", re.I)
-_LINK = re.compile(r"https?://\S+")
-_SENTENCE_END = re.compile(r"\n|//|[;!?•|]|\.(?=\s|$)")
-_SHORTENED = re.compile(r"sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[a-z]")
-_LAST_WORD = re.compile(r"(?<![\w\]])\w+$")
-_NEXT_WORD = re.compile(r"\s+(\S{1,40})")
+_DOTTED_TIME = re.compile(r"\b([ap])\.\s?m\b\.?", re.I)
+_SLASHED = {"b/w": "between", "b/t": "between", "w/o": "without"}
+_NOISE = re.compile(r"https?://\S+|\bwww\.\S+|\b(?:b/[wt]|w/o)\b")
+_SENTENCE_END = re.compile(r"\n|//|\+\+\+|[;!?•|。]|\.(?=\s|$)")
+_SHORTENED = re.compile(r"sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[a-z]|\d\d?|\w+str")
+_LAST_WORD = re.compile(r"(?<![\w\]:])\w+$")
+_NEXT_WORD = re.compile(r"[^\S\n]+(\S{1,40})")
+_ORDINAL = re.compile(r"^(\d+)(?:st|nd|rd|th|er|o)$")
 
 
 class Token(NamedTuple):
     word: str
     """Lower case, without accents or apostrophes. A line's bullet keeps its square brackets."""
     proper: bool
-    """Begins with a capital or a digit, as names do."""
+    """Begins with a capital or a digit, as names do, or is in a script without capitals."""
 
 
 def tokens(text: str) -> list[Token]:
-    return [_token(found) for found in _TOKEN.findall(_ELISION.sub(r"\1 ", text))]
+    found = map(_token, _TOKEN.findall(_ELISION.sub(r"\1 ", text)))
+    return [token for token in found if token.word]
+
+
+def without_links(text: str) -> str:
+    return _NOISE.sub(lambda found: _SLASHED.get(found[0], ""), text)
 
 
 def sentences(
-    text: str, in_name: Callable[[str, str], bool], shortened: Container[str]
+    text: str, goes_on: Callable[[str, Token, bool], bool], shortened: Container[str]
 ) -> Iterator[list[Token]]:
-    """The point after "St" or a `shortened` word ends a sentence only before a capital, not in a name."""
-    text = _DOTTED_TIME.sub(r"\1m", _LINK.sub("", text))
+    """A point after a name or a `shortened` word ends a sentence, unless it `goes_on` to the next word."""
+    text = _DOTTED_TIME.sub(r"\1m", without_links(text))
     start = 0
     for end in _SENTENCE_END.finditer(text):
-        before = end[0] == "." and _LAST_WORD.search(text, max(start, end.start() - 12), end.start())
-        last = folded(before[0]) if before else ""
-        short = last in shortened or _SHORTENED.fullmatch(last)
-        following = tokens(after[1]) if short and (after := _NEXT_WORD.match(text, end.end())) else []
-        if short and following and following[0].word[0] != "[":
-            word, proper = following[0]
-            if not proper or in_name(last, word):
+        after = _NEXT_WORD.match(text, end.end()) if end[0] == "." else None
+        before = after and _LAST_WORD.search(text, max(start, end.start() - 24), end.start())
+        if after and before:
+            last = folded(before[0])
+            short = last in shortened or bool(_SHORTENED.fullmatch(last))
+            following = tokens(after[1]) if short or before[0][0].isupper() else []
+            if following and following[0].word[0] != "[" and goes_on(last, following[0], short):
                 continue
-        yield tokens(text[start : end.start()])
+        # The point is kept, as it tells the date "3.5." from the time "3.50".
+        yield tokens(text[start : end.start() if end[0] != "." else end.end()])
         start = end.end()
     yield tokens(text[start:])
 
 
 @lru_cache(maxsize=1 << 14)
 def _token(text: str) -> Token:
-    word = f"[{text[1:-1]}x]" if text[0] == "<" else "-" if text in "–—" else text
-    return Token(
-        re.sub(r"^(\d+)(?:st|nd|rd|th)$", r"\1", folded(word)), text[0].isupper() or text[0].isdigit()
-    )
+    word = "-" if _DASH.fullmatch(text) else f"[{text[1:-1]}x]" if text[0] == "<" else text
+    return Token(_ORDINAL.sub(r"\1", folded(word)), text[0].isalnum() and not text[0].islower())

@@ -1,0 +1,47 @@
+"""Which languages a feed is in, and how much of it was not understood."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from pydantic import BaseModel, ConfigDict
+
+from busbridge.alerts.closures.model import Reading
+from busbridge.alerts.reading.languages.choice import UNKNOWN
+from busbridge.alerts.reading.languages.lexicon import lexicons
+from busbridge.settings.alerts import Profile
+
+
+class Coverage(BaseModel):
+    """How well the texts of a feed's rail alerts were read."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    languages: dict[str, int]
+    """Alerts by the code of their language, commonest first. `und` is one that was not recognised."""
+    not_understood: tuple[str, ...]
+    """The ids of the alerts that are for review because their text was not understood."""
+    sentence: str
+    """The same, for a person."""
+
+
+def coverage(readings: Iterable[Reading]) -> Coverage:
+    read = [reading for reading in readings if reading.language]
+    counts = Counter(reading.language or "" for reading in read)
+    languages = dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
+    missed = tuple(reading.alert_id for reading in read if not reading.understood)
+    if not read:
+        return Coverage(languages={}, not_understood=(), sentence="No rail alert has a text to read.")
+    named = ", ".join(f"{language_name(code)} ({count})" for code, count in languages.items())
+    rest = (
+        f"{len(missed)} of {len(read)} not understood, and so for review"
+        if missed
+        else "none went to review as not understood"
+    )
+    return Coverage(
+        languages=languages, not_understood=missed, sentence=f"Rail alerts are in {named}; {rest}."
+    )
+
+
+def language_name(code: str) -> str:
+    known = lexicons(Profile()).get(code)
+    return known.name if known else "an unknown language" if code == UNKNOWN else f'"{code}"'

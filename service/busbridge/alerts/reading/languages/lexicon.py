@@ -1,0 +1,95 @@
+"""A language's file, with what the settings add to it, ready for use."""
+
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from functools import cache, cached_property, lru_cache
+from importlib import resources
+from typing import Any
+
+from busbridge.alerts.reading.languages.phrases import Phrasebook, parts_of
+from busbridge.alerts.reading.profiles import layered
+from busbridge.files.characters import folded
+from busbridge.settings.alerts import Profile
+from busbridge.settings.wording import Language
+
+_UNREAD = "unread"
+
+
+class Lexicon:
+    """Each phrasebook is built when it is first needed, as most feeds are in one language."""
+
+    def __init__(self, code: str, language: Language, own_wording: Mapping[str, Any]) -> None:
+        self.code, self.name, self.capital_nouns = code, language.name or code, language.capital_nouns
+        self.dotted_dates = language.dotted_dates
+        self.counts = {word: n for n, word in enumerate(folded(language.counts).split(), 1)}
+        self.shortened = frozenset(folded(language.shortened).split())
+        self.shorthand = {folded(short): folded(word) for short, word in language.shorthand.items()}
+        self._fields = language.model_dump(by_alias=True)
+        self._own_wording = own_wording
+        self.is_read = any(self._fields["wording"].values())
+        words = {*folded(language.common).split(), *self.shorthand, *self._words()}
+        self.words = frozenset(word for word in words if word.isalpha())
+        self._stems = tuple(word[:-1] for word in words if word[-1] == "*" and len(word) > 5)
+        self._tails = tuple(word.strip("*") for word in words if word[0] == "*" and len(word) > 5)
+
+    @cached_property
+    def phrasebook(self) -> Phrasebook:
+        wording, when = layered(self._fields["wording"], dict(self._own_wording)), self._fields["when"]
+        return Phrasebook(wording | {"times": (*wording["times"], *when["months"], *when["days"])})
+
+    @cached_property
+    def time_words(self) -> Phrasebook:
+        """A month's kind is such as `months 3`, and Monday's is `days 0`."""
+        when = dict(self._fields["when"])
+        when |= {f"months {n}": (month,) for n, month in enumerate(when.pop("months"), 1)}
+        when |= {f"days {n}": (day,) for n, day in enumerate(when.pop("days"))}
+        return Phrasebook(when)
+
+    @cached_property
+    def cause_words(self) -> Phrasebook:
+        return Phrasebook(self._fields["cause"])
+
+    def has_form_of(self, word: str) -> bool:
+        """Whether the word is one that a phrase's `*` allows."""
+        return word.startswith(self._stems) or any(tail in word for tail in self._tails)
+
+    def knows(self, word: str) -> bool:
+        return word in self.words or self.has_form_of(word)
+
+    def _words(self) -> Iterator[str]:
+        for table in ("wording", "when", "cause"):
+            for phrases in self._fields[table].values():
+                for phrase in phrases:
+                    yield from filter(None, "|".join(parts_of(phrase)).replace("?", "").split("|"))
+
+
+def lexicons(profile: Profile) -> dict[str, Lexicon]:
+    """By code, English first. The profile's own wording is part of each."""
+    return _lexicons(
+        profile.model_dump_json(include={"wording", "languages"}, by_alias=True, exclude_unset=True)
+    )
+
+
+@lru_cache(maxsize=16)
+def _lexicons(additions: str) -> dict[str, Lexicon]:
+    profile = Profile.model_validate(json.loads(additions))
+    languages = dict(_built_in())
+    for code, added in profile.languages.items():
+        below = languages.get(code.lower(), Language()).model_dump(by_alias=True)
+        above = added.model_dump(exclude_unset=True, by_alias=True)
+        languages[code.lower()] = Language.model_validate(layered(below, above))
+    own = profile.wording.model_dump(by_alias=True)
+    return {code: Lexicon(code, language, own) for code, language in languages.items()}
+
+
+@cache
+def _built_in() -> dict[str, Language]:
+    files = {
+        file.name.removesuffix(".toml"): tomllib.loads(file.read_text(encoding="utf-8"))
+        for file in resources.files(__package__).iterdir()
+        if file.name.endswith(".toml")
+    }
+    tables = files.pop(_UNREAD) | files
+    order = sorted(tables, key=lambda code: (code != "en", code != "es", code))
+    return {code: Language.model_validate(tables[code]) for code in order}

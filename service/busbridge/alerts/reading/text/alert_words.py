@@ -1,0 +1,158 @@
+"""An alert's header and description as sentences, and what each sentence takes from those before it."""
+
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from busbridge.alerts.reading.text.clauses import statements
+from busbridge.alerts.reading.text.headings import other_headings, without_bounds
+from busbridge.alerts.reading.text.mentions import Context, Sentence
+from busbridge.alerts.reading.text.statement import OUTAGES, Statement
+from busbridge.alerts.reading.text.stretches import bare_stretches, carried_on, stretches
+from busbridge.alerts.reading.text.tokens import Token, sentences
+
+_MOST_WORDS, _MOST_STATEMENTS = 400, 120
+"""In a sentence, and in a text. Far more than agencies write; the time to read grows with their square."""
+_NEVER_LEAD = ("routine", "unknown")
+
+
+class TooLong(Exception):
+    """A text has more in it than is read."""
+
+
+class Said(NamedTuple):
+    sentence: Sentence
+    statements: list[Statement]
+
+
+@dataclass
+class _Thread:
+    """What the sentences so far have left open."""
+
+    lead: Statement | None = None
+    """Introduces a list, as "Trains run in two sections:" does, or lacks its place, as a title may."""
+    announces: bool = False
+    """The lead says that a list follows."""
+    one_train: bool = False
+    begun: bool = False
+
+
+@dataclass(frozen=True)
+class AlertWords:
+    """The statements of one alert. Most headers settle the matter, so the description is read on demand."""
+
+    header_text: str
+    description_text: str
+    language: str | None
+    """Its code; None if there is no text."""
+    context: Context
+    context_of: Callable[[Sequence[Token]], Context]
+    """For a sentence, which may be in another language than the rest."""
+    direction_words: Container[str]
+    _thread: _Thread = field(default_factory=_Thread)
+
+    @cached_property
+    def header_sentences(self) -> list[Said]:
+        return self._read(self.header_text, self._thread)
+
+    @cached_property
+    def sentences(self) -> list[Said]:
+        return self.header_sentences + self._read(self.description_text, replace(self._thread))
+
+    @cached_property
+    def header(self) -> list[Statement]:
+        return [statement for said in self.header_sentences for statement in said.statements]
+
+    @cached_property
+    def all(self) -> list[Statement]:
+        return [statement for said in self.sentences for statement in said.statements]
+
+    @property
+    def description(self) -> list[Statement]:
+        return self.all[len(self.header) :]
+
+    def _read(self, text: str, thread: _Thread) -> list[Said]:
+        found: list[Said] = []
+        count = 0
+        for tokens, context in self._clauses(text):
+            if len(tokens) > _MOST_WORDS or count > _MOST_STATEMENTS:
+                raise TooLong
+            sentence = Sentence(tokens, context)
+            tokens, bounds = without_bounds(sentence)
+            sentence = Sentence(tokens, context) if bounds else sentence
+            own = statements(sentence, [*bounds, *other_headings(sentence, self.direction_words)])
+            listed = _item_of(thread, sentence, own)
+            found.append(Said(sentence, listed or own))
+            count += len(listed or own)
+            if not listed:
+                _follow(thread, sentence, own)
+        return found
+
+    def _clauses(self, text: str) -> Iterator[tuple[list[Token], Context]]:
+        gazetteer = self.context.gazetteer
+        for tokens in filter(None, sentences(text, gazetteer.goes_on, gazetteer.shortened)):
+            context = self.context_of(tokens)
+            kinds_of = context.lexicon.phrasebook.kinds_of
+            respelt = [_respelt(token, context) for token in tokens]
+            for at, (word, proper) in enumerate(respelt[1:], 1):
+                # Line A is neither the French "à" nor the Spanish "a".
+                if proper and len(word) == 1 and kinds_of(word) and "line" in kinds_of(respelt[at - 1].word):
+                    respelt[at] = Token(f"{word}°", True)
+            breaks = [at for at, token in enumerate(respelt) if "breaks" in kinds_of(token.word)]
+            for start, stop in pairwise([-1, *breaks, len(respelt)]):
+                if clause := respelt[start + 1 : stop]:
+                    yield clause, context
+
+
+def _respelt(token: Token, context: Context) -> Token:
+    """Shorthand is written out, and a hashtag that is no line's name becomes a word."""
+    lexicon, gazetteer = context.lexicon, context.gazetteer
+    if token.word in lexicon.shorthand and not gazetteer.has_word(token.word):
+        return Token(lexicon.shorthand[token.word], False)
+    if token.word[0] == "#" and (word := token.word[1:]):
+        if gazetteer.has_word(word) or gazetteer.is_run_together(word):
+            return Token(word, True)
+        if word in lexicon.words or lexicon.phrasebook.kinds_of(word):
+            return Token(word, False)
+    return token
+
+
+def _item_of(thread: _Thread, sentence: Sentence, own: Sequence[Statement]) -> list[Statement]:
+    """The lead again, with this sentence's places, if places are all that the sentence adds."""
+    lead = thread.lead
+    if lead is None:
+        return []
+    cues = [statement.cue.start for statement in own if statement.kind not in _NEVER_LEAD]
+    found = stretches(sentence) or bare_stretches(sentence, 0)
+    if found and all(cue > found[0].span.start for cue in cues):
+        if thread.announces or (not cues and found[0].span.start <= 1):
+            places = [*found, *carried_on(sentence, found[-1])]
+            return [
+                replace(lead, sentence=sentence, cue=range(0), stretches=places, stations=(), vague=False)
+            ]
+    elif thread.announces and not own and lead.kind in ("closed", "not_stopping") and sentence.match(0):
+        named = sentence.station_list(0)
+        if named and named.stations and named.end == len(sentence.words):
+            return [replace(lead, sentence=sentence, cue=range(0), stretches=[], stations=named.stations)]
+    return []
+
+
+def _follow(thread: _Thread, sentence: Sentence, own: Sequence[Statement]) -> None:
+    main = [statement for statement in own if statement.kind not in _NEVER_LEAD]
+    for statement in own:
+        statement.opens_alert = not thread.begun
+        if thread.one_train and "some_trains" not in statement.marks:
+            # After "The 07:15 is late", "it will skip A" is of that train; "no trains" may not be.
+            every_train = statement.kind == "no_trains" and not statement.bare
+            statement.marks |= {"maybe" if every_train else "some_trains"}
+        thread.one_train |= "one_train" in statement.marks and statement.opens_alert
+    thread.begun |= bool(main)
+    sections = [statement for statement in main if statement.kind == "in_sections"]
+    if sections or (main and sentence.words[-1] == ":"):
+        thread.lead, thread.announces = (sections or main)[-1], True
+    elif main and main[-1].kind in {*OUTAGES, "buses"} and not (main[-1].stretches or main[-1].stations):
+        thread.lead, thread.announces = main[-1], False
+    elif len(sentence.words) > 1:
+        thread.lead = None

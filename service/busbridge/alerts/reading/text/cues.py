@@ -1,0 +1,136 @@
+"""The phrases of a sentence that say what happens, and what qualifies each."""
+
+from collections.abc import Container, Sequence
+
+from busbridge.alerts.reading.text.mentions import Sentence
+from busbridge.alerts.reading.text.statement import Statement
+
+_CUES = (
+    *("harmless", "resumption", "no_buses", "advice...", "all_clear", "no_trains not_stopping"),
+    *("only_running", "in_sections", "express", "buses", "ending", "closed", "trains_too", "lesser..."),
+    *("suspect", "calling", "lesser", "running", "advice", "facilities", "causes"),
+)
+"""Where two overlap, the earlier kind wins, and of two kinds together the longer phrase. With "...", only
+phrases of several words count so early."""
+ASIDES = ("facilities", "causes")
+_MARKS_BEFORE = ("some_trains", "maybe", "still", "halted", "beside_trains", "platform", "blocked")
+_LONGEST_LINE_NAME = 5
+_VERBS = ("running", "only_running", "calling", "not_stopping", "no_trains")
+_PAUSES = (",", ":")
+
+
+def find_cues(sentence: Sentence) -> list[Statement]:
+    cues, taken = [], set[int]()
+    phrases = sentence.phrases
+    for rank in _CUES:
+        kinds = rank.removesuffix("...").split()
+        found = [(kind, span) for kind in kinds if kind in phrases for span in phrases[kind]]
+        if len(kinds) > 1:
+            found = [cue for cue in found if not any(_outdoes(other, cue) for other in found)]
+        for kind, span in found:
+            if (
+                (len(span) > 1 or rank[-1] != ".")
+                and taken.isdisjoint(span)
+                and _is_cue(sentence, kind, span)
+            ):
+                cues.append(Statement(kind, span, sentence))
+                taken.update(span)
+    kept = [cue for cue in cues if not any(_goes_with(subject, cue) for subject in cues)]
+    return sorted(kept, key=lambda cue: cue.cue.start)
+
+
+def in_cause(at: int, cues: Sequence[Statement], sentence: Sentence) -> bool:
+    before = [cue for cue in cues if cue.cue.start <= at and cue.kind != "facilities"]
+    if not before or before[-1].kind != "causes":
+        return False
+    # "Reason: a fault at A" goes on past its colon.
+    start = before[-1].cue.stop + (sentence.word(before[-1].cue.stop) == ":")
+    return not any(sentence.words[n] in _PAUSES or sentence.is_a(n, "verbs") for n in range(start, at + 1))
+
+
+def about_facility(statement: Statement, cues: Sequence[Statement], reach: Container[int]) -> bool:
+    """The subject comes before the cue, within it, or straight after it."""
+    sentence, cue = statement.sentence, statement.cue
+    last = cue.stop
+    while sentence.is_a(last, "articles") or sentence.word(last) == ":":
+        last += 1
+    for start in (other.cue.start for other in cues if other.kind == "facilities"):
+        # In "Pedestrian struck: no trains", the pedestrian is not what has stopped.
+        apart = statement.kind != "closed" and not (
+            statement.given_as_cause or _same_clause(sentence, start, cue.start)
+        )
+        if start in reach and start <= last and not (apart and start < cue.start):
+            return True
+    return False
+
+
+def marks(statement: Statement, reach: Container[int]) -> frozenset[str]:
+    sentence, cue = statement.sentence, statement.cue
+    found = set()
+    for kind in (*_MARKS_BEFORE, "one_train", "past", "whole_line", "outright", "negations"):
+        for span in (span for span in sentence.phrases.get(kind, ()) if span.start in reach):
+            near = span.start < cue.stop
+            if kind in ("past", "negations"):
+                near = _same_clause(sentence, min(span.stop, cue.start), max(span.start, cue.start))
+                near &= kind == "past" or span.start not in cue
+            elif kind == "beside_trains":
+                near &= span.start <= cue.start or len(span) == 1
+            elif kind in ("one_train", "some_trains"):
+                near = span.start <= cue.stop + sentence.is_a(cue.stop, "articles")
+                near &= not sentence.tells_time(span)
+                # "Train 12 has failed, no service between A and B" may be about every train.
+                if near and statement.stretches and "," in sentence.words[span.stop : cue.start]:
+                    found.add("maybe")
+                    continue
+            if near or kind == "whole_line":
+                found.add(kind)
+    return frozenset(found | {"some_trains"} if "one_train" in found else found)
+
+
+def _same_clause(sentence: Sentence, start: int, stop: int) -> bool:
+    return not any(word in _PAUSES for word in sentence.words[start:stop])
+
+
+def _outdoes(a: tuple[str, range], b: tuple[str, range]) -> bool:
+    return a[0] != b[0] and len(a[1]) > len(b[1]) and a[1].start < b[1].stop and b[1].start < a[1].stop
+
+
+def _is_cue(sentence: Sentence, kind: str, span: range) -> bool:
+    if kind == "facilities" and len(span) == 1 and sentence.is_name_word(span.start):
+        return False
+    if kind == "no_trains" and sentence.is_a(span.start, "line") and _is_of_line(sentence, span.start):
+        return False
+    return not sentence.in_name(span)
+
+
+def _is_of_line(sentence: Sentence, line_at: int) -> bool:
+    """In "Central on the Red Line is closed", and "the lift of line 1 is closed", the line is not."""
+    for at in range(line_at - 1, max(line_at - _LONGEST_LINE_NAME, 0), -1):
+        if sentence.words[at] in _PAUSES:
+            break
+        if sentence.is_a(at, "prepositions", "articles") and (
+            sentence.is_a(at - 1, "station", "facilities") or any(n.span.stop == at for n in sentence.names)
+        ):
+            return True
+    return False
+
+
+def _goes_with(subject: Statement, verb: Statement) -> bool:
+    """In "shuttle buses will run between" and "no trains are running between", trains do not run."""
+    if verb is subject or subject.kind not in ("buses", "no_buses", "no_trains"):
+        return False
+    sentence = subject.sentence
+    after = range(subject.cue.stop, verb.cue.start)
+    if subject.kind == "no_buses":
+        return verb.kind in _VERBS and after.start <= after.stop and len(after) < 2
+    if verb.kind in ("only_running", "buses") and subject.kind == "buses":
+        return after.start <= after.stop and all(sentence.is_a(at, "fillers") for at in after)
+    if verb.kind != "running" or subject.kind not in ("buses", "no_trains"):
+        return False
+    if after.start > after.stop:
+        # German puts the verb first: "Es fahren keine Züge".
+        before = range(verb.cue.stop, subject.cue.start)
+        return sentence.is_a(verb.cue.start, "verbs") and not any(
+            sentence.words[at] == "," or sentence.is_a(at, "verbs") for at in before
+        )
+    return len(after) < 3 if subject.kind == "buses" else all(sentence.is_a(at, "fillers") for at in after)

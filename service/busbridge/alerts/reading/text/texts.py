@@ -1,0 +1,56 @@
+"""Gives each alert's text the words and station names of its language."""
+
+from collections.abc import Sequence, Set
+
+from busbridge.alerts.decoding.model import Alert
+from busbridge.alerts.reading.languages.choice import Chooser
+from busbridge.alerts.reading.languages.lexicon import Lexicon
+from busbridge.alerts.reading.text.alert_words import AlertWords
+from busbridge.alerts.reading.text.mentions import Context
+from busbridge.alerts.reading.text.names import Gazetteer
+from busbridge.alerts.reading.text.tokens import Token, tokens, without_links
+from busbridge.railway.network.model import Network
+from busbridge.settings.alerts import Profile
+
+_SAMPLE_CHARACTERS = 240
+"""Enough to tell a language by."""
+
+
+class Texts:
+    def __init__(self, network: Network, profile: Profile) -> None:
+        self._network, self._profile = network, profile
+        names = {*(s.name for s in network.stations.values()), *(r.name for r in network.routes.values())}
+        self._chooser = Chooser(
+            profile, {token.word for token in tokens(" ".join([*names, *profile.aliases]))}
+        )
+        self._gazetteers: dict[str, Gazetteer] = {}
+
+    def of(
+        self, alert: Alert, stations: Set[str], tagged: Set[str], *, header_only: bool
+    ) -> tuple[AlertWords, bool]:
+        """Its words, and whether their language is one that is read."""
+        header, description = alert.header or alert.description, alert.description if alert.header else ""
+        sample = without_links(f"{header}\n{description}"[:_SAMPLE_CHARACTERS])
+        choice = self._chooser.of_alert(tokens(sample), alert.language)
+
+        def context(lexicon: Lexicon) -> Context:
+            if lexicon.code not in self._gazetteers:
+                self._gazetteers[lexicon.code] = Gazetteer(self._network, self._profile, lexicon)
+            gazetteer = self._gazetteers[lexicon.code]
+            return Context(self._network, lexicon, gazetteer, stations, tagged, self._profile.text_first)
+
+        usual = context(choice.lexicon)
+
+        def context_of(sentence: Sequence[Token]) -> Context:
+            lexicon = self._chooser.of_sentence(sentence, choice.lexicon)
+            return usual if lexicon is choice.lexicon else context(lexicon)
+
+        words = AlertWords(
+            header,
+            "" if header_only or description == header else description,
+            choice.code if header else None,
+            usual,
+            context_of,
+            self._profile.directions,
+        )
+        return words, choice.is_read

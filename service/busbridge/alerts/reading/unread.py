@@ -1,0 +1,114 @@
+"""An alert is let go only when it is understood to be harmless. This is what is left in doubt."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from busbridge.alerts.closures.model import Closure
+from busbridge.alerts.reading import shapes
+from busbridge.alerts.reading.evidence import Evidence
+from busbridge.alerts.reading.shapes import Finding, Unplaced
+from busbridge.alerts.reading.text.alert_words import Said
+from busbridge.alerts.reading.text.statement import OUTAGES, Statement
+from busbridge.railway.network.track import longest
+
+NOT_UNDERSTOOD = "the text names stations of the line, and is not understood"
+_HINTS = "the text hints at an outage, but does not place one"
+_MILD = frozenset({"lesser", "trains_too"})
+_HARMLESS = frozenset({*_MILD, "harmless", "all_clear", "running", "calling", "in_sections"})
+_MOST_IN_A_GUESS = 3
+
+
+def doubt_of(evidence: Evidence) -> Finding:
+    """For an alert that claims no outage. Empty if it is understood to be harmless."""
+    words = evidence.words
+    buses_matter = not any(statement.kind == "trains_too" for statement in words.all)
+    turns_back = any(not ending.bare for ending in evidence.claims(words.all, {"ending"}))
+    stranded = any(not statement.bare for statement in words.all if statement.kind == "no_buses")
+    if turns_back or (buses_matter and evidence.claims(words.header, {"buses"})):
+        return Finding(doubt=_HINTS)
+    if stranded and not evidence.facility_shut(words.all):
+        return Finding(doubt="the text says where replacement buses cannot go, but not where trains do not")
+    mild = any(statement.kind in _MILD for statement in words.all)
+    settled = _is_settled(evidence)
+    for hint in evidence.claims(words.all, {"suspect", "unknown", "buses", "no_buses", "ending"}):
+        over = any(s.kind == "all_clear" and s.sentence is hint.sentence for s in words.all)
+        if over or (hint.kind != "suspect" and not buses_matter):
+            continue
+        if hint.kind == "unknown" and (hint in words.header or not evidence.facility_shut(words.all)):
+            return Finding(guess(evidence, [Said(hint.sentence, [])]), doubt=NOT_UNDERSTOOD)
+        if hint.kind == "suspect" and not mild and (hint in words.header or hint.stretches):
+            return Finding(evidence.placer.outages([hint]).closures if hint.stretches else (), doubt=_HINTS)
+        if not settled:
+            return Finding(doubt=_HINTS)
+    if not mild and (gap := _where_none_run(evidence)):
+        return Finding(gap, doubt="the text says where trains run, which may mean that they run nowhere else")
+    if settled:
+        return Finding()
+    if named(words.sentences):
+        return Finding(guess(evidence, words.sentences), doubt=NOT_UNDERSTOOD)
+    if any(statement.kind == "closed" for statement in words.all):
+        return Finding(doubt=_HINTS)
+    tagged = evidence.placer.scope.stations and words.sentences and evidence.rule.means == "see_text"
+    return (
+        Finding(doubt="it tags stations of the line, and its text is not understood") if tagged else Finding()
+    )
+
+
+def named(sentences: Sequence[Said]) -> list[tuple[str, ...]]:
+    """The stations that are named, other than in a line's name or a direction. One in doubt is empty."""
+    return [
+        name.stations
+        for sentence, _ in sentences
+        for name in sentence.names
+        if (sentence.tokens[name.span.start].proper or len(name.span) > 1)
+        and not sentence.is_a(name.span.stop, "line")
+        and not sentence.is_a(name.span.start - 1, "towards")
+    ]
+
+
+def guess(evidence: Evidence, sentences: Sequence[Said]) -> tuple[Closure, ...]:
+    """From the first sentence with two stations, the stretch between them; else the one station named."""
+    lists = [list(dict.fromkeys(s for name in named([said]) for s in name)) for said in sentences]
+    stations = next((found for found in lists if len(found) > 1), None) or next(filter(None, lists), [])
+    closures: list[Closure] = []
+    for line in evidence.placer.scope.lines:
+        # A third name may be the cause's place, or a direction, so only a list of just three widens it.
+        ends = stations if len(stations) <= _MOST_IN_A_GUESS else stations[:2]
+        try:
+            ways = longest(way for a, b in combinations(ends, 2) for way in shapes.ways_between(line, a, b))
+        except Unplaced:
+            ways = []
+        closures += (
+            shapes.segments(line, ways, None) if len(ends) > 1 else shapes.skipped(line, set(ends), None)
+        )
+    return shapes.merged(closures)
+
+
+def _is_settled(evidence: Evidence) -> bool:
+    """Whether it tells of something harmless. An everyday word vouches for a title or its own sentence."""
+    words = evidence.words
+    if evidence.rule.means == "see_header" or any(_is_harmless(evidence, s) for s in words.all):
+        return True
+    routine = [said for said in words.sentences if any(s.kind == "routine" for s in said.statements)]
+    rest = [said for said in words.sentences if said not in routine]
+    return bool(routine) and (words.sentences[0] in routine or not named(rest))
+
+
+def _is_harmless(evidence: Evidence, statement: Statement) -> bool:
+    if statement.kind not in {*OUTAGES, "buses", "ending", "suspect"}:
+        return statement.kind in _HARMLESS
+    return (
+        "some_trains" in statement.marks
+        or statement.about_facility
+        or not evidence.placer.lines_meant(statement)
+    )
+
+
+def _where_none_run(evidence: Evidence) -> tuple[Closure, ...]:
+    """ "Due to a fault, trains run between A and C" says by halves that the rest is closed."""
+    words = evidence.words
+    for statement in evidence.claims(words.all, {"running"}):
+        if statement.stretches and "causes" in statement.sentence.phrases:
+            everyday = any(other.kind in ("routine", "harmless", "all_clear") for other in words.all)
+            return () if everyday else evidence.placer.gap().closures
+    return ()

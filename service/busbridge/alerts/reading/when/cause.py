@@ -1,0 +1,67 @@
+"""Why trains do not run, from the alert's own fields and from its words."""
+
+from typing import NamedTuple, cast, get_args
+
+from busbridge.alerts.closures.model import Cause
+from busbridge.alerts.decoding.model import Alert
+from busbridge.alerts.reading.text.alert_words import AlertWords
+from busbridge.alerts.reading.text.mentions import Sentence
+from busbridge.alerts.reading.text.tokens import tokens
+from busbridge.settings.wording import CauseWords
+
+WORKS = frozenset({"MAINTENANCE", "CONSTRUCTION", "SPECIAL_EVENT", "HOLIDAY"})
+_CAUSES = frozenset(get_args(Cause))
+_IN_ORDER = [kind for kind in CauseWords.model_fields if kind.upper() in _CAUSES]
+_FORESEEN = {*WORKS, "STRIKE", "DEMONSTRATION"}
+_MOST_CHARACTERS = 400
+"""Further on, a description tells of other ways to travel."""
+
+
+class Why(NamedTuple):
+    cause: Cause | None
+    announced: bool
+    """The alert calls it planned."""
+    sudden: bool
+    """An incident, or works that were not planned, so that any end is a guess."""
+
+    @property
+    def works(self) -> bool:
+        return not self.sudden and (self.announced or self.cause in WORKS)
+
+
+def why(alert: Alert, words: AlertWords | None) -> Why:
+    """The feed's cause is taken, unless it is vague, or says works where the words tell of an incident."""
+    said: set[str] = set()
+    worded = None
+    if words:
+        fields = Sentence(tokens(f"{alert.cause_detail}, {alert.category or ''}"), words.context)
+        said = _kinds(fields)
+        for sentence, _ in words.header_sentences:
+            said |= _kinds(sentence)
+        if not (_first(said) or alert.cause in _CAUSES - {"OTHER_CAUSE"}):
+            opening = tokens(words.description_text[:_MOST_CHARACTERS])
+            said |= _kinds(Sentence(opening, words.context))
+        worded = _first(said)
+    announced = "planned" in said and "unplanned" not in said
+    if announced and worded not in _FORESEEN:
+        # "Planned work to repair flood damage" is works.
+        worded = _first(said & {kind.lower() for kind in _FORESEEN})
+    typed = cast(Cause, alert.cause) if alert.cause in _CAUSES else None
+    overruled = typed == "OTHER_CAUSE" or (typed in WORKS and worded not in _FORESEEN)
+    cause = (worded if overruled else None) or typed or worded
+    incident = cause not in (None, *_FORESEEN) and not (cause == "OTHER_CAUSE" and worded is None)
+    return Why(cause, announced, not announced and (incident or "unplanned" in said))
+
+
+def names_cause(sentence: Sentence) -> bool:
+    return _first(_kinds(sentence)) is not None
+
+
+def _kinds(sentence: Sentence) -> set[str]:
+    """A word of a station's name, as in "Police Academy", is no cause."""
+    found = sentence.context.lexicon.cause_words.find(sentence.words)
+    return {kind for kind, spans in found.items() if not all(sentence.in_name(span) for span in spans)}
+
+
+def _first(kinds: set[str]) -> Cause | None:
+    return next((cast(Cause, kind.upper()) for kind in _IN_ORDER if kind in kinds), None)

@@ -1,0 +1,62 @@
+"""Which dates a text's days are, for a reader on a given day."""
+
+from datetime import date, timedelta
+
+from busbridge.alerts.reading.when.items import Item
+
+_LINGERS = timedelta(days=60)
+"""How long a notice may stay in the feed after its last day."""
+_NOTICE = timedelta(days=120)
+"""How long before an open-ended closure its notice may come."""
+_SOON = timedelta(days=31)
+_WEEK = timedelta(days=7)
+
+
+class Unclear(Exception):
+    """The text limits the outage to times that cannot be worked out. The message says why."""
+
+
+def last_date(item: Item, today: date, *, opens: bool = False) -> date:
+    """The first such day that is not long past. One that `opens` an endless closure may be long past."""
+    if item.day is not None:
+        earliest = today + _NOTICE - timedelta(days=365) if opens and item.month else today - _LINGERS
+        return _dated(item, earliest if item.month else today - _WEEK, today)
+    if item.weekday is not None:
+        earliest = today + timedelta(days=item.named == "next")
+        return earliest + timedelta(days=(item.weekday - earliest.weekday()) % 7)
+    if item.named == "weekend":
+        return today + timedelta(days=6 - today.weekday())
+    return today + timedelta(days=item.named == "tomorrow")
+
+
+def first_date(item: Item, last: date, today: date) -> date:
+    """The day that opens a range which ends on `last`."""
+    if item.day is not None:
+        return _dated(item, last - timedelta(days=364 if item.month else 27), today)
+    if item.weekday is not None:
+        return last - timedelta(days=(last.weekday() - item.weekday) % 7)
+    return last_date(item, today) - timedelta(days=item.named == "weekend")
+
+
+def _dated(item: Item, earliest: date, today: date) -> date:
+    if item.month:
+        months = [(item.year or earliest.year + n, item.month) for n in range(2)]
+    else:
+        months = [
+            (earliest.year + (earliest.month + n - 1) // 12, (earliest.month + n - 1) % 12 + 1)
+            for n in range(3)
+        ]
+    dates = [found for year, month in months if (found := _valid(year, month, item.day or 0))]
+    found = next((found for found in dates if item.year or found >= earliest), None)
+    if found is None:
+        raise Unclear("it gives a date that does not exist")
+    if item.weekday not in (None, found.weekday()) and today - _WEEK <= found <= today + _SOON:
+        raise Unclear(f"{found.day} {found:%B %Y} is a {found:%A}, which is not the weekday that it gives")
+    return found
+
+
+def _valid(year: int, month: int, day: int) -> date | None:
+    try:
+        return date(year, month, day) if 2000 <= year < 2200 else None
+    except ValueError:
+        return None

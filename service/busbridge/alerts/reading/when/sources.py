@@ -1,0 +1,137 @@
+"""The sentences of an alert that say when its outage is, and when trains are expected back."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from busbridge.alerts.reading.evidence import Evidence
+from busbridge.alerts.reading.text.alert_words import Said
+from busbridge.alerts.reading.text.cues import find_cues, in_cause
+from busbridge.alerts.reading.text.mentions import Sentence
+from busbridge.alerts.reading.text.statement import OUTAGES, Statement
+from busbridge.alerts.reading.when.cause import Why, names_cause
+from busbridge.alerts.reading.when.days import Unclear
+from busbridge.alerts.reading.when.items import Items, find_items
+
+_MOSTLY = 0.6
+"""A sentence with this share of words of time does nothing but say when."""
+_APART = 1000
+"""Added to the places of another sentence's items, so that none seems to touch this one's."""
+
+
+def outage_times(evidence: Evidence, why: Why) -> list[Items]:
+    """Each is one time at which the outage is in force. Raises Unclear if its parts have different times."""
+    words = evidence.words
+    claims = evidence.claims(words.all) or evidence.claims(words.all, {"buses", "ending", "in_sections"})
+    placed = [claim for claim in claims if claim.stretches or claim.stations]
+    placed = [claim for claim in placed if claim in words.header] or placed
+    own: dict[frozenset[object], list[Items]] = {}
+    others = []
+    for n, said in enumerate(words.sentences):
+        here = [statement for statement in said.statements if statement in claims]
+        if any(claim in placed for claim in here):
+            places = frozenset(
+                p for c in here for p in (*c.stations, *((s.first, s.last) for s in c.stretches))
+            )
+            own.setdefault(places, []).append(_of_claims(said, here, why))
+        elif here:
+            others.append(_of_claims(said, here, why))
+        elif found := _of_aside(said, why, in_header=n < len(words.header_sentences)):
+            others.append(found)
+    if len({tuple(_key(found) for found in times if found.items) for times in own.values()}) > 1:
+        raise Unclear("it closes different places at different times")
+    given = next(iter(own.values()), [])
+    timed = [found for found in given if found.items] or given[:1] or [Items()]
+    return [whole for found in timed for whole in _completed(found, others)]
+
+
+def resumption(evidence: Evidence) -> Items | None:
+    for sentence, statements in evidence.words.sentences:
+        for statement in (s for s in statements if s.kind == "resumption"):
+            found = find_items(sentence, range(statement.cue.start, len(sentence.words)))
+            if found.items or found.minutes:
+                return found
+    return None
+
+
+def _of_claims(said: Said, claims: Sequence[Statement], why: Why) -> Items:
+    """Not the times of what else the sentence tells, nor when an incident happened."""
+    sentence = said.sentence
+    rest = [
+        s.cue for s in said.statements if s.cue and s.kind not in {*OUTAGES, "unknown"} and s not in claims
+    ]
+    first, last = claims[0].cue.start, claims[-1].cue.stop
+    stop = min((cue.start for cue in rest if cue.start >= last), default=len(sentence.words))
+    start = max((cue.stop for cue in rest if cue.stop <= first), default=0)
+    if start:
+        start = next((at for at in range(start, first) if sentence.words[at] == ","), start)
+    within = range(start, stop)
+    foreseen = not why.sudden and (why.announced or why.cause is not None)
+    if foreseen or "causes" not in sentence.phrases:
+        return find_items(sentence, within)
+    cues, resumed = find_cues(sentence), _after_cause(sentence, why)
+    return find_items(sentence, {at for at in within if at >= resumed or not in_cause(at, cues, sentence)})
+
+
+def _after_cause(sentence: Sentence, why: Why) -> int:
+    """Where a cause turns to the outage's own time: "due to a fault until 10:00", "for the weekend"."""
+    times = sentence.context.lexicon.time_words.find(sentence.words)
+    opens = sentence.phrases["causes"][0].stop
+    starts = [
+        span.start
+        for kind, spans in times.items()
+        for span in spans
+        if span.start >= opens
+        and not sentence.is_a(span.start, "causes", "between")
+        and (kind in ("from", "until") or (not why.sudden and span.start <= opens + 1))
+    ]
+    return min(starts, default=len(sentence.words))
+
+
+def _of_aside(said: Said, why: Why, *, in_header: bool) -> Items | None:
+    sentence, kinds = said.sentence, {statement.kind for statement in said.statements}
+    if not kinds <= {"routine", "resumption", "closed", "suspect"}:
+        return None
+    found = find_items(sentence, range(len(sentence.words)))
+    if "resumption" in kinds:
+        return found if len(found.days) > 1 else None
+    count = sum(
+        word[0].isalnum() and not sentence.is_a(at, "articles", "and")
+        for at, word in enumerate(sentence.words)
+    )
+    if found.words >= _MOSTLY * count or ("labels" in found.flags and ":" in sentence.words[:3]):
+        return found
+    return found if why.works and (in_header or names_cause(sentence)) else None
+
+
+def _completed(found: Items, others: Sequence[Items]) -> list[Items]:
+    """Days, or hours, that the outage's own sentence lacks are taken from the others."""
+    dated = [other for other in others if any(day.day for day in other.days)]
+    with_days = dated or [other for other in others if other.days]
+    vague = not any(day.day or day.role for day in found.days)
+    if with_days and (not found.days or (vague and dated)):
+        hours = replace(found, items=found.clocks)
+        # A title's dates are repeated, with their hours, further on.
+        with_days = [other for other in with_days if other.clocks] or with_days
+        wholes = [other if other.clocks else _joined(other, hours) for other in with_days]
+    else:
+        fuller = [
+            other
+            for other in with_days
+            if other.clocks and not found.clocks and len(other.days) >= len(found.days)
+        ]
+        wholes = fuller or [found]
+    hours_only = next(
+        (other for other in others if not other.days and any(c.role for c in other.clocks)), None
+    )
+    wholes = [_joined(whole, hours_only) if hours_only and not whole.clocks else whole for whole in wholes]
+    doubts = {flag for other in others for flag in other.flags if not any(whole.items for whole in wholes)}
+    return [replace(whole, flags=whole.flags | doubts) for whole in wholes]
+
+
+def _joined(a: Items, b: Items) -> Items:
+    moved = [replace(item, start=item.start + _APART, stop=item.stop + _APART) for item in b.items]
+    return Items([*a.items, *moved], a.flags | b.flags)
+
+
+def _key(found: Items) -> tuple[object, ...]:
+    return tuple((i.role, i.day, i.month, i.weekday, i.named, i.minute) for i in found.items)
