@@ -10,7 +10,7 @@ from busbridge.railway.network.model import Network
 LEAST_SHARE = 0.5
 """Short ids such as `1` or `101` are in most timetables, so a few that fit prove nothing."""
 LEAST_ON_RAIL = 0.1
-"""A smaller share of alerts that name a rail route, and none of its stations, may do so by chance."""
+"""A smaller share of alerts on the rail may be there by chance, unless a route and its stop fit together."""
 LEAST_IDS = 3
 """Fewer may be a new stop or route, unless the record's key says otherwise too."""
 
@@ -33,9 +33,8 @@ def check_belongs(snapshot: Snapshot, network: Network, reader: AlertReader, key
         if reading.route_ids and (by_agency or _places(alert.selectors, network))
     ]
     fitting = [alert for alert in on_rail if _stops_fit(alert, network)]
-    by_chance = len(fitting) < LEAST_ON_RAIL * len(snapshot.alerts) and not any(
-        selector.stop_id for alert in fitting for selector in alert.selectors
-    )
+    few = len(fitting) < LEAST_ON_RAIL * len(snapshot.alerts)
+    by_chance = few and not any(map(_names_route_and_stop, fitting))
     if by_chance or len(fitting) < LEAST_SHARE * len(on_rail):
         some = ", ".join(name[:40] for name in unknown[:3])
         lacks = f"the timetable lacks {len(unknown)} of its {len(known)} ids, such as {some}"
@@ -52,6 +51,10 @@ def _places(selectors: Collection[Selector], network: Network) -> dict[str, bool
         for kind, name, among in (("route", selector.route_id, routes), ("stop", selector.stop_id, stops))
         if name
     }
+
+
+def _names_route_and_stop(alert: Alert) -> bool:
+    return any(s.route_id for s in alert.selectors) and any(s.stop_id for s in alert.selectors)
 
 
 def _stops_fit(alert: Alert, network: Network) -> bool:
