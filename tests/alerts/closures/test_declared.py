@@ -47,6 +47,7 @@ def test_a_stretch_that_is_not_there(network, route, first, last, message):
         ({"direction_id": 2}, "direction_id"),
         ({"stations": ("A",)}, "at least 2 stations"),
         ({"stations": ("A", "X")}, "'X' is not the id of a station"),
+        ({"stations": ("B", "C", "X")}, "'X' is not the id of a station"),
         ({"stations": ("A", "D")}, "'D' does not follow 'A'"),
     ],
 )

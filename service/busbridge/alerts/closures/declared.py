@@ -1,6 +1,6 @@
 """Closures that a dispatcher declares."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -121,9 +121,10 @@ def _is_passed(network: Network, closure: Closure) -> bool:
     hops = {frozenset(hop) for pattern in network.patterns for hop in pairwise(pattern.stations)}
     if not hops.issuperset(map(frozenset, pairwise(closure.stations))):
         return False
-    shares = SharedTrack(network).along(network.routes, closure.stations)
-    lines = {network.routes[share.pattern.route_id].line for share in shares}
-    return all(network.routes[route_id].line in lines for route_id in closure.route_ids)
+    passed: dict[str, set[str]] = defaultdict(set)
+    for share in SharedTrack(network).along(network.routes, closure.stations):
+        passed[network.routes[share.pattern.route_id].line].update(share.stations)
+    return all(passed[network.routes[id_].line] >= set(closure.stations) for id_ in closure.route_ids)
 
 
 def _check_route(network: Network, route_id: str) -> None:

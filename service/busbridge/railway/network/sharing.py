@@ -76,7 +76,7 @@ class SharedTrack:
             # Where these routes pass without stopping, the track is that of whichever route calls.
             local = (r for (r, _), calls in self._calling[a].items() if b in calls)
             route_id = next(both, None) or next(local, None)
-            links += self._under(route_id, (a, b)) if route_id else [(min(route_ids), (a, b))]
+            links += self._under(route_id, (a, b)) if route_id else [(min(route_ids, default=""), (a, b))]
         return links
 
     def _under(self, route_id: str, hop: Hop) -> list[tuple[str, Hop]]:
