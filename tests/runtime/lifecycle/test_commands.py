@@ -61,6 +61,17 @@ def test_a_closure_that_slips_into_review_keeps_its_buses_until_dismissed():
     assert not room.active
 
 
+def test_a_confirmed_question_about_the_track_keeps_its_buses_while_its_alert_is_in_doubt():
+    room = Room()
+    room.hear(OUTAGE, reading("1 #track", "WXY", verdict="review"))
+    room.command(Confirm(alert_id="1 #track"))
+    room.solve()
+    room.hear(reading("1", verdict="review"))
+    assert len(room.active) == 2
+    room.hear(OTHER)
+    assert not room.active
+
+
 def test_new_words_reopen_a_review_and_leave_confirmed_buses_running():
     room = Room()
     room.hear(DOUBT)

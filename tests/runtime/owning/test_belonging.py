@@ -19,7 +19,7 @@ def check(timetable):
 
     def check(alerts, keyed_otherwise):
         snapshot = decode_snapshot(feeds.feed(*alerts), "test")
-        check_belongs(snapshot, planner.network, planner.reader, keyed_otherwise)
+        check_belongs(snapshot, planner.network, lambda: planner.reader.read(snapshot), keyed_otherwise)
 
     return check
 

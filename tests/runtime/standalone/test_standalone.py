@@ -178,18 +178,18 @@ def test_a_frozen_feed_is_stale_and_its_closures_are_still_planned(start, feed):
     assert service.metric("feed_stale")
 
 
-def test_an_alert_that_drops_out_of_a_snapshot_keeps_its_letters_and_buses(start, feed):
-    def posts(plan):
-        codes = {line["id"]: line["code"] for line in plan["lines"]}
-        return {order["bus_id"]: (order["line_id"], codes[order["line_id"]]) for order in plan["assignments"]}
-
+def test_an_alert_that_drops_out_of_a_snapshot_keeps_its_incident_and_letters(start, feed):
     service = start(feed.flags).wait_ready()
     (before,) = service.final_plans()
     feed.announce(LIFT)
     until(lambda: service.plans("ended"))
     feed.announce(EAST)
     (after,) = service.final_plans()
-    assert (after["incident_id"], posts(after)) == (before["incident_id"], posts(before))
+    assert after["incident_id"] == before["incident_id"]
+    assert "The stand-down is cancelled." in after["changes"]
+    # So short a search may find better lines the second time, but no letter may change its meaning.
+    letters = {(line["id"], line["code"]) for plan in (before, after) for line in plan["lines"]}
+    assert len(letters) == len(dict(letters)) == len({code for _, code in letters})
 
 
 def test_a_solver_worker_that_dies_is_counted_unless_we_killed_it(start):

@@ -1,9 +1,9 @@
 """Whether a snapshot is plainly another network's. Taken for this one's, it would end every incident."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 
+from busbridge.alerts.closures.model import Reading
 from busbridge.alerts.decoding.model import Alert, Selector, Snapshot
-from busbridge.alerts.reading.reader import AlertReader
 from busbridge.errors import InputError
 from busbridge.railway.network.model import Network
 
@@ -15,7 +15,9 @@ LEAST_IDS = 3
 """Fewer may be a new stop or route, unless the record's key says otherwise too."""
 
 
-def check_belongs(snapshot: Snapshot, network: Network, reader: AlertReader, keyed_otherwise: bool) -> None:
+def check_belongs(
+    snapshot: Snapshot, network: Network, read: Callable[[], Sequence[Reading]], keyed_otherwise: bool
+) -> None:
     selectors = {selector for alert in snapshot.alerts for selector in alert.selectors}
     known = _places(selectors, network)
     least = 1 if keyed_otherwise or not known else LEAST_IDS
@@ -26,7 +28,7 @@ def check_belongs(snapshot: Snapshot, network: Network, reader: AlertReader, key
     if len(unknown) < least or sum(known.values()) >= LEAST_SHARE * len(known):
         return
     # A timetable may hold the rail alone while the feed has the buses too, and a profile may map ids.
-    readings = zip(snapshot.alerts, reader.read(snapshot), strict=True)
+    readings = zip(snapshot.alerts, read(), strict=True)
     on_rail = [
         alert
         for alert, reading in readings

@@ -1,6 +1,7 @@
 """Records into events. What cannot be read is rejected, and the rest goes on."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from busbridge.alerts.closures.declared import check_closure
 from busbridge.alerts.closures.questions import with_track_questions
@@ -58,19 +59,20 @@ class Intake:
         if not record.vouched_for:
             # Before the backlog, where it would supersede this network's own.
             named = record.key not in (None, b"", self._planner.settings.network_id.encode())
-            check_belongs(snapshot, self._planner.network, self._planner.reader, keyed_otherwise=named)
+            read = partial(self._planner.reader.read, snapshot, self._clock.when(record.sent_at))
+            check_belongs(snapshot, self._planner.network, read, keyed_otherwise=named)
         self._backlog.add(snapshot, Stamp(snapshot.timestamp, record.sent_at), (snapshot, record))
         self._trouble = None
 
     def _heard(self) -> Iterable[Heard]:
         for stamp, (snapshot, record) in self._backlog.in_order():
+            at = self._clock.when(stamp.sent_at)
             try:
-                read = self._planner.reader.read(snapshot)
+                read = self._planner.reader.read(snapshot, at)
                 readings = tuple(with_track_questions(self._planner.network, read, self._clock.now()))
             except Exception as error:
                 self._reject(record, error)
                 continue
-            at = self._clock.when(stamp.sent_at)
             frozen_after_s = self._planner.settings.feed.frozen_after_s
             yield Heard(stamp, at, readings, snapshot.differential, snapshot.deleted, frozen_after_s)
 

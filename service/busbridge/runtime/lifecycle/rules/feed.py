@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from busbridge.alerts.closures.model import Reading
+from busbridge.alerts.closures.questions import QUESTION
 from busbridge.runtime.lifecycle.events import Heard
 from busbridge.runtime.lifecycle.rules.alerts import is_declared, over_by, updated
 from busbridge.runtime.lifecycle.rules.repeats import Precedents
@@ -92,7 +93,11 @@ def _take(turn: Turn, heard: Heard) -> None:
     alerts = turn.state.alerts
     named = {reading.alert_id for reading in heard.readings} | set(heard.deleted)
     fresh = {reading.alert_id: reading for reading in _told_apart(heard.readings)}
+    # An alert in doubt raises no question about its track, but the buses sent in answer to one must stay.
+    in_doubt = {alert_id + QUESTION for alert_id, reading in fresh.items() if reading.verdict == "review"}
     for alert_id, known in list(alerts.items()):
+        if alert_id in in_doubt and known.closures:
+            continue
         mentioned = alert_id in named or alert_id.rpartition(_REPEAT)[0] in named
         if alert_id not in fresh and not is_declared(known) and (mentioned or not heard.differential):
             gone = alert_id in heard.deleted or not mentioned
