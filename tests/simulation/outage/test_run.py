@@ -1,5 +1,7 @@
 """On empty roads a call takes 1.3 minutes and a hop 5, so each figure here is worked out by hand."""
 
+from random import Random
+
 import pytest
 
 from busbridge.errors import InputError
@@ -202,3 +204,32 @@ def test_the_shuttle_sends_the_nearest_bus_to_each_end_in_turn():
 def test_too_many_riders_are_refused():
     with pytest.raises(InputError, match="too many"):
         started(street_outage({"A": {"C": 1e9}}))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_rider_or_minute_is_lost_however_the_orders_change(seed):
+    """With trains that take no time, and nobody leaving, every minute is spent in a queue or on a bus."""
+    random = Random(seed)
+    stations = [stop(name, berths=1, max_exit_wait_min=0.2, calls_taken=5) for name in "ABC"]
+    demand = {start: {end: random.uniform(0, 300) for end in "ABC"} for start in "ABC"}
+    instant = {start: dict.fromkeys("ABC", 0) for start in "ABC"}
+    problem = street_outage(
+        demand, street_changes={"stations": stations}, train_min=instant, head_start_min=5
+    )
+
+    def any_duty(bus):
+        line = random.choice(["ABC", "AB", "BC", "AC"])
+        ways = [way[first:] for way in (line, line[::-1]) for first in range(len(line) - 1)]
+        trips = [(random.choice(ways), random.uniform(-10, 30)) for _ in range(random.randrange(4))]
+        return duty(problem, line, *trips, bus_id=str(bus))
+
+    run, crowd_min = started(problem, number=seed, road_cv=0.5, boarding_s=2), 0
+    for step in range(600):
+        if step % 70 == 0:
+            run.order(any_duty(bus) for bus in random.sample(range(12), 9))
+        run.advance((step + 1) / 10)
+        crowd_min += sum(run.crowds()) / 10
+        assert all(0 <= where.riders <= 80 and 0 <= where.share <= 1 for where in run.positions().values())
+    end = run.if_trains_return()
+    assert end.riding_min > 0 and end.delay_min == pytest.approx(end.waiting_min.sum() + end.riding_min)
+    assert crowd_min == pytest.approx(end.waiting_min.sum(), rel=0.02)
