@@ -16,6 +16,7 @@ from pydantic import BaseModel
 
 from busbridge.railway.network.calendar import ServiceDays
 from busbridge.railway.network.model import Network, Note, Pattern, Route, Station
+from busbridge.railway.network.replacements import ReplacementBus
 from busbridge.railway.network.schedule import Trains
 from busbridge.settings.timetable import TimetableSettings
 
@@ -42,6 +43,7 @@ class _Stored(BaseModel):
     replaced_patterns: tuple[Pattern, ...]
     services: tuple[ServiceDays, ...]
     notes: tuple[Note, ...] = ()
+    replacement_buses: tuple[ReplacementBus, ...] = ()
     repeating: frozenset[int] = frozenset()
     """The numbers of the patterns whose trains have repeats."""
 

@@ -12,6 +12,7 @@ from busbridge.railway.gtfs.calendars import read_services
 from busbridge.railway.gtfs.patterns import Grouped, group_patterns
 from busbridge.railway.gtfs.positions import find_strays, stray_notes
 from busbridge.railway.gtfs.repeats import without_repeats
+from busbridge.railway.gtfs.replacements import replacement_buses, replacement_routes
 from busbridge.railway.gtfs.routes import rail_lookalikes, read_agencies, read_routes, with_lines
 from busbridge.railway.gtfs.stops import Stop, fold_stations, read_stops, read_walks, used_twice
 from busbridge.railway.gtfs.trips import Trip, add_calls, add_frequencies, note_lost, note_trips, read_trips
@@ -61,7 +62,7 @@ def _build(archive: Archive, settings: TimetableSettings) -> Network:
     rail_ids = _rail_ids(listed, settings)
     if not rail_ids and "routes" in archive.faults:
         raise archive.faults["routes"]
-    trips = _rail_trips(archive, listed, rail_ids, list(stops))
+    trips, buses = _rail_trips(archive, listed, rail_ids, list(stops))
     platforms = _platforms(trips.values(), list(stops))
     services, undated = read_services(archive, {trip.service_id for trip in trips.values()})
     stations, station_of, found = _placed(
@@ -96,21 +97,26 @@ def _build(archive: Archive, settings: TimetableSettings) -> Network:
         other_stop_ids=frozenset(stops.keys() - station_of.keys()),
         services=tuple(services.values()),
         notes=(*archive.notes, *repeated, *used_twice(twice & station_of.keys())),
+        replacement_buses=replacement_buses(archive, buses, stops, stations, station_of),
     )
 
 
 def _rail_trips(
     archive: Archive, routes: Mapping[str, Route], rail_ids: set[str], stop_ids: list[str]
-) -> dict[str, Trip]:
-    """With the trips of those lookalike routes that call where trains do."""
-    trips = read_trips(archive, rail_ids | rail_lookalikes(routes, rail_ids), routes)
+) -> tuple[dict[str, Trip], list[Trip]]:
+    """With the trips of those lookalike routes that call where trains do; and all replacement buses."""
+    line_ids = rail_ids | rail_lookalikes(routes, rail_ids)
+    bus_ids = replacement_routes(archive, routes, rail_ids)
+    trips = read_trips(archive, line_ids | bus_ids, routes)
     add_calls(archive, trips, stop_ids)
+    buses = [trip for trip in trips.values() if trip.route_id in bus_ids]
+    trips = {id_: trip for id_, trip in trips.items() if trip.route_id in line_ids}
     rail_stops = {stop for trip in trips.values() if trip.route_id in rail_ids for stop in trip.stops}
     kept = rail_ids | {trip.route_id for trip in trips.values() if not rail_stops.isdisjoint(trip.stops)}
     trips = {id_: trip for id_, trip in trips.items() if trip.route_id in kept}
     unread = add_frequencies(archive, trips)
     note_lost(archive, trips, unread, "with no readable frequency", "frequencies")
-    return {id_: trip for id_, trip in trips.items() if id_ not in unread}
+    return {id_: trip for id_, trip in trips.items() if id_ not in unread}, buses
 
 
 def _placed(

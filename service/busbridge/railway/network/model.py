@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from busbridge.railway.network.calendar import Calendar, ServiceDays
+from busbridge.railway.network.replacements import ReplacementBus
 from busbridge.railway.network.schedule import ServiceDay, Trains, calendar_of, service_days
 
 
@@ -98,6 +99,7 @@ class Network:
     """For each pattern, in the same order."""
     services: Sequence[ServiceDays]
     notes: Sequence[Note] = ()
+    replacement_buses: Sequence[ReplacementBus] = ()
 
     def notes_on(self, route_ids: Collection[str], station_ids: Collection[str]) -> list[str]:
         """The notes that concern these routes, or any that calls at these stations."""
