@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3})")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NARROW = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _SPELLINGS = {
     ".": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?([eE][+-]?\d+)?"),
     ",": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][+-]?\d+)?"),
@@ -41,4 +42,4 @@ def decimal_mark_of(cells: Iterable[str]) -> str | None:
 
 
 def _tidy(text: str) -> str:
-    return _GROUPING.sub("", text).replace("−", "-")
+    return _GROUPING.sub("", text if text.isascii() else text.translate(_NARROW)).replace("−", "-")

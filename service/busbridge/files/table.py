@@ -1,11 +1,6 @@
 """Tables from CSV in any encoding and delimiter, or from xlsx."""
 
-import csv
-import io
-import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
@@ -13,21 +8,19 @@ from pathlib import Path
 
 from busbridge.errors import InputError
 from busbridge.files.characters import folded
+from busbridge.files.delimited import Row, read_delimited
 from busbridge.files.faults import Faults, RowError
 from busbridge.files.numbers import decimal_mark_of, is_ambiguous, parse_number
 from busbridge.files.packed import unpacked
 from busbridge.files.text import decode_text, read_bytes
 from busbridge.files.workbook import is_workbook, read_sheets
 
-Row = tuple[int, list[str]]
-"""A line number and its trimmed cells."""
 Columns = Mapping[str, Sequence[str]]
 """The accepted headings of each column, best first. The column's own name is always accepted."""
 
 HEADER_ROWS = 50
 """How far down a header is looked for."""
 _TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "all", "entries", "exits"}
-_DELIMITERS = "\t;|,"
 
 
 @dataclass(frozen=True)
@@ -140,9 +133,10 @@ def read_tables(path: Path) -> dict[str, Table]:
     """A workbook's sheets by name, or a CSV file under the name `""`. There is at least one."""
     data = unpacked(read_bytes(path), path)
     if is_workbook(data):
-        tables = {name: _sheet(f"{path} [{name}]", rows) for name, rows in read_sheets(data, path).items()}
+        tables = {name: _sheet(f"{path} [{name}]", cells) for name, cells in read_sheets(data, path).items()}
     else:
-        tables = {"": _delimited(str(path), decode_text(data, path))}
+        rows, delimiter = read_delimited(str(path), decode_text(data, path))
+        tables = {"": Table(str(path), rows, "." if delimiter == "," else None)}
     if not any(next(table.rows(), None) for table in tables.values()):
         raise InputError(path, "the file is empty")
     return tables
@@ -167,46 +161,3 @@ def read_records(
 
 def _sheet(source: str, rows: list[list[str]]) -> Table:
     return Table(source, lambda: (row for row in enumerate(rows, 1) if any(row[1])), ".")
-
-
-def _delimited(source: str, text: str) -> Table:
-    if "\0" in text:
-        raise InputError(source, "not a CSV file or an xlsx workbook")
-    declared = re.match(r'"?sep=(.)"?\s*?[\r\n]', text)
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _regularity(text[:65536], d))
-
-    def rows() -> Iterator[Row]:
-        try:
-            for line, row in islice(_split(text, delimiter), 1 if declared else 0, None):
-                cells = [cell.strip().strip("\ufeff\u200b\x1a") for cell in row]
-                if any(cells):
-                    yield line, cells
-        except csv.Error as error:
-            raise InputError(source, str(error)) from error
-
-    return Table(source, rows, "." if delimiter == "," else None)
-
-
-def _split(text: str, delimiter: str) -> Iterator[Row]:
-    """A quote that is never closed would swallow the rows below, so from there each line stands alone."""
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    done = width = 0
-    with suppress(csv.Error):
-        for row in reader:
-            if reader.line_num > done + 1 and width:
-                inner = [line for cell in row for line in cell.splitlines()[1:]]
-                if 2 * sum(line.count(delimiter) == width - 1 for line in inner) > len(inner):
-                    break
-            done, width = reader.line_num, len(row)
-            yield done, row
-        else:
-            return
-    for number, line in islice(enumerate(io.StringIO(text, newline=""), 1), done, None):
-        unquoted = line.replace('"', "") if line.count('"') % 2 else line
-        yield number, next(csv.reader([unquoted], delimiter=delimiter, skipinitialspace=True))
-
-
-def _regularity(sample: str, delimiter: str) -> int:
-    """How many lines the delimiter splits into the same number of cells."""
-    rows = csv.reader(sample.splitlines()[: 2 * HEADER_ROWS], delimiter=delimiter, skipinitialspace=True)
-    return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)

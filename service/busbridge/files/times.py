@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Literal
 
@@ -13,12 +13,15 @@ _RANGE = re.compile(r"\s*(?:-|–|—|\bto\b)\s*")
 _DATE_AND_TIME = re.compile(
     r"([^:]{5,40}?\d)(?:T|,?\s+)(\d{1,2}:\d\d[\d:.]*(?:\s*[AaPp][Mm])?)(?:Z|[+-][\d:]+)?"
 )
+_SERIAL = "serial"
+"""A spreadsheet's count of days, which shows when a cell loses its format."""
 _DATE_FORMATS = (
     *("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d.%m.%Y", "%d.%m.%y"),
     *("%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%m/%d/%y", "%d-%m-%Y", "%m-%d-%Y"),
     *("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y"),
+    _SERIAL,
 )
-_NUMBERED_MONTH = re.compile(r"(\d{4})[-/. M]?(\d\d?)|(\d\d?)[-/. ](\d{4})")
+_NUMBERED_MONTH = re.compile(r"(\d{4})(?:[-/. M]|(?=\d\d))(\d\d?)|(\d\d?)[-/. ](\d{4})")
 _MONTH_FORMATS = ("%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%Y %b", "%Y %B", "%Y-%b")
 _DAY_WORDS = {
     r"weekdays?|wkdy|work(ing)?days?|laborables?|mtf": (0, 1, 2, 3, 4),
@@ -85,7 +88,7 @@ def month_in(text: str) -> tuple[int, int] | None:
     """The year and month of `2025-02`, `202502`, `02/2025` or `Feb 2025`."""
     if found := _NUMBERED_MONTH.fullmatch(text):
         year, month = int(found[1] or found[4]), int(found[2] or found[3])
-        return (year, month) if year > 1900 and 1 <= month <= 12 else None
+        return (year, month) if 1900 < year < 2100 and 1 <= month <= 12 else None
     day = next((day for form in _MONTH_FORMATS if (day := _date(text, form))), None)
     return (day.year, day.month) if day else None
 
@@ -107,6 +110,9 @@ def date_readings(texts: Collection[str], date_format: str | None = None) -> lis
 
 
 def _date(text: str, form: str) -> date | None:
+    if form == _SERIAL:
+        serial = re.fullmatch(r"(4\d{4})(\.0+)?", text)
+        return date(1899, 12, 30) + timedelta(days=int(serial[1])) if serial else None
     if form == "%Y%m%d" and len(text) != 8:  # strptime would take 202512 for the 2nd of January.
         return None
     try:

@@ -107,6 +107,7 @@ def test_bad_files_name_the_cause(fleet, content, cause):
         ("\nUpdated 3 March by the duty manager", "taken as a note and left out (line 5: 'Updated 3 March"),
         ("Ring the garage before six", "taken as a note"),
         ("Checked by Ann, duty manager", "taken as a note"),
+        ("-----", "taken as a note"),
         ("* spare", "taken as a note"),
         ("B1,North,90", "line 4: bus B1 is listed twice"),
         ("B3,North,lots", "line 4: 'lots' is not a number"),

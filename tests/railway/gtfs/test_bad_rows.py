@@ -34,6 +34,7 @@ def trains(network):
         ("trips", [["R", "s0", "t", 0]], "1 trip with fewer than two timed calls is left out (t)"),
         ("stop_times", [["s0-0-300", "05:09", "05:09", "X", 9]], "line 18: stop_id 'X' is not in stops.txt"),
         ("stop_times", [["s0-0-300", "05:09", "05:09", "B", "last"]], "stop_sequence 'last' is not a number"),
+        ("stop_times", [["S0-0-300", "05:09", "05:09", "B", 9]], "trip_id 'S0-0-300' is not listed"),
         ("calendar", [["s0", *"1111111", "soon", "20300101"]], "start_date 'soon' is not a date"),
         (
             "calendar_dates",
@@ -64,7 +65,7 @@ def test_ids_that_lost_their_zeros_are_matched(loaded, tables):
     tables["stop_times"] = [[{"007": "7"}.get(cell, cell) for cell in row] for row in tables["stop_times"]]
     network, notes = loaded(tables)
     assert trains(network) == WHOLE
-    assert "4 rows are matched without leading zeros" in notes
+    assert "4 rows are matched to an id that a spreadsheet changed" in notes
 
 
 def test_a_template_with_no_readable_frequency_is_not_one_train(loaded, tables):
@@ -98,6 +99,10 @@ def test_one_bad_row_that_takes_most_trains_refuses_the_timetable(loaded):
     tables["calendar"][1][-1] = "20351331"
     with pytest.raises(InputError, match=r"line 2: end_date .* 85% of the trains would be lost"):
         loaded(tables)
+
+
+def test_the_calls_of_buses_are_passed_over_without_remark(loaded):
+    assert loaded(gtfs.tables([Line("R", "A B", 600), Line("bus", "X Y", 60, route_type=3)]))[1] == ""
 
 
 def test_a_note_goes_with_the_routes_that_it_concerns(loaded):

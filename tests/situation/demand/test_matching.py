@@ -37,6 +37,7 @@ def matcher(tmp_path_factory):
         ("R4: 86 Street", "R4"),
         ("X1/X2", "X1 X2"),
         *((label, "") for label in ("86 St", "Alder North", "New Alder", "Zinc (1)", "101/NS3", "Alder 2")),
+        *((label, "") for label in ("01/16/2026", "1:00pm")),
         ("Alder / Birch Blvd", ""),
     ],
 )

@@ -73,6 +73,8 @@ def test_bins_of_any_width_and_spelling(demand, table, bins):
             "hour,month,day", ("12,2025-02,weekday", 0.5), ("12,2025-03,weekday", 1.5), ("12,2025-03,Sat", 9)
         ),
         rows("hour,year,month,day", ("12,2025,3,11", 1), ("12,2025,3,15", 9)),
+        rows("hour,date", ("12,45727", 1), ("12,45731", 9)),
+        "station,hour,entries\nA,１２,６０．０\nD,12,20\n",
         rows("hour,date", ("12,Feb 2025", 0.5), ("12,Mar 2025", 1.5)),
         rows("hour,day", ("12,Mon-Thu", 0.75), ("12,Fri", 2), ("12,Holiday", 9)),
         rows("hour,day type", ("12,W", 1), ("12,A", 9), ("12,U", 9)),

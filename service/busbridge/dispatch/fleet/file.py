@@ -26,7 +26,7 @@ _COLUMNS = {
     "lon": ("lon", "lng", "longitude", "depot_lon"),
     "available_from": ("available_from", "available", "from"),
 }
-_REMARK = re.compile(r"[*†(]|\w+\s*:(\s|$)|(notes?|nb|source|updated|totals?|end of)\b", re.IGNORECASE)
+_REMARK = re.compile(r"[*†(]|\W+$|\w+\s*:(\s|$)|(notes?|nb|source|updated|totals?|end of)\b", re.IGNORECASE)
 
 
 def load_fleet(settings: FleetSettings) -> Fleet:

@@ -14,7 +14,7 @@ _FLAGS = {"1": True, "true": True, "0": False, "false": False, "": False}
 
 def number(cell: str, column: str) -> float:
     try:
-        return float(cell.replace(",", ".").replace("−", "-"))
+        return float(cell.replace(",", ".").replace("−", "-").replace("．", ".").replace("－", "-"))
     except ValueError:
         raise ValueError(f"{column} {cell[:40]!r} is not a number") from None
 

@@ -107,8 +107,8 @@ def _rail_trips(
     """With the trips of those lookalike routes that call where trains do; and all replacement buses."""
     line_ids = rail_ids | rail_lookalikes(routes, rail_ids)
     bus_ids = replacement_routes(archive, routes, rail_ids)
-    trips = read_trips(archive, line_ids | bus_ids, routes)
-    add_calls(archive, trips, stop_ids)
+    trips, is_other = read_trips(archive, line_ids | bus_ids, routes)
+    add_calls(archive, trips, stop_ids, is_other)
     buses = [trip for trip in trips.values() if trip.route_id in bus_ids]
     trips = {id_: trip for id_, trip in trips.items() if trip.route_id in line_ids}
     rail_stops = {stop for trip in trips.values() if trip.route_id in rail_ids for stop in trip.stops}

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
@@ -31,6 +31,8 @@ class Rows:
         """Those that the faults concern, with `""` for a fault that may concern any."""
         self.line = 0
         self.count = 0
+        self.listed: Callable[[str], bool] | None = None
+        """Tells a row that is only not wanted from one whose first column refers to nothing."""
 
     def find_header(self, required: Sequence[str]) -> None:
         self.line, self._delimiter, self._header = _header(self._text, required, self._columns, self._source)
@@ -56,6 +58,7 @@ class Rows:
         header, columns, only = self._header, self._columns, self._only
         places = [header.index(name) if name in header else -1 for name in columns]
         key, width = places[0], len(header)
+        passed, stray = "", False
         for row in rows:
             if len(row) < width:
                 row += [""] * (width - len(row))
@@ -64,6 +67,11 @@ class Rows:
             self.line += 1
             first = row[key].strip()
             if only is not None and first not in only:
+                if first != passed:
+                    passed = first
+                    stray = bool(self.listed and first not in ("", columns[0]) and not self.listed(first))
+                if stray and sum(map(bool, row)) > 2:
+                    self.fault(f"{columns[0]} {first[:40]!r} is not listed", harmless=True)
                 continue
             row.append("")
             cells = [row[place].strip() for place in places]

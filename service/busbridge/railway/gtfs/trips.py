@@ -1,11 +1,14 @@
 """trips.txt, stop_times.txt and frequencies.txt, for rail routes."""
 
 from array import array
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from statistics import fmean
+
+import numpy as np
 
 from busbridge.errors import InputError
 from busbridge.files.faults import some
@@ -38,8 +41,11 @@ class Trip:
         return self.calls[1::CALL_WIDTH]
 
 
-def read_trips(archive: Archive, wanted: Collection[str], listed: Collection[str]) -> dict[str, Trip]:
-    """Those of the `wanted` routes, of all that are `listed`."""
+def read_trips(
+    archive: Archive, wanted: Collection[str], listed: Collection[str]
+) -> tuple[dict[str, Trip], Callable[[str], bool]]:
+    """Those of the `wanted` routes, of all that are `listed`; and a test for the other trips' ids."""
+    hashes = array("q")  # A country's bus trips would take too much room as text.
     trips: dict[str, Trip] = {}
     with read_table(archive, "trips", ["route_id", "trip_id", "service_id"], ["direction_id"]) as rows:
         for route_id, trip_id, service_id, direction in rows:
@@ -49,17 +55,28 @@ def read_trips(archive: Archive, wanted: Collection[str], listed: Collection[str
                     rows.fault("no trip_id", route_id=route_id)
                 elif trips.setdefault(trip_id, trip) != trip:
                     rows.fault(f"trip_id {trip_id[:40]!r} is used twice", route_id=route_id)
-            elif route_id not in listed and trip_id:
-                rows.fault(f"route_id {route_id[:40]!r} is not in routes.txt", harmless=True)
-    return trips
+            elif trip_id:
+                hashes.append(hash(trip_id))
+                if route_id not in listed:
+                    rows.fault(f"route_id {route_id[:40]!r} is not in routes.txt", harmless=True)
+    np.frombuffer(hashes, dtype=np.int64).sort()
+
+    def is_other(trip_id: str) -> bool:
+        at = bisect_left(hashes, hash(trip_id))
+        return at < len(hashes) and hashes[at] == hash(trip_id)
+
+    return trips, is_other
 
 
-def add_calls(archive: Archive, trips: Mapping[str, Trip], stop_ids: Sequence[str]) -> None:
+def add_calls(
+    archive: Archive, trips: Mapping[str, Trip], stop_ids: Sequence[str], is_other: Callable[[str], bool]
+) -> None:
     index = {stop_id: n for n, stop_id in enumerate(stop_ids)}
     twins = cache(partial(_by_digits, stop_ids))
     required = ["trip_id", "stop_id", "stop_sequence"]
     optional = ["departure_time", "arrival_time", "pickup_type", "drop_off_type", *_ON_DEMAND]
     with read_table(archive, "stop_times", required, optional, only=trips) as rows:
+        rows.listed = is_other
         for trip_id, stop_id, sequence, departure, arrival, pickup, drop_off, zone, group in rows:
             if pickup == drop_off == "1":
                 continue
@@ -68,11 +85,13 @@ def add_calls(archive: Archive, trips: Mapping[str, Trip], stop_ids: Sequence[st
                 if zone or group:
                     continue
                 reason = f"stop_id {stop_id[:40]!r} is not in stops.txt"
-                if (stop := twins().get(stop_id.lstrip("0"))) is None:
+                if (stop := twins().get(_bare(stop_id))) is None:
                     rows.fault(reason, route_id=trip.route_id)
                     continue
                 reason += f", which has {stop_ids[stop]!r}"
-                rows.fault(reason, "matched without leading zeros", trip.route_id, harmless=True)
+                rows.fault(
+                    reason, "matched to an id that a spreadsheet changed", trip.route_id, harmless=True
+                )
             try:
                 times_s = cells.seconds(arrival or departure), cells.seconds(departure or arrival)
             except ValueError as error:
@@ -148,8 +167,12 @@ def _seconds_if_any(cell: str) -> int:
         return cells.NO_TIME
 
 
+def _bare(stop_id: str) -> str:
+    return stop_id.lstrip("0").removesuffix(".0")
+
+
 def _by_digits(stop_ids: Sequence[str]) -> dict[str, int]:
     """The index of each stop by its id as a spreadsheet leaves it, where that is no other's."""
-    bare = [stop_id.lstrip("0") for stop_id in stop_ids]
+    bare = list(map(_bare, stop_ids))
     uses = Counter(bare)
     return {id_: n for n, id_ in enumerate(bare) if id_ and uses[id_] == 1}

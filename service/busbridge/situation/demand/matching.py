@@ -1,5 +1,6 @@
 """From a demand file's codes and names to the timetable's stations."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -7,6 +8,7 @@ from itertools import combinations
 from pathlib import Path
 
 from busbridge.files.table import heading_key, read_tables
+from busbridge.files.times import hours_in
 from busbridge.railway.network.geometry import distance_km
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
@@ -68,6 +70,9 @@ class Matcher:
         if not label or len(label) > _LONGEST_LABEL:
             return ()
         is_figure = not any(c.isalpha() or c in "/;|+&" for c in label)
+        is_figure |= label[0].isdigit() and bool(
+            hours_in(label) or re.match(r"\d+/\d+/\d{4}|\d{4}[/-]", label)
+        )
         return tuple(
             self._exactly(label) or sorted(() if is_figure else self._labels.within(self._spelt_out(label)))
         )

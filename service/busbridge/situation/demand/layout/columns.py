@@ -3,8 +3,9 @@
 from itertools import islice
 
 from busbridge.errors import InputError
+from busbridge.files.delimited import Row
 from busbridge.files.numbers import parse_number
-from busbridge.files.table import HEADER_ROWS, Row, Table, heading_key
+from busbridge.files.table import HEADER_ROWS, Table, heading_key
 from busbridge.files.times import hours_in, split_time, weekdays_in
 from busbridge.messages.words import listed
 from busbridge.settings.demand import DemandSettings

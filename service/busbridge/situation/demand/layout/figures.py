@@ -89,7 +89,7 @@ def _by_day(counted: dict[int, str], roles: Collection[str], settings: DemandSet
             stamp = Stamp(year=heading)
         elif month_in(heading) or (month_in(f"{heading} 2000") and not heading.isdigit()):
             stamp = Stamp(month=heading)
-        elif date_readings([heading], settings.date_format):
+        elif date_readings([heading], settings.date_format) and not re.fullmatch(r"\d{5}", heading):
             stamp = Stamp(date=heading)
         else:
             continue

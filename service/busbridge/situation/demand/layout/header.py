@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import accumulate, islice, zip_longest
 
-from busbridge.files.table import HEADER_ROWS, Row, heading_key
+from busbridge.files.delimited import Row
+from busbridge.files.table import HEADER_ROWS, heading_key
 from busbridge.files.times import weekdays_in
 from busbridge.situation.demand.layout.bins import written_bin
 from busbridge.situation.demand.layout.headings import (

@@ -1,8 +1,9 @@
 """Demand files whose columns are known by their places."""
 
 from busbridge.errors import InputError
+from busbridge.files.delimited import Row
 from busbridge.files.numbers import parse_number
-from busbridge.files.table import HEADER_ROWS, Row
+from busbridge.files.table import HEADER_ROWS
 from busbridge.files.times import date_readings, hours_in, split_time
 from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.layout.model import Column, Layout
@@ -35,6 +36,7 @@ def by_content(top: list[Row], matcher: Matcher) -> Layout | None:
     for at, cells in enumerate(columns):
         tests = (matcher.knows, hours_in, lambda cell: date_readings([split_time(cell)[0]]))
         stations, hours, dates = (sum(bool(test(cell)) for cell in cells) > len(cells) / 2 for test in tests)
+        dates &= not stations  # An id of five digits is also a spreadsheet's date.
         role = "hour" if hours else "date" if dates else "destination" if "origin" in roles else "origin"
         if stations + hours + dates != 1 or roles.setdefault(role, at) != at:
             return None

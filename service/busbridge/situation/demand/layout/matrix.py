@@ -1,6 +1,7 @@
 """Demand files with a row and a column for each station."""
 
-from busbridge.files.table import Row, is_total
+from busbridge.files.delimited import Row
+from busbridge.files.table import is_total
 from busbridge.files.times import hours_in
 from busbridge.railway.network.lookup import words_of
 from busbridge.settings.demand import DemandSettings

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from busbridge.errors import InputError
+from busbridge.files.delimited import Row
 from busbridge.files.faults import Faults
-from busbridge.files.table import Row, Table, heading_key
+from busbridge.files.table import Table, heading_key
 from busbridge.files.times import split_time
 from busbridge.messages.words import listed
 from busbridge.settings.demand import DemandSettings

@@ -17,7 +17,8 @@ from busbridge.situation.demand.layout.model import Layout, Stamp
 from busbridge.situation.demand.reading.filters import WITHHELD, kept_rows
 
 _NO_FIGURE = re.compile(
-    r"[<≤]=?\s*\d+|-(1|9+)(\.0+)?|\*+|\.+|[x:?]|\[\w\]|#?n/?a|n\.[ad]\.?|nan|null|none|missing|suppressed|withheld",
+    r"[<≤]=?\s*\d+|-(1|9+)(\.0+)?|\*+|\.+|[x:?]|\[\w\]|#?n/?a|n\.[ad]\.?|nan|null|none|missing|suppressed|withheld"
+    r"|redacted|confidential|no data",
     re.IGNORECASE,
 )
 _UTC = "The demand file marks its times as UTC, but they are taken as the timetable's own time."
