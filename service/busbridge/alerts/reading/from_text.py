@@ -53,12 +53,11 @@ class TextPlacer:
 
     def lines_meant(self, statement: Statement) -> list[Line]:
         """Bullets say which lines are meant. Other names narrow an untagged alert, or rule out an aside."""
-        known = [name for name in statement.line_names if self._is_a_line(name)]
         # A bullet that no line has may be "[INFO]", unless the profile knows the agency's bullets.
         bullets = [
             name
             for name in statement.line_names
-            if name.startswith("[") and (self.profile.text_first or name in known)
+            if name.startswith("[") and (self.profile.text_first or self.all_lines.called(name))
         ]
         named = self.lines_named(statement)
         aside = statement.given_as_cause or not statement.opens_alert
@@ -68,7 +67,7 @@ class TextPlacer:
             return named if named and not self.scope.names_routes else list(self.scope.lines)
         # One bullet may be that of several lines, such as New York's three shuttles.
         untagged = [name for name in bullets if not any(line.is_called(name) for line in named)]
-        added = [line for line in self.all_lines.all if any(map(line.is_called, untagged))] if named else []
+        added = [line for name in untagged for line in self.all_lines.called(name)] if named else []
         included = (other for line in named + added for other in self.all_lines.of_route(line.route_ids[0]))
         return list(dict.fromkeys(included))
 
@@ -85,10 +84,7 @@ class TextPlacer:
         numbered = name.isdigit() and not any(
             route.name.endswith(name) for line in self.scope.lines for route in line.routes
         )
-        return numbered or self._is_a_line(name)
-
-    def _is_a_line(self, name: str) -> bool:
-        return any(line.is_called(name) for line in self.all_lines.all)
+        return numbered or bool(self.all_lines.called(name))
 
     def _place(self, statement: Statement) -> list[Closure]:
         lines = self.lines_meant(statement)

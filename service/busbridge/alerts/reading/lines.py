@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from busbridge.files.characters import folded
 from busbridge.railway.network.model import Network, Route
@@ -49,6 +49,7 @@ class Lines:
             routes[self._key(route.id)].append(route)
         self._by_key = {key: Line(network, members) for key, members in routes.items()}
         self.all = tuple(self._by_key.values())
+        self.called = lru_cache(maxsize=1 << 10)(self._called)
 
     def of_route(self, route_id: str) -> list[Line]:
         """With its lettered branches (C4a and C4b for C4), and the routes that the profile includes."""
@@ -57,6 +58,9 @@ class Lines:
         if key != route_id:
             keys += [other for other in self._by_key if other[:-1] == key and other[-1].islower()]
         return [self._by_key[key] for key in keys if key in self._by_key]
+
+    def _called(self, name: str) -> list[Line]:
+        return [line for line in self.all if line.is_called(name)]
 
     def _key(self, route_id: str) -> str:
         found = self._pattern and self._pattern.search(route_id)

@@ -43,7 +43,8 @@ def doubt_of(evidence: Evidence) -> Finding:
     if not mild and (gap := _where_none_run(evidence)):
         return Finding(gap, doubt="the text says where trains run, which may mean that they run nowhere else")
     if settled:
-        return Finding()
+        left = _left_over(evidence)
+        return Finding(guess(evidence, left), doubt=NOT_UNDERSTOOD) if left else Finding()
     if named(words.sentences):
         return Finding(guess(evidence, words.sentences), doubt=NOT_UNDERSTOOD)
     if any(statement.kind == "closed" for statement in words.all):
@@ -92,6 +93,20 @@ def _is_settled(evidence: Evidence) -> bool:
     routine = [said for said in words.sentences if any(s.kind == "routine" for s in said.statements)]
     rest = [said for said in words.sentences if said not in routine]
     return bool(routine) and (words.sentences[0] in routine or not named(rest))
+
+
+def _left_over(evidence: Evidence) -> list[Said]:
+    """Beside "expect delays", a sentence that names two other stations and says who knows what."""
+    words = evidence.words
+    if evidence.rule.means == "see_header" or evidence.facility_shut(words.all):
+        return []
+    if any("some_trains" in statement.marks for statement in words.all):
+        return []
+    explained = set(named([said for said in words.sentences if said.statements]))
+    unexplained = (
+        said for said in words.sentences if not said.statements and "causes" not in said.sentence.phrases
+    )
+    return [said for said in unexplained if len(set(named([said])) - explained) > 1]
 
 
 def _is_harmless(evidence: Evidence, statement: Statement) -> bool:

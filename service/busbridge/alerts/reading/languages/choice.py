@@ -14,6 +14,7 @@ from busbridge.settings.alerts import Profile
 UNKNOWN = "und"
 _LEAST_KNOWN = 0.34
 """Share of a text's words that a language must have, unless the tag vouches for it."""
+_PLAINLY, _PLAIN_WORDS = 0.9, 3
 _CLEAR_LEAD = 2
 """Words by which a sentence must differ from its alert to be read in another language."""
 _WHOLE = 840
@@ -38,6 +39,14 @@ class Chooser:
     def of_alert(self, tokens: Sequence[Token], tag: str) -> Choice:
         tag = tag.replace("_", "-").partition("-")[0]
         words = self._plain_words(tokens)
+        # Most alerts are plainly in the language of their tag.
+        tagged = self._lexicons.get(tag)
+        if (
+            tagged
+            and tagged.is_read
+            and len(words & tagged.words) >= max(_PLAIN_WORDS, _PLAINLY * len(words))
+        ):
+            return Choice(tag, tagged, True)
         scores = self._scores(words)
         nearest = max(self._read, key=lambda lexicon: (scores[lexicon.code], lexicon.code == tag))
         code = self._other_language(words, scores, nearest.code, tag) or nearest.code
@@ -47,7 +56,8 @@ class Chooser:
 
     def of_sentence(self, tokens: Sequence[Token], usual: Lexicon) -> Lexicon:
         """Some agencies put a translation after the text, in the same field."""
-        if sum(token.word.isalpha() and token.word not in usual.words for token in tokens) < _CLEAR_LEAD:
+        strange = {token.word for token in tokens} - usual.words - self._name_words
+        if sum(bool(self._codes_of(word)) for word in strange) < _CLEAR_LEAD:
             return usual
         scores = self._scores(self._plain_words(tokens))
         best = max(self._read, key=lambda lexicon: scores[lexicon.code])
@@ -70,8 +80,10 @@ class Chooser:
         return {
             word
             for word, proper in tokens
-            if word.isalpha() and not (proper and (len(word) == 1 or word in self._name_words))
-        } - {word for word, proper in tokens if word in self._name_words and not self._codes_of(word)}
+            if word.isalpha()
+            and not (proper and len(word) == 1)
+            and (word not in self._name_words or (not proper and self._codes_of(word)))
+        }
 
     def _scores(self, words: Iterable[str]) -> Counter[str]:
         """A word that several languages have is shared among them, in whole parts so that ties are exact."""

@@ -1,13 +1,14 @@
 """A language's file, with what the settings add to it, ready for use."""
 
 import json
+import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache, cached_property, lru_cache
 from importlib import resources
 from typing import Any
 
-from busbridge.alerts.reading.languages.phrases import Phrasebook, parts_of
+from busbridge.alerts.reading.languages.phrases import Phrasebook
 from busbridge.alerts.reading.profiles import layered
 from busbridge.files.characters import folded
 from busbridge.settings.alerts import Profile
@@ -28,10 +29,11 @@ class Lexicon:
         self._fields = language.model_dump(by_alias=True)
         self._own_wording = own_wording
         self.is_read = any(self._fields["wording"].values())
-        words = {*folded(language.common).split(), *self.shorthand, *self._words()}
+        words = {*self.shorthand, *self._words(language.common)}
         self.words = frozenset(word for word in words if word.isalpha())
         self._stems = tuple(word[:-1] for word in words if word[-1] == "*" and len(word) > 5)
-        self._tails = tuple(word.strip("*") for word in words if word[0] == "*" and len(word) > 5)
+        tails = sorted(word.strip("*") for word in words if word[0] == "*" and len(word) > 5)
+        self._has_tail = re.compile("|".join(map(re.escape, tails)) or "(?!)").search
 
     @cached_property
     def phrasebook(self) -> Phrasebook:
@@ -52,16 +54,16 @@ class Lexicon:
 
     def has_form_of(self, word: str) -> bool:
         """Whether the word is one that a phrase's `*` allows."""
-        return word.startswith(self._stems) or any(tail in word for tail in self._tails)
+        return word.startswith(self._stems) or bool(self._has_tail(word))
 
     def knows(self, word: str) -> bool:
         return word in self.words or self.has_form_of(word)
 
-    def _words(self) -> Iterator[str]:
-        for table in ("wording", "when", "cause"):
-            for phrases in self._fields[table].values():
-                for phrase in phrases:
-                    yield from filter(None, "|".join(parts_of(phrase)).replace("?", "").split("|"))
+    def _words(self, common: str) -> list[str]:
+        tables = (self._fields[table] for table in ("wording", "when", "cause"))
+        phrases = " ".join(phrase for table in tables for phrases in table.values() for phrase in phrases)
+        words = set(re.split(r"[\s|?-]+", f"{common} {phrases}".lower())) - {""}
+        return [word if word.isascii() else folded(word) for word in words]
 
 
 def lexicons(profile: Profile) -> dict[str, Lexicon]:

@@ -26,18 +26,21 @@ class Phrasebook:
     def __init__(self, phrases: Mapping[str, Sequence[str]]) -> None:
         self._by_first_word: dict[str, list[tuple[str, Phrase]]] = defaultdict(list)
         for kind, texts in phrases.items():
-            for phrase in map(parts_of, texts):
+            for phrase in map(_parts_of, texts):
                 for first in phrase[0].split("|"):
                     self._by_first_word[first].append((kind, phrase))
         self._open_ended = [first for first in self._by_first_word if "*" in first or first in _SPECIAL]
+        self._any_open_ended = _fits("|".join(self._open_ended))
         self._starting = lru_cache(maxsize=1 << 14)(self._phrases_starting)
+        self._opened = lru_cache(maxsize=1 << 15)(self._phrases_opened)
         self.kinds_of = lru_cache(maxsize=1 << 14)(self._kinds_of)
 
     def find(self, words: Sequence[str]) -> dict[str, list[range]]:
         """For each kind, where its phrases are: from the left, and the longest at each place."""
         found: dict[str, list[range]] = defaultdict(list)
         for start, word in enumerate((_START, *words), -1):
-            for kind, phrases in self._starting(word).items():
+            following = words[start + 1] if start + 1 < len(words) else ""
+            for kind, phrases in self._opened(word, following):
                 end = max([self._end(phrase, 1, words, start + 1) for phrase in phrases])
                 if end > 0:
                     found[kind].append(range(max(start, 0), end))
@@ -47,9 +50,17 @@ class Phrasebook:
         """The kinds of which this word alone is a phrase."""
         return frozenset(kind for kind, phrases in self._starting(word).items() if 1 in map(len, phrases))
 
+    def _phrases_opened(self, word: str, following: str) -> list[tuple[str, list[Phrase]]]:
+        """By kind, those that begin with the word, and that the next does not rule out."""
+        opened = (
+            (kind, [phrase for phrase in phrases if _may_follow(phrase, following)])
+            for kind, phrases in self._starting(word).items()
+        )
+        return [(kind, phrases) for kind, phrases in opened if phrases]
+
     def _phrases_starting(self, word: str) -> dict[str, list[Phrase]]:
         starting: dict[str, list[Phrase]] = defaultdict(list)
-        may_fit = self._open_ended and _fits("|".join(self._open_ended))(word)
+        may_fit = self._open_ended and self._any_open_ended(word)
         for first in (word, *(first for first in self._open_ended if may_fit and _fits(first)(word))):
             for kind, phrase in self._by_first_word.get(first, ()):
                 starting[kind].append(phrase)
@@ -98,8 +109,13 @@ class Phrasebook:
         return self._is_time(word) or "causes" in self._starting(word)
 
 
-@lru_cache(maxsize=1 << 12)
-def parts_of(text: str) -> Phrase:
+def _may_follow(phrase: Phrase, word: str) -> bool:
+    if len(phrase) == 1 or word == "-" or phrase[1] in (_GAP, _LONG_GAP, _END) or phrase[1][-1] == "?":
+        return True
+    return bool(_fits(phrase[1])(word))
+
+
+def _parts_of(text: str) -> Phrase:
     """Umlauts may also be written out, as in "faehrt"."""
     if text.isascii():
         return tuple(text.lower().replace("'", "").replace("-", " ").split())

@@ -12,8 +12,12 @@ _CUES = (
 )
 """Where two overlap, the earlier kind wins, and of two kinds together the longer phrase. With "...", only
 phrases of several words count so early."""
+_RANKS = [(rank, rank.removesuffix("...").split()) for rank in _CUES]
 ASIDES = ("facilities", "causes")
-_MARKS_BEFORE = ("some_trains", "maybe", "still", "halted", "beside_trains", "platform", "blocked")
+_MARKS = {
+    *("some_trains", "one_train", "maybe", "past", "still", "halted", "blocked", "beside_trains", "platform"),
+    *("whole_line", "outright", "negations"),
+}
 _LONGEST_LINE_NAME = 5
 _VERBS = ("running", "only_running", "calling", "not_stopping", "no_trains")
 _PAUSES = (",", ":")
@@ -22,8 +26,9 @@ _PAUSES = (",", ":")
 def find_cues(sentence: Sentence) -> list[Statement]:
     cues, taken = [], set[int]()
     phrases = sentence.phrases
-    for rank in _CUES:
-        kinds = rank.removesuffix("...").split()
+    for rank, kinds in _RANKS:
+        if phrases.keys().isdisjoint(kinds):
+            continue
         found = [(kind, span) for kind in kinds if kind in phrases for span in phrases[kind]]
         if len(kinds) > 1:
             found = [cue for cue in found if not any(_outdoes(other, cue) for other in found)]
@@ -67,8 +72,8 @@ def about_facility(statement: Statement, cues: Sequence[Statement], reach: Conta
 def marks(statement: Statement, reach: Container[int]) -> frozenset[str]:
     sentence, cue = statement.sentence, statement.cue
     found = set()
-    for kind in (*_MARKS_BEFORE, "one_train", "past", "whole_line", "outright", "negations"):
-        for span in (span for span in sentence.phrases.get(kind, ()) if span.start in reach):
+    for kind in _MARKS & sentence.phrases.keys():
+        for span in (span for span in sentence.phrases[kind] if span.start in reach):
             near = span.start < cue.stop
             if kind in ("past", "negations"):
                 near = _same_clause(sentence, min(span.stop, cue.start), max(span.start, cue.start))

@@ -14,6 +14,7 @@ from busbridge.railway.network.model import Network
 
 CODE = re.compile(r"[a-z]{1,3}\d{1,3}[a-z]?")
 """Of a line or a station, such as "U6" or "DT20"."""
+_NONE: frozenset[str] = frozenset()
 _LONGEST_ASIDE = 7
 """Words between a station and the next "and", as in "Myrtle Av (Broadway), Brooklyn and"."""
 
@@ -48,7 +49,7 @@ class Sentence:
         self.tokens = tokens
         self.words = [token.word for token in tokens]
         self.context = context
-        self._kinds = list(map(context.lexicon.phrasebook.kinds_of, self.words))
+        self._kinds = dict(enumerate(map(context.lexicon.phrasebook.kinds_of, self.words)))
         self._matches: dict[int, Match | None] = {}
 
     @cached_property
@@ -67,7 +68,7 @@ class Sentence:
         return found
 
     def is_a(self, at: int, *kinds: str) -> bool:
-        return 0 <= at < len(self.words) and not self._kinds[at].isdisjoint(kinds)
+        return not self._kinds.get(at, _NONE).isdisjoint(kinds)
 
     def in_name(self, span: range) -> bool:
         """Whether the words are part of a station's name of several words."""

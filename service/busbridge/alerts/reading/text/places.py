@@ -34,6 +34,9 @@ def find_places(statement: Statement, reach: Sequence[int]) -> None:
 
 def _bare(statement: Statement, reach: Sequence[int]) -> list[Stretch]:
     sentence, cue = statement.sentence, statement.cue
+    joins = any(sentence.words[at] == "-" or sentence.is_a(at, "to") for at in reach)
+    if not (joins or statement.kind == "only_running"):
+        return []
     for at in reach if statement.kind not in RUNNING else [at for at in reach if at >= cue.stop][:3]:
         # "Line 1 A - G" is the name of a line.
         names_line = at < cue.start and any(sentence.is_a(at - back, "line") for back in (1, 2))

@@ -1,9 +1,10 @@
 """Gives each alert's text the words and station names of its language."""
 
+import re
 from collections.abc import Sequence, Set
 
 from busbridge.alerts.decoding.model import Alert
-from busbridge.alerts.reading.languages.choice import Chooser
+from busbridge.alerts.reading.languages.choice import Choice, Chooser
 from busbridge.alerts.reading.languages.lexicon import Lexicon
 from busbridge.alerts.reading.text.alert_words import AlertWords
 from busbridge.alerts.reading.text.mentions import Context
@@ -12,8 +13,10 @@ from busbridge.alerts.reading.text.tokens import Token, tokens, without_links
 from busbridge.railway.network.model import Network
 from busbridge.settings.alerts import Profile
 
-_SAMPLE_CHARACTERS = 240
+_SAMPLE_WORDS, _SAMPLE_CHARACTERS = 10, 240
 """Enough to tell a language by."""
+_PART_END = re.compile(r"\n|//|\||[.!?]\s")
+_SHORTEST_PART, _SHARE_TRANSLATED = 5, 0.35
 
 
 class Texts:
@@ -30,8 +33,7 @@ class Texts:
     ) -> tuple[AlertWords, bool]:
         """Its words, and whether their language is one that is read."""
         header, description = alert.header or alert.description, alert.description if alert.header else ""
-        sample = without_links(f"{header}\n{description}"[:_SAMPLE_CHARACTERS])
-        choice = self._chooser.of_alert(tokens(sample), alert.language)
+        choice = self._language(header, description, alert.language)
 
         def context(lexicon: Lexicon) -> Context:
             if lexicon.code not in self._gazetteers:
@@ -54,3 +56,21 @@ class Texts:
             self._profile.directions,
         )
         return words, choice.is_read
+
+    def _language(self, header: str, description: str, tag: str) -> Choice:
+        sample = tokens(without_links(header[:_SAMPLE_CHARACTERS]))
+        if len(sample) < _SAMPLE_WORDS:
+            sample += tokens(without_links(description[:_SAMPLE_CHARACTERS]))
+        choice = self._chooser.of_alert(sample, tag)
+        if choice.is_read:
+            return choice
+        # A translation may follow, in the same field.
+        parts = [tokens(part) for part in _PART_END.split(without_links(f"{header}\n{description}"))]
+        read = [
+            token
+            for part in parts
+            if len(part) >= _SHORTEST_PART and self._chooser.of_alert(part, "").is_read
+            for token in part
+        ]
+        translated = len(read) >= _SHARE_TRANSLATED * sum(map(len, parts)) and len(parts) > 1
+        return self._chooser.of_alert(read, "") if read and translated else choice

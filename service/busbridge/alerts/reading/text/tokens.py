@@ -8,8 +8,9 @@ from typing import NamedTuple
 from busbridge.files.characters import folded
 
 _TOKEN = re.compile(
-    r"\[\w{1,4}\]|<\w{1,2}>|#\w+|\d{4}-\d\d-\d\d|\d+:\d\d\w*|\d\d?\.\d\d?(?:\.\d{4}\b|\.\d\d\b|\.|[ap]m\b|h\b|\b)"
-    r"|\w+(?:['’]\w+)*|<[-=]*>|[-=]+>|[-‐‑–—−↔⇔⇄→/,:&()]"
+    r"(?=\S)(?:[^\W\d]\w*(?:['’]\w+)*|\[\w{1,4}\]|<\w{1,2}>|#\w+"
+    r"|\d{4}-\d\d-\d\d|\d+:\d\d\w*|\d\d?\.\d\d?(?:\.\d{4}\b|\.\d\d\b|\.|[ap]m\b|h\b|\b)|\w+(?:['’]\w+)*"
+    r"|<[-=]*>|[-=]+>|[-‐‑–—−↔⇔⇄→/,:&()])"
 )
 _DASH = re.compile(r"<[-=]*>|[-=]+>|[‐‑–—−↔⇔⇄→]")
 _ELISION = re.compile(r"\b([LlDd])['’](?=\w)")
@@ -30,18 +31,20 @@ class Token(NamedTuple):
     """Begins with a capital or a digit, as names do, or is in a script without capitals."""
 
 
-def tokens(text: str) -> list[Token]:
-    found = map(_token, _TOKEN.findall(_ELISION.sub(r"\1 ", text)))
-    return [token for token in found if token.word]
+@lru_cache(maxsize=1 << 10)
+def tokens(text: str) -> tuple[Token, ...]:
+    text = _ELISION.sub(r"\1 ", text) if "'" in text or "’" in text else text
+    return tuple([token for token in map(_token, _TOKEN.findall(text)) if token.word])
 
 
 def without_links(text: str) -> str:
-    return _NOISE.sub(lambda found: _SLASHED.get(found[0], ""), text)
+    noisy = "/" in text or "www" in text
+    return _NOISE.sub(lambda found: _SLASHED.get(found[0], ""), text) if noisy else text
 
 
 def sentences(
     text: str, goes_on: Callable[[str, Token, bool], bool], shortened: Container[str]
-) -> Iterator[list[Token]]:
+) -> Iterator[tuple[Token, ...]]:
     """A point after a name or a `shortened` word ends a sentence, unless it `goes_on` to the next word."""
     text = _DOTTED_TIME.sub(r"\1m", without_links(text))
     start = 0
@@ -51,7 +54,7 @@ def sentences(
         if after and before:
             last = folded(before[0])
             short = last in shortened or bool(_SHORTENED.fullmatch(last))
-            following = tokens(after[1]) if short or before[0][0].isupper() else []
+            following = tokens(after[1]) if short or before[0][0].isupper() else ()
             if following and following[0].word[0] != "[" and goes_on(last, following[0], short):
                 continue
         # The point is kept, as it tells the date "3.5." from the time "3.50".
@@ -62,5 +65,7 @@ def sentences(
 
 @lru_cache(maxsize=1 << 14)
 def _token(text: str) -> Token:
+    if text.isascii() and text.isalpha():
+        return Token(text.lower(), text[0].isupper())
     word = "-" if _DASH.fullmatch(text) else f"[{text[1:-1]}x]" if text[0] == "<" else text
     return Token(_ORDINAL.sub(r"\1", folded(word)), text[0].isalnum() and not text[0].islower())

@@ -38,7 +38,7 @@ def why(alert: Alert, words: AlertWords | None) -> Why:
         said = _kinds(fields)
         for sentence, _ in words.header_sentences:
             said |= _kinds(sentence)
-        if not (_first(said) or alert.cause in _CAUSES - {"OTHER_CAUSE"}):
+        if not (_first(said) or "planned" in said or alert.cause in _CAUSES - {"OTHER_CAUSE"}):
             opening = tokens(words.description_text[:_MOST_CHARACTERS])
             said |= _kinds(Sentence(opening, words.context))
         worded = _first(said)
