@@ -33,6 +33,8 @@ class Wording(Section):
     """Trains do run on a stretch."""
     only_running: Phrases = ()
     """Trains run on a stretch and nowhere else."""
+    only: Phrases = ()
+    """Beside a `running` phrase or its stretch, makes it `only_running`."""
     in_sections: Phrases = ()
     """Trains run on each of the stretches that follow, and not between them."""
     ending: Phrases = ()
@@ -91,6 +93,8 @@ class Wording(Section):
     """Opens a list of stations."""
     near: Phrases = ()
     """Gives a place, but no extent: "near"."""
+    beyond: Phrases = ()
+    """Opens the last station that has trains."""
     partly: Phrases = ()
     """Only some part of the line is meant."""
     towards: Phrases = ()

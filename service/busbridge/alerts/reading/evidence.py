@@ -9,8 +9,10 @@ from busbridge.alerts.reading.shapes import Finding
 from busbridge.alerts.reading.text.alert_words import AlertWords
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
 from busbridge.alerts.reading.turn_backs import from_turn_backs
+from busbridge.alerts.reading.when.cause import cause_in
 from busbridge.settings.alerts import Rule
 
+_STOP_TRAINS = ("ACCIDENT", "TECHNICAL_PROBLEM", "POLICE_ACTIVITY", "MAINTENANCE", "CONSTRUCTION", "WEATHER")
 _LONGEST_TITLE = 6
 """Words in a sentence that says nothing, such as "Line 3: update"."""
 
@@ -61,7 +63,7 @@ class Evidence:
 
     def from_text(self) -> Finding:
         """By the header, else the description, else where the buses run, else where the trains do."""
-        found = self._from_claims() or self._from_buses()
+        found = self._from_claims() or self._from_buses() or self._from_context()
         claims = self.claims(self.words.header) or self.claims(self.words.description)
         unserved = {station for claim in claims for station in claim.stations}
         if claims and not self.placer.profile.text_first and not any(claim.stretches for claim in claims):
@@ -133,6 +135,23 @@ class Evidence:
                 return told
         return title
 
+    def _from_context(self) -> Finding:
+        """ "Works between A and B. All lines are closed", and "A: fire alert. Trains are not stopping"."""
+        claims = self.claims(self.words.all)
+        if not claims or self.placer.profile.text_first or self.placer.scope.stations:
+            return Finding()
+        others = self.claims(self.words.all, {"unknown"})
+        if len(others) == 1 and all(claim.bare and "blocked" in claim.marks for claim in claims):
+            placed = replace(claims[0], stretches=others[0].stretches)
+        elif all(claim.kind == "not_stopping" and (claim.bare or _only_a_place(claim)) for claim in claims):
+            names = {name for said in self.words.sentences for name in said.sentence.stations_named()}
+            if len(names) != 1:
+                return Finding()
+            placed = replace(claims[0], stations=names.pop())
+        else:
+            return Finding()
+        return _unless_over(self.placer.outages([placed]), [placed], self.words.all)
+
     def _from_running(self, claims: Sequence[Statement]) -> Finding:
         """ "Service is suspended. Trains run between A and C" leaves the rest."""
         if not all(claim.kind == "no_trains" and "maybe" not in claim.marks for claim in claims):
@@ -170,14 +189,21 @@ class Evidence:
         if self.rule.means != "outage" and not self.claims(self.words.all):
             if self.facility_shut(self.words.all) or any(s.kind == "trains_too" for s in self.words.all):
                 return Finding()
-            if (self.header_says("lesser") and not self.claims(self.words.header, {"buses"})) or all(
-                "beside_trains" in statement.marks for statement in buses
-            ):
+            delays = self.header_says("lesser") and not self.claims(self.words.header, {"buses"})
+            if delays or all("beside_trains" in s.marks and not self._stands_in(s) for s in buses):
                 return replace(finding, doubt="buses are laid on, but the text does not say that trains stop")
         return _unless_over(finding, buses, self.words.all)
 
+    def _stands_in(self, buses: Statement) -> bool:
+        """Shuttles "due to a fault" or "for track work", with no word of delays, are in place of trains."""
+        mild = any(s.kind in ("lesser", "running") for s in self.words.all)
+        return not mild and "causes" in buses.sentence.phrases and cause_in(buses.sentence) in _STOP_TRAINS
+
 
 def _only_a_place(statement: Statement) -> bool:
+    if statement.kind in ("not_stopping", "closed") and not (statement.stations or statement.stretches):
+        # "Trains pass the station" names no other.
+        return not any(token.proper for token in statement.sentence.tokens[statement.cue.stop :])
     unbounded = not statement.stations or "halted" in statement.marks
     return statement.kind == "no_trains" and not statement.stretches and unbounded
 

@@ -120,6 +120,9 @@ class TextPlacer:
             if statement.stations_counted == len(ways[0]):
                 cut_from = None if statement.kind == "not_stopping" else 1
                 closures += shapes.unserved(line, set(ways[0]), direction_id, cut_from=cut_from)
+            elif statement.kind == "not_stopping" and not self.profile.text_first:
+                passed = self._passed(statement, stretch, fullest) & line.stations
+                closures += shapes.unserved(line, passed, direction_id, cut_from=None) if passed else []
             elif statement.kind in ("express", "not_stopping"):
                 closures += shapes.skipped(line, self._passed(statement, stretch, fullest), direction_id)
             else:

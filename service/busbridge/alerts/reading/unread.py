@@ -41,7 +41,7 @@ def doubt_of(evidence: Evidence) -> Finding:
         if not settled:
             return Finding(doubt=_HINTS)
     if not mild and (gap := _where_none_run(evidence)):
-        return Finding(gap, doubt="the text says where trains run, which may mean that they run nowhere else")
+        return gap
     if settled:
         left = _left_over(evidence)
         return Finding(guess(evidence, left), doubt=NOT_UNDERSTOOD) if left else Finding()
@@ -56,15 +56,7 @@ def doubt_of(evidence: Evidence) -> Finding:
 
 
 def named(sentences: Sequence[Said]) -> list[tuple[str, ...]]:
-    """The stations that are named, other than in a line's name or a direction. One in doubt is empty."""
-    return [
-        name.stations
-        for sentence, _ in sentences
-        for name in sentence.names
-        if (sentence.tokens[name.span.start].proper or len(name.span) > 1)
-        and not sentence.is_a(name.span.stop, "line")
-        and not sentence.is_a(name.span.start - 1, "towards")
-    ]
+    return [name for said in sentences for name in said.sentence.stations_named()]
 
 
 def guess(evidence: Evidence, sentences: Sequence[Said]) -> tuple[Closure, ...]:
@@ -119,11 +111,24 @@ def _is_harmless(evidence: Evidence, statement: Statement) -> bool:
     )
 
 
-def _where_none_run(evidence: Evidence) -> tuple[Closure, ...]:
-    """ "Due to a fault, trains run between A and C" says by halves that the rest is closed."""
+def _where_none_run(evidence: Evidence) -> Finding:
+    """To say where trains run, other than in the plainest words, may be to say that the rest is closed."""
     words = evidence.words
-    for statement in evidence.claims(words.all, {"running"}):
-        if statement.stretches and "causes" in statement.sentence.phrases:
-            everyday = any(other.kind in ("routine", "harmless", "all_clear") for other in words.all)
-            return () if everyday else evidence.placer.gap().closures
-    return ()
+    if any(other.kind in ("routine", "harmless", "all_clear") for other in words.all):
+        return Finding()
+    for statement in evidence.claims(words.all, {"running", "in_sections"}):
+        if not statement.stretches:
+            if statement.kind == "in_sections" and not any(s.stretches for s in words.all):
+                return Finding(doubt=_HINTS)
+            continue
+        sentence, last = statement.sentence, statement.stretches[-1]
+        plain = (
+            last.span.stop == len(sentence.words) and statement.stretches[0].span.start <= statement.cue.stop
+        )
+        from_an_end = evidence.placer.has_terminal(
+            {end for s in statement.stretches for end in s.first + s.last}
+        )
+        gap = evidence.placer.gap(inner=statement.kind == "in_sections")
+        if gap and (from_an_end or not plain or "causes" in sentence.phrases):
+            return Finding(gap.closures, doubt="the text says where trains run, and perhaps nowhere else")
+    return Finding()

@@ -9,7 +9,7 @@ from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.from_entities import from_routes, from_stops
 from busbridge.alerts.reading.scope import Scope
 from busbridge.alerts.reading.shapes import Finding
-from busbridge.alerts.reading.when.cause import names_cause
+from busbridge.alerts.reading.when.cause import cause_in
 
 Basis = Literal["entities", "text"]
 
@@ -103,10 +103,19 @@ def _notice(evidence: Evidence) -> Decision:
     claims = evidence.claims(evidence.words.all)
     if text.doubt or claims:
         doubt = text.doubt or evidence.placer.outages(claims).doubt
-        return Decision("review", doubt or "the text tells of an outage", "text", text.closures)
+        guess = text.closures or _stretch_named(evidence)
+        return Decision("review", doubt or "the text tells of an outage", "text", guess)
     if (found := unread.doubt_of(evidence)).doubt:
         return Decision("review", found.doubt, "text", found.closures, "not understood" not in found.doubt)
     return Decision("ignored", "neither its type nor its text tells of a closure", "text")
+
+
+def _stretch_named(evidence: Evidence) -> tuple[Closure, ...]:
+    """A best guess, unless a stretch was given that could not be made out: its other end is elsewhere."""
+    if any(not stretch.known for statement in evidence.words.all for stretch in statement.stretches):
+        return ()
+    said = [said for said in evidence.words.sentences if all(s.kind != "no_buses" for s in said.statements)]
+    return tuple(c for c in unread.guess(evidence, said) if c.kind == "segment_closed")
 
 
 def _meaning_of_stops(evidence: Evidence, text: Finding) -> str:
@@ -190,7 +199,7 @@ def _may_be_partial(evidence: Evidence, text: Finding) -> bool:
 
 def _says_nothing_known(evidence: Evidence) -> bool:
     sentences = evidence.words.sentences
-    return bool(sentences) and not any(said.statements or names_cause(said.sentence) for said in sentences)
+    return bool(sentences) and not any(said.statements or cause_in(said.sentence) for said in sentences)
 
 
 def _names_stations_unexplained(evidence: Evidence, claimed: bool) -> bool:

@@ -14,6 +14,7 @@ _SPECIAL = {
     "<number>": r"\d[\d:.]*(?:[ap]m|h\d*|hrs|mins?)?",
     "<clock>": r"\d\d?[:h]\d\d\w*|\d\d?\.[0-5]\d(?:[ap]m|h)?|\d\d?h",
     "<code>": r"[a-z]{1,3}\d{1,3}",
+    "<train>": r"\d{3,6}",
     "<dash>": "-",
 }
 _ENDS_GAP = frozenset({"between", "at", "causes", "and", "prepositions"})

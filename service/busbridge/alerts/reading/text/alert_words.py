@@ -114,7 +114,7 @@ def _respelt(token: Token, context: Context) -> Token:
     if token.word[0] == "#" and (word := token.word[1:]):
         if gazetteer.has_word(word) or gazetteer.is_run_together(word):
             return Token(word, True)
-        if word in lexicon.words or lexicon.phrasebook.kinds_of(word):
+        if word in lexicon.words or word.isdecimal() or lexicon.phrasebook.kinds_of(word):
             return Token(word, False)
     return token
 

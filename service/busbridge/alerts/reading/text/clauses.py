@@ -29,6 +29,9 @@ def statements(sentence: Sentence, headings: Sequence[Headed]) -> list[Statement
         # "Service is suspended, and stations between A and B are not served" cuts the line.
         for statement in (s for s in found if s.kind == "not_stopping" and s.stretches):
             statement.kind = "no_trains"
+    if not everyday and not any(statement.kind == "lesser" for statement in found):
+        for statement in (s for s in found if s.kind == "running" and _runs_only(s)):
+            statement.kind = "only_running"
     if everyday:
         return [*found, Statement("routine", range(0), sentence)]
     unknown = (Statement("unknown", s.span, sentence, [s]) for s in left if s.known)
@@ -78,6 +81,14 @@ def _own_from(statement: Statement, previous: Statement | None) -> int:
         if sentence.words[at] in ",:-" or sentence.is_a(at, "and")
     )
     return next(pauses, statement.cue.start - 1) + 1
+
+
+def _runs_only(statement: Statement) -> bool:
+    if not statement.stretches:
+        return False
+    cue, first, last = statement.cue, statement.stretches[0].span, statement.stretches[-1].span
+    beside = (cue.start - 2, cue.start - 1, *cue, first.start - 1, first.start, last.stop)
+    return any(statement.sentence.is_a(at, "only") for at in beside)
 
 
 def _counted(statement: Statement) -> int | None:

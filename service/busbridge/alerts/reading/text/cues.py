@@ -77,7 +77,7 @@ def marks(statement: Statement, reach: Container[int]) -> frozenset[str]:
             near = span.start < cue.stop
             if kind in ("past", "negations"):
                 near = _same_clause(sentence, min(span.stop, cue.start), max(span.start, cue.start))
-                near &= kind == "past" or span.start not in cue
+                near &= not _joins_clauses(statement, span) if kind == "past" else span.start not in cue
             elif kind == "beside_trains":
                 near &= span.start <= cue.start or len(span) == 1
             elif kind in ("one_train", "some_trains"):
@@ -90,6 +90,17 @@ def marks(statement: Statement, reach: Container[int]) -> frozenset[str]:
             if near or kind == "whole_line":
                 found.add(kind)
     return frozenset(found | {"some_trains"} if "one_train" in found else found)
+
+
+def _joins_clauses(statement: Statement, span: range) -> bool:
+    """Whether an "and" parts the phrase from the cue, as in "a train was stuck and no trains run"."""
+    sentence, cue = statement.sentence, statement.cue
+    return any(
+        sentence.is_a(at, "and")
+        and not sentence.word(at + 1)[:1].isdigit()
+        and not any(at in stretch.span for stretch in statement.stretches)
+        for at in range(min(span.stop, cue.stop), max(span.start, cue.start))
+    )
 
 
 def _same_clause(sentence: Sentence, start: int, stop: int) -> bool:
@@ -138,4 +149,11 @@ def _goes_with(subject: Statement, verb: Statement) -> bool:
         return sentence.is_a(verb.cue.start, "verbs") and not any(
             sentence.words[at] == "," or sentence.is_a(at, "verbs") for at in before
         )
-    return len(after) < 3 if subject.kind == "buses" else all(sentence.is_a(at, "fillers") for at in after)
+    if subject.kind == "buses":
+        return len(after) < 3
+    if all(sentence.is_a(at, "fillers") for at in after):
+        return True
+    return len(after) <= 3 and not any(
+        sentence.words[at] in _PAUSES or sentence.tokens[at].proper or sentence.is_a(at, "and")
+        for at in after
+    )

@@ -70,12 +70,27 @@ class Sentence:
     def is_a(self, at: int, *kinds: str) -> bool:
         return not self._kinds.get(at, _NONE).isdisjoint(kinds)
 
+    def stations_named(self) -> list[tuple[str, ...]]:
+        """Other than in a line's name or a direction. A name that is in doubt is empty."""
+        return [
+            stations
+            for span, stations in self.names
+            if (self.tokens[span.start].proper or len(span) > 1)
+            and not (self.is_a(span.stop, "line") or self.is_a(span.start - 1, "towards"))
+        ]
+
     def in_name(self, span: range) -> bool:
         """Whether the words are part of a station's name of several words."""
         if not (self.tokens[span.start].proper and self.context.gazetteer.has_word(self.words[span.start])):
             return False
         spans = (name.span for name in self.names if len(name.span) > 1)
         return any(span.start in whole and span.stop <= whole.stop for whole in spans)
+
+    def within_name(self, at: int) -> bool:
+        """As "de" is in "Gare de Lyon", and "Entre" in "la estación Entre Ríos"."""
+        if not self.is_a(at, "articles"):
+            return at > 0 and self.in_name(range(at, at + 1))
+        return any(at in span and at > span.start for span, _ in self.names)
 
     def tells_time(self, span: range) -> bool:
         """Whether the phrase's number says when, as in "no train from 22:00" and "after the 23:10"."""

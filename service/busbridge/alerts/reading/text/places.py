@@ -34,21 +34,28 @@ def find_places(statement: Statement, reach: Sequence[int]) -> None:
 
 def _bare(statement: Statement, reach: Sequence[int]) -> list[Stretch]:
     sentence, cue = statement.sentence, statement.cue
-    joins = any(sentence.words[at] == "-" or sentence.is_a(at, "to") for at in reach)
-    if not (joins or statement.kind == "only_running"):
+    joins = any(sentence.words[at] in "-/" or sentence.is_a(at, "to") for at in reach)
+    if statement.about_facility or not (joins or statement.kind == "only_running"):
         return []
     for at in reach if statement.kind not in RUNNING else [at for at in reach if at >= cue.stop][:3]:
         # "Line 1 A - G" is the name of a line.
         names_line = at < cue.start and any(sentence.is_a(at - back, "line") for back in (1, 2))
-        if sentence.tokens[at].proper and not names_line and not sentence.is_a(at - 1, "towards", "at"):
+        if sentence.tokens[at].proper and not names_line and not sentence.is_a(at - 1, "towards", "at", "to"):
             found = bare_stretches(sentence, at, paired=statement.kind == "only_running")
-            if found and not sentence.is_a(found[0].span.stop, "line"):
+            # Before the cue, "A/B platform" or "A/B trains" says which way they go.
+            slashed = found and at < cue.start and "/" in sentence.words[at : found[0].span.stop]
+            if found and not slashed and not sentence.is_a(found[0].span.stop, "line", "platform"):
                 return found
     return []
 
 
 def _ends_short(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> bool:
     """Makes "no trains north of A" into "northbound trains end at A"."""
+    for span in sentence.phrases.get("beyond", ()):
+        last = sentence.station_list(span.stop) if span.start in reach else None
+        if last and last.stations and statement.headings:
+            statement.kind, statement.stations = "ending", last.stations
+            return True
     for at in reach:
         if sentence.word(at) in COMPASS and sentence.word(at + 1) == "of" and at >= statement.cue.stop:
             last = sentence.station_list(at + 2)
@@ -81,9 +88,9 @@ def _listed(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> N
         starts.insert(0, _past_opener(sentence, cue.stop))
     # "At Central there are no trains", and "Trains run through Central without stopping".
     openers = ("at", "to") if statement.kind == "not_stopping" else ("at",)
-    starts += [
-        at + 1 for at in reach if at < cue.start and sentence.is_a(at, *openers) and sentence.match(at + 1)
-    ]
+    # Elsewhere before "no trains", a station is where the fault is.
+    before = [at for at in reach if at < cue.start and (statement.kind != "no_trains" or at == reach[0])]
+    starts += [at + 1 for at in before if sentence.is_a(at, *openers) and sentence.match(at + 1)]
     found = [named for named in map(sentence.station_list, starts) if named]
     if statement.kind == "not_stopping" and not (found and found[0].stations):
         return named_as_stations(sentence, reach) or next(iter(found), None)

@@ -24,7 +24,11 @@ def stretches(sentence: Sentence) -> list[Stretch]:
     found: list[Stretch] = []
     for at in range(len(sentence.words)):
         opens = sentence.is_a(at, "between", "from") and not (found and at < found[-1].span.stop)
-        if opens and (stretch := _stretch(sentence, at, sentence.is_a(at, "between"))):
+        if (
+            opens
+            and not sentence.within_name(at)
+            and (stretch := _stretch(sentence, at, sentence.is_a(at, "between")))
+        ):
             found += _with_followers(sentence, stretch)
     return found
 
@@ -61,6 +65,9 @@ def _stretch(sentence: Sentence, opener: int, between: bool) -> Stretch | None:
             return None
         ends = (first.stations and (*first.stations, *middle), last.stations and (*middle, *last.stations))
         return Stretch(range(opener, last.end), *ends, between)
+    if not dashed and len(first.stations) == 2 and sentence.words[opener + 1 : first.end].count("/") == 1:
+        # With no other end, "A/B" is the stretch itself.
+        return Stretch(range(opener, first.end), first.stations[:1], first.stations[1:], between)
     return dashed or (Stretch(range(opener, first.end), first.stations, (), True) if between else None)
 
 

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 from busbridge.files.characters import folded
 
+_ARROWS = "‐‑–—−↔⇔⇄⇆→➡⬌⟷◄►◀▶"
 _TOKEN = re.compile(
     r"(?=\S)(?:[^\W\d]\w*(?:['’]\w+)*|\[\w{1,4}\]|<\w{1,2}>|#\w+"
     r"|\d{4}-\d\d-\d\d|\d+:\d\d\w*|\d\d?\.\d\d?(?:\.\d{4}\b|\.\d\d\b|\.|[ap]m\b|h\b|\b)|\w+(?:['’]\w+)*"
-    r"|<[-=]*>|[-=]+>|[-‐‑–—−↔⇔⇄→/,:&()])"
+    rf"|<[-=]*>|[-=]+>|[{_ARROWS}]+|[-/,:&()])"
 )
-_DASH = re.compile(r"<[-=]*>|[-=]+>|[‐‑–—−↔⇔⇄→]")
+_DASH = re.compile(rf"<[-=]*>|[-=]+>|[{_ARROWS}]+")
 _ELISION = re.compile(r"\b([LlDd])['’](?=\w)")
 _DOTTED_TIME = re.compile(r"\b([ap])\.\s?m\b\.?", re.I)
 _SLASHED = {"b/w": "between", "b/t": "between", "w/o": "without"}
 _NOISE = re.compile(r"https?://\S+|\bwww\.\S+|\b(?:b/[wt]|w/o)\b")
-_SENTENCE_END = re.compile(r"\n|//|\+\+\+|[;!?•|。]|\.(?=\s|$)")
+_SENTENCE_END = re.compile(r"\n|//|\+\+\+| \* |[;!?•|。]|\.(?=\s|$)")
 _SHORTENED = re.compile(r"sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[a-z]|\d\d?|\w+str")
 _LAST_WORD = re.compile(r"(?<![\w\]:])\w+$")
 _NEXT_WORD = re.compile(r"[^\S\n]+(\S{1,40})")

@@ -53,8 +53,8 @@ def why(alert: Alert, words: AlertWords | None) -> Why:
     return Why(cause, announced, not announced and (incident or "unplanned" in said))
 
 
-def names_cause(sentence: Sentence) -> bool:
-    return _first(_kinds(sentence)) is not None
+def cause_in(sentence: Sentence) -> Cause | None:
+    return _first(_kinds(sentence))
 
 
 def _kinds(sentence: Sentence) -> set[str]:

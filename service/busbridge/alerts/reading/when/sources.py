@@ -8,7 +8,7 @@ from busbridge.alerts.reading.text.alert_words import Said
 from busbridge.alerts.reading.text.cues import find_cues, in_cause
 from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
-from busbridge.alerts.reading.when.cause import Why, names_cause
+from busbridge.alerts.reading.when.cause import Why, cause_in
 from busbridge.alerts.reading.when.days import Unclear
 from busbridge.alerts.reading.when.items import Items, find_items
 
@@ -100,7 +100,7 @@ def _of_aside(said: Said, why: Why, *, in_header: bool) -> Items | None:
     )
     if found.words >= _MOSTLY * count or ("labels" in found.flags and ":" in sentence.words[:3]):
         return found
-    return found if why.works and (in_header or names_cause(sentence)) else None
+    return found if why.works and (in_header or cause_in(sentence)) else None
 
 
 def _completed(found: Items, others: Sequence[Items]) -> list[Items]:
