@@ -244,6 +244,7 @@ def test_mta(network, category, stops, text, expected):
         ("C D", "No trains between Alder Park and Fenwick", "Red B-C-D-E", "entities"),
         ("B C D", "No trains between Birch Street and Dock Road", "Red B-C-D", "text"),
         ("C", "No trains between Alder Park and Elm Avenue", "Red A-B-C-D-E", "text"),
+        ("gone", "No trains", "review", "entities"),
         ("C", "Elevator out of service", "ignored", "text"),
         ("C D", "Service has resumed", "review", "text"),
     ],

@@ -102,7 +102,10 @@ class Evidence:
 
     def _says_no_more(self, claim: Statement) -> bool:
         """Whether all that the alert says is that service is suspended, and perhaps when and why."""
-        if "outright" not in claim.marks or claim.headings or self.placer.scope.stations:
+        # Where the type says outage, the profile's rule and the tags say whether a whole route closes.
+        if "outright" not in claim.marks or claim.headings or self.rule.means == "outage":
+            return False
+        if not all(tags.whole and not tags.stations for tags in self.placer.scope.lines.values()):
             return False
         for sentence, statements in self.words.sentences:
             if sentence.names or not (statements or len(sentence.words) <= _LONGEST_TITLE):
