@@ -28,8 +28,20 @@ class TableService(BaseHTTPRequestHandler):
             [longitudes[int(k)] for k in parse_qs(url.query)[name][0].split(";")]
             for name in ("sources", "destinations")
         )
-        durations = [[60_000 * max(b - a, 2 * (a - b)) for b in destinations] for a in sources]
-        return {"code": "Ok", "durations": durations, "sources": [], "destinations": []}
+        edge = self.server.east_edge
+        starts, ends = ([min(lon, edge) for lon in asked] for asked in (sources, destinations))
+        return {
+            "code": "Ok",
+            "durations": [[60_000 * max(b - a, 2 * (a - b)) for b in ends] for a in starts],
+            "sources": list(map(self.waypoint, sources)),
+            "destinations": list(map(self.waypoint, destinations)),
+        }
+
+    def waypoint(self, lon):
+        """A place beyond the map is moved to its edge."""
+        road = min(lon, self.server.east_edge)
+        fields = {"distance": 85_000 * (lon - road), "location": [road, 40]}
+        return {name: fields[name] for name in self.server.told}
 
     def log_message(self, *_):
         pass
@@ -39,6 +51,7 @@ class TableService(BaseHTTPRequestHandler):
 def osrm():
     with ThreadingHTTPServer(("127.0.0.1", 0), TableService) as server:
         server.requests, server.canned, server.may_answer = [], None, threading.Event()
+        server.east_edge, server.told = 180, ("distance", "location")
         server.url = f"http://127.0.0.1:{server.server_port}"
         server.handle_error = lambda *_: None  # The client hangs up when it has waited long enough.
         server.may_answer.set()

@@ -57,9 +57,10 @@ def test_the_estimate_is_slower_in_the_peak_and_marked(network):
     assert [assumption.estimate for assumption in peak.assumptions] == [True]
 
 
-@pytest.mark.parametrize("source", [road_times.boston, road_times.spain])
-def test_the_estimate_is_within_a_quarter_of_real_shuttles_on_average(source):
-    assert abs(road_times.errors(source(shared("data")))).mean() < 0.25
+@pytest.mark.slow
+def test_the_estimate_is_within_a_quarter_of_real_shuttles_on_average():
+    errors = [abs(a.errors(RoadSettings())).mean() for a in road_times.agencies(shared("data")).values()]
+    assert (len(errors), np.mean(errors) < 0.25) == (7, True)
 
 
 def test_a_file_serves_both_ways_and_along_a_chain(network, road_file):
@@ -108,6 +109,19 @@ def test_the_file_beats_osrm(network, osrm, road_file):
     assert drives(times, network).minutes[0] == pytest.approx([0, 5, 24])
 
 
+@pytest.mark.parametrize("told", [("distance", "location"), ("location",), ()])
+def test_places_beyond_the_map_are_estimated(network, osrm, told):
+    osrm.east_edge, osrm.told = network.stations["B"].lon + 0.001, told
+    found = drives(roads(network, osrm_url=osrm.url, **AS_ROUTED), network, "ABCD")
+    estimated = drives(roads(network, access_min=0), network, "ABCD").minutes
+    assert found.minutes[0, 1] == pytest.approx(12)
+    assert found.minutes[2, 3] == estimated[2, 3]
+    if told:
+        assert (found.minutes[2:] == estimated[2:]).all()
+        assert (found.minutes[:, 2:] == estimated[:, 2:]).all()
+        assert "no road near Station C and Station D" in said(found)
+
+
 def test_a_pair_with_no_route_is_estimated(network, osrm):
     osrm.canned = 200, '{"code": "Ok", "durations": [[0, null], [600, 0]]}'
     found = drives(roads(network, osrm_url=osrm.url, **AS_ROUTED), network, "AB")
@@ -146,7 +160,7 @@ def test_a_server_that_failed_is_left_alone_for_a_minute(network, osrm):
     osrm.canned = 400, '{"code": "NoTable"}'
     client.minutes(places, places)
     osrm.canned = None
-    assert "NoTable" in client.minutes(places, places)[1]
+    assert "NoTable" in client.minutes(places, places).failure
     now[0] = 61
-    minutes, failure = client.minutes(places, places)
-    assert (np.isfinite(minutes).all(), failure, len(osrm.requests)) == (True, "", 2)
+    routed = client.minutes(places, places)
+    assert (np.isfinite(routed.minutes).all(), routed.failure, len(osrm.requests)) == (True, "", 2)

@@ -1,11 +1,12 @@
-"""Driving times from the best source there is: the agency's file, else OSRM, else the estimate."""
+"""Driving times from the best source: the agency's file, its replacement buses, OSRM, or the estimate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from busbridge.messages.plan.assumption import Assumption
+from busbridge.messages.words import listed
 from busbridge.railway.network.area import Flags, Floats
 from busbridge.railway.network.geometry import Place
 from busbridge.railway.network.hours import Hour
@@ -14,7 +15,8 @@ from busbridge.railway.network.model import Network, Station
 from busbridge.settings.roads import RoadSettings
 from busbridge.situation.roads.estimate import RoadEstimate
 from busbridge.situation.roads.file import RoadFile
-from busbridge.situation.roads.osrm import Osrm
+from busbridge.situation.roads.osrm import Osrm, Routed
+from busbridge.situation.roads.timetabled import TimetabledBuses
 
 
 @dataclass(frozen=True)
@@ -28,45 +30,64 @@ class RoadTimes:
         self.estimate = RoadEstimate(settings, network.stations.values())
         self._settings = settings
         self._file = RoadFile(settings.file, lookup) if settings.file else None
+        self._buses = TimetabledBuses(network, self.estimate) if network.replacement_buses else None
         url = settings.osrm_url
         self._osrm = Osrm(str(url), settings.osrm_profile, settings.osrm_timeout_s) if url else None
 
     def between(self, origins: Sequence[Place], destinations: Sequence[Place], hours: list[Hour]) -> Drives:
         """The mean over those hours, a row for each origin."""
-        estimated = self.estimate.minutes(origins, destinations, hours)
-        filed = self._from_file(origins, destinations, hours)
-        in_file = np.isfinite(filed)
-        drives = np.array([[a != b for b in destinations] for a in origins], dtype=bool).reshape(filed.shape)
-        routed, failure = np.full_like(filed, np.inf), ""
-        if self._osrm and (drives & ~in_file).any():
-            free_flow, failure = self._osrm.minutes(origins, destinations)
+        drives = np.array([[a != b for b in destinations] for a in origins], dtype=bool)
+        drives = drives.reshape(len(origins), len(destinations))
+        minutes = np.where(drives, np.inf, 0)
+        said: list[Assumption] = []
+
+        def take(offered: Floats, source: str, estimate: bool) -> None:
+            new = np.isinf(minutes) & np.isfinite(offered)
+            minutes[new] = offered[new]
+            said.extend(_source(new[drives], source, estimate))
+
+        if self._file:
+            filed = _mean(self._file.minutes, origins, destinations, hours)
+            take(filed, f"come from {self._file.name}", estimate=False)
+        if self._buses:
+            timetabled = _mean(self._buses.minutes, origins, destinations, hours)
+            take(timetabled, "come from the timetable's own replacement buses", estimate=False)
+        if self._osrm and np.isinf(minutes).any():
+            routed = self._osrm.minutes(origins, destinations)
+            said.extend(_troubles(routed))
             slowing = self._settings.osrm_factor * self.estimate.traffic(hours)
-            routed = self._settings.access_min + free_flow * slowing
-        by_osrm = np.isfinite(routed) & ~in_file
-        minutes = np.select([~drives, in_file, by_osrm], [0, filed, routed], estimated)
-        return Drives(minutes, self._sources(in_file[drives], by_osrm[drives], failure))
+            by_bus = self._settings.access_min + routed.minutes * slowing
+            take(by_bus, "come from OSRM, slowed by an assumed factor for buses and traffic", estimate=True)
+        estimated = self.estimate.minutes(origins, destinations, hours)
+        take(estimated, "are estimated from straight-line distance and the time of day", estimate=True)
+        return Drives(minutes, tuple(said))
 
-    def _from_file(
-        self, origins: Sequence[Place], destinations: Sequence[Place], hours: list[Hour]
-    ) -> Floats:
-        if self._file is None:
-            return np.full((len(origins), len(destinations)), np.inf)
-        ids = [place.id if isinstance(place, Station) else "" for place in (*origins, *destinations)]
-        tables = np.array([self._file.minutes(ids, h)[: len(origins), len(origins) :] for h in hours])
-        weights = np.isfinite(tables) * np.array([hour.share for hour in hours])[:, None, None]
-        known = weights.sum(axis=0)
-        total = (np.nan_to_num(tables, posinf=0) * weights).sum(axis=0)
-        return np.asarray(np.divide(total, known, out=np.full_like(total, np.inf), where=known > 0))
 
-    def _sources(self, in_file: Flags, by_osrm: Flags, failure: str) -> tuple[Assumption, ...]:
-        sources = [
-            (in_file, f"come from {self._file.name if self._file else ''}", False),
-            (by_osrm, "come from OSRM, slowed by an assumed factor for buses and traffic", True),
-            (~in_file & ~by_osrm, "are estimated from straight-line distance and the time of day", True),
-        ]
-        said = [Assumption(topic="roads", text=f"OSRM was not used: {failure}.")] if failure else []
-        for pairs, source, estimate in sources:
-            if pairs.any():
-                which = "Road times" if pairs.all() else f"{pairs.sum()} of {len(pairs)} road times"
-                said.append(Assumption(topic="roads", text=f"{which} {source}.", estimate=estimate))
-        return tuple(said)
+def _mean(
+    between_stations: Callable[[Sequence[str], Hour], Floats],
+    origins: Sequence[Place],
+    destinations: Sequence[Place],
+    hours: list[Hour],
+) -> Floats:
+    """Over those of the hours for which the source has a time; infinite if it has none."""
+    ids = [place.id if isinstance(place, Station) else "" for place in (*origins, *destinations)]
+    tables = np.array([between_stations(ids, hour)[: len(origins), len(origins) :] for hour in hours])
+    weights = np.isfinite(tables) * np.array([hour.share for hour in hours])[:, None, None]
+    known = weights.sum(axis=0)
+    total = (np.nan_to_num(tables, posinf=0) * weights).sum(axis=0)
+    return np.asarray(np.divide(total, known, out=np.full_like(total, np.inf), where=known > 0))
+
+
+def _source(pairs: Flags, source: str, estimate: bool) -> Iterator[Assumption]:
+    if pairs.any():
+        which = "Road times" if pairs.all() else f"{pairs.sum()} of {len(pairs)} road times"
+        yield Assumption(topic="roads", text=f"{which} {source}.", estimate=estimate)
+
+
+def _troubles(routed: Routed) -> Iterator[Assumption]:
+    if routed.failure:
+        yield Assumption(topic="roads", text=f"OSRM was not used: {routed.failure}.")
+    if routed.off_map:
+        names = [p.name if isinstance(p, Station) else f"{p.lat:.4f} {p.lon:.4f}" for p in routed.off_map]
+        text = f"OSRM's map has no road near {listed(names, most=12)}, so it is not used for drives there."
+        yield Assumption(topic="roads", text=text, estimate=True)
