@@ -21,6 +21,7 @@ from busbridge.situation.model import Situation
 from busbridge.situation.problem import with_problem
 from busbridge.situation.rail.closing import as_run
 from busbridge.situation.rail.quiet import first_train, why_untimetabled, would_run
+from busbridge.situation.rail.still_running import StillRunning
 from busbridge.situation.riders.impact import ImpactFinder
 from busbridge.situation.roads.times import RoadTimes
 from busbridge.situation.rules import Rules
@@ -55,6 +56,8 @@ class SituationBuilder:
         """
         start = begins(incident, at).astimezone(UTC)
         closures = as_run(incident.closures, self._rules)
+        service = self._impacts.service(start)
+        still = StillRunning(self._network, closures, others, service)
         situation = Situation(
             closures=closures,
             starts_at=self._local(start),
@@ -62,14 +65,15 @@ class SituationBuilder:
             problem=None,
             no_bus_reason=None,
             assumptions=(
+                *still.assumptions(),
                 *assumptions.on_closures(incident.closures, closures, self._rules),
-                *assumptions.on_timetable(closures, self._impacts.service(start)),
+                *assumptions.on_timetable(closures, service),
             ),
         )
         trains = would_run(self._network, closures, start, start + self._impacts.outlook)
         found = self._impacts.impact(closures, as_run(others, self._rules), start) if trains else None
         if found is None:
-            return self._without_trains(situation)
+            return self._without_trains(situation, still)
         hours = self._hours(start)
         bridge = choose_bridge(found, list(map(tuple, running)), self._roads, hours, self._rules)
         places = [self._network.stations[station] for station in bridge.stations]
@@ -85,7 +89,7 @@ class SituationBuilder:
         drives = self._roads.between(origins, destinations, self._hours(at))
         return [row.tolist() for row in drives.minutes]
 
-    def _without_trains(self, situation: Situation) -> Situation:
+    def _without_trains(self, situation: Situation, still: StillRunning) -> Situation:
         """At night the next plan is due half a horizon before the first train, so that buses meet it."""
         start = situation.starts_at.astimezone(UTC)
         if reason := why_untimetabled(self._network, situation.closures):
@@ -98,7 +102,7 @@ class SituationBuilder:
         return replace(
             situation,
             replan_at=self._local((first or tomorrow).astimezone(UTC) - self._horizon / 2),
-            no_bus_reason=f"No trains would run here {until}, so there are none to replace.",
+            no_bus_reason=still.none_to_replace(until),
         )
 
     def _hours(self, start: datetime) -> list[Hour]:

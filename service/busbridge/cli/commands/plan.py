@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from busbridge.alerts.closures.model import Reading
+from busbridge.alerts.closures.questions import with_track_questions
 from busbridge.alerts.closures.spells import spell_at
 from busbridge.alerts.decoding.decode import read_snapshot
 from busbridge.cli import options
@@ -36,7 +37,12 @@ def plan(
         str | None, typer.Option(help="An ISO time; without a zone, the network's. Default: now.")
     ] = None,
     close: Annotated[
-        list[str] | None, typer.Option(metavar="ROUTE:FROM:TO", help="Suppose this closure, by ids or names.")
+        list[str] | None,
+        typer.Option(
+            metavar="[ROUTE:]FROM:TO",
+            help="Suppose this closure, by ids or names: of the track, or of one route. "
+            "ROUTE may be A,B for several, or A+ for all on its track. On a loop, give ROUTE:FROM:VIA:TO.",
+        ),
     ] = None,
     alert: Annotated[list[str] | None, typer.Option(metavar="ID", help="Plan for this alert alone.")] = None,
     profile: options.ProfileName = None,
@@ -66,18 +72,20 @@ def plan(
     configure_logs(everything.service)
     settings = options.one_network(everything, network)
     if alerts is None and not close:
-        raise InputError("--alerts", "give a feed, or suppose a closure with --close ROUTE:FROM:TO")
+        raise InputError("--alerts", "give a feed, or suppose a closure with --close FROM:TO")
     warm_up()
     with console(stderr=True).status("Reading the timetable"):
         planner = Planner.load(settings)
     moment = _moment(at, planner.network.timezone)
     readings = _read(planner, alerts, alert or ()) if alerts else []
     readings += [supposed_closure(planner.network, text) for text in close or ()]
+    readings = with_track_questions(planner.network, readings, moment)
     for warning in planner.warnings:
         print(f"busbridge: {one_line(warning)}", file=sys.stderr)
 
     done = plan_with_progress(
-        planner, PlanRequest(incidents_at(settings.network_id, readings, moment), moment)
+        planner,
+        PlanRequest(incidents_at(settings.network_id, readings, moment, network=planner.network), moment),
     )
     reviews = [reading for reading in readings if reading.verdict == "review" and spell_at(reading, moment)]
     sweeps = _sweeps(planner, done) if sweep or plot else []
