@@ -1,0 +1,40 @@
+"""What a dispatcher has decided about one incident, which its plans must obey."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+
+from busbridge.settings.service import plausible
+
+Moment = Annotated[AwareDatetime, AfterValidator(plausible)]
+
+
+def _no_stop_twice(stops: tuple[str, ...]) -> tuple[str, ...]:
+    if len(set(stops)) < len(stops):
+        raise ValueError("a line calls at each station once; the way back is implied")
+    return stops
+
+
+Stops = Annotated[tuple[str, ...], Field(min_length=2, max_length=100), AfterValidator(_no_stop_twice)]
+
+
+class Steering(BaseModel):
+    """As it is by default, it leaves everything to the planner."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    max_lines: int | None = Field(default=None, ge=1, le=100)
+    max_buses: int | None = Field(default=None, ge=0, le=5000)
+    all_stops_only: bool = False
+    dropped_lines: tuple[str, ...] = Field(default=(), max_length=100)
+    """The ids of lines that must not run."""
+    required_lines: tuple[Stops, ...] = Field(default=(), max_length=20)
+    """Lines that must run, each as its station ids in order."""
+    barred_stations: tuple[str, ...] = Field(default=(), max_length=100)
+    """The ids of stations where buses cannot stop."""
+    back_at: Moment | None = None
+    """When trains are expected back. It overrules the alert, and stands no bus down."""
+    crowd_factors: dict[str, Annotated[float, Field(ge=0.1, le=10)]] = Field(default={}, max_length=100)
+    """By station id, the riders who start there as a multiple of the estimate."""
+    call_now_at: Moment | None = None
+    """When the buses that were being held for later were called."""
