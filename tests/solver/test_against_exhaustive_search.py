@@ -6,6 +6,7 @@ import pytest
 from busbridge.solver.anytime import solve
 from busbridge.solver.bound.ascent import Ascent, Schedule, free_flow_bound
 from busbridge.solver.bound.branching import Tree
+from busbridge.solver.bound.layout import Point
 from busbridge.solver.bound.relaxation import Multipliers, Relaxation
 from busbridge.solver.encoded.encoding import encode
 from busbridge.solver.programmes.backends import solve_milp
@@ -17,7 +18,7 @@ from tests.support.exhaustive import LIMITED, keeps_limits, runs_of, tiny_costs,
 
 pytestmark = pytest.mark.parametrize("seed", range(LIMITED + 16))
 SLACK = 1 + 1e-6
-SHORT = Schedule(steps=150, rate=(0.07, 0.007), softness=(3e-3, 1e-4))
+SHORT = Schedule(stages=10, rate=(0.07, 0.007), softness=(3e-3, 1e-4), fresh=0.1, rest=1e-3)
 
 
 def test_the_solver_finds_and_proves_the_optimum(seed):
@@ -65,19 +66,24 @@ def test_the_milp_is_the_model(seed):
 @pytest.mark.parametrize("coarse", [False, True])
 def test_the_relaxation_is_below_every_plan_at_any_multipliers(seed, coarse, monkeypatch):
     if coarse:
-        monkeypatch.setattr("busbridge.solver.bound.trips.MAX_CALL_TRIPS", 30)
-        monkeypatch.setattr("busbridge.solver.bound.relaxation.MAX_CELLS", 0)
-        monkeypatch.setattr("busbridge.solver.bound.relaxation.FEWEST_LEVELS", 2)
+        monkeypatch.setattr("busbridge.solver.bound.relaxation.MAX_CALL_TRIPS", 30)
+        monkeypatch.setattr("busbridge.solver.bound.relaxation.ANCHORS", 2)
     (instance, costs), draw = plans_to_bound(seed), np.random.default_rng(seed)
     ascent = Ascent(instance, StoppingRule(), without_buses(instance).flow)
     *_, summit = ascent.climb(ascent.first_guess, instance.options(), SHORT, gauge=lambda: 0)
     plans, cost = np.array(list(costs)), np.array(list(costs.values())) / instance.minute_cost
     assert free_flow_bound(instance) <= cost.min() * SLACK
+    relaxation = Relaxation(instance)
     for shake in (0, 0.01, 0.1, 1):
-        at = Multipliers(*(part * draw.lognormal(0, shake, part.shape) for part in summit.at))
-        relaxed = Relaxation(instance).evaluate(at, instance.options(), softness=1)
-        regret = relaxed.regret[np.arange(instance.lines), plans].sum(axis=1)
-        assert (relaxed.bound + regret <= cost * SLACK).all()
+        point = Point(
+            *((part * draw.lognormal(0, shake, part.shape)).astype(part.dtype) for part in summit.at.point)
+        )
+        floors = relaxation.floors(
+            *relaxation.narrowed(Multipliers(point, summit.at.anchors), instance.options())
+        )
+        bound = floors.min()
+        regret = (floors[np.arange(instance.lines), plans] - bound).sum(axis=1)
+        assert (bound + regret <= cost * SLACK).all()
 
 
 def test_branching_never_loses_a_plan_below_the_cutoff(seed):

@@ -56,7 +56,7 @@ def _most_runs(instance: Instance, packets: Ints) -> Ints:
     """Lines that share a full kerb each get one run, and then like shares of what their packets could do."""
     able = np.floor((packets + ROUNDING) / instance.packets_per_run).astype(int)
     most = np.minimum(able, instance.max_runs)
-    runs, room = np.zeros_like(most), instance.call_limit.copy()
+    runs, room = np.zeros(instance.lines, int), instance.call_limit.copy()
     turns = [(run / able[line], line) for line in np.flatnonzero(most) for run in range(most[line])]
     for _, line in sorted(turns):
         if (instance.kerb_use[line] <= room).all():

@@ -1,48 +1,58 @@
-"""Raises the relaxation's bound, by moving its multipliers up their slopes with Adam's step rule."""
+"""Raises the relaxation's bound, by moving its multipliers up their slopes."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from busbridge.solver.bound.relaxation import Multipliers, Relaxation
-from busbridge.solver.bound.trips import Trips
+from busbridge.solver.bound.layout import CROWD, KERB, LEAST, LINES, PACKETS, TOTALS, Pace, Stage
+from busbridge.solver.bound.relaxation import Multipliers, Relaxation, anchors_of
+from busbridge.solver.bound.steps import relaxed_cost, take_steps
 from busbridge.solver.encoded.arrays import Flags, Floats
 from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.programmes.stopping import StoppingRule
 from busbridge.solver.riders.flow import Flow
-from busbridge.solver.riders.prices import Prices, cheapest_journeys, shortest_min
+from busbridge.solver.riders.prices import cheapest_journeys, shortest_min
 
-MEMORY = 0.9
-"""The weight of the past in the running means of the slopes and their squares."""
-CHOICE_MEMORY = 0.95
-FLAT = 0.1
-"""Slopes much smaller than this make smaller steps."""
-PRICE_GROWTH = 0.5
-"""A price's step grows with the price, as it may have to rise a long way."""
-FIRST_DELAY_SHARE = 0.3
+STEPS = 20
+"""In a stage, which is a unit of work."""
+CHOICE_MEMORY = 0.6
+CHECK_EVERY = 10
+"""Stages between bounds. A bound needs every line worked out at every anchor, which costs half a stage."""
+FIRST_DELAY_SHARE = 0.7
 """Values that start too low rise smoothly; too high, and every line opens at once."""
-ROUNDING = 1e-5
-"""The share taken off a bound, to cover single-precision arithmetic."""
+FIRST_SQUARE = 0.1
 
 
 @dataclass(frozen=True)
 class Schedule:
     """First and last values; between them they fall geometrically."""
 
-    steps: int
+    stages: int
     rate: tuple[float, float]
     softness: tuple[float, float]
     """As a share of the cost."""
+    fresh: float
+    rest: float
+    """As a share of the cost, at the last softness. `Stage` says what these two are."""
 
 
 @dataclass(frozen=True)
 class Summit:
-    bound: float
-    regret: Floats
+    floors: Floats
+    """By line and runs: no plan in which the line makes these runs costs less."""
     choice: Floats
     """By line and runs: how often, of late, it was chosen."""
     at: Multipliers
+
+    @property
+    def bound(self) -> float:
+        return float(self.floors.min(axis=1).max())
+
+
+def compiled() -> bool:
+    """Until the kernels are, a climb is a thousand times slower. Asking has them compiled."""
+    return all([take_steps.compiled, relaxed_cost.compiled])
 
 
 def free_flow_bound(instance: Instance) -> float:
@@ -60,67 +70,55 @@ class Ascent:
     def __init__(self, instance: Instance, allowance: StoppingRule, flow: Flow) -> None:
         """`flow` is that of some plan with its runs free. Its delays set the scale of the steps."""
         self._allowance, self._relaxation, self._minutes = allowance, Relaxation(instance), flow.minutes
-        calls, prices = instance.calls, flow.prices
-        value, delay_min = _first_values(instance, self._relaxation.trips, flow)
-        free = Prices.free(instance)
-        self.first_guess = Multipliers(
-            value,
-            free.place,
-            free.crowd,
-            np.maximum(prices.kerb, 0),
-            np.array([prices.packet]),
-            free.kerb,
-            np.zeros(1),
-        )
-        run_min = instance.capacity * delay_min
-        self._strides = Multipliers(
-            value=np.array(delay_min),
-            place=0.6 * delay_min / np.diff(calls.first)[calls.line],
-            crowd=np.array(0.3),
-            kerb=np.array(run_min / 4),
-            packet=np.array(run_min / 2),
-            least=np.array(run_min),
-            line=np.array(4 * run_min),
-        )
+        first = self._relaxation.zeros()
+        first.value[:], self._delay_min = _first_values(instance, self._relaxation, flow)
+        first.price[KERB], first.price[TOTALS, PACKETS] = np.maximum(flow.prices.kerb, 0), flow.prices.packet
+        self.first_guess = Multipliers(first, anchors_of(instance.options()))
+        run_min = instance.capacity * self._delay_min
+        self._place_stride = self._delay_min / np.diff(instance.calls.first)
+        self._price_stride = stride = np.zeros_like(first.price)
+        stride[CROWD], stride[KERB], stride[LEAST] = 0.3, run_min / 4, run_min
+        stride[TOTALS, [PACKETS, LINES]] = 0.4 * run_min, 10 * run_min
 
     def climb(
-        self, at: Multipliers, options: Flags, schedule: Schedule, gauge: Callable[[], float]
+        self, start: Multipliers, options: Flags, schedule: Schedule, gauge: Callable[[], float]
     ) -> Iterator[Summit]:
-        """The highest point so far, after each step. The schedule is hurried to end with the gauge."""
-        mean, square = ([np.zeros(part.shape) for part in at] for _ in range(2))
-        bound, choice = -np.inf, np.zeros(options.shape)
-        for step in range(schedule.steps):
+        """What is known after each stage. The schedule is hurried to end with the gauge."""
+        relaxation = self._relaxation
+        at, choices = relaxation.narrowed(start, options)
+        average, checked = relaxation.narrowed(start, options)
+        slope, mean, square = (relaxation.zeros() for _ in range(3))
+        for part in square:
+            part += FIRST_SQUARE
+        pace = Pace(slope, mean, square, average, self._delay_min, self._place_stride, self._price_stride)
+        floors, choice = np.where(options, -np.inf, np.inf), np.zeros(options.shape)
+        for stage in range(schedule.stages):
             self._allowance.spend()
-            progress = max(step / schedule.steps, gauge())
+            progress = max(stage / max(schedule.stages - 1, 1), gauge())
             softness = _between(schedule.softness, progress) * max(self._minutes, 1)
-            relaxed = self._relaxation.evaluate(at, options, softness)
-            choice = choice + max(1 - CHOICE_MEMORY, 1 / (step + 1)) * (relaxed.choice - choice)
-            if step == 0 or relaxed.bound > bound:
-                bound, regret, highest = relaxed.bound, relaxed.regret, at
-            yield Summit(bound - ROUNDING * abs(bound), regret, choice, highest)
+            rate, rest = _between(schedule.rate, progress), schedule.rest * softness / schedule.softness[1]
+            choices.chosen[:] = 0
+            steps = Stage(stage * STEPS, (stage + 1) * STEPS, rate, schedule.fresh, softness, rest)
+            take_steps(relaxation.model, at, choices, relaxation.work, pace, steps)
+            choices.chosen[:, 0] = np.maximum(STEPS - choices.chosen.sum(axis=1), 0)
+            choice = choice + max(1 - CHOICE_MEMORY, 1 / (stage + 1)) * (choices.chosen / STEPS - choice)
+            if progress >= 1 or (stage + 1) % CHECK_EVERY == 0 or stage + 1 == schedule.stages:
+                floors = np.maximum(floors, relaxation.floors(average, checked))
+            yield Summit(floors, choice, Multipliers(average, choices.anchors))
             if progress >= 1:
                 return
-            rate, filled, moved = _between(schedule.rate, progress), 1 - MEMORY ** (step + 1), []
-            for index, (part, slope) in enumerate(zip(at, relaxed.slope, strict=True)):
-                mean[index] += (1 - MEMORY) * (slope - mean[index])
-                square[index] += (1 - MEMORY) * (slope**2 - square[index])
-                stride = self._strides[index] + (0 if part is at.value else PRICE_GROWTH * part)
-                direction = mean[index] / filled / (np.sqrt(square[index] / filled) + FLAT)
-                moved.append(np.maximum(part + rate * stride * direction, 0))
-            at = Multipliers(*moved)
 
 
-def _first_values(instance: Instance, trips: Trips, flow: Flow) -> tuple[Floats, float]:
+def _first_values(instance: Instance, relaxation: Relaxation, flow: Flow) -> tuple[Floats, float]:
     """Driving time still to go, with a little of the trip's delay; and the mean delay of a rider."""
-    calls, drive_min = instance.calls, instance.off_bus_min.copy()
+    calls, drive_min, goal = instance.calls, instance.off_bus_min.copy(), relaxation.goal
     np.minimum.at(drive_min, (calls.stop, calls.next_stop), calls.reach_min - calls.depart_min)
-    drive_min = shortest_min(drive_min)
+    drive_min, origins = shortest_min(drive_min), relaxation.model.origins
     journey_min = cheapest_journeys(instance, flow.service, flow.runs + 1e-3, flow.prices).journey_min
-    origins = trips.supply / trips.riders
-    delay_min = (origins * (journey_min - drive_min)[:, trips.goal]).sum(axis=0)
-    to_go_min, gone_min = drive_min[:, trips.goal], drive_min.T @ origins
+    delay_min = (origins * (journey_min - drive_min)[:, goal]).sum(axis=0)
+    to_go_min, gone_min = drive_min[:, goal], drive_min.T @ origins
     value = to_go_min * (1 + FIRST_DELAY_SHARE * delay_min / (to_go_min + gone_min + 1e-9))
-    return value, max(float(np.average(delay_min, weights=trips.riders)), 0.1)
+    return value, max(float(np.average(delay_min, weights=relaxation.model.riders)), 0.1)
 
 
 def _between(ends: tuple[float, float], progress: float) -> float:

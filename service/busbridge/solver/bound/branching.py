@@ -6,14 +6,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from busbridge.solver.bound.ascent import Ascent, Schedule
+from busbridge.solver.bound.ascent import Ascent, Schedule, Summit
 from busbridge.solver.bound.relaxation import Multipliers
-from busbridge.solver.encoded.arrays import Flags, Floats, Ints
+from busbridge.solver.encoded.arrays import Flags, Floats
 from busbridge.solver.encoded.instance import Instance
 
-ROOT = Schedule(steps=400, rate=(0.07, 0.005), softness=(2e-3, 5e-5))
-ROOT_STEPS_PER_TRIP = 2
-BRANCH = Schedule(steps=60, rate=(0.02, 0.005), softness=(3e-4, 1e-4))
+ROOT = Schedule(stages=40, rate=(0.06, 0.005), softness=(1.5e-3, 1.5e-4), fresh=0.05, rest=7e-4)
+BRANCH = Schedule(stages=4, rate=(0.03, 0.007), softness=(2e-4, 7e-5), fresh=0.2, rest=2.5e-4)
+MORE_CARE, LESS_CARE, MOST_CARE = 1.3, 0.93, 8.0
+"""Steps too long for the problem leave a node's bound below its parent's. Then the next are made shorter."""
 MAX_OPEN_CELLS = 30_000_000
 """Numbers held by the open nodes, at which branching ends for want of memory."""
 
@@ -34,13 +35,15 @@ class Tree:
 
     def __init__(self, instance: Instance, ascent: Ascent, bound: float) -> None:
         self._instance, self._ascent = instance, ascent
-        options = _fitting(instance, instance.options())
+        options = fitting(instance, instance.options())
         self._open = [Node(bound, options, ascent.first_guess)] if options.any(axis=1).all() else []
-        self._max_open = MAX_OPEN_CELLS // (options.size + sum(part.size for part in ascent.first_guess))
-        self._root = replace(ROOT, steps=ROOT.steps + ROOT_STEPS_PER_TRIP * ascent.first_guess.value.shape[1])
+        self._max_open = MAX_OPEN_CELLS // (
+            options.size + sum(part.size for part in ascent.first_guess.point)
+        )
         self._closed_bound = np.inf
-        self.choice: Floats | None = None
-        """The relaxation's, at the node last split."""
+        self._care = 1.0
+        self.summit: Summit | None = None
+        """Of the node last split."""
 
     @property
     def bound(self) -> float:
@@ -61,32 +64,33 @@ class Tree:
     def split_lowest(self, cutoff: float, gauge: Callable[[], float]) -> Iterator[float]:
         """Raises the lowest node's bound, yielding the tree's as it goes, and splits what is left of it."""
         node = heapq.heappop(self._open)
-        others = self.bound
-        for summit in self._ascent.climb(
-            node.at, node.options, self._root if self.choice is None else BRANCH, gauge
-        ):
+        others, inherited = self.bound, node.bound
+        for summit in self._ascent.climb(node.at, node.options, self._schedule(), gauge):
             node.bound = max(node.bound, summit.bound)
             yield min(others, node.bound)
             if node.bound >= cutoff:
                 break
-        self.choice = summit.choice
-        floors = np.maximum(summit.bound + summit.regret, node.bound)
+        self.summit = summit
+        self._care = min(
+            max(self._care * (MORE_CARE if summit.bound < inherited else LESS_CARE), 1), MOST_CARE
+        )
+        floors = np.maximum(summit.floors, node.bound)
         options = floors < cutoff
         self._closed_bound = min(self._closed_bound, floors[~options].min(initial=np.inf))
         if options.any(axis=1).all():
             for half in _halves(options, summit.choice):
-                part = _fitting(self._instance, half)
+                part = fitting(self._instance, half)
                 if part.any(axis=1).all():
                     heapq.heappush(
                         self._open, Node(np.where(part, floors, np.inf).min(axis=1).max(), part, summit.at)
                     )
 
-
-def favoured(choice: Floats) -> tuple[Ints, Floats]:
-    """The lines that the relaxation likes, with their mean runs: a place for the search to start."""
-    runs = choice @ np.arange(choice.shape[1])
-    lines = np.flatnonzero((choice[:, 0] < 0.6) & (runs >= 1))
-    return lines, runs[lines]
+    def _schedule(self) -> Schedule:
+        if self.summit is None:
+            return ROOT
+        first, last = BRANCH.rate
+        rate, rest = (first / self._care**0.5, last / self._care), BRANCH.rest * self._care**0.5
+        return replace(BRANCH, stages=round(BRANCH.stages * self._care**0.5), rate=rate, rest=rest)
 
 
 def _halves(options: Flags, choice: Floats) -> list[Flags]:
@@ -104,7 +108,7 @@ def _halves(options: Flags, choice: Floats) -> list[Flags]:
     return [fewer, more]
 
 
-def _fitting(instance: Instance, options: Flags) -> Flags:
+def fitting(instance: Instance, options: Flags) -> Flags:
     """The options that the limits leave, when every other line runs its fewest, or for service its most."""
     lines, runs, fewest = np.arange(instance.lines), np.arange(options.shape[1]), options.argmax(axis=1)
     use, packets = instance.kerb_use, instance.packets(lines, fewest)

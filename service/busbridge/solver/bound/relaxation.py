@@ -1,168 +1,155 @@
 """A lower bound over all lines and all frequencies, by Lagrangian relaxation.
 
-Each trip (an origin with a destination) is given a value at every station, and places on buses, crowds, kerbs
-and the fleet are given prices. Each line then picks its runs alone, and carries any trip that pays, but at
-each call no more riders than the trip has. What that costs is a bound, whatever the values and prices are.
+Each trip (an origin with a destination) is given a value at every station, and places on buses, crowds,
+kerbs, the least service, the fleet and the number of lines are given prices. Each line then picks its runs
+alone, and carries any trip that pays, but over each leg no more riders than the trip has. What that costs is
+a bound, whatever the values and prices are.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from busbridge.solver.bound.trips import Gains, Trips
-from busbridge.solver.encoded.arrays import Flags, Floats, Ints, totals
-from busbridge.solver.encoded.instance import Instance, through_riders
+from busbridge.solver.bound.layout import (
+    CROWD,
+    KERB,
+    LEAST,
+    LINES,
+    PACKETS,
+    TOTALS,
+    Choices,
+    Model,
+    Point,
+    Scratch,
+)
+from busbridge.solver.bound.steps import relaxed_cost
+from busbridge.solver.encoded.arrays import Flags, Floats, Ints
+from busbridge.solver.encoded.instance import Instance
+from busbridge.solver.native.arrays import Ints2
+from busbridge.solver.riders.prices import shortest_min
 
-MAX_CELLS = 12_000
-"""Pairs of a call and a number of runs that are priced. Beyond it, runs are given the wait of a few more."""
-FEWEST_LEVELS = 12
+MAX_CALL_TRIPS = 2_500_000
+"""The work of pricing every line at one number of runs is about the calls times the trips."""
+ANCHORS = 10
+LANES = 8
+"""Trips are padded to a multiple of this, so that the processor takes them all several at a time."""
+ROUNDING = 1e-5
+"""The share taken off a bound, to cover single-precision arithmetic."""
 
 
 class Multipliers(NamedTuple):
-    """In passenger minutes, and none below zero."""
-
-    value: Floats
-    """By station and trip."""
-    place: Floats
-    crowd: Floats
-    kerb: Floats
-    packet: Floats
-    least: Floats
-    """By station, for the whole of its least service."""
-    line: Floats
-
-
-@dataclass(frozen=True)
-class Relaxed:
-    bound: float
-    regret: Floats
-    """By line and runs: no plan in which the line makes these runs costs less than the bound plus this."""
-    choice: Floats
-    """By line and runs: the softened choice, which adds up to one for each line."""
-    slope: Multipliers
-    """Of the bound with softened choices; for values, in shares of the trip."""
-
-
-class _Takers:
-    """Those who would board at each call, for each of several prices."""
-
-    def __init__(self, gains: Gains, riders: Floats, price_min: Floats) -> None:
-        span = float(gains.gain_min.max(initial=0)) + 1
-        key = gains.call * span + gains.gain_min
-        self._order = np.argsort(key)
-        base = np.arange(len(price_min))[:, None] * span
-        self._first = np.searchsorted(key[self._order], base + np.minimum(price_min, span - 0.5))
-        self._end = np.cumsum(np.bincount(gains.call, minlength=len(price_min)))[:, None]
-        riders = riders[gains.trip]
-        self.boarders = self._sum(riders)
-        self.profit = self._sum(riders * gains.gain_min) - self.boarders * price_min
-
-    def _sum(self, amounts: Floats) -> Floats:
-        running = np.append(0, np.cumsum(amounts[self._order]))
-        return np.asarray(running[self._end] - running[self._first])
-
-    def shares(self, weight: Floats) -> tuple[Ints, Floats]:
-        """The gains that are taken, and how far, if each price holds with this weight."""
-        change = np.append(weight, -weight.sum(axis=1))
-        share = np.cumsum(totals(np.append(self._first, self._end), change, len(self._order) + 1))[:-1]
-        taken = share > 1e-4
-        return self._order[taken], share[taken]
+    point: Point
+    anchors: Ints
+    """The runs for which the point's places are priced."""
 
 
 class Relaxation:
     """Needs some demand, and a line that can run."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self.trips = instance, Trips(instance)
-        lines, most = np.arange(instance.lines)[:, None], instance.max_runs[:, None]
-        self._runs = np.arange(most.max() + 1)
-        self._packets = instance.packets(lines, self._runs)
-        self._line_cost = instance.line_cost(lines, self._runs, self._packets)
-        calls = self._runs[:, None] * instance.kerb_use[:, None, :]
-        self._served = np.minimum(calls, instance.least_calls) / np.maximum(instance.least_calls, 1)
-        levels = min(most.max(), max(FEWEST_LEVELS, MAX_CELLS // len(instance.calls.line)))
-        self._level = np.clip(
-            np.ceil(self._runs * levels / np.maximum(most, 1) - 1e-9) - 1, 0, levels - 1
-        ).astype(int)
-        level_runs = np.maximum(most * np.arange(1, levels + 1) // levels, 1)
-        self._wait_min = instance.lone_wait_min / level_runs[instance.calls.line]
-
-    def evaluate(self, at: Multipliers, options: Flags, softness: float) -> Relaxed:
-        """Over these options, by line and runs. One with a regret of `softness` is e times less favoured."""
-        instance, calls, trips = self._instance, self._instance.calls, self.trips
-        value = at.value.astype(np.float32)
-        aboard = np.cumsum(at.place)
-        aboard -= (aboard - at.place)[calls.first[calls.line]]
-        reach_min = (calls.reach_min + aboard).astype(np.float32)
-        wait_min = self._wait_min * (1 + at.crowd[calls.stop, None])
-        price_min, corner = instance.curve.boarding_price(wait_min, at.place[:, None])
-        gains = trips.on_bus(value, calls.depart_min + aboard, reach_min, price_min[:, -1])
-        takers = _Takers(gains, trips.riders, price_min)
-        cost = np.where(options, self._choice_costs(at, takers.profit), np.inf)
-        regret = cost - cost.min(axis=1, keepdims=True)
-        choice = np.exp(-regret / softness)
-        choice /= choice.sum(axis=1, keepdims=True)
-        weight = self._by_level(choice)[calls.line]
-        taken, share = takers.shares(weight)
-        board, last, trip = (
-            gains.call[taken],
-            trips.last_calls(value, reach_min, gains, taken),
-            gains.trip[taken],
-        )
-        start, end, off_trip, off_gain = trips.off_bus(value)
-        imbalance = self._imbalance(
-            np.append(calls.stop[board], start),
-            np.append(calls.next_stop[last], end),
-            np.append(trip, off_trip),
-            np.append(share, np.ones(len(start))),
-        )
-        through = through_riders(board, last, share * trips.riders[trip], len(calls.line))
-        room = weight * takers.boarders / instance.curve.load[corner]
-        waiting_min = (room * instance.curve.waits[corner] * self._wait_min).sum(axis=1)
-        runs = choice @ self._runs
-        slope = Multipliers(
-            value=imbalance,
-            place=through + room.sum(axis=1) - instance.capacity * runs[calls.line],
-            crowd=totals(calls.stop, waiting_min, instance.stations) - instance.crowd_limit_min,
-            kerb=runs @ instance.kerb_use - instance.call_limit,
-            packet=np.array([(choice * self._packets).sum() - instance.fleet]),
-            least=(instance.least_calls > 0) - np.tensordot(choice, self._served),
-            line=np.array([choice[:, 1:].sum() - instance.max_lines]),
-        )
-        fares = (trips.supply * value).sum() - trips.riders[off_trip] @ off_gain
-        rent = (
-            at.kerb @ instance.call_limit
-            + at.packet[0] * instance.fleet
-            + at.crowd @ instance.crowd_limit_min
-            + at.line[0] * instance.max_lines
-            - at.least @ (instance.least_calls > 0)
-        )
-        return Relaxed(
-            float(instance.idle_cost + fares + cost.min(axis=1).sum() - rent), regret, choice, slope
+        self._instance, calls = instance, instance.calls
+        self.goal, supply = _trips(instance.demand, most=MAX_CALL_TRIPS // len(calls.line))
+        self.model = _model(instance, self.goal, supply)
+        longest, trips = np.diff(calls.first).max(), len(self.goal)
+        self.work = Scratch(
+            boards=np.zeros((ANCHORS * longest, trips), np.float32),
+            alights=np.zeros((ANCHORS * longest, trips), np.float32),
+            corner=np.zeros((ANCHORS, longest), np.int64),
+            on=np.zeros(trips, np.float32),
+            off=np.zeros(trips, np.float32),
+            choice=np.zeros(instance.max_runs.max() + 1),
+            weight=np.zeros(ANCHORS),
+            runs=np.zeros(ANCHORS),
+            raw=np.zeros(supply.shape, np.float32),
+            onward=np.zeros(supply.shape, np.float32),
         )
 
-    def _choice_costs(self, at: Multipliers, profit: Floats) -> Floats:
-        """By line and runs."""
-        instance, first = self._instance, self._instance.calls.first[:-1]
-        earned = np.take_along_axis(np.add.reduceat(profit, first), self._level, axis=1)
-        earned += self._served @ at.least - at.line
-        earned[:, 0] = 0
-        per_run = instance.kerb_use @ at.kerb - instance.capacity * np.add.reduceat(at.place, first)
-        return np.asarray(
-            self._line_cost + per_run[:, None] * self._runs + at.packet * self._packets - earned
+    def zeros(self) -> Point:
+        model = self.model
+        return Point(
+            np.zeros_like(model.origins), np.zeros((ANCHORS, len(model.stop))), np.zeros_like(model.limit)
         )
 
-    def _by_level(self, choice: Floats) -> Floats:
-        lines, levels = len(choice), self._wait_min.shape[1]
-        cell = np.arange(lines)[:, None] * levels + self._level[:, 1:]
-        return totals(cell.ravel(), choice[:, 1:].ravel(), lines * levels).reshape(lines, levels)
+    def narrowed(self, at: Multipliers, options: Flags) -> tuple[Point, Choices]:
+        """A copy of the point, for anchors that span just these options."""
+        anchors = anchors_of(options)
+        nearest = np.abs(anchors[:, :, None] - at.anchors[:, None, :]).argmin(axis=2)
+        place = np.take_along_axis(at.point.place, nearest[self._instance.calls.line].T, axis=0)
+        choices = Choices(
+            np.ascontiguousarray(options),
+            anchors,
+            profit=np.zeros(anchors.shape),
+            rent=np.zeros(anchors.shape),
+            due=np.zeros_like(anchors),
+            seen=np.zeros_like(anchors),
+            cost=np.full(options.shape, np.inf),
+            chosen=np.zeros(options.shape),
+        )
+        return Point(at.point.value.copy(), np.ascontiguousarray(place), at.point.price.copy()), choices
 
-    def _imbalance(self, start: Ints, end: Ints, trip: Ints, share: Floats) -> Floats:
-        """By station and trip: the share that arrives or sets out there, less the share that leaves."""
-        trips = self.trips
-        shape = (self._instance.stations, len(trips.each))
-        arriving, leaving = (totals(at * shape[1] + trip, share, shape[0] * shape[1]) for at in (end, start))
-        imbalance = (arriving - leaving).reshape(shape) + trips.supply / trips.riders
-        imbalance[trips.goal, trips.each] = 0
-        return np.asarray(imbalance)
+    def floors(self, at: Point, choices: Choices) -> Floats:
+        """By line and runs: no plan among the options in which the line makes these runs costs less."""
+        bound = self._instance.idle_cost + relaxed_cost(self.model, at, choices, self.work)
+        floors = bound + choices.cost - choices.cost.min(axis=1, keepdims=True)
+        return np.asarray(floors * (1 - ROUNDING * np.sign(floors)))
+
+
+def anchors_of(options: Flags) -> Ints2:
+    """By line: all its runs if there are few, or else some that lie closer where they are fewer."""
+    runs, order = np.arange(options.shape[1]), np.arange(ANCHORS)
+    most = (options * runs).max(axis=1)[:, None]
+    fewest = np.minimum(options[:, 1:].argmax(axis=1)[:, None] + 1, most)
+    spread = np.rint((np.sqrt(fewest) + (np.sqrt(most) - np.sqrt(fewest)) * order / (ANCHORS - 1)) ** 2)
+    rising = np.maximum.accumulate(spread - order, axis=1) + order
+    return np.asarray(np.minimum(rising, most), np.int64)
+
+
+def _model(instance: Instance, goal: Ints, supply: Floats) -> Model:
+    calls, curve, stations = instance.calls, instance.curve, instance.stations
+    lines, runs = np.arange(instance.lines)[:, None], np.arange(instance.max_runs.max() + 1)
+    packets, riders = instance.packets(lines, runs), supply.sum(axis=0)
+    limit = np.zeros((TOTALS + 1, stations))
+    limit[CROWD], limit[KERB], limit[LEAST] = (
+        instance.crowd_limit_min,
+        instance.call_limit,
+        -np.sign(instance.least_calls),
+    )
+    limit[TOTALS, [PACKETS, LINES]] = instance.fleet, instance.max_lines
+    hops = instance.hops(np.flatnonzero(instance.max_runs))
+    off_bus_min = shortest_min(np.where(hops, instance.off_bus_min, np.inf))
+    no_bus_min = (off_bus_min[:, :, None] + instance.off_bus_min).min(axis=1)
+    return Model(
+        first_call=calls.first.astype(np.int64),
+        stop=calls.stop.astype(np.int64),
+        next_stop=calls.next_stop.astype(np.int64),
+        stand_min=np.where(calls.behind, calls.depart_min - np.roll(calls.reach_min, 1), 0),
+        drive_min=calls.reach_min - calls.depart_min,
+        kerb_use=instance.kerb_use.astype(np.int64),
+        least_calls=instance.least_calls.astype(np.int64),
+        line_cost=instance.line_cost(lines, runs, packets).astype(np.float64),
+        packets=packets.astype(np.int64),
+        limit=limit,
+        load=curve.load.astype(np.float64),
+        waits=curve.waits.astype(np.float64),
+        offset=curve.offset.astype(np.float64),
+        capacity=instance.capacity,
+        lone_wait_min=instance.lone_wait_min,
+        riders=riders.astype(np.float32),
+        origins=(supply / np.where(riders, riders, 1)).astype(np.float32),
+        off_bus_min=off_bus_min.astype(np.float32),
+        no_bus_min=np.ascontiguousarray(no_bus_min[:, goal] * (riders > 0), np.float32),
+    )
+
+
+def _trips(demand: Floats, most: int) -> tuple[Ints, Floats]:
+    """Each trip's destination, and its riders by station. Small trips to one destination merge if need be."""
+    goal, origin = np.nonzero(demand.T)
+    riders, trip = demand[origin, goal], np.arange(len(goal))
+    if len(goal) > most:
+        bulk = np.sqrt(riders)
+        part = (np.cumsum(bulk) - bulk / 2) * most // bulk.sum()
+        trip = np.unique(part * len(demand) + goal, return_inverse=True)[1]
+    count = (trip.max() // LANES + 1) * LANES
+    supply, goals = np.zeros((len(demand), count)), np.zeros(count, int)
+    supply[origin, trip], goals[trip] = riders, goal
+    return goals, supply

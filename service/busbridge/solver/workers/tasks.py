@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
-from busbridge.solver.bound.ascent import ROUNDING, Ascent, Schedule, free_flow_bound
-from busbridge.solver.bound.branching import Tree, favoured
-from busbridge.solver.encoded.arrays import Flags, Ints
+from busbridge.solver.bound.ascent import Ascent, Schedule, compiled, free_flow_bound
+from busbridge.solver.bound.branching import Tree, fitting
+from busbridge.solver.bound.diving import dive, favoured
+from busbridge.solver.bound.relaxation import ROUNDING
+from busbridge.solver.encoded.arrays import Flags, Floats, Ints
 from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.programmes.stopping import StoppingRule
-from busbridge.solver.riders.flow import Design
+from busbridge.solver.riders.flow import Design, Flow
 from busbridge.solver.riders.routing import Router, without_buses
 from busbridge.solver.search.frequencies import sketch
 from busbridge.solver.search.line_sets import Search
@@ -22,7 +24,7 @@ OPTIMAL_GAP = 1e-4
 """A plan is called optimal once no plan can be cheaper by this share."""
 PATIENCE = 25
 """Sets of lines tried in vain that count as a stall."""
-STALLS_BEFORE_MILP = 12
+STALLS_BEFORE_MILP = 30
 NEAR_RUNS = 2
 """How far the MILP may move the runs of a plan on which the search has stalled."""
 NEAR_MILP_SIZE = 12_000
@@ -32,7 +34,10 @@ FIRST_SEARCH_SHARE = 0.1
 """Of the allowance, for the proof to find a plan to measure itself against."""
 NODE_SHARE = 0.85
 """The most of what is left that one node may take."""
-SCOUTING = Schedule(steps=120, rate=(0.07, 0.02), softness=(2e-3, 3e-4))
+SCOUTING = Schedule(stages=12, rate=(0.07, 0.015), softness=(1.5e-3, 3e-4), fresh=0.1, rest=1e-3)
+SCOUTING_SHARE = 0.4
+DIVE_PATIENCE = 6
+BRIEF_DIVES = 3
 BOUND_STEP = 2e-5
 """A bound is reported when it has risen by this share."""
 
@@ -77,26 +82,28 @@ class Task:
 
     def scout(self) -> Iterator[Finding]:
         """A brief search from the lines that a rough relaxation favours, which sees past local optima."""
-        instance, search = self._instance, self._search
-        if not (instance.demand.any() and instance.options().any(axis=1).all()):
-            return
-        ascent = Ascent(
-            instance, self._allowance, sketch(self._router, *standard_start(instance), None, rounds=2).flow
-        )
-        *_, summit = ascent.climb(
-            ascent.first_guess, instance.options(), SCOUTING, self._allowance.gauge(0.5)
-        )
-        yield from search.start_from(*favoured(summit.choice))
-        yield from search.improve(PATIENCE)
+        if self._can_relax and compiled():
+            flow = sketch(self._router, *standard_start(self._instance), None, rounds=2).flow
+            for suggestion in islice(self._suggestions(flow), 1 + BRIEF_DIVES):
+                yield from self._search.start_from(*suggestion)
+                yield from self._search.improve(patience=1)
+        else:
+            yield from self._begin()
+        yield from self._search.improve(PATIENCE)
 
     def search(self) -> Iterator[Finding]:
+        """Whenever it stalls, the relaxation suggests somewhere else to look."""
+        search, stalls = self._search, 0
         yield from self._begin()
-        stalls = 0
-        while not self._search.exhausted:
-            before = self._search.best
-            yield from self._search.improve(PATIENCE, gauge=self._behind)
+        yield from search.improve(PATIENCE, gauge=self._behind)
+        suggestions = self._suggestions(self._free_flow())
+        while not search.exhausted:
+            before = search.best
             yield from self._catch_up()
-            stalls = stalls + 1 if self._search.best is before else 0
+            if self._can_relax and compiled():
+                yield from search.start_from(*next(suggestions))
+            yield from search.improve(DIVE_PATIENCE, gauge=self._behind)
+            stalls = stalls + 1 if search.best is before else 0
             if stalls == STALLS_BEFORE_MILP:
                 yield from self._improve_by_milp()
 
@@ -109,8 +116,9 @@ class Task:
         if not instance.large:
             yield from self._begin()
             yield from search.improve(patience=2, gauge=self._allowance.gauge(FIRST_SEARCH_SHARE))
-        flow = self._router.adjust(search.best.lines, search.best.flow.runs, search.best.flow)
-        tree = Tree(instance, Ascent(instance, self._allowance, flow), reported)
+        while not (compiled() or search.exhausted):
+            yield from search.improve(patience=1)
+        tree = Tree(instance, Ascent(instance, self._allowance, self._free_flow()), reported)
         for finding in chain([tree.bound], self._branch(tree)):
             if isinstance(finding, Design):
                 yield finding
@@ -139,11 +147,34 @@ class Task:
                     milp_limit = size // 2
             else:
                 yield from tree.split_lowest(self._cutoff, self._allowance.gauge(NODE_SHARE))
-                assert tree.choice is not None
-                yield from search.start_from(*favoured(tree.choice))
-                yield from search.improve(patience=1)
+                assert tree.summit is not None
+                before = search.best
+                yield from search.start_from(*favoured(tree.summit.choice))
+                if search.best is not before:
+                    yield from search.improve(patience=1)
             yield tree.bound
             yield from self._catch_up()
+
+    @property
+    def _can_relax(self) -> bool:
+        instance = self._instance
+        return bool(instance.demand.any() and fitting(instance, instance.options()).any(axis=1).all())
+
+    def _free_flow(self) -> Flow:
+        """The best design's, with the runs free, so that kerbs and packets have prices."""
+        best = self._search.best
+        return self._router.adjust(best.lines, best.flow.runs, best.flow)
+
+    def _suggestions(self, flow: Flow) -> Iterator[tuple[Ints, Floats]]:
+        """The lines that a rough relaxation favours, and then those of one dive after another."""
+        instance, random = self._instance, np.random.default_rng(self._brief.seed)
+        ascent, options = Ascent(instance, self._allowance, flow), fitting(instance, instance.options())
+        *_, summit = ascent.climb(
+            ascent.first_guess, options, SCOUTING, self._allowance.gauge(SCOUTING_SHARE)
+        )
+        yield favoured(summit.choice)
+        while True:
+            yield dive(instance, ascent, summit, self._cutoff, random)
 
     def _begin(self) -> Iterator[Design]:
         """Gives the search its first sets: the start, and the standard lines."""
