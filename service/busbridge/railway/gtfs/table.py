@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
+from operator import itemgetter
 
 from busbridge.errors import InputError
 from busbridge.files.faults import LEFT_OUT, Faults
@@ -44,47 +45,47 @@ class Rows:
         self.faults.add(self.line, reason, outcome, harmless=harmless)
         self.routes.add(route_id)
 
-    def __iter__(self) -> Iterator[list[str]]:
+    def __iter__(self) -> Iterator[tuple[str, ...]]:
         if not self._header:
             return
         try:
-            yield from self._wanted(csv.reader(self._text, delimiter=self._delimiter, skipinitialspace=True))
+            yield from self._wanted(self._text)
         except csv.Error:
             # A quote that is never closed swallows the lines below, so from there each line stands alone.
             self._text.seek(0)
-            yield from self._wanted(map(self._split, islice(self._text, self.line, None)))
+            yield from self._wanted(map(self._closed, islice(self._text, self.line, None)))
 
-    def _wanted(self, rows: Iterator[list[str]]) -> Iterator[list[str]]:
-        header, columns, only = self._header, self._columns, self._only
-        places = [header.index(name) if name in header else -1 for name in columns]
-        key, width = places[0], len(header)
+    def _wanted(self, lines: Iterable[str]) -> Iterator[tuple[str, ...]]:
+        header, name, only = self._header, self._columns[0], self._only
+        places = [header.index(column) if column in header else -1 for column in self._columns]
+        key, width, above, pick = places[0], len(header), self.line, itemgetter(*places)
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
         passed, stray = "", False
-        for row in rows:
+        for row in reader:
+            if (line := above + reader.line_num) > self.line + 1:
+                _refuse_open_quote(row, width)
+            self.line = line
             if len(row) < width:
                 row += [""] * (width - len(row))
-            if "\n" in "".join(row):
-                self.line += _lines_within(row, width)
-            self.line += 1
             first = row[key].strip()
             if only is not None and first not in only:
                 if first != passed:
                     passed = first
-                    stray = bool(self.listed and first not in ("", columns[0]) and not self.listed(first))
+                    stray = bool(self.listed and first not in ("", name) and not self.listed(first))
                 if stray and sum(map(bool, row)) > 2:
-                    self.fault(f"{columns[0]} {first[:40]!r} is not listed", harmless=True)
+                    self.fault(f"{name} {first[:40]!r} is not listed", harmless=True)
                 continue
             row.append("")
-            cells = [row[place].strip() for place in places]
-            is_note = row[0].startswith("#") and not any(row[1:])
-            if any(cells) and first != columns[0] and not is_note:
+            cells = tuple(map(str.strip, pick(row)))
+            if any(cells) and first != name and (row[0][:1] != "#" or any(row[1:])):
                 self.count += 1
                 yield cells
 
-    def _split(self, line: str) -> list[str]:
-        if line.count('"') % 2:
-            line = line.replace('"', "")
-            self.faults.add(self.line + 1, "a quote is never closed", "read without quotes")
-        return next(csv.reader([line.rstrip("\n")], delimiter=self._delimiter, skipinitialspace=True))
+    def _closed(self, line: str) -> str:
+        if not line.count('"') % 2:
+            return line
+        self.faults.add(self.line + 1, "a quote is never closed", "read without quotes")
+        return line.replace('"', "")
 
 
 @contextmanager
@@ -95,7 +96,7 @@ def read_table(
     optional: Sequence[str] = (),
     only: Container[str] | None = None,
 ) -> Iterator[Rows]:
-    """Rows of the named columns, in that order; with `only`, those whose first column is in it.
+    """Rows of two or more named columns, in that order; with `only`, those whose first column is in it.
 
     Their faults become the archive's notes, or an InputError if they are many.
     An optional table that is absent or empty has no rows.
@@ -122,12 +123,11 @@ def read_table(
         archive.faults[table] = rows.faults.first
 
 
-def _lines_within(row: list[str], width: int) -> int:
+def _refuse_open_quote(row: list[str], width: int) -> None:
     """Line breaks in a description are harmless; whole rows inside a cell are not."""
     for cell in row:
         if any(max(map(line.count, _DELIMITERS)) >= width - 1 for line in cell.split("\n")[1:]):
             raise csv.Error("a quote is never closed")
-    return "".join(row).count("\n")
 
 
 def _header(
