@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -102,6 +102,23 @@ def read_bins(labels: Collection[str], settings: DemandSettings) -> dict[str, Bi
     return bins | given
 
 
+def doubts_on(bins: Mapping[str, Bin], settings: DemandSettings) -> Iterator[str]:
+    """Times that stand hours apart may start long bins, or be chosen hours."""
+    alone = {b.start: b for label, b in bins.items() if _is_moment(label) and not given_bin(label, settings)}
+    steps = {after - before for before, after in pairwise(sorted(alone))}
+    widths = {bin_.end - bin_.start for bin_ in alone.values()}
+    if max(widths, default=0) > 60 or (len(alone) > 2 and len(steps) == 1 and min(steps) > 60):
+        yield (
+            f"The demand file's times are {min(steps)} minutes apart: each figure is taken to cover the"
+            f" {max(widths) or 60} minutes from its time (demand.periods)."
+        )
+
+
+def _is_moment(label: str) -> bool:
+    bin_ = written_bin(label)
+    return bin_ is None or bin_.start == bin_.end
+
+
 def _as_clocks(labels: list[str]) -> dict[str, str]:
     """A column of numbers may be 8.5 for 08:30, or 830 for it."""
     try:
@@ -124,6 +141,6 @@ def _width(starts: list[int]) -> int:
     steps = Counter(after - before for before, after in pairwise(starts))
     step = min(steps, default=0)
     if step > 60:
-        return step if steps[step] >= max(3, len(starts) - 2) and len(starts) * step >= 16 * 60 else 0
+        return step if steps[step] >= max(3, len(starts) - 2) else 0
     regular = step in (5, 10, 15, 20, 30, 60) and all(other % step == 0 for other in steps)
-    return step if regular and 2 * steps[step] > steps.total() > 1 else 0
+    return step if regular and 2 * steps[step] > steps.total() else 0

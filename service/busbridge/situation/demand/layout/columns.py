@@ -9,6 +9,7 @@ from busbridge.files.table import HEADER_ROWS, Table, heading_key
 from busbridge.files.times import hours_in, split_time, weekdays_in
 from busbridge.messages.words import listed
 from busbridge.settings.demand import DemandSettings
+from busbridge.situation.demand.layout.bins import written_bin
 from busbridge.situation.demand.layout.figures import figure_columns, trips_column
 from busbridge.situation.demand.layout.header import SAMPLE_ROWS, headers
 from busbridge.situation.demand.layout.headings import (
@@ -77,6 +78,9 @@ def _time_roles(header: Header, given: dict[str, int]) -> dict[str, int]:
         for at in () if role in given else _headed(header, spellings, roles):
             key, cells = heading_key(header.cells[at]), header.below[at]
             is_clock = any(":" in cell and hours_in(split_time(cell)[1] or cell) for cell in cells)
+            is_clock |= bool(_headed(header, STATION_HEADINGS["station"], {})) and all(
+                map(written_bin, cells)
+            )
             if (key in ("from", "start") or role == "until") and not (is_clock or "hour" in key):
                 continue
             if role == "until" and "hour" not in roles:
@@ -138,7 +142,8 @@ def _find_way(layout: Layout, header: Header, settings: DemandSettings) -> None:
     filtered = {heading_key(heading) for heading in (*settings.keep, *settings.drop)}
     for at in () if "destination" in layout.roles else layout.unread:
         values = {heading_key(cell) for cell in header.below[at]} - {"total", heading_key(header.cells[at])}
-        if values and values <= _WAYS and heading_key(header.cells[at]) not in filtered:
+        is_way = (values and values <= _WAYS) or (values & ENTRY_WORDS and values & EXIT_WORDS)
+        if is_way and heading_key(header.cells[at]) not in filtered:
             layout.roles["way"] = at
 
 

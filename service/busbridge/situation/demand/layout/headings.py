@@ -37,7 +37,7 @@ TIME_HEADINGS = {
         "date", "service date", "datetime", "timestamp", "fecha", "transit timestamp", "travel date"
     ),
     "day": _keys("day type", "day", "day of week", "type of day", "weekday", "day type name", "service type"),
-    "month": _keys("month", "year month", "month year", "month beginning", "mes"),
+    "month": _keys("month", "year month", "month year", "month beginning", "mes", "week", "season"),
     "year": _keys("year", "ano"),
     "holiday": _keys("holiday", "is holiday", "public holiday", "bank holiday"),
 }
@@ -57,32 +57,14 @@ _PERIODS: dict[Period, set[str]] = {
 }
 ENTRY_WORDS = frozenset(
     _keys(
-        "entry",
-        "entries",
-        "in",
-        "on",
-        "ons",
-        "boarding",
-        "boardings",
-        "tap in",
-        "entrada",
-        "entradas",
-        "승차",
+        *("entry", "entries", "in", "on", "ons", "boarding", "boardings"),
+        *("tap in", "taps in", "enter", "entering", "entrada", "entradas", "승차"),
     )
 )
 EXIT_WORDS = frozenset(
     _keys(
-        "exit",
-        "exits",
-        "out",
-        "off",
-        "offs",
-        "alighting",
-        "alightings",
-        "tap out",
-        "salida",
-        "salidas",
-        "하차",
+        *("exit", "exits", "out", "off", "offs", "alighting", "alightings"),
+        *("tap out", "taps out", "leave", "exiting", "salida", "salidas", "하차"),
     )
 )
 _PEAK_WORDS = {"am", "pm", "peak", "rush", "morning", "afternoon", "evening", "night", "early", "late", "owl"}
@@ -104,8 +86,9 @@ def trips_rank(heading: str) -> int | None:
     said = [word for word in words(heading) if not weekdays_in(word)]
     named = [_TRIPS.index(word) for word in said if word in _TRIPS]
     if not named or not all(map(is_about_trips, said)):
-        return None
-    return 2 * min(named) + bool(period_in(heading) in ("week", "month", "year"))
+        return 3 * len(_TRIPS) if heading_key(heading) in ENTRY_WORDS else None
+    is_sum = period_in(heading) in ("week", "month", "year") or "sum" in said or "total" in said
+    return 2 * min(named) + is_sum
 
 
 def period_in(heading: str) -> Period | None:

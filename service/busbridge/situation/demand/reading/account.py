@@ -56,6 +56,8 @@ def _columns(sheet: Sheet, kind: str) -> str:
     figures = listed(names) if len(names) < 4 else f"{len(names)} columns, {names[0]} to {names[-1]}"
     side = "station" if kind == "entries" else "destination" if layout.backwards else "origin"
     roles = {side if role == "origin" else _ROLES.get(role, role): at for role, at in layout.roles.items()}
+    if "month" in roles and (heading := layout.heading(roles["month"]).casefold()) in ("week", "season"):
+        roles[heading] = roles.pop("month")
     by = [
         role if layout.name(at).casefold() == role else f"{role} ({layout.name(at)})"
         for role, at in sorted(roles.items(), key=lambda item: item[1])
@@ -82,6 +84,7 @@ def _averaged(sheets: Sequence[Sheet]) -> str:
     if len(days) <= len({day.kinds for day in days}):
         return ""
     unit = min(day.unit for day in days)
+    unit = "week" if "week" in map(str.casefold, sheets[0].layout.headings) and unit == "month" else unit
     names = sorted({day.within or day.name for day in days})
     span = f" from {names[0]} to {names[-1]}" if unit == "date" else f" ({listed(names, 6)})"
     return (

@@ -78,6 +78,7 @@ class DayReader:
         within = "{}-{:02}".format(*month) if month else f"{stamp.month} {stamp.year}".strip()
         within = str(when) if when and self._period != "month" else within
         unit = "day" if not within else "year" if within == stamp.year else "month"
+        unit = "period" if stamp.month and not (month or month_in(f"{stamp.month} 2000")) else unit
         weight = len(weekdays or _WEEK) if self._period in ("hour", "day") else summed
         name = f"{within} {label}{' holiday' * stamp.holiday}".strip()
         return Days(name, day_types(weekdays) or (None,), summed, weight, unit, within)

@@ -54,7 +54,7 @@ def _filters(
     table: Table, layout: Layout, settings: DemandSettings
 ) -> Iterator[tuple[int, str, Callable[[str], bool]]]:
     if "way" in layout.roles:
-        yield layout.roles["way"], "of exits", cache(lambda cell: heading_key(cell) in ENTRY_WORDS)
+        yield layout.roles["way"], "other than entries", cache(lambda cell: heading_key(cell) in ENTRY_WORDS)
     keys = [heading_key(heading) for heading in layout.headings]
     for name, rules in (("keep", settings.keep), ("drop", settings.drop)):
         for heading, values in rules.items():

@@ -8,7 +8,7 @@ from busbridge.files.table import Table, is_total
 from busbridge.messages.words import listed
 from busbridge.settings.demand import DemandSettings, Period
 from busbridge.situation.demand.counts import Pair
-from busbridge.situation.demand.layout.bins import Bin, read_bins
+from busbridge.situation.demand.layout.bins import Bin, doubts_on, read_bins
 from busbridge.situation.demand.layout.headings import make_a_day, names_a_period, names_exits, period_in
 from busbridge.situation.demand.layout.model import Layout
 from busbridge.situation.demand.reading.days import DayReader, Days
@@ -72,6 +72,7 @@ def read_sheet(table: Table, layout: Layout, day: str, settings: DemandSettings)
         notes.append(
             f"The trips of {listed(uneven, 6)} are spread over their hours by a time-of-day profile."
         )
+    notes += doubts_on(bins, settings)
     notes += [*_columns_passed_over(layout), *tally.faults.notes(Path(table.source).name, "figure")]
     is_rate = said == "hour" and not settings.period
     return Sheet(layout, period, is_rate, samples, dict(tally.left_out), [*layout.notes, *notes])
