@@ -142,6 +142,8 @@ class TimeWords(Section):
     """Opens an end."""
     to: Phrases = ()
     """Opens an end only after a start."""
+    now: Phrases = ()
+    """The outage has begun, whatever later day is named: "currently"."""
     today: Phrases = ()
     tomorrow: Phrases = ()
     tonight: Phrases = ()
@@ -155,6 +157,8 @@ class TimeWords(Section):
     morning: Phrases = ()
     afternoon: Phrases = ()
     evening: Phrases = ()
+    one_night: Phrases = ()
+    """The two days that follow are the halves of one night."""
     noon: Phrases = ()
     midnight: Phrases = ()
     first_train: Phrases = ()
@@ -167,6 +171,8 @@ class TimeWords(Section):
     """Makes the number before it an hour of the day."""
     before_hour: Phrases = ()
     """Makes the number after it an hour of the day."""
+    before_day: Phrases = ()
+    """Makes the number after it a day of the month."""
     minutes: Phrases = ()
     hours: Phrases = ()
     """With `minutes`, the units of a length of time."""

@@ -131,3 +131,16 @@ def test_the_boundaries_are_the_next_stops_of_most_trains_that_call_at_the_close
 ):
     lines = [gtfs.Line("Red", "A B C D E F G H", 120), gtfs.Line("Red", "A B D E G H", express_headway_min)]
     assert brief(reading(gtfs.network(tmp_path, lines), stops=stops)) == f"Red {expected}"
+
+
+@pytest.mark.parametrize("route_type", [0, 2, 3])
+def test_a_route_type_at_odds_with_the_timetable_is_named(network, route_type):
+    selectors = [{"route_id": "Red", "route_type": route_type, "stop_id": stop} for stop in "CD"]
+    found = reading(network, selectors=selectors)
+    assert (found.verdict, found.closures[0].stations) == ("review", ("B", "C", "D", "E"))
+    assert found.reason.endswith(f"it gives route Red route_type {route_type}, and the timetable 1")
+
+
+def test_one_end_that_is_made_out_shows_that_the_tags_include_the_boundaries(network):
+    found = reading(network, stops="B C D", header="No trains between Birch Street and the docks")
+    assert brief(found) == "Red B-C-D"

@@ -1,6 +1,7 @@
 """Invented alerts as railways word them in each language, with only the route tagged and no type."""
 
 import tomllib
+from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
 from tests.support import gtfs
 
+NOW = datetime(2026, 12, 21, 9, tzinfo=UTC)
 FILES = {
     path.stem: tomllib.loads(path.read_text(encoding="utf-8"))
     for path in sorted((Path(__file__).parent / "texts").glob("*.toml"))
@@ -47,7 +49,7 @@ def read(tmp_path_factory):
         header, _, description = text.partition(" || ")
         selectors = tuple(Selector(route_id="R", stop_id=stop) for stop in stops or [None])
         alert = Alert("1", effect, header=header, description=description, selectors=selectors, language="en")
-        return reader(language).read(Snapshot(None, False, (alert,), ()))[0]
+        return reader(language).read(Snapshot(NOW, False, (alert,), ()))[0]
 
     return read
 
@@ -114,5 +116,5 @@ def test_a_feeds_languages_are_found_whatever_its_tags_say(read):
     assert (found.languages, found.not_understood) == ({"de": 2, "nl": 1}, ("1",))
     assert (
         found.sentence
-        == "Rail alerts are in German (2), Dutch (1); 1 of 3 not understood, and so for review."
+        == "Rail alerts are in German (2), Dutch (1); 1 of 3 not understood, 1 of them for review."
     )

@@ -66,4 +66,4 @@ class Reading(BaseModel):
     language: str | None = None
     """The code of its text's language, `und` if that is unknown. Null if the text was not read."""
     understood: bool = True
-    """False if the verdict is `review` because the text was not understood."""
+    """False if its text was not understood. It is then for review, unless it names no place or trouble."""

@@ -3,18 +3,16 @@
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 
-from busbridge.alerts.reading import shapes
-from busbridge.alerts.reading.from_text import TextPlacer
-from busbridge.alerts.reading.shapes import Finding
+from busbridge.alerts.reading.placing import shapes
+from busbridge.alerts.reading.placing.from_text import TextPlacer
+from busbridge.alerts.reading.placing.shapes import Finding
+from busbridge.alerts.reading.placing.turn_backs import from_turn_backs
 from busbridge.alerts.reading.text.alert_words import AlertWords
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
-from busbridge.alerts.reading.turn_backs import from_turn_backs
 from busbridge.alerts.reading.when.cause import cause_in
 from busbridge.settings.alerts import Rule
 
 _STOP_TRAINS = ("ACCIDENT", "TECHNICAL_PROBLEM", "POLICE_ACTIVITY", "MAINTENANCE", "CONSTRUCTION", "WEATHER")
-_LONGEST_TITLE = 6
-"""Words in a sentence that says nothing, such as "Line 3: update"."""
 
 
 @dataclass(frozen=True)
@@ -70,60 +68,13 @@ class Evidence:
             gap = self._from_running(claims)
             if gap.certain and unserved <= gap.stations and (unserved or not found):
                 return gap
+        if (cut := self._cut_at_closed(found)).certain:
+            return cut
         if found and not (unserved and self.placer.has_terminal(unserved)):
             return found
         # With no trains at the terminal, the outage reaches back to where they turn.
         cut = self._from_sections() or self._from_turn_backs(unserved)
         return cut if cut and found.stations <= cut.stations else found
-
-    def whole_line(self, text: Finding) -> Finding:
-        """For an alert that is not typed as an outage, whose words must then be plain."""
-        buses = [s for s in self.claims(self.words.all, {"buses"}) if "beside_trains" not in s.marks]
-        claims = self.claims(self.words.all) or buses
-        if any(
-            name.span.stop <= s.cue.start and s.sentence.is_a(name.span.stop, "station")
-            for s in claims
-            for name in s.sentence.names
-        ):
-            return Finding()
-        whole = next((s for s in claims if "whole_line" in s.marks or self._says_no_more(s)), None)
-        if whole is None or not all(
-            statement.bare and "maybe" not in statement.marks for statement in claims
-        ):
-            return Finding()
-        scope = self.placer.scope
-        one_line = scope.names_routes and len({line.routes[0].name.rstrip("ab") for line in scope.lines}) == 1
-        lines = list(scope.lines) if one_line else self.placer.lines_named(whole)
-        # Buses on a stretch that cannot be placed suggest that only a part is closed.
-        if text.doubt and any(line.stations for line in lines):
-            return Finding()
-        closures = tuple(shapes.whole_route(line, None) for line in lines)
-        return _unless_over(Finding(closures, "the text closes the whole line"), claims, self.words.all)
-
-    def _says_no_more(self, claim: Statement) -> bool:
-        """Whether all that the alert says is that service is suspended, and perhaps when and why."""
-        # Where the type says outage, the profile's rule and the tags say whether a whole route closes.
-        if "outright" not in claim.marks or claim.headings or self.rule.means == "outage":
-            return False
-        if not all(tags.whole and not tags.stations for tags in self.placer.scope.lines.values()):
-            return False
-        for sentence, statements in self.words.sentences:
-            if sentence.names or not (statements or len(sentence.words) <= _LONGEST_TITLE):
-                return False
-        sentence = claim.sentence
-        span = max(sentence.phrases["outright"], key=len)
-        start = max((at + 1 for at in range(span.start) if sentence.words[at] in ",:-"), default=0)
-        causes = [cause.start for cause in sentence.phrases.get("causes", ())]
-        start = span.start if any(start <= at < span.start for at in causes) else start
-        stop = min([len(sentence.words), *(at for at in causes if at >= span.stop)])
-        return all(
-            at in span
-            or not sentence.words[at][0].isalpha()
-            or sentence.is_a(at, "fillers", "articles", "line", "times", "at", "near", "prepositions")
-            or sentence.context.lexicon.time_words.kinds_of(sentence.words[at])
-            or any(line.is_called(sentence.words[at]) for line in self.placer.scope.lines)
-            for at in range(start, stop)
-        )
 
     def _from_claims(self) -> Finding:
         """A title may give one closed station, or the ends of the line, for a stretch that is told later."""
@@ -137,6 +88,23 @@ class Evidence:
             if cuts and (whole or title.stations < told.stations) and not self.placer.scope.stations:
                 return told
         return title
+
+    def _cut_at_closed(self, found: Finding) -> Finding:
+        """ "B and C are closed. Buses replace trains" is a cut line, not stations that trains run through."""
+        if not found.certain or found.segments or self.placer.profile.text_first:
+            return Finding()
+        if not any(claim.kind == "no_trains" and claim.bare for claim in self.claims(self.words.all)):
+            return Finding()
+        if any(s.kind == "not_stopping" for s in self.words.all):
+            return Finding()
+        closures = (
+            closure
+            for line in self.placer.scope.lines
+            if (closed := found.stations & line.stations)
+            for closure in shapes.unserved(line, closed, None, cut_from=2)
+        )
+        cut = Finding(shapes.merged(closures), "the text names the stations that have no trains")
+        return cut if cut.segments else Finding()
 
     def _from_context(self) -> Finding:
         """ "Works between A and B. All lines are closed", and "A: fire alert. Trains are not stopping"."""
@@ -153,13 +121,13 @@ class Evidence:
             placed = replace(claims[0], stations=names.pop())
         else:
             return Finding()
-        return _unless_over(self.placer.outages([placed]), [placed], self.words.all)
+        return unless_over(self.placer.outages([placed]), [placed], self.words.all)
 
     def _from_running(self, claims: Sequence[Statement]) -> Finding:
         """ "Service is suspended. Trains run between A and C" leaves the rest."""
         if not all(claim.kind == "no_trains" and "maybe" not in claim.marks for claim in claims):
             return Finding()
-        return _unless_over(self.placer.gap(), claims, self.words.all)
+        return unless_over(self.placer.gap(), claims, self.words.all)
 
     def _placed(self, part: Sequence[Statement]) -> Finding:
         claims = [statement for statement in self.claims(part) if not statement.bare]
@@ -169,20 +137,20 @@ class Evidence:
         if any("platform" in claim.marks for claim in claims) and any(s.kind == "lesser" for s in part):
             finding = replace(finding, doubt="a platform is closed, but trains may be calling at another")
         if finding.closures or any(statement.stretches for statement in claims):
-            return _unless_over(finding, claims, part)
+            return unless_over(finding, claims, part)
         return Finding()
 
     def _from_sections(self) -> Finding:
         sections = self.claims(self.words.all, {"in_sections"})
         gap = self.placer.gap(inner=True) if sections else Finding()
-        return _unless_over(gap, sections, self.words.all) if gap else gap
+        return unless_over(gap, sections, self.words.all) if gap else gap
 
     def _from_turn_backs(self, unserved: Set[str]) -> Finding:
         endings = [ending for ending in self.claims(self.words.all, {"ending"}) if not ending.bare]
         if not endings or not self.placer.scope.names_routes:
             return Finding()
         cut = from_turn_backs(self.placer, endings, unserved)
-        return _unless_over(cut, endings, self.words.all) if cut else cut
+        return unless_over(cut, endings, self.words.all) if cut else cut
 
     def _from_buses(self) -> Finding:
         buses = [statement for statement in self.claims(self.words.all, {"buses"}) if statement.stretches]
@@ -195,7 +163,7 @@ class Evidence:
             delays = self.header_says("lesser") and not self.claims(self.words.header, {"buses"})
             if delays or all("beside_trains" in s.marks and not self._stands_in(s) for s in buses):
                 return replace(finding, doubt="buses are laid on, but the text does not say that trains stop")
-        return _unless_over(finding, buses, self.words.all)
+        return unless_over(finding, buses, self.words.all)
 
     def _stands_in(self, buses: Statement) -> bool:
         """Shuttles "due to a fault" or "for track work", with no word of delays, are in place of trains."""
@@ -211,7 +179,7 @@ def _only_a_place(statement: Statement) -> bool:
     return statement.kind == "no_trains" and not statement.stretches and unbounded
 
 
-def _unless_over(finding: Finding, claims: Sequence[Statement], part: Sequence[Statement]) -> Finding:
+def unless_over(finding: Finding, claims: Sequence[Statement], part: Sequence[Statement]) -> Finding:
     for over in (s for s in part if s.kind == "all_clear" and not s.about_facility):
         if any("still" not in claim.marks and _ends(over, claim) for claim in claims):
             return replace(finding, doubt="the text tells both of an outage and of its end")

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from busbridge.alerts.closures.model import Period, Reading
 from busbridge.alerts.decoding.model import Alert, Selector, Snapshot
 from busbridge.alerts.reading.evidence import Evidence
-from busbridge.alerts.reading.from_text import TextPlacer
 from busbridge.alerts.reading.lines import Lines
+from busbridge.alerts.reading.placing.from_text import TextPlacer
 from busbridge.alerts.reading.scope import Scope, ScopeReader, Tags
 from busbridge.alerts.reading.text.alert_words import TooLong
 from busbridge.alerts.reading.text.texts import Texts

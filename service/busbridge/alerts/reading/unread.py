@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from busbridge.alerts.closures.model import Closure
-from busbridge.alerts.reading import shapes
 from busbridge.alerts.reading.evidence import Evidence
-from busbridge.alerts.reading.shapes import Finding, Unplaced
+from busbridge.alerts.reading.placing import shapes
+from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
 from busbridge.alerts.reading.text.alert_words import Said
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
+from busbridge.alerts.reading.when.cause import WORKS, cause_in
 from busbridge.railway.network.track import longest
 
 NOT_UNDERSTOOD = "the text names stations of the line, and is not understood"
@@ -49,6 +50,9 @@ def doubt_of(evidence: Evidence) -> Finding:
         return Finding(guess(evidence, words.sentences), doubt=NOT_UNDERSTOOD)
     if any(statement.kind == "closed" for statement in words.all):
         return Finding(doubt=_HINTS)
+    for sentence, _ in words.sentences:
+        if "negations" in sentence.phrases or cause_in(sentence) not in (None, *WORKS):
+            return Finding(doubt="the text tells of some trouble, and is not understood")
     tagged = evidence.placer.scope.stations and words.sentences and evidence.rule.means == "see_text"
     return (
         Finding(doubt="it tags stations of the line, and its text is not understood") if tagged else Finding()
@@ -103,7 +107,11 @@ def _left_over(evidence: Evidence) -> list[Said]:
 
 def _is_harmless(evidence: Evidence, statement: Statement) -> bool:
     if statement.kind not in {*OUTAGES, "buses", "ending", "suspect"}:
-        return statement.kind in _HARMLESS
+        # "Trains run through A" and "trains run to A" may each tell of a closure.
+        placeless = (
+            statement.kind == "running" and not statement.stretches and statement.sentence.stations_named()
+        )
+        return statement.kind in _HARMLESS and not placeless
     return (
         "some_trains" in statement.marks
         or statement.about_facility
@@ -114,7 +122,8 @@ def _is_harmless(evidence: Evidence, statement: Statement) -> bool:
 def _where_none_run(evidence: Evidence) -> Finding:
     """To say where trains run, other than in the plainest words, may be to say that the rest is closed."""
     words = evidence.words
-    if any(other.kind in ("routine", "harmless", "all_clear") for other in words.all):
+    explained = any(other.kind in ("routine", "harmless", "all_clear") for other in words.all)
+    if explained or evidence.rule.means == "see_header":
         return Finding()
     for statement in evidence.claims(words.all, {"running", "in_sections"}):
         if not statement.stretches:

@@ -50,7 +50,7 @@ def check_readings(snapshot: Snapshot, readings: Sequence[Reading]) -> Iterator[
             topic="alerts", level="warning", message=f"none in the feed{as_of}, so no ids were checked"
         )
     if (texts := coverage(readings)).languages:
-        unread = f" These are {listed(texts.not_understood)}." if texts.not_understood else ""
+        unread = f" For review: {listed(texts.for_review)}." if texts.for_review else ""
         yield Check(topic="alerts", level="warning" if unread else "ok", message=texts.sentence + unread)
     if faulty := [alert for alert in snapshot.alerts if alert.fault]:
         message = f"could not be read in full: {listed([alert.id for alert in faulty])} ({faulty[0].fault})"
@@ -67,11 +67,14 @@ def suggest_profile(
         n for n, p in profiles.items() if any(fnmatchcase(agency, a.casefold()) for a in p.agency_names)
     }
     readings = {name: AlertReader(network, profile).read(snapshot) for name, profile in profiles.items()}
-    reviews = {name: sum(r.verdict == "review" for r in found) for name, found in readings.items()}
+    # Another agency's rules may let go of a text that is not understood, which is no better fit.
+    reviews = {
+        name: sum(r.verdict == "review" and r.understood for r in found) for name, found in readings.items()
+    }
     best = min(profiles, key=lambda name: (name not in made_for, reviews[name]))
     if best == chosen or chosen in made_for:
         texts = coverage(readings[chosen])
-        if len(texts.not_understood) > _FEW * sum(texts.languages.values()):
+        if len(texts.for_review) > _FEW * sum(texts.languages.values()):
             message = f"{chosen} lacks this feed's wording: add its language or phrases (see docs/alerts.md)"
             return chosen, Check(topic="profile", level="warning", message=message)
         return chosen, Check(topic="profile", level="ok", message=f"{chosen} seems to fit")

@@ -19,7 +19,9 @@ class Coverage(BaseModel):
     languages: dict[str, int]
     """Alerts by the code of their language, commonest first. `und` is one that was not recognised."""
     not_understood: tuple[str, ...]
-    """The ids of the alerts that are for review because their text was not understood."""
+    """The ids of the alerts whose text was not understood."""
+    for_review: tuple[str, ...]
+    """Those of them that may be outages. The rest name no station, and are ignored."""
     sentence: str
     """The same, for a person."""
 
@@ -28,17 +30,16 @@ def coverage(readings: Iterable[Reading]) -> Coverage:
     read = [reading for reading in readings if reading.language]
     counts = Counter(reading.language or "" for reading in read)
     languages = dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
-    missed = tuple(reading.alert_id for reading in read if not reading.understood)
-    if not read:
-        return Coverage(languages={}, not_understood=(), sentence="No rail alert has a text to read.")
+    missed = [reading for reading in read if not reading.understood]
+    asked = tuple(reading.alert_id for reading in missed if reading.verdict == "review")
     named = ", ".join(f"{language_name(code)} ({count})" for code, count in languages.items())
-    rest = (
-        f"{len(missed)} of {len(read)} not understood, and so for review"
-        if missed
-        else "none went to review as not understood"
-    )
+    rest = f"{len(missed)} of {len(read)} not understood, {len(asked)} of them for review"
+    sentence = f"Rail alerts are in {named}; {rest if missed else 'all were understood'}."
     return Coverage(
-        languages=languages, not_understood=missed, sentence=f"Rail alerts are in {named}; {rest}."
+        languages=languages,
+        not_understood=tuple(reading.alert_id for reading in missed),
+        for_review=asked,
+        sentence=sentence if read else "No rail alert has a text to read.",
     )
 
 

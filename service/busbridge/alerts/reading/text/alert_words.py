@@ -109,7 +109,9 @@ class AlertWords:
 def _respelt(token: Token, context: Context) -> Token:
     """Shorthand is written out, and a hashtag that is no line's name becomes a word."""
     lexicon, gazetteer = context.lexicon, context.gazetteer
-    if token.word in lexicon.shorthand and not gazetteer.has_word(token.word):
+    if token.word in lexicon.shorthand and not (
+        gazetteer.has_word(token.word) if len(token.word) > 1 else token.proper
+    ):
         return Token(lexicon.shorthand[token.word], False)
     if token.word[0] == "#" and (word := token.word[1:]):
         if gazetteer.has_word(word) or gazetteer.is_run_together(word):

@@ -59,6 +59,8 @@ def _qualify(
     _with_lines(statement, max([cue.stop, *(stretch.span.stop for stretch in statement.stretches[:1])]))
     own_from = _own_from(statement, previous)
     find_places(statement, [at for at in reach if at >= own_from])
+    if statement.kind == "no_trains" and _is_denied(statement, reach):
+        statement.marks |= {"maybe"}
     statement.stations_counted = _counted(statement)
     statement.about_facility |= shuts_something_else(statement)
     if statement.kind in (*OUTAGES, "buses", "ending") and statement.marks & {"past", "still"} == {"past"}:
@@ -89,6 +91,14 @@ def _runs_only(statement: Statement) -> bool:
     cue, first, last = statement.cue, statement.stretches[0].span, statement.stretches[-1].span
     beside = (cue.start - 2, cue.start - 1, *cue, first.start - 1, first.start, last.stop)
     return any(statement.sentence.is_a(at, "only") for at in beside)
+
+
+def _is_denied(statement: Statement, reach: Sequence[int]) -> bool:
+    """As in "there is no longer a suspension", where no phrase accounts for the "no"."""
+    sentence, start = statement.sentence, statement.cue.start
+    if sentence.is_a(start, "negations") or sentence.word(start - 1) in (",", ":", "-"):
+        return False
+    return any(at in reach and sentence.is_a(at, "negations") for at in range(start - 2, start))
 
 
 def _counted(statement: Statement) -> int | None:

@@ -116,6 +116,11 @@ def _is_cue(sentence: Sentence, kind: str, span: range) -> bool:
         return False
     if kind == "no_trains" and sentence.is_a(span.start, "line") and _is_of_line(sentence, span.start):
         return False
+    if sentence.tokens[span.start].proper and sentence.is_a(
+        span.start - 1, "station", "between", "at", "and"
+    ):
+        # Madrid has a station Ópera, and "opera" is "runs".
+        return not any(span.start in name.span and span.stop <= name.span.stop for name in sentence.names)
     return not sentence.in_name(span)
 
 

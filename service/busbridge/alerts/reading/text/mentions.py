@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from busbridge.alerts.reading.languages.lexicon import Lexicon
-from busbridge.alerts.reading.text.names import JOINERS, SOME_WORDS, WHOLE_NAME, Gazetteer, Match
+from busbridge.alerts.reading.names.gazetteer import Gazetteer
+from busbridge.alerts.reading.names.index import JOINERS, SOME_WORDS, WHOLE_NAME, Match
 from busbridge.alerts.reading.text.tokens import Token
 from busbridge.railway.network.geometry import Point, distance_km
 from busbridge.railway.network.model import Network

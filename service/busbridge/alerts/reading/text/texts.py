@@ -6,9 +6,9 @@ from collections.abc import Sequence, Set
 from busbridge.alerts.decoding.model import Alert
 from busbridge.alerts.reading.languages.choice import Choice, Chooser
 from busbridge.alerts.reading.languages.lexicon import Lexicon
+from busbridge.alerts.reading.names.gazetteer import Gazetteer
 from busbridge.alerts.reading.text.alert_words import AlertWords
 from busbridge.alerts.reading.text.mentions import Context
-from busbridge.alerts.reading.text.names import Gazetteer
 from busbridge.alerts.reading.text.tokens import Token, tokens, without_links
 from busbridge.railway.network.model import Network
 from busbridge.settings.alerts import Profile

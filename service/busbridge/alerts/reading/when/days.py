@@ -16,6 +16,10 @@ class Unclear(Exception):
     """The text limits the outage to times that cannot be worked out. The message says why."""
 
 
+class Vague(Unclear):
+    """It is only loose about the edges, as "Easter" is, so that a short period in the feed can be trusted."""
+
+
 def last_date(item: Item, today: date, *, opens: bool = False) -> date:
     """The first such day that is not long past. One that `opens` an endless closure may be long past."""
     if item.day is not None:

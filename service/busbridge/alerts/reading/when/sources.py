@@ -10,7 +10,8 @@ from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
 from busbridge.alerts.reading.when.cause import Why, cause_in
 from busbridge.alerts.reading.when.days import Unclear
-from busbridge.alerts.reading.when.items import Items, find_items
+from busbridge.alerts.reading.when.items import Items
+from busbridge.alerts.reading.when.scanner import find_items
 
 _MOSTLY = 0.6
 """A sentence with this share of words of time does nothing but say when."""
@@ -37,6 +38,13 @@ def outage_times(evidence: Evidence, why: Why) -> list[Items]:
             others.append(_of_claims(said, here, why))
         elif found := _of_aside(said, why, in_header=n < len(words.header_sentences)):
             others.append(found)
+    if any(claim.stretches for claim in placed):
+        # Stations that are listed with no time of their own are those inside the stretch.
+        own = {
+            p: times
+            for p, times in own.items()
+            if any(t.items for t in times) or not all(isinstance(s, str) for s in p)
+        }
     if len({tuple(_key(found) for found in times if found.items) for times in own.values()}) > 1:
         raise Unclear("it closes different places at different times")
     given = next(iter(own.values()), [])
@@ -56,12 +64,11 @@ def resumption(evidence: Evidence) -> Items | None:
 def _of_claims(said: Said, claims: Sequence[Statement], why: Why) -> Items:
     """Not the times of what else the sentence tells, nor when an incident happened."""
     sentence = said.sentence
-    rest = [
-        s.cue for s in said.statements if s.cue and s.kind not in {*OUTAGES, "unknown"} and s not in claims
-    ]
+    rest = [s for s in said.statements if s.cue and s.kind not in {*OUTAGES, "unknown"} and s not in claims]
     first, last = claims[0].cue.start, claims[-1].cue.stop
-    stop = min((cue.start for cue in rest if cue.start >= last), default=len(sentence.words))
-    start = max((cue.stop for cue in rest if cue.stop <= first), default=0)
+    spans = [span for s in rest for span in (s.cue, *(stretch.span for stretch in s.stretches))]
+    stop = min((span.start for span in spans if span.start >= last), default=len(sentence.words))
+    start = max((s.cue.stop for s in rest if s.cue.stop <= first), default=0)
     if start:
         start = next((at for at in range(start, first) if sentence.words[at] == ","), start)
     within = range(start, stop)
@@ -98,7 +105,12 @@ def _of_aside(said: Said, why: Why, *, in_header: bool) -> Items | None:
         word[0].isalnum() and not sentence.is_a(at, "articles", "and")
         for at, word in enumerate(sentence.words)
     )
-    if found.words >= _MOSTLY * count or ("labels" in found.flags and ":" in sentence.words[:3]):
+    if "labels" in found.flags and ":" in sentence.words[:3]:
+        return found
+    # "Later trains on Friday and Saturday" is another matter.
+    if "routine" in kinds:
+        return None
+    if found.words >= _MOSTLY * count:
         return found
     return found if why.works and (in_header or cause_in(sentence)) else None
 

@@ -8,7 +8,7 @@ from busbridge.alerts.closures.model import Period
 from busbridge.alerts.closures.spells import joined
 from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.when.cause import Why
-from busbridge.alerts.reading.when.days import Unclear
+from busbridge.alerts.reading.when.days import Unclear, Vague
 from busbridge.alerts.reading.when.items import PARTS, Items
 from busbridge.alerts.reading.when.schedule import Schedule
 from busbridge.alerts.reading.when.sources import outage_times, resumption
@@ -61,13 +61,9 @@ def _narrowed(given: tuple[Period, ...], evidence: Evidence, why: Why, now: date
         )
     except Unclear as error:
         # Periods so short, or so many, were set by someone who knew the hours.
-        vague = isinstance(error, _Vague)
+        vague = isinstance(error, Vague)
         exact = all(_length(period) <= (_A_LONG_WEEKEND if vague else _A_NIGHT) for period in given)
         return Timing(given, doubt=None if given and exact else f"the text says when, but {error}")
-
-
-class _Vague(Unclear):
-    """It names a season, a holiday or the like."""
 
 
 def _checked(said: Items, why: Why) -> Items:
@@ -77,7 +73,7 @@ def _checked(said: Items, why: Why) -> Items:
     if ("exceptions" in flags and said.items) or (
         "unclear" in flags and not any(day.day for day in said.days)
     ):
-        raise _Vague("not in days and hours that can be worked out")
+        raise Vague("not in days and hours that can be worked out")
     return Items(said.items, flags)
 
 
@@ -101,10 +97,15 @@ def _within(given: Sequence[Period], times: Sequence[Items], why: Why, now: date
 def _softened(period: Period, said: Items, why: Why, now: datetime) -> tuple[Period, datetime | None]:
     """An end that is only expected does not end the alert. Returns the period and that end."""
     start = period.start
-    if why.sudden and start and not said.days and start > now + _SOON:
+    # An incident's bare date and hour are when it was posted, whatever they seem to say.
+    posted = said.clocks and not any(item.role for item in said.items)
+    if why.sudden and start and (posted or not said.days) and start > now + _SOON:
         start = None
+    start = None if "now" in said.flags and start and start > now else start
     begun = start is None or start <= now
     stated = any(item.role == "until" for item in said.items)
+    if "now" in said.flags and not stated:
+        return Period(), None
     if stated:
         expected = "estimate" in said.flags and not why.works and (why.sudden or start is None)
         soft = expected or (why.sudden and begun and len(said.clocks) < 2)

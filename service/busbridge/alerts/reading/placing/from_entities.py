@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Set
 
 from busbridge.alerts.closures.model import Closure
-from busbridge.alerts.reading import shapes
 from busbridge.alerts.reading.lines import Line
+from busbridge.alerts.reading.placing import shapes
+from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
 from busbridge.alerts.reading.scope import Scope, Tags, one_direction
-from busbridge.alerts.reading.shapes import Finding, Unplaced
 from busbridge.railway.network.track import Path, longest
 from busbridge.settings.alerts import Rule
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence, Set
 from itertools import combinations
 
-from busbridge.alerts.reading import shapes
-from busbridge.alerts.reading.from_text import TextPlacer
 from busbridge.alerts.reading.lines import Line
-from busbridge.alerts.reading.shapes import Finding, Unplaced
+from busbridge.alerts.reading.placing import shapes
+from busbridge.alerts.reading.placing.from_text import TextPlacer
+from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
 from busbridge.alerts.reading.text.statement import Statement
 from busbridge.railway.network.track import Path, longest
 

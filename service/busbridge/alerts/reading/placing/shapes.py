@@ -27,6 +27,10 @@ class Finding:
     def stations(self) -> set[str]:
         return {station for closure in self.closures for station in closure.stations}
 
+    @property
+    def segments(self) -> list[Path]:
+        return [closure.stations for closure in self.closures if closure.kind == "segment_closed"]
+
 
 class Unplaced(Exception):
     """An outage cannot be put on the line. The message says why, to a dispatcher."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from busbridge.alerts.closures.model import Closure
-from busbridge.alerts.reading import shapes
-from busbridge.alerts.reading.direction import direction_of
 from busbridge.alerts.reading.lines import Line, Lines
+from busbridge.alerts.reading.placing import shapes
+from busbridge.alerts.reading.placing.direction import direction_of
+from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
 from busbridge.alerts.reading.scope import Scope, one_direction
-from busbridge.alerts.reading.shapes import Finding, Unplaced
 from busbridge.alerts.reading.text.alert_words import AlertWords
 from busbridge.alerts.reading.text.statement import RUNNING, Statement
 from busbridge.alerts.reading.text.stretches import Stretch

@@ -1,0 +1,1 @@
+"""Finds the station that some words name."""

@@ -1,0 +1,1 @@
+"""Puts what an alert says, or tags, on the track."""
