@@ -1,3 +1,4 @@
+import json
 import os
 
 import pytest
@@ -37,3 +38,16 @@ def test_an_empty_file_exits_2_with_one_line(inputs):
     done = run("closures", *inputs, "--json")
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert "alerts.pb: empty" in done.stderr
+
+
+def test_closures_and_check_say_which_languages_and_how_much_was_not_understood(inputs):
+    texts = ["Kein Betrieb zwischen Station B und Station D", "Er rijden geen treinen door een storing"]
+    inputs[-1].write_bytes(
+        feeds.feed(*(feeds.alert(str(n), effect=None, header=t) for n, t in enumerate(texts)))
+    )
+    found = run_json("closures", *inputs)["coverage"]
+    assert (found["languages"], found["for_review"]) == ({"de": 1, "nl": 1}, ["1"])
+    checks = json.loads(run("check", *inputs, "--json").stdout)["checks"]
+    warnings = {check["topic"]: check["message"] for check in checks if check["level"] == "warning"}
+    assert warnings["alerts"].startswith("Rail alerts are in German (1), Dutch (1); 1 of 2 not understood")
+    assert "lacks this feed's wording" in warnings["profile"]

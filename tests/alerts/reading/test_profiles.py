@@ -14,15 +14,48 @@ def profiles(tmp_path, toml):
     return load_settings(tmp_path / "settings.toml").profiles
 
 
+def from_the_manual(tmp_path, word):
+    blocks = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/alerts.md").read_text(encoding="utf-8"), re.S)
+    return profiles(tmp_path, next(block for block in blocks if word in block))
+
+
+def test_the_language_in_the_manual_works(network, tmp_path):
+    custom = from_the_manual(tmp_path, "Dutch")
+
+    def read(header, custom=custom):
+        return reading(network, "standard", custom, effect=None, header=header)
+
+    text = "Door werkzaamheden rijden er zondag geen treinen tussen Birch Street en Dock Road"
+    found = read(text)
+    assert (brief(found), found.language, found.cause) == ("Red B-C-D", "nl", "MAINTENANCE")
+    assert found.periods[0].start.weekday() == 6
+    assert brief(read("Vertragingen tussen Birch Street en Dock Road")) == "ignored"
+    assert brief(read(text, custom={})) == "review"
+
+
+def test_a_profiles_own_wording_may_be_in_any_language(network, tmp_path):
+    toml = '[profiles.a.wording]\nno_trains = ["geen treinen"]\nbetween = ["tussen"]\nand = ["en"]'
+    header = "Er rijden geen treinen tussen Birch Street en Dock Road"
+    assert brief(reading(network, "a", profiles(tmp_path, toml), effect=None, header=header)) == "Red B-C-D"
+
+
+def test_words_can_be_added_to_one_built_in_language(network, tmp_path):
+    custom = profiles(tmp_path, '[profiles.standard.languages.de.wording]\nno_trains = ["geht nichts"]')
+    for header in (
+        "Zwischen Birch Street und Dock Road geht nichts",
+        "Kein Betrieb von Birch Street bis Dock Road",
+    ):
+        assert brief(reading(network, "standard", custom, effect=None, header=header)) == "Red B-C-D"
+
+
 def test_the_profile_in_the_manual_works(network, tmp_path):
-    toml = re.search(r"```toml\n(.*?)```", (ROOT / "docs/alerts.md").read_text(encoding="utf-8"), re.S)[1]
-    custom = profiles(tmp_path, toml)
+    custom = from_the_manual(tmp_path, "townline")
 
     def read(**alert):
         return brief(reading(network, "townline", custom, **alert))
 
     assert read(effect="MODIFIED_SERVICE", stops="B C D") == "Red B-C-D"
-    assert read(effect=None, header="Kein Zugverkehr zwischen Hafen und Fenwick") == "Red D-E-F"
+    assert read(effect=None, header="Bustitution between Hafen and Fenwick") == "Red D-E-F"
     assert read(effect=None, header="No outbound trains between Hafen and Fenwick") == "Red D-E-F (0)"
     assert read(stops="C D") == "Red B-C-D-E"
 

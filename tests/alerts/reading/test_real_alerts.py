@@ -1,8 +1,10 @@
+import ast
 import csv
 import os
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -16,12 +18,24 @@ from tests.support.shared import shared
 pytestmark = pytest.mark.slow
 
 
-def test_the_scorer_finds_every_labelled_alert_rightly_read():
+def scored(*arguments):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    scorer = [sys.executable, shared("tools/score_closures.py")]
-    printed = subprocess.check_output(scorer, env=os.environ | {"PATH": path}, text=True)
+    scorer = [sys.executable, shared("tools/score_closures.py"), *arguments]
+    return subprocess.check_output(scorer, env=os.environ | {"PATH": path}, text=True)
+
+
+def test_the_scorer_finds_every_labelled_alert_rightly_read():
+    printed = scored()
     assert re.findall(r"^  [\w ]+: \S+ (\S+)", printed, re.M) == []
     assert sum(map(int, re.findall(r"'right': (\d+)", printed))) >= 135
+
+
+def test_agencies_with_no_profile_are_never_missed_or_misplaced():
+    tally = Counter(ast.literal_eval(scored("agencies").splitlines()[-1]))
+    assert (tally["missed"], tally["wrong"], tally["false alarm"]) == (0, 0, 0)
+    # Some of these feeds have no time of their own, so their old dates are read against today's.
+    assert tally["right"] >= 0.92 * (tally["right"] + tally["review"])
+    assert tally["needless review"] <= 2
 
 
 def test_renfes_own_posts():
