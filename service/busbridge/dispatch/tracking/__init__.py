@@ -1,0 +1,1 @@
+"""Where the buses really are, set against their orders."""

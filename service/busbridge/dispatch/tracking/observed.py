@@ -1,0 +1,45 @@
+"""What positions tell the planner."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from busbridge.alerts.decoding.vehicles import VehiclePosition
+from busbridge.messages.plan.model import Direction
+
+
+@dataclass(frozen=True)
+class TripLeft:
+    """The rest of the trip that a bus is making."""
+
+    line_id: str
+    direction: Direction
+    stop: str
+    at: datetime
+    """When it will pull in at `stop`, its next."""
+
+
+@dataclass(frozen=True)
+class OnRoad:
+    """A bus that has been seen to set out."""
+
+    stop: str
+    free_at: datetime
+    """Where and when its trip, or its drive without riders, will end."""
+    departures_made: int
+    """Those of its order in force that it has begun."""
+    trip: TripLeft | None = None
+
+
+@dataclass(frozen=True)
+class Observed:
+    """A bus that is not named here is taken to do as it was told."""
+
+    on_road: Mapping[str, OnRoad] = field(default_factory=dict)
+    """By bus id."""
+    absent: frozenset[str] = frozenset()
+    """Buses that can take no order: they never left, or are working the order of another."""
+    road_factors: Mapping[str, float] = field(default_factory=dict)
+    """By incident id: the drive times being made, over those that the road times give."""
+    vehicles: tuple[VehiclePosition, ...] = ()
+    """Every vehicle's fresh position, whether or not it has an order. Each has its time."""
