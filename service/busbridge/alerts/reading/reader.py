@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from fnmatch import fnmatchcase
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from busbridge.alerts.closures.model import Period, Reading
@@ -36,6 +37,7 @@ class AlertReader:
         self._lines = Lines(network, profile)
         self._scopes = ScopeReader(network, profile, self._lines)
         self._texts = Texts(network, profile)
+        self._rule_for = lru_cache(maxsize=256)(partial(_rule_for, profile))
         self._known: dict[Alert, _Known] = {}
 
     def read(self, snapshot: Snapshot, now: datetime | None = None) -> list[Reading]:
@@ -61,7 +63,7 @@ class AlertReader:
 
     def _reading(self, alert: Alert, at: datetime) -> Reading:
         scope, evidence = Scope(), None
-        periods = tuple(Period(start=_moment(start), end=_moment(end)) for start, end in alert.periods_s)
+        periods = tuple(map(_period, alert.periods_s))
         more: dict[str, Any] = {"periods": periods}
         try:
             scope = self._scopes.read(alert.selectors)
@@ -96,7 +98,7 @@ class AlertReader:
         )
 
     def _decide(self, alert: Alert, scope: Scope) -> tuple[Decision, Evidence | None]:
-        rule = next((rule for rule in self._profile.rules if _matches(rule, alert)), Rule(means="see_text"))
+        rule = self._rule_for(alert.effect, alert.category)
         if rule.means == "nothing":
             return Decision("ignored", "this type of alert is never an outage"), None
         if scope.lines:
@@ -131,11 +133,13 @@ class AlertReader:
         )
 
 
-def _matches(rule: Rule, alert: Alert) -> bool:
-    category = (alert.category or "").casefold()
-    return (not rule.effects or (alert.effect or "UNKNOWN_EFFECT") in rule.effects) and (
-        not rule.categories or any(fnmatchcase(category, wanted.casefold()) for wanted in rule.categories)
-    )
+def _rule_for(profile: Profile, effect: str | None, category: str | None) -> Rule:
+    for rule in profile.rules:
+        of_effect = not rule.effects or (effect or "UNKNOWN_EFFECT") in rule.effects
+        of_category = any(fnmatchcase((category or "").casefold(), c.casefold()) for c in rule.categories)
+        if of_effect and (of_category or not rule.categories):
+            return rule
+    return Rule(means="see_text")
 
 
 def _checked(alert: Alert, scope: Scope, decision: Decision) -> Decision:
@@ -160,5 +164,7 @@ def _some(unknown: list[str]) -> str:
     return first[:60] + (f" and {len(rest)} more" if rest else "")
 
 
-def _moment(posix_s: int | None) -> datetime | None:
-    return None if posix_s is None else datetime.fromtimestamp(posix_s, UTC)
+@lru_cache(maxsize=1 << 13)
+def _period(bounds_s: tuple[int | None, int | None]) -> Period:
+    start, end = (None if bound is None else datetime.fromtimestamp(bound, UTC) for bound in bounds_s)
+    return Period(start=start, end=end)

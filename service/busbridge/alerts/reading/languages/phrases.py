@@ -33,18 +33,21 @@ class Phrasebook:
         self._open_ended = [first for first in self._by_first_word if "*" in first or first in _SPECIAL]
         self._any_open_ended = _fits("|".join(self._open_ended))
         self._starting = lru_cache(maxsize=1 << 14)(self._phrases_starting)
+        self._find = lru_cache(maxsize=1 << 10)(self._phrases_in)
         self._opened = lru_cache(maxsize=1 << 15)(self._phrases_opened)
         self.kinds_of = lru_cache(maxsize=1 << 14)(self._kinds_of)
 
-    def find(self, words: Sequence[str]) -> dict[str, list[range]]:
+    def find(self, words: Sequence[str]) -> Mapping[str, Sequence[range]]:
         """For each kind, where its phrases are: from the left, and the longest at each place."""
-        found: dict[str, list[range]] = defaultdict(list)
-        for start, word in enumerate((_START, *words), -1):
-            following = words[start + 1] if start + 1 < len(words) else ""
-            for kind, phrases in self._opened(word, following):
+        return self._find(tuple(words))
+
+    def _phrases_in(self, words: tuple[str, ...]) -> dict[str, list[range]]:
+        found: dict[str, list[range]] = {}
+        for start, opened in enumerate(map(self._opened, (_START, *words), (*words, "")), -1):
+            for kind, phrases in opened:
                 end = max([self._end(phrase, 1, words, start + 1) for phrase in phrases])
                 if end > 0:
-                    found[kind].append(range(max(start, 0), end))
+                    found.setdefault(kind, []).append(range(max(start, 0), end))
         return found
 
     def _kinds_of(self, word: str) -> frozenset[str]:
@@ -86,6 +89,14 @@ class Phrasebook:
 
     def _past_gap(self, phrase: Phrase, n: int, words: Sequence[str], at: int) -> int:
         short = phrase[n] == _GAP
+        last = phrase[-1]
+        if (
+            last != _END
+            and last[-1] != "?"
+            and last not in (_GAP, _LONG_GAP)
+            and not any(map(_fits(last), words[at:]))
+        ):
+            return 0
         verbs = int("verbs" in self.kinds_of(words[at - 1]))
         for skipped in range(at, min(at + (_GAP_WORDS if short else _LONG_GAP_WORDS) + 1, len(words))):
             if end := self._end(phrase, n + 1, words, skipped):

@@ -38,6 +38,12 @@ class Gazetteer(NameIndex):
         exact = self._exact(sentence, start, among)
         if not sentence[start].proper or (exact and exact.area):
             return exact
+        if (
+            exact
+            and exact.fit == WHOLE_NAME
+            and not any(t.proper for t in sentence[exact.end : exact.end + 2])
+        ):
+            return exact
         reached = exact.end - (exact.fit == SOME_WORDS) if exact else start
         for end in reversed([end for end in self._name_ends(sentence, start) if end > reached]):
             words = tuple(t.word for t in sentence[start:end] if t.word != "-" and not self._is_small(t.word))

@@ -95,7 +95,8 @@ class AlertWords:
         for tokens in filter(None, sentences(text, gazetteer.goes_on, gazetteer.shortened)):
             context = self.context_of(tokens)
             kinds_of = context.lexicon.phrasebook.kinds_of
-            respelt = [_respelt(token, context) for token in tokens]
+            short = context.lexicon.shorthand
+            respelt = [_respelt(t, context) if t.word in short or t.word[0] == "#" else t for t in tokens]
             for at, (word, proper) in enumerate(respelt[1:], 1):
                 # Line A is neither the French "à" nor the Spanish "a".
                 if proper and len(word) == 1 and kinds_of(word) and "line" in kinds_of(respelt[at - 1].word):

@@ -1,7 +1,7 @@
 """A sentence, and the stations and lists of stations that it names."""
 
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -54,7 +54,7 @@ class Sentence:
         self._matches: dict[int, Match | None] = {}
 
     @cached_property
-    def phrases(self) -> dict[str, list[range]]:
+    def phrases(self) -> Mapping[str, Sequence[range]]:
         return self.context.lexicon.phrasebook.find(self.words)
 
     @cached_property
