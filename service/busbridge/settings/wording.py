@@ -146,6 +146,7 @@ class TimeWords(Section):
     """The outage has begun, whatever later day is named: "currently"."""
     today: Phrases = ()
     tomorrow: Phrases = ()
+    in_two_days: Phrases = ()
     tonight: Phrases = ()
     weekend: Phrases = ()
     weekdays: Phrases = ()

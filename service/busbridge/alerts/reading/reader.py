@@ -70,7 +70,7 @@ class AlertReader:
             decision, evidence = self._decide(alert, scope)
             decision = _checked(alert, scope, decision)
             if decision.verdict != "ignored":
-                cause = why(alert, evidence.words if evidence and evidence.is_read else None)
+                cause = why(alert, evidence.placer if evidence and evidence.is_read else None)
                 when = timing(periods, evidence, cause, at)
                 more = {"cause": cause.cause, "periods": when.periods}
                 more |= {"planned": when.planned, "resumes_at": when.resumes_at}

@@ -11,6 +11,8 @@ from busbridge.alerts.reading.placing.direction import direction_of
 from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
 from busbridge.alerts.reading.scope import Scope, one_direction
 from busbridge.alerts.reading.text.alert_words import AlertWords
+from busbridge.alerts.reading.text.headings import line_names
+from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.statement import RUNNING, Statement
 from busbridge.alerts.reading.text.stretches import Stretch
 from busbridge.railway.network.model import Network
@@ -73,6 +75,12 @@ class TextPlacer:
 
     def lines_named(self, statement: Statement) -> list[Line]:
         return [line for line in self.scope.lines if any(map(line.is_called, statement.line_names))]
+
+    def is_footer(self, sentence: Sentence) -> bool:
+        """Whether the sentence names another line, and none of the alert's."""
+        names = line_names(sentence, len(sentence.words), len(sentence.words))
+        ours = any(line.is_called(name) for name in names for line in self.scope.lines)
+        return not ours and any(map(self._is_other_line, names))
 
     def has_terminal(self, stations: Set[str]) -> bool:
         return any(not line.track.terminals.isdisjoint(stations) for line in self.scope.lines)

@@ -4,7 +4,7 @@ from typing import NamedTuple, cast, get_args
 
 from busbridge.alerts.closures.model import Cause
 from busbridge.alerts.decoding.model import Alert
-from busbridge.alerts.reading.text.alert_words import AlertWords
+from busbridge.alerts.reading.placing.from_text import TextPlacer
 from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.tokens import tokens
 from busbridge.settings.wording import CauseWords
@@ -13,7 +13,7 @@ WORKS = frozenset({"MAINTENANCE", "CONSTRUCTION", "SPECIAL_EVENT", "HOLIDAY"})
 _CAUSES = frozenset(get_args(Cause))
 _IN_ORDER = [kind for kind in CauseWords.model_fields if kind.upper() in _CAUSES]
 _FORESEEN = {*WORKS, "STRIKE", "DEMONSTRATION"}
-_MOST_CHARACTERS = 400
+_MOST_SENTENCES = 8
 """Further on, a description tells of other ways to travel."""
 
 
@@ -29,19 +29,10 @@ class Why(NamedTuple):
         return not self.sudden and (self.announced or self.cause in WORKS)
 
 
-def why(alert: Alert, words: AlertWords | None) -> Why:
+def why(alert: Alert, placer: TextPlacer | None) -> Why:
     """The feed's cause is taken, unless it is vague, or says works where the words tell of an incident."""
-    said: set[str] = set()
-    worded = None
-    if words:
-        fields = Sentence(tokens(f"{alert.cause_detail}, {alert.category or ''}"), words.context)
-        said = _kinds(fields)
-        for sentence, _ in words.header_sentences:
-            said |= _kinds(sentence)
-        if not (_first(said) or "planned" in said or alert.cause in _CAUSES - {"OTHER_CAUSE"}):
-            opening = tokens(words.description_text[:_MOST_CHARACTERS])
-            said |= _kinds(Sentence(opening, words.context))
-        worded = _first(said)
+    said = _said(alert, placer) if placer else set()
+    worded = _first(said)
     announced = "planned" in said and "unplanned" not in said
     if announced and worded not in _FORESEEN:
         # "Planned work to repair flood damage" is works.
@@ -51,6 +42,18 @@ def why(alert: Alert, words: AlertWords | None) -> Why:
     cause = (worded if overruled else None) or typed or worded
     incident = cause not in (None, *_FORESEEN) and not (cause == "OTHER_CAUSE" and worded is None)
     return Why(cause, announced, not announced and (incident or "unplanned" in said))
+
+
+def _said(alert: Alert, placer: TextPlacer) -> set[str]:
+    """The description is read only as far as is needed, and for planned work not at all."""
+    words = placer.words
+    said = _kinds(Sentence(tokens(f"{alert.cause_detail}, {alert.category or ''}"), words.context))
+    for n, (sentence, _) in enumerate(words.header_sentences):
+        said |= set() if n and placer.is_footer(sentence) else _kinds(sentence)
+    if not (_first(said) or "planned" in said or alert.cause in _CAUSES - {"OTHER_CAUSE"}):
+        for sentence, _ in words.sentences[len(words.header_sentences) :][:_MOST_SENTENCES]:
+            said |= set() if _first(said) or placer.is_footer(sentence) else _kinds(sentence)
+    return said
 
 
 def cause_in(sentence: Sentence) -> Cause | None:

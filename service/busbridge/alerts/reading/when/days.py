@@ -30,7 +30,7 @@ def last_date(item: Item, today: date, *, opens: bool = False) -> date:
         return earliest + timedelta(days=(item.weekday - earliest.weekday()) % 7)
     if item.named == "weekend":
         return today + timedelta(days=6 - today.weekday())
-    return today + timedelta(days=item.named == "tomorrow")
+    return today + timedelta(days={"tomorrow": 1, "in_two_days": 2}.get(item.named, 0))
 
 
 def first_date(item: Item, last: date, today: date) -> date:

@@ -26,6 +26,8 @@ class Notation:
         item = self._date(start, "from")
         if not item and self._word(start).isdigit() and int(self._word(start)) <= 31:
             clock = self._clock(start, "from")
+            to = self._word(start + 1) == "-" or "to" in self._at.get(start + 1, ())
+            clock = (to and self._clock(start + 2, "until")) or clock
             item = None if clock and clock.is_clock else Item(at, start + 1, day=int(self._word(start)))
         if item:
             item.start, item.weekday = at, weekday
@@ -90,6 +92,7 @@ class Notation:
         word, after = self._word(at), self._at.get(at + 1, {})
         found = _CLOCK.fullmatch(word)
         if not found:
+            self._found.flags.update(["exceptions"] if role and re.match(r"\d+:\d", word) else [])
             return None
         announced = "before_hour" in self._at.get(at - 1, ())
         if word.isdigit() and ("minutes" in after or ("hours" in after and not (role or announced))):

@@ -12,7 +12,7 @@ _FIXED = {
     "first_train": DAY_START_MIN,
     "last_train": DAY_MIN + DAY_START_MIN,
 }
-_NAMED_DAYS = ("today", "tomorrow", "tonight", "weekend", "weekdays")
+_NAMED_DAYS = ("today", "tomorrow", "in_two_days", "tonight", "weekend", "weekdays")
 _FLAGS = (
     "recurring",
     "unclear",

@@ -104,11 +104,15 @@ class Schedule:
         days = (self._today + timedelta(days=n) for n in (-1, 0, 1))
         periods = (self._window(day, start_min, end_min) for day in days)
         period = (
-            next(p for p in periods if p.end and p.end > self.now - _JUST_PAST)
+            next(p for p in periods if p.end and p.end > self.now - self._grace(p))
             if end_min
             else self._window(self._today, start_min, DAY_MIN)
         )
         return period if start_min is not None else Period(end=period.end)
+
+    def _grace(self, period: Period) -> timedelta:
+        """Hours that have just passed are today's, but last night's are over."""
+        return _JUST_PAST if period.start and period.start >= self._at(self._today, 0) else timedelta()
 
     def _unbroken(self, span: Span) -> Period:
         start_min = DAY_START_MIN if span.start_min is None else span.start_min

@@ -13,7 +13,7 @@ from busbridge.alerts.reading.when.days import Unclear
 from busbridge.alerts.reading.when.items import Items
 from busbridge.alerts.reading.when.scanner import find_items
 
-_MOSTLY = 0.6
+_MOSTLY = 0.45
 """A sentence with this share of words of time does nothing but say when."""
 _APART = 1000
 """Added to the places of another sentence's items, so that none seems to touch this one's."""
@@ -36,8 +36,8 @@ def outage_times(evidence: Evidence, why: Why) -> list[Items]:
             own.setdefault(places, []).append(_of_claims(said, here, why))
         elif here:
             others.append(_of_claims(said, here, why))
-        elif found := _of_aside(said, why, in_header=n < len(words.header_sentences)):
-            others.append(found)
+        elif not evidence.placer.is_footer(said.sentence):
+            others += filter(None, [_of_aside(said, why, in_header=n < len(words.header_sentences))])
     if any(claim.stretches for claim in placed):
         # Stations that are listed with no time of their own are those inside the stretch.
         own = {
@@ -87,8 +87,12 @@ def _after_cause(sentence: Sentence, why: Why) -> int:
         span.start
         for kind, spans in times.items()
         for span in spans
-        if span.start >= opens
-        and not sentence.is_a(span.start, "causes", "between")
+        if span.stop >= opens
+        and (
+            not sentence.is_a(span.start, "causes", "between")
+            or len(span) > 1
+            or sentence.word(span.stop)[:1].isdigit()
+        )
         and (kind in ("from", "until") or (not why.sudden and span.start <= opens + 1))
     ]
     return min(starts, default=len(sentence.words))
@@ -96,7 +100,8 @@ def _after_cause(sentence: Sentence, why: Why) -> int:
 
 def _of_aside(said: Said, why: Why, *, in_header: bool) -> Items | None:
     sentence, kinds = said.sentence, {statement.kind for statement in said.statements}
-    if not kinds <= {"routine", "resumption", "closed", "suspect"}:
+    of_works = why.works and cause_in(sentence) is not None
+    if not kinds <= {"routine", "resumption", "closed", "suspect", *(["advice"] if of_works else [])}:
         return None
     found = find_items(sentence, range(len(sentence.words)))
     if "resumption" in kinds:
@@ -110,9 +115,11 @@ def _of_aside(said: Said, why: Why, *, in_header: bool) -> Items | None:
     # "Later trains on Friday and Saturday" is another matter.
     if "routine" in kinds:
         return None
-    if found.words >= _MOSTLY * count:
+    if found.words >= _MOSTLY * count or of_works or (why.works and in_header):
         return found
-    return found if why.works and (in_header or cause_in(sentence)) else None
+    # A day is named for some reason, and the outage may not have begun.
+    named = any(day.role not in ("since", "until") and day.named != "today" for day in found.days)
+    return Items(flags={"unclear"}) if named and not why.sudden else None
 
 
 def _completed(found: Items, others: Sequence[Items]) -> list[Items]:

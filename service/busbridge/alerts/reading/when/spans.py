@@ -137,7 +137,7 @@ def _own_clocks(
         if inner:
             return (before, inner[0]) if items[inner[0]].role == "until" else (inner[0], after)
         if count == 1 and before is not None and _touch(items[before], items[opener]):
-            if (items[before].minute or 0) >= LATE_MIN and items[opener].weekday in range(4):
+            if (items[before].minute or 0) >= LATE_MIN and items[opener].weekday not in (4, 5):
                 raise Unclear("it does not say whether its hour is that of the first day or of each")
             return before, None
         return None, after if count == 1 else None

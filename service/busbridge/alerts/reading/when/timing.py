@@ -83,7 +83,9 @@ def _within(given: Sequence[Period], times: Sequence[Items], why: Why, now: date
     periods: list[Period] = []
     resumes_at = None
     for said in times:
-        if len(given) > 1 and not any(day.day or day.named[:2] == "to" for day in said.days):
+        if _is_weekly(said) or (
+            len(given) > 1 and not any(day.day or day.named[:2] == "to" for day in said.days)
+        ):
             said = Items(said.items, said.flags | {"recurring"})
         found = Schedule(said, now, repeats).periods() or [Period()]
         if len(found) == 1:
@@ -92,6 +94,18 @@ def _within(given: Sequence[Period], times: Sequence[Items], why: Why, now: date
     both = (_shared(a, b) for a in joined(periods) for b in given or [Period()])
     narrowed = tuple(period for period in both if period)
     return Timing(narrowed, resumes_at=resumes_at and resumes_at.astimezone(UTC), from_text=True)
+
+
+def _is_weekly(said: Items) -> bool:
+    """As "Monday to Friday, 9am to 3pm" is, where "9am Monday to 3pm Friday" is not."""
+    order = [item.is_clock for item in said.items]
+    days = said.days
+    undated = all(day.weekday is not None and not day.day for day in days)
+    return (
+        order in ([False, False, True, True], [True, True, False, False])
+        and undated
+        and days[1].role == "until"
+    )
 
 
 def _softened(period: Period, said: Items, why: Why, now: datetime) -> tuple[Period, datetime | None]:
