@@ -40,6 +40,8 @@ KafkaName = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,180}$")]
 class Topics(Section):
     alerts: KafkaName = "gtfs-rt.alerts"
     """GTFS-realtime snapshots, keyed by network id."""
+    vehicles: KafkaName = "gtfs-rt.vehicles"
+    """GTFS-realtime vehicle positions, keyed likewise. The service works without this topic."""
     plans: KafkaName = "busbridge.plans"
     """The latest plan of each incident. Compacted."""
     reviews: KafkaName = "busbridge.reviews"

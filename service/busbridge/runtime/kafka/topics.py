@@ -22,8 +22,9 @@ SEGMENT_MS = 3_600_000
 def ensure_topics(
     admin: KafkaAdminClient, settings: KafkaSettings, roles: Collection[str] | None = None
 ) -> None:
-    """`roles` are names in `kafka.topics`; all of them by default."""
-    topics = {role: name for role, name in settings.topics if roles is None or role in roles}
+    """`roles` are names in `kafka.topics`; by default all but `vehicles`, which is optional."""
+    wanted = roles or dict(settings.topics).keys() - {"vehicles"}
+    topics = {role: name for role, name in settings.topics if role in wanted}
     existing = set(admin.list_topics())
     copies = settings.replication_factor or min(_brokers(admin), MOST_COPIES)
     missing = {name: _layout(role, settings, copies) for role, name in topics.items() if name not in existing}
@@ -54,6 +55,8 @@ def _layout(role: str, settings: KafkaSettings, copies: int) -> dict[str, Any]:
     configs = {"max.message.bytes": str(settings.max_record_bytes), "min.insync.replicas": str(in_sync)}
     if role in COMPACTED:
         configs |= {"cleanup.policy": "compact", "segment.ms": str(SEGMENT_MS)}
+    if role == "vehicles":
+        configs |= {"retention.ms": str(SEGMENT_MS), "segment.ms": str(SEGMENT_MS)}
     return {
         "num_partitions": settings.partitions if role == "commands" else 1,
         "replication_factor": copies,

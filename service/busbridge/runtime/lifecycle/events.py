@@ -50,4 +50,12 @@ class Solved:
     final: bool
 
 
-Event = Heard | Unreadable | Commanded | InputsLoaded | Solved
+@dataclass(frozen=True)
+class Strayed:
+    """Positions show that this revision is worth making again."""
+
+    incident_id: str
+    revision: int
+
+
+Event = Heard | Unreadable | Commanded | InputsLoaded | Solved | Strayed
