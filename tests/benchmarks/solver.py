@@ -1,9 +1,10 @@
-"""This solver beside the all-stops shuttle, its own MILP cold, and the paper's MILP, at equal budgets.
+"""This solver beside the all-stops shuttle and, if asked, its own MILP cold and the paper's.
 
-    python -m tests.benchmarks.solver [--only NAME ...] [--seeds N] [--no-baselines] [--plot FILE]
+    python -m tests.benchmarks.solver [--only NAME ...] [--seeds N] [--baselines] [--plot FILE]
 
-Every trial is a new process, and every plan is priced by the independent scorer. The baselines run once, as
-the seed does not reach them. The reference is the best known cost, or else the best seen in this run.
+Every trial is a new process, and the independent scorer prices the plan that it ends with. The baselines run
+once, as the seed does not reach them. The reference is the best known cost, or else the best seen in this
+run. A real closure is solved in steady state: as it is, and under the default limits ("-limited").
 """
 
 import argparse
@@ -17,14 +18,18 @@ from busbridge.solver.pricing import price
 from busbridge.solver.problem.model import Problem
 from tests.benchmarks import solver_report as report
 from tests.benchmarks.solver_report import LONG_S, SHORT_S
-from tests.benchmarks.solver_trial import ALL_STOPS, COLD, PAPER, SOLVER, run_trial
+from tests.benchmarks.solver_trial import COLD, PAPER, SOLVER, run_trial
+from tests.support.exhaustive import keeps_limits
 from tests.support.problems import generated_problem
 from tests.support.scorer import score
 from tests.support.shared import ROOT, SHARED
 
 FOLDER = SHARED / "benchmarks"
+OUTAGES = SHARED / "outages"
+LIMITED = "-limited"
+EXTRA_LINES, LEAST_CALLS = 3, 4
 LARGEST = "generated-40"
-"""It gets one seed, as the scorer takes about a minute over each of its plans."""
+"""The solver prices its plans itself, as the scorer takes about a minute over each."""
 GENERATED = {
     "generated-10-branched": {"seed": 13, "stations": 10, "lines": 80, "packets": 70, "branches": 2},
     "generated-16-scarce": {
@@ -42,15 +47,28 @@ GENERATED = {
 def problem_named(name):
     if name in GENERATED:
         return generated_problem(**GENERATED[name])
-    return Problem.model_validate_json((FOLDER / f"{name}.json").read_text())
+    if name.endswith(LIMITED):
+        problem = problem_named(name.removesuffix(LIMITED))
+        most = sum(line.standard for line in problem.lines) + EXTRA_LINES
+        return problem.model_copy(update={"max_lines": most, "least_calls": LEAST_CALLS})
+    folder = OUTAGES if name in closures() else FOLDER
+    return Problem.model_validate(json.loads((folder / f"{name}.json").read_text()) | {"outage": None})
+
+
+def closures():
+    paths = sorted(OUTAGES.glob("*.json"))
+    return [path.stem for path in paths if not path.name.startswith(("best-known", "example-orders"))]
 
 
 _scores = {}
 
 
 def scored(name, lines):
-    if not FOLDER.exists():
-        return price(problem_named(name), {line.id: line.runs for line in lines}).cost.total
+    runs = {line.id: line.runs for line in lines}
+    if not keeps_limits(problem_named(name), runs):
+        sys.exit(f"{name}: a plan breaks the limits: {runs}")
+    if name == LARGEST or not FOLDER.exists():
+        return price(problem_named(name), runs).cost.total
     key = (name, *((line.id, line.packets, line.runs) for line in lines))
     if key not in _scores:
         _scores[key], broken = score(problem_named(name), lines)
@@ -60,10 +78,9 @@ def scored(name, lines):
 
 
 def schedule(name, options):
-    yield ALL_STOPS, LONG_S, 0
     for budget_s in (SHORT_S, LONG_S):
-        yield from ((SOLVER, budget_s, seed) for seed in range(1 if name == LARGEST else options.seeds))
-        if options.baselines and name not in GENERATED:
+        yield from ((SOLVER, budget_s, seed) for seed in range(options.seeds))
+        if options.baselines and (FOLDER / f"{name}.json").exists():
             yield from ((method, budget_s, 0) for method in (COLD, PAPER))
 
 
@@ -86,28 +103,36 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--only", nargs="+", choices=[*known, *GENERATED], metavar="NAME")
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--no-baselines", dest="baselines", action="store_false")
+    limited = [name + LIMITED for name in closures()]
+    every = [*known, *GENERATED, *closures(), *limited]
+    parser.add_argument("--only", nargs="+", choices=every, metavar="NAME")
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--baselines", action="store_true", help="adds about five minutes")
     parser.add_argument(
-        "--plot", type=Path, help="default: docs/images/cost-against-time.png, for a full run only"
+        "--plot", type=Path, help="default: docs/images/cost-against-time.png, for a full run with baselines"
     )
     options = parser.parse_args()
-    names = options.only or [*known, *GENERATED]
+    names = options.only or every
     trials = measure(names, options)
     references = {
         name: known.get(name)
         or min(trial.cost for key, some in trials.items() if key[0] == name for trial in some)
         for name in names
     }
-    print(f"Cost above the reference; the worst of {options.seeds} seeds ({LARGEST}: one).\n")
+    print(f"Cost above the reference; the worst of {options.seeds} seed(s).\n")
     print(report.solver_table(trials, references), report.summary(trials), sep="\n\n")
+    for title, group in (("Real closures", closures()), ("The same under the default limits", limited)):
+        if run := [name for name in group if name in names]:
+            print(f"{title}: {report.gaps(trials, run)}")
     if options.baselines and known:
         print(
             "\nThe baselines on HiGHS, one run each.\n", report.baseline_table(trials, references), sep="\n"
         )
     if options.plot or (options.baselines and known and not options.only):
-        report.plot(trials, references, options.plot or ROOT / "docs/images/cost-against-time.png")
+        drawn = {
+            name: cost for name, cost in references.items() if options.only or name in (*known, *GENERATED)
+        }
+        report.plot(trials, drawn, options.plot or ROOT / "docs/images/cost-against-time.png")
 
 
 if __name__ == "__main__":

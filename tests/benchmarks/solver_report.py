@@ -5,7 +5,7 @@ from statistics import median
 
 from matplotlib.figure import Figure
 
-from tests.benchmarks.solver_trial import ALL_STOPS, COLD, PAPER, SOLVER
+from tests.benchmarks.solver_trial import ALL_STOPS, COLD, PAPER, QUICK_S, SOLVER
 
 SHORT_S, LONG_S = 1, 10
 
@@ -15,6 +15,7 @@ def solver_table(trials, references):
     header = [
         "problem",
         "all-stops",
+        f"at {QUICK_S} s, warm",
         "at 1 s",
         "at 10 s",
         "gap at 10 s",
@@ -29,7 +30,9 @@ def solver_table(trials, references):
         rows.append(
             [
                 name,
-                *(_excess(some, reference) for some in (trials[name, ALL_STOPS, LONG_S], short, long)),
+                f"{long[0].standard_cost / reference - 1:+z.2%}",
+                f"{max(trial.quick[1] for trial in long) / reference - 1:+z.2%}",
+                *(_excess(some, reference) for some in (short, long)),
                 _gap(long),
                 f"{sum(trial.optimal for trial in long)} of {len(long)}",
                 _time_to_within(long, reference),
@@ -62,8 +65,17 @@ def summary(trials):
     first = median(trial.trace[0][0] for _, trial in ours)
     return (
         f"Over {len(ours)} solves: the latest ended {overrun:+.2f} s from its budget; the first plan came "
-        f"after {first:.2f} s (median); its own cost was at most {mismatch:.4%} from the scorer's."
+        f"after {first:.2f} s (median); its own cost was at most {mismatch:.4%} from the scorer's. "
+        f"The longest solve of {QUICK_S} s took {max(trial.quick[0] for _, trial in ours):.3f} s."
     )
+
+
+def gaps(trials, names):
+    """The worst seed of each problem."""
+    each = [
+        max(1 - (trial.bound or 0) / trial.cost for trial in trials[name, SOLVER, LONG_S]) for name in names
+    ]
+    return f"the gap at {LONG_S} s has a median of {median(each):.2%} and a worst of {max(each):.2%}."
 
 
 def plot(trials, references, path):
@@ -91,7 +103,7 @@ def _draw(panel, trials, name, reference):
         seconds, costs = zip(*trial.trace, (trial.seconds, trial.cost), strict=True)
         panel.step(seconds, list(map(excess, costs)), where="post", color="C0", alpha=0.7, label=SOLVER)
     panel.axhline(
-        excess(trials[name, ALL_STOPS, LONG_S][0].cost), color="0.4", linestyle=":", label=ALL_STOPS
+        excess(trials[name, SOLVER, LONG_S][0].standard_cost), color="0.4", linestyle=":", label=ALL_STOPS
     )
     for method, style in ((COLD, "C1o"), (PAPER, "C3x")):
         for budget_s in (SHORT_S, LONG_S):

@@ -19,6 +19,7 @@ from busbridge.solver.search.milp import Milp
 from tests.benchmarks.solver_paper import PaperMilp
 
 SOLVER, ALL_STOPS, COLD, PAPER = "this solver", "all-stops", "our MILP, cold", "paper's MILP"
+QUICK_S = 0.2
 OVERRUN_S = 5
 """A method that takes this much longer than its budget is stopped, and has no plan."""
 
@@ -36,6 +37,9 @@ class Trial:
     memory_mb: float = 0
     cost: float | None = None
     """By the scorer."""
+    standard_cost: float | None = None
+    quick: tuple | None = None
+    """Seconds and cost of a punctual solve in `QUICK_S`, made afterwards with the workers running."""
 
 
 def run_trial(method, problem, budget_s, seed):
@@ -62,27 +66,25 @@ def run_trial(method, problem, budget_s, seed):
 
 def serve(path):
     method, problem, budget_s, seed = pickle.loads(Path(path).read_bytes())
-    trial = (
-        _milp(method, problem, budget_s)
-        if method in (COLD, PAPER)
-        else _solver(method, problem, budget_s, seed)
-    )
+    trial = _milp(method, problem, budget_s) if method in (COLD, PAPER) else _solver(problem, budget_s, seed)
     Path(path).write_bytes(pickle.dumps(trial))
 
 
-def _solver(method, problem, budget_s, seed):
-    if method == ALL_STOPS:
-        problem = problem.model_copy(update={"lines": tuple(line for line in problem.lines if line.standard)})
+def _solver(problem, budget_s, seed):
     trace, began = [], time.monotonic()
     result = solve(
         problem,
         budget_s=budget_s,
         seed=seed,
-        prove=method == SOLVER,
         on_improvement=lambda better: trace.append((better.seconds, better.best.cost.total)),
     )
     seconds, best = time.monotonic() - began, result.best
-    return Trial(best.lines, seconds, result.lower_bound, result.status == "optimal", best.cost.total, trace)
+    trial = Trial(best.lines, seconds, result.lower_bound, result.status == "optimal", best.cost.total, trace)
+    trial.standard_cost = result.standard.cost.total
+    began = time.monotonic()
+    quick = solve(problem, budget_s=QUICK_S, seed=seed, prove=False, punctual=True)
+    trial.quick = time.monotonic() - began, quick.best.cost.total
+    return trial
 
 
 def _milp(method, problem, budget_s):

@@ -13,7 +13,7 @@ from busbridge.solver.programmes.backends import solve_milp
 from busbridge.solver.programmes.stopping import StoppingRule
 from busbridge.solver.riders.routing import without_buses
 from busbridge.solver.search.milp import Milp
-from busbridge.solver.workers.tasks import OPTIMAL_GAP
+from busbridge.solver.workers.proof import OPTIMAL_GAP
 from tests.support.exhaustive import LIMITED, keeps_limits, runs_of, tiny_costs, tiny_problem
 
 pytestmark = pytest.mark.parametrize("seed", range(LIMITED + 16))

@@ -1,8 +1,14 @@
 """The limit on lines, the least service and required lines, on problems too large to search in full."""
 
+import math
+
+import numpy as np
 import pytest
 
 from busbridge.solver.anytime import solve
+from busbridge.solver.encoded.encoding import encode
+from busbridge.solver.fallback import stand_in
+from busbridge.solver.workers.tasks import Brief
 from tests.support.exhaustive import keeps_limits, runs_of
 from tests.support.problems import generated_problem, small_problem
 
@@ -63,6 +69,17 @@ def test_limits_that_cannot_be_met_leave_no_buses_and_a_note(problem, cause):
     result = solve(problem, work_limit=300)
     assert (result.best.lines, result.status) == ((), "optimal")
     assert cause in result.notes[0]
+
+
+def test_a_sprint_finds_better_lines_within_the_limits_in_a_few_programmes():
+    problem = demanding(generated_problem(4, stations=8, lines=40, packets=70), max_lines=3, least_calls=4)
+    instance = encode(problem)
+    brief = Brief(instance, np.zeros(instance.lines, int), 0, math.inf, work=14, punctual=True)
+    *_, design = stand_in(brief, relieved=lambda: False)
+    assert keeps_limits(
+        problem, {f"L{line}": runs for line, runs in zip(design.lines, design.runs.tolist(), strict=True)}
+    )
+    assert design.cost * instance.minute_cost < solve(problem, work_limit=1).standard.cost.total
 
 
 def test_a_punctual_solve_with_no_time_has_buses_within_the_limits():

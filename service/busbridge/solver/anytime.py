@@ -20,8 +20,9 @@ from busbridge.solver.problem.size import check_size
 from busbridge.solver.problem.solution import Result
 from busbridge.solver.progress import Progress
 from busbridge.solver.workers.processes import POOL
+from busbridge.solver.workers.proof import Finding
 from busbridge.solver.workers.supervisor import Supervisor
-from busbridge.solver.workers.tasks import Brief, Finding
+from busbridge.solver.workers.tasks import Brief
 
 WRAP_UP_S = 0.03
 """Kept back from the budget, to stop the workers and write out the plan."""
@@ -81,9 +82,7 @@ def solve(
         progress.note([fallback.best])
         if prove and fallback.best.settled and not _has_choice(instance):
             progress.note([fallback.best.cost])
-        for _ in _improvements(
-            replace(brief, known=fallback.best if alone else None), supervisor, progress, cancelled
-        ):
+        for _ in _improvements(brief, supervisor, progress, cancelled, alone):
             if on_improvement and not cancelled():
                 on_improvement(progress.result(supervisor.notes))
     finally:
@@ -125,7 +124,7 @@ def _begin(
 
 
 def _improvements(
-    brief: Brief, supervisor: Supervisor, progress: Progress, cancelled: Callable[[], bool]
+    brief: Brief, supervisor: Supervisor, progress: Progress, cancelled: Callable[[], bool], alone: bool
 ) -> Iterator[None]:
     """Yields at the outset and at each better design.
 
@@ -140,8 +139,8 @@ def _improvements(
         return spent() or not supervisor.busy
 
     def batches() -> Iterator[list[Finding]]:
-        if brief.known:
-            yield from ([finding] for finding in stand_in(brief, spent))
+        if alone:
+            yield from ([finding] for finding in stand_in(replace(brief, known=progress.best), spent))
         elif timed and supervisor.starting and not brief.instance.large:
             yield from ([finding] for finding in stand_in(brief, lambda: over() or not supervisor.starting))
         while not over():

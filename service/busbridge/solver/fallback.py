@@ -12,7 +12,8 @@ from busbridge.solver.programmes.stopping import SpentError, StoppingRule
 from busbridge.solver.riders.flow import Design
 from busbridge.solver.riders.routing import Router, without_buses
 from busbridge.solver.search.standard import standard_designs
-from busbridge.solver.workers.tasks import Brief, Finding, Task
+from busbridge.solver.workers.proof import Finding
+from busbridge.solver.workers.tasks import Brief, Task
 
 GRACE_S = 0.1
 """How far past the budget a large problem's riders are still routed."""
@@ -57,6 +58,6 @@ def _start_designs(
 
 
 def stand_in(brief: Brief, relieved: Callable[[], bool]) -> Iterator[Finding]:
-    """Searches while the workers are still starting. They will meet any fault again, and report it."""
+    """Searches while the workers are starting, or when there is no time for them. A fault just ends it."""
     with suppress(SpentError, BackEndError):
         yield from Task(brief, stopped=relieved, news=lambda: None).search_briefly()

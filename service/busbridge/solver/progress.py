@@ -11,7 +11,7 @@ from busbridge.solver.encoded.limits import least_service
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Result, Solution, Status
 from busbridge.solver.riders.flow import Design
-from busbridge.solver.workers.tasks import OPTIMAL_GAP, Finding
+from busbridge.solver.workers.proof import OPTIMAL_GAP, Finding
 
 UNSETTLED = 1e-6
 """A design loses to its own settled form, even if that comes out a hair dearer."""

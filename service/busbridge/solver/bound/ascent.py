@@ -19,9 +19,11 @@ STEPS = 20
 CHOICE_MEMORY = 0.6
 CHECK_EVERY = 10
 """Stages between bounds. A bound needs every line worked out at every anchor, which costs half a stage."""
-FIRST_DELAY_SHARE = 0.7
+FIRST_DELAY_SHARE = 0.15
 """Values that start too low rise smoothly; too high, and every line opens at once."""
 FIRST_SQUARE = 0.1
+FEW_CALLS, SHARPEST = 700, 0.1
+"""With more calls than this, choices are made sharper: the faint ones of many lines add up to a bias."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,8 @@ def free_flow_bound(instance: Instance) -> float:
 class Ascent:
     def __init__(self, instance: Instance, allowance: StoppingRule, flow: Flow) -> None:
         """`flow` is that of some plan with its runs free. Its delays set the scale of the steps."""
-        self._allowance, self._relaxation, self._minutes = allowance, Relaxation(instance), flow.minutes
+        self._allowance, self._relaxation = allowance, Relaxation(instance)
+        self._scale = max(flow.minutes, 1) * float(np.clip(FEW_CALLS / len(instance.calls.line), SHARPEST, 1))
         first = self._relaxation.zeros()
         first.value[:], self._delay_min = _first_values(instance, self._relaxation, flow)
         first.price[KERB], first.price[TOTALS, PACKETS] = np.maximum(flow.prices.kerb, 0), flow.prices.packet
@@ -95,7 +98,7 @@ class Ascent:
         for stage in range(schedule.stages):
             self._allowance.spend()
             progress = max(stage / max(schedule.stages - 1, 1), gauge())
-            softness = _between(schedule.softness, progress) * max(self._minutes, 1)
+            softness = _between(schedule.softness, progress) * self._scale
             rate, rest = _between(schedule.rate, progress), schedule.rest * softness / schedule.softness[1]
             choices.chosen[:] = 0
             steps = Stage(stage * STEPS, (stage + 1) * STEPS, rate, schedule.fresh, softness, rest)

@@ -28,7 +28,7 @@ from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.native.arrays import Ints2
 from busbridge.solver.riders.prices import shortest_min
 
-MAX_CALL_TRIPS = 2_500_000
+MAX_CALL_TRIPS = 6_000_000
 """The work of pricing every line at one number of runs is about the calls times the trips."""
 ANCHORS = 10
 LANES = 8

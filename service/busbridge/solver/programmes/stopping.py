@@ -15,7 +15,7 @@ class StoppingRule:
     deadline: float = math.inf
     """On `time.monotonic`, which all processes share."""
     work: float = math.inf
-    """A unit is one linear programme, one step of the bound, or one node of the MILP."""
+    """A unit is one linear programme, one stage of the bound, or one node of the MILP."""
     stopped: Callable[[], bool] | None = None
     done: int = 0
 

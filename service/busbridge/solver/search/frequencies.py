@@ -21,7 +21,7 @@ CLEAR_LEAD = 0.1
 CLOSE = 0.01
 """Costs within this share of each other are worth telling apart with care."""
 URGENT = 0.05
-"""On a large problem, a gain of this share is reported before its routing has settled."""
+"""In haste, a gain of this share is reported before its routing has settled."""
 FEWEST_RUNS = 0.5
 MAX_NEIGHBOURS = 3000
 
@@ -63,7 +63,7 @@ def sketch(
 
 
 def roundings(
-    router: Router, near: Sketch, worth: float, tries: int, random: np.random.Generator
+    router: Router, near: Sketch, worth: float, tries: int, random: np.random.Generator, hasty: bool
 ) -> Iterator[Design]:
     """Ever cheaper designs near the sketch, all below `worth`.
 
@@ -81,7 +81,7 @@ def roundings(
         if estimate[choice] >= worth * (1 - 1e-7):
             return
         for design in router.rounds(lines, runs[choice], flow, worth):
-            if instance.large and not design.settled and design.cost < worth * (1 - URGENT):
+            if hasty and not design.settled and design.cost < worth * (1 - URGENT):
                 yield design
         flow, estimate[choice] = design.flow, np.inf
         if design.cost < worth:

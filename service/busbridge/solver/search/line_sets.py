@@ -26,6 +26,7 @@ FIRST_OPENINGS = 2
 STATIONS_PER_BOLD_LINE = 9
 """Large problems need many lines and have slow programmes, so they first try opening several at once."""
 MAX_WAITING = 100
+SPRINT_OPENINGS, SPRINT_ROUNDS = 3, 2
 
 Move = tuple[Ints, Floats, Flow]
 """Lines, runs to begin with, and a flow to warm the first programme."""
@@ -34,8 +35,9 @@ Move = tuple[Ints, Floats, Flow]
 class Search:
     """Its methods yield each design that beats the best so far."""
 
-    def __init__(self, router: Router, allowed: Flags, best: Design, seed: int) -> None:
-        self.best = best
+    def __init__(self, router: Router, allowed: Flags, best: Design, seed: int, hasty: bool = False) -> None:
+        """In haste, a large gain is reported before its routing has settled."""
+        self.best, self._hasty = best, hasty or router.instance.large
         self._router, self._instance, self._allowed = router, router.instance, allowed
         self._openings = Openings(router.instance, allowed)
         self._random = np.random.default_rng(seed)
@@ -77,6 +79,23 @@ class Search:
         )
         if kept is not None and kept.tobytes() not in self._tried:
             yield from self._visit((kept, self._or_fewest(kept, wanted), self.best.flow))
+
+    def sprint(self, lines: Ints, runs: Floats, gauge: Callable[[], float]) -> Iterator[Design]:
+        """Opens the likeliest lines one by one, with rough frequencies, while that pays and time lasts."""
+        like = self.best.flow
+        found = sketch(
+            self._router, lines, runs, like, rounds=1 if np.array_equal(lines, like.service.lines) else 2
+        )
+        for _ in range(SPRINT_OPENINGS):
+            if gauge() >= 1 or len(found.lines) >= self._instance.max_lines:
+                break
+            move = next(self._opening(found.lines, found.runs, found.flow, self._bold_lines), None)
+            if not move or (more := sketch(self._router, *move, rounds=SPRINT_ROUNDS)).cost >= found.cost:
+                break
+            found = more
+        yield from self._round(found, tries=1)
+        if self._instance.admits(found.lines):
+            yield from self._visit((found.lines, found.runs, found.flow))
 
     def _or_fewest(self, lines: Ints, runs: Floats) -> Floats:
         """The lines' runs, which are given for every line; for those with none, the least service."""
@@ -129,7 +148,7 @@ class Search:
             yield from self._round(found, CAREFUL_ROUNDINGS)
 
     def _round(self, near: Sketch, tries: int) -> Iterator[Design]:
-        for design in roundings(self._router, near, self.best.cost, tries, self._random):
+        for design in roundings(self._router, near, self.best.cost, tries, self._random, self._hasty):
             self.best = design
             yield design
 

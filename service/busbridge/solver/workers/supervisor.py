@@ -10,7 +10,8 @@ from itertools import count
 
 from busbridge.solver.riders.flow import Design
 from busbridge.solver.workers.processes import POOL, Worker
-from busbridge.solver.workers.tasks import Brief, Finding
+from busbridge.solver.workers.proof import Finding
+from busbridge.solver.workers.tasks import Brief
 from busbridge.solver.workers.worker import Ended, Job
 
 POLL_S = 0.02

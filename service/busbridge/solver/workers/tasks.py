@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
 from busbridge.solver.bound.ascent import Ascent, Schedule, compiled, free_flow_bound
 from busbridge.solver.bound.branching import Tree, fitting
 from busbridge.solver.bound.diving import dive, favoured
-from busbridge.solver.bound.relaxation import ROUNDING
 from busbridge.solver.encoded.arrays import Flags, Floats, Ints
 from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.programmes.stopping import StoppingRule
@@ -19,30 +18,24 @@ from busbridge.solver.search.frequencies import sketch
 from busbridge.solver.search.line_sets import Search
 from busbridge.solver.search.milp import milp_size, solve_from
 from busbridge.solver.search.standard import standard_start
+from busbridge.solver.workers.proof import Finding, Proof, cutoff
 
-OPTIMAL_GAP = 1e-4
-"""A plan is called optimal once no plan can be cheaper by this share."""
 PATIENCE = 25
 """Sets of lines tried in vain that count as a stall."""
 STALLS_BEFORE_MILP = 30
 NEAR_RUNS = 2
 """How far the MILP may move the runs of a plan on which the search has stalled."""
 NEAR_MILP_SIZE = 12_000
-NODE_MILP_SIZE = 2000
-"""On larger models than these, HiGHS gets nowhere in the second or so that it can be given."""
+"""On larger models than this, HiGHS gets nowhere in the second or so that it can be given."""
 FIRST_SEARCH_SHARE = 0.1
 """Of the allowance, for the proof to find a plan to measure itself against."""
-NODE_SHARE = 0.85
-"""The most of what is left that one node may take."""
 SCOUTING = Schedule(stages=12, rate=(0.07, 0.015), softness=(1.5e-3, 3e-4), fresh=0.1, rest=1e-3)
 SCOUTING_SHARE = 0.4
+SPRINT_SHARE = 0.4
 DIVE_PATIENCE = 6
 BRIEF_DIVES = 3
 BOUND_STEP = 2e-5
 """A bound is reported when it has risen by this share."""
-
-Finding = Design | float
-"""A better design, or a higher bound."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +67,7 @@ class Task:
             np.ones(brief.instance.lines, bool),
             brief.known or without_buses(brief.instance),
             brief.seed,
+            brief.hasty,
         )
 
     def search_briefly(self) -> Iterator[Finding]:
@@ -97,7 +91,7 @@ class Task:
         yield from self._begin()
         yield from search.improve(PATIENCE, gauge=self._behind)
         suggestions = self._suggestions(self._free_flow())
-        while not search.exhausted:
+        while True:
             before = search.best
             yield from self._catch_up()
             if self._can_relax and compiled():
@@ -106,6 +100,8 @@ class Task:
             stalls = stalls + 1 if search.best is before else 0
             if stalls == STALLS_BEFORE_MILP:
                 yield from self._improve_by_milp()
+            if search.exhausted:
+                return
 
     def prove(self) -> Iterator[Finding]:
         instance, search = self._instance, self._search
@@ -113,46 +109,24 @@ class Task:
         yield reported
         if not instance.demand.any():
             return
-        if not instance.large:
+        if not (instance.large and compiled()):
             yield from self._begin()
             yield from search.improve(patience=2, gauge=self._allowance.gauge(FIRST_SEARCH_SHARE))
         while not (compiled() or search.exhausted):
             yield from search.improve(patience=1)
         tree = Tree(instance, Ascent(instance, self._allowance, self._free_flow()), reported)
-        for finding in chain([tree.bound], self._branch(tree)):
+        for finding in self._branch(tree):
             if isinstance(finding, Design):
                 yield finding
-            elif finding > reported * (1 + BOUND_STEP) or finding >= self._cutoff:
+            elif finding > reported * (1 + BOUND_STEP) or finding >= cutoff(search.best):
                 reported = finding
                 yield min(finding, search.best.cost)
 
-    @property
-    def _cutoff(self) -> float:
-        return self._search.best.cost * (1 - 0.9 * OPTIMAL_GAP)
-
     def _branch(self, tree: Tree) -> Iterator[Finding]:
-        """Nodes with few options go to the MILP; fewer each time that it fails to close one."""
-        instance, search, milp_limit = self._instance, self._search, NODE_MILP_SIZE
-        while tree.can_grow and tree.bound < self._cutoff:
-            options = tree.lowest.options
-            if options.sum() == instance.lines:
-                yield from search.consider(np.arange(instance.lines), options.argmax(axis=1))
-                tree.close_lowest(search.best.cost * (1 - ROUNDING))
-            elif (size := milp_size(instance, options)) <= milp_limit:
-                lines, runs, bound = solve_from(instance, options, search.best, self._allowance)
-                yield from search.consider(lines, runs)
-                if bound >= self._cutoff:
-                    tree.close_lowest(bound)
-                else:
-                    milp_limit = size // 2
-            else:
-                yield from tree.split_lowest(self._cutoff, self._allowance.gauge(NODE_SHARE))
-                assert tree.summit is not None
-                before = search.best
-                yield from search.start_from(*favoured(tree.summit.choice))
-                if search.best is not before:
-                    yield from search.improve(patience=1)
-            yield tree.bound
+        proof = Proof(self._instance, tree, self._search, self._allowance)
+        yield tree.bound
+        while not proof.over:
+            yield from proof.step()
             yield from self._catch_up()
 
     @property
@@ -174,18 +148,25 @@ class Task:
         )
         yield favoured(summit.choice)
         while True:
-            yield dive(instance, ascent, summit, self._cutoff, random)
+            yield dive(instance, ascent, summit, cutoff(self._search.best), random)
 
     def _begin(self) -> Iterator[Design]:
         """Gives the search its first sets: the start, and the standard lines."""
         if known := self._brief.known:
+            yield from self._sprint(known.lines, known.flow.runs)
             yield from self._search.start_from(known.lines, known.flow.runs)
             return
         given = np.flatnonzero(self._brief.start)
         if len(given):
             yield from self._search.consider(given, self._brief.start[given])
             yield from self._search.start_from(given, self._brief.start[given].astype(float))
-        yield from self._search.start_from(*standard_start(self._instance))
+        lines, runs = standard_start(self._instance)
+        yield from self._sprint(lines, runs)
+        yield from self._search.start_from(lines, runs)
+
+    def _sprint(self, lines: Ints, runs: Floats) -> Iterator[Design]:
+        if self._brief.punctual and len(lines):
+            yield from self._search.sprint(lines, runs, self._allowance.gauge(SPRINT_SHARE))
 
     def _improve_by_milp(self) -> Iterator[Design]:
         best = self._search.best
