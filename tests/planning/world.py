@@ -23,7 +23,7 @@ TRIPS = {("A", "G"): 900, ("G", "A"): 700, ("C", "G"): 200, ("P", "V"): 600, ("V
 class World:
     """Plans as the service would, and checks after every message that no bus is in two plans."""
 
-    def __init__(self, folder, fleet_rows=None, trips=TRIPS, work=400, **sections):
+    def __init__(self, folder, fleet_rows=None, trips=TRIPS, work=100, **sections):
         lines = [Line("R", "A B C D E F G"), Line("S", "P Q D U V"), Line("T", "W X Y Z")]
         rows = [f"{a},{b},{riders}" for (a, b), riders in trips.items()]
         (folder / "od.csv").write_text("\n".join(["origin,destination,trips", *rows]))
@@ -45,9 +45,9 @@ class World:
         closure = closure_between(self.planner.network, route, first, last)
         return Incident(id=route, alert_ids=(route,), closures=(closure,), **more)
 
-    def plan(self, *incidents, at=AT, settled="", buses=None, provisional=False):
+    def plan(self, *incidents, at=AT, settled="", buses=None, provisional=False, **more):
         self.plans = {i.id: self.plans[i.id] for i in incidents if i.id in self.plans}
-        request = PlanRequest(incidents, at, dict(self.plans), frozenset(settled), buses)
+        request = PlanRequest(incidents, at, dict(self.plans), frozenset(settled), buses, **more)
         done = self.planner.plan(request, on_provisional=self.publish if provisional else None)
         self.publish(done)
         return done

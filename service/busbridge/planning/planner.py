@@ -2,23 +2,30 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC
 from pathlib import Path
 
 from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
+from busbridge.dispatch.fleet.duties import duties
 from busbridge.dispatch.fleet.file import load_fleet
 from busbridge.dispatch.fleet.model import Fleet
+from busbridge.dispatch.fleet.whereabouts import Whereabouts
+from busbridge.errors import InputError
+from busbridge.messages.plan.model import Plan
 from busbridge.planning.design.available import AvailableBuses
 from busbridge.planning.design.budget import Cancelled
 from busbridge.planning.design.scene import Scene
+from busbridge.planning.design.situations import Situations
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.planning.rounds import plan_round
 from busbridge.railway.gtfs.load import load_network
 from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation.builder import SituationBuilder
+
+_PREVIEW_S = 1.3
 
 
 @dataclass(frozen=True)
@@ -46,7 +53,8 @@ class Planner:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.builder.warnings, *self.fleet.warnings(self.network.stations.values()))
+        timetable = (note.text for note in self.network.notes)
+        return (*timetable, *self.builder.warnings, *self.fleet.warnings(self.network.stations.values()))
 
     def fleet_size(self, buses: int | None = None) -> int:
         return self.fleet.size if buses is None else buses
@@ -59,11 +67,37 @@ class Planner:
         on_provisional: Callable[[Round], None] | None = None,
     ) -> Round:
         """The final plans, within one solver budget. They build on any provisional ones given out."""
-        at, keys = request.at.astimezone(UTC), {incident.id for incident in request.incidents}
-        published = {key: plan for key, plan in request.previous.items() if key in keys}
-        available = AvailableBuses(self.fleet, self.fleet_size(request.buses), published, self.network, at)
-        scene = Scene(self.network, self.builder, self.settings, at, available, published)
         try:
-            return plan_round(scene, request, cancel, on_provisional)
+            return plan_round(self._scene(request, self.settings), request, cancel, on_provisional)
         except Cancelled:
             return Round()
+
+    def refusal(self, request: PlanRequest, incident_id: str) -> str | None:
+        """Why the request's choices for this incident cannot all hold."""
+        (job,) = Situations(self._scene(request, self.settings), request).jobs([incident_id])
+        return " ".join(job.clashes) or None
+
+    def preview(self, request: PlanRequest, incident_id: str) -> Plan:
+        """A quick plan for one incident, while the others stand. Raises InputError if its choices clash."""
+        solver = self.settings.solver
+        solver = solver.model_copy(update={"budget_s": min(solver.budget_s, _PREVIEW_S)})
+        incidents = [i for i in request.incidents if i.id == incident_id or i.id in request.previous]
+        request = replace(request, incidents=incidents, settled=frozenset(request.previous) - {incident_id})
+        if refusal := self.refusal(request, incident_id):
+            raise InputError("steer", refusal)
+        done = plan_round(
+            self._scene(request, self.settings.model_copy(update={"solver": solver})), request, None, None
+        )
+        if incident_id in done.failures:
+            raise InputError("steer", f"no plan could be made: {done.failures[incident_id]}")
+        return next(plan for plan in done.plans if plan.incident_id == incident_id)
+
+    def _scene(self, request: PlanRequest, settings: NetworkSettings) -> Scene:
+        at, keys = request.at.astimezone(UTC), {incident.id for incident in request.incidents}
+        published = {key: plan for key, plan in request.previous.items() if key in keys}
+        size, network = self.fleet_size(request.buses), self.network
+        available = AvailableBuses(self.fleet, size, published, request.out_of_service, network, at)
+        where = Whereabouts(
+            network, self.builder.drive_min, settings.fleet, duties(published), request.released, at
+        )
+        return Scene(network, self.builder, settings, at, available, where, published)

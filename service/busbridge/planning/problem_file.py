@@ -1,15 +1,25 @@
-"""The plan for a problem file, which knows no places, depots or times of day."""
+"""The plan for a problem file, which knows no places. With an outage, it has orders and a forecast."""
 
 from collections.abc import Callable, Iterator
+from datetime import UTC
 from itertools import count
 
+from busbridge.dispatch.fleet.model import MOST_BUSES
+from busbridge.dispatch.fleet.units import units_of
+from busbridge.dispatch.search.case import Case
+from busbridge.dispatch.stage import dispatch
 from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.planning.design.budget import Budget
-from busbridge.planning.design.job import Attempt
+from busbridge.planning.design.job import Attempt, packets_by_line
+from busbridge.planning.design.steered import least_calls
+from busbridge.planning.ordering.outcomes import DESIGN_SHARE, WRAP_UP_S, as_ordered
 from busbridge.planning.reporting.advice import with_more_buses
-from busbridge.planning.reporting.report import report
+from busbridge.planning.reporting.assignments import orders_of
+from busbridge.planning.reporting.outlook import summary
+from busbridge.planning.reporting.report import report, report_orders, with_assignments
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.outage import Outage
 from busbridge.solver.problem.solution import Result
 
 _WHAT_IF_SHARE = 0.05
@@ -20,10 +30,38 @@ def plan_problem(
 ) -> Plan:
     """Each packet counts as one bus."""
     budget = Budget(settings)
+    if problem.outage:
+        return _plan_outage(problem, problem.outage, budget)
     result = budget.solve(problem, 1 - _WHAT_IF_SHARE, prove=True, on_improvement=on_improvement)
     attempt = Attempt(problem, result, packet_size=1)
     plan = report(attempt, with_more_buses(attempt, budget, _WHAT_IF_SHARE), budget.seconds)
     return plan.model_copy(update={"assignments": tuple(_assignments(plan, problem.packet_capacity))})
+
+
+def _plan_outage(problem: Problem, outage: Outage, budget: Budget) -> Plan:
+    most_lines = min(outage.max_lines, outage.max_lines if problem.max_lines is None else problem.max_lines)
+    limits = {
+        "max_lines": most_lines,
+        "least_calls": max(problem.least_calls, least_calls(problem, outage.least_calls)),
+        "packets": min(problem.packets, sum(depot.buses for depot in outage.depots), MOST_BUSES),
+    }
+    problem = problem.model_copy(update=limits)
+    design = budget.solve(problem, DESIGN_SHARE, prove=True, punctual=True)
+    buses = units_of(outage, problem.packets)
+    case = Case(problem, [unit for *_, unit in buses])
+    with budget.spending(budget.left - budget.share_of(WRAP_UP_S, at_most=1, by_clock=True)) as allowance:
+        dispatched = dispatch(case, packets_by_line(design.best), packets_by_line(design.standard), allowance)
+    zone = outage.starts_at.tzinfo or UTC
+    plan = report_orders(
+        as_ordered(problem, case, dispatched, design, budget), dispatched, zone, budget.seconds
+    )
+    orders = [
+        order.model_copy(update={"bus_id": f"{buses[n][0]}-{buses[n][1]}", "depot": buses[n][0]})
+        for n, order in orders_of(dispatched.record, plan.lines)
+    ]
+    plan = with_assignments(plan, orders)
+    solve = plan.solve.model_copy(update={"seconds": round(budget.seconds, 3)})
+    return plan.model_copy(update={"summary": summary(plan, zone, planned=False), "solve": solve})
 
 
 def _assignments(plan: Plan, capacity: float) -> Iterator[Assignment]:

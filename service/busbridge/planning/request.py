@@ -6,7 +6,9 @@ from datetime import datetime
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.dispatch.fleet.released import Released
+from busbridge.dispatch.timetable import Record
 from busbridge.messages.plan.model import Plan
+from busbridge.messages.steering import Steering
 from busbridge.solver.problem.model import Problem
 
 
@@ -23,6 +25,12 @@ class PlanRequest:
     """The dispatcher's count, which overrides the settings."""
     released: Sequence[Released] = ()
     """Buses stood down lately, which take time to get home."""
+    reserved_codes: frozenset[str] = frozenset()
+    """Letters that no new line may take, as a plan that has just ended had them."""
+    steering: Mapping[str, Steering] = field(default_factory=dict)
+    """By incident id."""
+    out_of_service: frozenset[str] = frozenset()
+    """Buses that no plan may use."""
 
 
 @dataclass(frozen=True)
@@ -33,3 +41,5 @@ class Round:
     """Why an incident could not be planned. It keeps its previous plan and its buses."""
     problems: Mapping[str, Problem] = field(default_factory=dict)
     """What was solved, by incident id."""
+    records: Mapping[str, Record] = field(default_factory=dict)
+    """Each incident's orders as they were played."""

@@ -4,15 +4,15 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from busbridge.dispatch.fleet.whereabouts import undoing_provisional
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Job, runs_of
 from busbridge.planning.design.kerbs import shares_a_kerb
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.design.situations import Situations
-from busbridge.planning.reporting.issuing import Issuer, Outcome
+from busbridge.planning.ordering.outcomes import WRAP_UP_S, Outcome
+from busbridge.planning.reporting.issuing import issue
 from busbridge.planning.request import PlanRequest, Round
-from busbridge.planning.stages import designs, fleet_shares, rough_designs
+from busbridge.planning.stages import fleet_shares, outcomes, rough_outcomes
 
 
 def plan_round(
@@ -23,51 +23,65 @@ def plan_round(
 ) -> Round:
     """A provisional plan at once for each new or changed closure, then the final ones."""
     unsettled = [i.id for i in request.incidents if not (i.id in request.settled and scene.stands(i.id))]
-    situations = Situations(scene, request.incidents)
+    situations = Situations(scene, request)
     situations.without_failures(lambda: situations.jobs(unsettled))
-    budget = Budget(scene.settings.solver, cancel)
-    if on_provisional:
-        first = situations.without_failures(lambda: _provisional(scene, situations, unsettled, budget))
-        if first.plans:
-            on_provisional(first)
+    budget, rough = Budget(scene.settings.solver, cancel), list[Outcome]()
+
+    def provisional() -> Round:
+        jobs = [job for job in situations.jobs(unsettled) if job.situation.problem and _is_news(job, request)]
+        rough[:] = rough_outcomes(scene, jobs, budget) if jobs else []
+        return _plans(scene, situations, request, rough, budget)
+
+    def final() -> Round:
+        jobs = situations.jobs(unsettled)
+        busy = [job for job in jobs if job.situation.problem]
+        idle = [job for job in jobs if not job.situation.problem]
+        if busy and busy == [job for job in busy if job.rough_orders] and _no_time(budget, busy):
+            stand = [replace(each, provisional=False) for each in rough if each.job in busy]
+            return _plans(scene, situations, request, [*map(Outcome, idle), *stand], budget)
+        jobs += situations.jobs(
+            k for k, plan in scene.plans_beside(jobs).items() if shares_a_kerb(plan, busy)
+        )
+        shares = fleet_shares(scene, situations, jobs, budget)
+        done = outcomes(
+            scene, shares, [job for job in jobs if not job.situation.problem], budget, budget.left
+        )
+        news = [each for each in done if each.job.id in unsettled or not _as_published(each)]
+        return _plans(scene, situations, request, news, budget)
+
+    if on_provisional and (first := situations.without_failures(provisional)).plans:
+        on_provisional(first)
         scene = replace(scene, published={**scene.published, **{str(p.incident_id): p for p in first.plans}})
-    return situations.without_failures(lambda: _final(scene, situations, unsettled, budget))
+    return situations.without_failures(final)
 
 
-def _provisional(scene: Scene, situations: Situations, unsettled: Sequence[str], budget: Budget) -> Round:
-    jobs = [job for job in situations.jobs(unsettled) if job.situation.problem and _is_news(scene, job)]
-    if not jobs:
-        return Round()
-    return _plans(scene, situations, rough_designs(scene, jobs, budget), budget)
+def _plans(
+    scene: Scene, situations: Situations, request: PlanRequest, done: Sequence[Outcome], budget: Budget
+) -> Round:
+    plans = issue(scene, done, request.reserved_codes, budget)
+    problems = {outcome.job.id: outcome.attempt.problem for outcome in done if outcome.attempt}
+    records = {outcome.job.id: outcome.dispatched.record for outcome in done if outcome.dispatched}
+    return Round(tuple(plans), dict(situations.failures), problems, records)
 
 
-def _final(scene: Scene, situations: Situations, unsettled: Sequence[str], budget: Budget) -> Round:
-    jobs = situations.jobs(unsettled)
-    busy = [job for job in jobs if job.situation.problem]
-    jobs += situations.jobs(k for k, plan in scene.plans_beside(jobs).items() if shares_a_kerb(plan, busy))
-    shares = fleet_shares(scene, situations, jobs, budget)
-    outcomes = designs(scene, shares, [job for job in jobs if not job.situation.problem], budget)
-    news = [o for o in outcomes if o.job.id in unsettled or not _as_published(scene, o)]
-    return _plans(scene, situations, news, budget)
+def _is_news(job: Job, request: PlanRequest) -> bool:
+    """A new or changed closure; or one that has come back, whose buses are on their way home."""
+    if job.published is None or job.published.closures != job.situation.closures:
+        return True
+    return not {each.bus_id for each in request.released}.isdisjoint(
+        o.bus_id for o in job.published.assignments
+    )
 
 
-def _plans(scene: Scene, situations: Situations, outcomes: Sequence[Outcome], budget: Budget) -> Round:
-    before = {o.job.id: o.job.previous for o in outcomes if o.job.previous}
-    where = scene.whereabouts(undoing_provisional(scene.published, before, scene.at))
-    issuer = Issuer(scene.network, scene.settings, scene.available)
-    plans = issuer.issue(outcomes, scene.published, where, budget.seconds)
-    problems = {outcome.job.id: outcome.attempt.problem for outcome in outcomes if outcome.attempt}
-    return Round(tuple(plans), dict(situations.failures), problems)
+def _no_time(budget: Budget, jobs: Sequence[Job]) -> bool:
+    """Then the provisional plans stand."""
+    return not budget.allows(budget.left / len(jobs), 2 * WRAP_UP_S)
 
 
-def _is_news(scene: Scene, job: Job) -> bool:
-    plan = scene.published.get(job.id)
-    return plan is None or plan.closures != job.situation.closures
-
-
-def _as_published(scene: Scene, outcome: Outcome) -> bool:
-    """A settled incident whose lines come out the same needs no new revision."""
-    if outcome.attempt is None:
+def _as_published(outcome: Outcome) -> bool:
+    """A settled incident whose orders come out the same needs no new revision."""
+    plan, attempt, dispatched = outcome.job.published, outcome.attempt, outcome.dispatched
+    if not (plan and attempt and dispatched) or plan.buses != attempt.buses:
         return False
-    plan, same = scene.published[outcome.job.id], outcome.attempt
-    return plan.buses == same.buses and runs_of(same.result.best) == {x.id: x.runs for x in plan.lines}
+    same_orders = dispatched.orders == [unit.was for unit in dispatched.record.case.units]
+    return same_orders and runs_of(attempt.result.best) == {line.id: line.runs for line in plan.lines}

@@ -1,34 +1,35 @@
-"""The stages of a round that solve: shares of the fleet, and each incident's design."""
+"""The stages of a round that search: shares of the fleet, then each incident's design and orders."""
 
 from collections.abc import Mapping, Sequence
 
-from busbridge.dispatch.fleet.whereabouts import duties
+from busbridge.dispatch.fleet.duties import duties
 from busbridge.dispatch.sharing import in_proportion
-from busbridge.planning.design.allotting import Allotter, choose_packet_size
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Job, blaming
 from busbridge.planning.design.kerbs import kerbs_in_use, kerbs_taken
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.design.situations import Situations
-from busbridge.planning.reporting.advice import EXTRA_BUSES, with_more_buses
+from busbridge.planning.ordering.allotting import Allotter
+from busbridge.planning.ordering.outcomes import WRAP_UP_S, Outcome, outcome_of
+from busbridge.planning.ordering.pools import pools_for
 from busbridge.planning.reporting.figures import plan_stations
-from busbridge.planning.reporting.issuing import Outcome
 
 _PROVISIONAL_S = 0.25
-_WHAT_IF_SHARE = 0.15
-_RESERVE_S = 0.1
-"""Kept back for dispatching the buses."""
+_SIZING_S = 0.05
+_LEAST_TO_ALLOT_S = 0.3
+"""For each incident. With less, the fleet is split by the riders' stakes alone."""
+_PACKET_SIZES = (1, 2, 3)
 
 
-def rough_designs(scene: Scene, jobs: Sequence[Job], budget: Budget) -> list[Outcome]:
+def rough_outcomes(scene: Scene, jobs: Sequence[Job], budget: Budget) -> list[Outcome]:
     """From buses that no other incident has."""
-    share = budget.share_of(_PROVISIONAL_S, at_most=0.15) / len(jobs)
-    outcomes: list[Outcome] = []
-    shares = in_proportion([job.stake for job in jobs], scene.free_for(jobs))
-    for job, buses in zip(jobs, shares, strict=True):
-        _prepare(scene, job, buses, jobs, outcomes)
-        outcomes.append(Outcome(job, job.attempt(buses, budget, share)))
-    return outcomes
+    held = {job: plan.buses if (plan := scene.published.get(job.id)) else 0 for job in jobs}
+    free = scene.free_for(jobs)
+    if sum(held.values()) > free:
+        held = dict.fromkeys(jobs, 0)
+    more = in_proportion([job.stake for job in jobs], free - sum(held.values()))
+    shares = {job: held[job] + n for job, n in zip(jobs, more, strict=True)}
+    return outcomes(scene, shares, (), budget, budget.share_of(_PROVISIONAL_S, at_most=0.2), rough=True)
 
 
 def fleet_shares(
@@ -36,45 +37,72 @@ def fleet_shares(
 ) -> dict[Job, int]:
     """Settled incidents join in only if buses are short, or if they were short and some are now free."""
     jobs, free = [job for job in opened if job.situation.problem], scene.free_for(opened)
+    others = {k: p for k, p in scene.plans_beside(opened).items() if k not in situations.failures}
+    rivals = {key: plan for key, plan in others.items() if plan.buses or plan.short_of_buses}
     for job in jobs:
         _prepare(scene, job, free, jobs, ())
         if scene.settings.fleet.packet_size == "auto" and not (job.previous and job.previous.buses):
-            choose_packet_size(job, free or scene.available.size, budget, 0.2 / len(jobs))
-        if not job.tried:
-            # Roughly how many buses go decides how large they are, and whether a what-if needs time.
-            job.attempt(free, budget, budget.share_of(_PROVISIONAL_S, at_most=0.15) / len(jobs))
-    others = {k: p for k, p in scene.plans_beside(opened).items() if k not in situations.failures}
-    rivals = {key: plan for key, plan in others.items() if plan.buses or plan.short_of_buses}
+            _choose_packet_size(job, free or scene.available.size, budget, 0.15 / len(jobs))
     if len(jobs) <= 1 and not rivals:
         return dict.fromkeys(jobs, free)
-    allotter = Allotter(scene.available.size, budget, scene.at + scene.settings.fleet.lead_time)
-    spare = free - sum(allotter.wanted(jobs))
+    hurried = not budget.allows(budget.left / max(len(jobs), 1), _LEAST_TO_ALLOT_S)
+    allotter = Allotter(scene, budget)
+    for job in (job for job in jobs if not (hurried or job.tried)):
+        job.attempt(scene.available.size, budget, budget.share_of(_SIZING_S, at_most=0.1 / len(jobs)))
+    spare = free - (len(jobs) if hurried else sum(allotter.wanted(jobs)))
     if spare >= 0:
         rivals = {k: p for k, p in rivals.items() if p.short_of_buses and p.buses + spare > p.buses_available}
-    joining = [job for job in situations.jobs(rivals) if job.situation.problem]
-    everyone = [*jobs, *joining]
+    joining = [
+        job for job in situations.jobs(rivals if spare < 0 or not hurried else ()) if job.situation.problem
+    ]
+    everyone, free = [*jobs, *joining], scene.free_for([*opened, *joining])
     for job in joining:
         _prepare(scene, job, rivals[job.id].buses, everyone, ())
-    shares = zip(everyone, allotter.split(everyone, scene.free_for([*opened, *joining])), strict=True)
-    return {job: n for job, n in shares if job in jobs or n != rivals[job.id].buses}
+    split = (
+        in_proportion([job.stake for job in everyone], free) if hurried else allotter.split(everyone, free)
+    )
+    return {
+        job: n for job, n in zip(everyone, split, strict=True) if job in jobs or n != rivals[job.id].buses
+    }
 
 
-def designs(scene: Scene, shares: Mapping[Job, int], idle: Sequence[Job], budget: Budget) -> list[Outcome]:
+def outcomes(
+    scene: Scene,
+    shares: Mapping[Job, int],
+    idle: Sequence[Job],
+    budget: Budget,
+    share: float,
+    *,
+    rough: bool = False,
+) -> list[Outcome]:
     """Largest last, since each hands on the buses and the time that it does not use."""
-    jobs, outcomes = sorted(shares, key=lambda job: shares[job]), [Outcome(job) for job in idle]
-    spare = scene.free_for([*jobs, *idle]) - sum(shares.values())
+    jobs, done = sorted(shares, key=lambda job: shares[job]), [Outcome(job) for job in idle]
+    pools, held, ends_at = pools_for(scene, shares, idle), duties(scene.published), budget.left - share
+    spare, used = scene.free_for([*jobs, *idle]) - sum(shares.values()), set[str]()
     for n, job in enumerate(jobs):
-        buses = shares[job] + spare
-        _prepare(scene, job, min(job.tried[-1].buses, buses) if job.tried else buses, jobs, outcomes)
-        left = budget.left - budget.share_of(_RESERVE_S, at_most=0.1)
-        share = left * job.claim / sum(later.claim for later in jobs[n:])
-        plenty = job.tried and max(tried.buses for tried in job.tried) + 2 * EXTRA_BUSES <= buses
-        what_if = share * _WHAT_IF_SHARE * (0.2 if plenty else 1)
-        attempt = job.attempt(buses, budget, share - what_if, prove=True)
-        with blaming(job.id):
-            outcomes.append(Outcome(job, attempt, with_more_buses(attempt, budget, what_if)))
-        spare = buses - attempt.buses
-    return outcomes
+        at_most = shares[job] + spare
+        _prepare(scene, job, at_most, jobs, done)
+        left = (
+            budget.left
+            - ends_at
+            - budget.share_of(WRAP_UP_S * (len(jobs) - n) * (not rough), at_most=1, by_clock=True)
+        )
+        own = max(left, 0) * job.claim / sum(later.claim for later in jobs[n:])
+        done.append(
+            outcome_of(
+                scene, job, pools.for_job(job, jobs[:n], used, held), at_most, budget, own, rough=rough
+            )
+        )
+        used |= (orders := done[-1].orders).keys()
+        spare, job.rough_orders = at_most - len(orders), orders
+    return done
+
+
+def _choose_packet_size(job: Job, buses: int, budget: Budget, share: float) -> None:
+    costs = {}
+    for job.packet_size in _PACKET_SIZES:
+        costs[job.packet_size] = job.attempt(buses, budget, share / len(_PACKET_SIZES)).cost
+    job.packet_size, job.rough_orders = min(costs, key=lambda size: costs[size]), {}
 
 
 def _prepare(scene: Scene, job: Job, buses: int, jobs: Sequence[Job], decided: Sequence[Outcome]) -> None:
@@ -85,5 +113,4 @@ def _prepare(scene: Scene, job: Job, buses: int, jobs: Sequence[Job], decided: S
     in_use += [kerbs_in_use(plan_stations(outcome.attempt)) for outcome in decided if outcome.attempt]
     with blaming(job.id):
         job.kerbs_taken = kerbs_taken(job, in_use, [j for j in jobs if j is not job and j not in done])
-        where = scene.whereabouts(duties(scene.published))
-        job.bus_capacity = scene.available.capacity_for(job, buses, where, frozen)
+        job.bus_capacity = scene.available.capacity_for(job, buses, scene.where, frozen)

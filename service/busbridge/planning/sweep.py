@@ -1,14 +1,17 @@
-"""How many buses should we ask for? One problem, solved at a range of fleet sizes."""
+"""How many buses should we ask for? One outage, with orders for a range of fleet sizes."""
 
 import math
 
 from pydantic import BaseModel, ConfigDict
 
+from busbridge.dispatch.forecasting import forecast_of
+from busbridge.dispatch.search.racing import find_orders
+from busbridge.dispatch.stage import enlarged
+from busbridge.dispatch.timetable import Record, record_of
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.design.budget import Budget
-from busbridge.planning.design.job import Attempt, runs_of
 from busbridge.settings.planning import SolverSettings
-from busbridge.solver.problem.model import Problem
+from busbridge.solver.pricing import price_packets
 
 _STEPS = 10
 _LARGEST_FLEET = 500
@@ -22,6 +25,10 @@ class SweepPoint(BaseModel):
     fleet: int
     buses: int
     """Those that the plan uses."""
+    expected_cost: float
+    mean_wait_min: float
+    riders_leaving: float
+    """These three are the forecast's. The next three are for the same buses in steady service."""
     cost: float
     wait_min: float | None
     """Mean wait of a boarding; null when no bus runs."""
@@ -34,41 +41,61 @@ class Sweep(BaseModel):
     incident_id: str | None
     title: str
     ask_for: int
-    """The fewest buses tried whose cost is within 1% of the least."""
+    """The fewest buses tried whose expected cost is within 1% of the least."""
     points: tuple[SweepPoint, ...]
 
 
-def sweep_fleet(plan: Plan, problem: Problem, settings: SolverSettings) -> Sweep:
-    """From no buses to more than can be used, within one budget. `problem` is the one that `plan` solves."""
+def sweep_fleet(plan: Plan, record: Record, settings: SolverSettings) -> Sweep:
+    """From no buses to more than can be used, within one budget. `record` is of the plan's own orders."""
     budget, size = Budget(settings), plan.packet_size
-    planned = {line.id: line.runs for line in plan.lines}
+    case = enlarged(record.case, _LARGEST_FLEET // size)
+    planned = case.encoded(
+        [*record.case.decoded(record.orders), *[None] * (len(case.units) - len(record.case.units))]
+    )
+    records = [record_of(case, planned), record_of(case, case.idle)]
 
-    def solved(packets: int, share: float, start: dict[str, int]) -> Attempt:
-        sized = problem.model_copy(update={"packets": packets})
-        return Attempt(sized, budget.solve(sized, share, start=start), size)
+    def search(packets: int, share: float) -> Record:
+        near = min(records, key=lambda each: abs(each.units - packets) if each.units else math.inf)
+        lines = {line: round(n * packets / near.units) for line, n in case.buses_by_line(near.orders).items()}
+        fitting = min((each for each in records if each.units <= packets), key=lambda each: each.cost)
+        with budget.spending(share) as allowance:
+            records.append(
+                record_of(
+                    case, find_orders(case.limited(buses=packets), lines, allowance, [fitting.orders]).orders
+                )
+            )
+        return records[-1]
 
-    attempts = [solved(max(_LARGEST_FLEET // size, problem.packets), 0.15, planned)]
-    wanted = attempts[0].buses // size
+    wanted = max(record.units, 4)
+    while wanted < len(case.units) and search(min(2 * wanted, len(case.units)), 0.06).units > 1.5 * wanted:
+        wanted *= 2
+    wanted = min(records, key=lambda each: each.cost).units
     step = max(math.ceil(wanted / _STEPS), 1)
     step = step if step < 4 else 5 * math.ceil(step / 5)
-    fleets = sorted({*range(0, wanted + step + 1, step), problem.packets}, reverse=True)
-    for n, packets in enumerate(fleets):
-        start = planned if packets == problem.packets else runs_of(attempts[-1].result.best)
-        attempts.append(solved(packets, budget.left / (len(fleets) - n), start))
-    points = [_point(packets * size, attempts) for packets in reversed(fleets)]
-    ask_for = min(point.buses for point in points if point.cost <= (1 + _ENOUGH) * points[-1].cost)
+    fleets = sorted({*range(0, wanted + step + 1, step), plan.buses_available // size})
+    for n, packets in enumerate(fleets[1:], start=1):
+        search(packets, budget.left / (len(fleets) - n))
+    points = [_point(packets, records) for packets in fleets]
+    ask_for = min(
+        point.buses for point in points if point.expected_cost <= (1 + _ENOUGH) * points[-1].expected_cost
+    )
     return Sweep(incident_id=plan.incident_id, title=plan.title, ask_for=ask_for, points=tuple(points))
 
 
-def _point(fleet: int, attempts: list[Attempt]) -> SweepPoint:
-    """A plan found for any fleet serves every fleet that has its buses."""
-    best = min((attempt for attempt in attempts if attempt.buses <= fleet), key=lambda attempt: attempt.cost)
-    calls = [call for line in best.result.best.lines for call in line.calls]
+def _point(packets: int, records: list[Record]) -> SweepPoint:
+    """Orders found for any fleet serve every fleet that has their buses."""
+    best = min((record for record in records if record.units <= packets), key=lambda record: record.cost)
+    case, forecast = best.case, forecast_of(best, best, None, best.case.packet_size)
+    steady = price_packets(case.problem, case.buses_by_line(best.orders))
+    calls = [call for line in steady.lines for call in line.calls]
     boardings = sum(call.boarding for call in calls)
     return SweepPoint(
-        fleet=fleet,
-        buses=best.buses,
-        cost=round(best.cost, 1),
+        fleet=packets * case.packet_size,
+        buses=best.units * case.packet_size,
+        expected_cost=forecast.expected_cost,
+        mean_wait_min=forecast.mean_wait_min,
+        riders_leaving=forecast.riders_leaving,
+        cost=round(steady.cost.total, 1),
         wait_min=round(sum(call.waiting_min for call in calls) / boardings, 2) if boardings else None,
-        left_over=round(best.result.best.riders.left_over, 1),
+        left_over=round(steady.riders.left_over, 1),
     )

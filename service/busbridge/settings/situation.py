@@ -114,6 +114,12 @@ class LineSettings(Section):
     """The kinds of line to consider besides all-stops and agreed ones."""
     agreed: tuple[AgreedLine, ...] = ()
     """Each is a candidate whenever it calls at two stations of a closure, or at one that has no trains."""
+    most_running: int | None = Field(default=None, ge=1, le=100)
+    """The most lines that one incident runs. Unset: its all-stops lines and three more."""
+    least_service: bool = True
+    """If any bus is sent, every closed station sees six calls in the first 90 minutes."""
+    all_stops_line: bool = False
+    """If any bus is sent, the all-stops lines run."""
     feeder_km: float = Field(default=3, ge=0)
     """How far from the closure, in a straight line, a feeder may go to reach a working line."""
     max_feeder_stations: int = Field(default=3, ge=0, le=10)

@@ -17,6 +17,7 @@ from busbridge.settings.root import NetworkSettings
 from busbridge.situation import assumptions
 from busbridge.situation.buses.bridge import choose_bridge
 from busbridge.situation.demand.load import load_demand
+from busbridge.situation.duration.estimate import Durations
 from busbridge.situation.model import Situation
 from busbridge.situation.problem import with_problem
 from busbridge.situation.rail.closing import as_run
@@ -35,10 +36,12 @@ class SituationBuilder:
         self._network = network
         self._rules = Rules(network, settings, lookup)
         self._roads = RoadTimes(network, lookup, settings.roads)
-        demand, self.warnings = load_demand(network, lookup, settings.demand)
+        self.durations = Durations(settings.outage)
+        demand, warnings = load_demand(network, lookup, settings.demand)
+        self.warnings = (*warnings, *self.durations.warnings)
         self._impacts = ImpactFinder(self._rules, demand)
         self._horizon = self._impacts.horizon
-        files = (settings.demand.file, settings.demand.codes, settings.roads.file)
+        files = (settings.demand.file, settings.demand.codes, settings.roads.file, settings.outage.history)
         self.input_files: tuple[Path, ...] = tuple(filter(None, files))
 
     def build(
@@ -48,11 +51,14 @@ class SituationBuilder:
         *,
         others: Sequence[Closure] = (),
         running: Sequence[Sequence[str]] = (),
+        barred: Sequence[str] = (),
+        follow_demand: timedelta | None = None,
     ) -> Situation:
         """For the horizon from `at`, or from the incident's start if that is later.
 
         `others` are the closures of other incidents, by which nobody can go round. `running` are the stops of
-        lines that have buses on them, which stay candidates.
+        lines that have buses on them, which stay candidates. Buses cannot stop at the stations that are
+        `barred`. The situation has a profile of demand for as long as `follow_demand`.
         """
         start = begins(incident, at).astimezone(UTC)
         closures = as_run(incident.closures, self._rules)
@@ -75,12 +81,16 @@ class SituationBuilder:
         if found is None:
             return self._without_trains(situation, still)
         hours = self._hours(start)
-        bridge = choose_bridge(found, list(map(tuple, running)), self._roads, hours, self._rules)
+        rules = self._rules.barring(barred)
+        bridge = choose_bridge(found, list(map(tuple, running)), self._roads, hours, rules)
         places = [self._network.stations[station] for station in bridge.stations]
         drives = self._roads.between(places, places, hours)
-        return with_problem(
-            situation, describe(situation.closures, self._network), found, bridge, drives, self._rules
-        )
+        situation = with_problem(situation, describe(closures, self._network), found, bridge, drives, rules)
+        if follow_demand and situation.problem:
+            return replace(
+                situation, demand_profile=self._impacts.demand_profile(found, start, follow_demand)
+            )
+        return situation
 
     def drive_min(
         self, origins: Sequence[Place], destinations: Sequence[Place], at: datetime

@@ -1,11 +1,11 @@
 """An incident, worked out for one horizon."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.plan.assumption import Assumption
-from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.model import Matrix, Problem
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class Situation:
     no_bus_reason: str | None
     """Why there is no problem, in a dispatcher's words."""
     assumptions: tuple[Assumption, ...]
+    train_min: Matrix = field(default_factory=dict)
+    """Between the problem's stations, with nothing closed."""
+    demand_profile: tuple[float, ...] = ()
+    """Factors on the problem's demand, over equal steps of the time asked for."""
     displaced: float = 0
     """Trips in the horizon whose usual way is closed."""
     diverted: float = 0

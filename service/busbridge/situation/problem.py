@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from busbridge.railway.network.area import Floats
 from busbridge.situation import assumptions
 from busbridge.situation.buses.bridge import Bridge
@@ -37,7 +39,10 @@ def with_problem(
     if reason := assumptions.why_no_problem(total, diverted, problem):
         return replace(situation, no_bus_reason=reason)
     on_buses = (*drives.assumptions, *assumptions.on_stations(bridge, problem, rules))
-    return replace(situation, problem=problem, assumptions=(*said, *on_buses))
+    # The first boarding is left out, as it is of `rail_min`. Where no train would do, nothing is lost.
+    usual_min = found.ordinary.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
+    train_min = _by_id(np.minimum(usual_min, links.best_min).clip(0.1), bridge.stations)
+    return replace(situation, problem=problem, train_min=train_min, assumptions=(*said, *on_buses))
 
 
 def _problem(

@@ -1,6 +1,7 @@
 """The settings that name stations and routes, checked against the timetable."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 
 from busbridge.errors import InputError
 from busbridge.files.table import heading_key
@@ -31,6 +32,14 @@ class Rules:
 
     def has_bus_stop(self, station_id: str) -> bool:
         return station_id not in self._stations or self._stations[station_id].bus_stop
+
+    def barring(self, station_ids: Iterable[str]) -> "Rules":
+        """The same, but buses cannot stop at these stations."""
+        other, closed = copy(self), {"bus_stop": False}
+        barred = {s: self._stations.get(s, StationSettings()).model_copy(update=closed) for s in station_ids}
+        other._stations = self._stations | barred
+        other.agreed = {stops: name for stops, name in self.agreed.items() if barred.keys().isdisjoint(stops)}
+        return other
 
     def give_up_min(self, station_id: str) -> float:
         return self._own(station_id).get("give_up_min", self.settings.model.give_up_min)

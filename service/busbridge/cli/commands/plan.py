@@ -3,31 +3,39 @@
 import json
 import sys
 from collections.abc import Mapping, Sequence
-from datetime import datetime, tzinfo
+from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from busbridge.alerts.closures.model import Reading
+from busbridge.alerts.closures.model import Cause, Period, Reading
 from busbridge.alerts.closures.questions import with_track_questions
 from busbridge.alerts.closures.spells import spell_at
 from busbridge.alerts.decoding.decode import read_snapshot
+from busbridge.alerts.reading.languages.coverage import Coverage, coverage
 from busbridge.cli import options
+from busbridge.cli import steering as steer
 from busbridge.cli.output import console
 from busbridge.cli.views.planning import plan_with_progress, show_round
 from busbridge.cli.views.sweep import plot_sweeps, show_sweep
 from busbridge.errors import InputError
 from busbridge.files.characters import one_line
+from busbridge.files.times import time_of_day
+from busbridge.messages.steering import Steering
 from busbridge.planning.incidents import incidents_at
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.planning.sweep import Sweep, sweep_fleet
 from busbridge.planning.what_if import supposed_closure
+from busbridge.railway.network.lookup import StationLookup
 from busbridge.runtime.monitoring.logs import configure_logs
 from busbridge.settings.root import load_settings
 from busbridge.solver.anytime import warm_up
 from busbridge.solver.problem.model import Problem
+
+_NOTICE = timedelta(hours=1)
 
 
 def plan(
@@ -52,6 +60,23 @@ def plan(
     budget: options.Budget = None,
     seed: options.Seed = None,
     work_limit: options.WorkLimit = None,
+    cause: Annotated[
+        Cause | None, typer.Option(help="Of the closures supposed.", case_sensitive=False, metavar="CAUSE")
+    ] = None,
+    until: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="The closures supposed are planned works, from --at to this."),
+    ] = None,
+    max_lines: steer.MaxLines = None,
+    max_buses: steer.MaxBuses = None,
+    all_stops_only: steer.AllStopsOnly = False,
+    drop_line: steer.Drop = None,
+    require_line: steer.Require = None,
+    no_stop: steer.NoStop = None,
+    back_at: steer.BackAt = None,
+    crowd: steer.Crowd = None,
+    call_now: steer.CallNow = False,
+    out_of_service: steer.OutOfService = None,
     sweep: Annotated[bool, typer.Option("--sweep", help="Also solve for other fleet sizes.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the sweep in this PNG, SVG or PDF file.")] = None,
     save_problem: Annotated[Path | None, typer.Option(help="Write each problem file here.")] = None,
@@ -76,39 +101,86 @@ def plan(
     warm_up()
     with console(stderr=True).status("Reading the timetable"):
         planner = Planner.load(settings)
-    moment = _moment(at, planner.network.timezone)
-    readings = _read(planner, alerts, alert or ()) if alerts else []
-    readings += [supposed_closure(planner.network, text) for text in close or ()]
+    zone = planner.network.timezone
+    moment = _moment(at, "--at", datetime.now(zone))
+    readings = _read(planner, alerts, alert or (), moment) if alerts else []
+    languages = coverage(readings)
+    ends = _moment(until, "--until", moment.astimezone(zone)) if until else None
+    if ends and ends <= moment:
+        raise InputError("--until", "the works must end after they begin")
+    facts = {
+        "cause": cause,
+        "planned": bool(ends),
+        "periods": (Period(start=moment, end=ends),) if ends else (),
+    }
+    readings += [supposed_closure(planner.network, text).model_copy(update=facts) for text in close or ()]
     readings = with_track_questions(planner.network, readings, moment)
     for warning in planner.warnings:
         print(f"busbridge: {one_line(warning)}", file=sys.stderr)
 
-    done = plan_with_progress(
-        planner,
-        PlanRequest(incidents_at(settings.network_id, readings, moment, network=planner.network), moment),
+    choices = steer.Choices(
+        max_lines,
+        max_buses,
+        all_stops_only,
+        drop_line or [],
+        require_line or [],
+        no_stop or [],
+        crowd or [],
+        _moment(back_at, "--back-at", moment.astimezone(zone)) if back_at else None,
+        moment if call_now else None,
     )
+    incidents = incidents_at(settings.network_id, readings, moment, network=planner.network)
+    steering = choices.steering(StationLookup(planner.network), settings)
+    # Planned works are known of in time for the buses to be in place.
+    ordered_at = (
+        moment - _NOTICE if incidents and all(i.planned and i.start == moment for i in incidents) else moment
+    )
+    request = PlanRequest(incidents, ordered_at, out_of_service=_buses(planner, out_of_service or []))
+    done = plan_with_progress(planner, _steered(planner, request, steering))
     reviews = [reading for reading in readings if reading.verdict == "review" and spell_at(reading, moment)]
     sweeps = _sweeps(planner, done) if sweep or plot else []
-    _print(done, reviews, sweeps, as_json)
+    _print(done, reviews, sweeps, languages, as_json)
     if save_problem:
         _save(done.problems, save_problem)
     if plot and sweeps:
         plot_sweeps(sweeps, plot)
-    for incident_id, cause in done.failures.items():
-        print(f"busbridge: {incident_id} could not be planned: {one_line(cause)}", file=sys.stderr)
+    for incident_id, fault in done.failures.items():
+        print(f"busbridge: {incident_id} could not be planned: {one_line(fault)}", file=sys.stderr)
     raise typer.Exit(bool(done.failures))
 
 
-def _moment(text: str | None, zone: tzinfo) -> datetime:
+def _moment(text: str | None, flag: str, today: datetime) -> datetime:
+    """A time of day alone is on the day of `today`, or for an end that would be past, on the next."""
+    if text and flag != "--at" and (clock := time_of_day(text)):
+        moment = datetime.combine(today.date(), clock, today.tzinfo)
+        return moment if moment > today else moment + timedelta(days=1)
     try:
-        moment = datetime.fromisoformat(text) if text else datetime.now(zone)
+        moment = datetime.fromisoformat(text) if text else today
     except ValueError:
-        raise InputError("--at", f"{text!r} is not an ISO time such as 2024-06-22T12:00:00-04:00") from None
-    return moment if moment.tzinfo else moment.replace(tzinfo=zone)
+        raise InputError(flag, f"{text!r} is not an ISO time such as 2024-06-22T12:00:00-04:00") from None
+    return moment if moment.tzinfo else moment.replace(tzinfo=today.tzinfo)
 
 
-def _read(planner: Planner, path: Path, only: Sequence[str]) -> list[Reading]:
-    readings = planner.reader.read(read_snapshot(path, planner.settings.alerts))
+def _buses(planner: Planner, bus_ids: Sequence[str]) -> frozenset[str]:
+    if unknown := set(bus_ids) - {bus.id for bus in planner.fleet.buses(planner.fleet.size)}:
+        raise InputError("--out-of-service", f"the fleet has no bus {min(unknown)!r}")
+    return frozenset(bus_ids)
+
+
+def _steered(planner: Planner, request: PlanRequest, steering: Steering) -> PlanRequest:
+    """The choices hold for every incident."""
+    if steering == Steering():
+        return request
+    request = replace(request, steering={incident.id: steering for incident in request.incidents})
+    for incident in request.incidents:
+        if refusal := planner.refusal(request, incident.id):
+            hint = " To steer one incident, choose it with --alert." * (len(request.incidents) > 1)
+            raise InputError("steering", refusal + hint)
+    return request
+
+
+def _read(planner: Planner, path: Path, only: Sequence[str], at: datetime) -> list[Reading]:
+    readings = planner.reader.read(read_snapshot(path, planner.settings.alerts), at)
     if missing := set(only) - {reading.alert_id for reading in readings}:
         raise InputError(path, f"no alert has the id {min(missing)}")
     return [reading for reading in readings if not only or reading.alert_id in only]
@@ -116,19 +188,27 @@ def _read(planner: Planner, path: Path, only: Sequence[str]) -> list[Reading]:
 
 def _sweeps(planner: Planner, done: Round) -> list[Sweep]:
     solved = [
-        (each, done.problems[key]) for each in done.plans if (key := str(each.incident_id)) in done.problems
+        (each, done.records[key]) for each in done.plans if (key := str(each.incident_id)) in done.records
     ]
     with console(stderr=True).status("Trying other fleet sizes"):
-        return [sweep_fleet(each, problem, planner.settings.solver) for each, problem in solved]
+        return [sweep_fleet(each, record, planner.settings.solver) for each, record in solved]
 
 
-def _print(done: Round, reviews: Sequence[Reading], sweeps: Sequence[Sweep], as_json: bool) -> None:
+def _print(
+    done: Round, reviews: Sequence[Reading], sweeps: Sequence[Sweep], languages: Coverage, as_json: bool
+) -> None:
     if as_json:
         parts = {"plans": done.plans, "review": reviews, "sweeps": sweeps}
         document = {name: [item.model_dump(mode="json") for item in items] for name, items in parts.items()}
-        print(json.dumps(document | {"failures": dict(done.failures)}))
+        print(
+            json.dumps(
+                document | {"failures": dict(done.failures), "coverage": languages.model_dump(mode="json")}
+            )
+        )
         return
     show_round(done, reviews)
+    if languages.languages:
+        console().print(one_line(languages.sentence))
     for each in sweeps:
         show_sweep(console(), each)
 

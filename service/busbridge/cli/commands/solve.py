@@ -1,5 +1,6 @@
 """`busbridge solve`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -10,9 +11,9 @@ from busbridge.cli.output import console
 from busbridge.cli.views.plan import show_plan
 from busbridge.errors import InputError
 from busbridge.files.documents import read_document
-from busbridge.planning.problem_file import plan_problem
 from busbridge.settings.root import load_settings
 from busbridge.solver.problem.model import Problem
+from busbridge.solver.workers.processes import POOL
 
 
 def solve(
@@ -26,6 +27,11 @@ def solve(
     """Solve a problem file."""
     flags = {"solver.budget_s": budget, "solver.seed": seed, "solver.work_limit": work_limit}
     settings, problem = load_settings(config, flags), read_document(Problem, problem_file)
+    # The workers start while the solver is imported, which is before its budget begins.
+    with suppress(OSError):
+        POOL.fill(2)
+    from busbridge.planning.problem_file import plan_problem
+
     with console(stderr=True).status("Solving") as status:
         try:
             plan = plan_problem(

@@ -7,10 +7,11 @@ from datetime import datetime
 from rich.console import Console, RenderableType
 from rich.table import Table
 
+from busbridge.cli.views.forecast import crowds, endings
 from busbridge.cli.views.tables import table
 from busbridge.exports.words import clock, zone_of
 from busbridge.files.characters import one_line
-from busbridge.messages.plan.model import Assignment, Plan, PlanCost
+from busbridge.messages.plan.model import Assignment, Plan, PlanCost, Repeats
 
 _STATUS = {"optimal": "Proven optimal", "feasible": "Best plan found", "cancelled": "Cancelled"}
 
@@ -20,17 +21,23 @@ def show_plan(out: Console, plan: Plan) -> None:
     out.print(one_line(plan.title), style="bold")
     if plan.starts_at:
         day = f"{plan.starts_at.astimezone(zone_of(plan)):%a %d %b %Y, %H:%M %Z}"
-        out.print(one_line(f"From {day}. Alert {', '.join(plan.alert_ids)}. {plan.headline}"), style="dim")
+        alerts = f"Alert {', '.join(plan.alert_ids)}." * bool(plan.alert_ids)
+        out.print(one_line(f"From {day}. {alerts} {plan.headline}"), style="dim")
     out.print()
     out.print(one_line(plan.summary), style="bold")
+    if forecast := plan.forecast:
+        out.print(one_line(f"{forecast.outlook.text if forecast.outlook else ''} {forecast.text}"))
     if plan.more_buses and plan.lines:
         out.print(one_line(plan.more_buses.text))
+    if forecast and forecast.stations:
+        _section(out, "Forecast", crowds(plan, forecast, out.options.ascii_only), endings(plan, forecast))
     if plan.lines:
         _section(out, "Lines", _lines(plan), *_stops(plan))
         if plan.starts_at:
-            _section(out, "Orders", _orders(plan))
-        _section(out, "Stations", _stations(plan))
-        _section(out, "Cost", _costs(plan), _verdict(plan))
+            _section(out, "Orders", _orders(plan), *_patterns(plan))
+        steady = ", in steady service" * bool(forecast)
+        _section(out, f"Stations{steady}", _stations(plan))
+        _section(out, f"Cost{steady}", _costs(plan), _verdict(plan))
         _notes(out, "Limits that bind", (limit.text for limit in plan.binding))
     _notes(out, "Assumptions", (("Estimate: " * note.estimate) + note.text for note in plan.assumptions))
     out.print()
@@ -82,10 +89,22 @@ def _orders(plan: Plan) -> Table:
         return "–".join(dict.fromkeys(_clock(plan, moment) for moment in (*known[:1], *known[-1:])))
 
     rows = [
-        [*key, len(orders), span(o.leave_at for o in orders), span(o.arrive_at for o in orders)]
+        [*key, len(orders), span(o.call_at for o in orders), span(o.arrive_at for o in orders)]
         for key, orders in sorted(groups.items())
     ]
-    return table(["Depot", "Line", "First stop", "Buses", "Leave", "Arrive"], rows, left=3)
+    return table(["Depot", "Line", "First stop", "Buses", "Call", "Arrive"], rows, left=3)
+
+
+def _patterns(plan: Plan) -> list[str]:
+    """Only those other than to and fro over the whole line."""
+    codes, groups = {line.id: line.code for line in plan.lines}, defaultdict(list)
+    usual = {x.id: Repeats(outbound_from=x.stops[0], inbound_from=x.stops[-1]) for x in plan.lines}
+    for order in plan.assignments:
+        if order.repeats not in (None, usual[order.line_id]):
+            groups[codes[order.line_id], order.pattern].append(order.bus_id)
+    return [
+        one_line(f"Line {code}, {', '.join(ids)}: {words}") for (code, words), ids in sorted(groups.items())
+    ]
 
 
 def _stations(plan: Plan) -> Table:
@@ -115,7 +134,13 @@ def _costs(plan: Plan) -> Table:
 
 def _verdict(plan: Plan) -> str:
     solve, gain = plan.solve, plan.all_stops.gain if plan.all_stops else 0
-    saving = f"{gain:.1%} cheaper than" if gain >= 0.0005 else "The same cost as"
+    saving = (
+        f"{abs(gain):.1%} {'cheaper' if gain > 0 else 'dearer'} than"
+        if abs(gain) >= 0.0005
+        else "The same cost as"
+    )
+    against = f"{saving} the best all-stops shuttle. " * bool(plan.all_stops)
     unproven = solve.gap and solve.status != "optimal"
     bound = f"; no plan can be more than {solve.gap:.2%} cheaper" if unproven else ""
-    return f"\n{saving} the best all-stops shuttle. {_STATUS[solve.status]} in {solve.seconds:.1f} s{bound}."
+    bound += " in steady service" * bool(bound and plan.forecast)
+    return f"\n{against}{_STATUS[solve.status]} in {solve.seconds:.1f} s{bound}."

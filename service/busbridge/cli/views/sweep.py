@@ -11,24 +11,24 @@ from busbridge.files.characters import one_line
 from busbridge.messages.words import counted
 from busbridge.planning.sweep import Sweep
 
-_BAR_WIDTH = 28
+_BAR_WIDTH = 22
 
 
 def show_sweep(out: Console, sweep: Sweep) -> None:
-    dearest = max(point.cost for point in sweep.points) or 1
+    dearest = max(point.expected_cost for point in sweep.points) or 1
     block = "#" if out.options.ascii_only else "█"
     rows = [
         [
             point.fleet,
             point.buses,
-            "-" if point.wait_min is None else f"{point.wait_min:.1f}",
-            f"{point.left_over:,.0f}",
-            f"{point.cost:,.0f}",
-            block * round(_BAR_WIDTH * point.cost / dearest),
+            f"{point.mean_wait_min:.1f}",
+            f"{point.riders_leaving:,.0f}",
+            f"{point.expected_cost:,.0f}",
+            block * round(_BAR_WIDTH * point.expected_cost / dearest),
         ]
         for point in sweep.points
     ]
-    figures = table(["Fleet", "Used", "Wait min", "Left over", "Cost", ""], rows, left=0)
+    figures = table(["Fleet", "Used", "Wait min", "Give up", "Expected cost", ""], rows, left=0)
     figures.columns[-1].justify = "left"
     out.print(one_line(f"How many buses? {sweep.title}"), style="bold cyan")
     out.print(figures)
@@ -38,13 +38,18 @@ def show_sweep(out: Console, sweep: Sweep) -> None:
 def plot_sweeps(sweeps: Sequence[Sweep], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    measures = {"cost": "Cost", "wait_min": "Mean wait (min)", "left_over": "Riders left over"}
+    measures = {
+        "expected_cost": "Expected cost",
+        "mean_wait_min": "Mean wait (min)",
+        "riders_leaving": "Riders who give up",
+    }
     figure = Figure(figsize=(12, 3.6 * len(sweeps)), layout="constrained")
     for row, sweep in zip(figure.subfigures(len(sweeps), squeeze=False)[:, 0], sweeps, strict=True):
         row.suptitle(one_line(sweep.title), parse_math=False, wrap=True)
         for axes, (measure, label) in zip(row.subplots(1, len(measures)), measures.items(), strict=True):
-            known = [point for point in sweep.points if getattr(point, measure) is not None]
-            axes.plot([p.fleet for p in known], [getattr(p, measure) for p in known], marker="o")
+            axes.plot(
+                [p.fleet for p in sweep.points], [getattr(p, measure) for p in sweep.points], marker="o"
+            )
             axes.axvline(sweep.ask_for, color="grey", linestyle="--", label=f"ask for {sweep.ask_for}")
             axes.set(xlabel="Buses available", ylabel=label, ylim=(0, None))
             axes.legend()

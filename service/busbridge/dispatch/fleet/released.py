@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from pydantic import AwareDatetime
 
-from busbridge.dispatch.fleet.whereabouts import duties
+from busbridge.dispatch.fleet.duties import duties
 from busbridge.messages.plan.model import Plan
 
 HOME_WITHIN = timedelta(hours=2)
@@ -24,5 +24,8 @@ def released_by(before: Plan, after: Plan, at: datetime) -> list[Released]:
     """The buses on the road that a revision, or an ending, lets go. Each first ends its trip."""
     kept = {order.bus_id for order in after.assignments}
     gone = (d for bus_id, d in duties({"": before}).items() if bus_id not in kept and d.has_left(at))
-    turns = ((duty.order.bus_id, duty.next_departure(at)) for duty in gone)
-    return [Released(bus_id, turn.stop, turn.at) for bus_id, turn in turns]
+    turns = ((duty, duty.next_departure(at)) for duty in gone)
+    return [
+        Released(duty.order.bus_id, turn.stop, duty.last_trip_ends if duty.goes_home(at) else turn.at)
+        for duty, turn in turns
+    ]

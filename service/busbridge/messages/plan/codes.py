@@ -13,7 +13,7 @@ def with_codes(
     lines: Sequence[PlanLine], before: Sequence[PlanLine], taken: Collection[str]
 ) -> list[PlanLine]:
     """A line that stays keeps its code; a new one gets a code that is not `taken`."""
-    kept = {line.id: line.code for line in before}
+    kept = {line.id: line.code for line in before if line.code}
     fresh = (code for code in _codes() if code not in taken and code not in kept.values())
     return [line.model_copy(update={"code": kept.get(line.id) or next(fresh)}) for line in lines]
 

@@ -7,6 +7,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.forecast import Forecast
+from busbridge.messages.steering import Steering
 
 Direction = Literal["outbound", "inbound"]
 
@@ -29,7 +30,7 @@ class PlanLine(_Part):
     packets: int
     buses: int
     runs: int
-    """Round trips in the horizon."""
+    """Round trips in the horizon, in steady service."""
     headway_min: float
     cycle_min: float
     outbound_min: tuple[float, ...]
@@ -133,8 +134,17 @@ class Departure(_Part):
     """Outbound follows the line's `stops`."""
 
 
+class Repeats(_Part):
+    """Where a bus's trips begin, after its first. Null: it runs that way empty."""
+
+    outbound_from: str | None
+    inbound_from: str | None
+    then_home: bool = False
+    """Its last departure is its last trip. Otherwise it keeps going while the closure lasts."""
+
+
 class Assignment(_Part):
-    """One bus's order. Places and times are null in a plan for a problem file."""
+    """One bus's order. Places and times are null in a plan for a problem file with no outage."""
 
     bus_id: str
     line_id: str
@@ -149,12 +159,20 @@ class Assignment(_Part):
     """The name of the stop that its first trip ends at."""
     continues: bool = False
     """It is already working this line, and `first_stop` is where its next trip starts."""
+    call_at: AwareDatetime | None = None
+    """When to pass the order on, unless trains are back by then. Null: it is at work already."""
     leave_at: AwareDatetime | None = None
     leave_from: str | None = None
     """The station at which it leaves its former line. Null: it comes from its depot."""
     arrive_at: AwareDatetime | None = None
     """At its first stop."""
     departures: tuple[Departure, ...] = ()
+    """A trip runs from its stop to the end of the line. Between trips the bus may run empty."""
+    repeats: Repeats | None = None
+    pattern: str = ""
+    """Its trips in words."""
+    unchanged: bool = False
+    """The revision before gave it the same work."""
 
 
 class MoreBuses(_Part):
@@ -199,6 +217,8 @@ class Plan(_Part):
     """When the plan runs out and is to be made again, if the closure lasts."""
     forecast: Forecast | None = None
     """What the orders will bring. `lines`, `stations`, `riders` and `cost` are for steady full service."""
+    steering: Steering = Steering()
+    """The dispatcher's choices that it obeys."""
     buses: int = 0
     buses_available: int = 0
     """Those this incident could have had."""

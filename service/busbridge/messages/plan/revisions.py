@@ -2,15 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from busbridge.messages.plan.model import Plan, PlanCost, PlanRiders, SolveReport
+from busbridge.messages.plan.model import Assignment, Plan, PlanCost, PlanRiders, SolveReport
 from busbridge.messages.words import counted
+
+_SLACK = timedelta(minutes=2)
 
 
 def next_revision(previous: Plan | None, plan: Plan) -> Plan:
     if previous is None:
         return plan.model_copy(update={"revision": 1, "changes": ()})
+    before = {order.bus_id: order for order in previous.assignments}
+    orders = (
+        o.model_copy(update={"unchanged": _same_work(before.get(o.bus_id), o)}) for o in plan.assignments
+    )
+    plan = plan.model_copy(update={"assignments": tuple(orders)})
     changes = ("The closure is in force again.",) if previous.status == "ended" else _changes(previous, plan)
     return plan.model_copy(update={"revision": previous.revision + 1, "changes": tuple(changes)})
 
@@ -42,6 +49,17 @@ def ended(previous: Plan, at: datetime, why: str) -> Plan:
     )
 
 
+def _same_work(was: Assignment | None, order: Assignment) -> bool:
+    """A bus at work keeps to its pattern however late it runs. One that is to join must keep its time too."""
+    if was is None or was.line_id != order.line_id or (was.repeats or order.repeats) != order.repeats:
+        return False
+    first = order.departures[:1]
+    alike = [
+        d for d in was.departures if first and (d.stop, d.direction) == (first[0].stop, first[0].direction)
+    ]
+    return any(order.continues or abs(each.at - first[0].at) <= _SLACK for each in alike)
+
+
 def _posts(plan: Plan) -> dict[str, str]:
     return {order.bus_id: order.line_id for order in plan.assignments}
 
@@ -63,7 +81,7 @@ def _line_changes(before: Plan, after: Plan) -> Iterator[str]:
         service = f"{counted(line.buses, 'bus')}, every {line.headway_min:.1f} min"
         if (was := old.get(line.id)) is None:
             yield f"New line {line.code} ({line.name}): {service}."
-        elif (was.buses, round(was.headway_min, 1)) != (line.buses, round(line.headway_min, 1)):
+        elif was.buses != line.buses:
             yield f"Line {line.code}: {service} (was {was.buses}, every {was.headway_min:.1f} min)."
     yield from (
         f"Line {line.code} ({line.name}) stops running." for line in before.lines if line.id not in new
@@ -83,3 +101,8 @@ def _bus_changes(before: Plan, after: Plan) -> Iterator[str]:
             yield f"Add {counted(number, 'bus')} to line {target}: {buses}."
         else:
             yield f"Release {counted(number, 'bus')} from line {source}: {buses}."
+    for line in after.lines:
+        stay = (o for o in after.assignments if o.line_id == line.id == old.get(o.bus_id))
+        if altered := [order.bus_id for order in stay if order.departures and not order.unchanged]:
+            some = f"{counted(len(altered), 'bus')} on line {line.code}"
+            yield f"New stops or times for {some}: {', '.join(altered)}."

@@ -4,8 +4,9 @@ from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from itertools import chain
 
+from busbridge.dispatch.fleet.duties import duties
 from busbridge.dispatch.fleet.model import Bus, Fleet
-from busbridge.dispatch.fleet.whereabouts import Whereabouts, duties
+from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.design.job import Job
 from busbridge.railway.network.model import Network
@@ -16,13 +17,20 @@ _IN_TIME = timedelta(minutes=30)
 
 class AvailableBuses:
     def __init__(
-        self, fleet: Fleet, size: int, published: Mapping[str, Plan], network: Network, at: datetime
+        self,
+        fleet: Fleet,
+        size: int,
+        published: Mapping[str, Plan],
+        out_of_service: Collection[str],
+        network: Network,
+        at: datetime,
     ) -> None:
+        self.notes = fleet.notes
         out = duties(published)
         self.buses: list[Bus] = []
         self.next_free_at: datetime | None = None
         """When to plan again for the sake of a bus that is not free yet."""
-        for bus in fleet.buses(size, out):
+        for bus in (bus for bus in fleet.buses(size, out) if bus.id not in out_of_service):
             due = (bus.free_at(at, network.timezone) or at) - _IN_TIME
             if bus.id in out or due <= at:
                 self.buses.append(bus)
@@ -40,10 +48,11 @@ class AvailableBuses:
         buses = [bus for bus in self.buses if holder.get(bus.id) not in frozen]
         ends = sorted({line.stops[end] for line in job.base.lines if line.standard for end in (0, -1)})
         if ends and len({bus.capacity for bus in buses}) > 1:
-            journeys = where.journeys(buses, ends)
+            rows = zip(buses, where.drives_min(buses, ends), strict=True)
+            arrivals = {b.id: [where.spot(b).free_at + timedelta(minutes=n) for n in row] for b, row in rows}
             queues = [
-                sorted(buses, key=lambda b: (holder.get(b.id) != job.id, journeys[b.id, end][0], -b.capacity))
-                for end in ends
+                sorted(buses, key=lambda b: (holder.get(b.id) != job.id, arrivals[b.id][end], -b.capacity))
+                for end in range(len(ends))
             ]
             buses = list(dict.fromkeys(chain.from_iterable(zip(*queues, strict=True))))
         chosen = buses[: max(number, 1)]

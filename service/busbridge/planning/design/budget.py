@@ -1,16 +1,19 @@
 """One budget, shared by all the solves that a round of planning takes."""
 
+import math
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 
+from busbridge.dispatch.search.walks import Allowance
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.anytime import solve
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Result
 
-_LEAST_S = 0.2
-_LEAST_WORK = 60
+_PLAYS_PER_WORK = 20
+"""Days played by each thread of the search for orders, for each unit of a work limit."""
 
 
 class Cancelled(Exception):
@@ -35,14 +38,28 @@ class Budget:
         spent = self._given if self._settings.work_limit else self.seconds / self._settings.budget_s
         return max(1 - spent, 0)
 
-    @property
-    def least_useful(self) -> float:
-        """A solve with less than this share can be far enough from the optimum to mislead."""
-        work = self._settings.work_limit
-        return _LEAST_WORK / work if work else _LEAST_S / self._settings.budget_s
+    def share_of(self, seconds: float, at_most: float, *, by_clock: bool = False) -> float:
+        """`by_clock` is for time that is merely kept back, of which a work limit needs none."""
+        return (
+            0 if by_clock and self._settings.work_limit else min(seconds / self._settings.budget_s, at_most)
+        )
 
-    def share_of(self, seconds: float, at_most: float) -> float:
-        return min(seconds / self._settings.budget_s, at_most)
+    def seconds_for(self, share: float) -> float:
+        return math.inf if self._settings.work_limit else share * self._settings.budget_s
+
+    def allows(self, share: float, seconds: float) -> bool:
+        return self.seconds_for(share) >= seconds
+
+    @contextmanager
+    def spending(self, share: float) -> Iterator[Allowance]:
+        """On a search for orders."""
+        share, work = max(min(share, self.left), 1e-9), self._settings.work_limit
+        self._given += share
+        plays = share * work * _PLAYS_PER_WORK if work else math.inf
+        cancelled = (self._cancel or threading.Event()).is_set
+        yield Allowance(self.seconds_for(share), plays, self._settings.seed, cancelled)
+        if cancelled():
+            raise Cancelled
 
     def solve(
         self,
@@ -51,6 +68,7 @@ class Budget:
         *,
         start: Mapping[str, int] | None = None,
         prove: bool = False,
+        punctual: bool = False,
         on_improvement: Callable[[Result], None] | None = None,
     ) -> Result:
         share, work = min(share, self.left), self._settings.work_limit
@@ -64,6 +82,7 @@ class Budget:
             on_improvement=on_improvement,
             start=start,
             prove=prove,
+            punctual=punctual,
         )
         if self._cancel and self._cancel.is_set():
             raise Cancelled

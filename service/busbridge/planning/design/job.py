@@ -8,12 +8,14 @@ from datetime import UTC
 from functools import cached_property
 
 from busbridge.alerts.closures.incident import Incident
+from busbridge.dispatch.fleet.units import Order
 from busbridge.messages.plan.model import Plan
+from busbridge.messages.steering import Steering
 from busbridge.planning.design.budget import Budget, Cancelled
+from busbridge.planning.design.course import Course
 from busbridge.planning.design.sizing import already_running, in_packets, sharing_kerbs
 from busbridge.settings.planning import FleetSettings
 from busbridge.situation.model import Situation
-from busbridge.solver.pricing import price
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Result, Solution
 
@@ -40,6 +42,10 @@ def runs_of(solution: Solution) -> dict[str, int]:
     return {line.id: line.runs for line in solution.lines}
 
 
+def packets_by_line(solution: Solution) -> dict[str, int]:
+    return {line.id: line.packets for line in solution.lines}
+
+
 def packets_of(solution: Solution) -> int:
     return sum(line.packets for line in solution.lines)
 
@@ -49,6 +55,8 @@ class Attempt:
     problem: Problem
     result: Result
     packet_size: int
+    compared: bool = True
+    """There was time to find the all-stops plan, which is `result.standard`."""
 
     @property
     def buses(self) -> int:
@@ -61,20 +69,31 @@ class Attempt:
 
 class Job:
     def __init__(
-        self, incident: Incident, situation: Situation, previous: Plan | None, settings: FleetSettings
+        self,
+        incident: Incident,
+        situation: Situation,
+        course: Course,
+        published: Plan | None,
+        steering: Steering,
+        clashes: tuple[str, ...],
+        settings: FleetSettings,
     ) -> None:
-        self.incident = incident
-        self.situation = situation
+        self.incident, self.situation, self.course = incident, situation, course
+        self.steering, self.clashes = steering, clashes
         self.starts_at = situation.starts_at.astimezone(UTC)
-        self.previous = previous
-        """The plan whose buses it costs something to move."""
+        self.published = published
+        """As the round began."""
+        self.previous = previous = published if published and not published.provisional else None
+        """The same if it was final, so that its lines cost something to leave."""
         self.packet_size = settings.packet_size if isinstance(settings.packet_size, int) else 1
         if settings.packet_size == "auto" and previous and previous.buses:
             self.packet_size = previous.packet_size
         self.bus_capacity = float(settings.capacity)
         self.kerbs_taken: Mapping[str, float] = {}
         self.tried: list[Attempt] = []
-        self._move_penalty = settings.move_penalty
+        self.rough_orders: Mapping[str, Order] = {}
+        """By bus: those of the provisional plan, from which the final search starts."""
+        self.move_penalty = settings.move_penalty
 
     @property
     def id(self) -> str:
@@ -85,29 +104,47 @@ class Job:
         assert self.situation.problem is not None
         return self.situation.problem
 
+    @property
+    def calls_now(self) -> bool:
+        """A dispatcher has just called the buses that were held back. Later plans may hold others."""
+        return self.steering.call_now_at not in (None, self.published and self.published.steering.call_now_at)
+
+    @cached_property
+    def stops_of(self) -> dict[str, tuple[str, ...]]:
+        return {line.id: line.stops for line in self.base.lines}
+
+    @property
+    def design(self) -> dict[str, int]:
+        """Packets by line: the latest design's, or else those on the road."""
+        if tried := [each for each in self.tried if each.packet_size == self.packet_size]:
+            return packets_by_line(tried[-1].result.best)
+        running = self.published.lines if self.published else ()
+        return {line.id: line.packets for line in running if line.id in self.stops_of}
+
     @cached_property
     def stake(self) -> float:
-        """What each minute without buses costs its riders: a first measure of its size."""
-        with blaming(self.id):
-            return price(self.base, {}).cost.total / self.base.horizon_min
+        """The minutes that its riders lose for each minute without buses: a first measure of its size."""
+        base, lost_min = self.base, 0.0
+        for start, row in base.demand.items():
+            ways = [table.get(start, {}) for table in (base.walk_min, base.rail_min, base.give_up_min)]
+            for end, riders in row.items():
+                lost_min += riders * max(
+                    min(way.get(end, math.inf) for way in ways) - base.drive_min[start][end], 0
+                )
+        return lost_min / base.horizon_min
 
     @property
     def claim(self) -> float:
         """On the budget. It grows slowly with the stake, as even a small problem takes time to search."""
         return math.sqrt(self.stake) + 1
 
-    @property
-    def cost_without_buses(self) -> float:
-        """Taking the present ones away included."""
-        moves = self._move_penalty * self.previous.buses if self.previous else 0
-        return self.stake * self.base.horizon_min + moves
-
     def problem(self, buses: int) -> Problem:
-        size = self.packet_size
+        size, most = self.packet_size, self.steering.max_buses
+        buses = buses if most is None else min(buses, most)
         problem = sharing_kerbs(in_packets(self.base, size), self.kerbs_taken)
         if self.previous and self.previous.packet_size == size:
             packets = {line.id: line.packets for line in self.previous.lines}
-            problem = already_running(problem, packets, self._move_penalty * size)
+            problem = already_running(problem, packets, self.move_penalty * size)
         return problem.model_copy(
             update={"packets": buses // size, "packet_capacity": self.bus_capacity * size}
         )
@@ -115,7 +152,7 @@ class Job:
     def attempt(self, buses: int, budget: Budget, share: float, *, prove: bool = False) -> Attempt:
         with blaming(self.id):
             problem = self.problem(buses)
-            result = budget.solve(problem, share, start=self._start(buses), prove=prove)
+            result = budget.solve(problem, share, start=self._start(buses), prove=prove, punctual=True)
         self.tried.append(Attempt(problem, result, self.packet_size))
         return self.tried[-1]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
-from busbridge.dispatch.fleet.whereabouts import Duty, Whereabouts
+from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.design.available import AvailableBuses
 from busbridge.planning.design.job import Job
@@ -20,6 +20,8 @@ class Scene:
     settings: NetworkSettings
     at: datetime
     available: AvailableBuses
+    where: Whereabouts
+    """As the round began: its provisional plans move no bus."""
     published: Mapping[str, Plan]
     """The plans in force, by incident id."""
 
@@ -37,6 +39,3 @@ class Scene:
     def free_for(self, jobs: Iterable[Job]) -> int:
         """The buses that these jobs have between them."""
         return max(self.available.size - sum(plan.buses for plan in self.plans_beside(jobs).values()), 0)
-
-    def whereabouts(self, told: Mapping[str, Duty]) -> Whereabouts:
-        return Whereabouts(self.network, self.builder.drive_min, self.settings.fleet, told, self.at)

@@ -1,22 +1,29 @@
 """Each incident's situation, built once in a round, and the incidents that had to be left out of it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import timedelta
 from typing import TypeVar
 
 import structlog
 
 from busbridge.alerts.closures.incident import Incident
+from busbridge.messages.steering import Steering
+from busbridge.planning.design.course import course_of
 from busbridge.planning.design.job import IncidentFailed, Job, blaming
 from busbridge.planning.design.scene import Scene
+from busbridge.planning.design.steered import clashes, steered
 from busbridge.planning.incidents import closed_meanwhile
+from busbridge.planning.request import PlanRequest
 
 Result = TypeVar("Result")
 
 
 class Situations:
-    def __init__(self, scene: Scene, incidents: Sequence[Incident]) -> None:
+    def __init__(self, scene: Scene, request: PlanRequest) -> None:
         self._scene = scene
-        self._incidents = {incident.id: incident for incident in incidents}
+        self._incidents = {incident.id: incident for incident in request.incidents}
+        self._steering = request.steering
         self._jobs: dict[str, Job] = {}
         self.failures: dict[str, str] = {}
 
@@ -42,8 +49,20 @@ class Situations:
     def _job(self, incident: Incident) -> Job:
         scene, previous = self._scene, self._scene.published.get(incident.id)
         others = closed_meanwhile(incident, self._incidents.values(), scene.at)
-        running = [line.stops for line in previous.lines] if previous else []
-        situation = scene.builder.build(incident, scene.at, others=others, running=running)
-        # Buses on a provisional plan have barely been told, so moving them is free.
-        settled = previous if previous and not previous.provisional else None
-        return Job(incident, situation, settled, scene.settings.fleet)
+        steering = self._steering.get(incident.id, Steering())
+        course = course_of(
+            incident, previous, steering.back_at, scene.at, scene.builder.durations, scene.settings.outage
+        )
+        running = [*steering.required_lines, *(line.stops for line in (previous.lines if previous else ()))]
+        situation = scene.builder.build(
+            incident,
+            scene.at,
+            others=others,
+            running=running,
+            barred=steering.barred_stations,
+            follow_demand=timedelta(minutes=course.left.endings[-1].after_min) if course.planned else None,
+        )
+        faults = tuple(clashes(situation.problem, steering, scene.network, scene.available.size))
+        if situation.problem:
+            situation = replace(situation, problem=steered(situation.problem, steering, scene.settings.lines))
+        return Job(incident, situation, course, previous, steering, faults, scene.settings.fleet)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from busbridge.dispatch.stage import EXTRA_BUSES, Dispatched
 from busbridge.messages.plan.model import Limit, MoreBuses, Plan, PlanRiders
 from busbridge.messages.words import counted, listed
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Attempt, packets_of, runs_of
 
-EXTRA_BUSES = 10
 _NO_GAIN = 0.001
 """A smaller share of the cost is not worth asking for buses."""
 
@@ -31,12 +31,29 @@ def summary(plan: Plan) -> str:
     )
 
 
-def why_no_buses(attempt: Attempt, riders: PlanRiders, more: Attempt | None) -> str:
+def why_no_orders(riders: PlanRiders, dispatched: Dispatched, provisional: bool) -> str:
+    case = dispatched.record.case
+    if provisional and riders.total >= 1:
+        return "No line is chosen yet; the final plan may have some."
+    if dispatched.more or not case.terms.max_buses:
+        return why_no_buses(riders, more_would_help=True)
+    soonest_min = case.buses.reach_min[: len(case.units)].min()
+    if riders.total >= 1 and (chance := case.world.ending_chance[: int(soonest_min) + 1].sum()) >= 0.5:
+        return f"Trains will probably be back before a bus could arrive: the chance is {chance:.0%}."
+    return why_no_buses(riders, more_would_help=False)
+
+
+def more_orders(dispatched: Dispatched, plan: Plan) -> MoreBuses:
+    record, more = dispatched.record, dispatched.more or dispatched.record
+    return _advice(
+        record.cost, more.cost, record.riders_leaving - more.riders_leaving, plan, "the expected cost"
+    )
+
+
+def why_no_buses(riders: PlanRiders, *, more_would_help: bool) -> str:
     if riders.total < 1:
         return "Nobody is displaced in this period."
-    if more is None:
-        return "No line is chosen yet; the final plan may have some."
-    if more.buses:
+    if more_would_help:
         return "Buses would help, but too few can be spared."
     displaced = counted(riders.total, "displaced rider")
     if riders.by_rail >= max(riders.on_foot, riders.left_over):
@@ -62,14 +79,18 @@ def with_more_buses(attempt: Attempt, budget: Budget, share: float) -> Attempt:
 
 
 def more_buses(attempt: Attempt, more: Attempt, plan: Plan) -> MoreBuses:
-    saved = attempt.cost - more.cost
     carried = attempt.result.best.riders.left_over - more.result.best.riders.left_over
-    if more is attempt and plan.short_of_buses and not any(limit.kind == "kerb" for limit in plan.binding):
+    return _advice(attempt.cost, more.cost, carried, plan, "the cost")
+
+
+def _advice(cost: float, cost_with_more: float, carried: float, plan: Plan, what: str) -> MoreBuses:
+    saved = cost - cost_with_more
+    if not saved and plan.short_of_buses and not any(limit.kind == "kerb" for limit in plan.binding):
         text = "Every bus is in use, but no real gain from more was found in the time allowed."
-    elif more is attempt:
+    elif not saved:
         text = f"More buses would not help: {_what_holds(plan.binding, plan)}."
     else:
-        text = f"{EXTRA_BUSES} more buses would cut the cost by about {saved / attempt.cost:.1%}"
+        text = f"{EXTRA_BUSES} more buses would cut {what} by about {saved / cost:.1%}"
         text += f" and carry {counted(carried, 'more rider')}." if carried >= 1 else "."
     return MoreBuses(
         buses=EXTRA_BUSES, cost_saved=round(saved, 1), more_riders_carried=round(carried, 1), text=text

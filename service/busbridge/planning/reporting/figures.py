@@ -28,7 +28,7 @@ def _line(problem: Problem, service: LineService, packet_size: int) -> PlanLine:
         ]
         return tuple(round(minutes, 3) for minutes in accumulate(hops, initial=0.0))
 
-    fullest = max(call.boarding + call.through for call in service.calls)
+    fullest = max((call.boarding + call.through for call in service.calls), default=0)
     return PlanLine(
         id=line.id,
         name=line.name or f"{names[0]} – {names[-1]}",
@@ -38,12 +38,14 @@ def _line(problem: Problem, service: LineService, packet_size: int) -> PlanLine:
         packets=service.packets,
         buses=service.packets * packet_size,
         runs=service.runs,
-        headway_min=problem.horizon_min / service.runs,
+        headway_min=problem.horizon_min / service.runs
+        if service.runs
+        else service.cycle_min / service.packets,
         cycle_min=round(service.cycle_min, 3),
         outbound_min=offsets(line.stops),
         inbound_min=offsets(line.stops[::-1]),
         riders=round(sum(call.boarding for call in service.calls), 1),
-        peak_load=round(fullest / (problem.packet_capacity * service.runs), 3),
+        peak_load=round(fullest / (problem.packet_capacity * max(service.runs, 1)), 3),
     )
 
 

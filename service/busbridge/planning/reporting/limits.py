@@ -12,12 +12,11 @@ _FULL = 0.9
 
 
 def binding(
-    attempt: Attempt, more: Attempt | None, lines: Sequence[PlanLine], stations: Sequence[PlanStation]
+    attempt: Attempt, more_helps: bool, lines: Sequence[PlanLine], stations: Sequence[PlanStation]
 ) -> Iterator[Limit]:
-    """`more` is the same problem with more buses, if that was tried."""
     problem = attempt.problem
     all_used = 0 < problem.packets <= packets_of(attempt.result.best)
-    if all_used or (more and more.cost < attempt.cost):
+    if all_used or more_helps:
         available = counted(problem.packets * attempt.packet_size, "bus")
         yield Limit(kind="fleet", text=f"The fleet is the limit: {available} available.")
     for station in stations:

@@ -1,50 +1,134 @@
-"""A solved problem into a plan. Places, times and buses are added by whoever knows them."""
+"""A solved problem into a plan. Places and buses are added by whoever knows them."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime, timedelta, tzinfo
 from itertools import combinations
 
+from busbridge.dispatch.forecasting import forecast_of
+from busbridge.dispatch.search.annealing import anneal
+from busbridge.dispatch.stage import Dispatched
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.codes import with_codes
-from busbridge.messages.plan.model import Plan, PlanLine
+from busbridge.messages.plan.forecast import Forecast
+from busbridge.messages.plan.model import Assignment, Plan, PlanLine
+from busbridge.messages.words import counted, listed
 from busbridge.planning.design.job import Attempt
-from busbridge.planning.reporting import advice, figures
+from busbridge.planning.reporting import advice, figures, outlook
 from busbridge.planning.reporting.limits import binding
+from busbridge.solver.problem.outage import CALLS_BY_MIN, FEWEST_CALLS
 
 
-def report(
+def report(attempt: Attempt, more: Attempt, seconds: float) -> Plan:
+    """For a problem with no outage. `more` is the same problem with more buses."""
+    plan = _steady(attempt, more.cost < attempt.cost, seconds, (), ())
+    notes = [*plan.assumptions]
+    if any(len(set(a.stops) & set(b.stops)) > 1 for a, b in combinations(plan.lines, 2)):
+        text = "Riders are queued by line. If all take the first bus, stations further on may get no room."
+        notes.insert(0, Assumption(topic="kerbs", text=text))
+    reason = None if plan.lines else advice.why_no_buses(plan.riders, more_would_help=bool(more.buses))
+    plan = plan.model_copy(update={"no_bus_reason": reason, "assumptions": tuple(notes)})
+    return plan.model_copy(
+        update={"summary": advice.summary(plan), "more_buses": advice.more_buses(attempt, more, plan)}
+    )
+
+
+def report_orders(
     attempt: Attempt,
-    more: Attempt | None,
+    dispatched: Dispatched,
+    zone: tzinfo,
     seconds: float,
+    *,
+    provisional: bool = False,
     lines_before: Sequence[PlanLine] = (),
     codes_taken: Collection[str] = (),
 ) -> Plan:
-    """`more` is the same problem with more buses; a provisional plan has none."""
-    lines = with_codes(figures.plan_lines(attempt), lines_before, codes_taken)
-    stations, riders = figures.plan_stations(attempt), figures.plan_riders(attempt.result.best)
-    plan = Plan(
+    """With a forecast, and the steady state of what is ordered. It has no summary yet."""
+    plan = _steady(attempt, bool(dispatched.more), seconds, lines_before, codes_taken)
+    forecast = forecast_of(dispatched.record, dispatched.idle, dispatched.shuttle, attempt.packet_size)
+    reason = None if plan.lines else advice.why_no_orders(plan.riders, dispatched, provisional)
+    return plan.model_copy(
+        update={
+            "provisional": provisional,
+            "forecast": outlook.in_words(forecast, zone),
+            "starts_at": forecast.starts_at,
+            "timezone": _name_of(zone, forecast.starts_at),
+            "no_bus_reason": reason,
+            "more_buses": None if provisional else advice.more_orders(dispatched, plan),
+            "assumptions": (*plan.assumptions, *_on_orders(dispatched, plan)),
+        }
+    )
+
+
+def _name_of(zone: tzinfo, at: datetime) -> str | None:
+    """An outage file gives only an offset. The zones named for whole hours have the opposite sign."""
+    hours, rest = divmod(at.astimezone(zone).utcoffset() or timedelta(), timedelta(hours=1))
+    return f"Etc/GMT{-hours:+d}" if hours and not rest and -12 <= hours <= 14 else None
+
+
+def with_assignments(plan: Plan, assignments: Sequence[Assignment]) -> Plan:
+    """And with each line's build-up."""
+    assert plan.forecast
+    calling = Counter(stop for line in plan.lines for stop in line.stops * line.buses)
+    lines = tuple(_built_up(line, assignments, plan.forecast, calling) for line in plan.lines)
+    return plan.model_copy(update={"assignments": tuple(assignments), "lines": lines})
+
+
+def _built_up(
+    line: PlanLine, assignments: Sequence[Assignment], forecast: Forecast, calling: Counter[str]
+) -> PlanLine:
+    """A station's crowd is shared among its lines by their buses."""
+    joins = [
+        order.departures[0].at for order in assignments if order.line_id == line.id and not order.continues
+    ]
+    full_at = max(joins, default=forecast.starts_at)
+    steps = min(
+        -((forecast.starts_at - full_at) // timedelta(minutes=forecast.step_min)), len(forecast.crowd)
+    )
+    stations = [station for station in forecast.stations if station.id in line.stops]
+    crowds = (sum(s.crowd[step] * line.buses / calling[s.id] for s in stations) for step in range(steps))
+    return line.model_copy(update={"full_service_at": full_at, "backlog": round(max(crowds, default=0))})
+
+
+def _steady(
+    attempt: Attempt,
+    more_helps: bool,
+    seconds: float,
+    lines_before: Sequence[PlanLine],
+    codes_taken: Collection[str],
+) -> Plan:
+    lines, stations = (
+        with_codes(figures.plan_lines(attempt), lines_before, codes_taken),
+        figures.plan_stations(attempt),
+    )
+    return Plan(
         title=attempt.problem.name,
         summary="",
-        provisional=more is None,
-        no_bus_reason=None if lines else advice.why_no_buses(attempt, riders, more),
         horizon_min=attempt.problem.horizon_min,
         buses=attempt.buses,
         buses_available=attempt.problem.packets * attempt.packet_size,
         packet_size=attempt.packet_size,
         lines=tuple(lines),
         stations=tuple(stations),
-        riders=riders,
+        riders=figures.plan_riders(attempt.result.best),
         cost=figures.plan_cost(attempt.result.best),
-        all_stops=figures.baseline(attempt),
-        binding=tuple(binding(attempt, more, lines, stations)),
+        all_stops=figures.baseline(attempt) if attempt.compared else None,
+        binding=tuple(binding(attempt, more_helps, lines, stations)),
         solve=figures.solve_report(attempt, seconds),
-        assumptions=tuple(_assumptions(attempt, lines)),
+        assumptions=tuple(Assumption(topic="solver", text=note) for note in attempt.result.notes),
     )
-    more_buses = advice.more_buses(attempt, more, plan) if more else None
-    return plan.model_copy(update={"summary": advice.summary(plan), "more_buses": more_buses})
 
 
-def _assumptions(attempt: Attempt, lines: Sequence[PlanLine]) -> Iterator[Assumption]:
-    if any(len(set(a.stops) & set(b.stops)) > 1 for a, b in combinations(lines, 2)):
-        text = "Riders are queued by line. If all take the first bus, stations further on may get no room."
-        yield Assumption(topic="kerbs", text=text)
-    yield from (Assumption(topic="solver", text=note) for note in attempt.result.notes)
+def _on_orders(dispatched: Dispatched, plan: Plan) -> Iterator[Assumption]:
+    case = dispatched.record.case
+    if not anneal.compiled:
+        text = "The search is still being compiled for this machine, so these orders are rough."
+        yield Assumption(topic="solver", text=text)
+    calls = dispatched.record.days[0].calls[: case.terms.calls_by_min].sum(axis=0)
+    few = [case.problem.stations[n] for n in case.terms.needy if calls[n] < FEWEST_CALLS]
+    if few and plan.lines and case.outage.last_min >= CALLS_BY_MIN:
+        names = listed([stop.name or stop.id for stop in few])
+        text = (
+            f"Few buses or none call at {names}: under {counted(FEWEST_CALLS, 'call')} in {CALLS_BY_MIN} min."
+        )
+        yield Assumption(topic="fleet", text=text)

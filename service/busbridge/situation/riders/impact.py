@@ -1,9 +1,11 @@
 """What a closure does to the railway and its riders in one horizon."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from busbridge.situation.riders.ordinary import Ordinary
 from busbridge.situation.riders.routing import Routing, broken_trips, route_around
 from busbridge.situation.rules import Rules, Stops
 
+_PROFILE_STEP = timedelta(minutes=30)
 _LONGEST_HEADWAY = timedelta(hours=1)
 """A shorter gap between trains is no break in the service, however short the horizon."""
 
@@ -61,6 +64,16 @@ class ImpactFinder:
         return Impact(
             ordinary, routing, corridors, Displaced.of(broken_trips(damage, ordinary), ordinary, routing)
         )
+
+    def demand_profile(self, found: Impact, start: datetime, span: timedelta) -> tuple[float, ...]:
+        """The trips that the closure breaks in each half hour or so, against those of the horizon."""
+        ordinary, pairs = found.ordinary, (found.displaced.origin, found.displaced.destination)
+        steps = math.ceil(span / _PROFILE_STEP)
+        broken = found.displaced.riders / ordinary.trips.matrix[pairs]
+        moments = [start + span * step / steps for step in range(steps + 1)]
+        trips = (self._demand.trips(ordinary.area, ordinary.minutes, *times) for times in pairwise(moments))
+        level = found.displaced.riders.sum() * (span / steps / self.horizon)
+        return tuple(float(each.matrix[pairs] @ broken / level) for each in trips)
 
     def _service(self, start: datetime) -> Service:
         return self._rules.network.service(start, start + self.outlook, usual=True)

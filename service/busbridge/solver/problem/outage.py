@@ -11,7 +11,6 @@ from busbridge.solver.problem.figures import Amount, Count, Matrix, Part, Positi
 
 LATEST_ENDING_MIN = 720
 FEWEST_CALLS, CALLS_BY_MIN = 6, 90
-"""The least service: if any bus is sent, each stop of a standard line sees so many calls by then."""
 
 
 class Ending(Part):
@@ -63,8 +62,8 @@ class Outage(Part):
     depots: tuple[Depot, ...]
     train_min: Matrix
     """Each journey once trains are back. Delay is the time beyond it."""
-    least_service: bool = True
-    """Each stop of a standard line must see six calls in the first 90 minutes, if any bus is sent."""
+    least_calls: Count = FEWEST_CALLS
+    """If any bus is sent, each stop of a standard line sees so many calls in the first 90 minutes."""
     demand_profile: tuple[Amount, ...] = ()
     """Factors on `demand`, over equal steps from the start to the last ending. Empty: it is level."""
     waiting: dict[str, Amount] = {}

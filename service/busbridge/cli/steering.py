@@ -1,0 +1,76 @@
+"""A dispatcher's choices, as flags of `plan`."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+
+from busbridge.errors import InputError
+from busbridge.files.documents import first_fault
+from busbridge.messages.steering import Steering
+from busbridge.railway.network.lookup import StationLookup
+from busbridge.settings.root import NetworkSettings
+
+_PANEL = "Steering"
+
+
+def _option(flag: str, text: str, metavar: str | None = None) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(flag, help=text, metavar=metavar, rich_help_panel=_PANEL)
+    return option
+
+
+MaxLines = Annotated[int | None, _option("--max-lines", "The most lines for each incident.")]
+MaxBuses = Annotated[int | None, _option("--max-buses", "The most buses for each incident.")]
+AllStopsOnly = Annotated[bool, _option("--all-stops-only", "Run no other line.")]
+Drop = Annotated[list[str] | None, _option("--drop-line", "This line must not run.", "ID")]
+Require = Annotated[
+    list[str] | None, _option("--require-line", "An agreed line's name, or stops: A:B:C or A|B|C.", "LINE")
+]
+NoStop = Annotated[list[str] | None, _option("--no-stop", "Buses cannot stop here now.", "STATION")]
+BackAt = Annotated[str | None, _option("--back-at", "When trains are expected back.", "TIME")]
+Crowd = Annotated[list[str] | None, _option("--crowd", "Riders there, over the estimate.", "STATION=FACTOR")]
+CallNow = Annotated[bool, _option("--call-now", "Hold no bus back for later.")]
+OutOfService = Annotated[list[str] | None, _option("--out-of-service", "Do not use this bus.", "BUS_ID")]
+
+
+@dataclass(frozen=True)
+class Choices:
+    max_lines: int | None
+    max_buses: int | None
+    all_stops_only: bool
+    drop: list[str]
+    require: list[str]
+    no_stop: list[str]
+    crowd: list[str]
+    back_at: datetime | None
+    call_now_at: datetime | None
+
+    def steering(self, lookup: StationLookup, settings: NetworkSettings) -> Steering:
+        agreed = {line.name: line.stops for line in settings.lines.agreed}
+        lines = (agreed.get(text) or text.split("|" if "|" in text else ":") for text in self.require)
+        try:
+            return Steering(
+                max_lines=self.max_lines,
+                max_buses=self.max_buses,
+                all_stops_only=self.all_stops_only,
+                dropped_lines=tuple(self.drop),
+                required_lines=tuple(
+                    tuple(lookup.one(s.strip(), "--require-line") for s in x) for x in lines
+                ),
+                barred_stations=tuple(lookup.one(name, "--no-stop") for name in self.no_stop),
+                crowd_factors=dict(_factor(text, lookup) for text in self.crowd),
+                back_at=self.back_at,
+                call_now_at=self.call_now_at,
+            )
+        except ValidationError as error:
+            raise InputError("steering", first_fault(error)) from error
+
+
+def _factor(text: str, lookup: StationLookup) -> tuple[str, float]:
+    name, _, factor = text.rpartition("=")
+    try:
+        return lookup.one(name.strip() or text, "--crowd"), float(factor)
+    except ValueError:
+        raise InputError("--crowd", f"{text!r} is not STATION=FACTOR, such as Central=1.5") from None

@@ -1,0 +1,51 @@
+"""What the search gives orders to: a bus, or a packet of them, wherever it is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from busbridge.solver.problem.outage import Outage
+
+Direction = Literal["outbound", "inbound"]
+
+
+@dataclass(frozen=True)
+class Order:
+    """One line, and a pattern that repeats."""
+
+    line_id: str
+    direction: Direction
+    first_stop: str
+    outbound_from: str | None
+    inbound_from: str | None
+    """Where each later trip that way begins. None: it runs back empty."""
+    call_min: int = 0
+    trips: int | None = None
+    """It goes home after so many. None: it keeps going."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    capacity: float
+    reach_min: Mapping[str, float]
+    """By station: from its call to its being there."""
+    on_road: bool = False
+    at_work: bool = False
+    """It has made its first departure."""
+    was: Order | None = None
+    """What is left of the order that it has."""
+    move_cost: float = 0
+    """For changing that."""
+    harm_per_min: float = 0
+    """What others lose for each minute that it is away from them, in the units of the costs."""
+    home_min: float | None = None
+    """The drive back. None: the shortest of `reach_min`."""
+
+
+def units_of(outage: Outage, most: int) -> list[tuple[str, int, Unit]]:
+    """Each bus of an outage file, with its depot and its number there. At most so many from each."""
+    return [
+        (depot.id, number, Unit(depot.capacity, depot.reach_min))
+        for depot in outage.depots
+        for number in range(1, min(depot.buses, most) + 1)
+    ]

@@ -1,0 +1,1 @@
+"""Plays orders through an outage, minute by minute."""

@@ -1,0 +1,180 @@
+"""From an outage and its buses to the arrays that a play needs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from busbridge.dispatch.play.pieces import NEVER, NONE, Buses, Queues, Road, Table, Tally, Ways, World
+from busbridge.dispatch.play.ways import BOARDING_MIN
+from busbridge.solver.problem.figures import Matrix
+from busbridge.solver.problem.kerbs import call_limit
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.outage import Outage
+from busbridge.solver.problem.timing import stand_min
+
+DOOR_MIN = 1.5 / 60
+"""For each rider on or off."""
+_MOST_BERTHS = 64
+_MOST_TRIPS = 400
+
+
+def world_of(problem: Problem, outage: Outage, packet_size: int = 1) -> World:
+    ids = [stop.id for stop in problem.stations]
+    rate = _square(problem.demand, ids, 0) / problem.horizon_min
+    link_min = np.minimum(_square(problem.walk_min, ids), _square(problem.rail_min, ids))
+    give_up_min, drive_min = _square(problem.give_up_min, ids), _drives(problem, ids)
+    without_bus_min = np.minimum(_closed(link_min), give_up_min)
+    day_drives = np.array([day.drive * drive_min for day in outage.days])
+    queued = np.array([outage.waiting.get(station, 0) for station in ids])
+    chance = _endings(outage)
+    stops, length = _lines(problem, ids)
+    goals = int(np.flatnonzero(rate.any(axis=0)).max(initial=0)) + 1
+    minutes_queued = np.divide(queued, rate.sum(axis=1), out=np.zeros(len(ids)), where=rate.any(axis=1))
+    patience_min = np.maximum(without_bus_min - day_drives - BOARDING_MIN, 0).astype(np.int64)
+    return World(
+        goals=goals,
+        rate=rate[:, :goals].flatten(),
+        waiting=(rate[:, :goals] * minutes_queued[:, None]).flatten(),
+        train_min=_square(outage.train_min, ids)[:, :goals].flatten(),
+        leave_min=without_bus_min[:, :goals].flatten(),
+        without_bus_min=without_bus_min,
+        link_min=link_min,
+        give_up_min=give_up_min,
+        call_min=np.array([stand_min(stop) for stop in problem.stations]),
+        room=np.array([stop.max_waiting_passengers for stop in problem.stations], float),
+        berths=np.array([min(stop.berths, _MOST_BERTHS) for stop in problem.stations]),
+        berth_stretch=np.array(
+            [
+                1 + (s.calls_taken and s.calls_taken / max(call_limit(problem, s), 1))
+                for s in problem.stations
+            ],
+            float,
+        ),
+        stops=stops,
+        length=length,
+        day_chance=np.array([day.probability for day in outage.days], float),
+        drive_min=day_drives,
+        patience_min=patience_min[..., :goals].reshape(len(day_drives), -1),
+        demand=np.outer([day.demand for day in outage.days], _demand_by_minute(outage)),
+        ending_chance=chance,
+        remaining_min=_remaining(chance),
+        longest_link_min=round(link_min[link_min < NEVER].max()) + 1,
+        rest_min=problem.layover_min / 2,
+        door_min=DOOR_MIN / packet_size,
+        per_rider_min=problem.costs.per_passenger_min,
+        per_trip=problem.costs.per_run / 2,
+        per_bus_min=problem.costs.per_packet / problem.horizon_min,
+    )
+
+
+def table_for(world: World, buses: Buses, lines: int, *, in_detail: bool = False) -> Table:
+    """For orders that use at most so many lines."""
+    stations, count, last = len(world.room), len(buses.capacity), len(world.remaining_min)
+    rows, goals, journeys = 2 * world.stops.shape[2] * lines, world.goals, len(world.rate)
+    trips = min(int(last / (2 * world.call_min.min() + world.rest_min)) + 2, _MOST_TRIPS)
+
+    def floats(*shape: int) -> NDArray[np.float64]:
+        return np.zeros(shape)
+
+    def ints(*shape: int) -> NDArray[np.int64]:
+        return np.full(shape, NONE, np.int64)
+
+    return Table(
+        Ways(
+            buses=ints(len(world.length)),
+            best_min=floats(stations, stations),
+            going_loses_min=floats(journeys),
+            step_min=floats(journeys),
+            detours=ints(journeys, 3),
+            detour_count=ints(1),
+            first_call=ints(len(world.length)),
+            wanted=ints(rows),
+            offers=ints(rows, goals, 5),
+            totals=floats(goals),
+            exits=ints(goals),
+        ),
+        Queues(
+            joined=floats(last + 1, journeys),
+            gone=floats(journeys),
+            due=floats(last + 1, journeys),
+            crowd=floats(stations),
+            joining=floats(journeys),
+            leaving=floats(journeys),
+            taking=floats(goals),
+        ),
+        Road(
+            next_at=floats(count),
+            way=ints(count),
+            place=ints(count),
+            trip=ints(count),
+            begun=ints(count),
+            load=floats(count),
+            off=floats(count, stations),
+            changing=floats(count, stations),
+            onward=floats(count, stations, goals),
+            berth_free_at=floats(stations, world.berths.max()),
+            first_due=ints(last, stations),
+            next_due=ints(count),
+            timetable=floats(count, trips),
+            listed=ints(count),
+        ),
+        Tally(
+            delay_min=floats(last + 1),
+            bus_min=floats(last + 1),
+            cost=floats(last + 1),
+            carried=floats(count),
+            crowd=floats(last, stations),
+            tired=floats(last, stations),
+            turned_away=floats(last, stations),
+            calls=ints(last, stations),
+            gone=floats(last * in_detail, journeys),
+        ),
+    )
+
+
+def _square(rows: Matrix, ids: Sequence[str], absent: float = NEVER) -> NDArray[np.float64]:
+    return np.array([[0 if a == b else rows.get(a, {}).get(b, absent) for b in ids] for a in ids], float)
+
+
+def _closed(minutes: NDArray[np.float64]) -> NDArray[np.float64]:
+    for via in range(len(minutes)):
+        minutes = np.minimum(minutes, minutes[:, via, None] + minutes[via])
+    return minutes
+
+
+def _drives(problem: Problem, ids: Sequence[str]) -> NDArray[np.float64]:
+    """A file need only give the drives along its lines. The others are then taken by way of those."""
+    given = _square(problem.drive_min, ids)
+    return np.where(given < NEVER, given, _closed(given))
+
+
+def _lines(problem: Problem, ids: Sequence[str]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    length = np.array([len(line.stops) for line in problem.lines], np.int64)
+    stops = np.full((len(length), 2, length.max(initial=2)), NONE, np.int64)
+    number = {station: n for n, station in enumerate(ids)}
+    for n, line in enumerate(problem.lines):
+        outbound = [number[stop] for stop in line.stops]
+        stops[n, :, : len(outbound)] = outbound, outbound[::-1]
+    return stops, length
+
+
+def _endings(outage: Outage) -> NDArray[np.float64]:
+    chance = np.zeros(outage.last_min + 1)
+    for ending in outage.endings:
+        if ending.probability:
+            chance[ending.after_min] = ending.probability
+    return chance
+
+
+def _remaining(chance: NDArray[np.float64]) -> NDArray[np.float64]:
+    minutes = np.arange(len(chance))
+    later, weighed = (np.cumsum(each[::-1])[::-1][1:] for each in (chance, chance * minutes))
+    return np.asarray(weighed / later - minutes[:-1])
+
+
+def _demand_by_minute(outage: Outage) -> NDArray[np.float64]:
+    profile, last = np.array(outage.demand_profile or [1], float), outage.last_min
+    factors = profile[np.arange(last) * len(profile) // last]
+    factors[0] *= 1 + outage.head_start_min
+    return factors

@@ -1,0 +1,1 @@
+"""The search for the orders of least expected cost."""

@@ -1,0 +1,103 @@
+"""The second stage of planning: from a design to orders, beside what other orders would have cost."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from busbridge.dispatch.fleet.units import Order, Unit
+from busbridge.dispatch.search.case import Case, Orders
+from busbridge.dispatch.search.racing import Found, find_orders
+from busbridge.dispatch.search.walks import Allowance, Cooling, Walk, outline_of
+from busbridge.dispatch.timetable import Record, record_of
+
+EXTRA_BUSES = 10
+_SHUTTLE_SHARE, _MORE_SHARE = 0.07, 0.04
+_USUAL_REACH_MIN = 20.0
+_NO_GAIN = 0.002
+"""A smaller share of the cost is not worth asking for buses."""
+
+
+@dataclass(frozen=True)
+class Dispatched:
+    record: Record
+    idle: Record
+    shuttle: Record | None = None
+    """The best orders found on the all-stops lines alone."""
+    more: Record | None = None
+    """With a larger fleet, if this one is all in use and more would help."""
+
+    @property
+    def orders(self) -> list[Order | None]:
+        return self.record.case.decoded(self.record.orders)
+
+
+def dispatch_roughly(
+    case: Case, design: Mapping[str, int], allowance: Allowance, starts: Sequence[Orders] = ()
+) -> Dispatched:
+    found = find_orders(case, design, allowance, [*starts, *case.in_force()])
+    return Dispatched(record_of(case, found.orders), record_of(case, case.idle))
+
+
+def dispatch(
+    case: Case,
+    design: Mapping[str, int],
+    shuttle_design: Mapping[str, int],
+    allowance: Allowance,
+    starts: Sequence[Orders] = (),
+) -> Dispatched:
+    """The shuttle's search is the same one, and shorter only as it has no lines to choose."""
+    began, starts = time.monotonic(), [*starts, *case.in_force()]
+
+    def left(share: float) -> Allowance:
+        """Up to the point at which so much of the whole has been used."""
+        return replace(allowance * share, seconds=allowance.seconds * share - (time.monotonic() - began))
+
+    only_shuttle = len(case.standard) == len(case.terms.candidates)
+    shuttle = None
+    if not only_shuttle:
+        shuttle = find_orders(case.limited(lines=case.standard), shuttle_design, allowance * _SHUTTLE_SHARE)
+        starts.append(shuttle.orders)
+    short = sum(design.values()) + EXTRA_BUSES > case.terms.max_buses
+    found = find_orders(case, design, left(1 - _MORE_SHARE * short), starts)
+    record = record_of(case, found.orders)
+    more = _with_more_buses(record, found, design, replace(allowance * _MORE_SHARE, seconds=left(1).seconds))
+    return Dispatched(
+        record, record_of(case, case.idle), record_of(case, shuttle.orders) if shuttle else record, more
+    )
+
+
+def within_reach(case: Case) -> Case:
+    """With the least service lowered to what all its buses could give, if that is less."""
+    terms = case.terms
+    if not (terms.least_calls and terms.max_buses and terms.max_lines and len(terms.needy)):
+        return case
+    outline = outline_of(case, {line: terms.max_buses * case.world.length[line] for line in case.standard})
+    walk = Walk(case, 0, outline=outline).run(Cooling((1, 1), (1, 1)), Allowance(seconds=0))
+    if walk.cost < math.inf:
+        return case
+    calls = record_of(case, walk.best).days[0].calls[: terms.calls_by_min, terms.needy].sum(axis=0)
+    return case.with_least_calls(min(terms.least_calls, int(calls.min())))
+
+
+def enlarged(case: Case, units: int) -> Case:
+    """With a fleet of so many. Those that it lacks are taken to be like the farthest of those at hand."""
+    spare = [unit for unit in case.units if not (unit.on_road or unit.harm_per_min)]
+    usual = Unit(case.problem.packet_capacity, {stop.id: _USUAL_REACH_MIN for stop in case.problem.stations})
+    model = replace(max(spare, key=lambda unit: min(unit.reach_min.values()), default=usual), was=None)
+    return case.with_units([*case.units, *[model] * (units - len(case.units))], units)
+
+
+def _with_more_buses(
+    record: Record, found: Found, design: Mapping[str, int], allowance: Allowance
+) -> Record | None:
+    case = record.case
+    if record.units < case.terms.max_buses:
+        return None
+    extra = -(-EXTRA_BUSES // case.packet_size)
+    larger = enlarged(case, record.units + extra)
+    start = larger.encoded([*case.decoded(found.orders), *[None] * (len(larger.units) - len(case.units))])
+    scale = (record.units + extra) / max(record.units, 1)
+    lines = {line_id: round(n * scale) for line_id, n in case.buses_by_line(found.orders).items()} or design
+    more = record_of(larger, find_orders(larger, lines, allowance, [start]).orders)
+    return more if more.units > record.units and more.cost < (1 - _NO_GAIN) * record.cost else None

@@ -1,0 +1,105 @@
+"""An incident's outage: how it stands now, how it may end, and the buses at hand."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import timedelta
+from statistics import fmean
+
+from busbridge.dispatch.fleet.duties import calls_of
+from busbridge.dispatch.fleet.units import Order
+from busbridge.dispatch.search.case import LATEST_CALL_MIN, Case
+from busbridge.dispatch.stage import within_reach
+from busbridge.planning.design.job import Job
+from busbridge.planning.ordering.rosters import Roster, depot_of
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.outage import FEWEST_CALLS, Day, Depot, Outage, TripUnderWay
+from busbridge.solver.problem.timing import stand_min
+
+DAYS = (
+    Day(probability=0.4),
+    Day(demand=0.7, drive=0.9, probability=0.3),
+    Day(demand=1.4, drive=1.25, probability=0.3),
+)
+"""The estimate, a quiet day and a bad one. They span the usual error of estimated demand and road times."""
+_STILL_ABOARD = 0.75
+"""Of its line's peak load: what a bus in mid-trip is taken to have on for the rest of it."""
+
+
+def case_of(job: Job, roster: Roster, buses: int) -> Case:
+    problem = job.problem(buses)
+    assert problem.max_lines is not None
+    profile = job.situation.demand_profile
+    level = fmean(profile) if profile else 1
+    outage = Outage(
+        starts_at=job.starts_at,
+        head_start_min=job.course.head_start_min,
+        max_lines=problem.max_lines,
+        endings=job.course.left.endings,
+        days=tuple(day.model_copy(update={"demand": round(day.demand * level, 4)}) for day in DAYS),
+        depots=(),
+        train_min=job.situation.train_min,
+        least_calls=FEWEST_CALLS if problem.least_calls else 0,
+        demand_profile=tuple(round(factor / level, 4) for factor in profile if level),
+        waiting=_waiting(job),
+        under_way=tuple(_under_way(job)),
+    )
+    latest_call_min = 0 if job.calls_now else LATEST_CALL_MIN
+    problem = problem.model_copy(update={"outage": outage})
+    return within_reach(
+        Case(
+            problem,
+            roster.units,
+            packet_size=job.packet_size,
+            latest_call_min=latest_call_min,
+            keep_frequency=True,
+        )
+    )
+
+
+def as_file(case: Case, roster: Roster, orders: list[Order | None]) -> Problem:
+    """With depots, each like the mean of its packets that are called, or of all if none is."""
+    members = defaultdict(list)
+    for packet, unit, order in zip(roster.packets, roster.units, orders, strict=True):
+        for bus in packet:
+            members[depot_of(bus)].append((order, replace(unit, capacity=bus.capacity)))
+    depots = []
+    for name, every in members.items():
+        units = [unit for order, unit in every if order] or [unit for _, unit in every]
+        reach_min = {stop: min(unit.reach_min[stop] for unit in units) for stop in units[0].reach_min}
+        capacity = fmean(unit.capacity for unit in units)
+        depots.append(Depot(id=name, buses=len(every), capacity=capacity, reach_min=reach_min))
+    outage = case.outage.model_copy(update={"depots": tuple(depots), "least_calls": case.terms.least_calls})
+    return case.problem.model_copy(update={"outage": outage})
+
+
+def _waiting(job: Job) -> dict[str, float]:
+    """The crowds that the last plan forecast for now."""
+    forecast = job.course.forecast_so_far
+    if forecast is None:
+        return {}
+    step = int((job.starts_at - forecast.starts_at) / timedelta(minutes=forecast.step_min))
+    known = {stop.id for stop in job.base.stations}
+    # A step holds its peak, and the crowd at the turn of two steps is no more than the lesser of them.
+    return {
+        station.id: min(station.crowd[max(step - 1, 0) : step + 1] or station.crowd[-1:])
+        for station in forecast.stations
+        if station.id in known
+    }
+
+
+def _under_way(job: Job) -> Iterator[TripUnderWay]:
+    plan, stands = job.published, {stop.id: stand_min(stop) for stop in job.base.stations}
+    lines = {line.id: line for line in plan.lines if job.stops_of.get(line.id) == line.stops} if plan else {}
+    packets = {(o.line_id, o.packet): o for o in plan.assignments if o.line_id in lines} if plan else {}
+    for order in packets.values():
+        line, begun = lines[order.line_id], [each for each in order.departures if each.at < job.starts_at]
+        ahead = [call for call in calls_of(line, begun[-1])[:-1] if call[1] >= job.starts_at] if begun else []
+        for stop, at in ahead[:1]:
+            yield TripUnderWay(
+                line_id=line.id,
+                direction=begun[-1].direction,
+                stop=stop,
+                at_min=max((at - job.starts_at).total_seconds() / 60 - stands[stop], 0),
+                room=order.capacity * job.packet_size * (1 - _STILL_ABOARD * min(line.peak_load, 1)),
+            )

@@ -1,0 +1,91 @@
+"""One incident through both stages: its design, its orders, and the steady state of those orders."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from busbridge.dispatch.fleet.model import Bus
+from busbridge.dispatch.fleet.units import Order
+from busbridge.dispatch.search.case import Case
+from busbridge.dispatch.stage import Dispatched, dispatch, dispatch_roughly
+from busbridge.planning.design.budget import Budget
+from busbridge.planning.design.job import Attempt, Job, blaming, packets_by_line
+from busbridge.planning.design.scene import Scene
+from busbridge.planning.ordering.outages import as_file, case_of
+from busbridge.planning.ordering.rosters import Roster, roster_of
+from busbridge.solver.pricing import price_packets
+from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.solution import Result
+from busbridge.solver.workers.tasks import OPTIMAL_GAP
+
+DESIGN_SHARE = 0.18
+WRAP_UP_S = 0.06
+"""Kept back for each incident, to price its orders and write them out."""
+_LEAST_DESIGN_S = 0.015
+"""With less, an incident goes straight to orders, which start from the all-stops lines."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    job: Job
+    attempt: Attempt | None = None
+    """The steady state of the lines and buses that are ordered. None where there was nothing to solve."""
+    roster: Roster | None = None
+    dispatched: Dispatched | None = None
+    provisional: bool = False
+
+    @property
+    def orders(self) -> dict[str, Order]:
+        """By bus."""
+        pairs = (
+            zip(self.roster.packets, self.dispatched.orders, strict=True)
+            if self.roster and self.dispatched
+            else ()
+        )
+        return {bus.id: order for packet, order in pairs if order for bus in packet}
+
+
+def outcome_of(
+    scene: Scene, job: Job, buses: Sequence[Bus], at_most: int, budget: Budget, share: float, *, rough: bool
+) -> Outcome:
+    with blaming(job.id):
+        ends_at = budget.left - share
+        designing = share * (2 * DESIGN_SHARE if rough else DESIGN_SHARE)
+        design = None
+        if budget.allows(designing, _LEAST_DESIGN_S):
+            design = job.attempt(at_most, budget, designing, prove=not rough).result
+        roster = roster_of(job, buses, at_most, scene.where)
+        case = case_of(job, roster, at_most)
+        starts = [case.encoded(job.rough_orders.get(p[0].id) for p in roster.packets)] * bool(
+            job.rough_orders
+        )
+        lines = job.design or dict.fromkeys((x.id for x in job.base.lines if x.standard), at_most)
+        with budget.spending(budget.left - ends_at) as allowance:
+            if rough:
+                dispatched = dispatch_roughly(case, lines, allowance, starts)
+            else:
+                dispatched = dispatch(
+                    case, lines, packets_by_line(design.standard) if design else lines, allowance, starts
+                )
+        attempt = as_ordered(as_file(case, roster, dispatched.orders), case, dispatched, design, budget)
+    return Outcome(job, attempt, roster, dispatched, provisional=rough)
+
+
+def as_ordered(
+    problem: Problem, case: Case, dispatched: Dispatched, design: Result | None, budget: Budget
+) -> Attempt:
+    """The design's bound holds for the problem, so it measures whatever lines are ordered."""
+    packets: Mapping[str, int] = case.buses_by_line(dispatched.record.orders)
+    best = price_packets(problem, packets, budget.seconds_for(budget.left) + WRAP_UP_S / 2)
+    if design is None:
+        return Attempt(
+            problem, Result(best, best, "feasible", None, 0, 0, 0), case.packet_size, compared=False
+        )
+    bound = None if design.lower_bound is None else min(design.lower_bound, best.cost.total)
+    proven = (
+        bound is not None and design.lower_bound == bound and bound >= best.cost.total * (1 - OPTIMAL_GAP)
+    )
+    notes = tuple(note for note in design.notes if "failed" in note or "could not be started" in note)
+    result = replace(
+        design, best=best, lower_bound=bound, status="optimal" if proven else "feasible", notes=notes
+    )
+    return Attempt(problem, result, case.packet_size)

@@ -1,0 +1,103 @@
+"""The buses that one incident may use, as the units that the search gives orders to."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from busbridge.dispatch.fleet.duties import Duty
+from busbridge.dispatch.fleet.model import Bus
+from busbridge.dispatch.fleet.packets import Packet, form_packets
+from busbridge.dispatch.fleet.units import Order, Unit
+from busbridge.dispatch.fleet.whereabouts import Spot, Whereabouts
+from busbridge.planning.design.job import Job
+from busbridge.solver.problem.timing import stand_min
+
+NO_DEPOT = "Reserve"
+_SPARE_UNITS = 120
+"""Beyond those that it may use, the search is given so many of the nearest to choose from."""
+_UNCALLED = 1 / 6
+"""The share of `move_penalty` for changing an order that its driver has not had yet."""
+
+
+@dataclass(frozen=True)
+class Roster:
+    packets: Sequence[Packet]
+    units: Sequence[Unit]
+    """One for each packet."""
+    drives_min: Mapping[str, Mapping[str, float]]
+    """By bus and station."""
+
+
+def roster_of(job: Job, buses: Sequence[Bus], at_most: int, where: Whereabouts) -> Roster:
+    stations = [stop.id for stop in job.base.stations]
+    rows = where.drives_min(buses, stations)
+    drives = {bus.id: dict(zip(stations, row, strict=True)) for bus, row in zip(buses, rows, strict=True)}
+    pairs = [(packet, _unit(job, packet, drives, where)) for packet in _packets(job, buses, where)]
+    pairs.sort(key=lambda pair: (pair[1].was is None, min(pair[1].reach_min.values())))
+    pairs = pairs[: max(at_most // job.packet_size + _SPARE_UNITS, sum(bool(unit.was) for _, unit in pairs))]
+    return Roster([packet for packet, _ in pairs], [unit for _, unit in pairs], drives)
+
+
+def depot_of(bus: Bus) -> str:
+    return bus.depot.name if bus.depot else NO_DEPOT
+
+
+def _packets(job: Job, buses: Sequence[Bus], where: Whereabouts) -> list[Packet]:
+    """Whole packets stay together. New ones are formed within each depot, and then from what is left."""
+    size = job.packet_size
+    if size == 1:
+        return [(bus,) for bus in buses]
+    groups: dict[object, list[Bus]] = defaultdict(list)
+    for bus in buses:
+        duty = where.duties.get(bus.id)
+        own = duty and duty.incident_id == job.id and (duty.line.id, duty.order.packet)
+        groups[own or (depot_of(bus), where.spot(bus).free_at)].append(bus)
+    whole = [group[: len(group) - len(group) % size] for group in groups.values()]
+    rest = [bus for group, taken in zip(groups.values(), whole, strict=True) for bus in group[len(taken) :]]
+    return [p for group in (*whole, rest[: len(rest) - len(rest) % size]) for p in form_packets(group, size)]
+
+
+def _unit(job: Job, packet: Packet, drives: Mapping[str, Mapping[str, float]], where: Whereabouts) -> Unit:
+    spots = [where.spot(bus) for bus in packet]
+    reaches = [_reach_min(job, spot, drives[bus.id]) for bus, spot in zip(packet, spots, strict=True)]
+    reach_min = {station: max(each[station] for each in reaches) for station in reaches[0]}
+    unit = Unit(sum(bus.capacity for bus in packet), reach_min, on_road=all(spot.on_road for spot in spots))
+    told = [where.duties.get(bus.id) for bus in packet]
+    duty = told[0]
+    if not duty or any(not d or (d.incident_id, d.line.id) != (job.id, duty.line.id) for d in told):
+        return unit
+    if duty.goes_home(where.at) or duty.line.stops != job.stops_of.get(duty.line.id):
+        return unit
+    was = _remaining(job, duty, unit, where.stood_down_at(packet[0]))
+    weight = 1 if unit.on_road else _UNCALLED * (not duty.provisional)
+    if job.calls_now and not unit.on_road:
+        was, weight = replace(was, call_min=0), 1e6 if was.call_min else weight
+    move_cost = job.move_penalty * len(packet) * weight
+    return replace(unit, was=was, move_cost=move_cost, at_work=unit.on_road and duty.has_joined(where.at))
+
+
+def _reach_min(job: Job, spot: Spot, drives_min: Mapping[str, float]) -> dict[str, float]:
+    """To pulling in. At a station, `free_at` is a departure, which is one call after that."""
+    free_min = (spot.free_at - job.starts_at).total_seconds() / 60
+    if spot.station in drives_min:
+        stop = next(stop for stop in job.base.stations if stop.id == spot.station)
+        free_min = max(free_min - stand_min(stop), min(free_min, 0))
+    return {station: round(max(free_min + minutes, 0), 3) for station, minutes in drives_min.items()}
+
+
+def _remaining(job: Job, duty: Duty, unit: Unit, at: datetime) -> Order:
+    departure, repeats = duty.next_departure(at), duty.repeats
+    stop = next(stop for stop in job.base.stations if stop.id == departure.stop)
+    due_min = (departure.at - job.starts_at).total_seconds() / 60 - stand_min(stop)
+    trips = sum(each.at >= at for each in duty.order.departures) if repeats.then_home else None
+    call_min = max(round(due_min - unit.reach_min[stop.id]), 0)
+    return Order(
+        duty.line.id,
+        departure.direction,
+        stop.id,
+        repeats.outbound_from,
+        repeats.inbound_from,
+        call_min,
+        trips,
+    )
