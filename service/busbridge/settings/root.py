@@ -14,6 +14,7 @@ from busbridge.files.text import read_text
 from busbridge.settings.alerts import AlertSettings, Profile
 from busbridge.settings.base import FilePath, Section, config_folder
 from busbridge.settings.board import BoardSettings
+from busbridge.settings.borrowing import BorrowingSettings
 from busbridge.settings.demand import DemandSettings
 from busbridge.settings.feed import FeedSettings
 from busbridge.settings.outage import OutageSettings
@@ -53,6 +54,7 @@ class NetworkSettings(Section):
     lines: LineSettings = LineSettings()
     outage: OutageSettings = OutageSettings()
     fleet: FleetSettings = FleetSettings()
+    borrowing: BorrowingSettings = BorrowingSettings()
     solver: SolverSettings = SolverSettings()
 
     def required_gtfs(self) -> Path:

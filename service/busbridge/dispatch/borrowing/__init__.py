@@ -1,0 +1,1 @@
+"""Buses taken off regular routes."""

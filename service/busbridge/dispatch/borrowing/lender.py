@@ -1,0 +1,49 @@
+"""The regular buses of one network, read once."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from busbridge.alerts.decoding.vehicles import VehiclePosition
+from busbridge.dispatch.borrowing.ridership import Ridership
+from busbridge.dispatch.borrowing.routes import Routes
+from busbridge.dispatch.fleet.whereabouts import DriveTimes
+from busbridge.messages.plan.loans import Loan
+from busbridge.railway.buses.day import BusDays
+from busbridge.railway.buses.load import load_buses
+from busbridge.railway.network.model import Station
+from busbridge.settings.root import NetworkSettings
+
+
+@dataclass(frozen=True)
+class Need:
+    """What one incident asks of the routes."""
+
+    at: datetime
+    """When the orders are given."""
+    until: datetime
+    """The latest that a bus leaves the shuttle, unless a later revision keeps it."""
+    stations: Sequence[Station]
+    """Those at which its lines may call."""
+    closed: Sequence[Station]
+    """Those between which the trains are missing."""
+    own: Sequence[Loan] = ()
+    others: Sequence[Loan] = ()
+    """Of other incidents, ended ones included."""
+    vehicles: Sequence[VehiclePosition] = ()
+    in_use: Collection[str] = ()
+    """The ids of the fleet's buses."""
+    takes_more: bool = True
+    """False: only its own loans are offered again."""
+
+
+class Lender:
+    def __init__(self, settings: NetworkSettings, drive_min: DriveTimes) -> None:
+        self.settings, self.drive_min = settings, drive_min
+        borrowing = settings.borrowing
+        self.buses = load_buses(borrowing.gtfs or settings.required_gtfs(), settings.timetable)
+        self.days = BusDays(self.buses)
+        self.routes = Routes(self.buses.listing, borrowing)
+        self.ridership = Ridership(self.routes, borrowing, settings.demand)
+        self.input_files = tuple(filter(None, (borrowing.gtfs, borrowing.ridership)))
+        self.warnings = (*self.buses.listing.notes, *self.ridership.notes)

@@ -1,0 +1,99 @@
+"""Buses taken off regular routes: what each route loses, and when the bus goes back."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from itertools import takewhile
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+
+class RouteTrip(_Part):
+    """A regular trip, at one of its stops."""
+
+    route_id: str
+    route: str
+    """Its name."""
+    trip_id: str
+    service_date: date
+    start_time: str
+    """As GTFS writes it. It tells apart the copies of a trip that runs by frequency."""
+    towards: str
+    call: int
+    """How many of its stops come before `stop_id`."""
+    stop_id: str
+    stop_name: str
+    at: AwareDatetime
+    """When it is at that stop."""
+
+
+class CancelledTrip(RouteTrip):
+    """It does not run from `stop_id` on."""
+
+    partly: bool = False
+    """It runs as far as that stop."""
+    leave_by: AwareDatetime
+    """The bus could still work it by leaving the shuttle before this."""
+    headway_min: float
+    """The longer of the timetable's gaps before and after it, at the stop where `gap_min` is longest."""
+    gap_min: float
+    """The longest gap that it leaves, with all other cancellations."""
+    rider_min: float
+    """The time that the route's riders lose by it."""
+
+
+class Loan(_Part):
+    bus_id: str
+    """The vehicle's label or id. Without a report, its block, or its route and a number."""
+    vehicle_id: str | None = None
+    """Null: it is placed by the timetable alone."""
+    block_id: str | None = None
+    """Null: the timetable has none, and its next trips are inferred."""
+    trip: RouteTrip
+    """The last that it works, with the stop at which and the time from which it is free."""
+    lat: float
+    lon: float
+    follower: RouteTrip | None = None
+    """The bus that takes its riders on. Null: it ends its trip."""
+    cancelled: tuple[CancelledTrip, ...] = ()
+    until: AwareDatetime
+    """When it leaves the shuttle, unless a later revision says otherwise."""
+    resumes: RouteTrip | None = None
+    """The first trip that it works again. Null: it has no more that day."""
+    returning: bool = False
+    """It has been released, and has no order in the plan."""
+
+    @property
+    def back_at(self) -> datetime:
+        return self.resumes.at if self.resumes else self.until
+
+    @property
+    def rider_min(self) -> float:
+        return sum(trip.rider_min for trip in self.cancelled)
+
+    def missed(self, leaves_at: datetime) -> tuple[CancelledTrip, ...]:
+        """The trips that are lost even if it is sent back then."""
+        if leaves_at < self.trip.at:
+            return ()
+        return tuple(takewhile(lambda trip: trip.partly or trip.leave_by < leaves_at, self.cancelled))
+
+
+def given_back(loan: Loan, at: datetime, leaves_at: datetime) -> Loan | None:
+    """The loan of a bus that is released at `at`, and can leave the shuttle at `leaves_at`.
+
+    None if it has yet to leave its route, and so misses nothing.
+    """
+    if loan.returning or at < loan.trip.at:
+        return loan if loan.returning else None
+    missed = loan.missed(leaves_at)
+    saved = loan.cancelled[len(missed) :]
+    resumes = RouteTrip.model_validate(dict(saved[0])) if saved else loan.resumes
+    change = {"cancelled": missed, "resumes": resumes, "until": leaves_at, "returning": True}
+    return loan.model_copy(update=change)
+
+
+def outstanding(loans: Sequence[Loan | None], at: datetime) -> tuple[Loan, ...]:
+    return tuple(loan for loan in loans if loan and (not loan.returning or at < loan.back_at))
