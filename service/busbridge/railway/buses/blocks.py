@@ -40,11 +40,15 @@ class Block:
 
 
 def blocks_of(buses: BusTimetable, runs: Sequence[Run]) -> list[Block]:
-    """`runs` are one day's, in order. A block that no one bus could work, or of one trip, says nothing."""
+    """`runs` are one day's, in order. Some feeds give each trip its own block id, or each route."""
     listed: dict[str, list[Run]] = defaultdict(list)
     for run in runs:
         listed[run.trip.block_id].append(run)
-    blocks = {id_: Block(id_, own, False) for id_, own in listed.items() if id_ and _is_one_bus(own)}
+    listed.pop("", None)
+    alone = sum(len(own) == 1 for own in listed.values())
+    fewest = 2 if 2 * alone > sum(map(len, listed.values())) else 1
+    usable = (id_ for id_, own in listed.items() if len(own) >= fewest and _is_one_bus(own))
+    blocks = {id_: Block(id_, listed[id_], False) for id_ in usable}
     loose: dict[str, list[Run]] = defaultdict(list)
     for run in runs:
         if run.trip.block_id not in blocks:
@@ -53,7 +57,7 @@ def blocks_of(buses: BusTimetable, runs: Sequence[Run]) -> list[Block]:
 
 
 def _is_one_bus(runs: Sequence[Run]) -> bool:
-    return len(runs) > 1 and all(a.ends_s <= b.leaves_s + _OVERLAP_S for a, b in pairwise(runs))
+    return all(a.ends_s <= b.leaves_s + _OVERLAP_S for a, b in pairwise(runs))
 
 
 def _chained(buses: BusTimetable, runs: Sequence[Run]) -> Iterator[Block]:
