@@ -1,6 +1,5 @@
 """Buses taken off regular routes: what each route loses, and when the bus goes back."""
 
-from collections.abc import Sequence
 from datetime import date, datetime
 from itertools import takewhile
 
@@ -93,7 +92,3 @@ def given_back(loan: Loan, at: datetime, leaves_at: datetime) -> Loan | None:
     resumes = RouteTrip.model_validate(dict(saved[0])) if saved else loan.resumes
     change = {"cancelled": missed, "resumes": resumes, "until": leaves_at, "returning": True}
     return loan.model_copy(update=change)
-
-
-def outstanding(loans: Sequence[Loan | None], at: datetime) -> tuple[Loan, ...]:
-    return tuple(loan for loan in loans if loan and (not loan.returning or at < loan.back_at))

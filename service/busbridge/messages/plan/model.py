@@ -7,6 +7,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.forecast import Forecast
+from busbridge.messages.plan.loans import Loan
 from busbridge.messages.steering import Steering
 
 Direction = Literal["outbound", "inbound"]
@@ -227,6 +228,8 @@ class Plan(_Part):
     stations: tuple[PlanStation, ...] = ()
     riders: PlanRiders = PlanRiders()
     assignments: tuple[Assignment, ...] = ()
+    loans: tuple[Loan, ...] = ()
+    """The buses that come from regular routes, and those that are on their way back."""
     cost: PlanCost = PlanCost()
     all_stops: Baseline | None = None
     binding: tuple[Limit, ...] = ()
@@ -235,6 +238,15 @@ class Plan(_Part):
     assumptions: tuple[Assumption, ...] = ()
     changes: tuple[str, ...] = ()
     """What differs from the revision before."""
+
+    @property
+    def borrowed(self) -> frozenset[str]:
+        """The ids of the buses with orders that are not the fleet's."""
+        return frozenset(loan.bus_id for loan in self.loans if not loan.returning)
+
+    @property
+    def fleet_buses(self) -> int:
+        return self.buses - len(self.borrowed)
 
     @property
     def short_of_buses(self) -> bool:
