@@ -15,7 +15,7 @@ from busbridge.planning.ordering.rosters import Roster, roster_of
 from busbridge.solver.pricing import price_packets
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Result
-from busbridge.solver.workers.tasks import OPTIMAL_GAP
+from busbridge.solver.workers.proof import OPTIMAL_GAP
 
 DESIGN_SHARE = 0.18
 WRAP_UP_S = 0.06
