@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from google.protobuf.message import DecodeError
 from google.transit import gtfs_realtime_pb2
 
-from busbridge.alerts.decoding.decode import _parse, _unpacked
+from busbridge.alerts.decoding.envelope import open_feed
 from busbridge.alerts.decoding.fields import Fields, identifier, integer, posix_s, spelled_alike
 from busbridge.alerts.decoding.protobuf import DAMAGED
 from busbridge.errors import InputError
@@ -53,9 +53,7 @@ class VehicleSnapshot:
 def decode_vehicles(data: bytes, source: object, settings: AlertSettings = _DEFAULTS) -> VehicleSnapshot:
     """Raises InputError and nothing else. One vehicle's fault does not hide the others."""
     try:
-        header, entities = _parse(_unpacked(data, settings), source, settings)
-        if len(entities) > settings.max_entities:
-            raise ValueError(f"{len(entities)} entities exceed alerts.max_entities ({settings.max_entities})")
+        header, entities = open_feed(data, source, settings)
         timestamp = _moment(header.get("timestamp"))
         read = [(_from_binary if isinstance(raw, bytes) else _from_json)(raw, timestamp) for raw in entities]
     except InputError:
