@@ -1,9 +1,10 @@
-"""What each bus was last told to do."""
+"""What each bus was last told to do, and how far it has come: by its position, else by the clock."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from busbridge.dispatch.tracking.observed import Observed, OnRoad, TripLeft
 from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine, Repeats
 
 
@@ -13,6 +14,9 @@ class Duty:
     line: PlanLine
     order: Assignment
     provisional: bool
+    seen: OnRoad | None = None
+    overdue: bool = False
+    """It is seen to be in its depot still."""
 
     @property
     def repeats(self) -> Repeats:
@@ -23,26 +27,44 @@ class Duty:
 
     @property
     def last_trip_ends(self) -> datetime:
-        return calls_of(self.line, self.order.departures[-1])[-1][1]
+        return self.seen.free_at if self.seen else calls_of(self.line, self.order.departures[-1])[-1][1]
 
     def was_called(self, at: datetime) -> bool:
         """Nobody has had time to pass on a provisional order."""
         return self.has_left(at) or (not self.provisional and (self.order.call_at or at) < at)
 
     def has_left(self, at: datetime) -> bool:
+        if self.seen or self.overdue:
+            return not self.overdue
         return self.order.leave_at is None or self.order.leave_at <= at
 
     def has_joined(self, at: datetime) -> bool:
-        return self.order.continues or self.order.departures[0].at < at
+        return self.order.continues or len(self.departures_left(at)) < len(self.order.departures)
 
     def goes_home(self, at: datetime) -> bool:
         """It has begun the last trip that it was to make."""
-        return self.repeats.then_home and self.order.departures[-1].at < at
+        return self.repeats.then_home and not self.departures_left(at)
+
+    def departures_left(self, at: datetime) -> tuple[Departure, ...]:
+        if self.seen or self.overdue:
+            return self.order.departures[self.seen.departures_made if self.seen else 0 :]
+        return tuple(departure for departure in self.order.departures if departure.at >= at)
+
+    def trip_left(self, at: datetime, stands_min: Mapping[str, float]) -> TripLeft | None:
+        """None unless it has a stop still to call at before the end of the line."""
+        if self.seen:
+            return self.seen.trip if self.seen.trip and self.seen.trip.stop != self.seen.stop else None
+        begun = self.order.departures[: len(self.order.departures) - len(self.departures_left(at))]
+        for stop, leaves_at in calls_of(self.line, begun[-1])[:-1] if begun else ():
+            if leaves_at >= at:
+                pulls_in_at = leaves_at - timedelta(minutes=stands_min[stop])
+                return TripLeft(self.line.id, begun[-1].direction, stop, pulls_in_at)
+        return None
 
     def next_departure(self, at: datetime) -> Departure:
         """Past the end of its orders, a bus waits where its last trip ends."""
         after = following(self.line, self.order.departures[-1])
-        later = (departure for departure in self.order.departures if departure.at >= at)
+        later = iter(self.departures_left(at))
         return next(later, after.model_copy(update={"at": max(after.at, at)}))
 
 
@@ -57,18 +79,30 @@ def calls_of(line: PlanLine, departure: Departure) -> list[tuple[str, datetime]]
     ]
 
 
+def turning(line: PlanLine) -> timedelta:
+    """From arriving at an end to leaving it. The time that a cycle spends standing is shared by both."""
+    return timedelta(minutes=(line.cycle_min - line.outbound_min[-1] - line.inbound_min[-1]) / 2)
+
+
 def following(line: PlanLine, departure: Departure) -> Departure:
-    """The earliest start of the trip back. The time that a cycle spends standing is shared by both ends."""
-    turning_min = (line.cycle_min - line.outbound_min[-1] - line.inbound_min[-1]) / 2
+    """The earliest start of the trip back."""
     end, arrives_at = calls_of(line, departure)[-1]
     direction = "inbound" if departure.direction == "outbound" else "outbound"
-    return Departure(at=arrives_at + timedelta(minutes=turning_min), stop=end, direction=direction)
+    return Departure(at=arrives_at + turning(line), stop=end, direction=direction)
 
 
-def duties(plans: Mapping[str, Plan]) -> dict[str, Duty]:
+def duties(plans: Mapping[str, Plan], observed: Observed | None = None) -> dict[str, Duty]:
+    seen = observed or Observed()
     lines = {(key, line.id): line for key, plan in plans.items() for line in plan.lines}
     return {
-        order.bus_id: Duty(key, lines[key, order.line_id], order, plan.provisional)
+        order.bus_id: Duty(
+            key,
+            lines[key, order.line_id],
+            order,
+            plan.provisional,
+            seen.on_road.get(order.bus_id),
+            order.bus_id in seen.overdue,
+        )
         for key, plan in plans.items()
         for order in plan.assignments
     }

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from busbridge.dispatch.fleet.duties import Duty
+from busbridge.dispatch.fleet.duties import Duty, turning
 from busbridge.dispatch.fleet.model import Bus
 from busbridge.dispatch.fleet.released import Released
 from busbridge.railway.network.geometry import Place, Point
@@ -12,6 +12,9 @@ from busbridge.railway.network.model import Network
 from busbridge.settings.planning import FleetSettings
 
 DriveTimes = Callable[[Sequence[Place], Sequence[Place], datetime], list[list[float]]]
+
+_CALL = timedelta(minutes=1)
+"""From pulling in at a stop to leaving it."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,12 @@ class Whereabouts:
             departure = duty.next_departure(self.at)
             if duty.goes_home(self.at):
                 return self._going_home(bus, Released(bus.id, departure.stop, duty.last_trip_ends))
+            if seen := duty.seen:
+                ready_at = seen.free_at + (turning(duty.line) if seen.trip else _CALL)
+                return self._at_station(seen.stop, max(ready_at, self.at + _CALL))
             return self._at_station(departure.stop, departure.at)
+        if duty and duty.overdue:
+            return self._at_depot(bus, self.at)
         if duty and duty.order.leave_from and duty.order.leave_at:
             return self._at_station(duty.order.leave_from, duty.order.leave_at)
         if duty and duty.order.leave_at and duty.was_called(self.at):

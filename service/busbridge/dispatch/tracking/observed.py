@@ -37,9 +37,11 @@ class Observed:
 
     on_road: Mapping[str, OnRoad] = field(default_factory=dict)
     """By bus id."""
+    overdue: frozenset[str] = frozenset()
+    """Buses that are seen to be in their depots still, though their orders say that they have left."""
     absent: frozenset[str] = frozenset()
     """Buses that can take no order: they never left, or are working the order of another."""
     road_factors: Mapping[str, float] = field(default_factory=dict)
-    """By incident id: the drive times being made, over those that the road times give."""
+    """For each incident whose buses are followed: the drive times being made, over the road times."""
     vehicles: tuple[VehiclePosition, ...] = ()
     """Every vehicle's fresh position, whether or not it has an order. Each has its time."""

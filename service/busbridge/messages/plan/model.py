@@ -224,6 +224,8 @@ class Plan(_Part):
     buses_available: int = 0
     """Those this incident could have had."""
     packet_size: int = 1
+    road_factor: float = 1
+    """Drive times over those that the road times give, as learned from the buses' positions."""
     lines: tuple[PlanLine, ...] = ()
     stations: tuple[PlanStation, ...] = ()
     riders: PlanRiders = PlanRiders()

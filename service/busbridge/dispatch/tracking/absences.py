@@ -1,0 +1,60 @@
+"""The buses that never left, and that plans must do without."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
+
+from busbridge.dispatch.tracking.bus import NEVER_LEFT, YARD_KM, Sighting
+from busbridge.dispatch.tracking.vehicles import KEPT, Heard
+from busbridge.messages.plan.model import Plan
+from busbridge.railway.network.geometry import distance_km
+
+_OVERDUE_MIN = 3
+_FEWEST_HELD_UP = 3
+
+
+class Absences:
+    def __init__(self) -> None:
+        self.held_up: frozenset[str] = frozenset()
+        self._stood: dict[str, tuple[str, Heard]] = {}
+        """By bus id: the incident that it failed, and where it then was."""
+        self._held_up_at: dict[str, datetime] = {}
+
+    @property
+    def buses(self) -> dict[str, str]:
+        """By bus id, the incident."""
+        return {bus_id: incident_id for bus_id, (incident_id, _) in self._stood.items()}
+
+    def note(
+        self,
+        plans: Sequence[Plan],
+        heard: Mapping[str, Heard],
+        sightings: Mapping[str, Sighting],
+        renamed: Collection[str],
+        now: datetime,
+    ) -> None:
+        """A bus is given up until it is seen to move, or a dispatcher names its vehicle (`renamed`)."""
+        active = {str(plan.incident_id): plan for plan in plans}
+        for bus_id, (incident_id, stood) in list(self._stood.items()):
+            latest = heard.get(bus_id, stood)
+            moved = latest.is_fresh(now) and distance_km(latest.position, stood.position) > YARD_KM
+            if moved or bus_id in renamed or incident_id not in active or now - stood.at > KEPT:
+                del self._stood[bus_id]
+        self._held_up_at = {key: at for key, at in self._held_up_at.items() if now - at < NEVER_LEFT}
+        for key, plan in active.items():
+            ids = (order.bus_id for order in plan.assignments)
+            seen = {name: sightings[name] for name in ids if name in sightings and heard[name].is_fresh(now)}
+            if self._is_held_up(key, seen):
+                self._held_up_at[key] = now
+            for bus_id, sighting in seen.items():
+                if sighting.never_left and key not in self._held_up_at:
+                    self._stood[bus_id] = key, heard[bus_id]
+                elif sighting.stage != "not_left":
+                    self._stood.pop(bus_id, None)
+        self.held_up = frozenset(key for key, at in self._held_up_at.items() if at == now)
+
+    def _is_held_up(self, incident_id: str, seen: Mapping[str, Sighting]) -> bool:
+        """If most have not left, the fault is not theirs, and replacing them would use up the fleet."""
+        waiting = {name for name, each in seen.items() if each.stage == "not_left"}
+        overdue = {name for name in waiting if seen[name].late_min >= _OVERDUE_MIN}
+        failed = overdue | {name for name, key in self.buses.items() if key == incident_id}
+        return bool(overdue) and len(failed) >= max(_FEWEST_HELD_UP, len(seen) - len(waiting) + 1)

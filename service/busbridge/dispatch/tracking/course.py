@@ -1,0 +1,137 @@
+"""A bus's order as the drives that it should make, one after another."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+from busbridge.dispatch.fleet.whereabouts import DriveTimes
+from busbridge.messages.plan.model import Assignment, Direction, Plan, PlanLine
+from busbridge.railway.network.geometry import Place, Point, distance_km
+
+_AT_STOP_KM = 0.2
+"""The kerb may be some way from the station's own coordinates."""
+_SHORTEST_MIN = 0.1
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What is known of a network's places and roads."""
+
+    stations: Mapping[str, Place]
+    depots: Mapping[str, Point | None]
+    """By the id of each bus in the fleet."""
+    drive_min: DriveTimes
+
+
+@dataclass(frozen=True)
+class Trip:
+    line_id: str
+    direction: Direction
+    number: int | None
+    """Among the order's departures. None: it was begun under an earlier order."""
+
+
+@dataclass(frozen=True)
+class Leg:
+    start: Place
+    end: Place
+    stop: str
+    """The station at `end`."""
+    drive_min: float
+    """By the road times, without any learned factor."""
+    leaves_at: datetime
+    arrives_at: datetime
+    trip: Trip | None = None
+    """None: it carries nobody."""
+    timed: bool = True
+    """False where `drive_min` is a guess, from which nothing can be learned."""
+
+    @property
+    def stop_km(self) -> float:
+        """How near to either end a bus is at it."""
+        return min(_AT_STOP_KM, distance_km(self.start, self.end) / 4 or _AT_STOP_KM)
+
+
+def on_own_route(plan: Plan, bus_id: str, now: datetime) -> bool:
+    """A borrowed bus first takes its riders to where they can be left."""
+    return any(loan.bus_id == bus_id and now < loan.trip.at for loan in plan.loans)
+
+
+class Courses:
+    """Those of one revision of a plan."""
+
+    def __init__(self, plan: Plan, ground: Ground, now: datetime) -> None:
+        self.plan, self.ground = plan, ground
+        self.made_at = plan.made_at or now
+        self.lines = {line.id: line for line in plan.lines}
+        stops = dict.fromkeys(stop for line in plan.lines for stop in line.stops)
+        self.places = {stop: ground.stations[stop] for stop in stops if stop in ground.stations}
+        self.origins = {order.bus_id: ground.depots.get(order.bus_id) for order in plan.assignments}
+        """By bus id: its depot, or the stop at which it leaves its own route."""
+        self.origins |= {loan.bus_id: Point(loan.lat, loan.lon) for loan in plan.loans if not loan.returning}
+        depots = dict.fromkeys(filter(None, self.origins.values()))
+        origins = [*self.places.values(), *depots]
+        rows = ground.drive_min(origins, list(self.places.values()), self.made_at) if self.places else []
+        self._drives = {
+            (origin.lat, origin.lon): dict(zip(self.places, row, strict=True))
+            for origin, row in zip(origins, rows, strict=False)
+        }
+
+    def can_follow(self, order: Assignment) -> bool:
+        return bool(order.departures) and all(stop in self.places for stop in self.lines[order.line_id].stops)
+
+    def from_place(self, order: Assignment, origin: Place) -> list[Leg]:
+        first = order.departures[0]
+        leg = self._empty(origin, first.stop, first.at)
+        if order.leave_at and not order.continues:
+            ordered_min = ((order.arrive_at or first.at) - order.leave_at) / timedelta(minutes=1)
+            drive_min = (
+                leg.drive_min if leg.timed else max(ordered_min / self.plan.road_factor, _SHORTEST_MIN)
+            )
+            leg = replace(leg, leaves_at=order.leave_at, drive_min=drive_min)
+        return [leg, *self._trips(order)]
+
+    def after(self, order: Assignment, begun: Sequence[Leg]) -> list[Leg]:
+        """It first ends what it has begun, and is late on that only if its new departure will be."""
+        first, legs = order.departures[0], list(begun)
+        if legs[-1].stop != first.stop:
+            legs.append(self._empty(legs[-1].end, first.stop, first.at))
+        due = first.at
+        for n, leg in reversed(list(enumerate(legs))):
+            trip = replace(leg.trip, number=None) if leg.trip else None
+            legs[n] = replace(leg, leaves_at=due - self._taking(leg.drive_min), arrives_at=due, trip=trip)
+            due = legs[n].leaves_at
+        return [*legs, *self._trips(order)]
+
+    def _trips(self, order: Assignment) -> Iterator[Leg]:
+        line, here = self.lines[order.line_id], order.departures[0].stop
+        for number, departure in enumerate(order.departures):
+            if here != departure.stop:
+                yield self._empty(self.places[here], departure.stop, departure.at)
+            trip = Trip(line.id, departure.direction, number)
+            calls = _calls(line, departure.direction, departure.stop, departure.at)
+            for (start, leaves_at), (here, arrives_at) in pairwise(calls):
+                leg = self._empty(self.places[start], here, arrives_at)
+                yield replace(leg, leaves_at=leaves_at, trip=trip)
+
+    def _empty(self, start: Place, stop: str, due: datetime) -> Leg:
+        end, known = self.places[stop], self._drives.get((start.lat, start.lon))
+        drive_min = max(known[stop] if known else self._guess_min(start, end), _SHORTEST_MIN)
+        return Leg(start, end, stop, drive_min, due - self._taking(drive_min), due, timed=known is not None)
+
+    def _guess_min(self, start: Place, end: Place) -> float:
+        """At the pace of the drives between this plan's stops."""
+        rows = ((place, self._drives[place.lat, place.lon]) for place in self.places.values())
+        pairs = [(row[stop], distance_km(a, b)) for a, row in rows for stop, b in self.places.items()]
+        return distance_km(start, end) * sum(m for m, _ in pairs) / (sum(km for _, km in pairs) or 1)
+
+    def _taking(self, drive_min: float) -> timedelta:
+        return timedelta(minutes=drive_min * self.plan.road_factor)
+
+
+def _calls(line: PlanLine, direction: Direction, stop: str, at: datetime) -> list[tuple[str, datetime]]:
+    outbound = direction == "outbound"
+    stops, minutes = (line.stops, line.outbound_min) if outbound else (line.stops[::-1], line.inbound_min)
+    first = stops.index(stop)
+    return [(stops[n], at + timedelta(minutes=minutes[n] - minutes[first])) for n in range(first, len(stops))]

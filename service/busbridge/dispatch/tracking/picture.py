@@ -1,0 +1,58 @@
+"""All that positions have shown so far, for any thread to read."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from busbridge.dispatch.tracking.bus import Sighting
+from busbridge.dispatch.tracking.observed import Observed
+from busbridge.dispatch.tracking.vehicles import Heard, Vehicles
+from busbridge.messages.plan.model import Plan
+
+
+@dataclass(frozen=True)
+class Picture:
+    serial: int = 0
+    """Changes whenever anything else here does."""
+    heard_at: datetime | None = None
+    """When positions last came. None: they never have."""
+    fault: str | None = None
+    """What has gone wrong with their feed since."""
+    vehicles: Vehicles = field(default_factory=Vehicles)
+    assigned: Mapping[str, str] = field(default_factory=dict)
+    """By bus id, the vehicle that a dispatcher says took its order."""
+    heard: Mapping[str, Heard] = field(default_factory=dict)
+    """By bus id, for buses with orders and without."""
+    sightings: Mapping[str, Sighting] = field(default_factory=dict)
+    never_left: Mapping[str, str] = field(default_factory=dict)
+    """By bus id, the incident that it failed. It stays here after its order has gone to another."""
+    held_up: frozenset[str] = frozenset()
+    """Incidents most of whose buses are overdue. The orders have probably not reached them."""
+    road_factors: Mapping[str, float] = field(default_factory=dict)
+
+    def sighting(self, bus_id: str, now: datetime) -> Sighting | None:
+        heard = self.heard.get(bus_id)
+        return self.sightings.get(bus_id) if heard and heard.is_fresh(now) else None
+
+    def observed(self, plans: Iterable[Plan], now: datetime) -> Observed:
+        """The plans may be newer than those that the buses were last set against."""
+        orders = {order.bus_id: order for plan in plans for order in plan.assignments}
+        on_road, overdue = {}, set()
+        for bus_id, order in orders.items():
+            if (seen := self.sighting(bus_id, now)) and seen.on_road:
+                on_road[bus_id] = (
+                    seen.on_road if seen.order == order else replace(seen.on_road, departures_made=0)
+                )
+            elif seen and seen.stage == "not_left" and order.leave_at and order.leave_at <= now:
+                overdue.add(bus_id)
+        standing_in = set(self.assigned.values())
+        for heard in (each for name in self.assigned.values() for each in self.vehicles.named(name)):
+            standing_in |= {heard.position.id, heard.position.label or heard.position.id}
+        fresh = (each for each in self.vehicles.heard.values() if each.is_fresh(now))
+        return Observed(
+            on_road=on_road,
+            overdue=frozenset(overdue),
+            absent=frozenset(self.never_left.keys() | (standing_in - orders.keys())),
+            road_factors=self.road_factors,
+            vehicles=tuple(each.position._replace(at=each.at) for each in fresh),
+        )
