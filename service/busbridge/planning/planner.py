@@ -96,8 +96,15 @@ class Planner:
         at, keys = request.at.astimezone(UTC), {incident.id for incident in request.incidents}
         published = {key: plan for key, plan in request.previous.items() if key in keys}
         size, network = self.fleet_size(request.buses), self.network
-        available = AvailableBuses(self.fleet, size, published, request.out_of_service, network, at)
-        where = Whereabouts(
-            network, self.builder.drive_min, settings.fleet, duties(published), request.released, at
+        available = AvailableBuses(
+            self.fleet, size, published, request.out_of_service | request.observed.absent, network, at
         )
-        return Scene(network, self.builder, settings, at, available, where, published)
+        where = Whereabouts(
+            network,
+            self.builder.drive_min,
+            settings.fleet,
+            duties(published, request.observed),
+            request.released,
+            at,
+        )
+        return Scene(network, self.builder, settings, at, available, where, published, request.observed)

@@ -7,6 +7,7 @@ from datetime import datetime
 from busbridge.alerts.closures.incident import Incident
 from busbridge.dispatch.fleet.released import Released
 from busbridge.dispatch.timetable import Record
+from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
 from busbridge.solver.problem.model import Problem
@@ -31,6 +32,8 @@ class PlanRequest:
     """By incident id."""
     out_of_service: frozenset[str] = frozenset()
     """Buses that no plan may use."""
+    observed: Observed = field(default_factory=Observed)
+    """What the buses' positions show."""
 
 
 @dataclass(frozen=True)

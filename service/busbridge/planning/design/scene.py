@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
+from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.design.available import AvailableBuses
 from busbridge.planning.design.job import Job
@@ -24,6 +25,12 @@ class Scene:
     """As the round began: its provisional plans move no bus."""
     published: Mapping[str, Plan]
     """The plans in force, by incident id."""
+    observed: Observed
+
+    def road_factor(self, key: str) -> float:
+        """What was learned holds for as long as the incident has buses out, even if positions stop."""
+        plan = self.published.get(key)
+        return self.observed.road_factors.get(key, plan.road_factor if plan and plan.buses else 1)
 
     def stands(self, key: str) -> bool:
         """Whether the fleet still has the buses that this incident's plan uses."""

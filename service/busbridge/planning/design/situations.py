@@ -8,6 +8,7 @@ from typing import TypeVar
 import structlog
 
 from busbridge.alerts.closures.incident import Incident
+from busbridge.dispatch.tracking.replanning import STEADINESS
 from busbridge.messages.steering import Steering
 from busbridge.planning.design.course import course_of
 from busbridge.planning.design.job import IncidentFailed, Job, blaming
@@ -15,6 +16,7 @@ from busbridge.planning.design.scene import Scene
 from busbridge.planning.design.steered import clashes, steered
 from busbridge.planning.incidents import closed_meanwhile
 from busbridge.planning.request import PlanRequest
+from busbridge.solver.problem.model import Problem
 
 Result = TypeVar("Result")
 
@@ -64,5 +66,15 @@ class Situations:
         )
         faults = tuple(clashes(situation.problem, steering, scene.network, scene.available.size))
         if situation.problem:
-            situation = replace(situation, problem=steered(situation.problem, steering, scene.settings.lines))
-        return Job(incident, situation, course, previous, steering, faults, scene.settings.fleet)
+            problem = _on_roads(situation.problem, scene.road_factor(incident.id))
+            situation = replace(situation, problem=steered(problem, steering, scene.settings.lines))
+        job = Job(incident, situation, course, previous, steering, faults, scene.settings.fleet)
+        job.move_penalty *= STEADINESS if incident.id in scene.observed.road_factors else 1
+        return job
+
+
+def _on_roads(problem: Problem, factor: float) -> Problem:
+    if factor == 1:
+        return problem
+    rows = {a: {b: round(factor * n, 2) for b, n in row.items()} for a, row in problem.drive_min.items()}
+    return problem.model_copy(update={"drive_min": rows})

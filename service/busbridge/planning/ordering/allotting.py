@@ -35,8 +35,11 @@ class Allotter:
         for job in jobs:
             if job not in self._curves:
                 with blaming(job.id):
-                    roster = roster_of(job, self._scene.available.buses, size, self._scene.where)
-                    self._cases[job], self._found[job] = case_of(job, roster, size), {}
+                    scene = self._scene
+                    roster = roster_of(
+                        job, scene.available.buses, size, scene.where, scene.road_factor(job.id)
+                    )
+                    self._cases[job], self._found[job] = case_of(job, roster, size, scene.where), {}
                 self._curves[job] = dict(
                     [self._measure(job, 0, 0), self._measure(job, size, self._share(job, jobs))]
                 )

@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import timedelta
 from statistics import fmean
 
-from busbridge.dispatch.fleet.duties import calls_of
 from busbridge.dispatch.fleet.units import Order
+from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.dispatch.search.case import LATEST_CALL_MIN, Case
 from busbridge.dispatch.stage import within_reach
 from busbridge.planning.design.job import Job
@@ -26,7 +26,7 @@ _STILL_ABOARD = 0.75
 """Of its line's peak load: what a bus in mid-trip is taken to have on for the rest of it."""
 
 
-def case_of(job: Job, roster: Roster, buses: int) -> Case:
+def case_of(job: Job, roster: Roster, buses: int, where: Whereabouts) -> Case:
     problem = job.problem(buses)
     assert problem.max_lines is not None
     profile = job.situation.demand_profile
@@ -42,7 +42,7 @@ def case_of(job: Job, roster: Roster, buses: int) -> Case:
         least_calls=FEWEST_CALLS if problem.least_calls else 0,
         demand_profile=tuple(round(factor / level, 4) for factor in profile if level),
         waiting=_waiting(job),
-        under_way=tuple(_under_way(job)),
+        under_way=tuple(_under_way(job, where)),
     )
     latest_call_min = 0 if job.calls_now else LATEST_CALL_MIN
     problem = problem.model_copy(update={"outage": outage})
@@ -88,18 +88,18 @@ def _waiting(job: Job) -> dict[str, float]:
     }
 
 
-def _under_way(job: Job) -> Iterator[TripUnderWay]:
+def _under_way(job: Job, where: Whereabouts) -> Iterator[TripUnderWay]:
     plan, stands = job.published, {stop.id: stand_min(stop) for stop in job.base.stations}
     lines = {line.id: line for line in plan.lines if job.stops_of.get(line.id) == line.stops} if plan else {}
     packets = {(o.line_id, o.packet): o for o in plan.assignments if o.line_id in lines} if plan else {}
     for order in packets.values():
-        line, begun = lines[order.line_id], [each for each in order.departures if each.at < job.starts_at]
-        ahead = [call for call in calls_of(line, begun[-1])[:-1] if call[1] >= job.starts_at] if begun else []
-        for stop, at in ahead[:1]:
+        trip = where.duties[order.bus_id].trip_left(job.starts_at, stands)
+        if trip and trip.line_id in lines:
+            line = lines[trip.line_id]
             yield TripUnderWay(
                 line_id=line.id,
-                direction=begun[-1].direction,
-                stop=stop,
-                at_min=max((at - job.starts_at).total_seconds() / 60 - stands[stop], 0),
+                direction=trip.direction,
+                stop=trip.stop,
+                at_min=max((trip.at - job.starts_at).total_seconds() / 60, 0),
                 room=order.capacity * job.packet_size * (1 - _STILL_ABOARD * min(line.peak_load, 1)),
             )

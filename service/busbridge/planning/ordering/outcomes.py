@@ -53,8 +53,8 @@ def outcome_of(
         design = None
         if budget.allows(designing, _LEAST_DESIGN_S):
             design = job.attempt(at_most, budget, designing, prove=not rough).result
-        roster = roster_of(job, buses, at_most, scene.where)
-        case = case_of(job, roster, at_most)
+        roster = roster_of(job, buses, at_most, scene.where, scene.road_factor(job.id))
+        case = case_of(job, roster, at_most, scene.where)
         starts = [case.encoded(job.rough_orders.get(p[0].id) for p in roster.packets)] * bool(
             job.rough_orders
         )

@@ -29,9 +29,9 @@ class Roster:
     """By bus and station."""
 
 
-def roster_of(job: Job, buses: Sequence[Bus], at_most: int, where: Whereabouts) -> Roster:
+def roster_of(job: Job, buses: Sequence[Bus], at_most: int, where: Whereabouts, road_factor: float) -> Roster:
     stations = [stop.id for stop in job.base.stations]
-    rows = where.drives_min(buses, stations)
+    rows = [[road_factor * minutes for minutes in row] for row in where.drives_min(buses, stations)]
     drives = {bus.id: dict(zip(stations, row, strict=True)) for bus, row in zip(buses, rows, strict=True)}
     pairs = [(packet, _unit(job, packet, drives, where)) for packet in _packets(job, buses, where)]
     pairs.sort(key=lambda pair: (pair[1].was is None, min(pair[1].reach_min.values())))
@@ -90,7 +90,7 @@ def _remaining(job: Job, duty: Duty, unit: Unit, at: datetime) -> Order:
     departure, repeats = duty.next_departure(at), duty.repeats
     stop = next(stop for stop in job.base.stations if stop.id == departure.stop)
     due_min = (departure.at - job.starts_at).total_seconds() / 60 - stand_min(stop)
-    trips = sum(each.at >= at for each in duty.order.departures) if repeats.then_home else None
+    trips = len(duty.departures_left(at)) if repeats.then_home else None
     call_min = max(round(due_min - unit.reach_min[stop.id]), 0)
     return Order(
         duty.line.id,

@@ -15,6 +15,7 @@ from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.outcomes import Outcome
 from busbridge.planning.reporting.assignments import assignments_of
 from busbridge.planning.reporting.outlook import summary
+from busbridge.planning.reporting.positions import on_positions
 from busbridge.planning.reporting.report import report_orders, with_assignments
 
 _REPLAN_MIN = {"planned": 60, "unplanned": 30, "waiting": 15}
@@ -69,6 +70,7 @@ def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float
     notes = (
         Assumption(topic="closure", text=left.text, estimate=left.estimate),
         *_on_fleet(scene, plan, job),
+        *on_positions(scene, job.id),
     )
     forecast = plan.forecast.model_copy(update={"outlook": outlook})
     plan = _placed(
@@ -108,6 +110,7 @@ def _placed(scene: Scene, plan: Plan, job: Job) -> Plan:
             "starts_at": job.starts_at,
             "replan_at": _replan_at(scene, plan, job),
             "steering": job.steering,
+            "road_factor": scene.road_factor(job.id),
             "stations": tuple(stations),
             "assumptions": (*clashes, *situation.assumptions, *plan.assumptions),
         }
