@@ -133,7 +133,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, network: east}
             exp_annotations:
-              summary: The plans for east leave 850 riders over.
+              summary: The plans for east leave 850 riders over even at full service.
 
   - name: a slow first plan
     interval: 1m
@@ -237,3 +237,31 @@ tests:
           - exp_labels: {severity: warning, instance: a}
             exp_annotations:
               summary: A solver process on a crashed or was killed.
+
+  - name: an overflow that the final plan avoids is no warning
+    interval: 1m
+    input_series:
+      - {series: 'busbridge_forecast_overflows{network="east"}', values: 0 2x5}
+      - {series: 'busbridge_forecast_overflows{network="west"}', values: 0 1 0x4}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: BusbridgeOverflowForecast, exp_alerts: []}
+      - eval_time: 2m
+        alertname: BusbridgeOverflowForecast
+        exp_alerts:
+          - exp_labels: {severity: warning, network: east}
+            exp_annotations:
+              summary: "Stations on east forecast to overflow: 2. Send staff."
+
+  - name: a held plan that nobody approves
+    interval: 1m
+    input_series:
+      - {series: 'busbridge_plans_held{network="east"}', values: 1x5}
+      - {series: 'busbridge_plans_held{network="west"}', values: 1 1 0x3}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: BusbridgePlanHeld, exp_alerts: []}
+      - eval_time: 2m
+        alertname: BusbridgePlanHeld
+        exp_alerts:
+          - exp_labels: {severity: critical, network: east}
+            exp_annotations:
+              summary: A plan for east waits for approval, and its buses have not been sent.

@@ -56,7 +56,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: 'The plans for {{ $labels.network }} leave {{ printf "%.0f" $value }} riders over.'
+          summary: 'The plans for {{ $labels.network }} leave {{ printf "%.0f" $value }} riders over even at full service.'
 
       - alert: BusbridgePlansSlow
         expr: >-
@@ -107,3 +107,17 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A solver process on {{ $labels.instance }} crashed or was killed."
+
+      - alert: BusbridgeOverflowForecast
+        expr: max by (network) (busbridge_forecast_overflows) > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "Stations on {{ $labels.network }} forecast to overflow: {{ $value }}. Send staff."
+
+      - alert: BusbridgePlanHeld
+        expr: max by (network) (busbridge_plans_held) > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "A plan for {{ $labels.network }} waits for approval, and its buses have not been sent."

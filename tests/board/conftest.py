@@ -2,7 +2,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from tests.support import gtfs
-from tests.support.fake_board import TOKEN, FakeSource, board_app, review
+from tests.support.fake_board import TOKEN, FakeSource, board_app, record, review
 from tests.support.invented_plan import ZONE, invented_plan
 
 
@@ -14,7 +14,8 @@ def network(tmp_path_factory):
 
 @pytest.fixture
 def source(network):
-    return FakeSource(network, plans=[invented_plan()], reviews=[review()])
+    plan = invented_plan()
+    return FakeSource(network, plans=[plan], reviews=[review()], records=[record(plan)])
 
 
 @pytest.fixture

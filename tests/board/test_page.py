@@ -23,10 +23,15 @@ def test_an_incident_shows_what_is_closed_what_to_send_and_its_effect(client):
     for expected in (
         "R: no trains between Station B and Station E Since 08:00",
         "Final Revision 1 · 08:00",
-        "Send 3 buses on 2 lines",
+        "Call 2 buses now North depot: call 2 A 1 B 1",
+        "1 more at 08:15 unless trains are back in 15 min",
+        "Forecast Station E will be full at 08:20. mean wait 11 min of 500 riders give up 60 first bus 08:10",
+        "Station E 300 / 300 08:20 08:10 11 min 30",
+        "saves 40% against no buses, and 10% against an all-stops shuttle",
+        "Steady state: if every bus were already running riders by bus 600",
         "left over 40 gain over all-stops 12%",
-        "A Station B – Station E All stops 2 15 min",
-        "North depot 3 buses · first out 08:01 A 2 B 1",
+        "A Station B – Station E All stops 2 every 15 min",
+        "North depot 3 buses A 2 B 1",
         "Station C A 7.5 min 19 ▲ At its limit: 100% 0",
         "Station E A B 7.5 min 19 25% 40",
         "3 of 50 buses in use",
@@ -49,14 +54,27 @@ def test_an_incident_shows_what_is_closed_what_to_send_and_its_effect(client):
             "Five help.",
         ),
         ({"assumptions": [{"topic": "demand", "text": "A guess.", "estimate": True}]}, "Estimated: demand."),
+        ({"lines": [line.model_copy(update={"runs": 0}) for line in invented_plan().lines]}, "a few trips"),
         (NO_BUSES | {"no_bus_reason": "Other trains serve it."}, "Send no buses Other trains serve it."),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_each_state_of_a_plan_is_put_in_words(client, source, changes, expected):
     assert expected not in words(client)
-    source.show(plans=[invented_plan(**changes)])
+    source.show(plans=[invented_plan(**changes)], records=[])
     assert expected in words(client)
+
+
+def test_a_plan_without_a_forecast_shows_its_steady_state_as_such(client, source):
+    source.show(plans=[invented_plan(forecast=None)])
+    assert re.search(r'id="steady-metro-1" open>\s*<summary>Steady state', client.get("/").text)
+    assert "Forecast" not in words(client)
+
+
+def test_a_record_that_cannot_be_read_is_a_fault_and_no_all_clear(client, source):
+    source.show(plans=[], faults=["The latest plan cannot be read."])
+    assert re.search("Fault The latest plan cannot be read.* no all-clear", words(client))
+    assert client.get("/api/v1/status").json()["faults"] == ["The latest plan cannot be read."]
 
 
 def test_a_long_list_of_buses_folds_away(client, source):
@@ -67,7 +85,7 @@ def test_a_long_list_of_buses_folds_away(client, source):
 
 def test_an_ended_incident_stands_out_at_first_and_stays_for_an_hour(client, source):
     source.show(plans=[ended(invented_plan(), AT, "the alert left the feed")])
-    assert re.search("Just ended .* Stand down 3 buses. No closures are being bridged", words(client))
+    assert re.search("Just ended .* Stand down 3 buses. Report No closures are being bridged", words(client))
     source.clock += HOUR / 6
     assert re.search("Ended earlier .* Stand down 3 buses", words(client))
     assert "Just ended" not in words(client)
@@ -86,13 +104,13 @@ def test_faults_and_every_review_are_shown(client, source):
 def test_a_plan_whose_stations_left_the_timetable_still_shows(client, source):
     closures = [{"kind": "segment_closed", "route_ids": ["gone"], "stations": ["X", "B", "Y"]}]
     source.show(plans=[invented_plan(closures=closures)], reviews=[review(guess="XY")])
-    assert "Send 3 buses" in words(client)
+    assert "Call 2 buses" in words(client)
 
 
 def test_the_orders_show_even_when_the_map_cannot_be_drawn(client, source):
     lost = replace(source.network.stations["B"], lat=math.nan)
     source.network = replace(source.network, stations={**source.network.stations, "B": lost})
-    assert "Send 3 buses" in words(client)
+    assert "Call 2 buses" in words(client)
     assert "<figure>" not in client.get("/").text
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from busbridge.exports.orders import orders_csv
 from busbridge.exports.words import clock, zone_of
-from tests.support.invented_plan import invented_plan
+from tests.support.invented_plan import invented_plan, one_way_plan
 
 
 def text(plan):
@@ -48,3 +48,10 @@ def test_when_clocks_go_back_no_bus_arrives_before_it_leaves():
     times = [row[column] for column in ("leave_at", "arrive_at", "departures")]
     assert times == ["2026-10-25 02:55:00+02:00", "2026-10-25 02:05:00+01:00", "03:05+01:00"]
     assert [clock(moment, zone_of(plan)) for moment in (leaves, arrives)] == ["02:55 CEST", "02:05 CET"]
+
+
+def test_a_row_says_when_to_call_and_where_each_trip_begins():
+    (row,) = csv.DictReader(text(one_way_plan()))
+    columns = ("call_at", "departures", "departure_stops", "pattern", "then_home")
+    expected = ["2026-03-03 08:00:00", "08:10 08:30", "Station C | Station C", "Twice from C.", "yes"]
+    assert [row[column] for column in columns] == expected

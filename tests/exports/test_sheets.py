@@ -1,7 +1,7 @@
 import re
 
 from busbridge.exports.sheets import driver_sheets
-from tests.support.invented_plan import invented_plan
+from tests.support.invented_plan import invented_plan, one_way_plan
 
 
 def sheets(plan):
@@ -38,3 +38,19 @@ def test_markup_in_a_name_is_text():
     page = driver_sheets([invented_plan(names={"B": "<script>x</script>"})]).decode()
     assert "<script" not in page
     assert "&lt;script&gt;" in page
+
+
+def test_a_bus_of_a_later_wave_waits_for_its_call():
+    first, _, later = sheets(invented_plan())
+    assert "Do not set off until you are called, at about 08:15" in later
+    assert "Do not set off" not in first
+
+
+def test_a_bus_that_loads_one_way_from_mid_line_is_told_to_drive_back_empty_and_then_go_home():
+    (sheet,) = sheets(one_way_plan())
+    assert "Twice from C. Trips" in sheet
+    assert "08:10 Station C Station E 08:18 Drive empty to Station C 08:30 Station C Station E 08:38" in sheet
+    assert (
+        "return to the depot. Stops towards Station E Minute Stop 0 Station C 4 Station D 8 Station E Rev"
+        in sheet
+    )

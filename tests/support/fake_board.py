@@ -5,8 +5,11 @@ from fastapi import FastAPI
 from busbridge.alerts.closures.model import Closure, Reading
 from busbridge.board.app import add_board
 from busbridge.board.source import View
+from busbridge.errors import InputError
+from busbridge.messages.record import Proposal, Record
 from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
+from busbridge.messages.tasks import tasks_after
 from busbridge.settings.board import BoardSettings
 from tests.support.invented_plan import AT
 
@@ -32,12 +35,32 @@ def review(alert_id="7", guess="ABC", headline="Trouble near Station B", **chang
     return Review(**{"network_id": "metro", "reading": reading, "raised_at": AT} | changes)
 
 
+def record(plan, **changes):
+    """As the owner would have it once the plan is published."""
+    fields = {
+        "network_id": "metro",
+        "incident_id": plan.incident_id,
+        "title": plan.title,
+        "timezone": plan.timezone,
+    }
+    fields |= {"opened_at": AT, "counted_until": AT, "tasks": tasks_after((), None, plan, AT)}
+    return Record(**fields | changes)
+
+
+def proposal(plan, **changes):
+    fields = {"number": 3, "since": AT, "reason": "every plan needs approval", "closures": plan.closures}
+    return Proposal(**fields | changes, plan=plan)
+
+
 class FakeSource:
     def __init__(self, network, **shown):
         self.network = network
         self.clock = AT
         self.commands = []
         self.storing = True
+        self.previewed = []
+        self.would_give = None
+        self.refusal = None
         self._shown = {
             "serial": 0,
             "connected": True,
@@ -62,6 +85,21 @@ class FakeSource:
         self.commands.append(command)
         if not self.storing:
             raise ConnectionError("no answer from the broker")
+
+    def fleet(self, network_id):
+        return ["101", "102", "201", "202"]
+
+    def agreed_lines(self, network_id):
+        return {"Ring road": ("B", "D", "G"), "Elsewhere": ("P", "Q")}
+
+    def check(self, network_id, action):
+        if self.refusal:
+            raise InputError("choices", self.refusal)
+
+    def preview(self, network_id, incident_id, action):
+        self.check(network_id, action)
+        self.previewed.append(action)
+        return self.would_give
 
 
 def board_app(source, **settings):

@@ -8,8 +8,44 @@ AT = datetime(2026, 3, 3, 7, tzinfo=UTC)
 ZONE = "Europe/Madrid"
 
 
+def invented_forecast(at, name):
+    """An hour in steps of ten minutes. E overflows after twenty."""
+
+    def station(station_id, crowd):
+        return {
+            **{"id": station_id, "name": name[station_id], "room": 300, "calls": [0, 1, 1, 1, 1, 1]},
+            **{"crowd": crowd, "peak_crowd": max(crowd), "wait_min": [12, 14, 9, 8, 7, None]},
+            **{"first_bus_at": at + timedelta(minutes=10), "mean_wait_min": 11, "riders_leaving": 30},
+            "full_at": at + timedelta(minutes=20) if station_id == "E" else None,
+        }
+
+    ending = {"after_min": 30, "probability": 1, "buses": 3, "delay_min": 6000, "mean_wait_min": 11.4}
+    return {
+        **{"starts_at": at, "step_min": 10, "expected_cost": 900, "delay_min": 6000, "bus_hours": 2},
+        **{"mean_wait_min": 11.4, "riders": 500, "riders_leaving": 60, "chance_trains_first": 0.15},
+        **{"crowd": [150, 330, 380, 260, 180, 120], "wait_min": [12, 14, 9, 8, 7, None]},
+        **{"first_bus_at": at + timedelta(minutes=10), "buses_in_service": [1, 2, 3, 3, 3, 3]},
+        "stations": [station("B", [50, 80, 80, 60, 40, 20]), station("E", [100, 250, 300, 200, 140, 100])],
+        "endings": [ending | {"riders_leaving": 60, "peak_crowd": 300}],
+        "waves": [
+            {"at": at, "buses": 2, "chance_needed": 1},
+            {"at": at + timedelta(minutes=15), "buses": 1, "chance_needed": 0.8},
+        ],
+        "warnings": [
+            {"station_id": "E", "at": at + timedelta(minutes=20), "chance": 0.7}
+            | {"text": f"{name['E']} will be full at 08:20."}
+        ],
+        "no_buses": {"expected_cost": 1500, "delay_min": 15_000, "buses": 0, "saving": 0.4},
+        "all_stops": {"expected_cost": 1000, "delay_min": 7000, "buses": 3, "saving": 0.1},
+        "outlook": {"since": at, "soon_min": 10, "median_min": 30, "late_min": 90, "text": "Half an hour."},
+    }
+
+
 def invented_plan(*, at=AT, names=None, depot="North depot", **changes):
-    """B to E is closed. Line A (all stops) has buses 101 and 102; line B (non-stop) has 201."""
+    """B to E is closed. Line A (all stops) has buses 101 and 102; line B (non-stop) has 201.
+
+    102 is called a quarter of an hour after the others.
+    """
     name = {station: f"Station {station}" for station in "BCDE"} | (names or {})
 
     def line(line_id, code, stops, buses, offsets_min):
@@ -31,6 +67,7 @@ def invented_plan(*, at=AT, names=None, depot="North depot", **changes):
                 "towards": name["E"],
             },
             **{"leave_at": start - timedelta(minutes=9), "arrive_at": start - timedelta(minutes=1)},
+            "call_at": at + timedelta(minutes=first_min - 10 if first_min > 20 else 0),
             "departures": [
                 {"at": start, "stop": "B", "direction": "outbound"},
                 {"at": start + timedelta(minutes=15), "stop": "E", "direction": "inbound"},
@@ -76,6 +113,16 @@ def invented_plan(*, at=AT, names=None, depot="North depot", **changes):
             "runs": {"local": 6},
             "gain": 0.12,
         },
+        "forecast": invented_forecast(at, name),
         "solve": {"status": "feasible", "seconds": 1},
     }
     return Plan.model_validate(fields | changes)
+
+
+def one_way_plan():
+    """One bus, which makes two trips from C to E and goes home."""
+    trips = [{"at": AT + timedelta(minutes=m), "stop": "C", "direction": "outbound"} for m in (10, 30)]
+    order = invented_plan().assignments[0].model_dump() | {"departures": trips, "pattern": "Twice from C."}
+    order |= {"first_stop": "C", "first_stop_name": "Station C"}
+    order["repeats"] = {"outbound_from": "C", "inbound_from": None, "then_home": True}
+    return invented_plan(buses=1, assignments=[order])

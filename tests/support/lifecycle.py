@@ -7,6 +7,7 @@ from itertools import count
 from busbridge.alerts.closures.model import Closure, Period, Reading
 from busbridge.messages.commands import Command
 from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine, SolveReport
+from busbridge.messages.steering import Steering
 from busbridge.planning.request import Round
 from busbridge.runtime.lifecycle.events import Commanded, Heard, Solved
 from busbridge.runtime.lifecycle.faults import faults
@@ -55,6 +56,7 @@ OTHER = reading("lift", verdict="ignored")
 
 def plan_for(incident, bus_ids, at, provisional=False):
     order = {"line_id": "L", "packet": 0, "capacity": 80, "direction": "outbound", "towards": "there"}
+    order["call_at"] = at
     order["departures"] = [Departure(at=at, stop="A", direction="outbound")]
     return Plan(
         network_id="net",
@@ -77,15 +79,19 @@ def deal(request, provisional=False, failing=()):
     """Shares the fleet evenly. Plans that give buses up come first, as the real planner promises."""
     held = {name: [order.bus_id for order in plan.assignments] for name, plan in request.previous.items()}
     size = FLEET if request.buses is None else request.buses
-    share = size // max(len(request.incidents), 1)
+    even = size // max(len(request.incidents), 1)
     plans = []
     for incident in sorted(request.incidents, key=lambda each: -len(held.get(each.id, ()))):
+        steering = request.steering.get(incident.id, Steering())
+        share = even if steering.max_buses is None else min(even, steering.max_buses)
         if incident.id in failing or (incident.id in request.settled and len(held[incident.id]) == share):
             continue
         taken = {bus for buses in held.values() for bus in buses}
         free = [bus for number in range(size) if (bus := f"bus-{number}") not in taken]
-        held[incident.id] = [*held.get(incident.id, ()), *free][:share]
-        plans.append(plan_for(incident, held[incident.id], request.at, provisional))
+        fit = [bus for bus in (*held.get(incident.id, ()), *free) if bus not in request.out_of_service]
+        held[incident.id] = fit[:share]
+        plan = plan_for(incident, held[incident.id], request.at, provisional)
+        plans.append(plan.model_copy(update={"steering": steering}))
     return Round(tuple(plans), dict.fromkeys(failing, "invented failure"))
 
 
@@ -120,12 +126,14 @@ class Room:
     def hear(self, *readings, **more):
         self.take(self.heard(*readings, **more))
 
-    def commanded(self, action):
+    def commanded(self, action, by=""):
         number = str(next(self._command_numbers))
-        return Commanded(Command(id=number, network_id="net", issued_at=self.now, action=action))
+        return Commanded(
+            Command(id=number, network_id="net", issued_at=self.now, issued_by=by, action=action)
+        )
 
-    def command(self, action):
-        self.take(self.commanded(action))
+    def command(self, action, by=""):
+        self.take(self.commanded(action, by))
 
     def wait(self, minutes=0, seconds=0):
         self.now += timedelta(minutes=minutes, seconds=seconds)
@@ -163,6 +171,11 @@ class Room:
     @property
     def active(self):
         return [plan for plan in self.latest("plans") if plan.status == "active"]
+
+    @property
+    def record(self):
+        (record,) = self.state.records.values()
+        return record
 
     @property
     def faults(self):

@@ -11,6 +11,7 @@ from starlette.middleware.body_limit import RequestBodyLimitMiddleware
 
 from busbridge.board.access import Access
 from busbridge.board.api.commands import command_routes
+from busbridge.board.api.incidents import incident_routes
 from busbridge.board.api.networks import network_routes
 from busbridge.board.api.plans import plan_routes
 from busbridge.board.guesses import SlowGuesses
@@ -24,7 +25,7 @@ from busbridge.settings.board import BoardSettings
 
 def add_board(app: FastAPI, source: BoardSource, settings: BoardSettings) -> None:
     access = Access(settings)
-    for routes in (plan_routes(source), network_routes(source, settings)):
+    for routes in (plan_routes(source), incident_routes(source, access), network_routes(source, settings)):
         app.include_router(routes, prefix="/api/v1", dependencies=[Depends(access.require_reader)])
     app.include_router(command_routes(source, access), prefix="/api/v1")
     app.include_router(page_routes(source, settings, access), include_in_schema=False)

@@ -3,9 +3,9 @@
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from busbridge.exports.sheets import STYLE_SOURCE
+from busbridge.exports.markup import STYLE_SOURCE
 
-# Driver sheets open in a tab that inherits this policy.
+# Driver sheets and reports open in a tab that inherits this policy.
 _POLICY = (
     f"default-src 'none'; script-src 'self'; style-src 'self' {STYLE_SOURCE}; img-src 'self'; "
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"

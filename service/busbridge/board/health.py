@@ -31,6 +31,8 @@ class Health(BaseModel):
     connected: bool
     """False while this instance cannot read the topics."""
     networks: tuple[NetworkHealth, ...]
+    faults: tuple[str, ...] = ()
+    """Published records that this instance cannot read, so that a plan may be missing or old."""
 
 
 def health_of(view: View, networks: Mapping[str, Network], now: datetime, patience: timedelta) -> Health:
@@ -52,7 +54,7 @@ def health_of(view: View, networks: Mapping[str, Network], now: datetime, patien
                 status=status,
             )
         )
-    return Health(now=now, connected=view.connected, networks=tuple(each))
+    return Health(now=now, connected=view.connected, networks=tuple(each), faults=tuple(view.faults))
 
 
 def _why_stale(

@@ -11,9 +11,9 @@ import structlog
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.closures.words import describe
+from busbridge.board.card.incident import FRESH, card_of
 from busbridge.board.choices import picks_for
 from busbridge.board.health import Health, health_of
-from busbridge.board.incident import FRESH, card_of
 from busbridge.board.map.drawing import Drawing, draw
 from busbridge.board.source import BoardSource, View
 from busbridge.exports.formats import FORMATS
@@ -57,9 +57,15 @@ class LiveBoard:
 
     def _render(self, view: View, networks: Mapping[str, Network], health: Health) -> str:
         now = health.now
-        active = sorted((plan for plan in view.plans if plan.status == "active"), key=_oldest_first)
+        records = {record.incident_id: record for record in view.records}
+        published = [plan for plan in view.plans if plan.status == "active"]
+        proposed = [r.held.plan for r in view.records if r.held and not view.active_plan(r.incident_id)]
+        active = sorted([*published, *proposed], key=_oldest_first)
         self._maps = [self._map(plan, networks.get(plan.network_id or "")) for plan in active]
-        cards = [card_of(plan, network, drawing, now) for plan, network, drawing in self._maps]
+        cards = [
+            card_of(plan, records.get(str(plan.incident_id)), network, drawing, now)
+            for plan, network, drawing in self._maps
+        ]
         ended = _ended_since(view, now - timedelta(minutes=self._settings.show_ended_min))
         planned = {plan.incident_id for plan in active}
         pending = [
@@ -77,6 +83,8 @@ class LiveBoard:
             upcoming=[each for each in pending if each[1].stage == "upcoming"],
             ended=ended,
             just_ended=ended[: len(_ended_since(view, now - FRESH))],
+            recorded=records.keys(),
+            past=sorted((r for r in view.records if r.ended_at), key=lambda r: r.opened_at, reverse=True),
             commands_on=self._commands_on,
             formats=FORMATS,
             describe=_in_words,

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Protocol
 
-from busbridge.messages.commands import Command
+from busbridge.messages.commands import Command, SetBusService, Steer
 from busbridge.messages.plan.model import Plan
+from busbridge.messages.record import Record
 from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
 from busbridge.railway.network.model import Network
@@ -23,6 +24,19 @@ class View:
     plans: Sequence[Plan]
     reviews: Sequence[Review]
     statuses: Sequence[NetworkStatus]
+    records: Sequence[Record] = ()
+    faults: Sequence[str] = ()
+    """What has been published but cannot be read here."""
+
+    def active_plan(self, incident_id: str) -> Plan | None:
+        return next((p for p in self.plans if p.incident_id == incident_id and p.status == "active"), None)
+
+    def record(self, incident_id: str) -> Record | None:
+        return next((record for record in self.records if record.incident_id == incident_id), None)
+
+    def out_of_service(self, network_id: str) -> set[str]:
+        own = (status for status in self.statuses if status.network_id == network_id)
+        return {each.bus_id for status in own for each in status.out_of_service}
 
 
 class BoardSource(Protocol):
@@ -36,4 +50,20 @@ class BoardSource(Protocol):
 
     def submit(self, command: Command) -> None:
         """Return once the command is stored; raise `ConnectionError` if it cannot be."""
+        ...
+
+    def fleet(self, network_id: str) -> Sequence[str]:
+        """The ids of the buses that plans can use."""
+        ...
+
+    def agreed_lines(self, network_id: str) -> Mapping[str, tuple[str, ...]]:
+        """The station ids of each, by its name."""
+        ...
+
+    def check(self, network_id: str, action: Steer) -> None:
+        """Raises InputError if the choices could not all hold, and `ConnectionError` if it cannot tell."""
+        ...
+
+    def preview(self, network_id: str, incident_id: str, action: Steer | SetBusService) -> Plan:
+        """The plan that would follow. It raises as `check` does."""
         ...

@@ -8,6 +8,7 @@ from busbridge.exports.colours import line_colours
 from busbridge.messages.plan.model import Plan
 
 _LINE_FIELDS = {"id", "code", "name", "stops", "stop_names", "buses", "headway_min", "riders", "peak_load"}
+_FORECAST = {"first_bus_at", "peak_crowd", "room", "full_at", "mean_wait_min", "riders_leaving"}
 
 
 def plans_geojson(plans: Sequence[Plan]) -> bytes:
@@ -35,8 +36,15 @@ def _features(plan: Plan) -> Iterator[dict[str, Any]]:
     for line in plan.lines:
         fields = line.model_dump(include=_LINE_FIELDS)
         yield feature("bus_line", line.stops, True, stroke=f"#{colours[line.id]}", **fields)
+    forecasts = {each.id: each for each in plan.forecast.stations} if plan.forecast else {}
     for station in plan.stations:
-        yield feature("station", [station.id], False, **station.model_dump(exclude={"lat", "lon"}))
+        ahead = (
+            forecasts[station.id].model_dump(mode="json", include=_FORECAST)
+            if station.id in forecasts
+            else {}
+        )
+        fields = {f"forecast_{name}": value for name, value in ahead.items()}
+        yield feature("station", [station.id], False, **fields, **station.model_dump(exclude={"lat", "lon"}))
 
 
 def _geometry(positions: list[list[float]], joined: bool) -> dict[str, Any] | None:

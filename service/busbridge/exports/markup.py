@@ -1,9 +1,18 @@
 """HTML templates in which every value is escaped."""
 
+import base64
+import hashlib
+from importlib.resources import files
+
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from busbridge.exports import words
-from busbridge.messages.words import counted
+from busbridge.messages.words import counted, listed
+
+_STYLE = files("busbridge.exports").joinpath("templates/print.css").read_text(encoding="utf-8")
+
+STYLE_SOURCE = f"'sha256-{base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()}'"
+"""What a Content-Security-Policy must allow for printable pages to keep their look."""
 
 
 def templates_of(package: str) -> Environment:
@@ -15,7 +24,23 @@ def templates_of(package: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        clock=words.clock, whole=words.whole, minutes=words.minutes, percent=words.percent, counted=counted
+        listed=listed,
+        countdown=words.countdown,
+        clock=words.clock,
+        whole=words.whole,
+        minutes=words.minutes,
+        percent=words.percent,
+        counted=counted,
     )
-    environment.globals.update(zone_of=words.zone_of)
+    environment.globals.update(zone_of=words.zone_of, zone_named=words.zone_named)
     return environment
+
+
+_TEMPLATES = templates_of("busbridge.exports")
+
+
+def printable(template: str, **values: object) -> bytes:
+    """One HTML file that needs nothing else."""
+    return (
+        _TEMPLATES.get_template(template).render(style=_STYLE, style_source=STYLE_SOURCE, **values).encode()
+    )

@@ -30,6 +30,11 @@ COLUMNS = (
     "incident_id",
     "revision",
     "provisional",
+    "call_at",
+    "pattern",
+    "departure_stops",
+    "then_home",
+    "unchanged",
 )
 
 # Where the list separator is a semicolon, a spreadsheet starts a new cell at each one.
@@ -49,14 +54,15 @@ def orders_csv(plans: Sequence[Plan]) -> bytes:
 
 
 def _meets_clocks_going_back(duty: Duty) -> bool:
-    moments = (duty.order.leave_at, duty.order.arrive_at, *(each.at for each in duty.order.departures))
+    order = duty.order
+    moments = (order.call_at, order.leave_at, order.arrive_at, *(each.at for each in order.departures))
     return any(moment and comes_twice(moment, zone_of(duty.plan)) for moment in moments)
 
 
 def _row(duty: Duty, offsets: bool) -> dict[str, object]:
     """With `offsets`, each time says how far it is from UTC."""
     plan, line, order = duty.plan, duty.line, duty.order
-    zone = zone_of(plan)
+    zone, names = zone_of(plan), dict(zip(line.stops, line.stop_names, strict=True))
 
     def local(moment: datetime | None, precision: str = "seconds") -> str:
         if moment is None:
@@ -83,6 +89,11 @@ def _row(duty: Duty, offsets: bool) -> dict[str, object]:
         "incident_id": plan.incident_id or "",
         "revision": plan.revision,
         "provisional": "yes" if plan.provisional else "no",
+        "call_at": local(order.call_at),
+        "pattern": order.pattern,
+        "departure_stops": " | ".join(names[each.stop] for each in order.departures),
+        "then_home": "yes" if duty.goes_home else "no",
+        "unchanged": "yes" if order.unchanged else "no",
     }
 
 

@@ -34,6 +34,32 @@ class Duty:
         return next(names, self.order.leave_from)
 
     @property
+    def waits_for_call(self) -> bool:
+        """It is to be called later, and only if trains are not back by then."""
+        call_at, made_at = self.order.call_at, self.plan.made_at
+        return call_at is not None and made_at is not None and call_at - made_at >= timedelta(minutes=1)
+
+    @property
+    def goes_home(self) -> bool:
+        return self.order.repeats is not None and self.order.repeats.then_home
+
+    @property
+    def ways(self) -> list[list[tuple[str, float]]]:
+        """For each direction in which it takes riders, the stops and the minutes from the first of them."""
+        trips = self.trips
+        if not trips:
+            out = list(zip(self.line.stop_names, self.line.outbound_min, strict=True))
+            back = list(zip(self.line.stop_names[::-1], self.line.inbound_min, strict=True))
+            return [out, back] if self.order.direction == "outbound" else [back, out]
+        longest = (
+            max((trip.calls for trip in trips if trip.outbound == outbound), key=len)
+            for outbound in dict.fromkeys(trip.outbound for trip in trips)
+        )
+        return [
+            [(c.stop_name, (c.at - calls[0].at) / timedelta(minutes=1)) for c in calls] for calls in longest
+        ]
+
+    @property
     def trips(self) -> list[Trip]:
         trips = (_trip(self.line, departure) for departure in self.order.departures)
         return [trip for trip in trips if len(trip.calls) > 1]

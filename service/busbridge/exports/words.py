@@ -7,9 +7,13 @@ from busbridge.messages.plan.model import Plan
 
 
 def zone_of(plan: Plan) -> tzinfo:
-    """UTC stands in where the plan names no zone that is known here."""
+    return zone_named(plan.timezone)
+
+
+def zone_named(name: str | None) -> tzinfo:
+    """UTC stands in for a zone that is not known here."""
     try:
-        return ZoneInfo(plan.timezone) if plan.timezone else UTC
+        return ZoneInfo(name) if name else UTC
     except (ZoneInfoNotFoundError, ValueError, OSError):
         return UTC
 
@@ -32,6 +36,12 @@ def clock(moment: datetime | None, zone: tzinfo, today: datetime | None = None) 
         return time
     year = f" {local.year}" if abs(moment - today).days > 180 else ""
     return f"{local:%a} {local.day} {local:%b}{year} {time}"
+
+
+def countdown(moment: datetime, now: datetime) -> str:
+    """In whole minutes, as the difference between the two times on a clock."""
+    hours, rest = divmod(int(moment.timestamp() // 60 - now.timestamp() // 60), 60)
+    return f"{hours} h {rest:02} min" if hours else f"{rest} min"
 
 
 def whole(amount: float) -> str:

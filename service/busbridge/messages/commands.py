@@ -3,15 +3,13 @@
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from busbridge.alerts.closures.model import Cause, Closure
-from busbridge.settings.service import plausible
+from busbridge.messages.steering import Choices, Moment
 
 MAX_COMMAND_BYTES = 256 * 1024
 """As it is stored."""
-
-Moment = Annotated[AwareDatetime, AfterValidator(plausible)]
 
 
 class _Part(BaseModel):
@@ -71,7 +69,63 @@ class SetBuses(_Part):
     """Null goes back to the settings."""
 
 
-Action = Annotated[Confirm | Dismiss | Declare | End | SetBuses, Field(discriminator="kind")]
+class Steer(Choices):
+    """Adds to the choices in force for one incident. What it does not name stays as it is."""
+
+    kind: Literal["steer"] = "steer"
+    incident_id: str
+    call_now: bool = False
+    """Call at once the buses that the plan keeps for later."""
+    undo: tuple[str, ...] = ()
+    """The ids of choices to lift, before the rest is applied."""
+
+    @property
+    def chooses(self) -> bool:
+        """One that only undoes is never refused, as it may be the way out of choices that no longer fit."""
+        return bool(self.model_dump(exclude={"incident_id", "undo"}, exclude_defaults=True))
+
+
+class SetBusService(_Part):
+    """Takes one bus out of service, for all incidents, or puts it back."""
+
+    kind: Literal["set_bus_service"] = "set_bus_service"
+    bus_id: str = Field(min_length=1, max_length=200)
+    in_service: bool
+
+
+class AssignVehicle(_Part):
+    """Another vehicle took this bus's order, so its positions are the ones to follow."""
+
+    kind: Literal["assign_vehicle"] = "assign_vehicle"
+    bus_id: str = Field(min_length=1, max_length=200)
+    vehicle: str | None = Field(min_length=1, max_length=200)
+    """Its id or label in the feed of positions. Null goes back to matching by the bus's id."""
+
+
+class Approve(_Part):
+    """Lets the plan that is held go out as orders."""
+
+    kind: Literal["approve"] = "approve"
+    incident_id: str
+    proposal: int | None = None
+    """The `number` of the held plan that was read. If another has replaced it, the command is refused."""
+
+
+class PassOn(_Part):
+    """Marks that these buses have been given their orders."""
+
+    kind: Literal["pass_on"] = "pass_on"
+    incident_id: str
+    revision: int
+    """The one that was read. Orders that have changed since stay unmarked."""
+    bus_ids: tuple[str, ...] = Field(min_length=1)
+    undo: bool = False
+
+
+Action = Annotated[
+    Confirm | Dismiss | Declare | End | SetBuses | Steer | SetBusService | AssignVehicle | Approve | PassOn,
+    Field(discriminator="kind"),
+]
 
 
 class Command(_Part):

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
 from busbridge.alerts.closures.model import Closure
+from busbridge.messages.record import Signed
 
 
 class Pending(BaseModel):
@@ -20,6 +21,23 @@ class Pending(BaseModel):
     headline: str = ""
     start: AwareDatetime | None = None
     end: AwareDatetime | None = None
+
+
+class Held(BaseModel):
+    """An incident whose plan waits for a person. The plan is in the incident's record."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    incident_id: str
+    buses: int
+    since: AwareDatetime
+    goes_ahead_at: AwareDatetime | None = None
+    text: str
+    """Also in `faults`."""
+
+
+class OutOfService(Signed):
+    bus_id: str
 
 
 class NetworkStatus(BaseModel):
@@ -44,3 +62,5 @@ class NetworkStatus(BaseModel):
     """Set while the owner keeps failing to store or publish, so plans may be missing. Also in `faults`."""
     pending: tuple[Pending, ...] = ()
     """Incidents with no plan: all that are failing, being planned or declared, and the feed's next few."""
+    held: tuple[Held, ...] = ()
+    out_of_service: tuple[OutOfService, ...] = ()

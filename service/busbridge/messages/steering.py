@@ -6,6 +6,8 @@ from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 
 from busbridge.settings.service import plausible
 
+MOST_REQUIRED = 40
+
 Moment = Annotated[AwareDatetime, AfterValidator(plausible)]
 
 
@@ -18,8 +20,8 @@ def _no_stop_twice(stops: tuple[str, ...]) -> tuple[str, ...]:
 Stops = Annotated[tuple[str, ...], Field(min_length=2, max_length=100), AfterValidator(_no_stop_twice)]
 
 
-class Steering(BaseModel):
-    """As it is by default, it leaves everything to the planner."""
+class Choices(BaseModel):
+    """What a `steer` command and the steering in force have in common."""
 
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
@@ -28,7 +30,7 @@ class Steering(BaseModel):
     all_stops_only: bool = False
     dropped_lines: tuple[str, ...] = Field(default=(), max_length=100)
     """The ids of lines that must not run."""
-    required_lines: tuple[Stops, ...] = Field(default=(), max_length=20)
+    required_lines: tuple[Stops, ...] = Field(default=(), max_length=MOST_REQUIRED)
     """Lines that must run, each as its station ids in order."""
     barred_stations: tuple[str, ...] = Field(default=(), max_length=100)
     """The ids of stations where buses cannot stop."""
@@ -36,5 +38,10 @@ class Steering(BaseModel):
     """When trains are expected back. It overrules the alert, and stands no bus down."""
     crowd_factors: dict[str, Annotated[float, Field(ge=0.1, le=10)]] = Field(default={}, max_length=100)
     """By station id, the riders who start there as a multiple of the estimate."""
+
+
+class Steering(Choices):
+    """As it is by default, it leaves everything to the planner."""
+
     call_now_at: Moment | None = None
     """When the buses that were being held for later were called."""

@@ -3,16 +3,13 @@
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
-from datetime import datetime
 from typing import Protocol
 
 import structlog
 
 from busbridge.board.app import add_board
-from busbridge.board.source import View
 from busbridge.messages.commands import Command
-from busbridge.railway.network.model import Network
+from busbridge.runtime.board_source import ServiceSource
 from busbridge.runtime.clock import Clock
 from busbridge.runtime.http import listen, probed_app, serving, url_of
 from busbridge.runtime.kafka.instance import KafkaInstance
@@ -45,27 +42,6 @@ class Instance(Protocol):
     def close(self) -> None: ...
 
 
-@dataclass(frozen=True)
-class _BoardSource:
-    clock: Clock
-    desks: Mapping[str, Desk]
-    latest: Latest
-    instance: Instance
-
-    def now(self) -> datetime:
-        return self.clock.now()
-
-    def networks(self) -> Mapping[str, Network]:
-        return {name: desk.inputs.current.planner.network for name, desk in self.desks.items()}
-
-    def view(self) -> View:
-        return self.latest.view
-
-    def submit(self, command: Command) -> None:
-        self.instance.submit(command)
-        log.info("command_submitted", network=command.network_id, id=command.id, kind=command.action.kind)
-
-
 def run(
     settings: Settings, stop: threading.Event | None = None, on_ready: Callable[[str], None] | None = None
 ) -> None:
@@ -87,7 +63,7 @@ def run(
             app = probed_app(
                 metrics.registry, lambda: _healthy(instance), instance.ready, lambda: latest.view.serial > 0
             )
-            add_board(app, _BoardSource(clock, desks, latest, instance), settings.board)
+            add_board(app, ServiceSource(clock, desks, latest, instance.submit), settings.board)
             url = url_of(listener)
             log.info("listening", url=url)
             try:

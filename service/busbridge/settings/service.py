@@ -51,7 +51,7 @@ class Topics(Section):
     commands: KafkaName = "busbridge.commands"
     """Dispatchers' commands. Instances share the networks by this topic's partitions."""
     state: KafkaName = "busbridge.state"
-    """What each network's owner knows, for the next owner. Compacted."""
+    """What each network's owner knows, for the next owner and the boards. Compacted."""
     dead_letters: KafkaName = "busbridge.dead-letters"
     """Records that could not be read."""
 
@@ -118,6 +118,17 @@ class KafkaSettings(Section):
     sasl: SaslSettings = SaslSettings()
 
 
+class ApprovalSettings(Section):
+    always: bool = False
+    """Hold every plan that sends buses until a dispatcher approves it."""
+    from_buses: int | None = Field(default=None, ge=1)
+    """Hold a plan that sends this many buses or more."""
+    text_only: bool = False
+    """Hold a plan whose closure was read from an alert's text alone."""
+    go_ahead_min: float | None = Field(default=None, gt=0, le=10_080)
+    """A held plan goes out after this long without a decision. Unset: it waits for good."""
+
+
 class LifecycleSettings(Section):
     plan_ahead_min: float = Field(default=60, ge=0, le=10_080)
     """How long before it begins a planned closure gets its plan."""
@@ -132,9 +143,10 @@ class LifecycleSettings(Section):
     retry_s: float = Field(default=5, gt=0, le=300)
     """The wait before an incident that failed is planned again. It doubles each time, up to 5 minutes."""
     retention_min: float = Field(default=1440, ge=0, le=525_600)
-    """How long ended plans and withdrawn reviews stay before they are tombstoned."""
+    """How long ended plans, their incidents' records and withdrawn reviews are kept."""
     command_ttl_min: float = Field(default=60, gt=0, le=525_600)
     """A command that reaches the network's owner later than this is refused."""
+    approval: ApprovalSettings = ApprovalSettings()
 
 
 class ServiceSettings(Section):

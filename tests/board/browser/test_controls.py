@@ -55,7 +55,7 @@ def test_by_keyboard_alone_an_incident_is_ended_after_signing_in_and_confirming(
 
 def test_a_correction_starts_from_the_guess_and_can_add_to_it(board, source):
     press(board, "Correct")
-    expect(board.locator("output")).to_have_text("R: no trains between Station A and Station C")
+    expect(board.locator("#closure output")).to_have_text("R: no trains between Station A and Station C")
     board.locator("[name=last]").select_option(label="Station D")
     press(board, "Add another closure")
     second = board.locator(".stretch").last

@@ -15,7 +15,7 @@ from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
 from busbridge.settings.root import load_settings
 from tests.support.browser import TABLET, WALL
-from tests.support.fake_board import review, status
+from tests.support.fake_board import proposal, record, review, status
 from tests.support.invented_plan import AT, invented_plan
 from tests.support.shared import shared
 
@@ -69,6 +69,7 @@ def test_every_station_is_named_without_collisions_and_every_incident_is_in_sigh
         for plan in plans:
             check_map(page.locator(f"#incident-{plan.incident_id} .map"), len(plan.closures[0].stations))
             expect(page.get_by_text(plan.title).locator("visible=true").first).to_be_in_viewport(ratio=1)
+        expect(page.locator(".order").first).to_be_in_viewport(ratio=1)
         assert page.evaluate("document.documentElement.scrollWidth") <= screen["width"]
 
 
@@ -76,7 +77,7 @@ def test_six_incidents_are_all_in_sight_on_the_wall(page, url, source):
     source.show(plans=[invented_plan(incident_id=str(n), title=f"Closure {n}") for n in range(6)])
     page.goto(url)
     for n in range(6):
-        expect(page.get_by_role("link", name=f"Closure {n} 3 buses 40 left over")).to_be_in_viewport(ratio=1)
+        expect(page.get_by_role("link", name=f"Closure {n} 3 buses 2 to tell now")).to_be_in_viewport(ratio=1)
 
 
 @pytest.mark.parametrize(("scheme", "screen"), [("light", WALL), ("dark", TABLET)])
@@ -85,7 +86,14 @@ def test_axe_finds_no_violation(board, source, scheme, screen):
     busy = invented_plan(provisional=True, changes=list("abcdefg"), assumptions=[guess])
     later = invented_plan(incident_id="later", closed_from=MORNING)
     over = ended(invented_plan(incident_id="over"), AT, "all clear")
-    source.show(plans=[busy, later, over], statuses=[status(feed_stale=True, faults=["A fault."])])
+    signed = {"by": "Desk 1", "at": AT}
+    choice = {"id": "max_lines", "text": "At most 2 lines", "steering": {"max_lines": 2}} | signed
+    held = {"incident_id": "later", "buses": 3, "since": AT, "text": "It waits."}
+    troubled = status(
+        feed_stale=True, faults=["A fault."], held=[held], out_of_service=[{"bus_id": "7"} | signed]
+    )
+    records = [record(busy, choices=[choice]), record(later, held=proposal(later)), record(over, ended_at=AT)]
+    source.show(plans=[busy, later, over], statuses=[troubled], records=records)
     board.emulate_media(color_scheme=scheme)
     board.set_viewport_size(screen)
     expect(board.locator("#ended")).to_be_visible()
@@ -95,4 +103,11 @@ def test_axe_finds_no_violation(board, source, scheme, screen):
     board.get_by_role("button", name="Declare outage").click()
     expect(board.locator("#closure")).to_be_visible()
     found = Axe().run(board, context="#closure")
+    assert found.violations_count == 0, found.generate_report()
+    board.keyboard.press("Escape")
+    source.would_give = invented_plan(forecast=busy.forecast.model_copy(update={"mean_wait_min": 20}))
+    board.get_by_role("button", name="Change plan").first.click()
+    board.get_by_label("What to change").select_option("all_stops_only")
+    expect(board.locator(".preview .worse")).to_be_visible()
+    found = Axe().run(board, context="#steer")
     assert found.violations_count == 0, found.generate_report()

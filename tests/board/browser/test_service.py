@@ -85,7 +85,8 @@ def test_an_outage_plays_out_without_a_reload(page, service):
         expect(incident.locator("h2")).to_contain_text("no trains between Atocha and Chamartín")
         expect(incident.locator(".state")).to_contain_text("Final")
         (plan,) = httpx.get(f"{service.url}/api/v1/plans").json()["plans"]
-        expect(incident.locator(".order")).to_contain_text(f"Send {plan['buses']} buses")
+        expect(incident.locator(".lines")).to_contain_text(f"{plan['buses']} buses on")
+        expect(incident.locator(".chart .curve")).to_have_count(3)
         expect(incident.locator(".map .bus")).to_have_count(len(plan["lines"]))
         expect(page.locator("#reviews")).to_contain_text("1 alert to decide")
 
@@ -134,3 +135,53 @@ def test_commands_take_effect_are_logged_and_outlive_a_restart(page, service):
         expect(tunnel).to_have_count(0)
     assert all(kind in service.log for kind in ("confirm", "set_buses", "declare"))
     assert TOKEN not in service.log
+
+
+def test_a_dispatcher_steers_approves_and_passes_on_and_it_all_outlives_a_restart(page, service):
+    service.publish(outage.CLOSED)
+    incident, approval = page.locator(".incident"), {"service__lifecycle__approval__always": True}
+
+    def published():
+        return httpx.get(f"{service.url}/api/v1/plans").json()["plans"]
+
+    with service.running(**approval):
+        page.goto(service.url)
+        press(page, "Sign in")
+        page.get_by_label("Token").fill(TOKEN)
+        page.get_by_label("Your name").fill("Desk 2")
+        page.keyboard.press("Enter")
+        expect(page.locator("#warnings")).to_contain_text("No bus has been sent")
+        expect(page).to_have_title("APPROVE · (1) busbridge")
+
+        press(incident, "Change plan")
+        page.get_by_label("What to change").select_option("max_buses")
+        page.get_by_label("Most buses").fill("9")
+        expect(page.locator(".preview tbody tr").first.locator("td").last).to_have_text(re.compile("^[1-9]$"))
+        press(page, "Apply")
+        expect(incident.locator(".order")).to_have_text(re.compile(r"Approve [1-9] bus"))
+        expect(incident.locator(".choices")).to_contain_text("At most 9 buses Desk 2")
+        assert published() == []
+
+        press(incident, "Approve")
+        press(page, "Approve and send")
+        expect(incident.locator(".state")).to_contain_text("Final")
+        assert 0 < published()[0]["buses"] <= 9
+        incident.get_by_role("button", name="Mark passed on").first.click()
+        expect(incident.locator(".fold")).to_contain_text("passed on")
+
+    with service.running(**approval):
+        page.reload()
+        expect(incident.locator(".fold")).to_contain_text("passed on")
+        press(incident, "Undo")
+        expect(page.locator(".preview table")).to_be_visible()
+        press(page, "Apply")
+        expect(incident.locator(".held")).to_contain_text("The orders below stand")
+        assert published()[0]["buses"] <= 9
+
+        press(incident, "End incident")
+        press(page, "End and stand buses down")
+        with page.expect_popup() as opened:
+            page.locator("#ended").get_by_role("link", name="Report").click()
+        expect(opened.value.locator("article")).to_contain_text(
+            re.compile(r"At most 9 buses\.\s+Desk 2.*Approved.*Passed on.*Undone.*Ended the incident", re.S)
+        )

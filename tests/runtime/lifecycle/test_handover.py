@@ -42,10 +42,10 @@ def test_a_plan_that_may_not_have_gone_out_is_sent_under_the_next_number(went_ou
 def test_without_a_stored_state_the_published_plans_are_taken_over():
     room = Room()
     room.command(Declare(closures=[closed("WXY")]))
-    before = {plan.incident_id: plan.assignments for plan in room.planned(OUTAGE)}
+    before = {plan.incident_id: [o.bus_id for o in plan.assignments] for plan in room.planned(OUTAGE)}
     foreign = room.active[0].model_copy(update={"network_id": "other", "incident_id": "other-1"})
     room.state = adopted("net", [*room.latest("plans"), foreign], room.now)
     after = room.planned(OUTAGE)
-    assert {plan.incident_id: plan.assignments for plan in after} == before
+    assert {plan.incident_id: [o.bus_id for o in plan.assignments] for plan in after} == before
     assert {plan.revision for plan in after} == {2}
     assert [plan.closures for plan in room.planned(OTHER)] == [(closed("WXY"),)]

@@ -64,7 +64,8 @@ def test_the_same_closure_under_a_new_alert_id_keeps_its_plan_without_a_solve():
     room.hear(reading("9", "BCD"))
     (after,) = room.active
     assert room.state.job is None
-    assert (after.incident_id, after.assignments) == (before.incident_id, before.assignments)
+    kept = tuple(order.model_copy(update={"unchanged": True}) for order in before.assignments)
+    assert (after.incident_id, after.assignments) == (before.incident_id, kept)
     assert (after.alert_ids, after.revision) == (("9",), 2)
 
 

@@ -98,3 +98,13 @@ def test_a_new_outlook_brings_a_new_plan(news, planned_again):
     room.planned(outage)
     room.hear(outage.model_copy(update=news))
     assert bool(room.state.job) == planned_again
+
+
+def test_a_new_incident_is_kept_from_the_letters_of_one_that_has_just_ended():
+    room = Room()
+    room.planned(reading("1", "ABC"))
+    room.hear(reading("2", "XYZ"))
+    assert room.request.reserved_codes == {"L"}
+    room.solve()
+    room.wait(minutes=61)
+    assert room.request.reserved_codes == set()

@@ -1,48 +1,33 @@
 """Takes a dispatcher's command, checks it against what is on the board, and hands it to the service."""
 
 import uuid
-from typing import Annotated, Any, Self
+from contextlib import suppress
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException
-from pydantic import BaseModel, ConfigDict, Field, ModelWrapValidatorHandler, model_validator
+from pydantic import BaseModel
 
 from busbridge.alerts.closures.declared import check_closure
 from busbridge.board.access import Access
 from busbridge.board.api.networks import known_network
+from busbridge.board.api.requests import CommandRequest
 from busbridge.board.source import BoardSource, View
 from busbridge.errors import InputError
-from busbridge.messages.commands import MAX_COMMAND_BYTES, Action, Command, Confirm, Declare, Dismiss, End
-
-
-class CommandRequest(BaseModel):
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
-
-    action: Action
-    issued_by: str = Field(default="", max_length=80)
-    """A name for the log."""
-    id: str | None = Field(default=None, pattern=r"^[A-Za-z0-9-]{8,64}$")
-    """Send the same id when you try again, and the command takes effect only once."""
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _nothing_lost(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        request = validate(given)
-        _check_kept(given, request.model_dump(), ())
-        return request
-
-
-def _check_kept(given: object, kept: Any, place: tuple[str, ...]) -> None:
-    """The stored formats pass over unknown fields, for the sake of later releases. Here one is a slip."""
-    if isinstance(given, dict):
-        for name, value in given.items():
-            if name not in kept:
-                raise ValueError(f"{'.'.join(place)} has no field {name!a:.80}; it takes {', '.join(kept)}")
-            _check_kept(value, kept[name], (*place, name))
-    elif isinstance(given, list):
-        for number, value in enumerate(given):
-            _check_kept(value, kept[number], (*place, str(number)))
-    elif isinstance(given, str) and any("\ud800" <= character <= "\udfff" for character in given):
-        raise ValueError(f"{'.'.join(place)} holds half of a character (a lone surrogate)")
+from busbridge.messages.choices import check_stations
+from busbridge.messages.commands import (
+    MAX_COMMAND_BYTES,
+    Action,
+    Approve,
+    AssignVehicle,
+    Command,
+    Confirm,
+    Declare,
+    Dismiss,
+    End,
+    PassOn,
+    SetBusService,
+    Steer,
+)
 
 
 class Rights(BaseModel):
@@ -91,15 +76,50 @@ def _check(action: Action, source: BoardSource, network_id: str) -> None:
         raise InputError("action", objection)
     if isinstance(action, Confirm | Dismiss):
         _check_alert(action, view, network_id)
+    if isinstance(action, End | Steer | Approve | PassOn):
+        _check_active(action, view, network_id)
+    if isinstance(action, Steer) and action.chooses:
+        check_stations(action, network)
+        # If it cannot be tried here, the owner still refuses choices that contradict each other.
+        with suppress(ConnectionError):
+            source.check(network_id, action)
+    if isinstance(action, Approve):
+        _check_held(action, view)
+    if isinstance(action, PassOn | SetBusService | AssignVehicle):
+        _check_buses(action, source, network_id)
+
+
+def _check_active(action: End | Steer | Approve | PassOn, view: View, network_id: str) -> None:
+    active = {(plan.network_id, plan.incident_id) for plan in view.plans if plan.status == "active"}
+    active |= {(record.network_id, record.incident_id) for record in view.records if not record.ended_at}
     if isinstance(action, End):
-        active = {(plan.network_id, plan.incident_id) for plan in view.plans if plan.status == "active"}
         active |= {(status.network_id, p.incident_id) for status in view.statuses for p in status.pending}
-        if (network_id, action.incident_id) not in active:
-            raise HTTPException(409, "The incident is not active. It may have just ended.")
+    if (network_id, action.incident_id) not in active:
+        raise HTTPException(409, "The incident is not active. It may have just ended.")
+
+
+def _check_held(action: Approve, view: View) -> None:
+    record = view.record(action.incident_id)
+    if record is None or record.held is None:
+        raise HTTPException(409, "No plan of this incident waits for approval. It may have just gone out.")
+    if action.proposal not in (None, record.held.number):
+        raise HTTPException(409, "The held plan has just been revised. Read it again, then approve it.")
+
+
+def _check_buses(
+    action: PassOn | SetBusService | AssignVehicle, source: BoardSource, network_id: str
+) -> None:
+    view = source.view()
+    known = {*source.fleet(network_id), *view.out_of_service(network_id)}
+    known |= {task.bus_id for each in view.records if each.network_id == network_id for task in each.tasks}
+    known |= {o.bus_id for plan in view.plans if plan.network_id == network_id for o in plan.assignments}
+    if unknown := set(action.bus_ids if isinstance(action, PassOn) else [action.bus_id]) - known:
+        raise InputError("action", f"the fleet has no bus with the id {min(unknown)!r:.80}")
 
 
 def _check_alert(action: Confirm | Dismiss, view: View, network_id: str) -> None:
     plans = [plan for plan in view.plans if plan.network_id == network_id and plan.status == "active"]
+    plans += [r.held.plan for r in view.records if r.network_id == network_id and r.held]
     pending = [each for status in view.statuses if status.network_id == network_id for each in status.pending]
     if any(action.alert_id in ids for ids in [p.alert_ids for p in plans] + [p.alert_ids for p in pending]):
         return

@@ -4,6 +4,7 @@ import { commands } from "./commands.js";
 import { ask, blankForm, notify } from "./dialogs.js";
 import { watch } from "./live.js";
 import { checkRights, mayCommand, request, signIn, signOut, takeTokenFromAddress } from "./session.js";
+import { soundFor, toggleSound, wake } from "./tone.js";
 
 const KEEP_FILE_MS = 60000;
 
@@ -22,6 +23,7 @@ async function act(button) {
   if (action === "cancel") return button.closest("dialog").close();
   if (action === "sign-in") return askForToken();
   if (action === "sign-out") return signOut();
+  if (action === "sound") return toggleSound();
   // Read at once: an update may change the page while a dialog is open.
   const about = { ...button.closest("[data-network]").dataset, ...button.dataset };
   if (!mayCommand()) await checkRights();
@@ -40,6 +42,7 @@ async function fetchExport(link) {
 
 document.addEventListener("click", (event) => {
   const control = event.target.closest("[data-action], [data-export]");
+  if (control?.dataset.action !== "sound") wake();
   if (!control) return;
   event.preventDefault();
   (control.dataset.export ? fetchExport : act)(control).catch((error) => notify(error.message));
@@ -52,4 +55,6 @@ function openSession() {
 
 window.addEventListener("hashchange", openSession);
 openSession();
+soundFor(document, { silently: true });
+wake();
 watch();

@@ -1,7 +1,8 @@
 // The dispatcher's commands. Each takes the data attributes of its button and of what is around it.
 
-import { ask, blankForm, notify } from "./dialogs.js";
-import { checkRights, dispatcher, networkPath, request } from "./session.js";
+import { blankForm } from "./dialogs.js";
+import { give, send } from "./sending.js";
+import { steer, undo } from "./steering.js";
 import { offerStretches } from "./stretches.js";
 import { instant } from "./zones.js";
 
@@ -14,6 +15,33 @@ export const commands = {
 
   end: ({ network, incident, subject }) =>
     send(blankForm("end", subject), network, "Ending the incident.", () => ({ kind: "end", incident_id: incident })),
+
+  steer,
+  undo,
+
+  approve: ({ network, incident, proposal, summary }) =>
+    send(blankForm("approve", summary), network, "Approved.", () => ({
+      kind: "approve",
+      incident_id: incident,
+      proposal: Number(proposal),
+    })),
+
+  // It asks nothing first, as it moves no bus and can be undone.
+  "pass-on": ({ network, incident, revision, buses, undo }) =>
+    give(network, {
+      kind: "pass_on",
+      incident_id: incident,
+      revision: Number(revision),
+      bus_ids: JSON.parse(buses),
+      undo: Boolean(undo),
+    }),
+
+  restore: ({ network, bus }) =>
+    send(blankForm("restore", bus), network, "Bus back in service.", () => ({
+      kind: "set_bus_service",
+      bus_id: bus,
+      in_service: true,
+    })),
 
   "set-buses"({ network, buses }) {
     const form = blankForm("set-buses");
@@ -58,20 +86,4 @@ function closureForm(title, subject, zone) {
   form.querySelector(".declared").hidden = !zone;
   form.querySelector(".zone").textContent = zone;
   return form;
-}
-
-function send(form, network, notice, makeAction) {
-  // The same action keeps its id, so that trying again after a time-out cannot act twice.
-  const ids = new Map();
-  return ask(form, async () => {
-    const action = await makeAction();
-    const key = JSON.stringify(action);
-    if (!ids.has(key)) ids.set(key, crypto.getRandomValues(new Uint32Array(4)).join("-"));
-    const body = { id: ids.get(key), issued_by: dispatcher(), action };
-    await request(networkPath(network, "commands"), { body }).catch((error) => {
-      if (error.status === 401) checkRights();
-      throw error;
-    });
-    notify(`${notice} The board will follow in a moment.`);
-  });
 }

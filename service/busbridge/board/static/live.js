@@ -2,6 +2,7 @@
 
 import { morph } from "./morph.js";
 import { request } from "./session.js";
+import { soundFor } from "./tone.js";
 
 const POLL_MS = 1000;
 const ANSWER_LIMIT_MS = 5000;
@@ -33,6 +34,7 @@ async function refresh() {
   // A proxy's login page also answers 200.
   if (!wanted.content.getElementById("incidents")) throw new Error("This is not the board.");
   announce(wanted.content);
+  soundFor(wanted.content, { silently: !locked.hidden });
   const hadFocus = live.contains(document.activeElement);
   morph(live, wanted.content);
   if (hadFocus && !live.contains(document.activeElement)) live.querySelector("main").focus({ preventScroll: true });
@@ -64,6 +66,8 @@ function showConnection(connected) {
   offline.hidden = connected;
   document.body.classList.toggle("offline", !connected);
   const incidents = live.querySelectorAll(".incident").length;
-  const state = !connected || live.querySelector(".alarm") ? "NOT LIVE · " : incidents ? `(${incidents}) ` : "";
+  const count = incidents ? `(${incidents}) ` : "";
+  const held = live.querySelector(".waiting") ? "APPROVE · " : "";
+  const state = !connected || live.querySelector(".alarm") ? "NOT LIVE · " : held + count;
   document.title = `${state}busbridge`;
 }

@@ -32,6 +32,7 @@ export async function request(path, { body, headers = {}, token = storedToken(),
 
 export const requestJson = async (path, options) => (await request(path, options)).json();
 export const networkPath = (network, rest) => `api/v1/networks/${encodeURIComponent(network)}/${rest}`;
+export const incidentPath = (incident, rest) => `api/v1/incidents/${encodeURIComponent(incident)}/${rest}`;
 export const dispatcher = () => sessionStorage.getItem("dispatcher") ?? "";
 export const mayCommand = () => document.body.classList.contains("may-command");
 

@@ -5,15 +5,18 @@ import time
 from collections.abc import Iterable
 
 import structlog
-from kafka import KafkaConsumer
+from kafka import KafkaConsumer, TopicPartition
 from kafka.consumer.fetcher import ConsumerRecord
 
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
 from busbridge.runtime.kafka.clients import close_consumer, open_consumer
-from busbridge.runtime.kafka.reading import partitions_of, poll, read_all
-from busbridge.runtime.latest import MODELS, Changes, Document, Latest
+from busbridge.runtime.kafka.reading import partitions_of, poll, position, read_all, read_last
+from busbridge.runtime.kafka.store import STATE_PARTITION
+from busbridge.runtime.latest import MODELS, Changes, Document, Latest, Unread
+from busbridge.runtime.lifecycle.state import State
 from busbridge.runtime.ports import TICK_S
+from busbridge.runtime.stored import unpack
 from busbridge.runtime.trouble import as_bug, cause_of
 from busbridge.settings.service import KafkaSettings
 
@@ -29,6 +32,7 @@ class Follower:
         self._latest = latest
         self._thread: threading.Thread | None = None
         self._roles = {getattr(settings.topics, role): role for role in MODELS}
+        self._states = TopicPartition(settings.topics.state, STATE_PARTITION)
 
     def start(self, stop: threading.Event) -> None:
         """Once started it reconnects by itself, so a second call does nothing."""
@@ -51,9 +55,12 @@ class Follower:
 
     def _follow(self, consumer: KafkaConsumer, stop: threading.Event) -> None:
         """Returns early if the topics gain partitions, to be started again."""
-        self._latest.update(self._changes(read_all(consumer, self._roles)), afresh=True)
+        self._latest.update(self._catch_up(consumer), afresh=True)
         probe_due = 0.0
-        while not stop.is_set() and partitions_of(consumer, self._roles) == consumer.assignment():
+        while (
+            not stop.is_set()
+            and {*partitions_of(consumer, self._roles), self._states} == consumer.assignment()
+        ):
             if records := poll(consumer, TICK_S, pause_s=TICK_S / 2):
                 self._latest.update(self._changes(records))
             elif time.monotonic() >= probe_due:
@@ -61,13 +68,35 @@ class Follower:
                 consumer.end_offsets(list(consumer.assignment()), timeout_ms=PROBE_TIMEOUT_MS)
                 probe_due = time.monotonic() + PROBE_S
 
-    def _changes(self, records: Iterable[ConsumerRecord]) -> Changes:
-        values = {(r.topic, (r.key or b"").decode(errors="replace")): r.value for r in records}
-        changes: dict[tuple[str, str], Document | None] = {}
-        for (topic, key), value in values.items():
-            role = self._roles[topic]
-            try:
-                changes[role, key] = None if value is None else parse_document(MODELS[role], value, topic)
-            except InputError as error:
-                log.warning("record_not_shown", topic=topic, key=key, cause=error.cause)
+    def _catch_up(self, consumer: KafkaConsumer) -> Changes:
+        """States are large and often written, so only each network's last is read."""
+        changes = dict(self._changes(read_all(consumer, self._roles)))
+        places = {partition: position(consumer, partition) for partition in consumer.assignment()}
+        places |= consumer.end_offsets([self._states])
+        for network_id in [key for role, key in changes if role == "status"]:
+            value = read_last(consumer, self._states, network_id.encode())
+            changes["state", network_id] = self._parsed("state", network_id, value)
+        consumer.assign(list(places))
+        for partition, offset in places.items():
+            consumer.seek(partition, offset)
         return changes
+
+    def _changes(self, records: Iterable[ConsumerRecord]) -> Changes:
+        values = {
+            (
+                self._roles.get(record.topic, "state"),
+                (record.key or b"").decode(errors="replace"),
+            ): record.value
+            for record in records
+        }
+        return {(role, key): self._parsed(role, key, value) for (role, key), value in values.items()}
+
+    def _parsed(self, role: str, key: str, value: bytes | None) -> Document | State | Unread | None:
+        if value is None:
+            return None
+        topic = getattr(self._settings.topics, role)
+        try:
+            return unpack(value, topic) if role == "state" else parse_document(MODELS[role], value, topic)
+        except InputError as error:
+            log.warning("record_not_shown", topic=topic, key=key, cause=error.cause)
+            return Unread(error.cause)

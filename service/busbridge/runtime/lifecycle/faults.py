@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from busbridge.runtime.lifecycle.pending import held
 from busbridge.runtime.lifecycle.rules.alerts import is_declared
 from busbridge.runtime.lifecycle.state import State
 from busbridge.settings.service import LifecycleSettings
@@ -13,6 +14,7 @@ def faults(state: State, rules: LifecycleSettings) -> Iterator[str]:
             name = tracked.plan.title if tracked.plan else tracked.incident.headline or tracked.incident.id
             meanwhile = "its last plan stands" if tracked.plan else "it has no buses"
             yield f"Could not plan “{name}”: {tracked.failure.cause}. Trying again; {meanwhile}."
+    yield from (each.text for each in held(state))
     if state.feed.fault:
         yield f"The alert feed cannot be used: {state.feed.fault}. Plans stand."
     if state.feed.empty_since and any(k.closures and not is_declared(k) for k in state.alerts.values()):

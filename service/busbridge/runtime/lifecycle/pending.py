@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from busbridge.alerts.closures.spells import spell_at
-from busbridge.messages.status import Pending
+from busbridge.messages.status import Held, Pending
+from busbridge.messages.words import counted
 from busbridge.runtime.lifecycle.rules.alerts import acted_on, is_declared
 from busbridge.runtime.lifecycle.state import State
 
@@ -46,9 +47,26 @@ def upcoming(state: State, now: datetime) -> list[Pending]:
     return sorted(found, key=lambda each: (each.start or now, each.incident_id))
 
 
+def held(state: State) -> tuple[Held, ...]:
+    found = []
+    for incident_id, proposal in state.held().items():
+        plan, published = proposal.plan, state.incidents[incident_id].plan
+        meanwhile = "Its last orders stand" if published and published.buses else "No bus has been sent"
+        found.append(
+            Held(
+                incident_id=incident_id,
+                buses=plan.buses,
+                since=proposal.since,
+                goes_ahead_at=proposal.goes_ahead_at,
+                text=f"“{plan.title}”: a plan for {counted(plan.buses, 'bus')} awaits approval. {meanwhile}.",
+            )
+        )
+    return tuple(found)
+
+
 def _unplanned(state: State) -> Iterator[Pending]:
     for incident_id, tracked in state.incidents.items():
-        if tracked.plan is None:
+        if tracked.plan is None and incident_id not in state.held():
             yield Pending(
                 incident_id=incident_id,
                 stage="failing" if tracked.failure else "planning",

@@ -9,7 +9,9 @@ from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.model import Closure, Reading
 from busbridge.dispatch.fleet.released import Released
 from busbridge.messages.plan.model import Plan
+from busbridge.messages.record import Proposal, Record
 from busbridge.messages.review import Review
+from busbridge.messages.status import OutOfService
 
 
 @dataclass(frozen=True)
@@ -129,12 +131,17 @@ class State(BaseModel):
     departed: dict[str, Departed] = {}
     incidents: dict[str, Tracked] = {}
     retired: dict[str, Retired] = {}
+    records: dict[str, Record] = {}
+    """Of every incident, and of those that have ended for as long as they are retained."""
     reviews: dict[str, Review] = {}
     withdrawn: dict[str, AwareDatetime] = {}
     """When each withdrawn review was, until it is tombstoned."""
     buses: int | None = None
+    out_of_service: dict[str, OutOfService] = {}
+    vehicles: dict[str, str] = {}
+    """By bus id, the vehicle that a dispatcher says took its order."""
     buses_freed: bool = False
-    """An incident has ended, and its buses have not yet been offered to the others."""
+    """Buses have come free, and have not yet been offered to the incidents."""
     released: dict[str, Released] = {}
     """By bus id, those that may still be on their way home."""
     inputs: str = ""
@@ -149,3 +156,6 @@ class State(BaseModel):
 
     def plans(self) -> dict[str, Plan]:
         return {name: tracked.plan for name, tracked in self.incidents.items() if tracked.plan}
+
+    def held(self) -> dict[str, Proposal]:
+        return {name: record.held for name, record in self.records.items() if record.held}

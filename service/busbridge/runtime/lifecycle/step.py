@@ -4,11 +4,21 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from busbridge.railway.network.model import Network
-from busbridge.runtime.lifecycle.events import Commanded, Event, Heard, InputsLoaded, Solved, Unreadable
+from busbridge.runtime.lifecycle.events import (
+    Commanded,
+    Event,
+    Heard,
+    InputsLoaded,
+    Solved,
+    Strayed,
+    Unreadable,
+)
+from busbridge.runtime.lifecycle.records import open_records
+from busbridge.runtime.lifecycle.rules.approval import go_ahead_unasked
 from busbridge.runtime.lifecycle.rules.commands import obey
 from busbridge.runtime.lifecycle.rules.feed import hear, let_lapse, report_fault
 from busbridge.runtime.lifecycle.rules.incidents import track
-from busbridge.runtime.lifecycle.rules.jobs import accept, start_job
+from busbridge.runtime.lifecycle.rules.jobs import accept, plan_again, start_job
 from busbridge.runtime.lifecycle.rules.retention import expire, forget_resumable
 from busbridge.runtime.lifecycle.rules.reviews import raise_reviews
 from busbridge.runtime.lifecycle.state import State
@@ -27,16 +37,18 @@ def step(
 
     All the events are taken before anything is decided, so a closure that came and went is never planned.
     """
-    turn = Turn(state, now, rules)
+    turn = Turn(state, now, rules, network)
+    open_records(turn)
     forget_resumable(turn)
     for event in events:
         _take(turn, event)
     let_lapse(turn)
-    track(turn, network)
+    track(turn)
     # After the clock has had its say, so that a plan for what has just ended is thrown away.
     for event in events:
         if isinstance(event, Solved):
             accept(turn, event)
+    go_ahead_unasked(turn)
     raise_reviews(turn)
     expire(turn)
     start_job(turn)
@@ -51,6 +63,8 @@ def _take(turn: Turn, event: Event) -> None:
             report_fault(turn, cause)
         case Commanded():
             obey(turn, event)
+        case Strayed():
+            plan_again(turn, event)
         case InputsLoaded(digest=digest) if digest != turn.state.inputs:
             turn.state.inputs = digest
             turn.unsettle_all()

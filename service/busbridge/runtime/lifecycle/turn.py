@@ -7,6 +7,8 @@ from typing import Literal
 
 from busbridge.alerts.closures.model import Verdict
 from busbridge.messages.commands import Command
+from busbridge.messages.record import Signed
+from busbridge.railway.network.model import Network
 from busbridge.runtime.lifecycle.state import Message, State
 from busbridge.settings.service import LifecycleSettings
 
@@ -36,20 +38,32 @@ class PlanningFailed:
     retry_s: float
 
 
-Note = SnapshotTaken | CommandTaken | ChangeAnswered | PlanningFailed
+@dataclass(frozen=True)
+class PlanHeld:
+    incident_id: str
+    buses: int
+    reason: str
+
+
+Note = SnapshotTaken | CommandTaken | ChangeAnswered | PlanningFailed | PlanHeld
 """Something to log and count."""
 
 
 class Turn:
-    def __init__(self, state: State, now: datetime, rules: LifecycleSettings) -> None:
+    def __init__(
+        self, state: State, now: datetime, rules: LifecycleSettings, network: Network | None
+    ) -> None:
         self.state = state.model_copy(update={name: copy(part) for name, part in state if type(part) is dict})
         self.now = now
         self.rules = rules
+        self.network = network
         self.notes: list[Note] = []
         self.caused_at = now
         """When the news that this turn acts on was sent."""
         self.end_reasons: dict[str, str] = {}
         """By alert id, why this turn stops acting on it."""
+        self.rulings: dict[str, tuple[Signed, str]] = {}
+        """By alert id, who said what of it, for the record of an incident that may not be open yet."""
 
     def send(self, message: Message) -> None:
         self.state.outbox += (message,)

@@ -70,7 +70,20 @@ class Metrics:
         self.reviews_open = gauge("reviews_open", "Alerts that wait for a dispatcher.")
         self.buses_in_use = gauge("buses_in_use", "Buses in active plans.")
         self.buses_available = gauge("buses_available", "Buses in the fleet.")
-        self.riders_left_over = gauge("riders_left_over", "Riders whom the active plans cannot carry.")
+        self.buses_out_of_service = gauge("buses_out_of_service", "Buses that dispatchers have taken out.")
+        self.plans_held = gauge("plans_held", "Plans that wait for approval, and are no orders yet.")
+        self.orders_due = gauge("orders_due", "Orders that are due and not marked as passed on.")
+        self.forecast_wait = gauge(
+            "forecast_wait_seconds", "The longest mean wait that an active plan forecasts."
+        )
+        self.forecast_crowd = gauge("forecast_peak_crowd", "The largest crowd forecast at one station.")
+        self.forecast_leaving = gauge("forecast_riders_leaving", "Riders who are expected to give up.")
+        self.forecast_delay = gauge("forecast_delay_seconds", "Riders' time that is expected to be lost.")
+        self.forecast_delay_without_buses = gauge(
+            "forecast_delay_without_buses_seconds", "The same with no buses."
+        )
+        self.forecast_overflows = gauge("forecast_overflows", "Stations that are forecast to overflow.")
+        self.riders_left_over = gauge("riders_left_over", "Riders not carried at steady full service.")
         self.solve_gap = gauge("solve_gap_ratio", "The widest certified gap among the active plans.")
         self.model_variables = gauge("model_variables", "Variables of the largest active model.")
         self.model_constraints = gauge("model_constraints", "Constraints of the largest active model.")

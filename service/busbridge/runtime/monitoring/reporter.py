@@ -10,7 +10,14 @@ from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
 from busbridge.planning.request import Round
 from busbridge.runtime.lifecycle.state import Message, State
-from busbridge.runtime.lifecycle.turn import ChangeAnswered, CommandTaken, Note, PlanningFailed, SnapshotTaken
+from busbridge.runtime.lifecycle.turn import (
+    ChangeAnswered,
+    CommandTaken,
+    Note,
+    PlanHeld,
+    PlanningFailed,
+    SnapshotTaken,
+)
 from busbridge.runtime.monitoring.metrics import VERDICTS, Metrics
 from busbridge.runtime.ports import Record
 
@@ -86,6 +93,8 @@ class Reporter:
                     self._metrics.commands.labels(self._id, outcome).inc()
                 case ChangeAnswered(kind, seconds):
                     self._metrics.alert_to_plan.labels(self._id, kind).observe(seconds + storing_s)
+                case PlanHeld(incident_id, buses, reason):
+                    self.log.warning("plan_held", incident=incident_id, buses=buses, reason=reason)
                 case PlanningFailed(incident_id, cause, retry_s):
                     self.log.error("planning_failed", incident=incident_id, cause=cause, retry_s=retry_s)
                     self._metrics.solves.labels(self._id, "failed").inc()
@@ -103,7 +112,18 @@ class Reporter:
 
     def standing(self, state: State, status: NetworkStatus, lag: int) -> None:
         metrics, plans = self._metrics, state.plans().values()
+        forecasts = [plan.forecast for plan in plans if plan.forecast]
+        tasks = [task for record in state.records.values() for task in record.tasks if not task.passed_on]
         for gauge, value in (
+            (metrics.forecast_wait, 60 * max((each.mean_wait_min for each in forecasts), default=0)),
+            (metrics.forecast_crowd, max((s.peak_crowd for f in forecasts for s in f.stations), default=0)),
+            (metrics.forecast_leaving, sum(each.riders_leaving for each in forecasts)),
+            (metrics.forecast_delay, 60 * sum(each.delay_min for each in forecasts)),
+            (metrics.forecast_delay_without_buses, 60 * sum(each.no_buses.delay_min for each in forecasts)),
+            (metrics.forecast_overflows, len({w.station_id for each in forecasts for w in each.warnings})),
+            (metrics.plans_held, len(state.held())),
+            (metrics.orders_due, sum(task.due_at <= status.reported_at for task in tasks)),
+            (metrics.buses_out_of_service, len(state.out_of_service)),
             (metrics.incidents, len(state.incidents)),
             (metrics.incidents_failing, sum(bool(tracked.failure) for tracked in state.incidents.values())),
             (metrics.incidents_waiting, sum(not tracked.settled for tracked in state.incidents.values())),
@@ -139,6 +159,10 @@ class Reporter:
         self._metrics.plans.labels(self._id, kind).inc()
         about = {"incident": plan.incident_id, "revision": plan.revision, "kind": kind, "buses": plan.buses}
         self.log.info("plan_published", **about, title=plan.title, summary=plan.summary)
+        for each in plan.forecast.warnings if plan.forecast and not plan.provisional else ():
+            self.log.warning(
+                "overflow_forecast", incident=plan.incident_id, station=each.station_id, text=each.text
+            )
 
     def _review(self, review: Review) -> None:
         reading = review.reading

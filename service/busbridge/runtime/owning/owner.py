@@ -9,7 +9,7 @@ from busbridge.messages.status import NetworkStatus
 from busbridge.runtime.lifecycle.events import Event, InputsLoaded, Solved
 from busbridge.runtime.lifecycle.faults import faults
 from busbridge.runtime.lifecycle.handover import resumed
-from busbridge.runtime.lifecycle.pending import pending
+from busbridge.runtime.lifecycle.pending import held, pending
 from busbridge.runtime.lifecycle.state import State
 from busbridge.runtime.lifecycle.step import step
 from busbridge.runtime.owning.desk import Desk
@@ -120,6 +120,8 @@ class Owner:
             buses_available=desk.inputs.current.planner.fleet_size(state.buses),
             faults=(*faults(state, desk.rules), *desk.inputs.faults),
             pending=pending(state, desk.clock.now()),
+            held=held(state),
+            out_of_service=tuple(state.out_of_service.values()),
         )
 
     def _feed_age_s(self, state: State | None = None) -> float:

@@ -103,10 +103,11 @@ class LocalStore:
         return self.database.state(self.network_id) or adopted(self.network_id, self.latest.view.plans, now)
 
     def write(self, state: State | None, status: NetworkStatus | None) -> None:
-        changes: dict[tuple[str, str], Document | None] = {}
+        changes: dict[tuple[str, str], Document | State | None] = {}
         if state:
-            changes = {(message.topic, message.key): message.body for message in state.outbox}
-            self._store(state, changes)
+            sent: dict[tuple[str, str], Document | None] = {(m.topic, m.key): m.body for m in state.outbox}
+            self._store(state, sent)
+            changes = {**sent, ("state", self.network_id): state}
         if status:
             changes["status", self.network_id] = status
         if changes:

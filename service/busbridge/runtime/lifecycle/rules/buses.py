@@ -27,6 +27,12 @@ def resumable(state: State, incident_ids: Iterable[str]) -> dict[str, Plan]:
     return resumed
 
 
+def codes_just_given_up(state: State) -> frozenset[str]:
+    """Drivers of an incident that has just ended may still answer to its letters."""
+    ended = (old.last.plan for name, old in state.retired.items() if old.last and name not in state.incidents)
+    return frozenset(line.code for plan in ended if plan for line in plan.lines)
+
+
 def _without(plan: Plan, others: Collection[Plan]) -> Plan:
     buses = {order.bus_id for other in others for order in other.assignments}
     codes = {line.code for other in others for line in other.lines}

@@ -5,10 +5,26 @@ from dataclasses import replace
 from datetime import timedelta
 
 from busbridge.alerts.closures.model import Period, Reading
-from busbridge.messages.commands import Command, Confirm, Declare, Dismiss, End, SetBuses
+from busbridge.errors import InputError
+from busbridge.messages.commands import (
+    Approve,
+    AssignVehicle,
+    Command,
+    Confirm,
+    Declare,
+    Dismiss,
+    End,
+    PassOn,
+    SetBuses,
+    SetBusService,
+    Steer,
+)
+from busbridge.messages.record import Entry, Signed
 from busbridge.runtime.lifecycle.events import Commanded
 from busbridge.runtime.lifecycle.pending import upcoming
+from busbridge.runtime.lifecycle.records import enter, note_command
 from busbridge.runtime.lifecycle.rules.alerts import is_declared, stood_down
+from busbridge.runtime.lifecycle.rules.control import approve, assign_vehicle, pass_on, set_bus_service, steer
 from busbridge.runtime.lifecycle.state import KnownAlert, Notice
 from busbridge.runtime.lifecycle.turn import CommandTaken, Turn
 
@@ -16,12 +32,13 @@ DECLARED = "declared-"
 """How the alert id of an outage that a dispatcher declared begins."""
 IDS_KEPT = 1000
 NOTICES_KEPT = 5
+NAME_CHARACTERS = 80
 PLANNED_AHEAD = timedelta(hours=2)
 """An outage that is known of this long before it starts is works, not a failure."""
 
 
-class _Refusal(Exception):
-    pass
+def _refusal(cause: str) -> InputError:
+    return InputError("command", cause)
 
 
 def obey(turn: Turn, commanded: Commanded) -> None:
@@ -33,36 +50,61 @@ def obey(turn: Turn, commanded: Commanded) -> None:
     try:
         if refusal is None:
             _carry_out(turn, command)
-    except _Refusal as error:
-        refusal = str(error)
+    except InputError as error:
+        refusal = error.cause
     if refusal:
         text = f"A command ({command.action.kind.replace('_', ' ')}) was refused: {refusal}."
         state.notices = (*state.notices, Notice(text, turn.now))[-NOTICES_KEPT:]
+        if (incident_id := getattr(command.action, "incident_id", None)) in state.incidents:
+            enter(
+                turn,
+                incident_id,
+                Entry(at=turn.now, by=command.issued_by[:NAME_CHARACTERS], kind="refused", text=text),
+            )
     turn.notes.append(CommandTaken(command, refusal))
 
 
 def _carry_out(turn: Turn, command: Command) -> None:
     if turn.now - command.issued_at > timedelta(minutes=turn.rules.command_ttl_min):
-        raise _Refusal(f"it took more than {turn.rules.command_ttl_min:g} minutes to arrive")
+        raise _refusal(f"it took more than {turn.rules.command_ttl_min:g} minutes to arrive")
+    signed = Signed(by=command.issued_by[:NAME_CHARACTERS], at=turn.now)
     match command.action:
         case Confirm() as confirm:
             _confirm(turn, confirm)
+            what = "Corrected the closure of" if confirm.closures else "Confirmed"
+            turn.rulings[confirm.alert_id] = (signed, f"{what} alert {confirm.alert_id}")
         case Dismiss(alert_id=alert_id):
             for known in _with_repeats(turn, alert_id):
                 dismissed = replace(known, closures=(), ruling="dismissed")
                 _stop_acting(turn, dismissed, "a dispatcher dismissed the alert")
+            turn.rulings[alert_id] = (signed, f"Dismissed alert {alert_id}")
         case Declare() as declare:
-            _declare(turn, declare, command.id)
+            turn.rulings[_declare(turn, declare, command.id)] = (signed, "Declared the outage")
         case End(incident_id=incident_id):
             _end(turn, incident_id)
+            if incident_id in turn.state.incidents:
+                note_command(turn, incident_id, signed, "Ended the incident")
         case SetBuses(buses=buses) if buses != turn.state.buses:
             turn.state.buses = buses
             turn.unsettle_all()
+            for incident_id in turn.state.incidents:
+                number = "as in the settings" if buses is None else buses
+                note_command(turn, incident_id, signed, f"Buses for all incidents: {number}")
+        case Steer() as choices:
+            steer(turn, choices, signed)
+        case SetBusService() as service:
+            set_bus_service(turn, service, signed)
+        case AssignVehicle() as assignment:
+            assign_vehicle(turn, assignment, signed)
+        case Approve() as approval:
+            approve(turn, approval, signed)
+        case PassOn() as mark:
+            pass_on(turn, mark, signed)
 
 
 def _known(turn: Turn, alert_id: str) -> KnownAlert:
     if alert_id not in turn.state.alerts:
-        raise _Refusal(f"alert {alert_id} is not among the closures or reviews")
+        raise _refusal(f"alert {alert_id} is not among the closures or reviews")
     return turn.state.alerts[alert_id]
 
 
@@ -79,14 +121,14 @@ def _confirm(turn: Turn, confirm: Confirm) -> None:
     known = _known(turn, confirm.alert_id)
     closures = confirm.closures or known.reading.closures or known.closures
     if not closures:
-        raise _Refusal(f"alert {confirm.alert_id} does not say which stations are closed")
+        raise _refusal(f"alert {confirm.alert_id} does not say which stations are closed")
     for each in _with_repeats(turn, confirm.alert_id):
         turn.state.alerts[each.reading.alert_id] = KnownAlert(each.reading, closures, "confirmed")
 
 
-def _declare(turn: Turn, declare: Declare, command_id: str) -> None:
+def _declare(turn: Turn, declare: Declare, command_id: str) -> str:
     if objection := declare.objection(turn.now):
-        raise _Refusal(objection)
+        raise _refusal(objection)
     reading = Reading(
         alert_id=DECLARED + hashlib.sha256(command_id.encode()).hexdigest()[:8],
         verdict="closure",
@@ -101,6 +143,7 @@ def _declare(turn: Turn, declare: Declare, command_id: str) -> None:
         resumes_at=declare.resumes_at,
     )
     turn.state.alerts[reading.alert_id] = KnownAlert(reading, declare.closures)
+    return reading.alert_id
 
 
 def _end(turn: Turn, incident_id: str) -> None:
@@ -109,7 +152,7 @@ def _end(turn: Turn, incident_id: str) -> None:
     alert_ids = {each.incident_id: each.alert_ids for each in upcoming(turn.state, turn.now)}
     alert_ids |= {name: tracked.incident.alert_ids for name, tracked in turn.state.incidents.items()}
     if incident_id not in alert_ids:
-        raise _Refusal(f"there is no incident {incident_id}")
+        raise _refusal(f"there is no incident {incident_id}")
     for alert_id in alert_ids[incident_id]:
         if known := turn.state.alerts.get(alert_id):
             _stop_acting(turn, stood_down(known, turn.now), "a dispatcher ended the incident")

@@ -7,27 +7,30 @@ from datetime import datetime, timedelta
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.spells import begins
+from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import ended
 from busbridge.planning.incidents import incidents_at
-from busbridge.railway.network.model import Network
+from busbridge.runtime.lifecycle.records import amend, note_end, note_incident, note_plan, note_rulings
 from busbridge.runtime.lifecycle.rules.alerts import acted_on
 from busbridge.runtime.lifecycle.rules.buses import note_released
 from busbridge.runtime.lifecycle.state import Message, Retired, Tracked
 from busbridge.runtime.lifecycle.turn import Turn
 
 
-def track(turn: Turn, network: Network | None) -> None:
+def track(turn: Turn) -> None:
     state = turn.state
     ahead = timedelta(minutes=turn.rules.plan_ahead_min)
-    found = incidents_at(state.network_id, acted_on(state.alerts.values()), turn.now, ahead, network)
+    found = incidents_at(state.network_id, acted_on(state.alerts.values()), turn.now, ahead, turn.network)
     continued = _match(turn, found)
     for incident_id in [name for name in state.incidents if name not in continued]:
+        _hand_down(turn, state.incidents[incident_id].incident, continued)
         _end(turn, incident_id, _why_ended(turn, state.incidents[incident_id].incident, continued))
     for incident_id, incident in continued.items():
         _update(turn, incident.model_copy(update={"id": incident_id}))
     for incident in found:
         if incident not in continued.values():
             _open(turn, incident)
+    note_rulings(turn)
 
 
 def _match(turn: Turn, found: Sequence[Incident]) -> dict[str, Incident]:
@@ -63,19 +66,33 @@ def _slack(turn: Turn) -> timedelta:
 
 def _update(turn: Turn, incident: Incident) -> None:
     tracked = turn.state.incidents[incident.id]
-    if _has_changed(turn, tracked.incident, incident):
+    changed = _has_changed(turn, tracked.incident, incident)
+    if changed or tracked.incident.alert_ids != incident.alert_ids:
+        note_incident(turn, incident)
+    if changed:
         turn.state.incidents[incident.id] = Tracked(incident, tracked.plan, changed_at=turn.caused_at)
         turn.state.job = None
         return
     # The old times stay, so that small shifts add up to a change.
     names = {"alert_ids": incident.alert_ids, "headline": incident.headline}
     plan = tracked.plan
-    if plan and tracked.settled and plan.alert_ids != incident.alert_ids:
+    if (
+        plan
+        and tracked.settled
+        and plan.alert_ids != incident.alert_ids
+        and incident.id not in turn.state.held()
+    ):
         changes = (f"The same closure, now announced by {', '.join(incident.alert_ids)}.",)
-        plan = plan.model_copy(update={**names, "revision": plan.revision + 1, "changes": changes})
+        plan = _repeated(plan).model_copy(update={**names, "changes": changes})
+        note_plan(turn, tracked.plan, plan)
         turn.send(Message("plans", incident.id, plan))
     renamed = tracked.incident.model_copy(update=names)
     turn.state.incidents[incident.id] = replace(tracked, incident=renamed, plan=plan)
+
+
+def _repeated(plan: Plan) -> Plan:
+    orders = tuple(order.model_copy(update={"unchanged": True}) for order in plan.assignments)
+    return plan.model_copy(update={"revision": plan.revision + 1, "assignments": orders})
 
 
 def _has_changed(turn: Turn, old: Incident, new: Incident) -> bool:
@@ -108,6 +125,7 @@ def _open(turn: Turn, incident: Incident) -> None:
         state.retired[incident_id] = replace(state.retired[incident_id], last=None)
     named = incident.model_copy(update={"id": incident_id})
     state.incidents[incident_id] = Tracked(named, changed_at=turn.caused_at)
+    note_incident(turn, named, resumed=bool(resumed))
     state.job = None
 
 
@@ -125,6 +143,19 @@ def _resumed(turn: Turn, incident: Incident) -> str | None:
     return max(candidates)[-1] if candidates else None
 
 
+def _hand_down(turn: Turn, incident: Incident, continued: dict[str, Incident]) -> None:
+    """What dispatchers have said of stations is still true when the incident becomes part of another."""
+    records = turn.state.records
+    facts = [
+        c for c in records[incident.id].choices if c.steering.barred_stations or c.steering.crowd_factors
+    ]
+    for heir in (name for name, other in continued.items() if set(other.alert_ids) & set(incident.alert_ids)):
+        own = records[heir].choices
+        if new := [choice for choice in facts if all(choice.id != each.id for each in own)]:
+            amend(turn, heir, choices=(*own, *new))
+            turn.unsettle(heir)
+
+
 def _why_ended(turn: Turn, incident: Incident, continued: dict[str, Incident]) -> str:
     for alert_id in incident.alert_ids:
         if alert_id in turn.end_reasons:
@@ -140,6 +171,7 @@ def _end(turn: Turn, incident_id: str, why: str) -> None:
     tracked = state.incidents.pop(incident_id)
     plan = tracked.plan
     state.job = None
+    note_end(turn, incident_id, plan, why)
     if plan is None:
         return
     last = ended(plan, turn.now, why)

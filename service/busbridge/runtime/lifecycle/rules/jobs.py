@@ -3,12 +3,17 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from busbridge.messages.choices import steering_of
 from busbridge.messages.plan.model import Plan
-from busbridge.messages.plan.revisions import next_revision
+from busbridge.messages.record import Record
+from busbridge.messages.steering import MOST_REQUIRED, Steering
 from busbridge.planning.request import PlanRequest
-from busbridge.runtime.lifecycle.events import Solved
-from busbridge.runtime.lifecycle.rules.buses import note_released, resumable
-from busbridge.runtime.lifecycle.state import Failure, Job, Message, State, Tracked
+from busbridge.runtime.lifecycle.events import Solved, Strayed
+from busbridge.runtime.lifecycle.records import amend
+from busbridge.runtime.lifecycle.rules.approval import hold, why_held
+from busbridge.runtime.lifecycle.rules.buses import codes_just_given_up, resumable
+from busbridge.runtime.lifecycle.rules.publishing import buses_taken, publish
+from busbridge.runtime.lifecycle.state import Failure, Job, State, Tracked
 from busbridge.runtime.lifecycle.turn import ChangeAnswered, PlanningFailed, Turn
 
 MAX_RETRY_S = 300
@@ -16,12 +21,22 @@ MAX_RETRY_S = 300
 
 def start_job(turn: Turn) -> None:
     state = turn.state
-    due = {name: tracked for name, tracked in state.incidents.items() if _is_due(tracked, turn.now)}
-    state.buses_freed &= bool(state.plans())
+    due = {name: tracked for name, tracked in state.incidents.items() if _is_due(state, tracked, turn.now)}
+    state.buses_freed &= bool(state.plans() or state.held())
     if (due or state.buses_freed) and state.job is None:
         state.jobs_started += 1
         urgent = any(tracked.changed_at and not tracked.answered for tracked in due.values())
-        state.job = Job(state.jobs_started, turn.now, tuple(due), urgent)
+        # A held plan has no buses of its own, so it is made again whenever the fleet is shared out.
+        state.job = Job(state.jobs_started, turn.now, tuple(due | state.held()), urgent)
+
+
+def plan_again(turn: Turn, strayed: Strayed) -> None:
+    """It is said on every tick while it holds, so it must not disturb a solve or a plan that is held."""
+    state, incident_id = turn.state, strayed.incident_id
+    tracked = state.incidents.get(incident_id)
+    at_rest = tracked and tracked.settled and state.job is None and incident_id not in state.held()
+    if at_rest and tracked and tracked.plan and tracked.plan.revision == strayed.revision:
+        turn.unsettle(incident_id)
 
 
 def request_for(state: State, job: Job) -> PlanRequest:
@@ -35,7 +50,19 @@ def request_for(state: State, job: Job) -> PlanRequest:
         settled=frozenset(previous) - set(job.due),
         buses=state.buses,
         released=[each for each in state.released.values() if each.bus_id not in at_work],
+        reserved_codes=codes_just_given_up(state),
+        steering={name: _steering(state.records[name]) for name in state.incidents if name in state.records},
+        out_of_service=frozenset(state.out_of_service),
     )
+
+
+def _steering(record: Record) -> Steering:
+    """An approved plan whose times have slipped is made again with its lines, and no more buses."""
+    chosen, approval = steering_of(record.choices), record.approval
+    if not approval or not 0 < len(approval.lines) <= MOST_REQUIRED:
+        return chosen
+    same = {"required_lines": approval.lines, "max_lines": len(approval.lines), "max_buses": approval.buses}
+    return chosen.model_copy(update=same)
 
 
 def accept(turn: Turn, solved: Solved) -> None:
@@ -45,11 +72,11 @@ def accept(turn: Turn, solved: Solved) -> None:
     failures = dict(solved.round.failures)
     for plan in solved.round.plans:
         incident_id = str(plan.incident_id)
-        if taken := _buses_taken(turn.state, plan):
+        if taken := buses_taken(turn.state, plan):
             failures[incident_id] = f"its plan needs buses that are at work elsewhere ({', '.join(taken)})"
             continue
         try:
-            _publish(turn, turn.state.incidents[incident_id], plan)
+            _answer(turn, turn.state.incidents[incident_id], plan)
         except Exception as error:  # a flaw in one incident's plan must not hold up the others
             failures[incident_id] = f"internal error: {error!r}"
     if solved.final:
@@ -59,50 +86,46 @@ def accept(turn: Turn, solved: Solved) -> None:
             _conclude(turn, turn.state.incidents[incident_id], failures.get(incident_id))
 
 
-def _is_due(tracked: Tracked, now: datetime) -> bool:
+def _is_due(state: State, tracked: Tracked, now: datetime) -> bool:
     waiting = tracked.not_before is not None and now < tracked.not_before
-    return not waiting and (not tracked.settled or _has_run_out(tracked.plan, now))
+    return not waiting and (not tracked.settled or _has_run_out(_latest(state, tracked), now))
+
+
+def _latest(state: State, tracked: Tracked) -> Plan | None:
+    held = state.records[tracked.incident.id].held
+    return held.plan if held else tracked.plan
 
 
 def _has_run_out(plan: Plan | None, now: datetime) -> bool:
     return plan is not None and plan.replan_at is not None and plan.replan_at <= now
 
 
-def _buses_taken(state: State, plan: Plan) -> list[str]:
-    """The last line of defence: whatever the planner says, no bus is published in two plans."""
-    others = [other for name, other in state.plans().items() if name != plan.incident_id]
-    at_work = {order.bus_id for other in others for order in other.assignments}
-    return [order.bus_id for order in plan.assignments if order.bus_id in at_work]
-
-
-def _publish(turn: Turn, tracked: Tracked, plan: Plan) -> None:
-    incident = tracked.incident
-    resumed = resumable(turn.state, [incident.id]).get(incident.id)
-    plan = next_revision(tracked.plan or resumed, plan).model_copy(update={"alert_ids": incident.alert_ids})
-    if retired := turn.state.retired.get(incident.id):
-        recall = ("The stand-down is cancelled.",)
-        changes = ("The closure is in force again.", *(recall if resumed and resumed.buses else ()))
-        plan = plan.model_copy(update={"revision": retired.revision + 1, "changes": changes + plan.changes})
-    # A plan that cannot be read back, for an infinite figure say, would make the stored state unreadable.
-    Plan.model_validate_json(plan.model_dump_json())
-    note_released(turn, tracked.plan, plan)
-    turn.state.retired.pop(incident.id, None)
-    turn.send(Message("plans", incident.id, plan))
+def _answer(turn: Turn, tracked: Tracked, plan: Plan) -> None:
+    incident_id = tracked.incident.id
+    if reason := why_held(turn, tracked, plan):
+        hold(turn, tracked, plan, reason)
+    else:
+        publish(turn, tracked, plan)
     if tracked.changed_at and not tracked.answered:
         turn.notes.append(ChangeAnswered("first", (turn.now - tracked.changed_at).total_seconds()))
     settled = tracked.settled and not plan.provisional
-    turn.state.incidents[incident.id] = replace(tracked, plan=plan, answered=True, settled=settled)
+    turn.state.incidents[incident_id] = replace(
+        turn.state.incidents[incident_id], answered=True, settled=settled
+    )
 
 
 def _conclude(turn: Turn, tracked: Tracked, failure: str | None) -> None:
-    if failure or tracked.plan is None or tracked.plan.provisional:
+    plan = _latest(turn.state, tracked)
+    if failure or plan is None or plan.provisional:
         _fail(turn, tracked, failure or "no final plan came back")
         return
     if tracked.changed_at:
         turn.notes.append(ChangeAnswered("final", (turn.now - tracked.changed_at).total_seconds()))
+    if approval := turn.state.records[tracked.incident.id].approval:
+        amend(turn, tracked.incident.id, approval=approval.model_copy(update={"lines": ()}))
     # The pause keeps a plan that has run out on arrival from being made again without end.
     pause = timedelta(seconds=turn.rules.retry_s)
-    not_before = turn.now + pause if _has_run_out(tracked.plan, turn.now) else None
+    not_before = turn.now + pause if _has_run_out(plan, turn.now) else None
     turn.state.incidents[tracked.incident.id] = Tracked(
         tracked.incident, tracked.plan, settled=True, not_before=not_before
     )

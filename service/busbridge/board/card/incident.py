@@ -6,11 +6,17 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from itertools import groupby
 
+from busbridge.board.card.chart import Chart, chart_of, spark_of
+from busbridge.board.card.work import Work, work_of
 from busbridge.board.map.drawing import Drawing, route_colour
 from busbridge.exports.colours import line_colours
 from busbridge.exports.trips import Duty, duties_of
 from busbridge.exports.words import zone_of
+from busbridge.messages.choices import steering_of
+from busbridge.messages.plan.forecast import StationForecast
 from busbridge.messages.plan.model import Plan, PlanLine, PlanStation
+from busbridge.messages.record import Record
+from busbridge.messages.tasks import tasks_after
 from busbridge.railway.network.model import Network
 
 _REPLAN_GRACE = timedelta(minutes=2)
@@ -25,14 +31,18 @@ class Depot:
     duties: Sequence[Duty]
     lines: Sequence[tuple[PlanLine, int]]
     """Each with the number of buses that the depot sends to it."""
-    continuing: int
-    """Buses that are already on their lines."""
-    first_leaves_at: datetime | None
 
 
 @dataclass(frozen=True)
 class IncidentCard:
     plan: Plan
+    record: Record | None
+    """None until the state has been read, and for a plan from a release that kept no records."""
+    held: bool
+    """The plan is a proposal, and nothing has been published."""
+    work: Work
+    chart: Chart | None
+    bus_hours: float
     zone: tzinfo
     upcoming: bool
     overdue: bool
@@ -55,22 +65,59 @@ class IncidentCard:
         topics = dict.fromkeys(each.topic for each in self.plan.assumptions if each.estimate)
         return [_INPUT_NAMES.get(topic, topic) for topic in topics]
 
+    @property
+    def replanning(self) -> bool:
+        """Whether the latest plan was made before the choices in force."""
+        if self.record is None:
+            return False
+        latest = self.record.held.plan if self.record.held else self.plan
+        return latest.steering != steering_of(self.record.choices) and any(
+            choice.at > (latest.made_at or choice.at) for choice in self.record.choices
+        )
+
+    @property
+    def back_at(self) -> datetime | None:
+        forecast = self.plan.forecast
+        if forecast is None or forecast.outlook is None:
+            return None
+        return forecast.starts_at + timedelta(minutes=forecast.outlook.median_min)
+
+    @property
+    def sparks(self) -> list[tuple[StationForecast, str]]:
+        """In the order of `stations`, without those where nobody waits."""
+        places = {station.id: place for place, station in enumerate(self.stations)}
+        stations = self.plan.forecast.stations if self.plan.forecast else ()
+        used = (station for station in stations if station.peak_crowd >= 0.5 or station.first_bus_at)
+        return [(each, spark_of(each)) for each in sorted(used, key=lambda s: places.get(s.id, len(places)))]
+
+    def station_name(self, station_id: str) -> str:
+        return next((each.name for each, _ in self.sparks if each.id == station_id), station_id)
+
     def lines_calling(self, station: PlanStation) -> list[PlanLine]:
         return [line for line in self.lines if station.id in line.stops]
 
 
-def card_of(plan: Plan, network: Network | None, drawing: Drawing | None, now: datetime) -> IncidentCard:
-    stations = _stations(plan)
+def card_of(
+    plan: Plan, record: Record | None, network: Network | None, drawing: Drawing | None, now: datetime
+) -> IncidentCard:
+    stations, duties = _stations(plan), duties_of(plan)
+    held = record is not None and record.held is not None and record.held.plan is plan
+    tasks = record.tasks if record and record.tasks else tasks_after((), None, plan, plan.made_at or now)
     route_ids = [route_id for closure in plan.closures for route_id in closure.route_ids]
     return IncidentCard(
         plan=plan,
+        record=record,
+        held=held,
+        work=work_of(tasks, duties, now),
+        chart=chart_of(plan.forecast, now, zone_of(plan)) if plan.forecast else None,
+        bus_hours=record.counted_to(None if held else plan, now).bus_hours if record else 0,
         zone=zone_of(plan),
         upcoming=plan.closed_from is not None and plan.closed_from > now,
         overdue=plan.replan_at is not None and now > plan.replan_at + _REPLAN_GRACE,
         fresh=plan.made_at is not None and now < plan.made_at + FRESH,
         route_colours=list(dict.fromkeys(route_colour(network, r) for r in route_ids)) if network else [],
         colours=line_colours(plan),
-        depots=[_depot(name, list(own)) for name, own in groupby(duties_of(plan), lambda d: d.order.depot)],
+        depots=[_depot(name, list(own)) for name, own in groupby(duties, lambda d: d.order.depot)],
         stations=stations,
         spans={line.id: _span(line, stations) for line in plan.lines},
         drawing=drawing,
@@ -79,10 +126,7 @@ def card_of(plan: Plan, network: Network | None, drawing: Drawing | None, now: d
 
 def _depot(name: str | None, duties: Sequence[Duty]) -> Depot:
     lines = sorted(Counter(duty.line for duty in duties).items(), key=lambda item: item[0].code)
-    leaving = [duty.order.leave_at for duty in duties if duty.order.leave_at]
-    return Depot(
-        name, duties, lines, sum(duty.order.continues for duty in duties), min(leaving, default=None)
-    )
+    return Depot(name, duties, lines)
 
 
 def _stations(plan: Plan) -> list[PlanStation]:

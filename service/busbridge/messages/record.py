@@ -1,0 +1,114 @@
+"""An incident's record: what dispatchers have chosen, what waits for them, and all that has happened."""
+
+from datetime import datetime
+from typing import Literal, Self
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict
+
+from busbridge.alerts.closures.model import Closure
+from busbridge.messages.plan.bus_hours import bus_hours
+from busbridge.messages.plan.model import Plan
+from busbridge.messages.steering import Steering
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+
+class Signed(_Part):
+    by: str = ""
+    """The name given with the command, which is not verified."""
+    at: AwareDatetime
+
+
+class Choice(Signed):
+    """One thing that a dispatcher has chosen."""
+
+    id: str
+    """What `undo` takes. A new choice replaces one with the same id."""
+    text: str
+    steering: Steering
+    """This choice alone."""
+
+
+class Proposal(_Part):
+    """A plan that waits for approval. It is no order, and is not on the plans topic."""
+
+    number: int
+    """Rises each time the plan is made again."""
+    since: AwareDatetime
+    reason: str
+    goes_ahead_at: AwareDatetime | None = None
+    closures: tuple[Closure, ...]
+    """The incident's, as they were when it was made."""
+    plan: Plan
+
+
+class Approval(Signed):
+    """It holds for later revisions too, until they need more buses or the closure changes."""
+
+    buses: int
+    closures: tuple[Closure, ...]
+    lines: tuple[tuple[str, ...], ...] = ()
+    """The stops of the lines approved, while their orders are being brought up to date."""
+
+
+class Task(_Part):
+    """What one bus must be told."""
+
+    bus_id: str
+    depot: str | None = None
+    kind: Literal["call", "change", "release"]
+    revision: int
+    """The one that gave rise to it."""
+    due_at: AwareDatetime
+    passed_on: Signed | None = None
+
+
+class RevisionFigures(_Part):
+    number: int
+    provisional: bool
+    buses: int
+    lines: int
+    changes: tuple[str, ...] = ()
+    mean_wait_min: float | None = None
+    delay_min: float | None = None
+    """Rider-minutes lost, as forecast from this revision on."""
+    delay_without_buses_min: float | None = None
+
+
+class Entry(Signed):
+    kind: Literal["alert", "revision", "held", "command", "refused", "ended"]
+    text: str
+    revision: RevisionFigures | None = None
+
+
+class Record(_Part):
+    network_id: str
+    incident_id: str
+    title: str
+    timezone: str | None = None
+    alert_ids: tuple[str, ...] = ()
+    """All that have announced it."""
+    opened_at: AwareDatetime
+    ended_at: AwareDatetime | None = None
+    choices: tuple[Choice, ...] = ()
+    """Those in force."""
+    held: Proposal | None = None
+    proposals: int = 0
+    approval: Approval | None = None
+    tasks: tuple[Task, ...] = ()
+    most_buses: int = 0
+    bus_hours: float = 0
+    """As ordered, from each bus setting off to the end of its last trip, up to `counted_until`."""
+    counted_until: AwareDatetime
+    first_forecast: Entry | None = None
+    """The first final revision that had one. It looks ahead over the whole outage."""
+    entries: tuple[Entry, ...] = ()
+    entries_dropped: int = 0
+    """A long incident keeps its first entries and its latest."""
+
+    def counted_to(self, plan: Plan | None, now: datetime) -> Self:
+        """`plan` is the one that has been in force since the last count."""
+        hours = self.bus_hours + bus_hours(plan, self.counted_until, now)
+        return self.model_copy(update={"bus_hours": hours, "counted_until": max(now, self.counted_until)})

@@ -1,0 +1,89 @@
+"""The running service, as the board sees it."""
+
+import threading
+from collections.abc import Callable, Mapping
+from datetime import datetime, timedelta
+
+import structlog
+
+from busbridge.board.source import View
+from busbridge.errors import InputError
+from busbridge.messages.commands import Command, SetBusService, Steer
+from busbridge.messages.plan.model import Plan
+from busbridge.planning.planner import Planner
+from busbridge.planning.request import PlanRequest
+from busbridge.railway.network.lookup import StationLookup
+from busbridge.railway.network.model import Network
+from busbridge.runtime.clock import Clock
+from busbridge.runtime.latest import Latest
+from busbridge.runtime.lifecycle.preview import request_after
+from busbridge.runtime.owning.desk import Desk
+
+log = structlog.get_logger(__name__)
+
+PREVIEW_KEPT = timedelta(minutes=1)
+"""So that the plan as it stands is not made again for each change that is set beside it."""
+
+
+class ServiceSource:
+    def __init__(
+        self, clock: Clock, desks: Mapping[str, Desk], latest: Latest, send: Callable[[Command], None]
+    ) -> None:
+        self._clock = clock
+        self._desks = desks
+        self._latest = latest
+        self._send = send
+        self._previewing = threading.Lock()
+        self._previews: list[tuple[object, datetime, Plan]] = []
+
+    def now(self) -> datetime:
+        return self._clock.now()
+
+    def networks(self) -> Mapping[str, Network]:
+        return {name: desk.inputs.current.planner.network for name, desk in self._desks.items()}
+
+    def view(self) -> View:
+        return self._latest.view
+
+    def submit(self, command: Command) -> None:
+        self._send(command)
+        log.info("command_submitted", network=command.network_id, id=command.id, kind=command.action.kind)
+
+    def fleet(self, network_id: str) -> list[str]:
+        planner, state = self._desks[network_id].inputs.current.planner, self._latest.state(network_id)
+        return [bus.id for bus in planner.fleet.buses(planner.fleet_size(state.buses if state else None))]
+
+    def agreed_lines(self, network_id: str) -> dict[str, tuple[str, ...]]:
+        planner = self._desks[network_id].inputs.current.planner
+        lookup = StationLookup(planner.network)
+        return {
+            line.name: tuple(lookup.one(stop, "lines.agreed") for stop in line.stops)
+            for line in planner.settings.lines.agreed
+        }
+
+    def check(self, network_id: str, action: Steer) -> None:
+        planner, request = self._request(network_id, action.incident_id, action)
+        if refusal := planner.refusal(request, action.incident_id):
+            raise InputError("choices", refusal)
+
+    def preview(self, network_id: str, incident_id: str, action: Steer | SetBusService) -> Plan:
+        """One at a time, as real plans need the same cores."""
+        with self._previewing:
+            planner, request = self._request(network_id, incident_id, action)
+            asked = (incident_id, request.incidents, request.previous, request.steering)
+            key = (*asked, request.buses, request.out_of_service)
+            self._previews = [each for each in self._previews if request.at - each[1] < PREVIEW_KEPT]
+            plan = next((plan for known, _, plan in self._previews if known == key), None)
+            if plan is None:
+                plan = planner.preview(request, incident_id)
+                self._previews.append((key, request.at, plan))
+            return plan
+
+    def _request(
+        self, network_id: str, incident_id: str, action: Steer | SetBusService
+    ) -> tuple[Planner, PlanRequest]:
+        """From the stored state, so that any instance can make it."""
+        planner = self._desks[network_id].inputs.current.planner
+        if (state := self._latest.state(network_id)) is None:
+            raise ConnectionError("the network's state has not been read yet")
+        return planner, request_after(state, incident_id, action, self.now(), planner.network)

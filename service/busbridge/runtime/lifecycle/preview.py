@@ -1,0 +1,30 @@
+"""What the planner would be asked if a command were given."""
+
+from datetime import datetime
+
+from busbridge.errors import InputError
+from busbridge.messages.commands import SetBusService, Steer
+from busbridge.messages.record import Signed
+from busbridge.planning.request import PlanRequest
+from busbridge.railway.network.model import Network
+from busbridge.runtime.lifecycle.records import open_records
+from busbridge.runtime.lifecycle.rules.control import set_bus_service, steer
+from busbridge.runtime.lifecycle.rules.jobs import request_for
+from busbridge.runtime.lifecycle.state import Job, State
+from busbridge.runtime.lifecycle.turn import Turn
+from busbridge.settings.service import LifecycleSettings
+
+
+def request_after(
+    state: State, incident_id: str, action: Steer | SetBusService, now: datetime, network: Network
+) -> PlanRequest:
+    """Raises InputError where the owner would refuse the command. The state is left as it is."""
+    if incident_id not in state.incidents:
+        raise InputError("action", f"incident {incident_id} is not active")
+    turn = Turn(state, now, LifecycleSettings(), network)
+    open_records(turn)
+    if isinstance(action, Steer):
+        steer(turn, action, Signed(at=now))
+    else:
+        set_bus_service(turn, action, Signed(at=now))
+    return request_for(turn.state, Job(0, now, (incident_id,), urgent=False))

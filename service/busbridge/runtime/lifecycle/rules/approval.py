@@ -1,0 +1,100 @@
+"""Holds a plan for a person, where the settings ask for that."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from busbridge.messages.plan.model import Plan
+from busbridge.messages.plan.revisions import next_revision
+from busbridge.messages.record import Approval, Entry, Proposal, Signed
+from busbridge.messages.words import counted
+from busbridge.runtime.lifecycle.records import amend, enter
+from busbridge.runtime.lifecycle.rules.publishing import buses_taken, publish, readable
+from busbridge.runtime.lifecycle.state import Tracked
+from busbridge.runtime.lifecycle.turn import PlanHeld, Turn
+
+STILL_GOOD = timedelta(minutes=1)
+"""Approved later than this after its first call was due, a plan's times can no longer be kept."""
+
+
+def why_held(turn: Turn, tracked: Tracked, plan: Plan) -> str | None:
+    approval, published = turn.state.records[tracked.incident.id].approval, tracked.plan
+    if approval and set(approval.closures) == set(tracked.incident.closures) and plan.buses <= approval.buses:
+        return None
+    # Buses that a revision gives up may be in another incident's plan already.
+    if published and (plan.buses, plan.closures != published.closures) <= (published.buses, False):
+        return None
+    return _asks_a_person(turn, tracked, plan)
+
+
+def _asks_a_person(turn: Turn, tracked: Tracked, plan: Plan) -> str | None:
+    rules = turn.rules.approval
+    alerts = [turn.state.alerts[name] for name in tracked.incident.alert_ids if name in turn.state.alerts]
+    if not plan.buses:
+        return None
+    if rules.text_only and any(known.reading.basis == "text" and not known.ruling for known in alerts):
+        return "the closure was read from an alert's text alone"
+    if rules.from_buses is not None and plan.buses >= rules.from_buses:
+        return f"it takes {counted(rules.from_buses, 'bus')} or more"
+    return "every plan needs approval" if rules.always else None
+
+
+def hold(turn: Turn, tracked: Tracked, plan: Plan, reason: str) -> None:
+    incident = tracked.incident
+    record, wait_min = turn.state.records[incident.id], turn.rules.approval.go_ahead_min
+    since = record.held.since if record.held else turn.now
+    held = Proposal(
+        number=record.proposals + 1,
+        since=since,
+        reason=reason,
+        goes_ahead_at=None if wait_min is None else since + timedelta(minutes=wait_min),
+        closures=incident.closures,
+        plan=readable(next_revision(tracked.plan, plan)),
+    )
+    if record.held is None:
+        text = f"A plan for {counted(plan.buses, 'bus')} is held for approval: {reason}."
+        enter(turn, incident.id, Entry(at=turn.now, kind="held", text=text))
+        turn.notes.append(PlanHeld(incident.id, plan.buses, reason))
+    amend(
+        turn,
+        incident.id,
+        held=held,
+        proposals=held.number,
+        title=record.title if tracked.plan else plan.title,
+    )
+
+
+def let_go(turn: Turn, tracked: Tracked, held: Proposal, signed: Signed) -> None:
+    """Publishes it if it is still good, and else has the same lines planned from now."""
+    incident_id, plan = tracked.incident.id, held.plan
+    approval = Approval(by=signed.by, at=signed.at, buses=plan.buses, closures=held.closures)
+    if tracked.settled and _still_good(plan, turn.now) and not buses_taken(turn.state, plan):
+        amend(turn, incident_id, approval=approval)
+        publish(turn, tracked, plan)
+        turn.state.job = None
+        return
+    # Under another closure or new choices, the lines may no longer fit.
+    fits = held.closures == tracked.incident.closures and (tracked.settled or plan.provisional)
+    lines = tuple(line.stops for line in plan.lines) if fits else ()
+    amend(turn, incident_id, held=None, approval=approval.model_copy(update={"lines": lines}))
+    turn.state.incidents[incident_id] = replace(tracked, changed_at=turn.now, answered=False)
+    turn.unsettle(incident_id)
+
+
+def go_ahead_unasked(turn: Turn) -> None:
+    """Plans whose wait is over, or that the settings no longer hold."""
+    for incident_id, tracked in list(turn.state.incidents.items()):
+        if (held := turn.state.records[incident_id].held) is None:
+            continue
+        waited = held.goes_ahead_at is not None and held.goes_ahead_at <= turn.now
+        if waited or not _asks_a_person(turn, tracked, held.plan):
+            why = "nobody decided in time" if waited else "it no longer needs approval"
+            enter(
+                turn, incident_id, Entry(at=turn.now, kind="held", text=f"The held plan goes ahead: {why}.")
+            )
+            let_go(turn, tracked, held, Signed(at=turn.now))
+
+
+def _still_good(plan: Plan, now: datetime) -> bool:
+    made_at = plan.made_at or now
+    first_call = min((order.call_at or made_at for order in plan.assignments), default=made_at)
+    return now <= max(made_at, first_call) + STILL_GOOD

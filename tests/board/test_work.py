@@ -1,0 +1,74 @@
+"""The one instruction at the top of an incident, as time passes and orders are passed on."""
+
+import re
+from datetime import timedelta
+
+from busbridge.board.card.chart import LEFT, RIGHT, chart_of
+from busbridge.exports.words import zone_of
+from busbridge.messages.plan.revisions import next_revision
+from busbridge.messages.record import Signed
+from busbridge.messages.tasks import marked, tasks_after
+from tests.board.test_page import words
+from tests.support.fake_board import proposal, record, status
+from tests.support.invented_plan import AT, invented_plan
+
+MINUTE = timedelta(minutes=1)
+PLAN = invented_plan()
+CALLED = marked(record(PLAN).tasks, ["101", "201"], 1, Signed(by="Desk 1", at=AT))
+
+
+def instruction(client):
+    found = re.search(r'<h3 class="order.*?>(.*?)</h3>', client.get("/").text, re.S)
+    return " ".join(re.sub("<[^>]+>", "", found[1]).split())
+
+
+def test_the_countdown_runs_to_the_next_call(client, source):
+    source.show(records=[record(PLAN, tasks=CALLED)])
+    source.clock += 14.9 * MINUTE
+    assert instruction(client) == "Nothing to do now"
+    assert "1 more at 08:15 unless trains are back in 1 min" in words(client)
+    assert "Desk 1 at 08:00" in words(client)
+    source.clock += 0.1 * MINUTE
+    assert instruction(client) == "Call 1 more bus now"
+
+
+def test_orders_that_nobody_marked_are_never_shown_as_done(client, source):
+    source.clock += 12 * MINUTE
+    assert instruction(client) == "2 orders not marked as passed on"
+    source.clock += 3 * MINUTE
+    assert instruction(client) == "Call 1 more bus now"
+    assert "2 earlier orders not marked as passed on" in words(client)
+
+
+def test_a_revision_leads_with_just_the_buses_whose_orders_changed(client, source):
+    moved = PLAN.assignments[0].model_copy(update={"line_id": "express"})
+    second = next_revision(PLAN, invented_plan(assignments=[moved, PLAN.assignments[1]]))
+    source.show(plans=[second], records=[record(second, tasks=tasks_after(CALLED, PLAN, second, AT))])
+    assert instruction(client) == "New orders for 1 bus, stand down 1"
+    assert re.search("new orders for 1 101 B 1 .* stand down 1 201 ", words(client))
+
+
+def test_a_held_plan_is_shown_as_a_question_and_cannot_be_had_as_orders(client, source):
+    held = {"incident_id": "metro-1", "buses": 3, "since": AT, "text": "It waits."}
+    waiting = record(PLAN, tasks=(), held=proposal(PLAN, goes_ahead_at=AT + 5 * MINUTE))
+    source.show(plans=[], records=[waiting], statuses=[status(held=[held], faults=["It waits."])])
+    page = words(client)
+    assert instruction(client) == "Approve 3 buses?"
+    assert "Held It waits." in page and "goes ahead by itself at 08:05" in page
+    assert not re.search(r"Fault|Call \d|Driver sheets|Final", page)
+    assert client.get("/api/v1/plans").json() == {"plans": []}
+    assert client.get("/api/v1/plans/metro-1/exports/csv").status_code == 404
+
+
+def test_the_chart_puts_times_and_figures_where_they_belong():
+    chart = chart_of(PLAN.forecast, AT + 15 * MINUTE, zone_of(PLAN))
+    minute = (RIGHT - LEFT) / 60
+    places = (chart.now, *chart.overflows, chart.median, *chart.back)
+    assert [round((x - LEFT) / minute) for x in places] == [15, 20, 30, 10, 60]
+    assert [(round((x - LEFT) / minute), at) for x, at in chart.ticks] == [
+        (m, AT + m * MINUTE) for m in range(0, 61, 10)
+    ]
+    crowd, wait, _ = chart.strips
+    peak = min(float(y) for y in re.findall(r" ([\d.]+)", crowd.line))
+    assert round((crowd.bottom - peak) / (crowd.bottom - crowd.top) * crowd.most) == 380
+    assert round((float(wait.line.rpartition("L")[2].split()[0]) - LEFT) / minute) == 50

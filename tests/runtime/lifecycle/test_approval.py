@@ -1,0 +1,168 @@
+import pytest
+
+from busbridge.messages.commands import Approve, Confirm, End, SetBuses, SetBusService, Steer
+from busbridge.runtime.lifecycle.pending import held
+from busbridge.settings.service import LifecycleSettings
+from tests.support.lifecycle import Room, reading
+from tests.support.plan_log import check_plan_log
+
+EAST, WEST = reading("east", "ABC"), reading("west", "XYZ")
+FROM_TEXT = EAST.model_copy(update={"basis": "text"})
+
+
+def holding(alert=EAST, **approval):
+    room = Room(approval=approval or {"always": True})
+    room.planned(alert)
+    return room
+
+
+def approve(room, by="", **more):
+    room.command(Approve(incident_id=room.record.incident_id, **more), by)
+
+
+@pytest.mark.parametrize(
+    ("approval", "alert", "is_held"),
+    [
+        ({"always": False}, FROM_TEXT, False),
+        ({"always": True}, EAST, True),
+        ({"from_buses": 6}, EAST, True),
+        ({"from_buses": 7}, EAST, False),
+        ({"text_only": True}, FROM_TEXT, True),
+        ({"text_only": True}, EAST, False),
+    ],
+)
+def test_what_is_held(approval, alert, is_held):
+    room = holding(alert, **approval)
+    assert (bool(room.record.held), bool(room.sent)) == (is_held, not is_held)
+
+
+def test_nothing_of_a_held_plan_is_published_and_the_wait_is_loud_through_a_restart():
+    room = Room(approval={"always": True})
+    room.hear(EAST)
+    room.solve(provisional=True)
+    room.solve()
+    room.restart()
+    room.wait(minutes=30)
+    assert (room.sent, room.state.job, room.pending, room.record.tasks) == ([], None, (), ())
+    assert "a plan for 6 buses awaits approval. No bus has been sent." in room.faults
+    assert [each.buses for each in held(room.state)] == [6]
+
+
+def test_approved_at_once_it_goes_out_as_it_was_read():
+    room = holding()
+    proposed = room.record.held
+    approve(room, "Desk 1", proposal=proposed.number)
+    assert (room.active, room.state.job, room.faults) == ([proposed.plan], None, "")
+    assert [(e.kind, e.by) for e in room.record.entries[-2:]] == [("command", "Desk 1"), ("revision", "")]
+
+
+def test_approved_late_its_lines_are_planned_from_now_with_no_more_buses():
+    room = holding()
+    room.wait(minutes=10)
+    approve(room)
+    (steering,) = room.request.steering.values()
+    assert (steering.required_lines, steering.max_lines, steering.max_buses) == ((("A", "B"),), 1, 6)
+    assert (room.sent, room.state.job.urgent) == ([], True)
+    room.solve()
+    assert [plan.made_at for plan in room.active] == [room.now]
+    room.wait(minutes=61)
+    assert [each.required_lines for each in room.request.steering.values()] == [()]
+
+
+def test_approval_of_a_proposal_that_has_been_replaced_is_refused():
+    room = holding()
+    read = room.record.held.number
+    room.planned(reading("east", "ABCD"))
+    approve(room, proposal=read)
+    assert "has changed since it was read" in room.faults
+    assert room.sent == []
+
+
+def test_approval_does_not_stretch_to_a_closure_that_changed_meanwhile():
+    room = holding()
+    room.hear(reading("east", "ABCD"))
+    approve(room)
+    room.solve()
+    assert room.sent == []
+    assert room.record.held.plan.closures[0].stations == tuple("ABCD")
+
+
+def test_a_bus_taken_out_while_the_plan_waits_is_never_sent():
+    room = holding()
+    room.command(SetBusService(bus_id="bus-0", in_service=False))
+    approve(room)
+    room.solve()
+    assert [(len(m.body.assignments), m.body.assignments[0].bus_id) for m in room.sent] == [(5, "bus-1")]
+
+
+def test_routine_revisions_go_out_and_one_that_needs_more_buses_waits_while_the_last_stands():
+    room = holding()
+    approve(room)
+    room.wait(minutes=61)
+    room.solve()
+    room.command(SetBuses(buses=9))
+    room.solve()
+    assert [(plan.revision, plan.buses) for plan in room.active] == [(2, 6)]
+    assert "Its last orders stand" in room.faults
+    room.wait(minutes=59)
+    assert room.state.job is None
+    approve(room)
+    room.solve()
+    assert [plan.buses for plan in room.active] == [9]
+
+
+def test_a_final_plan_over_the_threshold_is_held_after_a_provisional_one_under_it():
+    room = Room(approval={"from_buses": 5})
+    room.hear(EAST)
+    final = room.solved()
+    (whole,) = final.round.plans
+    small = whole.model_copy(update={"provisional": True, "buses": 2, "assignments": whole.assignments[:2]})
+    room.take(type(final)(final.job_number, type(final.round)((small,)), final=False), final)
+    assert ([plan.buses for plan in room.active], room.record.held.plan.buses) == ([2], 6)
+    assert "Could not plan" not in room.faults
+
+
+def test_steering_under_the_threshold_or_confirming_the_text_lets_it_go():
+    room = holding(from_buses=5)
+    room.command(Steer(incident_id=room.record.incident_id, max_buses=4))
+    room.solve()
+    assert ([plan.buses for plan in room.active], room.record.held) == ([4], None)
+    room = holding(FROM_TEXT, text_only=True)
+    room.command(Confirm(alert_id="east"))
+    assert room.active
+
+
+def test_it_goes_ahead_after_the_time_set_counted_from_the_first_hold():
+    room = holding(always=True, go_ahead_min=5)
+    room.wait(minutes=4)
+    room.planned(reading("east", "ABCD"))
+    assert room.sent == []
+    room.wait(minutes=1)
+    assert room.active
+    assert "nobody decided in time" in room.record.entries[-2].text
+
+
+def test_it_goes_ahead_when_the_setting_is_turned_off():
+    room = holding()
+    room.rules = LifecycleSettings()
+    room.restart()
+    room.take()
+    assert room.active
+
+
+def test_ending_a_held_incident_publishes_nothing():
+    room = holding()
+    room.command(End(incident_id=room.record.incident_id))
+    assert (room.sent, room.faults) == ([], "")
+    assert "never went out" in room.record.entries[-1].text
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_held_plans_share_the_fleet_so_that_no_bus_is_sent_twice(order):
+    room = holding()
+    room.planned(EAST, WEST)
+    assert [each.plan.buses for each in room.state.held().values()] == [3, 3]
+    for incident_id in list(room.state.held())[::order]:
+        room.command(Approve(incident_id=incident_id))
+    assert [plan.buses for plan in room.active] == [3, 3]
+    check_plan_log((message.key, message.body) for message in room.sent)
