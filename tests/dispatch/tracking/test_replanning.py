@@ -57,10 +57,18 @@ def test_with_no_bus_to_spare_there_is_no_hurry_to_replace_one():
     assert tracked.drive(14, 15, a=parked).reason == "1 bus never left"
 
 
-def test_a_revision_gives_an_overdue_bus_no_more_time():
-    tracked = Tracked(plan_of(order("a"))).drive(0, 8, a=parked)
-    tracked.plan = plan_of(order("a", 23), made_min=8)
-    assert tracked.drive(8, 10, a=parked).observed.absent == {"a"}
+def test_a_plan_that_is_made_anyway_does_without_an_overdue_bus_from_then_on():
+    tracked = Tracked(plan_of(order("a"), order("b"))).drive(0, 7.5, a=parked, b=driven_km)
+    assert tracked.observed.absent == set()
+    assert (tracked.drive(8, 8, a=parked, b=driven_km).observed.absent, tracked.reason) == ({"a"}, None)
+    tracked.plan = plan_of(order("b"), made_min=8)
+    assert tracked.drive(8, 20, a=parked, b=driven_km).observed.absent == {"a"}
+
+
+def test_a_bus_that_is_told_to_leave_later_is_judged_by_its_new_time():
+    tracked = Tracked(plan_of(order("a"))).drive(0, 6, a=parked)
+    tracked.plan = plan_of(order("a", 25), made_min=6)
+    assert tracked.drive(6, 15, a=parked).observed.absent == set()
 
 
 def test_a_bus_whose_radio_stopped_in_the_depot_is_not_given_up():

@@ -1,14 +1,16 @@
 """The buses that never left, and that plans must do without."""
 
 from collections.abc import Collection, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from busbridge.dispatch.tracking.bus import NEVER_LEFT, YARD_KM, Sighting
+from busbridge.dispatch.tracking.bus import YARD_KM, Sighting
 from busbridge.dispatch.tracking.vehicles import KEPT, Heard
 from busbridge.messages.plan.model import Plan
 from busbridge.railway.network.geometry import distance_km
 
-_OVERDUE_MIN = 3
+NEVER_LEFT = timedelta(minutes=5)
+OVERDUE = timedelta(minutes=3)
+"""Not yet a reason to plan again, but a plan that is made anyway does without it."""
 _FEWEST_HELD_UP = 3
 
 
@@ -17,6 +19,8 @@ class Absences:
         self.held_up: frozenset[str] = frozenset()
         self._stood: dict[str, tuple[str, Heard]] = {}
         """By bus id: the incident that it failed, and where it then was."""
+        self.overdue: dict[str, tuple[str, Heard]] = {}
+        """The same for those that will be given up if they stay, or if their orders go to others."""
         self._held_up_at: dict[str, datetime] = {}
 
     @property
@@ -34,6 +38,9 @@ class Absences:
     ) -> None:
         """A bus is given up until it is seen to move, or a dispatcher names its vehicle (`renamed`)."""
         active = {str(plan.incident_id): plan for plan in plans}
+        ordered = {order.bus_id for plan in plans for order in plan.assignments}
+        self._stood |= {bus_id: each for bus_id, each in self.overdue.items() if bus_id not in ordered}
+        self.overdue = {}
         for bus_id, (incident_id, stood) in list(self._stood.items()):
             latest = heard.get(bus_id, stood)
             moved = latest.is_fresh(now) and distance_km(latest.position, stood.position) > YARD_KM
@@ -46,8 +53,9 @@ class Absences:
             if self._is_held_up(key, seen):
                 self._held_up_at[key] = now
             for bus_id, sighting in seen.items():
-                if sighting.never_left and key not in self._held_up_at:
-                    self._stood[bus_id] = key, heard[bus_id]
+                if sighting.overdue >= OVERDUE and key not in self._held_up_at:
+                    among = self._stood if sighting.overdue >= NEVER_LEFT else self.overdue
+                    among[bus_id] = key, heard[bus_id]
                 elif sighting.stage != "not_left":
                     self._stood.pop(bus_id, None)
         self.held_up = frozenset(key for key, at in self._held_up_at.items() if at == now)
@@ -55,6 +63,6 @@ class Absences:
     def _is_held_up(self, incident_id: str, seen: Mapping[str, Sighting]) -> bool:
         """If most have not left, the fault is not theirs, and replacing them would use up the fleet."""
         waiting = {name for name, each in seen.items() if each.stage == "not_left"}
-        overdue = {name for name in waiting if seen[name].late_min >= _OVERDUE_MIN}
+        overdue = {name for name in waiting if seen[name].overdue >= OVERDUE}
         failed = overdue | {name for name, key in self.buses.items() if key == incident_id}
         return bool(overdue) and len(failed) >= max(_FEWEST_HELD_UP, len(seen) - len(waiting) + 1)

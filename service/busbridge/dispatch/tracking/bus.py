@@ -17,8 +17,6 @@ Stage = Literal["not_left", "on_its_way", "on_its_line", "finished"]
 
 YARD_KM = 0.4
 """A bus within this of its depot's coordinates, or of where it was first seen, has not left."""
-NEVER_LEFT = timedelta(minutes=5)
-"""Past its time to leave."""
 _STANDING_KM = 0.1
 _ASTRAY_KM = 1.5
 _CALL_MIN = 0.75
@@ -38,7 +36,8 @@ class Sighting:
     late_min: float
     standing_min: float
     astray: bool
-    never_left: bool
+    overdue: timedelta
+    """For how long it has been seen not to set out, since it should have."""
     on_road: OnRoad | None
 
 
@@ -62,9 +61,7 @@ class FollowedBus:
             return
         self._order, leg = order, self._legs[self._spot.leg]
         if not self._left:
-            # A bus that is overdue gets no fresh start from a revision.
-            if self._due_out > courses.made_at:
-                self._due_out = order.leave_at or courses.made_at
+            self._due_out = order.leave_at or courses.made_at
             self._set_out(courses.from_place(order, leg.start), courses.made_at)
         elif courses.made_at - self._heard.at > FRESH or self._astray or not (begun := self._begun()):
             self._entered = None
@@ -96,6 +93,7 @@ class FollowedBus:
             stage = "not_left"
         # Where it is not at its depot, only standing still shows that it has not set out.
         watched_from = self._due_out if self._in_yard else max(self._due_out, self._first_seen_at)
+        waiting = not self._left and at < self._legs[-1].arrives_at
         return Sighting(
             order=self._order,
             stage="finished" if finished else stage,
@@ -104,7 +102,7 @@ class FollowedBus:
             late_min=0 if finished else max(late_min, 0),
             standing_min=(at - self._still_since) / _MINUTE,
             astray=self._astray,
-            never_left=not self._left and watched_from + NEVER_LEFT <= at < self._legs[-1].arrives_at,
+            overdue=at - watched_from if waiting else timedelta(),
             on_road=self._on_road(road_factor) if self._left and not self._astray else None,
         )
 

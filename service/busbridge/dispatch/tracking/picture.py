@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
+from busbridge.dispatch.tracking.absences import OVERDUE
 from busbridge.dispatch.tracking.bus import Sighting
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.dispatch.tracking.vehicles import Heard, Vehicles
@@ -26,6 +27,8 @@ class Picture:
     sightings: Mapping[str, Sighting] = field(default_factory=dict)
     never_left: Mapping[str, str] = field(default_factory=dict)
     """By bus id, the incident that it failed. It stays here after its order has gone to another."""
+    overdue: frozenset[str] = frozenset()
+    """Buses that are about to be given up."""
     held_up: frozenset[str] = frozenset()
     """Incidents most of whose buses are overdue. The orders have probably not reached them."""
     road_factors: Mapping[str, float] = field(default_factory=dict)
@@ -43,16 +46,17 @@ class Picture:
                 on_road[bus_id] = (
                     seen.on_road if seen.order == order else replace(seen.on_road, departures_made=0)
                 )
-            elif seen and seen.stage == "not_left" and order.leave_at and order.leave_at <= now:
+            elif seen and seen.order == order and seen.overdue >= OVERDUE:
                 overdue.add(bus_id)
         standing_in = set(self.assigned.values())
         for heard in (each for name in self.assigned.values() for each in self.vehicles.named(name)):
             standing_in |= {heard.position.id, heard.position.label or heard.position.id}
+        absent = self.overdue.union(self.never_left, standing_in - orders.keys())
         fresh = (each for each in self.vehicles.heard.values() if each.is_fresh(now))
         return Observed(
             on_road=on_road,
-            overdue=frozenset(overdue),
-            absent=frozenset(self.never_left.keys() | (standing_in - orders.keys())),
+            overdue=frozenset(overdue) - absent,
+            absent=absent,
             road_factors=self.road_factors,
             vehicles=tuple(each.position._replace(at=each.at) for each in fresh),
         )

@@ -71,6 +71,7 @@ class Tracker:
             heard=heard,
             sightings=sightings,
             never_left=self._absences.buses,
+            overdue=frozenset(self._absences.overdue),
             held_up=self._absences.held_up,
             road_factors={key: factor for key, factor in factors.items() if factor},
         )
