@@ -4,11 +4,13 @@ import os
 import signal
 import subprocess
 import time
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from kafka import KafkaConsumer
 
 from busbridge.alerts.decoding.decode import decode_snapshot
+from busbridge.alerts.decoding.vehicles import VehiclePosition, decode_vehicles, encode_vehicles
 from tests.support.agency import Agency, Reply
 from tests.support.broker import unique
 from tests.support.broker_process import free_port
@@ -98,3 +100,19 @@ def test_replay_sends_all_the_captures_in_order_or_none(broker, topic, tmp_path)
     *saved, (_, restamped) = records(broker.address, topic, lambda found: len(found) >= 3)
     assert saved == [(b"east", FIRST), (b"east", large)]
     assert decode_snapshot(restamped, "record").timestamp.timestamp() >= began
+
+
+def test_relay_and_replay_put_positions_on_their_own_topic(broker, topic, tmp_path, monkeypatch):
+    monkeypatch.setenv("BUSBRIDGE_KAFKA__TOPICS__VEHICLES", vehicles := unique("vehicles"))
+    then = datetime(2020, 1, 1, tzinfo=UTC)
+    capture = encode_vehicles([VehiclePosition("y1", 40, -3, then - timedelta(seconds=45))], then)
+    (tmp_path / "1.pb").write_bytes(FIRST)
+    (tmp_path / "2.pb").write_bytes(capture)
+    assert run("relay", "--vehicles", tmp_path / "2.pb", "--kafka", broker.address, "--once").returncode == 0
+    done = run("replay", tmp_path, "--kafka", broker.address, "--interval", 0, "--restamp")
+    assert f"to {topic}: 1 alerts" in done.stdout and f"to {vehicles}: 1 vehicles" in done.stdout
+    relayed, (_, replayed) = records(broker.address, vehicles, lambda found: len(found) == 2)
+    snapshot = decode_vehicles(replayed, "the topic")
+    assert relayed == (b"default", capture)
+    assert time.time() - snapshot.timestamp.timestamp() < 120
+    assert snapshot.timestamp - snapshot.vehicles[0].at == timedelta(seconds=45)

@@ -5,6 +5,7 @@ from fastapi import FastAPI
 from busbridge.alerts.closures.model import Closure, Reading
 from busbridge.board.app import add_board
 from busbridge.board.source import View
+from busbridge.dispatch.tracking.picture import Picture
 from busbridge.errors import InputError
 from busbridge.messages.record import Proposal, Record
 from busbridge.messages.review import Review
@@ -61,6 +62,7 @@ class FakeSource:
         self.previewed = []
         self.would_give = None
         self.refusal = None
+        self.seen = Picture()
         self._shown = {
             "serial": 0,
             "connected": True,
@@ -80,6 +82,9 @@ class FakeSource:
 
     def view(self):
         return View(**self._shown)
+
+    def picture(self, network_id):
+        return self.seen
 
     def submit(self, command):
         self.commands.append(command)

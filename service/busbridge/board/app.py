@@ -10,6 +10,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.middleware.body_limit import RequestBodyLimitMiddleware
 
 from busbridge.board.access import Access
+from busbridge.board.api.buses import bus_routes
 from busbridge.board.api.commands import command_routes
 from busbridge.board.api.incidents import incident_routes
 from busbridge.board.api.networks import network_routes
@@ -25,7 +26,8 @@ from busbridge.settings.board import BoardSettings
 
 def add_board(app: FastAPI, source: BoardSource, settings: BoardSettings) -> None:
     access = Access(settings)
-    for routes in (plan_routes(source), incident_routes(source, access), network_routes(source, settings)):
+    of_networks = network_routes(source, settings), bus_routes(source)
+    for routes in (plan_routes(source), incident_routes(source, access), *of_networks):
         app.include_router(routes, prefix="/api/v1", dependencies=[Depends(access.require_reader)])
     app.include_router(command_routes(source, access), prefix="/api/v1")
     app.include_router(page_routes(source, settings, access), include_in_schema=False)

@@ -11,6 +11,7 @@ import structlog
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.closures.words import describe
+from busbridge.board.buses import panel_of
 from busbridge.board.card.incident import FRESH, card_of
 from busbridge.board.choices import picks_for
 from busbridge.board.health import Health, health_of
@@ -49,7 +50,8 @@ class LiveBoard:
             view, networks, now = self._source.view(), self._source.networks(), self._source.now()
             health = health_of(view, networks, now, timedelta(seconds=self._settings.owner_silent_s))
             minute = now.replace(second=0, microsecond=0)
-            key = (view.serial, minute, health.networks, dict(networks))
+            heard = [self._source.picture(name).serial for name in networks]
+            key = (view.serial, minute, health.networks, dict(networks), heard)
             if self._latest is None or self._latest[0] != key:
                 html = self._render(view, networks, health)
                 self._latest = key, Fragment(html, f'"{hashlib.sha256(html.encode()).hexdigest()[:20]}"')
@@ -66,6 +68,11 @@ class LiveBoard:
             card_of(plan, records.get(str(plan.incident_id)), network, drawing, now)
             for plan, network, drawing in self._maps
         ]
+        bus_panels = {
+            plan.incident_id: panel_of(plan, self._source.picture(plan.network_id), drawing, now)
+            for plan, _, drawing in self._maps
+            if plan.network_id and plan.network_id in networks and view.active_plan(str(plan.incident_id))
+        }
         ended = _ended_since(view, now - timedelta(minutes=self._settings.show_ended_min))
         planned = {plan.incident_id for plan in active}
         pending = [
@@ -78,6 +85,7 @@ class LiveBoard:
             zones={each.network_id: ZoneInfo(each.timezone) for each in health.networks},
             networks=networks,
             cards=sorted(cards, key=lambda card: card.upcoming),
+            bus_panels=bus_panels,
             reviews=sorted((r for r in view.reviews if r.status == "open"), key=lambda r: r.raised_at)[::-1],
             unplanned=[each for each in pending if each[1].stage != "upcoming"],
             upcoming=[each for each in pending if each[1].stage == "upcoming"],

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Protocol
 
+from busbridge.dispatch.tracking.picture import Picture
 from busbridge.messages.commands import Command, SetBusService, Steer
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import Record
@@ -47,6 +48,10 @@ class BoardSource(Protocol):
     def networks(self) -> Mapping[str, Network]: ...
 
     def view(self) -> View: ...
+
+    def picture(self, network_id: str) -> Picture:
+        """What this instance has heard of the vehicles."""
+        ...
 
     def submit(self, command: Command) -> None:
         """Return once the command is stored; raise `ConnectionError` if it cannot be."""

@@ -2,11 +2,13 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import structlog
 
 from busbridge.board.source import View
+from busbridge.dispatch.tracking.picture import Picture
 from busbridge.errors import InputError
 from busbridge.messages.commands import Command, SetBusService, Steer
 from busbridge.messages.plan.model import Plan
@@ -44,6 +46,9 @@ class ServiceSource:
 
     def view(self) -> View:
         return self._latest.view
+
+    def picture(self, network_id: str) -> Picture:
+        return self._desks[network_id].tracker.picture
 
     def submit(self, command: Command) -> None:
         self._send(command)
@@ -86,4 +91,6 @@ class ServiceSource:
         planner = self._desks[network_id].inputs.current.planner
         if (state := self._latest.state(network_id)) is None:
             raise ConnectionError("the network's state has not been read yet")
-        return planner, request_after(state, incident_id, action, self.now(), planner.network)
+        request = request_after(state, incident_id, action, self.now(), planner.network)
+        observed = self.picture(network_id).observed(request.previous.values(), request.at)
+        return planner, replace(request, observed=observed)

@@ -9,7 +9,7 @@ from busbridge.messages.status import NetworkStatus
 from busbridge.runtime.lifecycle.events import Unreadable
 from busbridge.runtime.lifecycle.state import State
 
-RecordKind = Literal["snapshot", "command", "stray"]
+RecordKind = Literal["snapshot", "command", "vehicles", "stray"]
 """A stray is a record whose key names no network."""
 
 TICK_S = 0.25

@@ -20,6 +20,9 @@ from busbridge.runtime.monitoring.reporter import Reporter
 from busbridge.runtime.owning.desk import Desk
 from busbridge.runtime.owning.inputs import Inputs
 from busbridge.runtime.owning.owner_thread import OwnerThread
+from busbridge.runtime.positions.polled import poll_vehicles
+from busbridge.runtime.positions.topic import VehicleTopic
+from busbridge.runtime.positions.watch import Watch, export
 from busbridge.runtime.standalone.instance import Standalone
 from busbridge.settings.root import Settings
 from busbridge.solver.anytime import warm_up
@@ -43,7 +46,10 @@ class Instance(Protocol):
 
 
 def run(
-    settings: Settings, stop: threading.Event | None = None, on_ready: Callable[[str], None] | None = None
+    settings: Settings,
+    stop: threading.Event | None = None,
+    on_ready: Callable[[str], None] | None = None,
+    clock: Clock | None = None,
 ) -> None:
     """Serves until `stop` is set. `on_ready` is given the base URL."""
     stop = stop or threading.Event()
@@ -54,7 +60,7 @@ def run(
         inputs = {name: Inputs(network, metrics) for name, network in settings.each_network().items()}
         warm_up()
         zone = next(iter(inputs.values())).current.planner.network.timezone
-        clock, latest = Clock(service.clock_start, zone), Latest()
+        clock, latest = clock or Clock(service.clock_start, zone), Latest()
         desks = {
             name: Desk(inputs[name], Reporter(name, metrics), clock, service.lifecycle) for name in inputs
         }
@@ -64,6 +70,8 @@ def run(
                 metrics.registry, lambda: _healthy(instance), instance.ready, lambda: latest.view.serial > 0
             )
             add_board(app, ServiceSource(clock, desks, latest, instance.submit), settings.board)
+            watches = {name: Watch(desk, latest) for name, desk in desks.items()}
+            export(list(watches.values()), metrics)
             url = url_of(listener)
             log.info("listening", url=url)
             try:
@@ -73,6 +81,7 @@ def run(
                     _in_background(keep_trimming, stop)
                     for timetable in filter(None, (each.timetable for each in inputs.values())):
                         _in_background(timetable.follow, stop)
+                    _follow_vehicles(settings, watches, instance, stop)
                     instance.run(stop)
             finally:
                 stop.set()
@@ -86,6 +95,18 @@ def _instance(settings: Settings, desks: Mapping[str, Desk], latest: Latest, met
     connected = metrics.gauge("kafka_connected", "1 while the broker answers.")
     connected.set_function(lambda: latest.view.connected)
     return instance
+
+
+def _follow_vehicles(
+    settings: Settings, watches: Mapping[str, Watch], instance: Instance, stop: threading.Event
+) -> None:
+    if settings.kafka.servers:
+        topic = VehicleTopic(settings.kafka, watches, owns=lambda name: name in instance.threads)
+        _in_background(topic.follow, stop)
+    for watch in watches.values():
+        _in_background(watch.follow_plans, stop)
+        if watch.settings.feed.vehicles and not settings.kafka.servers:
+            _in_background(poll_vehicles, watch, stop)
 
 
 @contextmanager

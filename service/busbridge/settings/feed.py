@@ -1,4 +1,4 @@
-"""Where an agency's alerts and timetable are polled from."""
+"""Where an agency's alerts, vehicle positions and timetable are polled from."""
 
 from pathlib import Path
 from typing import Annotated, Self
@@ -50,12 +50,16 @@ class FeedSettings(Section):
     """Send the key as this parameter of the query string, not in a header."""
     headers: dict[HeaderName, SecretStr] = {}
     """Further request headers. Their values are treated as secrets."""
+    vehicles: str | None = Field(default=None, min_length=1, repr=False)
+    """The vehicle positions: a URL or a file. It gets the key and headers unless the alerts are elsewhere."""
+    vehicles_interval_s: float = Field(default=10, gt=0, le=60)
+    """Between polls of the positions."""
     gtfs_url: str | None = Field(default=None, repr=False)
     """The service fetches its timetable from here, in place of `gtfs`."""
     gtfs_interval_s: float = Field(default=3600, gt=0, le=604_800)
     """Between looks for a new timetable."""
 
-    @field_validator("source")
+    @field_validator("source", "vehicles")
     @classmethod
     def _url_or_anchored_path(cls, source: str | None) -> str | None:
         if source is None:

@@ -1,6 +1,9 @@
+from datetime import UTC, datetime
+
 import pytest
 
-from busbridge.alerts.polling.relay import Relay
+from busbridge.alerts.decoding.vehicles import VehiclePosition, encode_vehicles
+from busbridge.alerts.polling.relay import Relay, VehicleRelay
 from busbridge.errors import InputError
 from busbridge.settings.root import NetworkSettings
 from tests.support.agency import Agency, Reply
@@ -59,3 +62,30 @@ def test_what_the_broker_missed_is_sent_when_it_returns(differential, kept):
         topic.away = False
         polled.poll()
     assert topic.records == bodies[-kept:]
+
+
+def positions(lat):
+    return encode_vehicles([VehiclePosition("y1", lat, 2)], datetime(2026, 3, 3, tzinfo=UTC))
+
+
+def test_positions_are_sent_once_and_only_the_newest_outlast_a_broker_that_is_away():
+    topic = Topic()
+    with Agency(*(Reply(positions(lat)) for lat in (1, 2, 2, 2))) as agency:
+        polled = VehicleRelay(NetworkSettings(feed={"vehicles": agency.url}), topic.send)
+        topic.away = True
+        for _ in range(2):
+            with pytest.raises(InputError):
+                polled.poll()
+        topic.away = False
+        polled.poll()
+        polled.poll()
+    assert topic.records == [positions(2)]
+
+
+@pytest.mark.parametrize("alerts_at", ["the same server", "another server", None])
+def test_the_alerts_key_goes_to_no_other_server(alerts_at):
+    with Agency(Reply(positions(1))) as agency, Agency(Reply(b"")) as other:
+        source = {"the same server": agency.url, "another server": other.url}.get(alerts_at)
+        settings = NetworkSettings(feed={"source": source, "vehicles": agency.url, "api_key": "invented"})
+        VehicleRelay(settings, Topic().send).poll()
+    assert ("x-api-key" in agency.requests[0].headers) == (alerts_at != "another server")

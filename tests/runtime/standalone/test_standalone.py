@@ -210,8 +210,8 @@ def test_changed_files_are_taken_up_and_bad_ones_refused(start, feed, timetable,
     service = start(feed.flags | files).wait_ready()
     plans = service.final_plans()
 
-    fleet.write_text("bus_id\ntwin\ntwin\n")
-    until(lambda: "listed twice" in service.faults() and service.metric("inputs_refused"))
+    fleet.write_text("bus_id,capacity\nodd,plenty\n")
+    until(lambda: "plenty" in service.faults() and service.metric("inputs_refused"))
     assert service.plans() == plans
 
     fleet.write_text("bus_id\nnew-1\nnew-2\nnew-3\n")

@@ -4,9 +4,11 @@ import gzip
 import json
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from pathlib import Path
 
 from busbridge.alerts.decoding import protobuf
+from busbridge.alerts.decoding.vehicles import VehicleSnapshot, encode_vehicles
 from busbridge.errors import InputError
 from busbridge.files.text import decode_text
 
@@ -28,6 +30,13 @@ def restamped(capture: bytes, posix_s: int) -> bytes:
         feed = protobuf.from_text(text)
     feed.header.timestamp = posix_s
     return bytes(feed.SerializePartialToString())
+
+
+def restamped_vehicles(snapshot: VehicleSnapshot, now: datetime) -> bytes:
+    """Each position keeps its age. Fields that busbridge does not read are left out."""
+    made_at = snapshot.timestamp or max((each.at for each in snapshot.vehicles if each.at), default=now)
+    moved = (each._replace(at=now - (made_at - (each.at or made_at))) for each in snapshot.vehicles)
+    return encode_vehicles(moved, now)
 
 
 def _restamped_json(text: str, posix_s: int) -> bytes:

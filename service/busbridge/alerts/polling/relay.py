@@ -1,4 +1,4 @@
-"""Carries one network's alerts from its feed to the alerts topic."""
+"""Carries one network's alerts, or its vehicle positions, from the feed to the topic."""
 
 import threading
 from collections import deque
@@ -7,7 +7,8 @@ from collections.abc import Callable
 import structlog
 
 from busbridge.alerts.decoding.decode import decode_snapshot
-from busbridge.alerts.polling.source import FeedSource
+from busbridge.alerts.decoding.vehicles import decode_vehicles
+from busbridge.alerts.polling.source import FeedSource, vehicle_source
 from busbridge.errors import InputError
 from busbridge.settings.root import NetworkSettings
 
@@ -21,7 +22,7 @@ class Relay:
     def __init__(self, settings: NetworkSettings, send: Callable[[str, bytes], None]) -> None:
         self._settings = settings
         self._send = send
-        self._source = FeedSource(settings.feed, check=self._take)
+        self._source = self._open()
         self._latest = b""
         self._unsent: deque[bytes] = deque(maxlen=MAX_UNSENT)
 
@@ -44,9 +45,28 @@ class Relay:
                 log.warning("poll_failed", network=self._settings.network_id, cause=str(error))
             stop.wait(self._source.delay_s())
 
+    def _open(self) -> FeedSource:
+        return FeedSource(self._settings.feed, check=self._take)
+
     def _take(self, body: bytes) -> None:
         """A full snapshot makes the unsent ones needless; a differential one needs them all."""
         if not decode_snapshot(body, self._source.name, self._settings.alerts).differential:
             self._unsent.clear()
         self._unsent.append(body)
         self._latest = body
+
+
+class VehicleRelay(Relay):
+    def poll(self) -> None:
+        """Only the newest is sent, and only once: positions without times would otherwise never grow old."""
+        self._source.fetch()
+        if self._unsent:
+            self._send(self._settings.network_id, self._unsent[0])
+            log.debug("relayed_vehicles", network=self._settings.network_id, bytes=len(self._unsent.pop()))
+
+    def _open(self) -> FeedSource:
+        return vehicle_source(self._settings.feed, check=self._take)
+
+    def _take(self, body: bytes) -> None:
+        decode_vehicles(body, self._source.name, self._settings.alerts)
+        self._unsent = deque([body])

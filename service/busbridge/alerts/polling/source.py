@@ -4,13 +4,17 @@ import random
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from busbridge.alerts.polling.web import Answer, Refusal, download, without_secrets
+import httpx
+
+from busbridge.alerts.polling.web import Answer, Refusal, download, same_server, without_secrets
 from busbridge.errors import InputError
 from busbridge.files.text import read_bytes
 from busbridge.settings.feed import FeedSettings, is_url
 
 MAX_RETRY_AFTER_S = 3600
 """A mistaken Retry-After must not leave a control room deaf for a day."""
+VEHICLES_BACKOFF_S = 60
+"""Positions are soon too old to use, so their feed is tried again sooner."""
 
 
 class FeedSource:
@@ -57,3 +61,16 @@ class FeedSource:
         if is_url(self._source):
             return download(self._source, self._settings, self._conditions)
         return Answer(read_bytes(Path(self._source)))
+
+
+def vehicle_source(feed: FeedSettings, check: Callable[[bytes], object]) -> FeedSource:
+    """The key and headers belong to the alerts' server, where there is one, and go to no other."""
+    alerts, vehicles = feed.source or "", feed.vehicles or ""
+    terms: dict[str, object] = {
+        "source": feed.vehicles,
+        "interval_s": feed.vehicles_interval_s,
+        "max_backoff_s": min(feed.max_backoff_s, VEHICLES_BACKOFF_S),
+    }
+    if is_url(alerts) and is_url(vehicles) and not same_server(httpx.URL(alerts), httpx.URL(vehicles)):
+        terms |= {"api_key": None, "api_key_file": None, "headers": {}}
+    return FeedSource(feed.model_copy(update=terms), check)

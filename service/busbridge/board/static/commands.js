@@ -16,6 +16,17 @@ export const commands = {
   end: ({ network, incident, subject }) =>
     send(blankForm("end", subject), network, "Ending the incident.", () => ({ kind: "end", incident_id: incident })),
 
+  "assign-vehicle"({ network, bus, vehicle }) {
+    const form = blankForm("assign-vehicle", `The order of ${bus}`);
+    const field = form.elements.vehicle;
+    field.value = vehicle;
+    return send(form, network, "Vehicle noted.", () => ({
+      kind: "assign_vehicle",
+      bus_id: bus,
+      vehicle: field.value.trim() || null,
+    }));
+  },
+
   steer,
   undo,
 

@@ -26,6 +26,9 @@ def serve(
     alerts: Annotated[
         str | None, typer.Option(metavar="URL_OR_FILE", help="Standalone: the alerts feed to poll.")
     ] = None,
+    vehicles: Annotated[
+        str | None, typer.Option(metavar="URL_OR_FILE", help="Standalone: the vehicle positions to poll.")
+    ] = None,
     buses: Buses = None,
     fleet: FleetFile = None,
     demand: DemandFile = None,
@@ -47,6 +50,7 @@ def serve(
         "profile": profile,
         "kafka.servers": kafka,
         "feed.source": feed_source(alerts),
+        "feed.vehicles": feed_source(vehicles),
         "fleet.buses": buses,
         "fleet.file": fleet,
         "demand.file": demand,
@@ -56,9 +60,10 @@ def serve(
         "service.state_dir": state_dir,
     }
     settings = load_settings(config, flags)
-    if alerts and settings.kafka.servers:
+    if (alerts or vehicles) and settings.kafka.servers:
+        name = "alerts" if alerts else "vehicles"
         raise InputError(
-            "--alerts", "with Kafka, alerts come from the topic: `busbridge relay` puts them there"
+            f"--{name}", f"with Kafka, {name} come from the topic: `busbridge relay` puts them there"
         )
     configure_logs(settings.service)
     run(settings, stop_on_signal())

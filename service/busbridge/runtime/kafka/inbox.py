@@ -75,13 +75,13 @@ class KafkaInbox:
         """With one network any key will do, unless it is required. The first by id takes the strays."""
         for record in records:
             if record.key == self._key or self._any_key:
-                taken = _taken(record, "snapshot" if record.topic == self._topics.alerts else "command")
-                yield replace(taken, vouched_for=not self._any_key)
+                own = taken(record, "snapshot" if record.topic == self._topics.alerts else "command")
+                yield replace(own, vouched_for=not self._any_key)
             elif record.key not in self._known_keys and self._key == min(self._known_keys):
-                yield _taken(record, "stray")
+                yield taken(record, "stray")
 
 
-def _taken(record: ConsumerRecord, kind: RecordKind) -> Record:
+def taken(record: ConsumerRecord, kind: RecordKind) -> Record:
     now = wall_time()
     dated = record.timestamp is not None and 0 < record.timestamp / 1000 < now.timestamp()
     sent_at = datetime.fromtimestamp(record.timestamp / 1000, UTC) if dated else now

@@ -1,7 +1,8 @@
 """What an instance keeps for a network, whether or not it owns it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.exports.words import clock
 from busbridge.messages.status import NetworkStatus
 from busbridge.runtime.clock import Clock
@@ -19,6 +20,7 @@ class Desk:
     reporter: Reporter
     clock: Clock
     rules: LifecycleSettings
+    tracker: Tracker = field(default_factory=Tracker)
     failure: str | None = None
     """Outlives the owner that failed: the next one starts well, and may fail at the same plan."""
     told: NetworkStatus | None = None

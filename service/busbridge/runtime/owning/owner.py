@@ -15,6 +15,7 @@ from busbridge.runtime.lifecycle.step import step
 from busbridge.runtime.owning.desk import Desk
 from busbridge.runtime.owning.intake import Intake
 from busbridge.runtime.owning.solving import Solving
+from busbridge.runtime.owning.straying import strayed
 from busbridge.runtime.ports import Inbox, Store
 
 STATUS_REPEAT_S = 10
@@ -30,7 +31,7 @@ class Owner:
         self._desk = desk
         self._inbox = inbox
         self._store = store
-        self._solving = Solving(self._on_solved, desk.reporter)
+        self._solving = Solving(self._on_solved, desk.reporter, desk.tracker)
         self._lock = threading.Lock()
         self._error: Exception | None = None
         self._since = desk.clock.now()
@@ -85,7 +86,8 @@ class Owner:
     def _step(self, events: Sequence[Event]) -> None:
         desk, began = self._desk, time.monotonic()
         loaded = desk.inputs.current
-        events = [InputsLoaded(loaded.digest), *events]
+        astray = strayed(self._state, desk.tracker.picture, desk.clock.now())
+        events = [InputsLoaded(loaded.digest), *events, *astray]
         state, notes = step(self._state, events, desk.clock.now(), desk.rules, loaded.planner.network)
         self._solving.follow(state, loaded.planner)
         self._write(state, changed=state != self._state)

@@ -2,7 +2,10 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
+from busbridge.dispatch.tracking.replanning import reason_to_replan
+from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.runtime.lifecycle.events import Solved
@@ -12,9 +15,10 @@ from busbridge.runtime.monitoring.reporter import Reporter
 
 
 class Solving:
-    def __init__(self, deliver: Callable[[Solved], None], reporter: Reporter) -> None:
+    def __init__(self, deliver: Callable[[Solved], None], reporter: Reporter, tracker: Tracker) -> None:
         self._deliver = deliver
         self._reporter = reporter
+        self._tracker = tracker
         self._job: Job | None = None
         self._cancel = threading.Event()
         self._thread: threading.Thread | None = None
@@ -27,7 +31,7 @@ class Solving:
         self._job = state.job
         if state.job:
             self._cancel = threading.Event()
-            work = (self._thread, planner, state.job, request_for(state, state.job), self._cancel)
+            work = (self._thread, planner, state.job, self._request(state, state.job), self._cancel)
             self._thread = threading.Thread(target=self._solve, args=work, name="solve", daemon=True)
             self._thread.start()
 
@@ -37,6 +41,13 @@ class Solving:
     def wait(self, timeout_s: float) -> None:
         if self._thread:
             self._thread.join(timeout_s)
+
+    def _request(self, state: State, job: Job) -> PlanRequest:
+        request, picture = request_for(state, job), self._tracker.picture
+        for key, plan in request.previous.items():
+            if key in job.due and (reason := reason_to_replan(plan, picture, job.at)):
+                self._reporter.log.info("planning_from_positions", incident=key, reason=reason)
+        return replace(request, observed=picture.observed(request.previous.values(), job.at))
 
     def _solve(
         self,

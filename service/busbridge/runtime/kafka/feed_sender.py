@@ -1,7 +1,8 @@
-"""Puts snapshots on the alerts topic."""
+"""Puts snapshots on the alerts topic or the vehicles topic."""
 
 import threading
 from contextlib import closing
+from typing import Literal
 
 from kafka import KafkaAdminClient, KafkaProducer
 from kafka.errors import KafkaError
@@ -14,26 +15,28 @@ from busbridge.settings.service import KafkaSettings
 
 PATIENCE_S = 20
 
+Role = Literal["alerts", "vehicles"]
 
-class AlertSender:
+
+class FeedSender:
     """Connects when first used and again after a failure, so the broker may be away at any time."""
 
-    def __init__(self, settings: KafkaSettings) -> None:
+    def __init__(self, settings: KafkaSettings, role: Role) -> None:
         client_options(settings)  # bad settings are refused now, not at the first snapshot
-        self._settings = settings
+        self.topic: str = getattr(settings.topics, role)
+        self._settings, self._role = settings, role
         self._producer: KafkaProducer | None = None
         self._lock = threading.Lock()
 
     def send(self, network_id: str, snapshot: bytes) -> None:
         """Returns once the broker has the snapshot; raises InputError if it may not."""
-        topic = self._settings.topics.alerts
         with self._lock:
             try:
                 self._producer = self._producer or self._connect()
-                self._producer.send(topic, snapshot, key=network_id.encode()).get(2 * PATIENCE_S)
+                self._producer.send(self.topic, snapshot, key=network_id.encode()).get(2 * PATIENCE_S)
             except (KafkaError, OSError) as error:
                 self.close()
-                raise InputError(self._settings.servers, f"cannot send to {topic}: {error}") from error
+                raise InputError(self._settings.servers, f"cannot send to {self.topic}: {error}") from error
 
     def close(self) -> None:
         if self._producer:
@@ -42,5 +45,5 @@ class AlertSender:
 
     def _connect(self) -> KafkaProducer:
         with closing(KafkaAdminClient(**client_options(self._settings))) as admin:
-            ensure_topics(admin, self._settings, roles=("alerts",))
+            ensure_topics(admin, self._settings, roles=(self._role,))
         return open_producer(self._settings, PATIENCE_S, compression_type="gzip")

@@ -1,0 +1,1 @@
+"""Vehicle positions, which every instance follows for itself and never stores."""

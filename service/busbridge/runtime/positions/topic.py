@@ -1,0 +1,135 @@
+"""Positions from their topic. There is no group and no offset: only the newest are of any use."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+
+import structlog
+from kafka import KafkaConsumer, TopicPartition
+
+from busbridge.errors import InputError
+from busbridge.runtime.kafka.clients import close_consumer, open_admin, open_consumer
+from busbridge.runtime.kafka.inbox import taken
+from busbridge.runtime.kafka.reading import partitions_of, poll, position
+from busbridge.runtime.kafka.sender import Sender
+from busbridge.runtime.kafka.topics import ensure_topics
+from busbridge.runtime.ports import Record
+from busbridge.runtime.positions.watch import Watch
+from busbridge.runtime.trouble import as_bug, cause_of
+from busbridge.settings.service import KafkaSettings
+
+log = structlog.get_logger(__name__)
+
+_LOOK_BACK = 3
+"""Records for each network that are read again at the start."""
+_MOST_BEHIND = 5000
+"""Records. A feed may send one for each vehicle."""
+_BATCH_BYTES = 2**19
+"""Of one network's records, the newest that are read at a time. A flood must not take the planner's time."""
+_PAUSE_S = 0.5
+_RETRY_S, _LONGEST_RETRY_S = 1, 30
+
+
+class VehicleTopic:
+    def __init__(
+        self, settings: KafkaSettings, watches: Mapping[str, Watch], owns: Callable[[str], bool]
+    ) -> None:
+        self._settings, self._watches, self._owns = settings, watches, owns
+        self._any_key = len(watches) == 1 and not settings.require_key
+        self._sender: Sender | None = None
+        self._ends: Mapping[TopicPartition, int] = {}
+
+    def follow(self, stop: threading.Event) -> None:
+        """The topic is optional, so its absence is said once, and is no fault on the board."""
+        retry_s, said = _RETRY_S, None
+        while not stop.is_set():
+            try:
+                with closing(open_admin(self._settings)) as admin:
+                    ensure_topics(admin, self._settings, roles=("vehicles",))
+                consumer = open_consumer(
+                    self._settings, isolation_level="read_committed", max_poll_records=_MOST_BEHIND
+                )
+                try:
+                    self._assign(consumer)
+                    retry_s, said = _RETRY_S, None
+                    self._read(consumer, stop)
+                finally:
+                    close_consumer(consumer)
+                    self._close_sender()
+            except Exception as error:
+                if (cause := cause_of(error)) != said:
+                    log.info("vehicles_unavailable", cause=cause, exc_info=as_bug(error))
+                stop.wait(retry_s)
+                retry_s, said = min(2 * retry_s, _LONGEST_RETRY_S), cause
+
+    def _assign(self, consumer: KafkaConsumer) -> None:
+        partitions = list(partitions_of(consumer, [self._settings.topics.vehicles]))
+        consumer.assign(partitions)
+        firsts, self._ends = consumer.beginning_offsets(partitions), consumer.end_offsets(partitions)
+        for at in partitions:
+            consumer.seek(at, max(firsts[at], self._ends[at] - _LOOK_BACK * len(self._watches)))
+
+    def _read(self, consumer: KafkaConsumer, stop: threading.Event) -> None:
+        """Returns early if the topic gains partitions, to be started again."""
+        while (
+            not stop.is_set()
+            and partitions_of(consumer, [self._settings.topics.vehicles]) == consumer.assignment()
+        ):
+            queued: dict[str | None, list[Record]] = {}
+            for each in poll(consumer, _PAUSE_S, pause_s=_PAUSE_S / 2):
+                queued.setdefault(self._network_of(each.key), []).append(taken(each, "vehicles"))
+            for network_id, records in queued.items():
+                self._deliver(network_id, records)
+            for at in consumer.assignment():
+                self._catch_up(consumer, at)
+            stop.wait(_PAUSE_S if queued else 0)
+
+    def _catch_up(self, consumer: KafkaConsumer, at: TopicPartition) -> None:
+        if (newest := (consumer.highwater(at) or 0) - _MOST_BEHIND) > position(consumer, at):
+            consumer.seek(at, newest)
+
+    def _network_of(self, key: bytes | None) -> str | None:
+        name = next(iter(self._watches)) if self._any_key else (key or b"").decode(errors="replace")
+        return name if name in self._watches else None
+
+    def _deliver(self, network_id: str | None, records: Sequence[Record]) -> None:
+        if network_id is None:
+            for record in _newest(records):
+                self._reject(min(self._watches), record, "the key names no configured network")
+            return
+        watch, snapshots = self._watches[network_id], []
+        failure: tuple[str, Exception | None] | None = None
+        for record in _newest(records):
+            try:
+                snapshots.append((watch.decode(record.value), record.sent_at))
+                failure = None
+            except Exception as error:  # even a bug must not stop the records behind this one
+                cause = error.cause if isinstance(error, InputError) else f"internal error: {error!r}"
+                failure = cause, as_bug(error)
+                self._reject(network_id, record, cause)
+        watch.take(snapshots)
+        if failure:
+            watch.fail(*failure)
+
+    def _reject(self, network_id: str, record: Record, cause: str) -> None:
+        """Once: by the network's owner, and not again by one that looks back as it starts."""
+        at = TopicPartition(record.origin["topic"], int(record.origin["partition"]))
+        if self._owns(network_id) and int(record.origin["offset"]) >= self._ends[at]:
+            self._sender = self._sender or Sender(self._settings)
+            self._sender.dead_letter(record, cause)
+
+    def _close_sender(self) -> None:
+        if self._sender:
+            self._sender.close()
+            self._sender = None
+
+
+def _newest(records: Sequence[Record]) -> list[Record]:
+    kept: list[Record] = []
+    size = 0
+    for record in sorted(records, key=lambda record: record.sent_at)[::-1]:
+        if size > _BATCH_BYTES:
+            break
+        kept.append(record)
+        size += len(record.value)
+    return kept[::-1]

@@ -1,0 +1,104 @@
+"""One network's positions on their way to its tracker."""
+
+import threading
+from collections.abc import Sequence
+from datetime import datetime
+
+import structlog
+
+from busbridge.alerts.decoding.vehicles import VehicleSnapshot, decode_vehicles
+from busbridge.dispatch.tracking.course import Ground
+from busbridge.planning.planner import Planner
+from busbridge.runtime.latest import Latest
+from busbridge.runtime.monitoring.metrics import Metrics
+from busbridge.runtime.owning.desk import Desk
+
+FOLLOW_S = 1
+"""Between looks at whether the plans have changed."""
+
+
+class Watch:
+    def __init__(self, desk: Desk, latest: Latest) -> None:
+        self.settings = desk.inputs.settings
+        self.log = structlog.get_logger(__name__).bind(network=self.settings.network_id)
+        self._desk, self._latest = desk, latest
+        self._lock = threading.Lock()
+        self._ground: tuple[Planner, Ground] | None = None
+        self._followed: object = None
+
+    def decode(self, data: bytes) -> VehicleSnapshot:
+        return decode_vehicles(data, "vehicles", self.settings.alerts)
+
+    def take(self, snapshots: Sequence[tuple[VehicleSnapshot, datetime]]) -> None:
+        """Each with when it was sent, by the wall clock, which dates the positions that have no time."""
+        if not snapshots:
+            return
+        clock, tracker = self._desk.clock, self._desk.tracker
+        positions = [
+            vehicle._replace(at=clock.reading(vehicle.at) if vehicle.at else clock.when(sent_at))
+            for snapshot, sent_at in snapshots
+            for vehicle in snapshot.vehicles
+        ]
+        with self._lock:
+            if tracker.picture.heard_at is None or tracker.picture.fault:
+                self.log.info("vehicles_heard", vehicles=len(positions), unplaced=snapshots[-1][0].unplaced)
+            tracker.hear(positions, clock.now())
+            self._follow(positions_came=True)
+
+    def fail(self, cause: str, bug: Exception | None = None) -> None:
+        self.log.warning("vehicles_failed", cause=cause, exc_info=bug)
+        with self._lock:
+            self._desk.tracker.report_fault(cause)
+
+    def recover(self) -> None:
+        with self._lock:
+            self._desk.tracker.report_fault(None)
+
+    def follow_plans(self, stop: threading.Event) -> None:
+        while not stop.wait(FOLLOW_S):
+            with self._lock:
+                self._follow(positions_came=False)
+
+    def fresh_vehicles(self) -> int:
+        now = self._desk.clock.now()
+        return sum(heard.is_fresh(now) for heard in self._desk.tracker.picture.vehicles.heard.values())
+
+    def has_fault(self) -> bool:
+        return self._desk.tracker.picture.fault is not None
+
+    def _follow(self, *, positions_came: bool) -> None:
+        network_id, view, planner = (
+            self.settings.network_id,
+            self._latest.view,
+            self._desk.inputs.current.planner,
+        )
+        plans = [plan for plan in view.plans if plan.network_id == network_id and plan.status == "active"]
+        state = self._latest.state(network_id)
+        assigned = dict(state.vehicles) if state else {}
+        followed = ([(plan.incident_id, plan.revision) for plan in plans], assigned)
+        if not positions_came and followed == self._followed:
+            return
+        self._followed = followed
+        if self._ground is None or self._ground[0] is not planner:
+            self._ground = planner, ground_of(planner)
+        try:
+            self._desk.tracker.follow(plans, assigned, self._ground[1], self._desk.clock.now())
+        except Exception as error:  # plans then go by the orders, and the board says so
+            self.log.exception("tracking_failed")
+            self._desk.tracker.report_fault(f"internal error: {error!r}")
+
+
+def ground_of(planner: Planner) -> Ground:
+    buses = planner.fleet.buses(planner.fleet.size)
+    depots = {bus.id: bus.depot.place if bus.depot else None for bus in buses}
+    return Ground(planner.network.stations, depots, planner.builder.drive_min)
+
+
+def export(watches: Sequence[Watch], metrics: Metrics) -> None:
+    fresh = metrics.gauge("vehicles_fresh", "Vehicles with a fresh and credible position.", "network")
+    failing = metrics.gauge(
+        "vehicle_feed_failing", "1 while the last positions could not be read.", "network"
+    )
+    for watch in watches:
+        fresh.labels(watch.settings.network_id).set_function(watch.fresh_vehicles)
+        failing.labels(watch.settings.network_id).set_function(watch.has_fault)
