@@ -5,27 +5,42 @@ import secrets
 import sys
 import threading
 import webbrowser
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
 
+import httpx
 import typer
 
 from busbridge.alerts.decoding.decode import decode_snapshot
 from busbridge.cli.demo import story
 from busbridge.cli.demo.files import write_demo
 from busbridge.cli.demo.outage import CLOSED, snapshot
+from busbridge.cli.demo.traffic import Traffic
 from busbridge.cli.options import AsJson, Budget, Buses, Config
 from busbridge.cli.output import console
 from busbridge.cli.views.planning import plan_with_progress, show_round
+from busbridge.messages.plan.model import Plan
 from busbridge.planning.incidents import incidents_at
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
+from busbridge.runtime.clock import Clock
 from busbridge.runtime.monitoring.logs import configure_logs
 from busbridge.runtime.signals import stop_on_signal
 from busbridge.settings.root import Settings, load_settings
 from busbridge.solver.anytime import warm_up
+
+SPEED = 30
+"""Of the board's clock, so that buses reach their lines while somebody watches."""
+REPORT_S = 0.5
+_FAST_CLOCK: dict[str, object] = {
+    "feed.frozen_after_s": 0,
+    "board.owner_silent_s": 30 * SPEED,
+    "service.lifecycle.stale_after_s": 30 * SPEED,
+    "service.lifecycle.resume_min": 0,
+}
 
 
 def demo(
@@ -55,17 +70,19 @@ def demo(
             "board.token": token,
         }
         flags |= {"feed.source": str(folder / "feed.pb"), "feed.interval_s": 1}
-        flags |= {"service.state_dir": folder / "state", "service.log_level": "error"}
+        flags |= {"feed.vehicles": str(folder / "vehicles.pb"), "feed.vehicles_interval_s": REPORT_S}
+        flags |= _FAST_CLOCK | {"service.state_dir": folder / "state", "service.log_level": "error"}
         settings = load_settings(config, flags, defaults=load_settings(write_demo(folder)))
         configure_logs(settings.service)
-        _plan_once(settings, as_json)
+        warm_up()
+        planner = Planner.load(settings)
+        _plan_once(planner, as_json)
         if board:
-            _play_on_board(settings, folder / "feed.pb", token, pace)
+            _play_on_board(settings, planner, folder, token, pace)
 
 
-def _plan_once(settings: Settings, as_json: bool) -> None:
-    warm_up()
-    planner, now = Planner.load(settings), datetime.now(UTC)
+def _plan_once(planner: Planner, as_json: bool) -> None:
+    settings, now = planner.settings, datetime.now(UTC)
     readings = planner.reader.read(decode_snapshot(snapshot(now, CLOSED), "the demo's alerts"))
     done = plan_with_progress(planner, PlanRequest(incidents_at(settings.network_id, readings, now), now))
     if as_json:
@@ -77,14 +94,28 @@ def _plan_once(settings: Settings, as_json: bool) -> None:
         raise typer.Exit(1)
 
 
-def _play_on_board(settings: Settings, feed: Path, token: str, pace_s: float) -> None:
+def _play_on_board(settings: Settings, planner: Planner, folder: Path, token: str, pace_s: float) -> None:
     """At a terminal the outage repeats until Ctrl-C; elsewhere it plays once, so that a script ends."""
+    from busbridge.runtime.positions.watch import ground_of
     from busbridge.runtime.wiring import run
 
     out, stop, watched = console(stderr=True), stop_on_signal(), sys.stdout.isatty()
+    feed, vehicles, clock = folder / "feed.pb", folder / "vehicles.pb", Clock(None, UTC, SPEED)
+    traffic = Traffic(ground_of(planner), clock.now())
+
+    def drive_buses(url: str) -> None:
+        """They take their orders from the API, as an agency's own systems would."""
+        with httpx.Client(base_url=url, headers={"Authorization": f"Bearer {token}"}, trust_env=False) as api:
+            while not stop.wait(REPORT_S):
+                with suppress(httpx.HTTPError, OSError):  # the service may be stopping
+                    listed = api.get("/api/v1/plans").raise_for_status().json()["plans"]
+                    plans = [Plan.model_validate(plan) for plan in listed if plan["status"] == "active"]
+                    story.replace_whole(vehicles, traffic.snapshot(plans, clock.now()))
 
     def on_ready(url: str) -> None:
         out.print(f"\nThe board is at {url}/#token={token}", style="bold", soft_wrap=True)
+        out.print(f"Its clock runs {SPEED} times as fast. The buses are invented, and one never leaves.")
+        threading.Thread(target=drive_buses, args=(url,), daemon=True).start()
         out.print("Ctrl-C stops it." if watched else "The outage plays once.")
         threading.Thread(
             target=story.play, args=(feed, pace_s, watched, stop, out.print), daemon=True
@@ -93,4 +124,5 @@ def _play_on_board(settings: Settings, feed: Path, token: str, pace_s: float) ->
             threading.Thread(target=webbrowser.open, args=(f"{url}/#token={token}",), daemon=True).start()
 
     story.publish(feed, CLOSED)
-    run(settings, stop, on_ready)
+    story.replace_whole(vehicles, traffic.snapshot((), clock.now()))
+    run(settings, stop, on_ready, clock)

@@ -8,7 +8,7 @@ from pathlib import Path
 from busbridge.cli.demo.outage import ALL_CLEAR, CLOSED, WIDENED, snapshot
 
 _SCENES = (
-    (CLOSED, 1.0, "The tunnel is closed from Atocha to Chamartín, and an alert on C-5 needs a person."),
+    (CLOSED, 1.5, "The tunnel is closed from Atocha to Chamartín, and an alert on C-5 needs a person."),
     (WIDENED, 1.0, "The closure spreads to Ramón y Cajal."),
     (ALL_CLEAR, 0.25, "All clear: the buses stand down."),
 )
@@ -16,9 +16,13 @@ _SCENES = (
 
 
 def publish(feed: Path, stage: int) -> None:
-    """Replace the file whole, so that the service never reads half of it."""
+    replace_whole(feed, snapshot(datetime.now(UTC), stage))
+
+
+def replace_whole(feed: Path, body: bytes) -> None:
+    """So that the service never reads half of it."""
     draft = feed.with_suffix(".new")
-    draft.write_bytes(snapshot(datetime.now(UTC), stage))
+    draft.write_bytes(body)
     draft.replace(feed)
 
 
