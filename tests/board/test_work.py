@@ -26,7 +26,7 @@ def test_the_countdown_runs_to_the_next_call(client, source):
     source.show(records=[record(PLAN, tasks=CALLED)])
     source.clock += 14.9 * MINUTE
     assert instruction(client) == "Nothing to do now"
-    assert "1 more at 08:15 unless trains are back in 1 min" in words(client)
+    assert "1 more at 08:15 Unless trains are back. in 1 min" in words(client)
     assert "Desk 1 at 08:00" in words(client)
     source.clock += 0.1 * MINUTE
     assert instruction(client) == "Call 1 more bus now"

@@ -33,6 +33,15 @@ def test_each_bus_is_due_when_it_is_to_be_called():
     }
 
 
+def test_buses_that_leave_a_few_minutes_apart_are_one_call_to_the_depot():
+    orders = [
+        order.model_copy(update={"call_at": AT + minutes * MINUTE})
+        for order, minutes in zip(FIRST.assignments, (14, 29, 50), strict=True)
+    ]
+    tasks = tasks_after((), None, invented_plan(assignments=orders), AT)
+    assert [(task.due_at - AT) / MINUTE for task in tasks] == [0, 15, 50]
+
+
 def test_after_a_revision_only_the_buses_whose_orders_changed_are_to_be_told():
     told = marked(TASKS, ["101", "102", "201"], 1, MARK)
     assert to_do(tasks_after(told, FIRST, revised(FIRST), AT)) == {}

@@ -10,6 +10,7 @@ from busbridge.exports.trips import Duty, duties_of
 from busbridge.exports.words import comes_twice, zone_of
 from busbridge.files.characters import one_line
 from busbridge.messages.plan.model import Plan
+from busbridge.messages.tasks import called_at
 
 COLUMNS = (
     "bus_id",
@@ -89,7 +90,7 @@ def _row(duty: Duty, offsets: bool) -> dict[str, object]:
         "incident_id": plan.incident_id or "",
         "revision": plan.revision,
         "provisional": "yes" if plan.provisional else "no",
-        "call_at": local(order.call_at),
+        "call_at": local(called_at(plan, order)),
         "pattern": order.pattern,
         "departure_stops": " | ".join(names[each.stop] for each in order.departures),
         "then_home": "yes" if duty.goes_home else "no",

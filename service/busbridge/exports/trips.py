@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine
+from busbridge.messages.tasks import called_at
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,10 @@ class Duty:
         return next(names, self.order.leave_from)
 
     @property
-    def waits_for_call(self) -> bool:
-        """It is to be called later, and only if trains are not back by then."""
-        call_at, made_at = self.order.call_at, self.plan.made_at
-        return call_at is not None and made_at is not None and call_at - made_at >= timedelta(minutes=1)
+    def later_call_at(self) -> datetime | None:
+        """Set if it is to be called later, and only if trains are not back by then."""
+        at, made_at = called_at(self.plan, self.order), self.plan.made_at
+        return at if at and made_at and at - made_at >= timedelta(minutes=1) else None
 
     @property
     def goes_home(self) -> bool:

@@ -9,6 +9,7 @@ from busbridge.messages.record import Signed, Task
 PRESUMED_CALLED = timedelta(minutes=1)
 """A call that has been due for so long may have been made without being marked."""
 RELEASE_KEPT = timedelta(minutes=30)
+_WAVE = timedelta(minutes=15)
 
 
 def tasks_after(tasks: Sequence[Task], before: Plan | None, plan: Plan, now: datetime) -> tuple[Task, ...]:
@@ -20,7 +21,9 @@ def tasks_after(tasks: Sequence[Task], before: Plan | None, plan: Plan, now: dat
     for order in plan.assignments:
         old = known.get(order.bus_id)
         if old and order.bus_id in ordered and order.unchanged:
-            after[order.bus_id] = old
+            # The same order may fall into another wave.
+            due_at = max(now, called_at(plan, order) or now) if old.due_at > now else old.due_at
+            after[order.bus_id] = old.model_copy(update={"due_at": due_at})
         else:
             after[order.bus_id] = _task(order, plan, order.bus_id in told, now)
     for order in (order for bus_id, order in ordered.items() if bus_id in told and bus_id not in after):
@@ -29,6 +32,14 @@ def tasks_after(tasks: Sequence[Task], before: Plan | None, plan: Plan, now: dat
         )
     owed = (task for task in tasks if task.kind == "release" and not task.passed_on)
     return (*after.values(), *(t for t in owed if t.bus_id not in after and now - t.due_at < RELEASE_KEPT))
+
+
+def called_at(plan: Plan, order: Assignment) -> datetime | None:
+    """A depot is called once for a whole wave, whose buses then leave at their own times."""
+    waves = plan.forecast.waves if plan.forecast else ()
+    if (own := order.call_at) is None:
+        return None
+    return max((wave.at for wave in waves if wave.at <= own < wave.at + _WAVE), default=own)
 
 
 def marked(
@@ -54,5 +65,5 @@ def _task(order: Assignment, plan: Plan, told: bool, now: datetime) -> Task:
         depot=order.depot,
         kind="change" if changes else "call",
         revision=plan.revision,
-        due_at=now if changes else max(now, order.call_at or order.leave_at or now),
+        due_at=now if changes else max(now, called_at(plan, order) or order.leave_at or now),
     )

@@ -104,6 +104,7 @@ def test_a_private_board_shows_and_exports_only_while_signed_in(page, source):
         press(page, "Sign in")
         page.get_by_label("Token").fill(READ_TOKEN)
         page.keyboard.press("Enter")
+        page.get_by_text("More files").click()
         with page.expect_download() as download:
             page.get_by_role("link", name="Orders as CSV").click()
         assert download.value.suggested_filename == "metro-1-r1.csv"

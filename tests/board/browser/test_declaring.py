@@ -19,7 +19,7 @@ def declare(board, **choices):
 
 def test_the_track_is_closed_unless_the_tick_is_taken_off(board, source):
     declare(board, route_id="Local", first="D", last="F")
-    expect(board.locator("output")).to_contain_text("Local, Express: no trains between")
+    expect(board.locator("#closure output")).to_contain_text("Local, Express: no trains between")
     press(board, "Plan buses")
     sent(board, source)
     declare(board, route_id="Local", first="D", last="F")
@@ -33,8 +33,8 @@ def test_a_loop_asks_which_way(board, source):
     declare(board, route_id="Loop", first="l3")
     expect(board.get_by_label("By way of")).to_be_hidden()
     board.locator("[name=last]").select_option("l6")
-    expect(board.locator("output")).to_contain_text("which way")
+    expect(board.locator("#closure output")).to_contain_text("which way")
     board.get_by_label("By way of").select_option("l4")
-    expect(board.locator("output")).to_contain_text("Loop: no trains between")
+    expect(board.locator("#closure output")).to_contain_text("Loop: no trains between")
     press(board, "Plan buses")
     assert [brief(action.closures) for action in sent(board, source)] == ["Loop l3-l4-l5-l6"]

@@ -85,7 +85,7 @@ def test_the_tone_sounds_once_for_each_piece_of_news_and_only_when_it_is_on(boar
         return board.evaluate("window.tones")
 
     assert tones_after("First doubt", reviews=[review("1", headline="First doubt")]) == 0
-    board.get_by_role("button", name="Sound is off").click()
+    board.get_by_role("button", name="Sound off").click()
     board.wait_for_function("() => window.tones === 1")
     assert tones_after("Second doubt", reviews=[review("2", headline="Second doubt")]) == 2
     assert tones_after("Revision 2", plans=[invented_plan(revision=2)]) == 2

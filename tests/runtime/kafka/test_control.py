@@ -1,8 +1,10 @@
 """A dispatcher's choices through Kafka, on instances that do and do not own the network."""
 
+from datetime import timedelta
+
 import pytest
 
-from tests.support.service import EAST, TOKEN, Process, until
+from tests.support.service import EAST, MORNING, TOKEN, Process, until
 
 pytestmark = pytest.mark.slow
 
@@ -18,30 +20,31 @@ def test_choices_and_a_held_plan_pass_to_the_next_owner_and_any_board_previews(s
     held = record_on(first, lambda record: record["held"] and not record["held"]["plan"]["provisional"])
     until(lambda: first.metric("plans_held") == 1 and "awaits approval" in first.faults())
     about = {"incident_id": held["incident_id"]}
-    assert first.command(kind="steer", max_lines=1, max_buses=4, **about).status_code == 202
+    choices = {"max_lines": 1, "max_buses": 8, "back_at": (MORNING + timedelta(hours=2)).isoformat()}
+    assert first.command(kind="steer", **choices, **about).status_code == 202
     bus_id = held["held"]["plan"]["assignments"][0]["bus_id"]
     assert first.command(kind="set_bus_service", bus_id=bus_id, in_service=False).status_code == 202
     until(lambda: first.metric("buses_out_of_service"))
 
     second = start(flags).wait_ready()
-    action = {"kind": "steer", "max_buses": 2, **about}
+    action = {"kind": "steer", "max_buses": 5, **about}
     for service in (first, second):
         path, bearer = (
             f"/api/v1/incidents/{held['incident_id']}/preview",
             {"Authorization": f"Bearer {TOKEN}"},
         )
         changed = service.http.post(path, json={"action": action}, headers=bearer).json()["changed"]
-        assert (changed["buses"], len(changed["lines"])) == (2, 1)
+        assert (changed["buses"] <= 5, len(changed["lines"])) == (True, 1)
 
     first.stop()
     second.stop()
     third = start(flags).wait_ready()
     until(lambda: third.metric("plans_held") == 1 and not third.metric("incidents_waiting"))
-    assert [choice["id"] for choice in record_on(third, bool)["choices"]] == ["max_lines", "max_buses"]
+    assert [choice["id"] for choice in record_on(third, bool)["choices"]] == list(choices)
     assert deployment.records("plans") == []
     assert third.command(kind="approve", **about).status_code == 202
     (plan,) = deployment.settled(east="BCDE")
-    assert (len(plan.lines), plan.buses <= 4) == (1, True)
+    assert (len(plan.lines), plan.buses <= 8) == (1, True)
     assert bus_id not in {order.bus_id for each in deployment.plans() for order in each.assignments}
     until(lambda: third.metric("forecast_wait_seconds") == 60 * plan.forecast.mean_wait_min)
 

@@ -45,6 +45,7 @@ document.addEventListener("click", (event) => {
   if (control?.dataset.action !== "sound") wake();
   if (!control) return;
   event.preventDefault();
+  control.closest(".files")?.removeAttribute("open");
   (control.dataset.export ? fetchExport : act)(control).catch((error) => notify(error.message));
 });
 

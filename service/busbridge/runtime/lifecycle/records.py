@@ -6,6 +6,7 @@ from busbridge.messages.choices import choices_behind
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import Entry, Record, RevisionFigures, Signed
 from busbridge.messages.tasks import tasks_after
+from busbridge.messages.words import counted
 from busbridge.runtime.lifecycle.turn import Turn
 
 FIRST_ENTRIES, LAST_ENTRIES = 40, 160
@@ -84,7 +85,7 @@ def note_plan(turn: Turn, before: Plan | None, plan: Plan) -> None:
         provisional=plan.provisional,
         buses=plan.buses,
         lines=len(plan.lines),
-        changes=tuple(map(_short, plan.changes[:_MOST_CHANGES])),
+        changes=_some_of(plan.changes),
         mean_wait_min=forecast.mean_wait_min if forecast else None,
         delay_min=forecast.delay_min if forecast else None,
         delay_without_buses_min=forecast.no_buses.delay_min if forecast else None,
@@ -115,6 +116,12 @@ def _title(turn: Turn, incident: Incident) -> str:
         return describe(incident.closures, turn.network) if turn.network else incident.id
     except LookupError:  # it was placed on an earlier timetable
         return _short(incident.headline) or incident.id
+
+
+def _some_of(changes: tuple[str, ...]) -> tuple[str, ...]:
+    rest = changes[_MOST_CHANGES:]
+    more = [f"And {counted(len(rest), 'more change')}."] if rest else []
+    return (*map(_short, changes[:_MOST_CHANGES]), *more)
 
 
 def _short(text: str) -> str:
