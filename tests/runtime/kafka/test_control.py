@@ -1,10 +1,8 @@
 """A dispatcher's choices through Kafka, on instances that do and do not own the network."""
 
-from datetime import timedelta
-
 import pytest
 
-from tests.support.service import EAST, MORNING, TOKEN, Process, until
+from tests.support.service import EAST, TOKEN, Process, until
 
 pytestmark = pytest.mark.slow
 
@@ -20,7 +18,7 @@ def test_choices_and_a_held_plan_pass_to_the_next_owner_and_any_board_previews(s
     held = record_on(first, lambda record: record["held"] and not record["held"]["plan"]["provisional"])
     until(lambda: first.metric("plans_held") == 1 and "awaits approval" in first.faults())
     about = {"incident_id": held["incident_id"]}
-    choices = {"max_lines": 1, "max_buses": 8, "back_at": (MORNING + timedelta(hours=2)).isoformat()}
+    choices = {"max_lines": 1, "max_buses": 8, "required_lines": [list("BCDE")]}
     assert first.command(kind="steer", **choices, **about).status_code == 202
     bus_id = held["held"]["plan"]["assignments"][0]["bus_id"]
     assert first.command(kind="set_bus_service", bus_id=bus_id, in_service=False).status_code == 202
@@ -40,7 +38,11 @@ def test_choices_and_a_held_plan_pass_to_the_next_owner_and_any_board_previews(s
     second.stop()
     third = start(flags).wait_ready()
     until(lambda: third.metric("plans_held") == 1 and not third.metric("incidents_waiting"))
-    assert [choice["id"] for choice in record_on(third, bool)["choices"]] == list(choices)
+    assert [choice["id"] for choice in record_on(third, bool)["choices"]] == [
+        "max_lines",
+        "max_buses",
+        "require:B C D E",
+    ]
     assert deployment.records("plans") == []
     assert third.command(kind="approve", **about).status_code == 202
     (plan,) = deployment.settled(east="BCDE")

@@ -1,0 +1,69 @@
+"""A dispatcher's commands with the real planner, on the demo's invented network."""
+
+from collections import Counter
+
+import pytest
+
+from busbridge.alerts.closures.declared import closure_between
+from busbridge.cli.demo.files import write_demo
+from busbridge.messages.commands import Approve, Declare, PassOn, SetBusService, Steer
+from busbridge.planning.planner import Planner
+from busbridge.runtime.lifecycle.events import Solved
+from busbridge.settings.root import load_settings
+from tests.support.lifecycle import Room
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def planner(tmp_path_factory):
+    return Planner.load(
+        load_settings(write_demo(tmp_path_factory.mktemp("demo") / "d"), {"solver.budget_s": 0.4})
+    )
+
+
+def command(room, planner, action):
+    room.command(action)
+    room.take(Solved(room.state.job.number, planner.plan(room.request), final=True))
+    assert "refused" not in room.faults and "Could not" not in room.faults
+
+
+def declared(planner, **rules):
+    room = Room(**rules)
+    command(room, planner, Declare(closures=[closure_between(planner.network, "C2", "Atocha", "Chamartín")]))
+    return room, room.record.incident_id
+
+
+def to_do(room):
+    return [task for task in room.record.tasks if not task.passed_on]
+
+
+def test_the_calls_are_the_waves_and_later_ones_can_be_called_now(planner):
+    room, incident_id = declared(planner)
+    waves = {wave.at: wave.buses for wave in room.active[0].forecast.waves}
+    assert Counter(task.due_at for task in to_do(room)) == waves
+    later = {task.bus_id for task in to_do(room) if task.due_at > room.now}
+    command(room, planner, Steer(incident_id=incident_id, call_now=True))
+    assert later and {task.due_at for task in to_do(room) if task.bus_id in later} == {room.now}
+
+
+def test_a_bus_taken_out_is_stood_down_and_most_others_need_no_word(planner):
+    room, incident_id = declared(planner)
+    called = [task.bus_id for task in to_do(room) if task.due_at <= room.now]
+    room.command(PassOn(incident_id=incident_id, revision=1, bus_ids=called))
+    room.wait(minutes=8)
+    command(room, planner, SetBusService(bus_id=called[0], in_service=False))
+    news = {task.bus_id: task.kind for task in to_do(room) if task.bus_id in called}
+    assert news[called[0]] == "release"
+    assert len(news) < len(called) / 2
+
+
+def test_a_plan_approved_late_goes_out_with_its_lines_and_times_that_can_be_kept(planner):
+    room, incident_id = declared(planner, approval={"always": True})
+    proposed = room.record.held.plan
+    room.wait(minutes=6)
+    command(room, planner, Approve(incident_id=incident_id))
+    (plan,) = room.active
+    assert {line.stops for line in plan.lines} == {line.stops for line in proposed.lines}
+    assert plan.buses <= proposed.buses
+    assert min(order.call_at for order in plan.assignments) >= room.now
