@@ -60,6 +60,16 @@ def test_a_held_plan_is_shown_as_a_question_and_cannot_be_had_as_orders(client, 
     assert client.get("/api/v1/plans/metro-1/exports/csv").status_code == 404
 
 
+def test_a_held_revision_is_the_one_thing_to_do_and_its_choice_is_not_shown_as_obeyed(client, source):
+    choice = {"id": "all_stops_only", "text": "All-stops only", "steering": {"all_stops_only": True}}
+    larger = invented_plan(buses=5, steering=choice["steering"], made_at=AT + 2 * MINUTE)
+    waiting = record(PLAN, tasks=CALLED, held=proposal(larger), choices=[choice | {"at": AT + MINUTE}])
+    source.show(records=[waiting])
+    assert instruction(client) == "Approve 2 more buses?"
+    assert "Nothing to do" not in words(client)
+    assert "Not yet in this plan All-stops only" in words(client)
+
+
 def test_the_chart_puts_times_and_figures_where_they_belong():
     chart = chart_of(PLAN.forecast, AT + 15 * MINUTE, zone_of(PLAN))
     minute = (RIGHT - LEFT) / 60

@@ -119,7 +119,7 @@ def _named(station_ids: Iterable[str], network: Network) -> list[Named]:
 
 
 def _outcome(plan: Plan) -> Outcome:
-    lines = [f"{line.name}: {line.buses}" for line in sorted(plan.lines, key=lambda line: line.code)]
+    lines = [f"{line.buses} × {line.name}" for line in sorted(plan.lines, key=lambda line: line.code)]
     if (forecast := plan.forecast) is None:
         return Outcome(buses=plan.buses, lines=lines)
     fullest = max(forecast.stations, key=lambda station: station.peak_crowd, default=None)

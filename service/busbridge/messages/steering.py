@@ -7,6 +7,8 @@ from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 from busbridge.settings.service import plausible
 
 MOST_REQUIRED = 40
+CLASH = "A choice cannot hold."
+"""How a plan's assumption begins when it tells of a choice that was set aside."""
 
 Moment = Annotated[AwareDatetime, AfterValidator(plausible)]
 

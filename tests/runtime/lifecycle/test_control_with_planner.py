@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 from busbridge.alerts.closures.declared import closure_between
+from busbridge.board.card.incident import card_of
 from busbridge.cli.demo.files import write_demo
 from busbridge.messages.commands import Approve, Declare, PassOn, SetBusService, Steer
 from busbridge.planning.planner import Planner
@@ -67,3 +68,11 @@ def test_a_plan_approved_late_goes_out_with_its_lines_and_times_that_can_be_kept
     assert {line.stops for line in plan.lines} == {line.stops for line in proposed.lines}
     assert plan.buses <= proposed.buses
     assert min(order.call_at for order in plan.assignments) >= room.now
+
+
+def test_a_clash_that_only_planning_finds_is_shown_beside_the_choices(planner):
+    room, incident_id = declared(planner)
+    stations = room.active[0].closures[0].stations
+    express = (stations[0], stations[-1])
+    command(room, planner, Steer(incident_id=incident_id, all_stops_only=True, required_lines=[express]))
+    assert card_of(room.active[0], room.record, None, None, room.now).clashes

@@ -16,6 +16,7 @@ from busbridge.messages.choices import steering_of
 from busbridge.messages.plan.forecast import StationForecast
 from busbridge.messages.plan.model import Plan, PlanLine, PlanStation
 from busbridge.messages.record import Record
+from busbridge.messages.steering import CLASH
 from busbridge.messages.tasks import tasks_after
 from busbridge.railway.network.model import Network
 
@@ -67,13 +68,14 @@ class IncidentCard:
 
     @property
     def replanning(self) -> bool:
-        """Whether the latest plan was made before the choices in force."""
-        if self.record is None:
-            return False
-        latest = self.record.held.plan if self.record.held else self.plan
-        return latest.steering != steering_of(self.record.choices) and any(
-            choice.at > (latest.made_at or choice.at) for choice in self.record.choices
-        )
+        """Whether the plan on show was made before the choices in force."""
+        choices, plan = self.record.choices if self.record else (), self.plan
+        newer = any(choice.at > (plan.made_at or choice.at) for choice in choices)
+        return newer and plan.steering != steering_of(choices)
+
+    @property
+    def clashes(self) -> list[str]:
+        return [each.text for each in self.plan.assumptions if each.text.startswith(CLASH)]
 
     @property
     def back_at(self) -> datetime | None:
