@@ -52,7 +52,8 @@ def lender_for(folder, found=None, **borrowing):
 
 
 def lending(lender, at=AT, minutes=90, **need):
-    return Lending(lender, Need(at, at + timedelta(minutes=minutes), STATIONS, STATIONS, **need))
+    ready_by, until = (at + timedelta(minutes=n) for n in (minutes - 30, minutes))
+    return Lending(lender, Need(at, ready_by, until, STATIONS, STATIONS, **need))
 
 
 def take(offered, offers=None):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
+from busbridge.dispatch.borrowing.lender import Lender
 from busbridge.dispatch.fleet.duties import duties
 from busbridge.dispatch.fleet.file import load_fleet
 from busbridge.dispatch.fleet.model import Fleet
@@ -35,6 +36,7 @@ class Planner:
     reader: AlertReader
     builder: SituationBuilder
     fleet: Fleet
+    lender: Lender | None = None
 
     @classmethod
     def load(cls, settings: NetworkSettings) -> "Planner":
@@ -42,19 +44,20 @@ class Planner:
         gtfs_path = settings.required_gtfs()
         profile, fleet = find_profile(settings.profile, settings.profiles), load_fleet(settings.fleet)
         network = load_network(gtfs_path, settings.timetable)
-        return cls(
-            settings, network, AlertReader(network, profile), SituationBuilder(network, settings), fleet
-        )
+        builder = SituationBuilder(network, settings)
+        lender = Lender(settings, builder.drive_min) if settings.borrowing.enabled else None
+        return cls(settings, network, AlertReader(network, profile), builder, fleet, lender)
 
     @property
     def input_files(self) -> tuple[Path, ...]:
         files = (self.settings.gtfs, self.settings.fleet.file, *self.builder.input_files)
-        return tuple(file for file in files if file)
+        return (*filter(None, files), *(self.lender.input_files if self.lender else ()))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         timetable = (note.text for note in self.network.notes)
-        return (*timetable, *self.builder.warnings, *self.fleet.warnings(self.network.stations.values()))
+        fleet = self.fleet.warnings(self.network.stations.values())
+        return (*timetable, *self.builder.warnings, *fleet, *(self.lender.warnings if self.lender else ()))
 
     def fleet_size(self, buses: int | None = None) -> int:
         return self.fleet.size if buses is None else buses
@@ -107,4 +110,6 @@ class Planner:
             request.released,
             at,
         )
-        return Scene(network, self.builder, settings, at, available, where, published, request.observed)
+        return Scene(
+            network, self.builder, settings, at, available, where, published, request.observed, self.lender
+        )

@@ -23,7 +23,7 @@ _PACKET_SIZES = (1, 2, 3)
 
 def rough_outcomes(scene: Scene, jobs: Sequence[Job], budget: Budget) -> list[Outcome]:
     """From buses that no other incident has."""
-    held = {job: plan.buses if (plan := scene.published.get(job.id)) else 0 for job in jobs}
+    held = {job: plan.fleet_buses if (plan := scene.published.get(job.id)) else 0 for job in jobs}
     free = scene.free_for(jobs)
     if sum(held.values()) > free:
         held = dict.fromkeys(jobs, 0)
@@ -38,7 +38,7 @@ def fleet_shares(
     """Settled incidents join in only if buses are short, or if they were short and some are now free."""
     jobs, free = [job for job in opened if job.situation.problem], scene.free_for(opened)
     others = {k: p for k, p in scene.plans_beside(opened).items() if k not in situations.failures}
-    rivals = {key: plan for key, plan in others.items() if plan.buses or plan.short_of_buses}
+    rivals = {key: plan for key, plan in others.items() if plan.fleet_buses or plan.short_of_buses}
     for job in jobs:
         _prepare(scene, job, free, jobs, ())
         if scene.settings.fleet.packet_size == "auto" and not (job.previous and job.previous.buses):
@@ -57,12 +57,14 @@ def fleet_shares(
     ]
     everyone, free = [*jobs, *joining], scene.free_for([*opened, *joining])
     for job in joining:
-        _prepare(scene, job, rivals[job.id].buses, everyone, ())
+        _prepare(scene, job, rivals[job.id].fleet_buses, everyone, ())
     split = (
         in_proportion([job.stake for job in everyone], free) if hurried else allotter.split(everyone, free)
     )
     return {
-        job: n for job, n in zip(everyone, split, strict=True) if job in jobs or n != rivals[job.id].buses
+        job: n
+        for job, n in zip(everyone, split, strict=True)
+        if job in jobs or n != rivals[job.id].fleet_buses
     }
 
 
@@ -88,13 +90,10 @@ def outcomes(
             - budget.share_of(WRAP_UP_S * (len(jobs) - n) * (not rough), at_most=1, by_clock=True)
         )
         own = max(left, 0) * job.claim / sum(later.claim for later in jobs[n:])
-        done.append(
-            outcome_of(
-                scene, job, pools.for_job(job, jobs[:n], used, held), at_most, budget, own, rough=rough
-            )
-        )
+        buses, lent = pools.for_job(job, jobs[:n], used, held), [loan for each in done for loan in each.loans]
+        done.append(outcome_of(scene, job, buses, at_most, budget, own, lent=lent, rough=rough))
         used |= (orders := done[-1].orders).keys()
-        spare, job.rough_orders = at_most - len(orders), orders
+        spare, job.rough_orders = at_most - (len(orders) - len(done[-1].loans)), orders
     return done
 
 

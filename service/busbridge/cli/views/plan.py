@@ -8,6 +8,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 
 from busbridge.cli.views.forecast import crowds, endings
+from busbridge.cli.views.loans import loan_notes, route_notes
 from busbridge.cli.views.tables import table
 from busbridge.exports.words import clock, zone_of
 from busbridge.files.characters import one_line
@@ -35,12 +36,20 @@ def show_plan(out: Console, plan: Plan) -> None:
         _section(out, "Lines", _lines(plan), *_stops(plan))
         if plan.starts_at:
             _section(out, "Orders", _orders(plan), *_patterns(plan))
+        _borrowed(out, plan)
         steady = ", in steady service" * bool(forecast)
         _section(out, f"Stations{steady}", _stations(plan))
         _section(out, f"Cost{steady}", _costs(plan), _verdict(plan))
         _notes(out, "Limits that bind", (limit.text for limit in plan.binding))
+    else:
+        _borrowed(out, plan)
     _notes(out, "Assumptions", (("Estimate: " * note.estimate) + note.text for note in plan.assumptions))
     out.print()
+
+
+def _borrowed(out: Console, plan: Plan) -> None:
+    _notes(out, "Borrowed buses", loan_notes(plan))
+    _notes(out, "What the routes lose", route_notes(plan))
 
 
 def _section(out: Console, title: str, *parts: RenderableType) -> None:

@@ -18,8 +18,6 @@ from busbridge.railway.network.area import Floats, distances_km
 from busbridge.railway.network.geometry import Point
 from busbridge.railway.network.model import Station
 
-LAST_TRIP_S = 1800
-"""Of the time that a bus may be kept, what is left for ending the trip that it is on."""
 _LONGEST_WAY_HOME_S = 4 * 3600
 _LOOKED_AT = 4
 """For each bus that could be taken."""
@@ -65,7 +63,7 @@ def nearby(
     settings, listing = lender.settings, lender.buses.listing
     km = distances_km(listing.stops, need.stations).min(axis=1)
     at_s = need.at.timestamp()
-    told_s, last_s = at_s + 60 * settings.fleet.turnout_min, need.until.timestamp() - LAST_TRIP_S
+    told_s, last_s = at_s + 60 * settings.fleet.turnout_min, need.ready_by.timestamp()
     found = []
     for block in workings.blocks:
         reports = seen.seen.get(block, ())

@@ -21,6 +21,8 @@ class Need:
 
     at: datetime
     """When the orders are given."""
+    ready_by: datetime
+    """A bus that cannot be there by then is of no use."""
     until: datetime
     """The latest that a bus leaves the shuttle, unless a later revision keeps it."""
     stations: Sequence[Station]
@@ -32,7 +34,7 @@ class Need:
     """Of other incidents, ended ones included."""
     vehicles: Sequence[VehiclePosition] = ()
     in_use: Collection[str] = ()
-    """The ids of the fleet's buses."""
+    """The ids of buses that cannot be taken, such as the fleet's."""
     takes_more: bool = True
     """False: only its own loans are offered again."""
 

@@ -1,13 +1,13 @@
 """Buses that one incident may take. Whichever of them it does take, every protection holds."""
 
 import heapq
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import numpy as np
 
-from busbridge.dispatch.borrowing.candidates import LAST_TRIP_S, Candidate, nearby, with_drives
+from busbridge.dispatch.borrowing.candidates import Candidate, nearby, with_drives
 from busbridge.dispatch.borrowing.freeing import Freeing
 from busbridge.dispatch.borrowing.ledger import Cut, Ledger
 from busbridge.dispatch.borrowing.lender import Lender, Need
@@ -22,8 +22,6 @@ _ENDINGS = 24
 class Offer:
     candidate: Candidate
     follower: tuple[Run, int, float] | None
-    reach_min: Mapping[str, float]
-    """By station, from the time of the orders. For a bus that is on the shuttle already, it says nothing."""
     harm_per_min: float
     """In money, for each minute from the orders until it is home."""
     home_min: float
@@ -123,19 +121,15 @@ class Lending:
         # Where an inferred chain ends, the real bus may well go on to another route.
         if way.block.inferred and sum(not call for _, call in cuts) == len(candidate.ahead):
             return None
-        if not candidate.loan and self._there_s(candidate) >= self._until_s - LAST_TRIP_S:
+        if self._there_s(candidate) >= self.need.ready_by.timestamp():
             return None
         follower = None
         if way.cuts_short and not candidate.loan:
             follower = ledger.follower(way.run, way.call)
             if not follower or self.workings.block_of[follower[0]] is way.block:
                 return None
-        wait_min, ids = max(way.at_s - self._at_s, 0) / 60, (station.id for station in self.need.stations)
-        reach_min = dict(zip(ids, (wait_min + candidate.drive_min).tolist(), strict=True))
         harm_per_min, home_min = self._harm(candidate, cuts)
-        return Offer(
-            candidate, follower, reach_min, harm_per_min, home_min, self._rank(candidate, harm_per_min)
-        )
+        return Offer(candidate, follower, harm_per_min, home_min, self._rank(candidate, harm_per_min))
 
     def _harm(self, candidate: Candidate, cuts: Sequence[Cut]) -> tuple[float, float]:
         """Trips are lost whole. The rate is true on average over when it may be let go, and at the latest."""
@@ -156,7 +150,7 @@ class Lending:
 
     def _rank(self, candidate: Candidate, harm_per_min: float) -> float:
         per_min = harm_per_min + max(self.lender.settings.model.cost_per_bus_hour / 60, 0.01)
-        return per_min / max(self._until_s - LAST_TRIP_S - self._there_s(candidate), 1)
+        return per_min / max(self.need.ready_by.timestamp() - self._there_s(candidate), 1)
 
     def _enter(self, offer: Offer) -> None:
         for run, _ in offer.candidate.cuts(self._until_s):

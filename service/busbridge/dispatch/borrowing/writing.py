@@ -29,6 +29,7 @@ def loans_of(lending: Lending, uses: Mapping[str, Use], returning: Sequence[Loan
     settled = [trip for loan in (*need.others, *returning) for trip in loan.cancelled]
     settled += [trip for offer in taken for trip in offer.candidate.missed]
     ledger.gone = {*lending.unsure, *lending.runs_of(settled)}
+    uses = {offer.bus_id: uses[offer.bus_id] for offer in taken}
     lines = {
         id_: [n for n, s in enumerate(need.stations) if s.id in use.stations] for id_, use in uses.items()
     }

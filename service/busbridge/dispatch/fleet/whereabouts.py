@@ -42,7 +42,7 @@ class Whereabouts:
     ) -> None:
         self.at = at
         self.duties = duties
-        self._released = {each.bus_id: each for each in released}
+        self.released = {each.bus_id: each for each in released}
         self._network = network
         self._drive_min = drive_min
         self._settings = settings
@@ -53,9 +53,13 @@ class Whereabouts:
             self._spots[bus.id] = self._find(bus)
         return self._spots[bus.id]
 
+    def put(self, bus_id: str, spot: Spot) -> None:
+        """For a bus that comes from no depot."""
+        self._spots[bus_id] = spot
+
     def stood_down_at(self, bus: Bus) -> datetime:
         """Now, unless it left its line earlier."""
-        released = self._released.get(bus.id)
+        released = self.released.get(bus.id)
         return min(released.at, self.at) if released else self.at
 
     def drives_min(self, buses: Sequence[Bus], stops: Sequence[str]) -> list[list[float]]:
@@ -75,7 +79,7 @@ class Whereabouts:
         ]
 
     def _find(self, bus: Bus) -> Spot:
-        duty, released = self.duties.get(bus.id), self._released.get(bus.id)
+        duty, released = self.duties.get(bus.id), self.released.get(bus.id)
         if released:
             return self._going_home(bus, released)
         if duty and duty.has_left(self.at):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from busbridge.messages.plan.giving_back import on_their_way_back
 from busbridge.messages.plan.model import Assignment, Plan, PlanCost, PlanRiders, SolveReport
 from busbridge.messages.words import counted
 
@@ -25,6 +26,9 @@ def next_revision(previous: Plan | None, plan: Plan) -> Plan:
 def ended(previous: Plan, at: datetime, why: str) -> Plan:
     """The last revision: it holds no buses."""
     stand_down = [f"Stand down {counted(previous.buses, 'bus')}."] if previous.buses else []
+    loans = tuple(on_their_way_back(previous, (), at))
+    if loans:
+        stand_down.append(f"Going back to regular service: {counted(len(loans), 'bus')}.")
     return previous.model_copy(
         update={
             "revision": previous.revision + 1,
@@ -38,6 +42,7 @@ def ended(previous: Plan, at: datetime, why: str) -> Plan:
             "buses": 0,
             "lines": (),
             "assignments": (),
+            "loans": loans,
             "stations": (),
             "binding": (),
             "riders": PlanRiders(),

@@ -38,9 +38,12 @@ class AvailableBuses:
                 self.next_free_at = min(due, self.next_free_at or due)
         self.size = min(size, len(self.buses))
         self._ids = {bus.id for bus in self.buses}
+        self.barred = frozenset(out_of_service)
+        self.known = self._ids | {bus.id for bus in fleet.listed}
+        """The ids of the fleet's buses, free or not."""
 
     def has_all(self, plan: Plan) -> bool:
-        return all(order.bus_id in self._ids for order in plan.assignments)
+        return {order.bus_id for order in plan.assignments} <= self._ids | (plan.borrowed - self.barred)
 
     def capacity_for(self, job: Job, number: int, where: Whereabouts, frozen: Collection[str]) -> float:
         """The mean capacity of the buses that it would get: its own, then the soonest to each end in turn."""

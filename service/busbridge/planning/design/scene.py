@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
+from busbridge.dispatch.borrowing.lender import Lender
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
@@ -26,6 +27,7 @@ class Scene:
     published: Mapping[str, Plan]
     """The plans in force, by incident id."""
     observed: Observed
+    lender: Lender | None = None
 
     def road_factor(self, key: str) -> float:
         """What was learned holds for as long as the incident has buses out, even if positions stop."""
@@ -37,7 +39,8 @@ class Scene:
         plan = self.published.get(key)
         if plan is None or not self.available.has_all(plan):
             return False
-        return not plan.buses or sum(p.buses for p in self.published.values()) <= self.available.size
+        in_use = sum(each.fleet_buses for each in self.published.values())
+        return not plan.fleet_buses or in_use <= self.available.size
 
     def plans_beside(self, jobs: Iterable[Job]) -> dict[str, Plan]:
         keys = {job.id for job in jobs}
@@ -45,4 +48,6 @@ class Scene:
 
     def free_for(self, jobs: Iterable[Job]) -> int:
         """The buses that these jobs have between them."""
-        return max(self.available.size - sum(plan.buses for plan in self.plans_beside(jobs).values()), 0)
+        return max(
+            self.available.size - sum(plan.fleet_buses for plan in self.plans_beside(jobs).values()), 0
+        )

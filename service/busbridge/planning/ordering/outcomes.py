@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from busbridge.dispatch.fleet.model import Bus
 from busbridge.dispatch.fleet.units import Order
 from busbridge.dispatch.search.case import Case
 from busbridge.dispatch.stage import Dispatched, dispatch, dispatch_roughly
+from busbridge.messages.plan.loans import Loan
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Attempt, Job, blaming, packets_by_line
 from busbridge.planning.design.scene import Scene
+from busbridge.planning.ordering.borrowed import Borrowed, borrowed_for
 from busbridge.planning.ordering.outages import as_file, case_of
 from busbridge.planning.ordering.rosters import Roster, roster_of
 from busbridge.solver.pricing import price_packets
@@ -20,6 +23,7 @@ from busbridge.solver.workers.proof import OPTIMAL_GAP
 DESIGN_SHARE = 0.18
 WRAP_UP_S = 0.06
 """Kept back for each incident, to price its orders and write them out."""
+_ALONE_SHARE = 0.08
 _LEAST_DESIGN_S = 0.015
 """With less, an incident goes straight to orders, which start from the all-stops lines."""
 
@@ -32,6 +36,7 @@ class Outcome:
     roster: Roster | None = None
     dispatched: Dispatched | None = None
     provisional: bool = False
+    borrowed: Borrowed | None = None
 
     @property
     def orders(self) -> dict[str, Order]:
@@ -43,22 +48,47 @@ class Outcome:
         )
         return {bus.id: order for packet, order in pairs if order for bus in packet}
 
+    @cached_property
+    def loans(self) -> list[Loan]:
+        """Each for as long as it could last."""
+        return self.borrowed.at_most(self.job, self.orders) if self.borrowed else []
+
 
 def outcome_of(
-    scene: Scene, job: Job, buses: Sequence[Bus], at_most: int, budget: Budget, share: float, *, rough: bool
+    scene: Scene,
+    job: Job,
+    buses: Sequence[Bus],
+    at_most: int,
+    budget: Budget,
+    share: float,
+    *,
+    lent: Sequence[Loan],
+    rough: bool,
 ) -> Outcome:
     with blaming(job.id):
         ends_at = budget.left - share
+        borrowed, own = borrowed_for(scene, job, lent, rough=rough), at_most
+        at_most += borrowed.buses if borrowed else 0
         designing = share * (2 * DESIGN_SHARE if rough else DESIGN_SHARE)
         design = None
         if budget.allows(designing, _LEAST_DESIGN_S):
             design = job.attempt(at_most, budget, designing, prove=not rough).result
-        roster = roster_of(job, buses, at_most, scene.where, scene.road_factor(job.id))
+        roster = fleet = roster_of(job, buses, own, scene.where, scene.road_factor(job.id))
+        if borrowed and at_most > own:
+            fleet = fleet.first(own // job.packet_size)  # The search has one limit, for all units.
+            roster = fleet + borrowed.roster
         case = case_of(job, roster, at_most, scene.where)
         starts = [case.encoded(job.rough_orders.get(p[0].id) for p in roster.packets)] * bool(
             job.rough_orders
         )
         lines = job.design or dict.fromkeys((x.id for x in job.base.lines if x.standard), at_most)
+        if fleet.units and at_most > own:
+            # Borrowing has to beat the fleet alone, and no route loses a bus for the least service.
+            alone = case_of(job, fleet, own, scene.where)
+            with budget.spending(share * _ALONE_SHARE) as allowance:
+                found = dispatch_roughly(alone, lines, allowance).orders
+            case = case.with_least_calls(alone.terms.least_calls)
+            starts.append(case.encoded([*found, *[None] * (len(case.units) - len(found))]))
         with budget.spending(budget.left - ends_at) as allowance:
             if rough:
                 dispatched = dispatch_roughly(case, lines, allowance, starts)
@@ -66,8 +96,9 @@ def outcome_of(
                 dispatched = dispatch(
                     case, lines, packets_by_line(design.standard) if design else lines, allowance, starts
                 )
+        dispatched = borrowed.in_time(dispatched) if borrowed else dispatched
         attempt = as_ordered(as_file(case, roster, dispatched.orders), case, dispatched, design, budget)
-    return Outcome(job, attempt, roster, dispatched, provisional=rough)
+    return Outcome(job, attempt, roster, dispatched, provisional=rough, borrowed=borrowed)
 
 
 def as_ordered(

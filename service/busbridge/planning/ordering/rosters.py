@@ -28,6 +28,13 @@ class Roster:
     drives_min: Mapping[str, Mapping[str, float]]
     """By bus and station."""
 
+    def first(self, packets: int) -> "Roster":
+        return replace(self, packets=self.packets[:packets], units=self.units[:packets])
+
+    def __add__(self, other: "Roster") -> "Roster":
+        drives_min = {**self.drives_min, **other.drives_min}
+        return Roster([*self.packets, *other.packets], [*self.units, *other.units], drives_min)
+
 
 def roster_of(job: Job, buses: Sequence[Bus], at_most: int, where: Whereabouts, road_factor: float) -> Roster:
     stations = [stop.id for stop in job.base.stations]

@@ -14,6 +14,7 @@ from busbridge.planning.design.job import Job, blaming
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.outcomes import Outcome
 from busbridge.planning.reporting.assignments import assignments_of
+from busbridge.planning.reporting.loans import on_loans, with_loans
 from busbridge.planning.reporting.outlook import summary
 from busbridge.planning.reporting.positions import on_positions
 from busbridge.planning.reporting.report import report_orders, with_assignments
@@ -43,9 +44,9 @@ def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float
     job, zone, before = outcome.job, scene.network.timezone, scene.published.get(outcome.job.id)
     if not (outcome.attempt and outcome.dispatched and outcome.roster):
         reason, solve = job.situation.no_bus_reason, SolveReport(status="not_needed", seconds=0)
-        return _placed(
-            scene, Plan(title="", summary=f"Send no buses. {reason}", no_bus_reason=reason, solve=solve), job
-        )
+        plan = Plan(title="", summary=f"Send no buses. {reason}", no_bus_reason=reason, solve=solve)
+        plan = with_loans(scene, outcome, _placed(scene, plan, job))
+        return plan.model_copy(update={"summary": plan.summary + on_loans(plan)})
     lines_before = (*(job.published.lines if job.published else ()), *(before.lines if before else ()))
     plan = report_orders(
         outcome.attempt,
@@ -76,7 +77,10 @@ def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float
     plan = _placed(
         scene, plan.model_copy(update={"forecast": forecast, "assumptions": (*plan.assumptions, *notes)}), job
     )
-    return plan.model_copy(update={"summary": summary(plan, zone, planned=job.course.planned)})
+    plan = with_loans(scene, outcome, plan)
+    return plan.model_copy(
+        update={"summary": summary(plan, zone, planned=job.course.planned) + on_loans(plan)}
+    )
 
 
 def _placed(scene: Scene, plan: Plan, job: Job) -> Plan:

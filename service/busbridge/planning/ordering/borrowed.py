@@ -1,0 +1,123 @@
+"""Buses from regular routes, as more units for an incident's search."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+from busbridge.dispatch.borrowing.lender import Need
+from busbridge.dispatch.borrowing.offers import Lending
+from busbridge.dispatch.borrowing.writing import Use, loans_of
+from busbridge.dispatch.fleet.model import Bus, Depot
+from busbridge.dispatch.fleet.units import Order
+from busbridge.dispatch.fleet.whereabouts import Spot
+from busbridge.dispatch.play.pieces import LINE, NONE
+from busbridge.dispatch.stage import Dispatched
+from busbridge.dispatch.timetable import record_of
+from busbridge.messages.plan.giving_back import on_their_way_back
+from busbridge.messages.plan.loans import Loan
+from busbridge.planning.design.job import Job
+from busbridge.planning.design.scene import Scene
+from busbridge.planning.ordering.rosters import Roster, roster_of
+from busbridge.railway.network.geometry import Point
+from busbridge.solver.problem.timing import cycle_min
+
+LAST_DEPARTURE = timedelta(minutes=65)
+"""A borrowed bus has orders until just after the next revision is due, which renews the loan or ends it."""
+_NO_DEPOT = "Regular routes"
+_LOPSIDED = 0.6
+"""The most of a cycle that one direction is taken to need."""
+
+
+@dataclass(frozen=True)
+class Borrowed:
+    lending: Lending
+    roster: Roster
+
+    @property
+    def buses(self) -> int:
+        return sum(map(len, self.roster.packets))
+
+    def in_time(self, dispatched: Dispatched) -> Dispatched:
+        """Less any borrowed bus whose first trip would begin after its loan allows."""
+        record, last_s = dispatched.record, LAST_DEPARTURE.total_seconds()
+        first = len(record.departures) - len(self.roster.units)
+        late = [
+            n for n, trips in enumerate(record.departures) if n >= first and trips and trips[0][0] > last_s
+        ]
+        if not late:
+            return dispatched
+        orders = record.orders.copy()
+        orders[late, LINE] = NONE
+        return replace(dispatched, record=record_of(record.case, orders))
+
+    def at_most(self, job: Job, orders: Mapping[str, Order]) -> list[Loan]:
+        """What these orders may take from the routes, for the incidents that are planned next."""
+        until = self.lending.need.until
+        return loans_of(self.lending, {id_: Use(job.stops_of[o.line_id], until) for id_, o in orders.items()})
+
+
+def borrowed_for(scene: Scene, job: Job, decided: Iterable[Loan], *, rough: bool) -> Borrowed | None:
+    """`decided` are this round's loans to others. A provisional plan takes no bus that it has not got."""
+    if not scene.lender or (rough and not (job.published and job.published.borrowed)):
+        return None
+    lending = Lending(scene.lender, _need(scene, job, decided, rough))
+    capacity, buses = float(scene.settings.fleet.capacity), []
+    for offer in lending.offers:
+        duty = scene.where.duties.get(offer.bus_id)
+        place = Point(offer.candidate.stop.lat, offer.candidate.stop.lon)
+        buses.append(Bus(offer.bus_id, capacity, Depot(_NO_DEPOT, place)))
+        if not (duty and duty.has_left(scene.at)):
+            # As on the road, it is paid for from now however late it is wanted: its route is without it.
+            scene.where.put(offer.bus_id, Spot(place, max(offer.free_at, scene.at), on_road=True))
+    roster = roster_of(job, buses, len(buses), scene.where, scene.road_factor(job.id))
+    offers, units = {offer.bus_id: offer for offer in lending.offers}, []
+    early_min = (job.starts_at - lending.need.at) / timedelta(minutes=1)
+    for packet, unit in zip(roster.packets, roster.units, strict=True):
+        harm_per_min = sum(offers[bus.id].harm_per_min for bus in packet)
+        home_min = early_min + max(offers[bus.id].home_min for bus in packet)
+        units.append(replace(unit, harm_per_min=harm_per_min, home_min=home_min))
+    return Borrowed(lending, replace(roster, units=units))
+
+
+def loans_before(scene: Scene, job: Job, kept: Sequence[str]) -> list[Loan]:
+    """Its loans that are not `kept`, as they go back. An ending has done that for a closure that returns."""
+    if not job.published:
+        return []
+    back: dict[str, Loan | None] = {x.bus_id: x for x in on_their_way_back(job.published, kept, scene.at)}
+    released = (scene.where.released.get(id_) for id_ in job.published.borrowed - {*kept})
+    back |= {each.bus_id: each.loan for each in released if each}
+    return [loan for loan in back.values() if loan and scene.at < loan.back_at]
+
+
+def _need(scene: Scene, job: Job, decided: Iterable[Loan], rough: bool) -> Need:
+    at = max(scene.at, job.starts_at - scene.settings.fleet.lead_time)
+    ready_by = job.starts_at + LAST_DEPARTURE
+    longest_min = _LOPSIDED * max((cycle_min(job.base, line) for line in job.base.lines), default=0)
+    loans = job.published.loans if job.published else ()
+    renewable = [loan for loan in loans if _may_stay(scene, loan) and not scene.at < loan.trip.at < at]
+    own = [*renewable, *loans_before(scene, job, [loan.bus_id for loan in renewable])]
+    ended = (each.loan for each in scene.where.released.values() if each.loan and at < each.loan.back_at)
+    published = (loan for plan in scene.plans_beside([job]).values() for loan in plan.loans)
+    others = {loan.bus_id: loan for loan in (*ended, *published, *decided)}
+    stations = scene.network.stations
+    closed = {station for closure in job.situation.closures for station in closure.stations}
+    return Need(
+        at=at,
+        ready_by=ready_by,
+        until=ready_by + timedelta(minutes=longest_min),
+        stations=[stations[stop.id] for stop in job.base.stations],
+        closed=[stations[station] for station in sorted(closed)],
+        own=own,
+        others=[loan for id_, loan in others.items() if all(id_ != each.bus_id for each in own)],
+        vehicles=scene.observed.vehicles,
+        in_use={*scene.available.known, *scene.available.barred, *scene.where.duties},
+        takes_more=not rough,
+    )
+
+
+def _may_stay(scene: Scene, loan: Loan) -> bool:
+    """Not if it is back on its route: its time ran out, or the closure ended and has come back since."""
+    if loan.returning or loan.until < scene.at or loan.bus_id in scene.available.barred:
+        return False
+    released = scene.where.released.get(loan.bus_id)
+    return not released or bool(released.loan and scene.at < released.loan.back_at)

@@ -1,0 +1,172 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from busbridge.alerts.decoding.vehicles import VehiclePosition
+from busbridge.dispatch.fleet.duties import calls_of
+from busbridge.dispatch.fleet.released import released_by
+from busbridge.dispatch.tracking.observed import Observed
+from busbridge.messages.plan.model import Plan
+from busbridge.messages.plan.revisions import ended
+from busbridge.planning.request import PlanRequest, Round
+from tests.planning.world import AT, World
+from tests.support.bus_riders import longest_new_gap_min
+from tests.support.bus_town import bus_line
+from tests.support.gtfs import write_gtfs
+
+MINUTE = timedelta(minutes=1)
+
+
+class Town(World):
+    """With a second timetable of two bus routes, both near where R and S cross."""
+
+    def __init__(self, folder, buses=2, fleet=(), **borrowing):
+        lines = [bus_line("10", 4), bus_line("20", 5)]
+        places = {
+            stop: (40.01 + 0.005 * n, -2.93 + 0.03 * row)
+            for row, line in enumerate(lines)
+            for n, stop in enumerate(line.stations)
+        }
+        gtfs = write_gtfs(folder / "buses", lines, places=places)
+        borrowing = {"enabled": True, "gtfs": gtfs, "max_share": 0.3, "max_headway_min": 12} | borrowing
+        super().__init__(folder, work=30, fleet={"buses": buses, **dict(fleet)}, borrowing=borrowing)
+        self.released = {}
+
+    def plan(self, *incidents, **more):
+        return super().plan(*incidents, released=list(self.released.values()), **more)
+
+    def publish(self, done):
+        for plan in done.plans:
+            if before := self.plans.get(plan.incident_id):
+                self.released |= {each.bus_id: each for each in released_by(before, plan, plan.made_at)}
+            for order in plan.assignments:
+                self.released.pop(order.bus_id, None)
+            super().publish(Round((plan,)))
+            self.check(plan.made_at)
+
+    def end(self, key, at):
+        before = self.plans.pop(key)
+        last = ended(before, at, "trains run")
+        self.released |= {each.bus_id: each for each in released_by(before, last, at)}
+        return last
+
+    def check(self, at):
+        loans = {
+            each.bus_id: each.loan for each in self.released.values() if each.loan and at < each.loan.back_at
+        }
+        listed = [loan for plan in self.plans.values() for loan in plan.loans]
+        assert len({loan.bus_id for loan in listed}) == len(listed)
+        loans |= {loan.bus_id: loan for loan in listed}
+        workings = self.planner.lender.days.around(at)
+        assert longest_new_gap_min(workings, list(loans.values())) <= 12
+        assert sum(plan.fleet_buses for plan in self.plans.values()) <= self.planner.fleet.size
+        for plan in self.plans.values():
+            lines = {line.id: line for line in plan.lines}
+            assert plan.borrowed == {o.bus_id for o in plan.assignments if o.depot == "Regular routes"}
+            for order in (order for order in plan.assignments if order.bus_id in plan.borrowed):
+                loan = loans[order.bus_id]
+                assert loan.trip.at <= (order.leave_at or order.arrive_at) + MINUTE / 30
+                assert calls_of(lines[order.line_id], order.departures[-1])[-1][1] <= loan.until
+                block = workings.block_of[workings.of_trip[loan.trip.trip_id][0]]
+                away = (loan.trip.at.timestamp(), loan.until.timestamp())
+                due = {run.trip.id for run in block.runs if run.leaves_s < away[1] and run.ends_s > away[0]}
+                assert due <= {trip.trip_id for trip in loan.cancelled}
+
+
+def test_a_small_reserve_is_eked_out_and_the_plan_says_how(tmp_path):
+    town = Town(tmp_path)
+    incident = town.incident("R", "B", "E")
+    (plan,) = town.plan(incident, provisional=True).plans
+    assert len(plan.borrowed) > 4
+    assert plan.summary.startswith("Send ")
+    assert f"Borrowed: {len(plan.borrowed)} buses from 2 regular routes." in plan.summary
+    assert sum(wave.buses for wave in plan.forecast.waves) == plan.buses
+    assert Plan.model_validate_json(plan.model_dump_json()) == plan
+    assert town.plan(incident, at=AT + MINUTE, settled="R") == Round()
+    town.planner, town.plans = replace(town.planner, lender=None), {}
+    (alone,) = town.planner.plan(PlanRequest([incident], AT)).plans
+    assert (alone.loans, plan.forecast.expected_cost < alone.forecast.expected_cost) == ((), True)
+
+
+def test_no_bus_is_taken_that_does_more_harm_than_good(tmp_path):
+    town = Town(tmp_path, riders_per_bus_hour=20_000)
+    (plan,) = town.plan(town.incident("R", "B", "E")).plans
+    assert (plan.buses, plan.loans) == (2, ())
+
+
+def test_with_the_setting_off_no_timetable_of_buses_is_read(tmp_path):
+    assert Town(tmp_path, enabled=False, gtfs=tmp_path / "missing.zip").planner.lender is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("packet_size", [1, 2])
+def test_loans_hold_over_revisions_a_second_incident_and_an_ending(tmp_path, packet_size):
+    town = Town(tmp_path, fleet={"packet_size": packet_size})
+    first, second = town.incident("R", "B", "E"), town.incident("S", "P", "V")
+    town.plan(first, provisional=True)
+    lent = town.plans["R"].borrowed
+    town.plan(first, at=AT + 30 * MINUTE, provisional=True)
+    assert len(lent & town.plans["R"].borrowed) >= len(lent) / 2 > 0
+    town.plan(first, second, at=AT + 40 * MINUTE, settled="R", provisional=True)
+    last = town.end("R", AT + 45 * MINUTE)
+    assert last.loans
+    assert all(loan.returning and loan.until < loan.back_at for loan in last.loans)
+    town.plan(second, at=AT + 46 * MINUTE)
+    assert not town.plans["S"].borrowed & {loan.bus_id for loan in last.loans}
+    town.plan(second, at=AT + 300 * MINUTE)
+    assert all(loan.trip.at >= AT + 300 * MINUTE for loan in town.plans["S"].loans)
+    assert town.plans["S"].borrowed
+
+
+@pytest.mark.slow
+def test_two_incidents_at_once_both_borrow(tmp_path):
+    town = Town(tmp_path, max_share=0.5)
+    town.plan(town.incident("R", "B", "E"), town.incident("S", "P", "V"), provisional=True)
+    assert town.plans["R"].borrowed
+    assert town.plans["S"].borrowed
+
+
+def test_an_ending_before_any_bus_has_left_cancels_nothing(tmp_path):
+    town = Town(tmp_path)
+    town.plan(town.incident("R", "B", "E"))
+    assert town.end("R", AT + MINUTE).loans == ()
+
+
+@pytest.mark.parametrize(("ended_min", "back_min", "kept"), [(40, 41, True), (1, 40, False)])
+def test_a_closure_that_comes_back_keeps_only_buses_that_did_leave(tmp_path, ended_min, back_min, kept):
+    town = Town(tmp_path)
+    incident = town.incident("R", "B", "E")
+    (before,) = town.plan(incident).plans
+    town.end("R", AT + ended_min * MINUTE)
+    town.plans["R"] = before
+    (after,) = town.plan(incident, at=AT + back_min * MINUTE).plans
+    assert bool(before.borrowed & after.borrowed) == kept
+    assert kept or all(loan.trip.at > after.made_at for loan in after.loans)
+
+
+def test_a_bus_that_is_marked_out_of_service_goes_back(tmp_path):
+    town = Town(tmp_path)
+    incident = town.incident("R", "B", "E")
+    (before,) = town.plan(incident).plans
+    bus_id = min(before.loans, key=lambda loan: loan.trip.at).bus_id
+    (after,) = town.plan(incident, at=AT + 20 * MINUTE, settled="R", out_of_service=frozenset([bus_id])).plans
+    assert [loan.returning for loan in after.loans if loan.bus_id == bus_id] == [True]
+
+
+def test_a_reported_bus_is_ordered_by_its_number(tmp_path):
+    town = Town(tmp_path, max_share=0.6)
+    vehicle = VehiclePosition("2533", 40.015, -2.93, AT, "533", "s0-1-440")
+    (plan,) = town.plan(town.incident("R", "B", "E"), observed=Observed(vehicles=(vehicle,))).plans
+    assert [(loan.bus_id, loan.trip.trip_id) for loan in plan.loans if loan.vehicle_id] == [
+        ("533", "s0-1-440")
+    ]
+
+
+def test_for_a_later_closure_no_bus_is_called_or_taken_before_its_time(tmp_path):
+    town, start = Town(tmp_path), AT + 240 * MINUTE
+    incident = town.incident("R", "B", "E", start=start, end=start + 180 * MINUTE)
+    for at in (AT, AT + 60 * MINUTE):
+        (plan,) = town.plan(incident, at=at).plans
+        calls = [order.call_at for order in plan.assignments if order.bus_id in plan.borrowed]
+        assert min(calls + [loan.trip.at for loan in plan.loans]) == start - 20 * MINUTE
