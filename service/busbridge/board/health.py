@@ -50,7 +50,7 @@ def health_of(view: View, networks: Mapping[str, Network], now: datetime, patien
                 name=(network.agency_name if network else "") or network_id,
                 timezone=str(zone),
                 stale=_why_stale(view.connected, status, now, zone, patience),
-                buses_in_use=sum(plan.buses for plan in plans),
+                buses_in_use=sum(plan.fleet_buses for plan in plans),
                 status=status,
             )
         )

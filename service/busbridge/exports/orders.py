@@ -49,7 +49,7 @@ def orders_csv(plans: Sequence[Plan]) -> bytes:
     duties = [duty for plan in plans for duty in duties_of(plan)]
     offsets = any(map(_meets_clocks_going_back, duties))
     for duty in duties:
-        writer.writerow({column: _inert(value) for column, value in _row(duty, offsets).items()})
+        writer.writerow({column: inert(value) for column, value in _row(duty, offsets).items()})
     # Without the byte-order mark, Excel garbles accents.
     return text.getvalue().encode("utf-8-sig")
 
@@ -98,6 +98,6 @@ def _row(duty: Duty, offsets: bool) -> dict[str, object]:
     }
 
 
-def _inert(value: object) -> str:
+def inert(value: object) -> str:
     """An apostrophe makes a spreadsheet take what follows for text."""
     return _FORMULA_START.sub(r"\1'", one_line(str(value)))

@@ -50,14 +50,14 @@ def plan_routes(source: BoardSource) -> APIRouter:
     def export_plan(incident_id: str, format_name: _Format) -> Response:
         """An active plan as a file."""
         plan = get_plan(incident_id)
-        if plan.status == "ended":
+        if not FORMATS[format_name].takes(plan):
             raise HTTPException(409, "The incident has ended.")
         return _file([plan], format_name, f"{incident_id}-r{plan.revision}")
 
     @routes.get("/networks/{network_id}/exports/{format}", **_A_FILE)
     def export_network(network_id: str, format_name: _Format) -> Response:
         """All of a network's active plans as one file."""
-        if not (plans := list_plans(network_id, "active").plans):
+        if not (plans := [*filter(FORMATS[format_name].takes, list_plans(network_id).plans)]):
             raise HTTPException(404, "The network has no active plan.")
         return _file(plans, format_name, network_id)
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from busbridge.errors import InputError
-from busbridge.exports.formats import FORMATS, FormatName
+from busbridge.exports.formats import FORMATS, Format, FormatName
 from busbridge.exports.saved import parse_plans
 from busbridge.files.text import decode_text, read_text
 from busbridge.messages.plan.model import Plan
@@ -25,13 +25,13 @@ def export(
     ] = None,
     incident: Annotated[str | None, typer.Option("--incident", help="Only the incident of this id.")] = None,
 ) -> None:
-    """Write plans as driver sheets, orders in CSV, GeoJSON or a GTFS feed."""
+    """Write plans as driver sheets, orders in CSV, GeoJSON, a GTFS feed or the regular trips to cancel."""
     format_name = format_name or _suggested_by(output)
     if format_name == "gtfs" and output is None and sys.stdout.isatty():
         raise InputError("--output", "a GTFS feed is a zip file; name one")
     if output and output.exists() and plans.exists() and output.samefile(plans):
         raise InputError(output, "this is the file of plans; name another")
-    data = FORMATS[format_name].write(_active_plans(plans, incident))
+    data = FORMATS[format_name].write(_active_plans(plans, incident, FORMATS[format_name]))
     if output is None:
         sys.stdout.buffer.write(data)
         return
@@ -48,12 +48,12 @@ def _suggested_by(output: Path | None) -> FormatName:
     raise InputError("--format", f"choose one of: {', '.join(FORMATS)}")
 
 
-def _active_plans(path: Path, incident_id: str | None) -> list[Plan]:
+def _active_plans(path: Path, incident_id: str | None, wanted: Format) -> list[Plan]:
     if str(path) == "-":
         source, text = "standard input", decode_text(sys.stdin.buffer.read(), "standard input")
     else:
         source, text = str(path), read_text(path)
-    active = [plan for plan in parse_plans(text, source) if plan.status == "active"]
+    active = [plan for plan in parse_plans(text, source) if wanted.takes(plan)]
     if not active:
         raise InputError(source, "it holds no active plan")
     chosen = [plan for plan in active if incident_id in (None, plan.incident_id)]

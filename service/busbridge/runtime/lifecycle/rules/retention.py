@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import accumulate
 
-from busbridge.dispatch.fleet.released import HOME_WITHIN
 from busbridge.messages.review import review_key
 from busbridge.runtime.lifecycle.state import Message
 from busbridge.runtime.lifecycle.turn import Turn
@@ -43,7 +42,7 @@ def forget_resumable(turn: Turn) -> None:
     ended_at = {name: old.ended_at for name, old in state.retired.items() if old.last}
     for incident_id in _expired(turn, ended_at, resume_min, MOST_RESUMABLE):
         state.retired[incident_id] = replace(state.retired[incident_id], last=None)
-    state.released = {bus: each for bus, each in state.released.items() if turn.now - each.at < HOME_WITHIN}
+    state.released = {bus: each for bus, each in state.released.items() if turn.now < each.home_by}
 
 
 def _expire_records(turn: Turn) -> None:

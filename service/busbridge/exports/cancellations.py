@@ -1,0 +1,63 @@
+"""The regular trips to cancel, as CSV: one row a trip."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from busbridge.exports.orders import inert
+from busbridge.exports.words import zone_of
+from busbridge.messages.plan.loans import CancelledTrip, Loan
+from busbridge.messages.plan.model import Plan
+
+COLUMNS = (
+    "route",
+    "cancel",
+    "from_stop",
+    "at",
+    "towards",
+    "gap_min",
+    "bus_id",
+    "certain_from",
+    "route_id",
+    "trip_id",
+    "start_date",
+    "start_time",
+    "from_stop_id",
+    "block_id",
+    "vehicle_id",
+    "incident_id",
+    "revision",
+)
+
+
+def cancellations_csv(plans: Sequence[Plan]) -> bytes:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, COLUMNS)
+    writer.writeheader()
+    lost = [(plan, loan, trip) for plan in plans for loan in plan.loans for trip in loan.cancelled]
+    for plan, loan, trip in sorted(lost, key=lambda each: (each[2].route, each[2].at)):
+        writer.writerow({column: inert(value) for column, value in _row(plan, loan, trip).items()})
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _row(plan: Plan, loan: Loan, trip: CancelledTrip) -> dict[str, object]:
+    certain_from = max(trip.leave_by, loan.trip.at)
+    return {
+        "route": trip.route,
+        "cancel": "rest of trip" if trip.partly else "whole trip",
+        "from_stop": trip.stop_name,
+        "at": trip.at.astimezone(zone_of(plan)).isoformat(" ", "minutes"),
+        "towards": trip.towards,
+        "gap_min": trip.gap_min,
+        "bus_id": loan.bus_id,
+        "certain_from": certain_from.astimezone(zone_of(plan)).isoformat(" ", "minutes"),
+        "route_id": trip.route_id,
+        "trip_id": trip.trip_id,
+        "start_date": f"{trip.service_date:%Y%m%d}",
+        "start_time": trip.start_time,
+        "from_stop_id": trip.stop_id,
+        "block_id": loan.block_id or "",
+        "vehicle_id": loan.vehicle_id or "",
+        "incident_id": plan.incident_id or "",
+        "revision": plan.revision,
+    }
