@@ -53,7 +53,7 @@ def lender_for(folder, found=None, **borrowing):
 
 def lending(lender, at=AT, minutes=90, **need):
     ready_by, until = (at + timedelta(minutes=n) for n in (minutes - 30, minutes))
-    return Lending(lender, Need(at, ready_by, until, STATIONS, STATIONS, **need))
+    return Lending(lender, Need(at, ready_by, until, {ready_by: 0.5, until: 0.5}, STATIONS, STATIONS, **need))
 
 
 def take(offered, offers=None):

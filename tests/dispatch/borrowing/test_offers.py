@@ -7,7 +7,7 @@ import pytest
 from busbridge.dispatch.borrowing.writing import assumptions_of
 from busbridge.errors import InputError
 from busbridge.messages.plan.loans import given_back
-from tests.support.bus_riders import added_waiting_min, longest_new_gap_min
+from tests.support.bus_riders import Riders, cuts_of, longest_new_gap_min
 from tests.support.bus_town import AT, bus_line, lender_for, lending, take, town, with_blocks
 
 MINUTE = timedelta(minutes=1)
@@ -39,6 +39,7 @@ def test_any_selection_keeps_the_protections_and_costs_no_more_than_was_said(tmp
     lender = lender_for(tmp_path, mixed_town(chance), max_headway_min=longest, max_share=share)
     offered = lending(lender, AT + chance.randrange(60) * MINUTE)
     assert len(offered.offers) >= 5
+    riders = Riders(offered.workings, lender.ridership.estimated)
     for size in (1, 3, len(offered.offers) // 2, len(offered.offers)):
         offers = chance.sample(offered.offers, size)
         loans = take(offered, offers)
@@ -49,7 +50,7 @@ def test_any_selection_keeps_the_protections_and_costs_no_more_than_was_said(tmp
         priced = sum(offer.harm_per_min * (90 + offer.home_min) for offer in offers) / 0.2
         assert priced >= sum(loan.rider_min for loan in loans) - 1
         # The product takes a route's mean boardings over the time, where this count takes each trip's.
-        assert priced >= 0.9 * added_waiting_min(offered.workings, loans, lender.ridership.estimated)
+        assert priced >= 0.9 * riders.added_waiting_min(cuts_of(offered.workings, loans))
 
 
 def test_a_cancelled_trip_costs_each_of_its_riders_a_headway(tmp_path):

@@ -1,6 +1,6 @@
 """The regular buses of one network, read once."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -25,6 +25,8 @@ class Need:
     """A bus that cannot be there by then is of no use."""
     until: datetime
     """The latest that a bus leaves the shuttle, unless a later revision keeps it."""
+    endings: Mapping[datetime, float]
+    """When trains may be back, each with its chance."""
     stations: Sequence[Station]
     """Those at which its lines may call."""
     closed: Sequence[Station]

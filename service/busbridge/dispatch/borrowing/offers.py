@@ -15,7 +15,10 @@ from busbridge.dispatch.borrowing.sightings import sightings
 from busbridge.messages.plan.loans import Loan, RouteTrip
 from busbridge.railway.buses.runs import Run
 
-_ENDINGS = 24
+_ENDING_ITS_TRIP_S = 600
+"""From the trains' return to a bus leaving the shuttle."""
+_RIDERS_SPARED = 0.5
+"""Of its capacity: the waiting that a bus is taken to save in each minute of work, where buses are short."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Offer:
     """In money, for each minute from the orders until it is home."""
     home_min: float
     rank: float
-    """What it costs, to riders and to run, for each minute that it can work."""
+    """Its harm, and the good that it misses by not being there at once. Only the order matters."""
 
     @property
     def bus_id(self) -> str:
@@ -43,6 +46,8 @@ class Lending:
     def __init__(self, lender: Lender, need: Need) -> None:
         self.lender, self.need = lender, need
         self._at_s, self._until_s = need.at.timestamp(), need.until.timestamp()
+        self._ends_s = np.array([min(end, need.until).timestamp() for end in need.endings])
+        self._chances = np.array([*need.endings.values()])
         self.workings = lender.days.around(need.at)
         self.seen = sightings(self.workings, need.vehicles, need.at)
         self.alongside = lender.routes.alongside(need.closed) & lender.routes.lending
@@ -132,25 +137,29 @@ class Lending:
         return Offer(candidate, follower, harm_per_min, home_min, self._rank(candidate, harm_per_min))
 
     def _harm(self, candidate: Candidate, cuts: Sequence[Cut]) -> tuple[float, float]:
-        """Trips are lost whole. The rate is true on average over when it may be let go, and at the latest."""
-        homes_min = [float(np.mean(candidate.home_min.get(run, 0))) for run, _ in cuts]
+        """Trips are lost whole. The rate gives the harm expected over the endings, and that at the latest."""
+        homes_min = np.array([np.mean(candidate.home_min.get(run, 0)) for run, _ in cuts])
         way_home = [minutes for minutes, (_, call) in zip(homes_min, cuts, strict=True) if not call]
         has_left = candidate.loan and candidate.freeing.at_s <= self._at_s
         home_min = 0 if has_left else float(np.mean(way_home or candidate.drive_min))
-        lost_from_s = np.array([run.leaves_s - 60 * m for (run, _), m in zip(cuts, homes_min, strict=True)])
-        let_go_s = np.linspace(min(self._there_s(candidate), self._until_s), self._until_s, _ENDINGS)
+        lost_from_s = np.array([run.leaves_s for run, _ in cuts]) - 60 * homes_min - _ENDING_ITS_TRIP_S
         rider_min = np.array(self.ledger.rider_min(cuts))
-        lost_min = (lost_from_s < let_go_s[:, None]) @ rider_min
-        away_min = (let_go_s - self._at_s) / 60 + home_min
-        rate = max(lost_min.mean() / away_min.mean(), rider_min.sum() / away_min[-1])
-        return float(rate) * self.lender.settings.model.cost_per_passenger_min, home_min
+        lost_min = (
+            (lost_from_s < self._ends_s[:, None]) @ rider_min * (self._ends_s >= candidate.freeing.at_s)
+        )
+        away_min = (self._ends_s - self._at_s) / 60 + home_min
+        expected = self._chances @ lost_min / max(self._chances @ away_min, 1)
+        latest = rider_min.sum() / ((self._until_s - self._at_s) / 60 + home_min)
+        return float(max(expected, latest)) * self.lender.settings.model.cost_per_passenger_min, home_min
 
     def _there_s(self, candidate: Candidate) -> float:
         return max(candidate.freeing.at_s + 60 * float(candidate.drive_min.min()), self._at_s)
 
     def _rank(self, candidate: Candidate, harm_per_min: float) -> float:
-        per_min = harm_per_min + max(self.lender.settings.model.cost_per_bus_hour / 60, 0.01)
-        return per_min / max(self.need.ready_by.timestamp() - self._there_s(candidate), 1)
+        settings = self.lender.settings
+        good_per_min = _RIDERS_SPARED * settings.fleet.capacity * settings.model.cost_per_passenger_min
+        away_s = self.need.ready_by.timestamp() - self._at_s
+        return (good_per_min * (self._there_s(candidate) - self._at_s) + harm_per_min * away_s) / 60
 
     def _enter(self, offer: Offer) -> None:
         for run, _ in offer.candidate.cuts(self._until_s):

@@ -105,6 +105,9 @@ def _need(scene: Scene, job: Job, decided: Iterable[Loan], rough: bool) -> Need:
         at=at,
         ready_by=ready_by,
         until=ready_by + timedelta(minutes=longest_min),
+        endings={
+            job.starts_at + timedelta(minutes=e.after_min): e.probability for e in job.course.left.endings
+        },
         stations=[stations[stop.id] for stop in job.base.stations],
         closed=[stations[station] for station in sorted(closed)],
         own=own,
