@@ -2,10 +2,11 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
+from pydantic import TypeAdapter
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.fleet.duties import calls_of
-from busbridge.dispatch.fleet.released import released_by
+from busbridge.dispatch.fleet.released import Released, released_by
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import ended
@@ -49,6 +50,8 @@ class Town(World):
         before = self.plans.pop(key)
         last = ended(before, at, "trains run")
         self.released |= {each.bus_id: each for each in released_by(before, last, at)}
+        stored = TypeAdapter(dict[str, Released])
+        assert stored.validate_json(stored.dump_json(self.released)) == self.released
         return last
 
     def check(self, at):
