@@ -16,6 +16,9 @@ from tests.support.broker_process import NoidaBroker, free_port
 from tests.support.service import EAST, EAST_WIDER, LIFT, WEST, Process, until
 from tests.support.topics import Deployment
 
+ALWAYS_SOLVES = {"solver.work_limit": 100}
+"""By the clock, a busy machine may leave no time for a final solve, and so no moment for the signal."""
+
 
 @pytest.fixture
 def deployment(real_broker):
@@ -24,7 +27,9 @@ def deployment(real_broker):
 
 def test_sigkill_while_solving(start, deployment):
     deployment.announce(EAST, WEST)
-    doomed = start(deployment.flags, Process, module="tests.support.crashing", CRASH_AT="solve active")
+    doomed = start(
+        deployment.flags | ALWAYS_SOLVES, Process, module="tests.support.crashing", CRASH_AT="solve active"
+    )
     assert doomed.process.wait(120) == -signal.SIGKILL
     before = deployment.active()
     assert [plan.provisional for plan in before] == [True, True]
@@ -149,7 +154,7 @@ def test_a_killed_member_that_the_broker_never_evicts_is_put_out(start, tmp_path
 def test_sigterm_finishes_the_solve_and_leaves_the_group(start, broker):
     deployment = Deployment(broker).create()
     deployment.announce(EAST)
-    flags = deployment.flags | {"service.drain_s": 100}
+    flags = deployment.flags | ALWAYS_SOLVES | {"service.drain_s": 100}
     service = start(flags, Process, module="tests.support.crashing", CRASH_AT="solve active SIGTERM")
     assert service.process.wait(120) == 0
     assert [plan.provisional for plan in deployment.plans()] == [True, False]
