@@ -9,6 +9,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 from busbridge.dispatch.tracking.bus import Sighting, Stage
 from busbridge.dispatch.tracking.course import on_own_route
 from busbridge.dispatch.tracking.picture import Picture
+from busbridge.dispatch.tracking.vehicles import KEPT
 from busbridge.messages.plan.model import Assignment, Plan
 
 State = Literal["not_left", "on_its_way", "on_its_line", "late", "silent", "finished", "no_orders"]
@@ -133,6 +134,8 @@ def _why_silent(bus_id: str, picture: Picture, now: datetime) -> str:
     if heard := picture.heard.get(bus_id):
         if heard.fault:
             return f"Its last position {heard.fault}."
+        if now - heard.at > KEPT:
+            return f"Its last position is dated {heard.at:%Y-%m-%d %H:%M} UTC."
         if not heard.is_fresh(now):
             return f"Last heard {(now - heard.at) / _MINUTE:.0f} min ago."
         return "Its position has not been set against this order."

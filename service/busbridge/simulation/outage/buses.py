@@ -37,7 +37,9 @@ class Bus:
         self.called = False
         self.trips_made: dict[str, int] = defaultdict(int)
         """Begun, by line."""
+        self.lateness_min: list[float] = []
         self.stuck_in_depot = False
+        self._set_out_min: float | None = None
         self._ground, self._streets, self._riders, self._clock = ground, streets, riders, streets.clock
         self._depot, self._places = depot, math.floor(places)
         self._home_min = min(depot.reach_min[stop] for stop in ground.ids) if depot else 0
@@ -51,9 +53,9 @@ class Bus:
         self._load, self._holding = 0, False
         self._process = self._clock.process(self._work())
 
-    def order(self, line_id: str, trips: Iterable[Trip]) -> None:
+    def order(self, line_id: str, trips: Iterable[Trip], set_out_min: float | None = None) -> None:
         """Replaces the trips not yet begun. A trip or an empty drive that has begun is finished first."""
-        self._line_id, self._trips = line_id, deque(trips)
+        self._line_id, self._trips, self._set_out_min = line_id, deque(trips), set_out_min
         if self._holding:
             self._holding = False
             self._process.interrupt()
@@ -91,12 +93,14 @@ class Bus:
             pull_in_min = trip.leave_min - self._ground.call_min[first]
             if self._state == "in_depot":
                 reach_min = self._depot.reach_min[trip.stops[0]] if self._depot else 0
-                if (yield from self._hold(pull_in_min - reach_min)) and not self.stuck_in_depot:
+                set_out_min = pull_in_min - reach_min if self._set_out_min is None else self._set_out_min
+                if (yield from self._hold(set_out_min)) and not self.stuck_in_depot:
                     self.called, self._state, self._out_since_min = True, "empty", self._clock.now
                     yield self._drive(first, reach_min)
             elif self._end != first:
                 yield self._drive(first, float(self._ground.drive_min[self._end, first]))
             elif (yield from self._hold(pull_in_min)):
+                self.lateness_min.append(self._clock.now - pull_in_min)
                 yield from self._run(self._trips.popleft())
 
     def _stand_down(self) -> Process:

@@ -27,6 +27,8 @@ class Duty:
     depot: Depot
     line: Line
     trips: tuple[Trip, ...]
+    set_out_min: float | None = None
+    """When it leaves its depot, if it is there. None: just in time, by the depot's `reach_min`."""
 
 
 def trip_from(line: Line, stop: str, direction: str, leave_min: float) -> Trip:

@@ -49,7 +49,7 @@ class Run:
             if bus_id not in self._buses:
                 bus = Bus(self._ground, self._streets, self._riders, duty.depot, duty.depot.capacity)
                 self._buses[bus_id], bus.stuck_in_depot = bus, bus_id in self._stuck
-            self._buses[bus_id].order(duty.line.id, duty.trips)
+            self._buses[bus_id].order(duty.line.id, duty.trips, duty.set_out_min)
         buses_by_line = Counter(self._ground.numbers(d.line.stops) for d in by_bus.values() if d.trips)
         self._riders.reckon(Reckoning(self._ground, buses_by_line))
 
@@ -89,6 +89,10 @@ class Run:
         """Between departures so far, for each of the line's stops and directions."""
         departures = self._streets.departures_min
         return [np.diff(times).tolist() for (line, *_), times in departures.items() if line == line_id]
+
+    def lateness_min(self) -> list[float]:
+        """For each trip begun so far, how long after its time the bus was ready to pull in."""
+        return [minutes for bus in self._buses.values() for minutes in bus.lateness_min]
 
     def if_trains_return(self) -> Tally:
         """Now. The run is not disturbed."""
