@@ -39,7 +39,7 @@ def test_the_sweep_is_a_table_and_a_plot(demo, tmp_path):
     assert done.returncode == 0, done.stderr
     assert "between Atocha and Ramón y Cajal" in done.stdout
     assert "Ask for" in done.stdout
-    assert "Riders left over" in (tmp_path / "sweep.svg").read_text(encoding="utf-8")
+    assert "Riders who give up" in (tmp_path / "sweep.svg").read_text(encoding="utf-8")
 
 
 def test_an_ascii_terminal_gets_a_table_and_whole_json():

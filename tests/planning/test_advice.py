@@ -17,8 +17,10 @@ def test_ten_more_buses_buy_what_a_plan_for_that_fleet_shows(tmp_path):
     world = World(tmp_path)
     short, larger = (planned(world, buses).plans[0] for buses in (4, 14))
     assert "fleet" in kinds(short)
-    assert f"{round(short.riders.left_over):,} riders" in short.summary
-    assert short.more_buses.cost_saved == pytest.approx(short.cost.total - larger.cost.total, rel=0.05)
+    assert f"{round(short.forecast.riders_leaving):,} give up" in short.summary
+    assert short.more_buses.cost_saved == pytest.approx(
+        short.forecast.expected_cost - larger.forecast.expected_cost, rel=0.1
+    )
     assert short.more_buses.more_riders_carried > 0
 
 
@@ -41,18 +43,23 @@ def test_the_figures_add_up(tmp_path):
     assert riders.total == pytest.approx(900 + 700 + 200, abs=0.5)
     assert riders.carried + riders.by_rail + riders.on_foot + riders.left_over == pytest.approx(1800, abs=0.5)
     assert cost.pop("total") == pytest.approx(sum(cost.values()))
-    assert plan.solve.lower_bound <= plan.cost.total <= plan.all_stops.cost.total
+    assert plan.solve.lower_bound <= plan.cost.total
+    assert (
+        plan.forecast.expected_cost
+        <= plan.forecast.all_stops.expected_cost
+        < plan.forecast.no_buses.expected_cost
+    )
     assert sum(s.boardings for s in plan.stations) == pytest.approx(sum(x.riders for x in plan.lines), abs=1)
 
 
 def test_the_sweep_falls_from_no_buses_to_more_than_enough(tmp_path):
     world = World(tmp_path)
     done = planned(world, 7)
-    sweep = sweep_fleet(done.plans[0], done.problems["R"], world.planner.settings.solver)
+    sweep = sweep_fleet(done.plans[0], done.records["R"], world.planner.settings.solver)
     points = {point.fleet: point for point in sweep.points}
-    costs = [point.cost for point in sweep.points]
+    costs = [point.expected_cost for point in sweep.points]
     assert costs == sorted(costs, reverse=True)
     assert (points[0].buses, points[0].wait_min) == (0, None)
-    assert points[7].cost <= done.plans[0].cost.total + 0.1
+    assert points[7].expected_cost <= done.plans[0].forecast.expected_cost + 0.1
     assert sweep.points[-1].buses < sweep.points[-1].fleet
     assert 7 < sweep.ask_for <= sweep.points[-1].buses

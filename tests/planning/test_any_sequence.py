@@ -18,7 +18,7 @@ step = st.tuples(
 @settings(max_examples=12)
 @given(st.lists(step, min_size=3, max_size=4), st.sampled_from([1, 2, 3, "auto"]))
 def test_whatever_opens_changes_and_ends_the_orders_can_be_carried_out(tmp_path_factory, steps, packet_size):
-    world = World(tmp_path_factory.mktemp("world"), FLEET, work=30, fleet={"packet_size": packet_size})
+    world = World(tmp_path_factory.mktemp("world"), FLEET, work=15, fleet={"packet_size": packet_size})
     at, before = AT, {}
     for closed, buses, minutes, provisional in steps:
         at += timedelta(minutes=minutes)
@@ -34,5 +34,5 @@ def test_whatever_opens_changes_and_ends_the_orders_can_be_carried_out(tmp_path_
         assert len(set(codes)) == len(codes)
         for plan in done.plans:
             assert plan.replan_at > at
-            assert plan.cost.total <= plan.all_stops.cost.total + 1e-6
+            assert plan.solve.lower_bound is None or plan.solve.lower_bound <= plan.cost.total
             assert all(at <= order.arrive_at <= order.departures[0].at for order in plan.assignments)

@@ -23,7 +23,7 @@ def test_oak_grove_to_north_station():
     }
     assert 10 <= len(plan["assignments"]) <= 80
     assert plan["riders"]["left_over"] < 0.05 * plan["riders"]["total"]
-    assert plan["cost"]["total"] <= plan["all_stops"]["cost"]["total"]
+    assert plan["forecast"]["expected_cost"] <= plan["forecast"]["all_stops"]["expected_cost"]
     assert any(note["topic"] == "demand" and note["estimate"] for note in plan["assumptions"])
 
 

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+from busbridge.dispatch.fleet.duties import calls_of
 from tests.planning.world import AT, World
 
 TWO_DEPOTS = "depot,lat,lon,count\nWest,40.0,-2.975,30\nEast,40.0,-2.875,30\nFar,41.0,-2.9,30\n"
@@ -15,67 +16,100 @@ def plan(tmp_path_factory):
     return world.plan(world.incident("R", "B", "E")).plans[0]
 
 
-def test_buses_come_from_the_depot_nearest_their_first_stop(plan):
-    starts = {(order.first_stop, order.depot) for order in plan.assignments}
-    assert {("B", "West"), ("E", "East")} <= starts
-    assert not starts & {("B", "East"), ("E", "West")}
+def test_the_first_buses_come_at_once_from_the_depot_nearest_their_stop(plan):
+    first = {}
+    for order in sorted(plan.assignments, key=lambda order: order.arrive_at):
+        first.setdefault(order.first_stop, (order.depot, order.call_at))
+    assert (first["B"], first["E"]) == (("West", AT), ("East", AT))
     assert "Far" not in {order.depot for order in plan.assignments}
 
 
-def test_an_order_runs_from_the_depot_to_the_first_departure(plan):
+def test_an_order_runs_from_the_call_to_the_first_departure(plan):
     for order in plan.assignments:
         first = order.departures[0]
-        assert AT + timedelta(minutes=5) <= order.leave_at < order.arrive_at < first.at
+        assert AT <= order.call_at <= order.leave_at - timedelta(minutes=5)
+        assert order.leave_at < order.arrive_at < first.at
         assert (first.stop, first.direction) == (order.first_stop, order.direction)
 
 
-def test_a_bus_finishes_one_trip_before_it_starts_the_next(plan):
+def test_a_bus_repeats_its_pattern_and_finishes_one_trip_before_the_next(plan):
     lines = {line.id: line for line in plan.lines}
-    turns = [(lines[o.line_id], *pair) for o in plan.assignments for pair in pairwise(o.departures)]
+    turns = [(order, *pair) for order in plan.assignments for pair in pairwise(order.departures)]
     assert turns
-    for line, trip, back in turns:
-        assert {trip.stop, back.stop} == {line.stops[0], line.stops[-1]}
-        running = line.outbound_min if trip.direction == "outbound" else line.inbound_min
-        assert back.at - trip.at > timedelta(minutes=running[-1])
+    for order, trip, then in turns:
+        assert then.at > calls_of(lines[order.line_id], trip)[-1][1]
+        assert then.stop == getattr(order.repeats, f"{then.direction}_from")
 
 
-def test_departures_keep_the_headway(plan):
-    for line in plan.lines:
-        orders = [order for order in plan.assignments if order.line_id == line.id]
-        times = sorted(d.at for order in orders for d in order.departures if d.direction == "outbound")
-        gaps = [(b - a).total_seconds() / 60 for a, b in pairwise(times)]
-        assert min(gaps) >= line.headway_min - 0.02
-        assert sum(gaps) / len(gaps) == pytest.approx(line.headway_min, rel=0.1)
+def test_departures_reach_the_last_ending(plan):
+    last = AT + timedelta(minutes=plan.forecast.endings[-1].after_min)
+    assert all(order.repeats.then_home or order.departures[-1].at >= last for order in plan.assignments)
+
+
+def test_every_closed_station_has_buses_on_few_lines(plan):
+    assert len(plan.lines) <= 4
+    assert [sum(s.calls) >= 6 for s in plan.forecast.stations if s.id in "BCDE"] == [True] * 4
+
+
+def test_the_waves_are_the_buses_called(plan):
+    calls = Counter((order.call_at - AT) // timedelta(minutes=15) for order in plan.assignments)
+    assert [wave.buses for wave in plan.forecast.waves] == [calls[n] for n in sorted(calls)]
+    assert plan.summary.startswith(f"Send {calls[0]} buses now")
 
 
 def test_full_service_is_when_the_last_bus_joins(plan):
     for line in plan.lines:
         joins = [order.departures[0].at for order in plan.assignments if order.line_id == line.id]
         assert line.full_service_at == max(joins)
-        assert 0 < line.backlog < line.riders
+    assert 0 < max(line.backlog for line in plan.lines) <= max(plan.forecast.crowd)
+
+
+def test_a_longer_outage_is_expected_of_a_person_hit_than_of_a_rider_taken_ill(tmp_path):
+    world = World(tmp_path, TWO_DEPOTS)
+    hit, ill = (world.incident("R", "B", "E", cause=cause) for cause in ("ACCIDENT", "MEDICAL_EMERGENCY"))
+    long, short = (world.alone(incident).forecast for incident in (hit, ill))
+    assert long.outlook.median_min > 2 * short.outlook.median_min
+    assert long.bus_hours > short.bus_hours
+
+
+def test_no_bus_is_sent_that_would_come_after_a_firm_end(tmp_path):
+    world, end = World(tmp_path), AT + timedelta(minutes=12)
+    plan = world.alone(world.incident("R", "B", "E", start=AT - timedelta(hours=1), end=end, planned=True))
+    assert (plan.buses, plan.replan_at) == (0, end)
+    assert plan.no_bus_reason.startswith("Trains will probably be back before a bus could arrive")
 
 
 def test_a_bus_is_not_sent_before_it_is_free(tmp_path):
-    world = World(tmp_path, "depot,count,available_from\nNow,4,\nSoon,4,08:20\nLate,30,09:10\n")
+    world = World(tmp_path, "depot,count,available_from\nNow,4,\nSoon,4,08:20\nLate,30,08:50\n")
     (plan,) = world.plan(world.incident("R", "B", "E")).plans
     assert Counter(order.depot for order in plan.assignments) == {"Now": 4, "Soon": 4}
     assert min(o.leave_at for o in plan.assignments if o.depot == "Soon") >= AT + timedelta(minutes=20)
-    assert plan.replan_at == AT + timedelta(minutes=40)
+    assert plan.replan_at == AT + timedelta(minutes=20)
 
 
-def test_buses_for_a_planned_closure_arrive_as_it_begins(tmp_path):
+def test_buses_for_planned_works_are_in_place_as_they_begin(tmp_path):
     world, start = World(tmp_path, TWO_DEPOTS), AT + timedelta(minutes=50)
     (plan,) = world.plan(world.incident("R", "B", "E", start=start)).plans
-    assert min(order.departures[0].at for order in plan.assignments) == start == plan.starts_at
+    assert plan.starts_at == start
+    assert min(order.arrive_at for order in plan.assignments) - start <= timedelta(seconds=1)
+    assert {o.depot for o in plan.assignments if o.first_stop == "B"} == {"West"}
+    assert "for 08:50" in plan.summary
+
+
+def test_demand_follows_the_hour_through_planned_works(tmp_path):
+    world = World(tmp_path, period="day")
+    works = world.incident("R", "B", "E", start=AT + timedelta(hours=1), end=AT + timedelta(hours=3))
+    profile = world.plan(works).problems["R"].outage.demand_profile
+    assert profile[0] / profile[-1] == pytest.approx(6.5 / 4.0, rel=0.01)
 
 
 def test_mixed_buses_travel_in_even_packets(tmp_path):
     world = World(tmp_path, "count,capacity\n6,60\n6,140\n", fleet={"packet_size": 2})
     (plan,) = world.plan(world.incident("R", "B", "E")).plans
-    room = Counter()
+    room, trips = Counter(), {}
     for order in plan.assignments:
         room[order.line_id, order.packet] += order.capacity
-    assert plan.buses == 12
+        assert trips.setdefault((order.line_id, order.packet), order.departures) == order.departures
     assert list(room.values()) == [200] * 6
 
 
@@ -83,7 +117,9 @@ def test_mixed_buses_travel_in_even_packets(tmp_path):
 def test_packets_are_chosen_when_frequency_is_the_limit(tmp_path, runs_per_hour, size):
     model = {"max_runs_per_hour": runs_per_hour, "berths": 6}
     world = World(tmp_path, fleet={"packet_size": "auto"}, model=model, lines={"kinds": []})
-    assert world.plan(world.incident("R", "B", "E")).plans[0].packet_size == size
+    (plan,) = world.plan(world.incident("R", "B", "E")).plans
+    assert plan.packet_size == size
+    assert all(line.packets < 1 + line.cycle_min * runs_per_hour / 60 for line in plan.lines)
 
 
 def test_the_model_uses_the_capacity_of_the_buses_that_come(tmp_path):
@@ -91,3 +127,10 @@ def test_the_model_uses_the_capacity_of_the_buses_that_come(tmp_path):
     done = world.plan(world.incident("R", "B", "E"))
     assert {order.capacity for order in done.plans[0].assignments} == {60}
     assert done.problems["R"].packet_capacity == 60
+
+
+def test_a_fleet_too_small_for_the_least_service_is_sent_all_the_same_and_the_plan_says_so(tmp_path):
+    world = World(tmp_path)
+    (plan,) = world.plan(world.incident("R", "B", "F"), buses=1).plans
+    assert plan.buses == 1
+    assert any(note.text.startswith("Few buses or none call at") for note in plan.assumptions)

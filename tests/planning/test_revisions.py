@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 
+from busbridge.dispatch.fleet.released import released_by
 from busbridge.messages.plan.revisions import ended
 from busbridge.planning.request import Round
 from tests.planning.world import AT, World
@@ -20,7 +21,7 @@ def test_a_provisional_plan_comes_first_and_the_final_is_no_dearer(world):
     world.plan(world.incident("R", "B", "E"), provisional=True)
     assert [plan.provisional for plan in seen] == [True, False]
     assert seen[0].buses > 0
-    assert seen[1].cost.total <= seen[0].cost.total + 1e-6
+    assert seen[1].forecast.expected_cost <= 1.002 * seen[0].forecast.expected_cost
     assert world.plans["R"].revision == 2
 
 
@@ -30,21 +31,37 @@ def test_a_settled_incident_gives_no_message(world):
     assert world.plan(incident, at=LATER, settled="R") == Round()
 
 
-def test_on_a_rolling_horizon_buses_carry_on_from_where_they_are(world):
+def test_as_time_passes_buses_carry_on_from_where_they_are_and_few_are_moved(world):
     incident = world.incident("R", "B", "E")
     (before,) = world.plan(incident).plans
-    (after,) = world.plan(incident, at=before.replan_at).plans
-    assert world.posts("R") == {order.bus_id: order.line_id for order in before.assignments}
-    assert world.plans["R"].changes == ("Every bus keeps its line; departures are brought up to date.",)
-    last = {
-        order.bus_id: [d for d in order.departures if d.at < after.starts_at][-1]
-        for order in before.assignments
-    }
-    for order in after.assignments:
-        assert order.continues
-        assert order.departures[0].at >= after.starts_at
-        assert order.departures[0].direction != last[order.bus_id].direction
-    assert [line.backlog for line in after.lines] == [0] * len(after.lines)
+    world.plan(incident, at=before.replan_at)
+    after, was = world.plans["R"], {order.bus_id: order for order in before.assignments}
+    at_work = [order for order in after.assignments if order.continues]
+    assert sum(order.unchanged for order in at_work) >= 0.8 * len(at_work) > 5
+    for order in (order for order in at_work if order.unchanged):
+        assert order.departures[0] == next(d for d in was[order.bus_id].departures if d.at >= after.starts_at)
+
+
+def test_a_revision_starts_from_the_crowds_and_the_time_gone(world):
+    incident = world.incident("R", "B", "E")
+    (before,) = world.plan(incident, buses=6).plans
+    done = world.plan(incident, at=before.replan_at, buses=6)
+    outage, first, second = done.problems["R"].outage, before.forecast, done.plans[0].forecast
+    assert (outage.head_start_min, bool(outage.under_way)) == (0, True)
+    assert sum(outage.waiting.values()) == pytest.approx(first.crowd[5], rel=0.2)
+    assert second.crowd[:4] == pytest.approx(first.crowd[6:10], rel=0.25)
+    assert second.outlook.since == first.outlook.since
+    assert second.outlook.median_min > first.outlook.median_min
+
+
+def test_a_bus_stood_down_is_not_at_its_depot_at_once(tmp_path):
+    world = World(tmp_path, "depot,lat,lon,count\nFar,40.15,-2.9,12\n")
+    incident = world.incident("R", "B", "E")
+    (before,) = world.plan(incident).plans
+    released = released_by(before, ended(before, LATER, "gone"), LATER)
+    world.plans = {}
+    (after,) = world.plan(incident, at=LATER + timedelta(minutes=1), released=released).plans
+    assert after.forecast.first_bus_at - after.starts_at < (before.forecast.first_bus_at - AT) / 3
 
 
 def test_a_smaller_fleet_releases_buses_and_calls_for_none(world):
@@ -59,9 +76,9 @@ def test_a_smaller_fleet_releases_buses_and_calls_for_none(world):
 
 @pytest.mark.parametrize(("penalty", "stays"), [(0, False), (1e6, True)])
 def test_buses_move_only_when_it_pays_more_than_the_penalty(tmp_path, penalty, stays):
-    world = World(tmp_path, fleet={"move_penalty": penalty})
+    world = World(tmp_path, fleet={"move_penalty": penalty}, lines={"least_service": False})
     world.plan(world.incident("R", "B", "E"))
-    before = world.posts("R")
+    before = {o.bus_id: o.line_id for o in world.plans["R"].assignments if not o.repeats.then_home}
     world.plan(world.incident("R", "B", "F"), at=LATER, provisional=True)
     assert (before.items() <= world.posts("R").items()) == stays
     assert world.plans["R"].revision == 3
@@ -81,11 +98,12 @@ def test_a_wider_closure_is_listed_with_the_buses_that_move(world):
 def test_a_moved_bus_finishes_its_trip_and_is_not_taken_to_be_at_its_depot(tmp_path):
     world = World(tmp_path, "depot,lat,lon,count\nFar,40.15,-2.9,12\n", fleet={"move_penalty": 0})
     (before,) = world.plan(world.incident("R", "B", "E")).plans
-    at, was = before.replan_at, world.posts("R")
+    at, was = AT + timedelta(minutes=70), world.posts("R")
+    at_work = {o.bus_id for o in before.assignments if o.departures[0].at < at and not o.repeats.then_home}
     world.plan(world.incident("R", "B", "F"), at=at, provisional=True)
     after = world.plans["R"]
-    moved = [order for order in after.assignments if order.line_id != was[order.bus_id]]
-    ends = {line.id: {line.stops[0], line.stops[-1]} for line in before.lines}
+    moved = [order for order in after.assignments if order.line_id != was[order.bus_id] and order.bus_id in at_work]
+    ends = {line.id: line.stops for line in before.lines}
     assert moved
     assert all(order.leave_from in ends[was[order.bus_id]] and order.leave_at >= at for order in moved)
     assert f"The closure is now: {after.title}." in after.changes

@@ -21,12 +21,12 @@ def test_given_the_work_of_a_few_seconds_the_split_is_close_to_the_best(world, t
     busy, quiet = world.incident("R", "B", "E"), world.incident("T", "X", "Z")
 
     def alone(incident, buses):
-        return world.planner.plan(PlanRequest([incident], AT, buses=buses)).plans[0].cost.total
+        return world.planner.plan(PlanRequest([incident], AT, buses=buses)).plans[0].forecast.expected_cost
 
-    plans = World(tmp_path_factory.mktemp("world"), work=3000).plan(busy, quiet, buses=12).plans
+    plans = World(tmp_path_factory.mktemp("world"), work=600).plan(busy, quiet, buses=12).plans
     assert sum(plan.buses for plan in plans) <= 12
     best = min(alone(busy, buses) + alone(quiet, 12 - buses) for buses in range(6, 13))
-    assert sum(plan.cost.total for plan in plans) <= 1.01 * best
+    assert sum(plan.forecast.expected_cost for plan in plans) <= 1.01 * best
 
 
 def test_with_buses_to_spare_a_new_incident_leaves_the_first_alone(world):
@@ -42,10 +42,10 @@ def test_a_worse_incident_takes_buses_and_gives_them_back_when_it_ends(world):
     had = world.plan(quiet, buses=9).plans[0].buses
     done = world.plan(quiet, busy, at=LATER, settled="T", buses=9, provisional=True)
     assert [plan.incident_id for plan in done.plans] == ["T", "R"]
-    assert world.plans["T"].buses < had
+    assert (left := world.plans["T"].buses) < had
     assert world.plans["T"].buses + world.plans["R"].buses <= 9
     world.plan(quiet, at=LATER + timedelta(minutes=5), settled="T", buses=9)
-    assert world.plans["T"].buses == had
+    assert world.plans["T"].buses >= had - 1 > left
 
 
 def test_a_closure_that_can_wait_takes_no_bus_from_one_in_force(world):

@@ -23,7 +23,7 @@ TRIPS = {("A", "G"): 900, ("G", "A"): 700, ("C", "G"): 200, ("P", "V"): 600, ("V
 class World:
     """Plans as the service would, and checks after every message that no bus is in two plans."""
 
-    def __init__(self, folder, fleet_rows=None, trips=TRIPS, work=100, **sections):
+    def __init__(self, folder, fleet_rows=None, trips=TRIPS, work=100, period="hour", **sections):
         lines = [Line("R", "A B C D E F G"), Line("S", "P Q D U V"), Line("T", "W X Y Z")]
         rows = [f"{a},{b},{riders}" for (a, b), riders in trips.items()]
         (folder / "od.csv").write_text("\n".join(["origin,destination,trips", *rows]))
@@ -33,7 +33,7 @@ class World:
         self.planner = Planner.load(
             NetworkSettings(
                 gtfs=write_gtfs(folder / "gtfs", lines, places=PLACES),
-                demand={"file": folder / "od.csv", "period": "hour", "no_show_share": 0},
+                demand={"file": folder / "od.csv", "period": period, "no_show_share": 0},
                 roads={"weekday_traffic": [1.4] * 24},
                 solver={"work_limit": work},
                 **sections,
@@ -51,6 +51,10 @@ class World:
         done = self.planner.plan(request, on_provisional=self.publish if provisional else None)
         self.publish(done)
         return done
+
+    def alone(self, incident, **more):
+        """With no regard to what is published."""
+        return self.planner.plan(PlanRequest([incident], AT, **more)).plans[0]
 
     def publish(self, done):
         for plan in done.plans:

@@ -22,3 +22,13 @@ def score(problem, lines):
     assert done.stdout, done.stderr
     verdict = json.loads(done.stdout)
     return verdict["cost"], verdict["broken"]
+
+
+def score_orders(outage_file, plan):
+    """`plan` is as JSON has it. Returns the scorer's verdict, with `cost` and `broken`."""
+    with tempfile.TemporaryDirectory() as folder:
+        (plan_file := Path(folder, "plan.json")).write_text(json.dumps(plan))
+        command = [sys.executable, shared("tools/score_orders.py"), outage_file, plan_file]
+        done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout, done.stderr
+    return json.loads(done.stdout)

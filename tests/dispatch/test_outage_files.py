@@ -1,0 +1,94 @@
+import json
+from collections import Counter
+
+import pytest
+from pydantic import ValidationError
+
+import busbridge
+from tests.support.outage_files import generated_outage
+from tests.support.scorer import score, score_orders
+from tests.support.shared import shared
+
+
+def verdict_on(plan, problem, folder):
+    (folder / "outage.json").write_text(problem.model_dump_json())
+    return score_orders(folder / "outage.json", plan.model_dump(mode="json"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_scorer_accepts_the_orders_and_finds_what_the_forecast_says(seed, tmp_path):
+    problem = generated_outage(seed, stations=5 + seed)
+    plan = busbridge.solve(problem, work_limit=40)
+    verdict = verdict_on(plan, problem, tmp_path)
+    assert (verdict["broken"], plan.buses > 0) == ([], True)
+    assert plan.forecast.expected_cost == pytest.approx(verdict["cost"], rel=0.003)
+    for ending in plan.forecast.endings:
+        played = verdict["first_day_by_ending"][str(ending.after_min)]
+        ours = ending.buses, ending.mean_wait_min, ending.riders_leaving, ending.peak_crowd
+        theirs = played["buses"], played["mean_wait_min"], played["left"], played["peak_crowd"]
+        assert ours == pytest.approx(theirs, rel=0.01, abs=0.6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["boston-ashmont", "bart-richmond", "madrid-1"])
+def test_a_little_work_beats_the_released_orders_on_real_closures(name):
+    path, known = (
+        shared(f"outages/{name}.json"),
+        json.loads(shared("outages/best-known.json").read_text())[name],
+    )
+    problem = busbridge.read_problem(path)
+    plan = busbridge.solve(problem, work_limit=150)
+    verdict = score_orders(path, plan.model_dump(mode="json"))
+    assert verdict["broken"] == []
+    assert verdict["cost"] < min(known["released"], 1.1 * known["cost"])
+    assert plan.forecast.no_buses.expected_cost == pytest.approx(known["no_buses"], abs=0.1)
+    assert score(problem, plan.lines) == (pytest.approx(plan.cost.total, rel=1e-3), [])
+
+
+def test_a_work_limit_gives_the_same_orders_every_time():
+    first, second = (busbridge.solve(generated_outage(1), work_limit=30) for _ in range(2))
+    assert first.assignments == second.assignments
+
+
+def test_depots_the_fleet_and_the_limit_on_lines_hold():
+    problem = generated_outage(2, max_lines=1)
+    plan = busbridge.solve(problem.model_copy(update={"packets": 9}), work_limit=30)
+    assert (len(plan.lines), plan.buses <= 9) == (1, True)
+    assert max(Counter(order.depot for order in plan.assignments).values()) <= 6
+    assert len({order.bus_id for order in plan.assignments}) == plan.buses
+
+
+@pytest.mark.parametrize(
+    "changes", [{"depots": []}, {"max_lines": 0}, {"endings": [{"after_min": 1, "probability": 1}]}]
+)
+def test_where_no_bus_can_help_the_forecast_is_that_of_no_buses(changes):
+    plan = busbridge.solve(generated_outage(0, **changes), work_limit=10)
+    assert (plan.assignments, bool(plan.no_bus_reason)) == ((), True)
+    assert plan.forecast.expected_cost == plan.forecast.no_buses.expected_cost
+
+
+def test_a_station_that_will_overflow_is_a_warning_with_its_time():
+    problem = generated_outage(0)
+    busiest = max(problem.demand, key=lambda start: sum(problem.demand[start].values()))
+    cramped = [
+        s.model_copy(update={"max_waiting_passengers": 20 if s.id == busiest else 1e6})
+        for s in problem.stations
+    ]
+    plan = busbridge.solve(problem.model_copy(update={"stations": tuple(cramped)}), work_limit=10)
+    (warning,) = plan.forecast.warnings
+    assert warning.station_id == busiest
+    assert warning.at < plan.forecast.first_bus_at
+    assert f"({warning.at:%H:%M}) will be full" in plan.summary
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"endings": [{"after_min": 15, "probability": 0.5}]}, "add up to 0.5"),
+        ({"train_min": {}}, "train_min has no time"),
+        ({"depots": [{"id": "X", "buses": 1, "capacity": 80, "reach_min": {}}]}, "'X' has no reach_min"),
+    ],
+)
+def test_a_bad_outage_is_refused_with_its_cause(changes, cause):
+    with pytest.raises(ValidationError, match=cause):
+        generated_outage(0, **changes)
