@@ -12,7 +12,7 @@ from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Attempt, packets_by_line
 from busbridge.planning.design.steered import least_calls
-from busbridge.planning.ordering.outcomes import DESIGN_SHARE, WRAP_UP_S, as_ordered
+from busbridge.planning.ordering.outcomes import DESIGN_SHARE, WRAP_UP_S, as_ordered, can_prove
 from busbridge.planning.reporting.advice import with_more_buses
 from busbridge.planning.reporting.assignments import orders_of
 from busbridge.planning.reporting.outlook import summary
@@ -46,7 +46,7 @@ def _plan_outage(problem: Problem, outage: Outage, budget: Budget) -> Plan:
         "packets": min(problem.packets, sum(depot.buses for depot in outage.depots), MOST_BUSES),
     }
     problem = problem.model_copy(update=limits)
-    design = budget.solve(problem, DESIGN_SHARE, prove=True, punctual=True)
+    design = budget.solve(problem, DESIGN_SHARE, prove=can_prove(budget, DESIGN_SHARE), punctual=True)
     buses = units_of(outage, problem.packets)
     case = Case(problem, [unit for *_, unit in buses])
     with budget.spending(budget.left - budget.share_of(WRAP_UP_S, at_most=1, by_clock=True)) as allowance:

@@ -43,6 +43,9 @@ def fleet_shares(
         _prepare(scene, job, free, jobs, ())
         if scene.settings.fleet.packet_size == "auto" and not (job.previous and job.previous.buses):
             _choose_packet_size(job, free or scene.available.size, budget, 0.15 / len(jobs))
+        if not job.tried and len({bus.capacity for bus in scene.available.buses}) > 1:
+            # Roughly how many buses go decides how large they are.
+            job.attempt(free, budget, budget.share_of(_SIZING_S, at_most=0.1 / len(jobs)))
     if len(jobs) <= 1 and not rivals:
         return dict.fromkeys(jobs, free)
     hurried = not budget.allows(budget.left / max(len(jobs), 1), _LEAST_TO_ALLOT_S)
@@ -83,7 +86,7 @@ def outcomes(
     spare, used = scene.free_for([*jobs, *idle]) - sum(shares.values()), set[str]()
     for n, job in enumerate(jobs):
         at_most = shares[job] + spare
-        _prepare(scene, job, at_most, jobs, done)
+        _prepare(scene, job, min(job.tried[-1].buses, at_most) if job.tried else at_most, jobs, done)
         left = (
             budget.left
             - ends_at

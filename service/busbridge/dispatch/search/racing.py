@@ -51,7 +51,8 @@ def find_orders(
     race.run(sized, SIZING, _SIZING_SHARE)
     race.run(given, TUNING, 0)
     plays = THREADS * sized[0].played / _SIZING_SHARE
-    explorers = THREADS * min(int(_EXPLORING_SHARE * plays / _PLAYS_TO_EXPLORE / THREADS), _MOST_RUNNERS // 2)
+    turns = max(int(_EXPLORING_SHARE * plays / _PLAYS_TO_EXPLORE / THREADS), plays > 2 * _PLAYS_TO_EXPLORE)
+    explorers = THREADS * min(turns, _MOST_RUNNERS // 2)
     explored = [
         race.walk(outline=sized[n % 4 == 3].outline) for n in range(explorers * (len(terms.candidates) > 1))
     ]

@@ -24,6 +24,7 @@ DESIGN_SHARE = 0.18
 WRAP_UP_S = 0.06
 """Kept back for each incident, to price its orders and write them out."""
 _ALONE_SHARE = 0.08
+_LEAST_PROOF_S = 0.25
 _LEAST_DESIGN_S = 0.015
 """With less, an incident goes straight to orders, which start from the all-stops lines."""
 
@@ -72,7 +73,7 @@ def outcome_of(
         designing = share * (2 * DESIGN_SHARE if rough else DESIGN_SHARE)
         design = None
         if budget.allows(designing, _LEAST_DESIGN_S):
-            design = job.attempt(at_most, budget, designing, prove=not rough).result
+            design = job.attempt(at_most, budget, designing, prove=not rough and can_prove(budget, designing)).result
         roster = fleet = roster_of(job, buses, own, scene.where, scene.road_factor(job.id))
         if borrowed and at_most > own:
             fleet = fleet.first(own // job.packet_size)  # The search has one limit, for all units.
@@ -99,6 +100,11 @@ def outcome_of(
         dispatched = borrowed.in_time(dispatched) if borrowed else dispatched
         attempt = as_ordered(as_file(case, roster, dispatched.orders), case, dispatched, design, budget)
     return Outcome(job, attempt, roster, dispatched, provisional=rough, borrowed=borrowed)
+
+
+def can_prove(budget: Budget, share: float) -> bool:
+    """A very short design does better to search on both cores than to seek a bound."""
+    return budget.allows(share, _LEAST_PROOF_S)
 
 
 def as_ordered(
