@@ -24,6 +24,7 @@ generated: $(VENV)/.dev ## Rewrite schemas/ and docs/settings.md from the models
 	$(BIN)/python -m tests.generated.write
 
 bench: $(VENV)/.dev ## Needs a machine that is doing nothing else
+	$(BIN)/python -m tests.benchmarks.outages
 	$(BIN)/python -m tests.benchmarks.solver
 
 $(BIN)/python:

@@ -8,7 +8,7 @@ COPY deploy/requirements.txt deploy/build-requirements.txt ./
 RUN python -m venv /opt/busbridge \
     && /opt/busbridge/bin/pip install --require-hashes --only-binary :all: -r requirements.txt \
     && python -m pip install --require-hashes --only-binary :all: -r build-requirements.txt
-COPY pyproject.toml README.md ./
+COPY pyproject.toml hatch_build.py README.md ./
 COPY service service
 RUN python -m hatchling build --target wheel \
     && /opt/busbridge/bin/pip install --no-deps --no-index dist/busbridge-*.whl

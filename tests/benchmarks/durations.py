@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from busbridge.settings.outage import OutageSettings
+from busbridge.settings.situation import OutageSettings
 from busbridge.situation.duration import curves, defaults
 from busbridge.situation.duration.estimate import Durations
 from tests.support.shared import SHARED

@@ -37,7 +37,7 @@ def test_a_little_work_beats_the_released_orders_on_real_closures(name):
         json.loads(shared("outages/best-known.json").read_text())[name],
     )
     problem = busbridge.read_problem(path)
-    plan = busbridge.solve(problem, work_limit=150)
+    plan = busbridge.solve(problem, work_limit=500)
     verdict = score_orders(path, plan.model_dump(mode="json"))
     assert verdict["broken"] == []
     assert verdict["cost"] < min(known["released"], 1.1 * known["cost"])

@@ -72,6 +72,14 @@ def _asyncapi():
         "plans": (["send"], _json("The incident id. A null value is a tombstone.", "plan")),
         "reviews": (["send"], _json("`network id/alert id`. A null value is a tombstone.", "review")),
         "status": (["send"], _json("The network id.", "status")),
+        "vehicles": (
+            ["receive"],
+            _message(
+                "The same as for alerts.",
+                "application/x-protobuf",
+                _bytes("A GTFS-realtime FeedMessage of vehicle positions, in the same forms."),
+            ),
+        ),
         "commands": (["send", "receive"], _json("The network id.", "command")),
         "dead_letters": (
             ["send"],

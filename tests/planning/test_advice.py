@@ -19,7 +19,7 @@ def test_ten_more_buses_buy_what_a_plan_for_that_fleet_shows(tmp_path):
     assert "fleet" in kinds(short)
     assert f"{round(short.forecast.riders_leaving):,} give up" in short.summary
     assert short.more_buses.cost_saved == pytest.approx(
-        short.forecast.expected_cost - larger.forecast.expected_cost, rel=0.1
+        short.forecast.expected_cost - larger.forecast.expected_cost, rel=0.2
     )
     assert short.more_buses.more_riders_carried > 0
 

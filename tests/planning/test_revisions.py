@@ -102,7 +102,9 @@ def test_a_moved_bus_finishes_its_trip_and_is_not_taken_to_be_at_its_depot(tmp_p
     at_work = {o.bus_id for o in before.assignments if o.departures[0].at < at and not o.repeats.then_home}
     world.plan(world.incident("R", "B", "F"), at=at, provisional=True)
     after = world.plans["R"]
-    moved = [order for order in after.assignments if order.line_id != was[order.bus_id] and order.bus_id in at_work]
+    moved = [
+        order for order in after.assignments if order.line_id != was[order.bus_id] and order.bus_id in at_work
+    ]
     ends = {line.id: line.stops for line in before.lines}
     assert moved
     assert all(order.leave_from in ends[was[order.bus_id]] and order.leave_at >= at for order in moved)

@@ -21,8 +21,8 @@ class FleetSettings(Section):
     """From the order to the bus leaving its depot."""
     approach_min: float = Field(default=15, ge=0)
     """The drive to the first stop, for a bus whose depot has no coordinates."""
-    move_penalty: float = Field(default=30, ge=0)
-    """What a new revision must save, in the units of the costs, for each bus it takes off its line."""
+    move_penalty: float = Field(default=90, ge=0)
+    """What a new revision must save, in the units of the costs, for each bus whose order it changes."""
 
     @property
     def lead_time(self) -> timedelta:

@@ -17,13 +17,13 @@ from busbridge.settings.board import BoardSettings
 from busbridge.settings.borrowing import BorrowingSettings
 from busbridge.settings.demand import DemandSettings
 from busbridge.settings.feed import FeedSettings
-from busbridge.settings.outage import OutageSettings
 from busbridge.settings.planning import FleetSettings, SolverSettings
 from busbridge.settings.roads import RoadSettings
 from busbridge.settings.service import KafkaSettings, ServiceSettings
 from busbridge.settings.situation import (
     LineSettings,
     ModelSettings,
+    OutageSettings,
     RailSettings,
     StationSettings,
     WalkingSettings,

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from busbridge.settings.base import Section
+from busbridge.settings.base import FilePath, Section
 
 
 class ModelSettings(Section):
@@ -128,3 +128,12 @@ class LineSettings(Section):
     """The most stations in one problem."""
     max_lines: int = Field(default=400, ge=1, le=5000)
     """The most candidate lines in one problem."""
+
+
+class OutageSettings(Section):
+    """How an outage is expected to go."""
+
+    head_start_min: float = Field(default=5, ge=0, le=60)
+    """How long trains have been stopped when an alert that does not say so is first heard."""
+    history: FilePath | None = None
+    """A table of past outages, with their `minutes` and `cause`. Unset: other metros' figures."""

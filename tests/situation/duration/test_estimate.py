@@ -6,7 +6,7 @@ import pytest
 
 from busbridge.alerts.closures.model import Cause
 from busbridge.errors import InputError
-from busbridge.settings.outage import OutageSettings
+from busbridge.settings.situation import OutageSettings
 from busbridge.situation.duration.defaults import FITTED
 from busbridge.situation.duration.estimate import GRID_MIN, Durations
 

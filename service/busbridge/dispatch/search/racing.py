@@ -51,12 +51,13 @@ def find_orders(
     race.run(sized, SIZING, _SIZING_SHARE)
     race.run(given, TUNING, 0)
     plays = THREADS * sized[0].played / _SIZING_SHARE
-    turns = max(int(_EXPLORING_SHARE * plays / _PLAYS_TO_EXPLORE / THREADS), plays > 2 * _PLAYS_TO_EXPLORE)
+    turns = max(int(_EXPLORING_SHARE * plays / _PLAYS_TO_EXPLORE / THREADS), plays > _PLAYS_TO_EXPLORE)
     explorers = THREADS * min(turns, _MOST_RUNNERS // 2)
     explored = [
         race.walk(outline=sized[n % 4 == 3].outline) for n in range(explorers * (len(terms.candidates) > 1))
     ]
-    race.run(explored, EXPLORING, _EXPLORING_SHARE)
+    # With few plays, better lines bring more than finer tuning does.
+    race.run(explored, EXPLORING, _EXPLORING_SHARE if plays > 4 * _PLAYS_TO_EXPLORE else 0.5)
     runners = THREADS * min(max(int(plays / 4 / _PLAYS_TO_RACE / THREADS), 1), _MOST_RUNNERS // 2)
     field = [*_ranked(given)[:1], sized[0], *_ranked([*explored, sized[1]])]
     winner = race.eliminate([race.walk(orders=walk.best) for walk in _distinct(field)[:runners]])

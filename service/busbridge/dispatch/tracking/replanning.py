@@ -10,10 +10,6 @@ from busbridge.dispatch.tracking.picture import Picture
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.words import counted
 
-STEADINESS = 3
-"""On `fleet.move_penalty`, while buses are followed. Each position moves the best orders a little, and a gain
-that small is seldom there on the road."""
-
 # How long a revision stands at least, so that drivers are not given new orders while they read the last.
 _SOON = timedelta(minutes=5)
 _LATER = timedelta(minutes=15)

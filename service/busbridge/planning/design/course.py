@@ -8,7 +8,7 @@ from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.spells import begins
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import Plan
-from busbridge.settings.outage import OutageSettings
+from busbridge.settings.situation import OutageSettings
 from busbridge.situation.duration.estimate import GRID_MIN, Durations, TimeLeft
 from busbridge.situation.duration.words import span
 from busbridge.solver.problem.outage import Ending

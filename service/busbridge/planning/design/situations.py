@@ -8,7 +8,6 @@ from typing import TypeVar
 import structlog
 
 from busbridge.alerts.closures.incident import Incident
-from busbridge.dispatch.tracking.replanning import STEADINESS
 from busbridge.messages.steering import Steering
 from busbridge.planning.design.course import course_of
 from busbridge.planning.design.job import IncidentFailed, Job, blaming
@@ -68,9 +67,7 @@ class Situations:
         if situation.problem:
             problem = _on_roads(situation.problem, scene.road_factor(incident.id))
             situation = replace(situation, problem=steered(problem, steering, scene.settings.lines))
-        job = Job(incident, situation, course, previous, steering, faults, scene.settings.fleet)
-        job.move_penalty *= STEADINESS if incident.id in scene.observed.road_factors else 1
-        return job
+        return Job(incident, situation, course, previous, steering, faults, scene.settings.fleet)
 
 
 def _on_roads(problem: Problem, factor: float) -> Problem:

@@ -73,7 +73,9 @@ def outcome_of(
         designing = share * (2 * DESIGN_SHARE if rough else DESIGN_SHARE)
         design = None
         if budget.allows(designing, _LEAST_DESIGN_S):
-            design = job.attempt(at_most, budget, designing, prove=not rough and can_prove(budget, designing)).result
+            design = job.attempt(
+                at_most, budget, designing, prove=not rough and can_prove(budget, designing)
+            ).result
         roster = fleet = roster_of(job, buses, own, scene.where, scene.road_factor(job.id))
         if borrowed and at_most > own:
             fleet = fleet.first(own // job.packet_size)  # The search has one limit, for all units.

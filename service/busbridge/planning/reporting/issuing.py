@@ -8,6 +8,7 @@ from busbridge.dispatch.fleet.duties import Duty, duties
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.forecast import Outlook
 from busbridge.messages.plan.model import Plan, SolveReport
+from busbridge.messages.steering import CLASH
 from busbridge.messages.words import counted
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Job, blaming
@@ -96,7 +97,7 @@ def _placed(scene: Scene, plan: Plan, job: Job) -> Plan:
         or station.id in closed
         or any(station.id in x.stops for x in plan.lines)
     ]
-    clashes = (Assumption(topic="closure", text=f"A choice cannot hold. {text}") for text in job.clashes)
+    clashes = (Assumption(topic="closure", text=f"{CLASH} {text}") for text in job.clashes)
     return plan.model_copy(
         update={
             "network_id": scene.settings.network_id,

@@ -10,7 +10,7 @@ import numpy as np
 from busbridge.alerts.closures.model import Cause
 from busbridge.messages.words import counted
 from busbridge.railway.network.area import Floats
-from busbridge.settings.outage import OutageSettings
+from busbridge.settings.situation import OutageSettings
 from busbridge.situation.duration import defaults
 from busbridge.situation.duration.curves import SHORTEST_MIN, lasting, lasting_as_announced
 from busbridge.situation.duration.fitting import curves_for
