@@ -62,6 +62,22 @@ channels:
               type: string
               description: The network id.
             bindingVersion: 0.5.0
+  vehicles:
+    address: gtfs-rt.vehicles
+    description: GTFS-realtime vehicle positions, keyed likewise. The service works without this topic.
+    messages:
+      vehicles:
+        contentType: application/x-protobuf
+        payload:
+          type: string
+          format: binary
+          description: A GTFS-realtime FeedMessage of vehicle positions, in the same forms.
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The same as for alerts.
+            bindingVersion: 0.5.0
   commands:
     address: busbridge.commands
     description: Dispatchers' commands. Instances share the networks by this topic's partitions.
@@ -120,6 +136,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/status'
+  receive_vehicles:
+    action: receive
+    channel:
+      $ref: '#/channels/vehicles'
   send_commands:
     action: send
     channel:

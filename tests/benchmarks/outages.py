@@ -84,8 +84,8 @@ def report(folder, names, known, options):
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
     print(f"| mean | | | | | {' | '.join(f'{fmean(each):+.1%}' for each in means.values())} |\n")
     print(
-        f"Of {len(every)} plans, {sum(bool(each['broken']) for each in every)} broke a rule. The forecast was "
-        f"at most {max(each['error'] for each in every):.2%} from the scorer. The latest plan came "
+        f"{sum(bool(each['broken']) for each in every)} of {len(every)} broke a rule. The forecast was "
+        f"at most {max(each['error'] for each in every):.2%} from the scorer. The latest came "
         f"{max(each['overrun_s'] for each in every):+.2f} s from its budget."
     )
 

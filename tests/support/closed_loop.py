@@ -114,8 +114,7 @@ class Loop:
             factors = {incident.id: self.trouble.slowness for incident in request.incidents}
             return Observed(absent=self.stuck, road_factors=factors)
         if self.knows == "nothing":
-            # So that it is as slow to change an order as the others, and differs only in what it knows.
-            return Observed(road_factors={incident.id: 1 for incident in request.incidents})
+            return Observed()
         return self.tracker.picture.observed(request.previous.values(), now)
 
     def _order(self, plan, problem, now):

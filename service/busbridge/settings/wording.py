@@ -145,10 +145,15 @@ class TimeWords(Section):
     now: Phrases = ()
     """The outage has begun, whatever later day is named: "currently"."""
     today: Phrases = ()
+    """The day on which the alert was written."""
     tomorrow: Phrases = ()
+    """The day after that."""
     in_two_days: Phrases = ()
+    """The day after tomorrow."""
     tonight: Phrases = ()
+    """The evening and night of the day of writing."""
     weekend: Phrases = ()
+    """Saturday and Sunday."""
     weekdays: Phrases = ()
     """Monday to Friday."""
     next: Phrases = ()
@@ -156,12 +161,17 @@ class TimeWords(Section):
     recurring: Phrases = ()
     """The hours or weekdays repeat: "nightly"."""
     morning: Phrases = ()
+    """The hours before noon."""
     afternoon: Phrases = ()
+    """The hours after noon."""
     evening: Phrases = ()
+    """The late hours of a day."""
     one_night: Phrases = ()
     """The two days that follow are the halves of one night."""
     noon: Phrases = ()
+    """12:00."""
     midnight: Phrases = ()
+    """The end of a day."""
     first_train: Phrases = ()
     """The start of the day's service."""
     last_train: Phrases = ()
@@ -175,8 +185,9 @@ class TimeWords(Section):
     before_day: Phrases = ()
     """Makes the number after it a day of the month."""
     minutes: Phrases = ()
+    """The unit of a length of time in minutes."""
     hours: Phrases = ()
-    """With `minutes`, the units of a length of time."""
+    """The same in hours."""
     estimate: Phrases = ()
     """The end is only expected."""
     unclear: Phrases = ()
@@ -193,18 +204,29 @@ class CauseWords(Section):
     """Phrases that give the cause. Where several kinds are found, the first here wins."""
 
     accident: Phrases = ()
+    """A person hit, a collision or a derailment."""
     medical_emergency: Phrases = ()
+    """A rider taken ill."""
     strike: Phrases = ()
+    """Industrial action."""
     demonstration: Phrases = ()
+    """A protest or a march."""
     police_activity: Phrases = ()
+    """Trespass, security, or the police at work."""
     weather: Phrases = ()
+    """Snow, flood, wind or heat."""
     other_cause: Phrases = ()
     """Fire, smoke, an obstacle."""
     technical_problem: Phrases = ()
+    """A fault of trains, signals, power or track."""
     construction: Phrases = ()
+    """Building works."""
     maintenance: Phrases = ()
+    """Repairs and upkeep."""
     special_event: Phrases = ()
+    """An event that draws crowds."""
     holiday: Phrases = ()
+    """A public holiday."""
     planned: Phrases = ()
     """It was announced ahead."""
     unplanned: Phrases = ()
