@@ -1,0 +1,58 @@
+"""The budget and the provisional plan, for one New York incident and for twelve at once.
+
+python -m tests.benchmarks.many_incidents
+"""
+
+import time
+from dataclasses import replace
+from datetime import datetime
+
+from busbridge.planning.planner import Planner
+from busbridge.planning.request import PlanRequest
+from busbridge.settings.planning import SolverSettings
+from busbridge.settings.root import NetworkSettings
+from busbridge.solver.anytime import warm_up
+from tests.support.outages import labelled_outages
+from tests.support.shared import SHARED
+
+AT = datetime.fromisoformat("2025-03-12T08:00:00-04:00")
+
+
+def apart(count):
+    """The first stretches that share no station."""
+    chosen, taken = [], set()
+    for incident, _ in labelled_outages(SHARED / "data/mta"):
+        stations = {station for closure in incident.closures for station in closure.stations}
+        if len(stations) > 3 and taken.isdisjoint(stations):
+            chosen.append(incident)
+            taken |= stations
+    return chosen[:count]
+
+
+def trial(planner, incidents, budget_s):
+    planner = replace(
+        planner, settings=planner.settings.model_copy(update={"solver": SolverSettings(budget_s=budget_s)})
+    )
+    began, first = time.monotonic(), []
+    done = planner.plan(
+        PlanRequest(incidents, AT, buses=300), on_provisional=lambda _: first.append(time.monotonic())
+    )
+    assert len(done.plans) == len(incidents), done.failures
+    return first[0] - began, max(plan.solve.seconds for plan in done.plans) - budget_s
+
+
+def main():
+    warm_up()
+    planner = Planner.load(NetworkSettings(gtfs=SHARED / "data/mta/gtfs.zip"))
+    time.sleep(2)  # A service's workers have started long before an alert comes.
+    print(
+        "| incidents | budget | provisional plans after | final plans, from the budget |\n| --- | --- | --- | --- |"
+    )
+    for incidents in (apart(1), apart(12)):
+        for budget_s in (1, 10):
+            first_s, over_s = trial(planner, incidents, budget_s)
+            print(f"| {len(incidents)} | {budget_s} s | {first_s:.2f} s | {over_s:+.2f} s |")
+
+
+if __name__ == "__main__":
+    main()
