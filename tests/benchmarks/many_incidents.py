@@ -45,9 +45,7 @@ def main():
     warm_up()
     planner = Planner.load(NetworkSettings(gtfs=SHARED / "data/mta/gtfs.zip"))
     time.sleep(2)  # A service's workers have started long before an alert comes.
-    print(
-        "| incidents | budget | provisional plans after | final plans, from the budget |\n| --- | --- | --- | --- |"
-    )
+    print("| incidents | budget | first plans after | final, from the budget |\n| --- | --- | --- | --- |")
     for incidents in (apart(1), apart(12)):
         for budget_s in (1, 10):
             first_s, over_s = trial(planner, incidents, budget_s)

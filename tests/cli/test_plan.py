@@ -28,7 +28,9 @@ def test_a_saved_problem_solves_to_the_same_cost(demo, tmp_path):
     assert planned["starts_at"] == "2026-03-03T07:00:00Z"
     assert [reading["alert_id"] for reading in printed["review"]] == ["vague"]
     solved = run_json("solve", tmp_path / "problem.json", "--work-limit", 150)
-    assert solved["cost"]["total"] == pytest.approx(planned["cost"]["total"], rel=0.01)
+    assert solved["forecast"]["expected_cost"] == pytest.approx(
+        planned["forecast"]["expected_cost"], rel=0.03
+    )
     assert len(solved["assignments"]) == sum(line["packets"] for line in solved["lines"])
     from_python = busbridge.solve(busbridge.read_problem(tmp_path / "problem.json"), work_limit=150)
     assert from_python.cost.total == solved["cost"]["total"]

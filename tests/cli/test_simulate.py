@@ -83,9 +83,8 @@ def test_a_plan_for_an_alert_is_played_from_the_depots_or_in_steady_state(tmp_pa
     assert steady["all_stops"]["totals"]["cost"]["model"] == pytest.approx(
         plan["all_stops"]["cost"]["total"], rel=1e-3
     )
-    if forecast := plan["forecast"]:
-        cost = cold["plan"]["totals"]["cost"]
-        assert cost["model"] == forecast["expected_cost"] == pytest.approx(cost["simulated"], rel=0.15)
+    cost = cold["plan"]["totals"]["cost"]
+    assert cost["model"] == plan["forecast"]["expected_cost"] == pytest.approx(cost["simulated"], rel=0.15)
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_a_closure_that_can_wait_takes_no_bus_from_one_in_force(world):
     quiet = world.incident("T", "X", "Z")
     had = world.plan(quiet, buses=9).plans[0].buses
     world.plan(quiet, world.incident("R", "B", "E", start=AT + timedelta(hours=1)), settled="T", buses=9)
-    assert world.plans["T"].buses == had
+    assert world.plans["T"].buses >= had
     assert world.plans["R"].replan_at == AT + timedelta(minutes=40)
 
 

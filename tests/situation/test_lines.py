@@ -120,7 +120,7 @@ def test_a_bus_costs_by_the_hour(line):
         ({"stations": {"D": {}, "Station D": {}}}, "set twice"),
         ({"rail": {"turn_backs": {"Z": ["A"]}}}, "no rail route"),
         ({"rail": {"turn_backs": {"R": ["P"]}}}, "does not call at"),
-        ({"walking": {"barred": [["A", "Twin"]]}}, "several stations are called 'Twin'; use an id: P, Q"),
+        ({"walking": {"barred": [["A", "Twin"]]}}, "several stations are called 'Twin'; use an id: P .*, Q"),
         ({"lines": {"agreed": [{"name": "1", "stops": ["A", "B", "A"]}]}}, "each stop once"),
         ({"demand": {"centre": ["Nowhere"]}}, "demand.centre"),
     ],

@@ -92,12 +92,14 @@ def _with_more_buses(
     record: Record, found: Found, design: Mapping[str, int], allowance: Allowance
 ) -> Record | None:
     case = record.case
-    if record.units < case.terms.max_buses:
+    # A few buses can be worse than none, as riders who would have walked wait for them instead.
+    if record.units < case.terms.max_buses and (record.units or case.terms.max_buses > 2 * EXTRA_BUSES):
         return None
     extra = -(-EXTRA_BUSES // case.packet_size)
-    larger = enlarged(case, record.units + extra)
+    larger = enlarged(case, case.terms.max_buses + extra)
     start = larger.encoded([*case.decoded(found.orders), *[None] * (len(larger.units) - len(case.units))])
-    scale = (record.units + extra) / max(record.units, 1)
-    lines = {line_id: round(n * scale) for line_id, n in case.buses_by_line(found.orders).items()} or design
+    lines = case.buses_by_line(found.orders) or design or {case.problem.lines[n].id: 1 for n in case.standard}
+    total = max(sum(lines.values()), 1)
+    lines = {line_id: round(max(n, 1) * larger.terms.max_buses / total) for line_id, n in lines.items()}
     more = record_of(larger, find_orders(larger, lines, allowance, [start]).orders)
-    return more if more.units > record.units and more.cost < (1 - _NO_GAIN) * record.cost else None
+    return more if more.units > case.terms.max_buses and more.cost < (1 - _NO_GAIN) * record.cost else None

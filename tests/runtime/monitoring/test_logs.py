@@ -1,9 +1,12 @@
 import json
+import logging
 import subprocess
 import sys
 from collections import Counter
 
 import pytest
+
+from busbridge.runtime.monitoring.logs import _Hush
 
 SCRIPT = """
 import sys, structlog
@@ -43,3 +46,11 @@ def test_a_repeated_warning_is_bounded_and_counted_and_the_audit_trail_is_whole(
     lines = [json.loads(line) for line in done.stderr.splitlines()]
     assert Counter(line["event"][:4] for line in lines) == {"dead": 61, "acce": 3, "comm": 201}
     assert [line["left_out"] for line in lines if "left_out" in line] == [140, 198]
+
+
+def test_a_repeated_error_does_not_hide_another_from_the_same_line_of_a_library():
+    hush, causes = _Hush(), ["KafkaConnectionError"] * 5 + ["SaslAuthenticationFailedError"]
+    records = (
+        logging.LogRecord("kafka", logging.WARNING, "net.py", 1, "failed: %s", (c,), None) for c in causes
+    )
+    assert [hush.filter(record) for record in records] == [True, True, False, False, False, True]

@@ -103,7 +103,7 @@ def test_a_command_stored_just_before_a_crash_is_carried_out_at_the_next_start(s
             Command(id="1", network_id="default", issued_at=MORNING, action=SetBuses(buses=2))
         )
     service = start(feed.flags).wait_ready()
-    assert service.final_plans()[0]["buses"] == 2
+    assert service.final_plans()[0]["buses_available"] == 2
 
 
 def test_a_changed_closure_cancels_the_solve_in_progress(start, feed, monkeypatch):

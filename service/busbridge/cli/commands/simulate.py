@@ -139,7 +139,7 @@ def _priced(problem: Problem, orders: Orders) -> Solution:
     return replace(
         solution,
         lines=tuple(replace(line, packets=packets[line.id]) for line in solution.lines),
-        cost=replace(solution.cost, packets=problem.costs.per_packet * sum(packets.values())),
+        cost=replace(solution.cost, packets=problem.costs.per_packet * sum(x.packets for x in orders.lines)),
     )
 
 

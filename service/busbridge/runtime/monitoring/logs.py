@@ -1,6 +1,7 @@
 """One log for the service and its libraries, on standard error."""
 
 import logging
+import re
 import sys
 from dataclasses import dataclass
 
@@ -21,6 +22,7 @@ _LIBRARY_LEVELS = {
 WINDOW_S = 60
 MOST_OWN = 60
 MOST_OF_A_LIBRARY = 2
+_ERROR_NAME = re.compile(r"\b[A-Z][A-Za-z]{1,40}Error\b")
 
 
 @dataclass
@@ -43,7 +45,7 @@ class _Hush(logging.Filter):
         if record.levelno < logging.WARNING:
             return True
         own = record.msg if isinstance(record.msg, dict) else None
-        kind = (own.get("event"), own.get("network")) if own else (record.pathname, record.lineno)
+        kind = (own.get("event"), own.get("network")) if own else _origin(record)
         most = MOST_OWN if own else MOST_OF_A_LIBRARY
         run = self._runs.setdefault(kind, _Run(record.created))
         if not 0 <= record.created - run.began < WINDOW_S:
@@ -52,6 +54,11 @@ class _Hush(logging.Filter):
             run.began, run.lines = record.created, 0
         run.lines += 1
         return run.lines <= most
+
+
+def _origin(record: logging.LogRecord) -> object:
+    """One line of a library reports many errors, and a dropped socket must not hide a refused password."""
+    return record.pathname, record.lineno, *_ERROR_NAME.findall(record.getMessage())[:1]
 
 
 def configure_logs(settings: ServiceSettings) -> None:
