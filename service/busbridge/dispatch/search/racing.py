@@ -11,6 +11,7 @@ import numpy as np
 
 from busbridge.dispatch.play.pieces import LINE, NONE
 from busbridge.dispatch.search.case import Case, Orders
+from busbridge.dispatch.search.outlines import COUNT
 from busbridge.dispatch.search.walks import Allowance, Cooling, Walk, outline_of
 
 THREADS = 2
@@ -20,6 +21,8 @@ TUNING = Cooling(heat=(0.8, 0.04), per_missing_call=(2, 30))
 _SIZING_SHARE, _EXPLORING_SHARE = 0.08, 0.3
 _PLAYS_TO_EXPLORE, _PLAYS_TO_RACE = 2500, 2500
 """What one walk needs to be of use."""
+_PLAYS_TO_TUNE = 30
+"""For each bus. With fewer there is no time to look for other lines."""
 _MOST_RUNNERS = 12
 _FINISH_LEGS = 3
 _HURRIED_S = 0.03
@@ -51,7 +54,8 @@ def find_orders(
     race.run(sized, SIZING, _SIZING_SHARE)
     race.run(given, TUNING, 0)
     plays = THREADS * sized[0].played / _SIZING_SHARE
-    turns = max(int(_EXPLORING_SHARE * plays / _PLAYS_TO_EXPLORE / THREADS), plays > _PLAYS_TO_EXPLORE)
+    needed = _PLAYS_TO_TUNE * sized[0].outline[:, COUNT].sum()
+    turns = max(int(_EXPLORING_SHARE * plays / _PLAYS_TO_EXPLORE / THREADS), int(plays > needed))
     explorers = THREADS * min(turns, _MOST_RUNNERS // 2)
     explored = [
         race.walk(outline=sized[n % 4 == 3].outline) for n in range(explorers * (len(terms.candidates) > 1))
