@@ -22,7 +22,7 @@ from tests.benchmarks.solver_trial import COLD, PAPER, SOLVER, run_trial
 from tests.support.exhaustive import keeps_limits
 from tests.support.problems import generated_problem
 from tests.support.scorer import score
-from tests.support.shared import ROOT, SHARED
+from tests.support.shared import SHARED
 
 FOLDER = SHARED / "benchmarks"
 OUTAGES = SHARED / "outages"
@@ -108,9 +108,7 @@ def main():
     parser.add_argument("--only", nargs="+", choices=every, metavar="NAME")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--baselines", action="store_true", help="adds about five minutes")
-    parser.add_argument(
-        "--plot", type=Path, help="default: docs/images/cost-against-time.png, for a full run with baselines"
-    )
+    parser.add_argument("--plot", type=Path, help="draw cost against time in this file")
     options = parser.parse_args()
     names = options.only or every
     trials = measure(names, options)
@@ -128,11 +126,11 @@ def main():
         print(
             "\nThe baselines on HiGHS, one run each.\n", report.baseline_table(trials, references), sep="\n"
         )
-    if options.plot or (options.baselines and known and not options.only):
+    if options.plot:
         drawn = {
             name: cost for name, cost in references.items() if options.only or name in (*known, *GENERATED)
         }
-        report.plot(trials, drawn, options.plot or ROOT / "docs/images/cost-against-time.png")
+        report.plot(trials, drawn, options.plot)
 
 
 if __name__ == "__main__":
