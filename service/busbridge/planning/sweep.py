@@ -74,7 +74,10 @@ def sweep_fleet(plan: Plan, record: Record, settings: SolverSettings) -> Sweep:
     step = step if step < 4 else 5 * math.ceil(step / 5)
     fleets = sorted({*range(0, wanted + step + 1, step), plan.buses_available // size})
     for n, packets in enumerate(fleets[1:], start=1):
-        search(packets, budget.left / (len(fleets) - n))
+        search(packets, budget.left / (len(fleets) - n + 1))
+    while min(records, key=lambda each: each.cost).units >= fleets[-1] and fleets[-1] < len(case.units):
+        fleets.append(fleets[-1] + step)
+        search(fleets[-1], budget.left / 2)
     points = [_point(packets, records) for packets in fleets]
     ask_for = min(
         point.buses for point in points if point.expected_cost <= (1 + _ENOUGH) * points[-1].expected_cost
