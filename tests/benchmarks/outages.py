@@ -83,6 +83,9 @@ def report(folder, names, known, options):
             every += some
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
     print(f"| mean | | | | | {' | '.join(f'{fmean(each):+.1%}' for each in means.values())} |\n")
+    if not FOLDER.exists():
+        print("No ../shared: these costs are the forecast's own, and no scorer has checked the orders.")
+        return
     print(
         f"{sum(bool(each['broken']) for each in every)} of {len(every)} broke a rule. The forecast was "
         f"at most {max(each['error'] for each in every):.2%} from the scorer. The latest came "
