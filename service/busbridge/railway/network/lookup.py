@@ -18,6 +18,12 @@ def words_of(name: str) -> tuple[str, ...]:
     return tuple(_SHORT_FORMS.get(word, word) for word in re.findall(r"[^\W_]+", folded(name)))
 
 
+def routes_at(network: Network, station_id: str) -> str:
+    """Such as "F/M"."""
+    calling = (p.route_id for p in network.patterns if station_id in p.stations)
+    return "/".join(sorted({network.routes[route_id].name for route_id in calling}))
+
+
 class StationLookup:
     def __init__(self, network: Network) -> None:
         self._network = network
@@ -83,15 +89,11 @@ class StationLookup:
         stations = [self._network.stations[id_] for id_ in station_ids[:_MOST_LISTED]]
         names = [station.name for station in stations]
         shown = [
-            f"{s.id} ({s.name}{f', on {self._routes_at(s.id)}' if names.count(s.name) > 1 else ''})"
+            f"{s.id} ({s.name}{f', on {routes_at(self._network, s.id)}' if names.count(s.name) > 1 else ''})"
             for s in stations
         ]
         more = len(station_ids) - len(shown)
         return ", ".join(shown) + (f" and {more} more" if more else "")
-
-    def _routes_at(self, station_id: str) -> str:
-        calling = (p.route_id for p in self._network.patterns if station_id in p.stations)
-        return "/".join(sorted({self._network.routes[route_id].name for route_id in calling}))
 
 
 def _begins(word: str, start: str) -> bool:
