@@ -24,4 +24,4 @@ def one_line(text: object) -> str:
 
 def visible(text: str) -> str:
     """For reading: what cannot be seen goes without a trace, so that it splits no word."""
-    return _INVISIBLE.sub("", text)
+    return text if text.isprintable() else _INVISIBLE.sub("", text)

@@ -113,9 +113,10 @@ class Track:
     def _mostly_passed(self, calls: Set[str]) -> set[str]:
         """The stations that most of the trains which make all these calls go through without stopping."""
         lead: Counter[str] = Counter()
-        for pattern in (pattern for pattern in self.patterns if calls <= set(pattern.stations)):
-            for station in self._path_of[pattern.stations]:
-                lead[station] += -pattern.trips if station in pattern.stations else pattern.trips
+        for pattern in self.patterns:
+            if calls <= (stops := set(pattern.stations)):
+                for station in self._path_of[pattern.stations]:
+                    lead[station] += -pattern.trips if station in stops else pattern.trips
         return set(+lead)
 
     def _filled(self, calls: Path) -> Path:
@@ -128,7 +129,11 @@ class Track:
 
     def _passed_between(self, a: str, b: str) -> Path:
         if (a, b) not in self._passed:
-            self._passed[a, b] = passed_between(self._network, self._calls, a, b)
+            # Sets rule out most trains far sooner than a walk along each one's calls.
+            hop, back = (a, b), (b, a)
+            apart = [calls for calls, hops in self._calls.items() if hop not in hops and back not in hops]
+            slower = [calls for calls in apart if a in calls and b in calls]
+            self._passed[a, b] = passed_between(self._network, slower, a, b) if slower else ()
         return self._passed[a, b]
 
     def _across_patterns(self, a: str, b: str) -> list[Path]:
@@ -216,7 +221,8 @@ def _loops(path: Path) -> Iterator[Path]:
 
 def ways_along(path: Path, a: str, b: str) -> Iterator[Path]:
     """The parts of the path from either station to the other."""
-    ends = [n for n, station in enumerate(path) if station in (a, b)]
+    either = {a, b}
+    ends = [n for n, station in enumerate(path) if station in either]
     return (path[m : n + 1] for m, n in pairwise(ends) if path[m] != path[n])
 
 

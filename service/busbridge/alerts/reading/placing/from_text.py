@@ -186,10 +186,11 @@ class TextPlacer:
         if statement.kind == "not_stopping":
             return set(way[1:-1] if stretch.exclusive else way)
         calling = {station for s in self.words.all if s.kind == "calling" for station in s.stations}
+        ends, along = {way[0], way[-1]}, set(way)
         expresses = [
             calls
             for pattern in self.network.patterns
-            if {way[0], way[-1]} <= (calls := set(way) & set(pattern.stations)) and 2 < len(calls) < len(way)
+            if ends <= (calls := along.intersection(pattern.stations)) and 2 < len(calls) < len(way)
         ]
         inner = set(way[1:-1])
         return inner - self.scope.stations - (calling & inner or min(expresses, key=len, default=set()))
