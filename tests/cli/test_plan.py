@@ -1,11 +1,14 @@
 import json
 import os
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
 import busbridge
 from busbridge.cli.demo.files import write_demo
 from tests.support import feeds
+from tests.support.agency import Agency, Reply
 from tests.support.command import run, run_json
 from tests.support.gtfs import write_gtfs
 from tests.support.shared import ROOT
@@ -51,6 +54,17 @@ def test_an_ascii_terminal_gets_a_table_and_whole_json():
     assert "Chamartín" in run_json(*solve, env=ascii_only)["title"]
 
 
+def test_alerts_may_be_at_a_url_and_the_time_a_time_of_day(demo):
+    with Agency(*[Reply((demo[0] / "alerts/1.pb").read_bytes())] * 2) as agency:
+        (planned,) = run_json(*demo[1], "--alerts", agency.url, "--at", "08:00", "--work-limit", 5)["plans"]
+        readings = run_json("closures", *demo[1][1:3], "--alerts", agency.url)["alerts"]
+    assert (
+        f"{datetime.fromisoformat(planned['starts_at']).astimezone(ZoneInfo('Europe/Madrid')):%H:%M}"
+        == "08:00"
+    )
+    assert planned["alert_ids"] == [each["alert_id"] for each in readings if each["verdict"] == "closure"]
+
+
 def test_no_closure_is_no_plan(demo):
     assert run_json(*demo[1], "--alerts", demo[0] / "alerts/0.pb")["plans"] == []
 
@@ -70,6 +84,7 @@ def test_markup_and_control_codes_in_a_name_stay_text(tmp_path):
         (("--alerts", "absent.pb"), "absent.pb: No such file"),
         (("--close", "C2:atocha:pitis", "--at", "noon"), "--at: 'noon' is not an ISO time"),
         (("--close", "C2:atocha:pitis", "--buses", -1), "command line: fleet.buses"),
+        (("--close", "C2:atocha:pitis", "--gtfs", "http://127.0.0.1/gtfs.zip"), "only `serve` fetches"),
         (("--close", "C9:atocha:pitis"), "no rail route 'C9'"),
         (("--close", "C2:atocha:Pittis"), "did you mean 'Pitis'"),
     ],

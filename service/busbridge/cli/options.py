@@ -9,10 +9,22 @@ from busbridge.errors import InputError
 from busbridge.settings.feed import is_url
 from busbridge.settings.root import NetworkSettings, Settings
 
+
+def _no_url(path: Path | None) -> Path | None:
+    if path and path.parts[:1] in (("http:",), ("https:",)):
+        raise InputError(
+            "--gtfs", "only `serve` fetches a timetable from a URL: download it, and give the file"
+        )
+    return path
+
+
 Config = Annotated[
     Path | None, typer.Option("--config", envvar="BUSBRIDGE_CONFIG", help="A TOML settings file.")
 ]
-Gtfs = Annotated[Path | None, typer.Option("--gtfs", help="The timetable: a GTFS zip or folder.")]
+Gtfs = Annotated[
+    Path | None, typer.Option("--gtfs", callback=_no_url, help="The timetable: a GTFS zip or folder.")
+]
+ALERTS = typer.Option("--alerts", metavar="URL_OR_FILE", help="GTFS-realtime: binary, JSON, text or gzip.")
 ProfileName = Annotated[
     str | None, typer.Option("--profile", help="How the agency writes alerts: standard, mbta, mta, renfe.")
 ]

@@ -32,6 +32,16 @@ def test_inputs_that_fit(tmp_path):
     assert (report.fits, report.suggested_profile, faults(report), errors) == (True, "standard", [], [])
 
 
+def test_a_fleet_says_its_depots_and_whether_its_size_is_a_guess(tmp_path):
+    def fleet(flags):
+        return next(c.message for c in check(tmp_path, **flags)[0].checks if c.topic == "fleet")
+
+    (tmp_path / "fleet.csv").write_text("depot,count,lat,lon\nNorth,3,40,-3\nSouth,4,40.1,-3\n")
+    assert fleet({}).startswith("50 buses; the number is a guess")
+    assert fleet({"fleet.buses": 50}) == "50 buses"
+    assert fleet({"fleet.file": tmp_path / "fleet.csv"}) == "7 buses from 2 depots"
+
+
 @pytest.mark.parametrize(
     ("options", "fault"),
     [

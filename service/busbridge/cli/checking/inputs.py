@@ -13,6 +13,7 @@ from busbridge.cli.checking.report import Check, Report, Topic
 from busbridge.cli.checking.timetable import check_calendar, check_names, check_timetable
 from busbridge.dispatch.fleet.file import load_fleet
 from busbridge.errors import InputError
+from busbridge.messages.words import counted
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
@@ -83,6 +84,10 @@ def _demand(network: Network, settings: NetworkSettings) -> Iterator[Check]:
 
 def _fleet(network: Network, settings: NetworkSettings) -> Iterator[Check]:
     fleet = load_fleet(settings.fleet)
-    yield Check(topic="fleet", level="ok" if fleet.size else "warning", message=f"{fleet.size} buses")
+    depots = {bus.depot for bus in fleet.buses(fleet.size) if bus.depot}
+    message = counted(fleet.size, "bus") + (f" from {counted(len(depots), 'depot')}" if depots else "")
+    if settings.fleet.buses is None and not fleet.listed and fleet.size:
+        message += "; the number is a guess until fleet.buses or the fleet file gives it"
+    yield Check(topic="fleet", level="ok" if fleet.size else "warning", message=message)
     for warning in fleet.warnings(network.stations.values()):
         yield Check(topic="fleet", level="warning", message=warning)

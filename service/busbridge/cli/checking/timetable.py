@@ -24,7 +24,9 @@ def check_timetable(network: Network) -> Iterator[Check]:
     yield from (Check(topic="timetable", level="warning", message=note.text) for note in network.notes)
     running = {route.name for route in network.routes.values()}
     if idle := sorted({route.name for route in network.idle_routes.values()} - running):
-        message = f"no trips on {listed(idle)}, so outages there cannot be planned"
+        message = (
+            f"no trips on route{'s' * (len(idle) > 1)} {listed(idle)}, so outages there cannot be planned"
+        )
         yield Check(topic="timetable", level="warning", message=message)
     if lost := [station.name for station in network.stations.values() if station.lat == station.lon == 0]:
         yield Check(topic="timetable", level="problem", message=f"{listed(lost)}: coordinates are 0, 0")

@@ -16,7 +16,7 @@ from busbridge.settings.root import load_settings
 
 def check(
     gtfs: options.Gtfs = None,
-    alerts: Annotated[str | None, typer.Option("--alerts", help="The alert feed: a file or a URL.")] = None,
+    alerts: Annotated[str | None, options.ALERTS] = None,
     profile: options.ProfileName = None,
     demand: options.DemandFile = None,
     fleet: options.FleetFile = None,

@@ -1,25 +1,22 @@
-"""`busbridge closures`: what each alert in a file is understood to mean."""
+"""`busbridge closures`: what each alert in a feed is understood to mean."""
 
 import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from busbridge.alerts.decoding.decode import read_snapshot
 from busbridge.alerts.reading.languages.coverage import coverage
 from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
 from busbridge.cli import options
+from busbridge.cli.alerts import read_alerts
 from busbridge.cli.views.readings import show_readings
 from busbridge.railway.gtfs.load import load_network
 from busbridge.settings.root import load_settings
 
 
 def closures(
-    alerts: Annotated[
-        Path, typer.Option("--alerts", help="A GTFS-realtime file: binary, JSON, text or gzip.")
-    ],
+    alerts: Annotated[str, options.ALERTS],
     gtfs: options.Gtfs = None,
     profile: options.ProfileName = None,
     everything: Annotated[bool, typer.Option("--all", help="List the ignored alerts too.")] = False,
@@ -27,11 +24,12 @@ def closures(
     network_id: options.NetworkId = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Show what each alert in a file closes, whether past, present or future."""
-    settings = options.one_network(load_settings(config, {"gtfs": gtfs, "profile": profile}), network_id)
+    """Show what each alert in a feed closes, whether past, present or future."""
+    flags = {"gtfs": gtfs, "profile": profile, "feed.source": options.feed_source(alerts)}
+    settings = options.one_network(load_settings(config, flags), network_id)
     gtfs_path = settings.required_gtfs()
     conventions = find_profile(settings.profile, settings.profiles)
-    snapshot = read_snapshot(alerts, settings.alerts)
+    snapshot = read_alerts(alerts, settings)
     network = load_network(gtfs_path, settings.timetable)
     readings = AlertReader(network, conventions).read(snapshot)
     if as_json:

@@ -13,10 +13,10 @@ import typer
 from busbridge.alerts.closures.model import Cause, Period, Reading
 from busbridge.alerts.closures.questions import with_track_questions
 from busbridge.alerts.closures.spells import spell_at
-from busbridge.alerts.decoding.decode import read_snapshot
 from busbridge.alerts.reading.languages.coverage import Coverage, coverage
 from busbridge.cli import options
 from busbridge.cli import steering as steer
+from busbridge.cli.alerts import read_alerts
 from busbridge.cli.output import console
 from busbridge.cli.views.planning import plan_with_progress, show_round
 from busbridge.cli.views.sweep import plot_sweeps, show_sweep
@@ -40,9 +40,12 @@ _NOTICE = timedelta(hours=1)
 
 def plan(
     gtfs: options.Gtfs = None,
-    alerts: Annotated[Path | None, typer.Option(help="A saved GTFS-realtime feed.")] = None,
+    alerts: Annotated[str | None, options.ALERTS] = None,
     at: Annotated[
-        str | None, typer.Option(help="An ISO time; without a zone, the network's. Default: now.")
+        str | None,
+        typer.Option(
+            metavar="TIME", help="08:00 today, or an ISO time; without a zone, the network's. Default: now."
+        ),
     ] = None,
     close: Annotated[
         list[str] | None,
@@ -88,6 +91,7 @@ def plan(
     flags: dict[str, object] = {
         "gtfs": gtfs,
         "profile": profile,
+        "feed.source": options.feed_source(alerts),
         "demand.file": demand,
         "fleet.file": fleet,
         "fleet.buses": buses,
@@ -151,13 +155,15 @@ def plan(
 
 def _moment(text: str | None, flag: str, today: datetime) -> datetime:
     """A time of day alone is on the day of `today`, or for an end that would be past, on the next."""
-    if text and flag != "--at" and (clock := time_of_day(text)):
+    if text and (clock := time_of_day(text)):
         moment = datetime.combine(today.date(), clock, today.tzinfo)
-        return moment if moment > today else moment + timedelta(days=1)
+        return moment if moment > today or flag == "--at" else moment + timedelta(days=1)
     try:
         moment = datetime.fromisoformat(text) if text else today
     except ValueError:
-        raise InputError(flag, f"{text!r} is not an ISO time such as 2024-06-22T12:00:00-04:00") from None
+        raise InputError(
+            flag, f"{text!r} is not an ISO time such as 2024-06-22T12:00, or a time of day"
+        ) from None
     return moment if moment.tzinfo else moment.replace(tzinfo=today.tzinfo)
 
 
@@ -179,10 +185,10 @@ def _steered(planner: Planner, request: PlanRequest, steering: Steering) -> Plan
     return request
 
 
-def _read(planner: Planner, path: Path, only: Sequence[str], at: datetime) -> list[Reading]:
-    readings = planner.reader.read(read_snapshot(path, planner.settings.alerts), at)
+def _read(planner: Planner, given: str, only: Sequence[str], at: datetime) -> list[Reading]:
+    readings = planner.reader.read(read_alerts(given, planner.settings), at)
     if missing := set(only) - {reading.alert_id for reading in readings}:
-        raise InputError(path, f"no alert has the id {min(missing)}")
+        raise InputError("--alert", f"no alert has the id {min(missing)}")
     return [reading for reading in readings if not only or reading.alert_id in only]
 
 
@@ -209,8 +215,9 @@ def _print(
     show_round(done, reviews)
     if languages.languages:
         console().print(one_line(languages.sentence))
+    sent = {each.incident_id: each.buses for each in done.plans}
     for each in sweeps:
-        show_sweep(console(), each)
+        show_sweep(console(), each, sent[each.incident_id])
 
 
 def _save(problems: Mapping[str, Problem], path: Path) -> None:

@@ -14,9 +14,13 @@ _BARS, _PLAIN_BARS = " ▁▂▃▄▅▆▇█", " .:-=+*#@"
 
 def endings(plan: Plan, forecast: Forecast) -> Table:
     headings = ["If trains are\nback at", "Chance", "Buses\ncalled", "Mean wait\nmin", "Riders who\ngive up"]
+    last, outlook = forecast.endings[-1], forecast.outlook
+    # The last ending stands for all later ones, unless it is the firm end of planned works.
+    open_ended = outlook and (len(forecast.endings) > 1 or outlook.late_min > last.after_min + 1)
     rows = [
         [
-            clock(forecast.starts_at + timedelta(minutes=each.after_min), zone_of(plan)),
+            clock(forecast.starts_at + timedelta(minutes=each.after_min), zone_of(plan))
+            + " or later" * bool(open_ended and each is last),
             f"{each.probability:.0%}",
             each.buses,
             f"{each.mean_wait_min:.1f}",

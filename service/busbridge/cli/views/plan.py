@@ -31,13 +31,14 @@ def show_plan(out: Console, plan: Plan) -> None:
     if plan.more_buses and plan.lines:
         out.print(one_line(plan.more_buses.text))
     if forecast and forecast.stations:
-        _section(out, "Forecast", crowds(plan, forecast, out.options.ascii_only), endings(plan, forecast))
+        _section(out, "Forecast", crowds(plan, forecast, out.options.ascii_only))
+        _section(out, "If demand and road times are as estimated", endings(plan, forecast))
     if plan.lines:
-        _section(out, "Lines", _lines(plan), *_stops(plan))
+        steady = ", in steady service" * bool(forecast)
+        _section(out, f"Lines{steady}", _lines(plan), *_stops(plan))
         if plan.starts_at:
             _section(out, "Orders", _orders(plan), *_patterns(plan))
         _borrowed(out, plan)
-        steady = ", in steady service" * bool(forecast)
         _section(out, f"Stations{steady}", _stations(plan))
         _section(out, f"Cost{steady}", _costs(plan), _verdict(plan))
         _notes(out, "Limits that bind", (limit.text for limit in plan.binding))
@@ -111,9 +112,8 @@ def _patterns(plan: Plan) -> list[str]:
     for order in plan.assignments:
         if order.repeats not in (None, usual[order.line_id]):
             groups[codes[order.line_id], order.pattern].append(order.bus_id)
-    return [
-        one_line(f"Line {code}, {', '.join(ids)}: {words}") for (code, words), ids in sorted(groups.items())
-    ]
+    said = [f"Line {code}, {', '.join(ids)}: {words}" for (code, words), ids in sorted(groups.items())]
+    return ["", *map(one_line, said)] if said else []
 
 
 def _stations(plan: Plan) -> Table:
@@ -138,7 +138,8 @@ def _costs(plan: Plan) -> Table:
     costs = {"This plan": plan.cost} | ({"All stops": plan.all_stops.cost} if plan.all_stops else {})
     parts = [part for part in PlanCost.model_fields if any(getattr(cost, part) for cost in costs.values())]
     rows = [[name, *(f"{getattr(cost, part):,.0f}" for part in parts)] for name, cost in costs.items()]
-    return table(["", *(part.replace("_", " ").capitalize() for part in parts)], rows)
+    headings = ("Buses" if part == "packets" else part.replace("_", " ").capitalize() for part in parts)
+    return table(["", *headings], rows)
 
 
 def _verdict(plan: Plan) -> str:
@@ -149,7 +150,8 @@ def _verdict(plan: Plan) -> str:
         else "The same cost as"
     )
     against = f"{saving} the best all-stops shuttle. " * bool(plan.all_stops)
-    unproven = solve.gap and solve.status != "optimal"
-    bound = f"; no plan can be more than {solve.gap:.2%} cheaper" if unproven else ""
+    # With orders, the status is that of the design, whose lines and counts they may have left.
+    status = "feasible" if plan.forecast and solve.status == "optimal" else solve.status
+    bound = f"; no plan can be more than {solve.gap:.2%} cheaper" if solve.gap and status != "optimal" else ""
     bound += " in steady service" * bool(bound and plan.forecast)
-    return f"\n{against}{_STATUS[solve.status]} in {solve.seconds:.1f} s{bound}."
+    return f"\n{against}{_STATUS[status]} in {solve.seconds:.1f} s{bound}."

@@ -25,7 +25,7 @@ def show_round(done: Round, reviews: Sequence[Reading]) -> None:
     for plan in done.plans:
         show_plan(out, plan)
     if not done.plans and not done.failures:
-        out.print("No closure is in force at that time. `busbridge closures` lists every alert in the file.")
+        out.print("No closure is in force at that time. `busbridge closures` lists every alert in the feed.")
     if reviews:
         out.print(f"{counted(len(reviews), 'alert')} for a person to decide", style="bold yellow")
     for reading in reviews:

@@ -14,7 +14,8 @@ from busbridge.planning.sweep import Sweep
 _BAR_WIDTH = 22
 
 
-def show_sweep(out: Console, sweep: Sweep) -> None:
+def show_sweep(out: Console, sweep: Sweep, planned: int) -> None:
+    """`planned` is the buses of the plan that was shown."""
     dearest = max(point.expected_cost for point in sweep.points) or 1
     block = "#" if out.options.ascii_only else "█"
     rows = [
@@ -32,7 +33,16 @@ def show_sweep(out: Console, sweep: Sweep) -> None:
     figures.columns[-1].justify = "left"
     out.print(one_line(f"How many buses? {sweep.title}"), style="bold cyan")
     out.print(figures)
-    out.print(f"Ask for {counted(sweep.ask_for, 'bus')}: more would save under 1%.\n", style="bold")
+    if any(point.riders_leaving > sweep.points[0].riders_leaving for point in sweep.points):
+        out.print(
+            "Riders who go another way at once, as more do with no buses, are not counted as giving up."
+        )
+    out.print(f"Ask for {counted(sweep.ask_for, 'bus')}: more would save under 1%.", style="bold")
+    if sweep.ask_for != planned:
+        out.print(
+            f"The plan above sends {planned}. For other orders, plan again with --buses {sweep.ask_for}."
+        )
+    out.print()
 
 
 def plot_sweeps(sweeps: Sequence[Sweep], path: Path) -> None:
