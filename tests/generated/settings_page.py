@@ -11,7 +11,7 @@ from busbridge.settings.root import Settings
 _INTRODUCTION = """\
 # Settings
 
-Every command takes `--config FILE` (or `BUSBRIDGE_CONFIG`), a TOML file, and works without one.
+Every command but `export` takes `--config FILE` (or `BUSBRIDGE_CONFIG`), a TOML file, and works without one.
 [config/](../config) holds commented examples. This page is written by `make generated`.
 
 - Flags beat the environment, which beats the file. In the environment, `fleet.buses` is
@@ -23,7 +23,7 @@ Every command takes `--config FILE` (or `BUSBRIDGE_CONFIG`), a TOML file, and wo
 
 
 def settings_page():
-    return "\n".join([_INTRODUCTION, *_tables(Settings, "", "")])
+    return "\n".join([_INTRODUCTION, *_tables(Settings, "", "", {})])
 
 
 def documented_fields(model=Settings, prefix=""):
@@ -36,28 +36,26 @@ def documented_fields(model=Settings, prefix=""):
             yield prefix + name, field
 
 
-def _tables(model, path, note, heading="Top level"):
-    rows, below = [], []
-    for name, field in model.model_fields.items():
-        section = _section(field.annotation)
-        if section is None:
-            rows.append(f"| `{name}` | {_default(field)} | {_meaning(field)} |")
-        elif name != "networks":
-            kind = get_origin(field.annotation)
-            full = path + name + (".NAME" if kind is dict else "")
-            title = f"`[[{full}]]`" if kind in (tuple, list) else f"`[{full}]`"
-            below += _tables(section, f"{full}.", field.description or section.__doc__ or "", title)
-    note = [" ".join(note.split()), ""] if note else []
-    return [
-        f"## {heading}",
-        "",
-        *note,
-        "| name | default | meaning |",
-        "| --- | --- | --- |",
-        *rows,
-        "",
-        *below,
-    ]
+def _tables(model, path, note, shown, heading="Top level"):
+    """`shown` has the heading of each model so far. Profiles are long, so they come last."""
+    lines = [f"## {heading}", "", *([" ".join(note.split()), ""] if note else [])]
+    if model in shown:
+        return [*lines, f"It takes the same names as {shown[model]}.", ""]
+    shown[model] = heading
+    fields = {field.alias or name: field for name, field in model.model_fields.items() if name != "networks"}
+    plain = {name: field for name, field in fields.items() if not _section(field.annotation)}
+    rows = [["name", "default", "meaning"], ["---"] * 3]
+    rows += [[f"`{name}`", _default(field), _meaning(field)] for name, field in plain.items()]
+    if not any(map(_default, plain.values())):
+        rows = [row[::2] for row in rows]
+    lines += [*(f"| {' | '.join(row)} |" for row in rows), ""]
+    for name in sorted((name for name in fields if name not in plain), key="profiles".__eq__):
+        field = fields[name]
+        section, kind = _section(field.annotation), get_origin(field.annotation)
+        full = path + name + (".NAME" if kind is dict else "")
+        title = f"`[[{full}]]`" if kind in (tuple, list) else f"`[{full}]`"
+        lines += _tables(section, f"{full}.", field.description or section.__doc__ or "", shown, title)
+    return lines
 
 
 def _section(annotation):
@@ -77,7 +75,7 @@ def _default(field):
 def _meaning(field):
     text = " ".join((field.description or "").split()).replace("|", "\\|")
     choices = [f"`{choice}`" for choice in _choices(field.annotation)]
-    return f"{text} Choices: {', '.join(choices)}." if choices else text
+    return f"{text} Choices: {', '.join(choices)}." if any(choice not in text for choice in choices) else text
 
 
 def _choices(annotation):

@@ -20,7 +20,7 @@ _WEEKEND_TRAFFIC = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.1, 1.1, 1.2, 1.3,
 
 class RoadSettings(Section):
     file: FilePath | None = None
-    """A table of driving minutes between stations. It overrides OSRM and the estimate."""
+    """A table of driving minutes between stations. It overrides every other source."""
     osrm_url: AnyHttpUrl | None = None
     """The base address of an OSRM server, whose times override the estimate."""
     osrm_profile: str = Field(default="driving", pattern=r"^[\w-]+$")

@@ -11,7 +11,7 @@ class ModelSettings(Section):
     """The model's parameters. Those of kerbs and giving up can also be set per station."""
 
     horizon_min: float = Field(default=60, ge=15, le=240)
-    """The stretch of time that one plan covers."""
+    """The time that steady-state figures cover, and the longest that a plan with buses stands."""
     max_runs_per_hour: float = Field(default=60, gt=0, le=240)
     """The highest frequency of one line."""
     headway_cv: float = Field(default=0.5, ge=0, le=2)
