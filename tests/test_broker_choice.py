@@ -11,6 +11,7 @@ from tests.support.shared import ROOT
 USES_THE_BROKER = "def test_it(broker):\n    assert broker.kind == {kind!r}\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "kind", "said"),
     [

@@ -40,6 +40,7 @@ def test_an_empty_file_exits_2_with_one_line(inputs):
     assert "alerts.pb: empty" in done.stderr
 
 
+@pytest.mark.slow
 def test_closures_and_check_say_which_languages_and_how_much_was_not_understood(inputs):
     texts = ["Kein Betrieb zwischen Station B und Station D", "Er rijden geen treinen door een storing"]
     inputs[-1].write_bytes(

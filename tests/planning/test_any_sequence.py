@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,6 +16,7 @@ step = st.tuples(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.lists(step, min_size=3, max_size=4), st.sampled_from([1, 2, 3, "auto"]))
 def test_whatever_opens_changes_and_ends_the_orders_can_be_carried_out(tmp_path_factory, steps, packet_size):

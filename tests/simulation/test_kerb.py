@@ -27,6 +27,7 @@ def test_one_berth_with_a_fixed_dwell_is_m_d_1():
     assert mean_wait(random_buses(stop(berths=1), load)) == pytest.approx(load / (2 * (1 - load)), rel=0.06)
 
 
+@pytest.mark.slow
 def test_two_berths_with_exponential_dwells_are_m_m_2():
     visits = random_buses(stop(berths=2, entry_space=4), per_min=1, dwell_cv=1, buses=120_000)
     # At half load both berths are busy a third of the time, and each further bus halves that.

@@ -21,6 +21,7 @@ SLACK = 1 + 1e-6
 SHORT = Schedule(stages=10, rate=(0.07, 0.007), softness=(3e-3, 1e-4), fresh=0.1, rest=1e-3)
 
 
+@pytest.mark.slow
 def test_the_solver_finds_and_proves_the_optimum(seed):
     problem, least = tiny_problem(seed), min(tiny_costs(seed).values())
     result = solve(problem, work_limit=5000)

@@ -99,6 +99,7 @@ def test_the_agencys_own_profile_is_suggested(tmp_path):
     assert (report.fits, report.suggested_profile) == (False, "mine")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "flags", "code"),
     [

@@ -34,6 +34,7 @@ def case_of(seed):
     return Case(problem, [at_work, *(unit for *_, unit in units_of(problem.outage, 5))])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_interpreted_it_stays_in_bounds_and_costs_what_the_compiled_code_says(seed, monkeypatch):
     case = case_of(seed)

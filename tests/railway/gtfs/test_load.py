@@ -151,6 +151,7 @@ def test_a_timetable_needs_times(tmp_path):
         load(tmp_path, with_times(one_train("A B"), "08:00:00", ""))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "stations"),
     [

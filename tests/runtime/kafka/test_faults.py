@@ -139,6 +139,7 @@ def test_a_broker_without_transactions_is_used_with_a_warning(start, real_broker
         assert service.metric("fencing_active") == 0
 
 
+@pytest.mark.slow
 def test_a_killed_member_that_the_broker_never_evicts_is_put_out(start, tmp_path):
     with NoidaBroker(tmp_path / "broker") as broker:
         deployment = Deployment(broker).create()

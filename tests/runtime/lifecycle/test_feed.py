@@ -165,6 +165,7 @@ def test_alerts_that_share_an_id_are_all_kept_whatever_their_order():
     assert not room.active
 
 
+@pytest.mark.slow
 def test_the_state_of_a_feed_full_of_long_lists_of_periods_fits_a_kafka_record():
     room = Room()
     nights = [[(1440 * day + n + 600, 1440 * day + n + 900) for day in range(964)] for n in range(300)]

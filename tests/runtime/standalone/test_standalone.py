@@ -122,6 +122,7 @@ def test_a_changed_closure_cancels_the_solve_in_progress(start, feed, monkeypatc
     assert service.metric("solves_total", status="cancelled") == 1
 
 
+@pytest.mark.slow
 def test_a_crash_of_the_planner_leaves_other_plans_alone_and_is_tried_again(start, feed, monkeypatch):
     service = start(feed.flags | {"service.lifecycle.retry_s": 0.1, "fleet.buses": 100}).wait_ready()
     plans = service.final_plans()
@@ -135,6 +136,7 @@ def test_a_crash_of_the_planner_leaves_other_plans_alone_and_is_tried_again(star
     until(lambda: not service.faults())
 
 
+@pytest.mark.slow
 def test_a_full_store_is_on_the_board_until_the_closure_has_been_stored(start, feed, monkeypatch):
     monkeypatch.setattr("busbridge.runtime.owning.owner_thread.RETRY_S", 0.05)
     store = LocalStore.write
