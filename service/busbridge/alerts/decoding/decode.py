@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from busbridge.alerts.decoding import protobuf
 from busbridge.alerts.decoding.entity import read_alert
-from busbridge.alerts.decoding.envelope import open_feed
+from busbridge.alerts.decoding.envelope import open_feed, refusing
 from busbridge.alerts.decoding.fields import identifier, posix_s, spelled_alike, strangers
 from busbridge.alerts.decoding.model import Alert, Snapshot
 from busbridge.errors import InputError
@@ -31,16 +31,10 @@ class _Entity(NamedTuple):
 
 def decode_snapshot(data: bytes, source: object, settings: AlertSettings = _DEFAULTS) -> Snapshot:
     """Raises InputError and nothing else. What cannot be read is never an empty snapshot."""
-    try:
+    with refusing(source):
         header, raw_entities = open_feed(data, source, settings)
         entities = list(_entities(raw_entities, settings))
         timestamp_s = posix_s(header.get("timestamp"))
-    except InputError:
-        raise
-    except RecursionError as error:
-        raise InputError(source, "nested too deeply to be a FeedMessage") from error
-    except ValueError as error:
-        raise InputError(source, str(error)) from error
     if (
         entities
         and not settings.mixed_feed

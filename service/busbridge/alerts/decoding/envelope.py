@@ -5,7 +5,8 @@ import io
 import json
 import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from busbridge.alerts.decoding import protobuf
@@ -18,6 +19,19 @@ _GZIP = b"\x1f\x8b"
 _TEXT_FORMAT = re.compile(r"^[ \t]*(?:header|entity)[ \t]*:?\s?[{<]", re.M)
 _OBJECTS_IN_AN_ALERT = 25
 _DEEPEST_ENVELOPE = 4
+
+
+@contextmanager
+def refusing(source: object) -> Iterator[None]:
+    """Around `open_feed` and the reading of what it gives, so that only InputError comes out."""
+    try:
+        yield
+    except InputError:
+        raise
+    except RecursionError as error:
+        raise InputError(source, "nested too deeply to be a FeedMessage") from error
+    except ValueError as error:
+        raise InputError(source, str(error)) from error
 
 
 def open_feed(data: bytes, source: object, settings: AlertSettings) -> tuple[Fields, Sequence[Any]]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from google.protobuf.message import DecodeError
 from google.transit import gtfs_realtime_pb2
 
-from busbridge.alerts.decoding.envelope import open_feed
+from busbridge.alerts.decoding.envelope import open_feed, refusing
 from busbridge.alerts.decoding.fields import Fields, identifier, integer, posix_s, spelled_alike
 from busbridge.alerts.decoding.protobuf import DAMAGED
 from busbridge.errors import InputError
@@ -52,16 +52,10 @@ class VehicleSnapshot:
 
 def decode_vehicles(data: bytes, source: object, settings: AlertSettings = _DEFAULTS) -> VehicleSnapshot:
     """Raises InputError and nothing else. One vehicle's fault does not hide the others."""
-    try:
+    with refusing(source):
         header, entities = open_feed(data, source, settings)
         timestamp = _moment(header.get("timestamp"))
         read = [(_from_binary if isinstance(raw, bytes) else _from_json)(raw, timestamp) for raw in entities]
-    except InputError:
-        raise
-    except RecursionError as error:
-        raise InputError(source, "nested too deeply to be a FeedMessage") from error
-    except ValueError as error:
-        raise InputError(source, str(error)) from error
     if read and not settings.mixed_feed and all(each == "other" for each in read):
         raise InputError(source, "holds alerts or trip updates, not vehicles (see alerts.mixed_feed)")
     vehicles = tuple(each for each in read if isinstance(each, VehiclePosition))
