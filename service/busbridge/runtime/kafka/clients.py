@@ -1,7 +1,7 @@
 """Opens and closes kafka-python's clients."""
 
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import Any
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
@@ -49,12 +49,21 @@ def open_producer(settings: KafkaSettings, timeout_s: float, **options: Any) -> 
 
 
 def close_consumer(consumer: KafkaConsumer) -> None:
-    consumer.close(autocommit=False, timeout_ms=2000)
+    try:
+        consumer.close(autocommit=False, timeout_ms=2000)
+    except KafkaError:
+        # It could not leave its group, and so never came to its connections and their thread.
+        consumer._client.close()
 
 
 def close_producer(producer: KafkaProducer) -> None:
-    with suppress(KafkaError):
+    """Gives up what is still unsent after a second."""
+    try:
         producer.close(timeout=1)
+    except KafkaError:
+        # kafka-python stops closing when its flush times out, and would go on sending for ever.
+        producer._sender.force_close()
+        producer._closed = True
 
 
 def _open(kind: Callable[..., Any], options: dict[str, Any]) -> Any:

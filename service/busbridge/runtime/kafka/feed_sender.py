@@ -4,11 +4,11 @@ import threading
 from contextlib import closing
 from typing import Literal
 
-from kafka import KafkaAdminClient, KafkaProducer
+from kafka import KafkaProducer
 from kafka.errors import KafkaError
 
 from busbridge.errors import InputError
-from busbridge.runtime.kafka.clients import close_producer, open_producer
+from busbridge.runtime.kafka.clients import close_producer, open_admin, open_producer
 from busbridge.runtime.kafka.config import client_options
 from busbridge.runtime.kafka.topics import ensure_topics
 from busbridge.settings.service import KafkaSettings
@@ -44,6 +44,6 @@ class FeedSender:
             self._producer = None
 
     def _connect(self) -> KafkaProducer:
-        with closing(KafkaAdminClient(**client_options(self._settings))) as admin:
+        with closing(open_admin(self._settings)) as admin:
             ensure_topics(admin, self._settings, roles=(self._role,))
         return open_producer(self._settings, PATIENCE_S, compression_type="gzip")

@@ -6,7 +6,7 @@ from typing import Any
 import structlog
 from kafka import KafkaAdminClient
 from kafka.admin import ConfigResource
-from kafka.errors import KafkaError, NoError, TopicAlreadyExistsError, for_code
+from kafka.errors import KafkaError, NoError, TopicAlreadyExistsError, TopicAuthorizationFailedError, for_code
 
 from busbridge.errors import InputError
 from busbridge.settings.service import KafkaSettings
@@ -68,6 +68,11 @@ def _check_created(result: dict[str, Any]) -> None:
     outcome = for_code(result["error_code"])
     if outcome is NoError:
         log.info("topic_created", topic=result["name"])
+    elif outcome is TopicAuthorizationFailedError:
+        # A broker lists only the topics on which a user has some right.
+        raise InputError(
+            result["name"], "this user is not authorized to use it or, if it is missing, to create it"
+        )
     elif outcome is not TopicAlreadyExistsError:
         raise InputError(result["name"], f"cannot be created: {result['error_message'] or outcome.__name__}")
 
