@@ -16,7 +16,7 @@ from busbridge.runtime.lifecycle.pending import pending
 from busbridge.runtime.lifecycle.rules.jobs import request_for
 from busbridge.runtime.lifecycle.state import Stamp, State
 from busbridge.runtime.lifecycle.step import step
-from busbridge.runtime.stored import pack, unpack
+from busbridge.runtime.stored import Packer, unpack
 from busbridge.settings.service import LifecycleSettings
 
 START = datetime(2030, 5, 6, 8, tzinfo=UTC)
@@ -161,7 +161,7 @@ class Room:
         return self.active
 
     def restart(self):
-        self.state = resumed(unpack(pack(self.state), "test"))
+        self.state = resumed(unpack(Packer().pack(self.state), "test"))
         self.send()
 
     def latest(self, topic):

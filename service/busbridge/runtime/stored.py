@@ -3,28 +3,64 @@
 import gzip
 import json
 import zlib
+from collections.abc import Sequence
 
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
 from busbridge.runtime.lifecycle.state import State
 
 VERSION = State.model_fields["version"].default
+_DAMAGED = "the stored state is damaged; it has been left as it is"
 
 
-def pack(state: State) -> bytes:
-    return gzip.compress(state.model_dump_json().encode(), compresslevel=3, mtime=0)
+class Packer:
+    """Every snapshot changes the state, but seldom the megabytes of plans and records in it.
+
+    So each table of the state is a gzip member of its own, used again until it changes. Members that are
+    joined read as one.
+    """
+
+    def __init__(self) -> None:
+        self._members: dict[str, tuple[Sequence[object], bytes]] = {}
+
+    def pack(self, state: State) -> bytes:
+        tables = {name: [*part.items()] for name, part in state if part and type(part) is dict}
+        self._members = {name: (rows, self._member(state, name, rows)) for name, rows in tables.items()}
+        rest = state.model_dump_json(exclude=set(tables))
+        return b"".join([_zipped(rest[:-1]), *(data for _, data in self._members.values()), _zipped("}")])
+
+    def _member(self, state: State, name: str, rows: Sequence[object]) -> bytes:
+        before, data = self._members.get(name, (None, b""))
+        return data if rows == before else _zipped(f",{state.model_dump_json(include={name})[1:-1]}")
 
 
 def unpack(data: bytes, source: object) -> State:
     try:
         text = gzip.decompress(data)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(source, _DAMAGED) from error
+    try:
+        state = parse_document(State, text, source)
+    except InputError:
+        _check_version(text, source)
+        raise
+    if "version" not in state.model_fields_set:
+        raise InputError(source, _DAMAGED)
+    return state
+
+
+def _check_version(text: bytes, source: object) -> None:
+    try:
         stored_version = json.loads(text)["version"]
-    except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError) as error:
-        raise InputError(source, "the stored state is damaged; it has been left as it is") from error
+    except (ValueError, LookupError, TypeError) as error:
+        raise InputError(source, _DAMAGED) from error
     if stored_version != VERSION:
         raise InputError(
             source,
             f"the stored state has version {stored_version!r:.20} and this release reads version {VERSION}; "
             "it has been left as it is",
         )
-    return parse_document(State, text, source)
+
+
+def _zipped(text: str) -> bytes:
+    return gzip.compress(text.encode(), compresslevel=3, mtime=0)

@@ -4,7 +4,7 @@ import pytest
 
 from busbridge.runtime.lifecycle.events import Unreadable
 from busbridge.runtime.lifecycle.state import Stamp
-from busbridge.runtime.stored import pack
+from busbridge.runtime.stored import Packer
 from tests.support.lifecycle import OTHER, Room, minute, reading
 
 OUTAGE = reading("1", "BCD")
@@ -171,4 +171,4 @@ def test_the_state_of_a_feed_full_of_long_lists_of_periods_fits_a_kafka_record()
     nights = [[(1440 * day + n + 600, 1440 * day + n + 900) for day in range(964)] for n in range(300)]
     room.hear(*(reading(str(n), "BCD", spells=spells) for n, spells in enumerate(nights)))
     assert len(room.state.alerts) == 300
-    assert len(pack(room.state)) < 500_000
+    assert len(Packer().pack(room.state)) < 500_000

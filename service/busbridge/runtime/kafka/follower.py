@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Iterable
 
 import structlog
@@ -24,6 +25,7 @@ log = structlog.get_logger(__name__)
 
 PROBE_S = 2
 PROBE_TIMEOUT_MS = 5000
+MOST_EXPECTED = 8
 
 
 class Follower:
@@ -33,6 +35,11 @@ class Follower:
         self._thread: threading.Thread | None = None
         self._roles = {getattr(settings.topics, role): role for role in MODELS}
         self._states = TopicPartition(settings.topics.state, STATE_PARTITION)
+        self._expected: deque[tuple[bytes, State]] = deque(maxlen=MOST_EXPECTED)
+
+    def expect(self, data: bytes, state: State) -> None:
+        """Should these bytes come, they need no parsing, which holds up every thread of the process."""
+        self._expected.append((data, state))
 
     def start(self, stop: threading.Event) -> None:
         """Once started it reconnects by itself, so a second call does nothing."""
@@ -96,7 +103,10 @@ class Follower:
             return None
         topic = getattr(self._settings.topics, role)
         try:
-            return unpack(value, topic) if role == "state" else parse_document(MODELS[role], value, topic)
+            if role != "state":
+                return parse_document(MODELS[role], value, topic)
+            known = [state for data, state in self._expected.copy() if data == value]
+            return known[0] if known else unpack(value, topic)
         except InputError as error:
             log.warning("record_not_shown", topic=topic, key=key, cause=error.cause)
             return Unread(error.cause)

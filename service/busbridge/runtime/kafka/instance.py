@@ -115,7 +115,7 @@ class KafkaInstance:
 
     def _take_up(self, network_id: str, membership: Membership, sender: Sender) -> None:
         with ExitStack() as undo:
-            store = undo.enter_context(closing(KafkaStore(self._settings, network_id)))
+            store = undo.enter_context(closing(KafkaStore(self._settings, network_id, self._follower.expect)))
             # Asked again after fencing: if the network is still ours, any later owner will fence us in turn.
             if network_id not in (membership.owned() or ()):
                 return

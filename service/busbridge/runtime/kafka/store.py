@@ -5,7 +5,7 @@ They are not relied on for atomicity. The state is acknowledged before its outbo
 reads it even if uncommitted, so readers at either isolation level miss nothing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 
 import structlog
@@ -21,7 +21,7 @@ from busbridge.runtime.kafka.clients import close_consumer, close_producer, open
 from busbridge.runtime.kafka.reading import read_all, read_last
 from busbridge.runtime.lifecycle.handover import adopted
 from busbridge.runtime.lifecycle.state import State
-from busbridge.runtime.stored import pack, unpack
+from busbridge.runtime.stored import Packer, unpack
 from busbridge.settings.service import KafkaSettings
 
 log = structlog.get_logger(__name__)
@@ -32,10 +32,14 @@ COMPRESSION = "gzip"
 STATE_PARTITION = 0
 """Fixed, so that adding partitions to the topic cannot hide a network's state."""
 
+OnPacked = Callable[[bytes, State], None]
+
 
 class KafkaStore:
-    def __init__(self, settings: KafkaSettings, network_id: str) -> None:
+    def __init__(self, settings: KafkaSettings, network_id: str, on_packed: OnPacked | None = None) -> None:
         self._settings = settings
+        self._packer = Packer()
+        self._on_packed = on_packed
         self._network_id = network_id
         fenced = self._fenced_producer() if settings.fencing != "off" else None
         self.fenced = fenced is not None
@@ -58,9 +62,10 @@ class KafkaStore:
         if self.fenced:
             self._producer.begin_transaction()
         if state:
-            self._producer.send(topics.state, pack(state), key.encode(), partition=STATE_PARTITION).get(
-                SEND_S
-            )
+            data = self._packer.pack(state)
+            if self._on_packed:
+                self._on_packed(data, state)
+            self._producer.send(topics.state, data, key.encode(), partition=STATE_PARTITION).get(SEND_S)
         sent = []
         for message in state.outbox if state else ():
             sent.append(self._send(getattr(topics, message.topic), message.key, message.body))

@@ -4,7 +4,7 @@ import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from busbridge.messages.status import NetworkStatus
 from busbridge.runtime.latest import MODELS, Document, Latest
 from busbridge.runtime.lifecycle.handover import adopted
 from busbridge.runtime.lifecycle.state import State
-from busbridge.runtime.stored import pack, unpack
+from busbridge.runtime.stored import Packer, unpack
 
 FILE_NAME = "busbridge.sqlite"
 VERSION = 1
@@ -98,6 +98,7 @@ class LocalStore:
     network_id: str
     latest: Latest
     fenced: bool = True
+    _packer: Packer = field(default_factory=Packer, init=False)
 
     def load(self, now: datetime) -> State:
         return self.database.state(self.network_id) or adopted(self.network_id, self.latest.view.plans, now)
@@ -115,7 +116,7 @@ class LocalStore:
 
     def _store(self, state: State, changes: dict[tuple[str, str], Document | None]) -> None:
         with self.database.transaction() as sql:
-            sql.execute("REPLACE INTO states VALUES (?, ?)", (self.network_id, pack(state)))
+            sql.execute("REPLACE INTO states VALUES (?, ?)", (self.network_id, self._packer.pack(state)))
             for key, document in changes.items():
                 if document is None:
                     sql.execute("DELETE FROM documents WHERE topic = ? AND key = ?", key)
