@@ -4,7 +4,6 @@ import json
 import math
 import re
 import subprocess
-import time
 from contextlib import ExitStack, suppress
 
 import httpx
@@ -16,6 +15,7 @@ from tests.support.broker import unique
 from tests.support.broker_process import HOST, free_port
 from tests.support.command import BUSBRIDGE, run
 from tests.support.deploy import DEPLOY, documents, program
+from tests.support.service import client, until
 
 pytestmark = pytest.mark.slow
 
@@ -31,22 +31,20 @@ SERVICES = documents("compose.yaml")[0]["services"]
 class Prometheus:
     def __init__(self):
         self.address = f"{HOST}:{free_port()}"
+        self.http, self.when = client(f"http://{self.address}"), {}
 
     def get(self, path, **parameters):
-        answer = httpx.get(f"http://{self.address}/api/v1/{path}", params=parameters, timeout=60)
-        return answer.raise_for_status().json()["data"]
+        return self.http.get(f"/api/v1/{path}", params=parameters).raise_for_status().json()["data"]
 
     def values(self, query):
-        return [float(series["value"][1]) for series in self.get("query", query=query)["result"]]
+        return [float(series["value"][1]) for series in self.get("query", query=query, **self.when)["result"]]
 
     def wait_for(self, query):
-        deadline = time.monotonic() + 200
-        while time.monotonic() < deadline:
+        def answer():
             with suppress(httpx.HTTPError):
-                if self.values(query):
-                    return
-            time.sleep(0.2)
-        pytest.fail(f"never true: {query}")
+                return self.values(query)
+
+        return until(answer, deadline_s=200, pause_s=0.2)
 
 
 @pytest.fixture(scope="module")
@@ -69,8 +67,10 @@ def prometheus(broker, tmp_path_factory):
         start(_compose_command("busbridge", folder))
         server.wait_for("busbridge_ready == 1 and on() busbridge_network_owned == 1")
         start([*_compose_command("demo-feed", folder), "--interval=600"])
-        for sign in ('alert_to_plan_seconds_count{kind="final"}', "solve_seconds_count", "buses_in_use"):
-            server.wait_for(f"busbridge_{sign} > 0")
+        signs = ('alert_to_plan_seconds_count{kind="final"}', "solve_seconds_count", "buses_in_use")
+        planned = "".join(f" and on() busbridge_{sign} > 0" for sign in signs)
+        # Queries are asked of that scrape: a later one that times out would leave no series at all.
+        (server.when["time"],) = server.wait_for(f"timestamp(busbridge_ready){planned}")
         yield server
 
 
@@ -115,6 +115,6 @@ def test_every_rule_reads_series_that_exist(prometheus):
 
 def test_the_metrics_pass_promtool(prometheus):
     [target] = prometheus.get("targets")["activeTargets"]
-    metrics = httpx.get(target["scrapeUrl"], timeout=60).content
+    metrics = prometheus.http.get(target["scrapeUrl"]).content
     done = subprocess.run([program("promtool"), "check", "metrics"], input=metrics, capture_output=True)
     assert done.returncode == 0, done.stderr

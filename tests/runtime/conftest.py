@@ -2,7 +2,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.support.service import InProcess, write_network
+from tests.support.service import DEADLINE_S, InProcess, write_network
 from tests.support.topics import Deployment
 
 
@@ -12,8 +12,9 @@ def timetable(tmp_path_factory):
 
 
 @pytest.fixture
-def start(tmp_path, timetable):
+def start(tmp_path, timetable, monkeypatch):
     """Starts a service, and stops it when the test ends."""
+    monkeypatch.setattr("busbridge.runtime.kafka.sender.SEND_S", DEADLINE_S / 2)
     with ExitStack() as stack:
 
         def start(flags=(), kind=InProcess, **how):

@@ -41,3 +41,9 @@ def test_a_request_that_never_comes_is_timed_out(listener, monkeypatch, sent):
 def test_the_board_can_be_fit_for_traffic_while_the_instance_is_not_ready(listener):
     with httpx.Client(base_url=url_of(listener), trust_env=False, timeout=DEADLINE_S) as client:
         assert [client.get(path).status_code for path in ("/readyz", "/boardz")] == [503, 200]
+
+
+@pytest.mark.parametrize(("descriptors", "most"), [(1024, 256), (2**20, 512), (-1, 512)])
+def test_connections_leave_most_descriptors_free(monkeypatch, descriptors, most):
+    monkeypatch.setattr(connections.os, "sysconf", lambda _: descriptors)
+    assert connections.most_connections() == most

@@ -4,8 +4,9 @@ import pytest
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition, encode_vehicles
 from busbridge.runtime.clock import wall_time
+from busbridge.runtime.stored import unpack
 from tests.support import feeds
-from tests.support.service import EAST, until
+from tests.support.service import EAST, replace_file, until
 
 pytestmark = pytest.mark.slow
 
@@ -34,7 +35,7 @@ def test_standalone_from_a_file_with_a_dispatcher_naming_the_vehicle(start, tmp_
     ]
     assert "The vehicle positions cannot be used" in service.http.get("/").text
 
-    file.write_bytes(snapshot("y9", label=first) + snapshot("<b>spare</b>"))
+    replace_file(file, snapshot("y9", label=first) + snapshot("<b>spare</b>"))
     bus = until(lambda: placed(service))[first]
     assert (bus["lat"], bus["lon"], bus["vehicle_id"], bus["state"]) == (LAT, LON, "y9", "not_left")
     assert service.command(kind="assign_vehicle", bus_id=second, vehicle="<b>spare</b>").status_code == 202
@@ -49,6 +50,7 @@ def test_every_instance_shows_them_and_nothing_stores_them(start, deployment):
     one = start(deployment.flags).wait_ready()
     deployment.announce(EAST)
     (plan,) = deployment.settled(east="BCDE")
+    until(lambda: not unpack(deployment.stored(), "the topic").outbox)
     bus_id, before = (
         plan.assignments[0].bus_id,
         [len(deployment.records(role)) for role in ("plans", "state")],

@@ -103,9 +103,9 @@ def private_broker(request, tmp_path):
     private.kill()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def secure_broker(request, tmp_path_factory):
-    """A running Apache Kafka with TLS and SASL listeners."""
+    """A running Apache Kafka with TLS and SASL listeners, and an authorizer."""
     _need_apache(request)
     with ApacheBroker(tmp_path_factory.mktemp("secure-broker"), secure=True) as started:
         yield started

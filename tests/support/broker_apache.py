@@ -34,7 +34,7 @@ ONE_SMALL_NODE = {
     "group.min.session.timeout.ms": 500,
     "transaction.abort.timed.out.transaction.cleanup.interval.ms": 1000,
     "broker.heartbeat.interval.ms": 200,
-    "broker.session.timeout.ms": 4000,  # a killed node cannot come back sooner
+    "broker.session.timeout.ms": 60_000,  # so that a busy machine's broker is not taken for dead
     "log.cleaner.dedupe.buffer.size": 4_000_000,
     "log.cleaner.backoff.ms": 500,
     "log.index.size.max.bytes": 100_000,
@@ -83,6 +83,7 @@ class ApacheBroker(BrokerProcess):
 
     SASL takes `username` and `password` by PLAIN and both SCRAMs. The broker's certificate is signed by
     `ca_file`, and so is `client_cert_file` (with `client_key_file`), which the SSL listener requires.
+    Those may do anything. The users `serve` and `relay`, by PLAIN with the same password, need ACLs.
     """
 
     kind = "apache"
@@ -137,11 +138,13 @@ class ApacheBroker(BrokerProcess):
             "ssl.truststore.location": self.ca_file.as_posix(),
             "listener.name.ssl.ssl.client.auth": "required",
             "sasl.enabled.mechanisms": ",".join(["PLAIN", *SCRAM]),
+            "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+            "super.users": f"User:ANONYMOUS;User:{self.username}",
+            "ssl.principal.mapping.rules": f"RULE:^.*$/{self.username}/",
         }
         package = "org.apache.kafka.common.security"
-        logins = {
-            "plain": f'{package}.plain.PlainLoginModule required user_{self.username}="{self.password}";'
-        }
+        users = " ".join(f'user_{name}="{self.password}"' for name in (self.username, "serve", "relay"))
+        logins = {"plain": f"{package}.plain.PlainLoginModule required {users};"}
         logins |= {name.lower(): f"{package}.scram.ScramLoginModule required;" for name in SCRAM}
         for listener in ("sasl_ssl", "sasl_plaintext"):
             for mechanism, login in logins.items():

@@ -1,5 +1,6 @@
 """A broker in a child process, on loopback, that keeps its data and its port across restarts."""
 
+import os
 import random
 import shutil
 import socket
@@ -17,8 +18,13 @@ _ports_given = set()
 
 
 def free_port():
-    """Below the ports that the system hands to clients, so that it stays free while its server is down."""
-    for port in random.SystemRandom().sample(range(20000, 32000), 200):
+    """Below the ports that the system hands to clients, so that it stays free while its server is down.
+
+    Each worker of a parallel run has ports of its own.
+    """
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    ports = range(20000 + worker, 32000, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)))
+    for port in random.SystemRandom().sample(ports, len(ports)):
         with socket.socket() as probe:
             try:
                 probe.bind((HOST, port))

@@ -32,13 +32,34 @@ def write_network(folder):
     return gtfs.write_gtfs(folder, [gtfs.Line("R", "A B C D E F G H I J K", headway_min=5)])
 
 
-def until(condition, deadline_s=DEADLINE_S):
+def until(condition, deadline_s=DEADLINE_S, pause_s=0.03):
     """The condition's first true value."""
     deadline = time.monotonic() + deadline_s
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.03)
+        time.sleep(pause_s)
     return value
+
+
+def environment_for(flags):
+    return os.environ | {
+        f"BUSBRIDGE_{name.upper().replace('.', '__')}": json.dumps(value)
+        if type(value) is dict
+        else str(value)
+        for name, value in flags.items()
+    }
+
+
+def replace_file(path, data):
+    """At once, since a service may be reading it."""
+    path.with_suffix(".new").write_bytes(data)
+    path.with_suffix(".new").replace(path)
+
+
+def client(url):
+    """It keeps no connection, as the server may close an idle one just as it is used again."""
+    limits = httpx.Limits(max_keepalive_connections=0)
+    return httpx.Client(base_url=url, timeout=DEADLINE_S, trust_env=False, limits=limits)
 
 
 class Service:
@@ -56,7 +77,7 @@ class Service:
             "service.state_dir": folder / "state",
             "service.clock_start": MORNING.isoformat(),
         } | dict(flags)
-        self.http = httpx.Client(base_url=self.url, timeout=DEADLINE_S, trust_env=False)
+        self.http = client(self.url)
 
     def status_of(self, path):
         with suppress(httpx.TransportError):
@@ -87,11 +108,14 @@ class Service:
             f"/api/v1/networks/{network}/commands", json={"action": action}, headers=headers
         )
 
+    def samples(self):
+        """Named without the prefix."""
+        families = text_string_to_metric_families(self.http.get("/metrics").text)
+        return [s._replace(name=s.name.removeprefix("busbridge_")) for each in families for s in each.samples]
+
     def metric(self, name, **labels):
         """The sum of the samples that have these labels."""
-        families = text_string_to_metric_families(self.http.get("/metrics").text)
-        samples = [s for family in families for s in family.samples if s.name == f"busbridge_{name}"]
-        return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
+        return sum(s.value for s in self.samples() if s.name == name and labels.items() <= s.labels.items())
 
 
 class InProcess(Service):
@@ -124,13 +148,11 @@ class Process(Service):
     """Its settings come through the environment."""
 
     def start(self, module="busbridge", **environment):
-        for name, value in self.flags.items():
-            text = json.dumps(value) if isinstance(value, dict) else str(value)
-            environment["BUSBRIDGE_" + name.upper().replace(".", "__")] = text
+        environment = environment_for(self.flags) | environment
         self.log_file = self.folder / f"service-{self.url.rpartition(':')[2]}.log"
         with self.log_file.open("ab") as log:
             command = [sys.executable, "-m", module, "serve"]
-            self.process = subprocess.Popen(command, env=os.environ | environment, stdout=log, stderr=log)
+            self.process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
         return self
 
     def check_running(self):

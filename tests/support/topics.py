@@ -4,7 +4,7 @@ from kafka import KafkaAdminClient, KafkaProducer, TopicPartition
 
 from busbridge.messages.plan.model import Plan
 from busbridge.runtime.kafka.clients import close_consumer, open_consumer
-from busbridge.runtime.kafka.reading import read_all
+from busbridge.runtime.kafka.reading import read_all, read_last
 from busbridge.runtime.kafka.topics import ensure_topics
 from busbridge.settings.service import KafkaSettings, Topics
 from tests.support import feeds
@@ -23,8 +23,10 @@ class Deployment:
             "kafka.group": self.group,
             "kafka.topics": self.topics.model_dump(),
             "kafka.fencing": "required",
-            "kafka.session_timeout_s": 3 if broker.kind == "apache" else 6,
+            "kafka.session_timeout_s": 60,
         }
+        # For an instance that is to be killed. On a busy machine it may lose its network for a while.
+        self.mortal_flags = self.flags | {"kafka.session_timeout_s": 3 if broker.kind == "apache" else 6}
 
     def admin(self):
         return KafkaAdminClient(bootstrap_servers=self.settings.servers)
@@ -52,6 +54,14 @@ class Deployment:
         consumer = open_consumer(self.settings, isolation_level=isolation_level)
         try:
             return list(read_all(consumer, [getattr(self.topics, role)]))
+        finally:
+            close_consumer(consumer)
+
+    def stored(self, network_id="default"):
+        """The network's last state, packed."""
+        consumer = open_consumer(self.settings)
+        try:
+            return read_last(consumer, TopicPartition(self.topics.state, 0), network_id.encode())
         finally:
             close_consumer(consumer)
 

@@ -3,7 +3,7 @@
 import os
 import re
 import subprocess
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
 import httpx
@@ -12,8 +12,10 @@ from playwright.sync_api import expect
 
 from busbridge.cli.demo import outage
 from busbridge.cli.demo.files import write_demo
+from tests.support.broker_process import free_port
 from tests.support.command import BUSBRIDGE
 from tests.support.fake_board import TOKEN
+from tests.support.service import client, replace_file, until
 
 
 class Service:
@@ -21,12 +23,18 @@ class Service:
         self.folder = folder
         self.config = write_demo(folder / "demo")
         self.feed = folder / "feed.pb"
-        self.url = "http://127.0.0.1:0"
-        self.log = ""
+        self.url = f"http://127.0.0.1:{free_port()}"
+        self.http = client(self.url)
+
+    @property
+    def log(self):
+        return (self.folder / "log").read_text()
+
+    def get(self, what):
+        return self.http.get(f"/api/v1/{what}").json()[what]
 
     def publish(self, stage):
-        (self.folder / "next.pb").write_bytes(outage.snapshot(datetime.now(UTC), stage))
-        (self.folder / "next.pb").replace(self.feed)
+        replace_file(self.feed, outage.snapshot(datetime.now(UTC), stage))
 
     @contextmanager
     def running(self, **settings):
@@ -44,17 +52,23 @@ class Service:
         environment = os.environ | {
             f"BUSBRIDGE_{name.upper()}": str(value) for name, value in settings.items()
         }
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "env": environment}
-        with subprocess.Popen([*BUSBRIDGE, "serve", *flags], **options) as process:
+        with (
+            (self.folder / "log").open("a") as log,
+            subprocess.Popen(
+                [*BUSBRIDGE, "serve", *flags], stdout=log, stderr=log, env=environment
+            ) as process,
+        ):
+
+            def answers():
+                assert process.poll() is None, self.log
+                with suppress(httpx.TransportError):
+                    return self.http.get("/readyz").is_success
+
             try:
-                while not (found := re.search(r"http://127\.0\.0\.1:\d+", line := process.stdout.readline())):
-                    assert line, self.log
-                    self.log += line
-                self.url = found[0]
+                until(answers)
                 yield
             finally:
                 process.terminate()
-                self.log += process.stdout.read()
         assert process.returncode == 0, self.log
 
 
@@ -84,7 +98,7 @@ def test_an_outage_plays_out_without_a_reload(page, service):
         incident = page.locator(".incident")
         expect(incident.locator("h2")).to_contain_text("no trains between Atocha and Chamartín")
         expect(incident.locator(".state")).to_contain_text("Final")
-        (plan,) = httpx.get(f"{service.url}/api/v1/plans").json()["plans"]
+        (plan,) = service.get("plans")
         expect(incident.locator(".lines")).to_contain_text(f"{plan['buses']} buses on")
         expect(incident.locator(".chart .curve")).to_have_count(3)
         expect(incident.locator(".map .bus")).to_have_count(len(plan["lines"]))
@@ -142,7 +156,11 @@ def test_a_dispatcher_steers_approves_and_passes_on_and_it_all_outlives_a_restar
     incident, approval = page.locator(".incident"), {"service__lifecycle__approval__always": True}
 
     def published():
-        return httpx.get(f"{service.url}/api/v1/plans").json()["plans"]
+        return service.get("plans")
+
+    def final_proposal():
+        held = service.get("incidents")[0]["held"]
+        return not held["plan"]["provisional"] and held["plan"]["steering"]["max_buses"] and held["number"]
 
     with service.running(**approval):
         page.goto(service.url)
@@ -162,7 +180,10 @@ def test_a_dispatcher_steers_approves_and_passes_on_and_it_all_outlives_a_restar
         expect(incident.locator(".choices")).to_contain_text("At most 9 buses Desk 2")
         assert published() == []
 
-        press(incident, "Approve")
+        # The approval of a proposal that has been replaced meanwhile would be refused.
+        button = incident.get_by_role("button", name="Approve", exact=True)
+        expect(button).to_have_attribute("data-proposal", str(until(final_proposal)))
+        button.click()
         press(page, "Approve and send")
         expect(incident.locator(".state")).to_contain_text("Final")
         assert 0 < published()[0]["buses"] <= 9

@@ -1,8 +1,7 @@
-from urllib.parse import urlsplit
-
 from playwright.sync_api import expect
 
 from tests.support import gtfs
+from tests.support.broker_process import free_port
 from tests.support.browser import serving
 from tests.support.fake_board import board_app, review, status
 from tests.support.invented_plan import ZONE, invented_plan
@@ -47,7 +46,8 @@ def test_an_update_keeps_a_half_filled_form(board, source):
 
 
 def test_a_lost_connection_is_unmistakable_and_mends_itself(page, source):
-    with serving(board_app(source)) as url:
+    port = free_port()
+    with serving(board_app(source), port) as url:
         page.goto(url)
         expect(page).to_have_title("(1) busbridge")
     expect(page.locator("#offline")).to_contain_text("This is the board as it was at 08:00")
@@ -55,7 +55,7 @@ def test_a_lost_connection_is_unmistakable_and_mends_itself(page, source):
     expect(page.get_by_text("Live", exact=True)).to_be_hidden()
     expect(page).to_have_title("NOT LIVE · busbridge")
     source.show(statuses=[status(feed_stale=True)])
-    with serving(board_app(source), urlsplit(url).port):
+    with serving(board_app(source), port):
         expect(page.locator("#offline")).to_be_hidden()
         expect(page.locator("#warnings")).to_contain_text("The alert feed has been stale")
 

@@ -13,7 +13,7 @@ def record_on(service, condition):
 
 def test_choices_and_a_held_plan_pass_to_the_next_owner_and_any_board_previews(start, deployment):
     flags = deployment.flags | {"service.lifecycle.approval.from_buses": 2}
-    first = start(flags, kind=Process).wait_ready()
+    first = start(flags | deployment.mortal_flags, kind=Process).wait_ready()
     deployment.announce(EAST)
     held = record_on(first, lambda record: record["held"] and not record["held"]["plan"]["provisional"])
     until(lambda: first.metric("plans_held") == 1 and "awaits approval" in first.faults())
@@ -27,6 +27,7 @@ def test_choices_and_a_held_plan_pass_to_the_next_owner_and_any_board_previews(s
     second = start(flags).wait_ready()
     action = {"kind": "steer", "max_buses": 5, **about}
     for service in (first, second):
+        record_on(service, lambda record: record["choices"])
         path, bearer = (
             f"/api/v1/incidents/{held['incident_id']}/preview",
             {"Authorization": f"Bearer {TOKEN}"},

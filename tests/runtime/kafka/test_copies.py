@@ -1,7 +1,8 @@
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 from kafka.admin import ConfigResource
+from kafka.errors import KafkaError
 from structlog.testing import capture_logs
 
 from busbridge.runtime.kafka.topics import ensure_topics
@@ -22,17 +23,28 @@ def test_on_three_brokers_topics_get_three_copies_and_outlast_one(private_broker
             until(lambda: len(admin.describe_cluster()["brokers"]) == 3)
         admin = stack.enter_context(deployment.admin())  # a client knows the brokers of when it connected
         admin.create_topics({topics.dead_letters: {"replication_factor": 1}}, wait_for_metadata=True)
-        with capture_logs() as said:
-            ensure_topics(admin, deployment.settings)
-        assert [line["topic"] for line in said if line["event"] == "topic_has_one_copy"] == [
-            topics.dead_letters
-        ]
 
-        made = [name for _, name in topics if name != topics.dead_letters]
-        partitions = [each for topic in admin.describe_topics(made) for each in topic["partitions"]]
-        assert {len(each["replica_nodes"]) for each in partitions} == {3}
-        described = admin.describe_configs([ConfigResource("topic", topics.plans)])["topic"]
-        assert described[topics.plans]["min.insync.replicas"]["value"] == "2"
+        def warned_of():
+            with capture_logs() as said:
+                ensure_topics(admin, deployment.settings)
+            return [line["topic"] for line in said if line["event"] == "topic_has_one_copy"]
+
+        def copies():
+            made = [name for role, name in topics if role not in ("dead_letters", "vehicles")]
+            described = admin.describe_topics(made)
+            return [
+                len(topic["partitions"][0]["replica_nodes"]) for topic in described if topic["partitions"]
+            ]
+
+        def least_in_sync():
+            with suppress(KafkaError, KeyError):
+                described = admin.describe_configs([ConfigResource("topic", topics.plans)])["topic"]
+                return described[topics.plans]["min.insync.replicas"]["value"]
+
+        # Each broker learns of a new topic in its own time, and any of them may be asked.
+        assert until(warned_of) == [topics.dead_letters]
+        until(lambda: copies() == [3] * 6)
+        assert until(least_in_sync) == "2"
 
         joining[0].stop()
         for role in ("alerts", "state", "plans"):

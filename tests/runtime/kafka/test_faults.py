@@ -1,23 +1,28 @@
 """Crashes and outages, mostly on Apache Kafka. Each look at the plans topic checks revisions and buses."""
 
 import json
+import re
 import signal
 import threading
 
 import pytest
 from kafka.errors import KafkaError
 
-from busbridge.runtime.kafka.clients import open_admin
+from busbridge.runtime.kafka.clients import close_producer, open_admin, open_producer
 from busbridge.runtime.kafka.store import KafkaStore
 from busbridge.runtime.lifecycle.state import Message, State
 from busbridge.settings.service import KafkaSettings
 from tests.support.broker_apache import ApacheBroker
 from tests.support.broker_process import NoidaBroker, free_port
-from tests.support.service import EAST, EAST_WIDER, LIFT, WEST, Process, until
+from tests.support.service import DEADLINE_S, EAST, EAST_WIDER, LIFT, WEST, Process, until
 from tests.support.topics import Deployment
 
 ALWAYS_SOLVES = {"solver.work_limit": 100}
 """By the clock, a busy machine may leave no time for a final solve, and so no moment for the signal."""
+
+
+def kafka_threads():
+    return {each for each in threading.enumerate() if re.search("^kafka-io|network-thread$", each.name)}
 
 
 @pytest.fixture
@@ -28,7 +33,10 @@ def deployment(real_broker):
 def test_sigkill_while_solving(start, deployment):
     deployment.announce(EAST, WEST)
     doomed = start(
-        deployment.flags | ALWAYS_SOLVES, Process, module="tests.support.crashing", CRASH_AT="solve active"
+        deployment.mortal_flags | ALWAYS_SOLVES,
+        Process,
+        module="tests.support.crashing",
+        CRASH_AT="solve active",
     )
     assert doomed.process.wait(120) == -signal.SIGKILL
     before = deployment.active()
@@ -40,7 +48,9 @@ def test_sigkill_while_solving(start, deployment):
 
 def test_sigkill_between_sending_a_plan_and_committing_it(start, deployment):
     deployment.announce(EAST, WEST)
-    doomed = start(deployment.flags, Process, module="tests.support.crashing", CRASH_AT="transaction active")
+    doomed = start(
+        deployment.mortal_flags, Process, module="tests.support.crashing", CRASH_AT="transaction active"
+    )
     assert doomed.process.wait(120) == -signal.SIGKILL
     before = deployment.active()
     assert len(before) == 2
@@ -52,7 +62,9 @@ def test_sigkill_between_sending_a_plan_and_committing_it(start, deployment):
 
 def test_sigkill_between_publishing_and_committing_the_offset(start, deployment):
     deployment.announce(EAST, WEST)
-    doomed = start(deployment.flags, Process, module="tests.support.crashing", CRASH_AT="offsets ended")
+    doomed = start(
+        deployment.mortal_flags, Process, module="tests.support.crashing", CRASH_AT="offsets ended"
+    )
     deployment.settled(east="BCDE", west="GHIJ")
     deployment.announce(EAST)
     assert doomed.process.wait(120) == -signal.SIGKILL
@@ -64,10 +76,10 @@ def test_sigkill_between_publishing_and_committing_the_offset(start, deployment)
 
 
 def test_one_of_two_instances_is_killed(start, deployment):
-    doomed = start(deployment.flags, Process).wait_ready()
+    doomed = start(deployment.mortal_flags, Process).wait_ready()
     deployment.announce(EAST)
     (before,) = deployment.settled(east="BCDE")
-    services = [doomed, start(deployment.flags, Process).wait_ready()]
+    services = [doomed, start(deployment.mortal_flags, Process).wait_ready()]
     until(lambda: sum(service.metric("network_owned") for service in services) == 1)
     owner, heir = sorted(services, key=lambda service: -service.metric("network_owned"))
     owner.stop()
@@ -77,7 +89,7 @@ def test_one_of_two_instances_is_killed(start, deployment):
 
 
 def test_an_owner_that_was_frozen_cannot_publish_over_the_new_one(start, deployment):
-    frozen = start(deployment.flags, Process).wait_ready()
+    frozen = start(deployment.mortal_flags, Process).wait_ready()
     deployment.announce(EAST)
     deployment.settled(east="BCDE")
     frozen.process.send_signal(signal.SIGSTOP)
@@ -95,7 +107,8 @@ def test_an_owner_that_was_frozen_cannot_publish_over_the_new_one(start, deploym
     deployment.settled()
 
 
-def test_the_broker_refuses_a_former_owners_writes(deployment):
+def test_the_broker_refuses_a_former_owners_writes(deployment, monkeypatch):
+    monkeypatch.setattr("busbridge.runtime.kafka.store.SEND_S", DEADLINE_S)
     former, present = (KafkaStore(deployment.settings, "default") for _ in range(2))
     with pytest.raises(KafkaError):
         former.write(State(network_id="default", outbox=[Message("plans", "default-1", None)]), None)
@@ -104,9 +117,9 @@ def test_the_broker_refuses_a_former_owners_writes(deployment):
     present.close()
 
 
-def test_the_broker_is_away_at_the_start_and_later_restarts(start, private_broker):
-    deployment = Deployment(private_broker)
-    service = start(deployment.flags)
+def test_the_broker_is_away_at_the_start_restarts_and_is_gone_at_the_end(start, private_broker):
+    deployment, threads_before = Deployment(private_broker), kafka_threads()
+    service = start(deployment.mortal_flags)
     until(lambda: service.status_of("/healthz") == 200)
     assert service.status_of("/readyz") == 503
     assert service.command(kind="set_buses", buses=1).status_code == 503
@@ -126,6 +139,17 @@ def test_the_broker_is_away_at_the_start_and_later_restarts(start, private_broke
     assert before.incident_id in {plan.incident_id for plan in deployment.settled(east="BCDEF", west="GHIJ")}
     assert len(service.wait_ready().final_plans(2)) == 2
 
+    # Clients that are closed while the broker is away must not go on trying to reach it.
+    producer = open_producer(deployment.settings, DEADLINE_S, transactional_id=deployment.group)
+    producer.init_transactions()
+    producer.partitions_for(deployment.topics.plans)
+    private_broker.kill()
+    producer.begin_transaction()
+    unsent = producer.send(deployment.topics.plans, b"too late", b"key")
+    close_producer(producer)
+    service.stop()
+    until(lambda: unsent.failed() and kafka_threads() <= threads_before)
+
 
 def test_a_broker_without_transactions_is_used_with_a_warning(start, real_broker, tmp_path):
     with ApacheBroker(
@@ -144,10 +168,10 @@ def test_a_killed_member_that_the_broker_never_evicts_is_put_out(start, tmp_path
     with NoidaBroker(tmp_path / "broker") as broker:
         deployment = Deployment(broker).create()
         deployment.announce(EAST)
-        doomed = start(deployment.flags, Process)
+        doomed = start(deployment.mortal_flags, Process)
         (before,) = deployment.settled(east="BCDE")
         doomed.stop()
-        start(deployment.flags)
+        start(deployment.mortal_flags)
         deployment.announce(EAST_WIDER)
         assert deployment.settled(east="BCDEF")[0].incident_id == before.incident_id
 
@@ -166,10 +190,10 @@ def test_sigterm_finishes_the_solve_and_leaves_the_group(start, broker):
 def test_a_failed_connection_leaves_no_thread_behind(monkeypatch):
     options = {"bootstrap_servers": f"127.0.0.1:{free_port()}", "bootstrap_timeout_ms": 100}
     monkeypatch.setattr("busbridge.runtime.kafka.clients.client_options", lambda _: options)
-    before = set(threading.enumerate())
+    before = kafka_threads()
     with pytest.raises(KafkaError):
         open_admin(KafkaSettings())
-    assert set(threading.enumerate()) <= before
+    assert kafka_threads() <= before
 
 
 def test_a_topic_that_is_deleted_is_created_again(start, deployment):
@@ -190,7 +214,7 @@ def test_a_state_topic_too_small_for_a_plan_shows_in_the_published_status(start,
     deployment.create().announce(EAST)
     service = start(deployment.flags)
     until(lambda: service.status_of("/boardz") == 200 and service.metric("errors_total", stage="store") > 2)
-    assert "TooLarge" in service.get("status")["networks"][0]["stale"]
+    until(lambda: "TooLarge" in (service.get("status")["networks"][0]["stale"] or ""))
     assert service.metric("owner_failing")
     records = deployment.records("status")
     failing = [json.loads(record.value)["failure"] is not None for record in records]

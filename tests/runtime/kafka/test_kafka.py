@@ -8,9 +8,11 @@ from kafka.admin import ConfigResource
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.messages.commands import Command, Declare
+from busbridge.runtime.kafka import follower
 from busbridge.runtime.kafka.group import home_partition
 from busbridge.runtime.kafka.store import KafkaStore
 from busbridge.runtime.lifecycle.state import Message, State
+from busbridge.runtime.stored import Packer, unpack
 from tests.support import feeds
 from tests.support.lifecycle import closed, plan_for
 from tests.support.service import DOUBT, EAST, EAST_WIDER, LIFT, MORNING, WEST, until
@@ -169,6 +171,19 @@ def test_a_plan_for_a_large_fleet_fits_a_topic_with_the_default_limit(deployment
     store.write(State(network_id="default", outbox=[Message("plans", incident.id, plan)]), None)
     store.close()
     assert deployment.plans()[0].buses == 5000
+
+
+def test_an_instance_parses_the_states_that_others_stored_and_not_its_own(start, deployment, monkeypatch):
+    parsed = []
+    monkeypatch.setattr(follower, "MOST_EXPECTED", 1000)
+    monkeypatch.setattr(follower, "unpack", lambda *given: parsed.append(given) or unpack(*given))
+    service = start(deployment.flags).wait_ready()
+    deployment.announce(EAST)
+    deployment.settled(east="BCDE")
+    until(lambda: service.get("incidents")["incidents"])
+    assert not parsed
+    deployment.put(Packer().pack(State(network_id="other")), role="state", key=b"other")
+    until(lambda: parsed)
 
 
 def test_a_state_far_back_in_its_topic_is_found(deployment):

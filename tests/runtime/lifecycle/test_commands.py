@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import datetime
 
 import pytest
 
@@ -178,6 +179,18 @@ def test_a_declared_outage_outlasts_the_feed_and_ends_on_command():
     room.command(End(incident_id=declared.incident_id))
     assert not room.active
     assert not room.state.alerts
+
+
+def test_a_stored_declaration_from_year_1_to_9999_can_be_ended():
+    """The first release took any time, and what it stored may hold one."""
+    times = {"start": "0001-01-01T00:00:00+05:00", "end": "9999-12-31T23:59:00-05:00"}
+    unchecked = {name: datetime.fromisoformat(text) for name, text in times.items()}
+    room = Room()
+    room.command(Declare(closures=[closed("BCD")]).model_copy(update=unchecked))
+    room.solve()
+    room.restart()
+    room.command(End(incident_id=room.active[0].incident_id))
+    assert not room.active
 
 
 def test_a_declared_outage_ends_at_its_time():

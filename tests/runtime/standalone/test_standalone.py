@@ -4,7 +4,6 @@ import queue
 import shutil
 import sqlite3
 import threading
-import time
 from contextlib import closing
 from datetime import timedelta
 
@@ -20,7 +19,7 @@ from busbridge.settings.feed import FeedSettings
 from busbridge.solver.workers.processes import Worker
 from tests.support import feeds, gtfs
 from tests.support.agency import Agency, Reply
-from tests.support.service import DOUBT, EAST, EAST_WIDER, LIFT, MORNING, WEST, until
+from tests.support.service import DOUBT, EAST, EAST_WIDER, LIFT, MORNING, WEST, replace_file, until
 
 STRETCH = {"kind": "segment_closed", "route_ids": ["R"], "stations": ["B", "C", "D"]}
 
@@ -31,8 +30,7 @@ class FeedFile:
         self.flags = {"feed.source": str(path), "feed.interval_s": 0.05, "feed.max_backoff_s": 0.1}
 
     def write(self, data):
-        self.path.with_suffix(".new").write_bytes(data)
-        self.path.with_suffix(".new").replace(self.path)
+        replace_file(self.path, data)
 
     def announce(self, *alerts):
         self.write(feeds.feed(*alerts))
@@ -55,7 +53,7 @@ def test_an_outage_is_planned_survives_a_restart_changes_and_ends(start, feed):
     service = start(feed.flags).wait_ready()
     (plan,) = service.final_plans()
     assert plan["closures"][0]["stations"] == ["B", "C", "D", "E"]
-    assert until(lambda: service.metric("buses_in_use")) == len(plan["assignments"])
+    until(lambda: 0 < service.metric("buses_in_use") == len(plan["assignments"]))
     assert service.metric("reviews_open") == service.metric("reviews_raised_total") == 1
     service.stop()
 
@@ -151,10 +149,13 @@ def test_a_full_store_is_on_the_board_until_the_closure_has_been_stored(start, f
         service = start(feed.flags | {"feed.interval_s": 600}).wait_ready()
         until(lambda: "disk is full" in service.faults())
         failures = service.metric("errors_total", stage="store")
-        while service.metric("errors_total", stage="store") < failures + 2:
+
+        def failed_twice_more_and_never_looked_well():
             (network,) = service.get("status")["networks"]
             assert "disk is full" in network["stale"] and service.metric("owner_failing")
-            time.sleep(0.03)
+            return service.metric("errors_total", stage="store") >= failures + 2 and network
+
+        network = until(failed_twice_more_and_never_looked_well)
         assert [each["alert_ids"] for each in network["status"]["pending"]] == [["east"]]
     service.final_plans()
     until(lambda: not service.get("status")["networks"][0]["stale"] and not service.metric("owner_failing"))
@@ -212,13 +213,13 @@ def test_changed_files_are_taken_up_and_bad_ones_refused(start, feed, timetable,
     service = start(feed.flags | files).wait_ready()
     plans = service.final_plans()
 
-    fleet.write_text("bus_id,capacity\nodd,plenty\n")
+    replace_file(fleet, b"bus_id,capacity\nodd,plenty\n")
     until(lambda: "plenty" in service.faults() and service.metric("inputs_refused"))
     assert service.plans() == plans
 
-    fleet.write_text("bus_id\nnew-1\nnew-2\nnew-3\n")
+    replace_file(fleet, b"bus_id\nnew-1\nnew-2\nnew-3\n")
     until(lambda: {order["bus_id"][:3] for order in service.plans()[0]["assignments"]} == {"new"})
-    assert not service.faults()
+    until(lambda: not service.faults())
 
     gtfs.write_gtfs(copy, [gtfs.Line("R", "A B C D E", headway_min=5)], names={"B": "Bridge Street"})
     until(lambda: "Bridge Street" in service.plans()[0]["title"])

@@ -1,4 +1,5 @@
 import math
+import threading
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from busbridge.solver.native import objects
 from busbridge.solver.native.compiler import kernels
 from busbridge.solver.native.kernel import Kernel
 from tests.support.kernels import Table, total
-from tests.support.service import until
+from tests.support.service import DEADLINE_S, until
 
 
 def table():
@@ -25,8 +26,11 @@ def test_with_no_code_and_nowhere_to_keep_it_the_answer_comes_at_once_and_later_
     (tmp_path / "file").touch()
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file" / "cannot-be-made"))
     fresh, right = Kernel(total.interpreted), pytest.approx((math.e + math.e**3) / 2)
+    may_compile, compile_ = threading.Event(), fresh._compile
+    monkeypatch.setattr(fresh, "_compile", lambda: may_compile.wait(DEADLINE_S) and compile_())
     assert fresh(table(), 1) == right
     assert not fresh.compiled
+    may_compile.set()
     until(lambda: fresh.compiled)
     assert fresh(changed := table(), 1) == right
     assert changed.cells[:, 1].tolist() == [0, 2, 0]

@@ -15,6 +15,7 @@ from busbridge.solver.anytime import solve
 from busbridge.solver.programmes import backends
 from busbridge.solver.workers import processes as pool
 from tests.support.problems import generated_problem
+from tests.support.service import until
 from tests.support.shared import ROOT
 
 PROBLEM = generated_problem(4, stations=8, lines=40, packets=70)
@@ -148,10 +149,7 @@ def test_workers_deep_in_a_back_end_die_with_a_parent_that_is_killed(tmp_path):
             assert is_running(worker)
         finally:
             parent.kill()
-    deadline = time.monotonic() + 30
-    while is_running(worker) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    assert not is_running(worker)
+    until(lambda: not is_running(worker))
 
 
 def is_running(pid):
