@@ -7,8 +7,10 @@ from datetime import timedelta
 import pytest
 
 from busbridge.messages.plan.revisions import ended
+from busbridge.situation.rail.quiet import why_untimetabled
 from tests.support.fake_board import review, status
 from tests.support.invented_plan import AT, invented_plan
+from tests.support.lifecycle import closed
 
 HOUR = timedelta(hours=1)
 NO_BUSES = {"buses": 0, "lines": [], "assignments": []}
@@ -127,3 +129,24 @@ def test_the_policy_allows_nothing_inline_or_from_elsewhere(client):
     policy = client.get("/").headers["Content-Security-Policy"]
     assert policy.startswith("default-src 'none'; script-src 'self';")
     assert not re.search(r"unsafe|https?:|\*", policy)
+
+
+def test_a_closure_that_cannot_be_planned_from_the_timetable_asks_for_a_person(client, source):
+    reason = why_untimetabled(source.network, [closed("XY", route="no trains")])
+    unplanned = invented_plan(incident_id="a", title="Tram", no_bus_reason=reason, forecast=None, **NO_BUSES)
+    source.show(plans=[unplanned, invented_plan()])
+    page = words(client)
+    assert page.index("Call 2 buses now") < page.index("No plan: decide by hand")
+    assert "Tram No plan" in page and "Needs a person" in page and "Send no buses" not in page
+
+
+def test_figures_for_the_first_hours_of_long_works_say_so(client, source):
+    assert "min alone" not in words(client)
+    forecast = invented_plan().forecast
+    outlook = forecast.outlook.model_copy(update=dict.fromkeys(["soon_min", "median_min", "late_min"], 2280))
+    waves = [wave.model_copy(update={"chance_needed": 1}) for wave in forecast.waves]
+    works = forecast.model_copy(update={"outlook": outlook, "waves": waves})
+    source.show(plans=[invented_plan(forecast=works)])
+    page, last_min = words(client), forecast.endings[-1].after_min
+    assert f"{last_min} min or later" in page and f"hours in the first {last_min} min alone" in page
+    assert "Unless trains are back" not in page

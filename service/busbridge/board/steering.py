@@ -1,5 +1,6 @@
 """What a dispatcher can choose from, and what a choice would do."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import timedelta
 
@@ -11,6 +12,7 @@ from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.messages.record import Record
 from busbridge.railway.network.geometry import distance_km
+from busbridge.railway.network.lookup import routes_at
 from busbridge.railway.network.model import Network
 
 SAME_MOMENT = timedelta(minutes=1)
@@ -113,8 +115,13 @@ def comparison(source: BoardSource, record: Record, action: Steer | SetBusServic
 
 
 def _named(station_ids: Iterable[str], network: Network) -> list[Named]:
+    """With its routes, where another station has the same name."""
+    uses = Counter(station.name for station in network.stations.values())
+    names = {each: network.stations[each].name for each in station_ids if each in network.stations}
+    routes = {each: routes_at(network, each) for each, name in names.items() if uses[name] > 1}
     return [
-        Named(id=each, name=network.stations[each].name) for each in station_ids if each in network.stations
+        Named(id=each, name=f"{name} ({routes[each]})" if routes.get(each) else name)
+        for each, name in names.items()
     ]
 
 

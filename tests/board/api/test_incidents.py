@@ -5,6 +5,7 @@ import pytest
 
 from busbridge.messages.commands import Steer
 from busbridge.messages.record import Entry, RevisionFigures
+from tests.support import gtfs
 from tests.support.fake_board import TOKEN, proposal, record
 from tests.support.invented_plan import AT, invented_plan
 
@@ -88,6 +89,13 @@ def test_the_options_leave_out_agreed_lines_that_go_elsewhere(client):
         "201 (line B)",
         "202",
     ]
+
+
+def test_stations_of_one_name_are_told_apart_by_their_routes(client, source, tmp_path):
+    lines = [gtfs.Line("R", "A B C D E"), gtfs.Line("S", "P Q")]
+    source.network = gtfs.network(tmp_path, lines, names={"B": "Mill Street", "Q": "Mill Street"})
+    options = client.get("/api/v1/incidents/metro-1/options").json()
+    assert [each["name"] for each in options["stations"]][:2] == ["Mill Street (R)", "Station C"]
 
 
 def test_the_record_and_its_report_count_bus_hours_up_to_now(client, source):
