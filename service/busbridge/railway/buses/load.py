@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from busbridge.errors import InputError
-from busbridge.railway.buses.cache import bus_cache_file, read_buses, write_buses
+from busbridge.railway.buses.cache import pack, unpack
 from busbridge.railway.buses.model import BusListing, BusTimetable, BusTrip
-from busbridge.railway.gtfs.archive import Archive, open_archives
+from busbridge.railway.gtfs.archive import Archive
 from busbridge.railway.gtfs.calendars import read_services
 from busbridge.railway.gtfs.cells import NO_TIME
+from busbridge.railway.gtfs.loader import Loader
 from busbridge.railway.gtfs.patterns import group_patterns
 from busbridge.railway.gtfs.routes import rail_lookalikes, read_agencies, read_routes
 from busbridge.railway.gtfs.stops import read_stops
@@ -31,29 +32,8 @@ _BUSES = {3, *range(700, 712), 716}
 
 
 def load_buses(path: Path, settings: TimetableSettings) -> BusTimetable:
-    with open_archives(path, settings.max_unzipped_mb) as archives:
-        archive = archives[0] if len(archives) == 1 else _with_buses(archives, settings)
-        archive.require_tables()
-        if not settings.cache:
-            return _build(archive, settings)
-        digest = archive.digest()
-        file = bus_cache_file(digest, settings)
-        if (buses := read_buses(file)) is None:
-            buses = _build(archive, settings)
-            if archive.digest() == digest:
-                write_buses(file, buses)
-        return buses
-
-
-def _with_buses(archives: Sequence[Archive], settings: TimetableSettings) -> Archive:
-    found = [
-        a for a in archives if _bus_ids(read_routes(replace(a, notes=[]), settings.rail_routes), settings)
-    ]
-    if len(found) == 1:
-        return found[0]
-    names = ", ".join(archive.name for archive in found or archives)
-    cause = f"holds several timetables {'with' if found else 'without'} bus routes ({names})"
-    raise InputError(archives[0].path, f"{cause}; give one as borrowing.gtfs")
+    loader = Loader("bus", _bus_ids, "give one as borrowing.gtfs", _build, ".buses", pack, unpack)
+    return loader.load(path, settings)
 
 
 def _bus_ids(routes: Mapping[str, Route], settings: TimetableSettings) -> set[str]:

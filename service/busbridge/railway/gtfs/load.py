@@ -2,13 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from busbridge.errors import InputError
-from busbridge.railway.gtfs.archive import Archive, open_archives
-from busbridge.railway.gtfs.cache import cache_file, read_cache, write_cache
+from busbridge.railway.gtfs.archive import Archive
+from busbridge.railway.gtfs.cache import pack, unpack
 from busbridge.railway.gtfs.calendars import read_services
+from busbridge.railway.gtfs.loader import Loader
 from busbridge.railway.gtfs.patterns import Grouped, group_patterns
 from busbridge.railway.gtfs.positions import find_strays, stray_notes
 from busbridge.railway.gtfs.repeats import without_repeats
@@ -25,31 +25,9 @@ _DEFAULTS = TimetableSettings()
 
 
 def load_network(path: Path, settings: TimetableSettings = _DEFAULTS) -> Network:
-    with open_archives(path, settings.max_unzipped_mb) as archives:
-        archive = archives[0] if len(archives) == 1 else _with_rail(archives, settings)
-        archive.require_tables()
-        if not settings.cache:
-            return _build(archive, settings)
-        digest = archive.digest()
-        network = read_cache(cache_file(digest, settings))
-        if network is None:
-            network = _build(archive, settings)
-            # A timetable replaced while it was being read must not be kept under the old one's key.
-            if archive.digest() == digest:
-                write_cache(cache_file(digest, settings), network)
-        return network
-
-
-def _with_rail(archives: Sequence[Archive], settings: TimetableSettings) -> Archive:
-    """Agencies publish their bus and rail timetables in one file."""
-    rail = [
-        a for a in archives if _rail_ids(read_routes(replace(a, notes=[]), settings.rail_routes), settings)
-    ]
-    if len(rail) == 1:
-        return rail[0]
-    names = ", ".join(archive.name for archive in rail or archives)
-    kind = "with rail routes" if rail else "without rail routes"
-    raise InputError(archives[0].path, f"holds several timetables {kind} ({names}); give one of them")
+    return Loader("rail", _rail_ids, "give one of them", _build, ".network", pack, unpack).load(
+        path, settings
+    )
 
 
 def _rail_ids(routes: Mapping[str, Route], settings: TimetableSettings) -> set[str]:
