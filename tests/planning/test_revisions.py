@@ -3,9 +3,10 @@ from datetime import timedelta
 import pytest
 
 from busbridge.dispatch.fleet.released import released_by
+from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.revisions import ended
-from busbridge.planning.request import Round
-from tests.planning.world import AT, World
+from busbridge.planning.request import PlanRequest, Round
+from tests.planning.world import AT, TRIPS, World
 
 LATER = AT + timedelta(minutes=50)
 
@@ -40,6 +41,31 @@ def test_as_time_passes_buses_carry_on_from_where_they_are_and_few_are_moved(wor
     assert sum(order.unchanged for order in at_work) >= 0.8 * len(at_work) > 5
     for order in (order for order in at_work if order.unchanged):
         assert order.departures[0] == next(d for d in was[order.bus_id].departures if d.at >= after.starts_at)
+
+
+@pytest.mark.slow
+def test_orders_are_tuned_again_only_when_something_has_happened(tmp_path):
+    world = World(tmp_path, fleet={"move_penalty": 0.01, "buses": 16})
+    incident = world.incident("R", "B", "E")
+    (before,) = world.plan(incident).plans
+    was = {(o.bus_id, o.line_id, o.repeats) for o in before.assignments if not o.repeats.then_home}
+
+    def changed(**news):
+        request = PlanRequest([incident], before.replan_at, {"R": before}, **news)
+        (after,) = world.planner.plan(request).plans
+        return len(was - {(o.bus_id, o.line_id, o.repeats) for o in after.assignments})
+
+    assert changed() <= 3 < changed(observed=Observed(road_factors={"R": 1.5}))
+
+
+def test_buses_that_are_no_longer_needed_still_go_home(tmp_path):
+    (tmp_path / "quiet").mkdir()
+    world, quiet = World(tmp_path), World(tmp_path / "quiet", trips={k: n / 10 for k, n in TRIPS.items()})
+    incident = world.incident("R", "B", "E")
+    (before,) = world.plan(incident).plans
+    quiet.plans = world.plans
+    (after,) = quiet.plan(incident, at=before.replan_at).plans
+    assert 0 < after.buses <= 0.8 * before.buses
 
 
 def test_a_revision_starts_from_the_crowds_and_the_time_gone(world):

@@ -150,8 +150,13 @@ class Loop:
             )
             for bus, row in zip(self.fleet.values(), rows, strict=True)
         }
-        self.outage = outage = problem.outage
-        day = Day(demand=outage.days[0].demand, drive=1 / factor, probability=1)
+        # Riders come as the hour brings them, which is what each revision will expect.
+        (tracked,), length = self.state.incidents.values(), timedelta(minutes=problem.outage.last_min)
+        profile = self.planner.builder.build(
+            tracked.incident, self.start, follow_demand=length
+        ).demand_profile
+        self.outage = outage = problem.outage.model_copy(update={"demand_profile": profile})
+        day = Day(drive=1 / factor, probability=1)
         self.run = Run(problem, outage, day, Conditions(seed=self.seed), 0)
         self.run.slow_roads(self.trouble.slowness)
         self.run.never_leave(self.stuck)

@@ -76,14 +76,19 @@ def test_a_bus_whose_radio_stopped_in_the_depot_is_not_given_up():
     assert (tracked.report("a").state, tracked.observed.absent) == ("silent", set())
 
 
-@pytest.mark.parametrize("slowness", [0.7, 1.4, 2])
+@pytest.mark.parametrize("slowness", [1.4, 2])
 def test_running_times_are_learned_before_the_first_bus_has_reached_its_line(slowness):
-    assert six_buses(5 + 9 * min(slowness, 1.2) + 3, slowness).observed.road_factors == {"metro-1": slowness}
+    assert six_buses(19, slowness).observed.road_factors == {"metro-1": slowness}
     tracked = six_buses(40, slowness)
     assert (tracked.observed.road_factors, tracked.reason) == (
         {"metro-1": slowness},
         f"drives take {slowness:.0%} of the time planned",
     )
+
+
+def test_roads_are_not_taken_to_be_fast_until_the_slow_drives_can_have_been_timed():
+    assert six_buses(18, 0.7).observed.road_factors == {"metro-1": 1}
+    assert six_buses(30, 0.7).reason == "drives take 70% of the time planned"
 
 
 def test_a_plan_that_has_the_factor_is_not_made_again_for_it():

@@ -17,6 +17,8 @@ _FROM_MEDIAN = math.log(1.5)
 _NOTICED = math.log(1.1)
 _LEAST_SPREAD = 0.1
 _STEP = 0.05
+_SLOW_ONES_COUNT = timedelta(minutes=15)
+"""The quickest drives are the first to be timed, so until then roads look faster than they are."""
 
 
 class Drive(NamedTuple):
@@ -43,5 +45,7 @@ def road_factor(drives: Collection[Drive], in_use: float, now: datetime) -> floa
     spread = max(math.sqrt(np.average((ratios / mean - 1) ** 2, weights=weights)), _LEAST_SPREAD)
     error = spread * math.sqrt((weights**2).sum()) / weights.sum()
     if abs(math.log(mean / in_use)) < max(_NOTICED, 3 * error):
+        return in_use
+    if mean < min(in_use, 1) and now - min(drive.ended_at for drive in drives) < _SLOW_ONES_COUNT:
         return in_use
     return round(round(mean / _STEP) * _STEP, 2)

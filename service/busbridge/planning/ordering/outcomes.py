@@ -15,6 +15,7 @@ from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.borrowed import Borrowed, borrowed_for
 from busbridge.planning.ordering.outages import as_file, case_of
 from busbridge.planning.ordering.rosters import Roster, roster_of
+from busbridge.planning.ordering.steadiness import steadied
 from busbridge.solver.pricing import price_packets
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Result
@@ -80,7 +81,7 @@ def outcome_of(
         if borrowed and at_most > own:
             fleet = fleet.first(own // job.packet_size)  # The search has one limit, for all units.
             roster = fleet + borrowed.roster
-        case = case_of(job, roster, at_most, scene.where)
+        case = steadied(scene, job, case_of(job, roster, at_most, scene.where))
         starts = [case.encoded(job.rough_orders.get(p[0].id) for p in roster.packets)] * bool(
             job.rough_orders
         )
