@@ -8,9 +8,11 @@ from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.fleet.duties import calls_of
 from busbridge.dispatch.fleet.released import Released, released_by
 from busbridge.dispatch.tracking.observed import Observed
+from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import ended
 from busbridge.planning.request import PlanRequest, Round
+from busbridge.runtime.positions.watch import ground_of
 from tests.planning.world import AT, World
 from tests.support.bus_riders import longest_new_gap_min
 from tests.support.bus_town import bus_line
@@ -155,6 +157,47 @@ def test_a_bus_that_is_marked_out_of_service_goes_back(tmp_path):
     bus_id = min(before.loans, key=lambda loan: loan.trip.at).bus_id
     (after,) = town.plan(incident, at=AT + 20 * MINUTE, settled="R", out_of_service=frozenset([bus_id])).plans
     assert [loan.returning for loan in after.loans if loan.bus_id == bus_id] == [True]
+
+
+def followed(town, plan, loan, minutes, report):
+    """What the tracker makes of one borrowed bus in so many minutes from its time to set out."""
+    (order,) = (order for order in plan.assignments if order.bus_id == loan.bus_id)
+    tracker, ground = Tracker(), ground_of(town.planner)
+    for minute in range(minutes + 1):
+        now = max(order.leave_at, loan.trip.at) + minute * MINUTE
+        tracker.hear([report(minute)._replace(at=now)], now)
+        tracker.follow([plan], {}, ground, now)
+    return tracker.picture.observed([plan], now), now
+
+
+def test_a_borrowed_bus_that_never_left_goes_back_at_once_and_is_not_taken_again(tmp_path):
+    town = Town(tmp_path)
+    incident = town.incident("R", "B", "E")
+    (before,) = town.plan(incident).plans
+    loan = min(before.loans, key=lambda loan: loan.trip.at)
+    observed, now = followed(
+        town, before, loan, 6, lambda _: VehiclePosition(loan.bus_id, loan.lat, loan.lon)
+    )
+    (after,) = town.plan(incident, at=now, settled="R", observed=observed).plans
+    (back,) = (each for each in after.loans if each.bus_id == loan.bus_id)
+    assert (back.returning, back.until, back.back_at < loan.back_at) == (True, now, True)
+    (later,) = town.plan(incident, at=back.back_at + MINUTE, observed=observed).plans
+    assert loan.bus_id not in {each.bus_id for each in later.loans}
+
+
+def test_a_borrowed_bus_that_kept_to_its_route_loses_its_order_and_no_trip(tmp_path):
+    town = Town(tmp_path)
+    incident = town.incident("R", "B", "E")
+    (before,) = town.plan(incident).plans
+    loan = min(before.loans, key=lambda loan: loan.trip.at)
+
+    def northwards(trip):
+        return lambda n: VehiclePosition(loan.bus_id, loan.lat + 0.004 * n, loan.lon, trip_id=trip.trip_id)
+
+    assert followed(town, before, loan, 12, northwards(loan.trip))[0].absent == set()
+    observed, now = followed(town, before, loan, 12, northwards(loan.cancelled[-1]))
+    (after,) = town.plan(incident, at=now, settled="R", observed=observed).plans
+    assert loan.bus_id not in {each.bus_id for each in (*after.loans, *after.assignments)}
 
 
 def test_a_reported_bus_is_ordered_by_its_number(tmp_path):

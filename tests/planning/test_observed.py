@@ -36,6 +36,14 @@ def test_a_bus_that_never_left_gets_no_order_and_the_plan_says_so(world):
     assert f"Left out, as they never set out: {bus_id}." in [note.text for note in plan.assumptions]
 
 
+def test_a_bus_on_a_regular_route_gets_no_order_and_the_plan_says_so(world):
+    busy = frozenset({first_out(world).bus_id})
+    plan, _ = again(world, absent=busy, on_routes=busy)
+    assert busy.isdisjoint(order.bus_id for order in plan.assignments)
+    said = [note.text for note in plan.assumptions if note.text.startswith("Left out")]
+    assert said == [f"Left out, as they are reported on regular routes: {min(busy)}."]
+
+
 def test_learned_running_times_hold_without_compounding_when_positions_stop(world):
     (_, usual), (slowed, slow) = again(world), again(world, road_factors={"R": 1.5})
     assert slow.drive_min["B"]["C"] == pytest.approx(1.5 * usual.drive_min["B"]["C"], abs=0.01)

@@ -40,7 +40,9 @@ class Observed:
     overdue: frozenset[str] = frozenset()
     """Buses that are seen to be in their depots still, though their orders say that they have left."""
     absent: frozenset[str] = frozenset()
-    """Buses that can take no order: they never left, or are working the order of another."""
+    """Buses that can take no order: they never left, or are working a route or the order of another."""
+    on_routes: frozenset[str] = frozenset()
+    """Those of the absent that are working a regular route."""
     road_factors: Mapping[str, float] = field(default_factory=dict)
     """For each incident whose buses are followed: the drive times being made, over the road times."""
     vehicles: tuple[VehiclePosition, ...] = ()

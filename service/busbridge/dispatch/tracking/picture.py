@@ -29,6 +29,8 @@ class Picture:
     """By bus id, the incident that it failed. It stays here after its order has gone to another."""
     overdue: frozenset[str] = frozenset()
     """Buses that are about to be given up."""
+    on_routes: frozenset[str] = frozenset()
+    """Buses that are working a regular route."""
     held_up: frozenset[str] = frozenset()
     """Incidents most of whose buses are overdue. The orders have probably not reached them."""
     road_factors: Mapping[str, float] = field(default_factory=dict)
@@ -51,12 +53,13 @@ class Picture:
         standing_in = set(self.assigned.values())
         for heard in (each for name in self.assigned.values() for each in self.vehicles.named(name)):
             standing_in |= {heard.position.id, heard.position.label or heard.position.id}
-        absent = self.overdue.union(self.never_left, standing_in - orders.keys())
+        absent = self.overdue.union(self.never_left, self.on_routes, standing_in - orders.keys())
         fresh = (each for each in self.vehicles.heard.values() if each.is_fresh(now))
         return Observed(
             on_road=on_road,
             overdue=frozenset(overdue) - absent,
             absent=absent,
+            on_routes=self.on_routes,
             road_factors=self.road_factors,
             vehicles=tuple(each.position._replace(at=each.at) for each in fresh),
         )

@@ -23,6 +23,8 @@ def reason_to_replan(plan: Plan, picture: Picture, now: datetime) -> str | None:
     if plan.provisional or plan.made_at is None or picture.heard_at is None or not plan.assignments:
         return None
     age, ids = now - plan.made_at, [order.bus_id for order in plan.assignments]
+    if busy := len(picture.on_routes.intersection(ids)):
+        return f"{counted(busy, 'bus')} working a regular route"
     missing = sum(bus_id in picture.never_left for bus_id in ids)
     if missing and age >= (_LATER if plan.buses == plan.buses_available else _SOON):
         return f"{counted(missing, 'bus')} never left"

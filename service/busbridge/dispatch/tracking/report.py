@@ -17,6 +17,7 @@ State = Literal["not_left", "on_its_way", "on_its_line", "late", "silent", "fini
 LATE_MIN = 5
 _STANDING_MIN = 5
 _MINUTE = timedelta(minutes=1)
+_ON_A_ROUTE = "Reported on a regular route, so it can take no order."
 
 
 class BusReport(BaseModel):
@@ -51,6 +52,7 @@ def bus_reports(plans: Sequence[Plan], picture: Picture, now: datetime) -> list[
         if bus_id not in ordered:
             failed = picture.never_left.get(bus_id)
             text = "Never left, and is out of the plan until it moves." if failed else "Has no order."
+            text = _ON_A_ROUTE if bus_id in picture.on_routes else text
             state: State = "not_left" if failed else "no_orders"
             report = BusReport(
                 bus_id=bus_id, incident_id=failed, state=state, text=text, never_left=bool(failed)
@@ -81,6 +83,8 @@ def _ordered(plan: Plan, picture: Picture, now: datetime) -> Iterator[BusReport]
         heard = picture.heard.get(order.bus_id)
         if heard and heard.is_fresh(now) and on_own_route(plan, order.bus_id, now):
             report = report.model_copy(update={"state": "not_left", "text": "Still on its own route."})
+        elif order.bus_id in picture.on_routes:
+            report = report.model_copy(update={"state": "not_left", "text": _ON_A_ROUTE})
         yield _placed(report, picture)
 
 

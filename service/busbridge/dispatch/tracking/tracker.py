@@ -8,6 +8,7 @@ from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.tracking.absences import Absences
 from busbridge.dispatch.tracking.bus import FollowedBus, Sighting
 from busbridge.dispatch.tracking.course import Courses, Ground, on_own_route
+from busbridge.dispatch.tracking.other_work import OtherWork
 from busbridge.dispatch.tracking.pace import REMEMBERED, road_factor
 from busbridge.dispatch.tracking.picture import Picture
 from busbridge.dispatch.tracking.vehicles import Heard
@@ -22,7 +23,7 @@ class Tracker:
         self.picture = Picture()
         self._courses: dict[str, Courses] = {}
         self._buses: dict[str, FollowedBus] = {}
-        self._absences = Absences()
+        self._absences, self._other_work = Absences(), OtherWork()
 
     def hear(self, positions: Iterable[VehiclePosition], now: datetime) -> None:
         """They tell on the buses at the next `follow`."""
@@ -47,7 +48,7 @@ class Tracker:
         ordered = [order.bus_id for each in self._courses.values() for order in each.plan.assignments]
         found = {
             bus: picture.vehicles.working(bus, assigned)
-            for bus in (*ordered, *ground.depots, *self._absences.buses)
+            for bus in (*ordered, *ground.depots, *self._absences.buses, *self._other_work.buses)
         }
         heard = {bus: vehicles[0] for bus, vehicles in found.items() if len(vehicles) == 1}
         self._buses = {
@@ -64,6 +65,7 @@ class Tracker:
         plans = [courses.plan for courses in self._courses.values()]
         renamed = {bus_id for bus_id, _ in assigned.items() ^ picture.assigned.items()}
         self._absences.note(plans, heard, sightings, renamed, now)
+        self._other_work.note(plans, heard, sightings, ground.depots, assigned, now)
         self.picture = replace(
             picture,
             serial=picture.serial + 1,
@@ -72,6 +74,7 @@ class Tracker:
             sightings=sightings,
             never_left=self._absences.buses,
             overdue=frozenset(self._absences.overdue),
+            on_routes=self._other_work.buses,
             held_up=self._absences.held_up,
             road_factors={key: factor for key, factor in factors.items() if factor},
         )

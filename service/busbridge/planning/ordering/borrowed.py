@@ -14,7 +14,7 @@ from busbridge.dispatch.play.pieces import LINE, NONE
 from busbridge.dispatch.stage import Dispatched
 from busbridge.dispatch.timetable import record_of
 from busbridge.messages.plan.giving_back import on_their_way_back
-from busbridge.messages.plan.loans import Loan
+from busbridge.messages.plan.loans import Loan, given_back
 from busbridge.planning.design.job import Job
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.rosters import Roster, roster_of
@@ -86,6 +86,10 @@ def loans_before(scene: Scene, job: Job, kept: Sequence[str]) -> list[Loan]:
     back: dict[str, Loan | None] = {x.bus_id: x for x in on_their_way_back(job.published, kept, scene.at)}
     released = (scene.where.released.get(id_) for id_ in job.published.borrowed - {*kept})
     back |= {each.bus_id: each.loan for each in released if each}
+    # One that never came has no shuttle trip to end, and one that kept to its route misses nothing.
+    for loan in (loan for loan in job.published.loans if loan.bus_id in back.keys() & scene.observed.absent):
+        stayed = loan.bus_id in scene.observed.on_routes and not loan.returning
+        back[loan.bus_id] = None if stayed else given_back(loan, scene.at, scene.at)
     return [loan for loan in back.values() if loan and scene.at < loan.back_at]
 
 

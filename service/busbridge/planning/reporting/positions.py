@@ -13,8 +13,12 @@ def on_positions(scene: Scene, incident_id: str) -> Iterator[Assumption]:
         text = f"Drives are taken to last {factor:.0%} of the usual time, as the buses' positions have shown."
         yield Assumption(topic="roads", text=text)
     own = {name: duty for name, duty in scene.where.duties.items() if duty.incident_id == incident_id}
-    if absent := [name for name in own if name in observed.absent]:
-        yield Assumption(topic="fleet", text=f"Left out, as they never set out: {listed(absent, most=12)}.")
+    absent = [name for name in own if name in observed.absent]
+    if stood := [name for name in absent if name not in observed.on_routes]:
+        yield Assumption(topic="fleet", text=f"Left out, as they never set out: {listed(stood, most=12)}.")
+    if observed.on_routes:
+        busy = listed(sorted(observed.on_routes), most=12)
+        yield Assumption(topic="fleet", text=f"Left out, as they are reported on regular routes: {busy}.")
     out = [name for name, duty in own.items() if duty.has_left(scene.at) and name not in absent]
     if out and (observed.vehicles or incident_id in observed.road_factors):
         unseen = sum(name not in observed.on_road for name in out)
