@@ -75,9 +75,21 @@ def _changes(before: Plan, after: Plan) -> list[str]:
     is_news = before.closures != after.closures or (before.provisional and closure in before.changes)
     service = [*_line_changes(before, after), *_bus_changes(before, after)]
     if before.provisional and not service and before.closures == after.closures:
-        return ["The provisional plan stands.", *before.changes]
+        return ["The provisional plan stands.", *before.changes, *_trip_changes(before, after)]
     unchanged = "Every bus keeps its line; departures are brought up to date." if after.buses else "No buses."
-    return [closure] * is_news + (service or [unchanged])
+    return [closure] * is_news + (service or [unchanged]) + [*_trip_changes(before, after)]
+
+
+def _trip_changes(before: Plan, after: Plan) -> Iterator[str]:
+    """A loan that is only renewed moves no bus, but its route's riders must still be told."""
+    old, new = (
+        {(t.trip_id, t.service_date, t.start_time): t.at for loan in plan.loans for t in loan.cancelled}
+        for plan in (before, after)
+    )
+    if more := len(new.keys() - old.keys()):
+        yield f"Cancel {counted(more, 'more trip' if old else 'trip')} on regular routes."
+    if saved := sum(key not in new and at > (after.made_at or at) for key, at in old.items()):
+        yield f"No longer cancelled: {counted(saved, 'trip')} on regular routes."
 
 
 def _line_changes(before: Plan, after: Plan) -> Iterator[str]:
