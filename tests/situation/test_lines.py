@@ -51,6 +51,25 @@ def test_a_feeder_goes_to_a_working_line_nearby(network_of):
     assert "A P" not in names(build(network, closure("A B C D E"), lines={"feeder_km": 1}))
 
 
+def test_stations_of_one_name_are_told_apart_by_their_routes(network_of):
+    places = {station: (40, 0.03 * k) for k, station in enumerate("ABCDE")} | {"P": (40.015, 0)}
+    lines = Line("R", "A B C D E"), Line("Q", "P E", hop_min=6)
+    network = network_of(*lines, places=places, names={"A": "Mill St", "P": "Mill Street"})
+    situation = build(network, closure("A B C D E"))
+    assert names(situation)["A P"] == "Feeder Mill St (R) – Mill Street (Q)"
+    assert names(situation)["E D C B A P"] == "Feeder E – Mill Street (Q), all stops to Mill St (R)"
+    called = {stop.id: stop.name for stop in situation.problem.stations}
+    assert (called["A"], called["P"], called["E"]) == ("Mill St (R)", "Mill Street (Q)", "Station E")
+    alone = build(network, closure("A B C D E"), lines={"kinds": []})
+    assert names(alone) == {"A B C D E": "All stops Mill St – E"}
+    assert alone.problem.lines[0].id == situation.problem.lines[0].id
+
+
+def test_stations_of_one_name_on_one_route_are_told_apart_by_their_ids(network_of):
+    network = network_of(Line("R", "A B C D E"), names={"B": "Western", "D": "Western"})
+    assert names(build(network, closure("B C D")))["B C D"] == "All stops Western (B) – Western (D)"
+
+
 def test_agreed_lines_are_offered_where_they_serve_the_closure(line):
     agreed = [{"name": "Shuttle 1", "stops": ["Station D", "A"]}, {"name": "Shuttle 2", "stops": ["E", "G"]}]
     found = names(build(line, closure("C D E"), lines={"agreed": agreed, "kinds": []}))

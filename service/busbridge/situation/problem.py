@@ -9,6 +9,7 @@ from busbridge.railway.network.area import Floats
 from busbridge.situation import assumptions
 from busbridge.situation.buses.bridge import Bridge
 from busbridge.situation.buses.lines import candidate_lines
+from busbridge.situation.buses.naming import station_names
 from busbridge.situation.model import Situation
 from busbridge.situation.riders.impact import Impact
 from busbridge.situation.riders.links import Links, find_links
@@ -65,7 +66,7 @@ def _problem(
             per_run=model.cost_per_run,
             per_passenger_min=model.cost_per_passenger_min,
         ),
-        stations=tuple(map(rules.stop, stations)),
+        stations=tuple(rules.stop(s, called) for s, called in station_names(stations, rules.network).items()),
         lines=candidate_lines(bridge, rules),
         drive_min=_by_id(drive_min.clip(0.1), stations),
         walk_min=_by_id(links.walk_min, stations),

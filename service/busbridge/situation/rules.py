@@ -44,10 +44,10 @@ class Rules:
     def give_up_min(self, station_id: str) -> float:
         return self._own(station_id).get("give_up_min", self.settings.model.give_up_min)
 
-    def stop(self, station_id: str) -> Stop:
+    def stop(self, station_id: str, name: str) -> Stop:
         figures = self.settings.model.model_dump() | self._own(station_id)
         kerb = {name: figures[name] for name in _KERB_FIGURES}
-        return Stop(id=station_id, name=self.name(station_id), **kerb)
+        return Stop(id=station_id, name=name, **kerb)
 
     def kerb_is_known(self, station_id: str) -> bool:
         return "berths" in self._own(station_id)

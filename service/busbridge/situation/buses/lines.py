@@ -5,7 +5,7 @@ from itertools import combinations, zip_longest
 
 from busbridge.railway.network.geometry import distance_km
 from busbridge.situation.buses.bridge import Bridge
-from busbridge.situation.buses.naming import facing, line_id, line_name
+from busbridge.situation.buses.naming import facing, line_id, line_name, station_names
 from busbridge.situation.rules import Rules, Stops
 from busbridge.solver.problem.model import Line
 
@@ -27,10 +27,11 @@ def candidate_lines(bridge: Bridge, rules: Rules) -> tuple[Line, ...]:
     wanted = (*bridge.corridors, *bridge.given_lines, *_in_turn(kinds[kind] for kind in settings.kinds))
     agreed = {facing(stops): name for stops, name in rules.agreed.items()}
     standard = set(map(facing, bridge.corridors))
+    names = station_names(bridge.stations, rules.network)
     lines: dict[str, Line] = {}
     for stops in list(dict.fromkeys(map(facing, wanted)))[: settings.max_lines]:
         own_id = line_id(stops, rules, taken=lines)
-        name = agreed.get(stops) or line_name(stops, bridge, rules)
+        name = agreed.get(stops) or line_name(stops, bridge, names)
         lines[own_id] = Line(id=own_id, stops=stops, standard=stops in standard, name=name)
     return tuple(lines.values())
 
