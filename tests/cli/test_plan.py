@@ -31,6 +31,8 @@ def test_a_saved_problem_solves_to_the_same_cost(demo, tmp_path):
     assert planned["starts_at"] == "2026-03-03T07:00:00Z"
     assert [reading["alert_id"] for reading in printed["review"]] == ["vague"]
     solved = run_json("solve", tmp_path / "problem.json", "--work-limit", 150)
+    assert (solved["starts_at"], solved["timezone"]) == (planned["starts_at"], "Etc/GMT-1")
+    assert "The first bus leaves at 08:" in solved["forecast"]["text"]
     assert solved["forecast"]["expected_cost"] == pytest.approx(
         planned["forecast"]["expected_cost"], rel=0.03
     )

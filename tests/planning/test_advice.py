@@ -1,5 +1,7 @@
 import pytest
 
+from busbridge.dispatch.stage import Dispatched
+from busbridge.planning.reporting.advice import more_orders
 from busbridge.planning.request import PlanRequest
 from busbridge.planning.sweep import sweep_fleet
 from tests.planning.world import AT, World
@@ -17,7 +19,7 @@ def test_ten_more_buses_buy_what_a_plan_for_that_fleet_shows(tmp_path):
     world = World(tmp_path)
     short, larger = (planned(world, buses).plans[0] for buses in (4, 14))
     assert "fleet" in kinds(short)
-    assert f"{round(short.forecast.riders_leaving):,} give up" in short.summary
+    assert f"{round(short.forecast.riders_leaving):,} get no bus in time" in short.summary
     assert short.more_buses.cost_saved == pytest.approx(
         short.forecast.expected_cost - larger.forecast.expected_cost, rel=0.2
     )
@@ -32,9 +34,15 @@ def test_full_kerbs_are_named_as_the_reason_why_more_would_not_help(tmp_path):
     assert plan.more_buses.text.startswith("More buses would not help: the kerbs at Station")
 
 
-def test_no_fleet_is_a_plan_that_says_so(tmp_path):
-    (plan,) = planned(World(tmp_path), 0).plans
-    assert (plan.buses, plan.no_bus_reason) == (0, "Buses would help, but too few can be spared.")
+def test_a_fleet_nearly_all_in_use_that_strands_many_is_not_called_enough(tmp_path):
+    done = planned(World(tmp_path), 4)
+    record, plan = done.records["R"], done.plans[0].model_copy(update={"binding": ()})
+    said = [
+        more_orders(Dispatched(record, record), plan.model_copy(update={"buses_available": n}), plan.forecast)
+        for n in (5, 50)
+    ]
+    assert "A much larger fleet may help" in said[0].text
+    assert said[1].text.startswith("More buses would not help")
 
 
 def test_the_figures_add_up(tmp_path):

@@ -76,7 +76,7 @@ def test_a_hundred_buses_cannot_replace_the_transbay_tube_and_the_plan_says_so(b
     plan = plan_for(bart, TRANSBAY, WEDNESDAY_AT_8, buses=100)
     assert plan.buses >= 95
     assert plan.riders.left_over > 0.25 * plan.riders.total
-    assert f"{plan.forecast.riders_leaving:,.0f} give up" in plan.summary
+    assert f"{plan.forecast.riders_leaving:,.0f} get no bus in time" in plan.summary
     assert max(plan.stations, key=lambda station: station.left_over).id == "WOAK"
     assert "Milpitas" in said(plan)
     assert "Milpitas" in bart.warnings[0]

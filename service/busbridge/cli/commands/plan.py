@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Annotated
 
@@ -145,7 +145,7 @@ def plan(
     sweeps = _sweeps(planner, done) if sweep or plot else []
     _print(done, reviews, sweeps, languages, as_json)
     if save_problem:
-        _save(done.problems, save_problem)
+        _save(done.problems, save_problem, zone)
     if plot and sweeps:
         plot_sweeps(sweeps, plot)
     for incident_id, fault in done.failures.items():
@@ -220,14 +220,18 @@ def _print(
         show_sweep(console(), each, sent[each.incident_id])
 
 
-def _save(problems: Mapping[str, Problem], path: Path) -> None:
+def _save(problems: Mapping[str, Problem], path: Path, zone: tzinfo) -> None:
     """With several incidents, each file's name ends in its incident's id."""
     if not problems:
         print("busbridge: nothing was solved, so no problem file is written", file=sys.stderr)
     for incident_id, problem in problems.items():
         target = path if len(problems) == 1 else path.with_stem(f"{path.stem}-{incident_id}")
+        if outage := problem.outage:
+            # The offset is all that `solve` will know of the network's clock.
+            outage = outage.model_copy(update={"starts_at": outage.starts_at.astimezone(zone)})
+        text = problem.model_copy(update={"outage": outage}).model_dump_json(indent=1)
         try:
-            target.write_text(problem.model_dump_json(indent=1), encoding="utf-8")
+            target.write_text(text, encoding="utf-8")
         except OSError as error:
             raise InputError(target, error.strerror or str(error)) from error
         print(f"busbridge: wrote {target}", file=sys.stderr)

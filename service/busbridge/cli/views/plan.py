@@ -150,7 +150,7 @@ def _verdict(plan: Plan) -> str:
         else "The same cost as"
     )
     against = f"{saving} the best all-stops shuttle. " * bool(plan.all_stops)
-    # With orders, the status is that of the design, whose lines and counts they may have left.
+    # The proof is of the lines in steady service, and says nothing of the orders.
     status = "feasible" if plan.forecast and solve.status == "optimal" else solve.status
     bound = f"; no plan can be more than {solve.gap:.2%} cheaper" if solve.gap and status != "optimal" else ""
     bound += " in steady service" * bool(bound and plan.forecast)

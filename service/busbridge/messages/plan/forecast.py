@@ -24,6 +24,7 @@ class StationForecast(Course):
     calls: tuple[int, ...]
     """Bus calls in each step."""
     first_bus_at: AwareDatetime | None
+    """The end of the minute in which the first bus pulls in."""
     peak_crowd: float
     full_at: AwareDatetime | None
     """When riders are first turned away for want of room."""
@@ -84,7 +85,10 @@ class Outlook(_Part):
 
 
 class Forecast(Course):
-    """Single figures are expected values, over when trains return and how wrong the estimates may be."""
+    """Single figures are expected values, over when trains return and how wrong the estimates may be.
+
+    They count nothing after the last of `endings`, even if the outage will last longer.
+    """
 
     starts_at: AwareDatetime
     step_min: int
@@ -97,10 +101,11 @@ class Forecast(Course):
     riders: float
     """Displaced until trains return."""
     riders_leaving: float
-    """Those who tire of waiting, or find the station full."""
+    """Those who tire of waiting, or find the station full. Not those who go another way at once."""
     chance_trains_first: float | None
-    """That trains are back before the first bus loads. Null: no bus is sent."""
+    """That trains are back before the first bus leaves. Null: no bus is sent."""
     first_bus_at: AwareDatetime | None
+    """The first departure."""
     buses_in_service: tuple[int, ...]
     """At the end of each step."""
     stations: tuple[StationForecast, ...]

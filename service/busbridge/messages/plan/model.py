@@ -118,6 +118,7 @@ class Limit(_Part):
 
 class SolveReport(_Part):
     status: Literal["optimal", "feasible", "cancelled", "not_needed"]
+    """`optimal`: the lines are proven the cheapest in steady service, to 0.01%. Orders are never proven."""
     seconds: float
     lower_bound: float | None = None
     gap: float | None = None
@@ -182,6 +183,7 @@ class MoreBuses(_Part):
     buses: int
     cost_saved: float
     more_riders_carried: float
+    """How many fewer would give up. It can be negative, as more buses draw more riders to queue."""
     text: str
 
 
@@ -249,6 +251,11 @@ class Plan(_Part):
     @property
     def fleet_buses(self) -> int:
         return self.buses - len(self.borrowed)
+
+    @property
+    def left_to_a_person(self) -> bool:
+        """It has no buses because none could be planned, and not because none are needed."""
+        return "a person must decide" in (self.no_bus_reason or "")
 
     @property
     def short_of_buses(self) -> bool:

@@ -1,12 +1,12 @@
 """What the plan tells a dispatcher in words."""
 
-from collections.abc import Sequence
-
 from busbridge.dispatch.stage import EXTRA_BUSES, Dispatched
-from busbridge.messages.plan.model import Limit, MoreBuses, Plan, PlanRiders
+from busbridge.messages.plan.forecast import Forecast
+from busbridge.messages.plan.model import MoreBuses, Plan
 from busbridge.messages.words import counted, listed
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Attempt, packets_of, runs_of
+from busbridge.planning.reporting.no_buses import LARGER_FLEET, strands_many
 
 _NO_GAIN = 0.001
 """A smaller share of the cost is not worth asking for buses."""
@@ -31,39 +31,19 @@ def summary(plan: Plan) -> str:
     )
 
 
-def why_no_orders(riders: PlanRiders, dispatched: Dispatched, provisional: bool) -> str:
-    case = dispatched.record.case
-    if provisional and riders.total >= 1:
-        return "No line is chosen yet; the final plan may have some."
-    if dispatched.more or not case.terms.max_buses:
-        return why_no_buses(riders, more_would_help=True)
-    soonest_min = case.buses.reach_min[: len(case.units)].min()
-    if riders.total >= 1 and (chance := case.world.ending_chance[: int(soonest_min) + 1].sum()) >= 0.5:
-        return f"Trains will probably be back before a bus could arrive: the chance is {chance:.0%}."
-    return why_no_buses(riders, more_would_help=False)
-
-
-def more_orders(dispatched: Dispatched, plan: Plan) -> MoreBuses:
+def more_orders(dispatched: Dispatched, plan: Plan, forecast: Forecast) -> MoreBuses:
     record, more = dispatched.record, dispatched.more or dispatched.record
-    return _advice(
-        record.cost, more.cost, record.riders_leaving - more.riders_leaving, plan, "the expected cost"
-    )
-
-
-def why_no_buses(riders: PlanRiders, *, more_would_help: bool) -> str:
-    if riders.total < 1:
-        return "Nobody is displaced in this period."
-    if more_would_help:
-        return "Buses would help, but too few can be spared."
-    displaced = counted(riders.total, "displaced rider")
-    if riders.by_rail >= max(riders.on_foot, riders.left_over):
-        return (
-            f"Other trains still serve the stretch and carry {round(riders.by_rail):,} of {displaced}; "
-            "a bus would cost more than it saves."
-        )
-    if riders.on_foot >= riders.left_over:
-        return f"{round(riders.on_foot):,} of {displaced} can walk; a bus would cost more than it saves."
-    return f"No line that fits the kerbs saves enough for {displaced} to pay for its buses."
+    saved, fewer = record.cost - more.cost, record.riders_leaving - more.riders_leaving
+    # Gains come in steps where a line must be frequent to be of use, so a few more buses may show none.
+    nearly_all = plan.short_of_buses or (plan.lines and plan.buses_available - plan.buses < EXTRA_BUSES)
+    if saved:
+        text = f"{EXTRA_BUSES} more buses would cut the expected cost by about {saved / record.cost:.1%}"
+        text += f", and {counted(fewer, 'fewer rider')} would give up." if fewer >= 1 else "."
+    elif nearly_all and (strands_many(forecast) or not plan.lines) and _limit_beside_fleet(plan) is None:
+        text = f"No gain from a few more buses was found in the time allowed. {LARGER_FLEET}"
+    else:
+        text = _no_gain(plan)
+    return _advice(saved, fewer, text)
 
 
 def with_more_buses(attempt: Attempt, budget: Budget, share: float) -> Attempt:
@@ -80,27 +60,31 @@ def with_more_buses(attempt: Attempt, budget: Budget, share: float) -> Attempt:
 
 def more_buses(attempt: Attempt, more: Attempt, plan: Plan) -> MoreBuses:
     carried = attempt.result.best.riders.left_over - more.result.best.riders.left_over
-    return _advice(attempt.cost, more.cost, carried, plan, "the cost")
-
-
-def _advice(cost: float, cost_with_more: float, carried: float, plan: Plan, what: str) -> MoreBuses:
-    saved = cost - cost_with_more
-    if not saved and plan.short_of_buses and not any(limit.kind == "kerb" for limit in plan.binding):
-        text = "Every bus is in use, but no real gain from more was found in the time allowed."
-    elif not saved:
-        text = f"More buses would not help: {_what_holds(plan.binding, plan)}."
-    else:
-        text = f"{EXTRA_BUSES} more buses would cut {what} by about {saved / cost:.1%}"
+    if saved := attempt.cost - more.cost:
+        text = f"{EXTRA_BUSES} more buses would cut the cost by about {saved / attempt.cost:.1%}"
         text += f" and carry {counted(carried, 'more rider')}." if carried >= 1 else "."
+    else:
+        text = _no_gain(plan)
+    return _advice(saved, carried, text)
+
+
+def _advice(saved: float, carried: float, text: str) -> MoreBuses:
     return MoreBuses(
         buses=EXTRA_BUSES, cost_saved=round(saved, 1), more_riders_carried=round(carried, 1), text=text
     )
 
 
-def _what_holds(limits: Sequence[Limit], plan: Plan) -> str:
+def _no_gain(plan: Plan) -> str:
+    if plan.short_of_buses and not any(limit.kind == "kerb" for limit in plan.binding):
+        return "Every bus is in use, but no real gain from more was found in the time allowed."
+    why = _limit_beside_fleet(plan) or "another bus would cost more than it saves"
+    return f"More buses would not help: {why}."
+
+
+def _limit_beside_fleet(plan: Plan) -> str | None:
     names = {station.id: station.name for station in plan.stations}
-    if kerbs := [names[str(limit.at)] for limit in limits if limit.kind == "kerb"]:
+    if kerbs := [names[str(limit.at)] for limit in plan.binding if limit.kind == "kerb"]:
         return f"the kerbs at {listed(kerbs)} are the limit"
-    if any(limit.kind == "frequency" for limit in limits):
+    if any(limit.kind == "frequency" for limit in plan.binding):
         return "the highest frequency allowed is the limit"
-    return "another bus would cost more than it saves"
+    return None

@@ -108,7 +108,11 @@ def _in_words(order: Order, line: PlanLine, names: Mapping[str, str], then_home:
     ending = f" Back to the depot after {counted(order.trips or 0, 'trip')}." if then_home else ""
     if all(start == end for start, end, _ in legs):
         return f"{first}, then to and fro over the whole line.{ending}"
-    legs = [leg for leg in (legs[::-1] if order.direction == "outbound" else legs) if leg[0]]
+    back, onward = legs[::-1] if order.direction == "outbound" else legs
+    if back[0] == back[1] and not onward[0]:
+        # Its first trip ends where it is to load.
+        return f"{first}. Then, again and again: {names[back[1]]} to {back[2]}, and back empty.{ending}"
+    legs = [leg for leg in (back, onward) if leg[0]]
     steps = [
         f"{names[str(start)]} to {goal}"
         if start == end and legs[1:]

@@ -45,9 +45,18 @@ def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float
     job, zone, before = outcome.job, scene.network.timezone, scene.published.get(outcome.job.id)
     if not (outcome.attempt and outcome.dispatched and outcome.roster):
         reason, solve = job.situation.no_bus_reason, SolveReport(status="not_needed", seconds=0)
-        plan = Plan(title="", summary=f"Send no buses. {reason}", no_bus_reason=reason, solve=solve)
+        plan = Plan(title="", summary="", no_bus_reason=reason, solve=solve)
         plan = with_loans(scene, outcome, _placed(scene, plan, job))
-        return plan.model_copy(update={"summary": plan.summary + on_loans(plan)})
+        verdict = "No plan." if plan.left_to_a_person else "Send no buses."
+        return plan.model_copy(update={"summary": f"{verdict} {reason}{on_loans(plan)}"})
+    left = job.course.left
+    outlook = Outlook(
+        since=job.course.since,
+        soon_min=left.soon_min,
+        median_min=left.median_min,
+        late_min=left.late_min,
+        text=left.text,
+    )
     lines_before = (*(job.published.lines if job.published else ()), *(before.lines if before else ()))
     plan = report_orders(
         outcome.attempt,
@@ -57,27 +66,18 @@ def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float
         provisional=outcome.provisional,
         lines_before=lines_before,
         codes_taken=codes,
+        time_left=outlook,
+        buses_allowed=job.steering.max_buses,
     )
     turnout = timedelta(minutes=scene.settings.fleet.turnout_min)
     orders = assignments_of(outcome.dispatched.record, plan.lines, outcome.roster, scene.where, turnout)
-    plan, left = with_assignments(plan, list(orders)), job.course.left
-    assert plan.forecast
-    outlook = Outlook(
-        since=job.course.since,
-        soon_min=left.soon_min,
-        median_min=left.median_min,
-        late_min=left.late_min,
-        text=left.text,
-    )
+    plan = with_assignments(plan, list(orders))
     notes = (
         Assumption(topic="closure", text=left.text, estimate=left.estimate),
         *_on_fleet(scene, plan, job),
         *on_positions(scene, job.id),
     )
-    forecast = plan.forecast.model_copy(update={"outlook": outlook})
-    plan = _placed(
-        scene, plan.model_copy(update={"forecast": forecast, "assumptions": (*plan.assumptions, *notes)}), job
-    )
+    plan = _placed(scene, plan.model_copy(update={"assumptions": (*plan.assumptions, *notes)}), job)
     plan = with_loans(scene, outcome, plan)
     return plan.model_copy(
         update={"summary": summary(plan, zone, planned=job.course.planned) + on_loans(plan)}

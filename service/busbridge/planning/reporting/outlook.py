@@ -13,19 +13,16 @@ _NOW = timedelta(minutes=5)
 
 def in_words(forecast: Forecast, zone: tzinfo) -> Forecast:
     warnings = tuple(sorted(_overflows(forecast, zone), key=lambda warning: warning.at))
-    leaving = forecast.riders_leaving
-    text = f"Until trains return, expect a mean wait of {forecast.mean_wait_min:.0f} min"
-    text += (
-        f", and {round(leaving):,} of {counted(forecast.riders, 'rider')} to give up."
-        if leaving >= 1
-        else "."
-    )
+    text = f"{_period(forecast, zone)}, expect {counted(forecast.riders, 'displaced rider')}."
+    if forecast.mean_wait_min or forecast.riders_leaving >= 1:
+        text += f" Those who queue wait {forecast.mean_wait_min:.0f} min on average"
+        leaving = f"{round(forecast.riders_leaving):,} give up and go another way"
+        text += f", and {leaving}." if forecast.riders_leaving >= 1 else "."
     if forecast.first_bus_at:
-        text = f"The first bus loads at {_clock(forecast.first_bus_at, zone)}. {text}"
+        first = f"The first bus leaves at {_clock(forecast.first_bus_at, zone)}"
         if (forecast.chance_trains_first or 0) >= 0.1:
-            text += (
-                f" There is a {forecast.chance_trains_first:.0%} chance that trains are back before that bus."
-            )
+            first += f"; there is a {forecast.chance_trains_first:.0%} chance that trains are back before it"
+        text = f"{first}. {text}"
         text += f" The cost is {_against(forecast.no_buses.saving)} with no buses"
         rival = forecast.all_stops
         text += (
@@ -43,10 +40,40 @@ def summary(plan: Plan, zone: tzinfo, *, planned: bool) -> str:
     full = [f"{names[each.station_id]} ({_clock(each.at, zone)})" for each in forecast.warnings]
     crowds = f" Send staff: {listed(full)} will be full." if full else ""
     if not plan.lines:
-        return f"Send no buses. {plan.no_bus_reason}{crowds}"
-    leaving = f"; {round(forecast.riders_leaving):,} give up" if forecast.riders_leaving >= 1 else ""
-    expected = f"Riders wait {forecast.mean_wait_min:.0f} min on average{leaving}."
-    return f"{_instruction(plan, forecast, zone, planned)} {expected}{crowds}"
+        verdict = "No orders yet." if plan.provisional and plan.steering.max_buses != 0 else "Send no buses."
+        return f"{verdict} {plan.no_bus_reason}{crowds}"
+    return f"{_instruction(plan, forecast, zone, planned)} {_effect(forecast, zone)}{crowds}"
+
+
+def _effect(forecast: Forecast, zone: tzinfo) -> str:
+    """Delay comes first, as it alone counts every rider.
+
+    Some queue for a bus who would else have gone another way at once, so more may give up than with none.
+    """
+    each = [max(x.delay_min, 0) / max(forecast.riders, 1) for x in (forecast, forecast.no_buses)]
+    ours, idle = (f"{minutes:.{int(abs(each[0] - each[1]) < 2)}f}" for minutes in each)
+    who = f"Up to {_end(forecast, zone)}, riders" if _outlasted(forecast) else "Riders"
+    text = f"{who} lose {ours} min each, against {idle} with no buses."
+    text += f" Those who queue wait {forecast.mean_wait_min:.0f} min"
+    leaving = round(forecast.riders_leaving)
+    return f"{text}; {leaving:,} get{'s' * (leaving == 1)} no bus in time." if leaving else f"{text}."
+
+
+def _period(forecast: Forecast, zone: tzinfo) -> str:
+    """What the figures cover. The last ending stands for all later ones, and nobody is counted after it."""
+    if _outlasted(forecast):
+        return f"The forecast ends at {_end(forecast, zone)}. Up to then"
+    if forecast.outlook and forecast.outlook.late_min > forecast.endings[-1].after_min:
+        return f"Until trains return, counting no further than {_end(forecast, zone)}"
+    return "Until trains return"
+
+
+def _outlasted(forecast: Forecast) -> bool:
+    return bool(forecast.outlook and forecast.outlook.median_min > forecast.endings[-1].after_min)
+
+
+def _end(forecast: Forecast, zone: tzinfo) -> str:
+    return _clock(forecast.starts_at + timedelta(minutes=forecast.endings[-1].after_min), zone)
 
 
 def _instruction(plan: Plan, forecast: Forecast, zone: tzinfo, planned: bool) -> str:

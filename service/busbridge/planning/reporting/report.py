@@ -4,19 +4,27 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta, tzinfo
 from itertools import combinations
+from zoneinfo import ZoneInfo
 
 from busbridge.dispatch.forecasting import forecast_of
 from busbridge.dispatch.search.annealing import anneal
 from busbridge.dispatch.stage import Dispatched
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.codes import with_codes
-from busbridge.messages.plan.forecast import Forecast
+from busbridge.messages.plan.forecast import Forecast, Outlook
 from busbridge.messages.plan.model import Assignment, Plan, PlanLine
 from busbridge.messages.words import counted, listed
 from busbridge.planning.design.job import Attempt
 from busbridge.planning.reporting import advice, figures, outlook
 from busbridge.planning.reporting.limits import binding
+from busbridge.planning.reporting.no_buses import may_be_too_few, why_no_buses, why_no_orders
 from busbridge.solver.problem.outage import CALLS_BY_MIN, FEWEST_CALLS
+
+_ODD_ZONES = (
+    *("Asia/Kolkata", "Asia/Tehran", "Asia/Kabul", "Asia/Kathmandu", "Asia/Yangon"),
+    *("Australia/Darwin", "Australia/Adelaide", "America/St_Johns"),
+)
+"""Those of cities whose clocks are not whole hours from UTC."""
 
 
 def report(attempt: Attempt, more: Attempt, seconds: float) -> Plan:
@@ -26,7 +34,7 @@ def report(attempt: Attempt, more: Attempt, seconds: float) -> Plan:
     if any(len(set(a.stops) & set(b.stops)) > 1 for a, b in combinations(plan.lines, 2)):
         text = "Riders are queued by line. If all take the first bus, stations further on may get no room."
         notes.insert(0, Assumption(topic="kerbs", text=text))
-    reason = None if plan.lines else advice.why_no_buses(plan.riders, more_would_help=bool(more.buses))
+    reason = None if plan.lines else why_no_buses(plan.riders, more_would_help=bool(more.buses))
     plan = plan.model_copy(update={"no_bus_reason": reason, "assumptions": tuple(notes)})
     return plan.model_copy(
         update={"summary": advice.summary(plan), "more_buses": advice.more_buses(attempt, more, plan)}
@@ -42,11 +50,17 @@ def report_orders(
     provisional: bool = False,
     lines_before: Sequence[PlanLine] = (),
     codes_taken: Collection[str] = (),
+    time_left: Outlook | None = None,
+    buses_allowed: int | None = None,
 ) -> Plan:
     """With a forecast, and the steady state of what is ordered. It has no summary yet."""
-    plan = _steady(attempt, bool(dispatched.more), seconds, lines_before, codes_taken)
     forecast = forecast_of(dispatched.record, dispatched.idle, dispatched.shuttle, attempt.packet_size)
-    reason = None if plan.lines else advice.why_no_orders(plan.riders, dispatched, provisional)
+    forecast = forecast.model_copy(update={"outlook": time_left})
+    riders = figures.plan_riders(attempt.result.best)
+    short = bool(dispatched.more) or (not provisional and may_be_too_few(riders, dispatched, forecast))
+    plan, reason = _steady(attempt, short, seconds, lines_before, codes_taken), None
+    if not plan.lines:
+        reason = why_no_orders(riders, dispatched, forecast, buses_allowed, provisional=provisional)
     return plan.model_copy(
         update={
             "provisional": provisional,
@@ -54,7 +68,7 @@ def report_orders(
             "starts_at": forecast.starts_at,
             "timezone": _name_of(zone, forecast.starts_at),
             "no_bus_reason": reason,
-            "more_buses": None if provisional else advice.more_orders(dispatched, plan),
+            "more_buses": None if provisional else advice.more_orders(dispatched, plan, forecast),
             "assumptions": (*plan.assumptions, *_on_orders(dispatched, plan)),
         }
     )
@@ -62,8 +76,13 @@ def report_orders(
 
 def _name_of(zone: tzinfo, at: datetime) -> str | None:
     """An outage file gives only an offset. The zones named for whole hours have the opposite sign."""
-    hours, rest = divmod(at.astimezone(zone).utcoffset() or timedelta(), timedelta(hours=1))
-    return f"Etc/GMT{-hours:+d}" if hours and not rest and -12 <= hours <= 14 else None
+    offset = at.astimezone(zone).utcoffset() or timedelta()
+    hours, rest = divmod(offset, timedelta(hours=1))
+    if rest:
+        return next(
+            (name for name in _ODD_ZONES if at.astimezone(ZoneInfo(name)).utcoffset() == offset), None
+        )
+    return f"Etc/GMT{-hours:+d}" if hours and -12 <= hours <= 14 else None
 
 
 def with_assignments(plan: Plan, assignments: Sequence[Assignment]) -> Plan:
