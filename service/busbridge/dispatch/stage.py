@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 from busbridge.dispatch.fleet.units import Order, Unit
 from busbridge.dispatch.search.case import Case, Orders
+from busbridge.dispatch.search.cooling import Allowance, Cooling
 from busbridge.dispatch.search.racing import Found, find_orders
-from busbridge.dispatch.search.walks import Allowance, Cooling, Walk, outline_of
+from busbridge.dispatch.search.walks import Walk, outline_of
 from busbridge.dispatch.timetable import Record, record_of
 
 EXTRA_BUSES = 10

@@ -8,7 +8,7 @@ from busbridge.dispatch.play.day import played
 from busbridge.dispatch.search.annealing import anneal
 from busbridge.dispatch.search.case import Case
 from busbridge.dispatch.search.racing import EXPLORING, TUNING
-from busbridge.dispatch.search.walks import Allowance, Walk, outline_of
+from busbridge.dispatch.search.walks import Walk, outline_of
 from busbridge.dispatch.timetable import record_of
 from tests.support.outage_files import generated_outage
 

@@ -71,66 +71,73 @@ def world_of(problem: Problem, outage: Outage, packet_size: int = 1) -> World:
 def table_for(world: World, buses: Buses, lines: int, *, in_detail: bool = False) -> Table:
     """For orders that use at most so many lines."""
     stations, count, last = len(world.room), len(buses.capacity), len(world.remaining_min)
-    rows, goals, journeys = 2 * world.stops.shape[2] * lines, world.goals, len(world.rate)
+    goals, journeys = world.goals, len(world.rate)
     trips = min(int(last / (2 * world.call_min.min() + world.rest_min)) + 2, _MOST_TRIPS)
-
-    def floats(*shape: int) -> NDArray[np.float64]:
-        return np.zeros(shape)
-
-    def ints(*shape: int) -> NDArray[np.int64]:
-        return np.full(shape, NONE, np.int64)
-
     return Table(
-        Ways(
-            buses=ints(len(world.length)),
-            best_min=floats(stations, stations),
-            going_loses_min=floats(journeys),
-            step_min=floats(journeys),
-            detours=ints(journeys, 3),
-            detour_count=ints(1),
-            first_call=ints(len(world.length)),
-            wanted=ints(rows),
-            offers=ints(rows, goals, 5),
-            totals=floats(goals),
-            exits=ints(goals),
-        ),
+        ways_for(world, lines),
         Queues(
-            joined=floats(last + 1, journeys),
-            gone=floats(journeys),
-            due=floats(last + 1, journeys),
-            crowd=floats(stations),
-            joining=floats(journeys),
-            leaving=floats(journeys),
-            taking=floats(goals),
+            joined=_floats(last + 1, journeys),
+            gone=_floats(journeys),
+            due=_floats(last + 1, journeys),
+            crowd=_floats(stations),
+            joining=_floats(journeys),
+            leaving=_floats(journeys),
+            taking=_floats(goals),
         ),
         Road(
-            next_at=floats(count),
-            way=ints(count),
-            place=ints(count),
-            trip=ints(count),
-            begun=ints(count),
-            load=floats(count),
-            off=floats(count, stations),
-            changing=floats(count, stations),
-            onward=floats(count, stations, goals),
-            berth_free_at=floats(stations, world.berths.max()),
-            first_due=ints(last, stations),
-            next_due=ints(count),
-            timetable=floats(count, trips),
-            listed=ints(count),
+            next_at=_floats(count),
+            way=_ints(count),
+            place=_ints(count),
+            trip=_ints(count),
+            begun=_ints(count),
+            load=_floats(count),
+            off=_floats(count, stations),
+            changing=_floats(count, stations),
+            onward=_floats(count, stations, goals),
+            berth_free_at=_floats(stations, world.berths.max()),
+            first_due=_ints(last, stations),
+            next_due=_ints(count),
+            timetable=_floats(count, trips),
+            listed=_ints(count),
         ),
         Tally(
-            delay_min=floats(last + 1),
-            bus_min=floats(last + 1),
-            cost=floats(last + 1),
-            carried=floats(count),
-            crowd=floats(last, stations),
-            tired=floats(last, stations),
-            turned_away=floats(last, stations),
-            calls=ints(last, stations),
-            gone=floats(last * in_detail, journeys),
+            delay_min=_floats(last + 1),
+            bus_min=_floats(last + 1),
+            cost=_floats(last + 1),
+            carried=_floats(count),
+            crowd=_floats(last, stations),
+            tired=_floats(last, stations),
+            turned_away=_floats(last, stations),
+            calls=_ints(last, stations),
+            gone=_floats(last * in_detail, journeys),
         ),
     )
+
+
+def ways_for(world: World, lines: int) -> Ways:
+    stations, goals, journeys = len(world.room), world.goals, len(world.rate)
+    rows = 2 * world.stops.shape[2] * lines
+    return Ways(
+        buses=_ints(len(world.length)),
+        best_min=_floats(stations, stations),
+        going_loses_min=_floats(journeys),
+        step_min=_floats(journeys),
+        detours=_ints(journeys, 3),
+        detour_count=_ints(1),
+        first_call=_ints(len(world.length)),
+        wanted=_ints(rows),
+        offers=_ints(rows, goals, 5),
+        totals=_floats(goals),
+        exits=_ints(goals),
+    )
+
+
+def _floats(*shape: int) -> NDArray[np.float64]:
+    return np.zeros(shape)
+
+
+def _ints(*shape: int) -> NDArray[np.int64]:
+    return np.full(shape, NONE, np.int64)
 
 
 def _square(rows: Matrix, ids: Sequence[str], absent: float = NEVER) -> NDArray[np.float64]:

@@ -21,17 +21,28 @@ def reckon_ways(world: World, buses: Buses, orders: Ints2, day: int, ways: Ways)
     for bus in range(len(orders)):
         if orders[bus, LINE] != NONE and buses.where[bus] != UNDER_WAY:
             ways.buses[orders[bus, LINE]] += 1
-    _quickest(world, day, ways)
-    _first_steps(world, ways)
+    best_ways(world, day, ways)
     row = 0
     for bus in range(len(orders)):
         line = orders[bus, LINE]
         if line != NONE and ways.first_call[line] == NONE:
-            ways.first_call[line] = row
-            for way in range(2):
-                for place in range(world.length[line]):
-                    _offer(world, day, line, way, place, ways, row)
-                    row += 1
+            row = make_offers(world, day, line, ways, row)
+
+
+def best_ways(world: World, day: int, ways: Ways) -> None:
+    """For the counts in `ways.buses`."""
+    _quickest(world, day, ways)
+    _first_steps(world, ways)
+
+
+def make_offers(world: World, day: int, line: int, ways: Ways, row: int) -> int:
+    """Gives the line's calls the rows from this one on, and returns the next that is free."""
+    ways.first_call[line] = row
+    for way in range(2):
+        for place in range(world.length[line]):
+            _offer(world, day, line, way, place, ways, row)
+            row += 1
+    return row
 
 
 def _quickest(world: World, day: int, ways: Ways) -> None:

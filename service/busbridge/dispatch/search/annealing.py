@@ -15,20 +15,29 @@ from busbridge.dispatch.search.bus_moves import (
     work_like_another,
 )
 from busbridge.dispatch.search.chance import below, early, uniform
-from busbridge.dispatch.search.editing import ANY, copy_order, pick
-from busbridge.dispatch.search.line_moves import alter_line, close_line, open_line, replace_line
+from busbridge.dispatch.search.editing import ANY, buses_on, copy_order, copy_table, pick
+from busbridge.dispatch.search.judging import (
+    BEST_COST,
+    COST,
+    MISSING,
+    PER_CALL,
+    accept,
+    hopeless,
+    note_surprise,
+    threshold,
+)
+from busbridge.dispatch.search.line_moves import alter_line, close_line, in_common, open_line, transplant
 from busbridge.dispatch.search.outlines import Drafting, draw_up, vary
 from busbridge.dispatch.search.terms import Terms, held_against, idle_buses, missing_calls
-from busbridge.solver.native.arrays import Floats1, Ints1, Ints2
+from busbridge.solver.native.arrays import Floats1, Floats2, Ints1, Ints2, Ints3
 from busbridge.solver.native.kernel import kernel
 
-(ADD, DROP, START, IMITATE, RETIME, SWAP, PATTERN, SHORTEN, RESTORE, ALTER, SPLIT, CLOSE, OPEN, REPLACE) = (
+(ADD, DROP, START, IMITATE, RETIME, SWAP, PATTERN, SHORTEN, RESTORE, ALTER, SPLIT, CLOSE, OPEN, GRAFT) = (
     range(14)
 )
 OUTLINE, STAY = 14, 15
 MOVES = 16
-# `Chain.figures`
-COST, BEST_COST, FIRST_DAY, OTHER_DAYS, HEAT, CAUTION, PER_CALL, MISSING, BOLDNESS = range(9)
+_GRAFT_TRIES = 12
 
 
 class Chain(NamedTuple):
@@ -43,6 +52,9 @@ class Chain(NamedTuple):
     outline: Ints2
     """Unless it is empty, the chain varies this, and the orders follow from it."""
     trial_outline: Ints2
+    prospects: Ints3
+    """Outlines whose lines the orders may go over to, the best first."""
+    stats: Floats2
     drafting: Drafting
     seed: Ints1
 
@@ -58,61 +70,51 @@ def anneal(world: World, buses: Buses, terms: Terms, chain: Chain, table: Table,
         if cost == math.inf or (move != STAY and (worse_served or _same(chain.orders, chain.trial))):
             done += move == STAY or uniform(chain.seed) < 0.05
             continue
-        allowed = figures[COST] - figures[HEAT] * math.log(uniform(chain.seed))
-        first_day, other_days, guess, missing = 0.0, 0.0, 0.0, 0
+        allowed, first_day, other_days, missing = threshold(figures, chain.seed), 0.0, 0.0, 0
         for day in range(len(world.day_chance)):
             day_cost = world.day_chance[day] * play_day(world, buses, chain.trial, day, table)
             done += 1
-            cost += day_cost
+            chain.stats[move, 0] += 1
             if day:
                 other_days += day_cost
                 continue
             first_day, missing = day_cost, missing_calls(terms, chain.trial, table.tally)
-            cost += idle_buses(terms, chain.trial, table.tally) + missing * figures[PER_CALL]
-            # Most moves are so much worse on the first day that the others need not be played.
-            guess = figures[OTHER_DAYS] + (first_day - figures[FIRST_DAY]) * _likeness(world)
-            if cost + guess - figures[CAUTION] * chain.surprise[move] > allowed:
+            cost += first_day + idle_buses(terms, chain.trial, table.tally) + missing * figures[PER_CALL]
+            if hopeless(world, figures, first_day, chain.surprise[move], allowed - cost):
                 cost = math.inf
                 break
+        cost += other_days
         if cost < math.inf and move != STAY:
-            chain.surprise[move] += 0.1 * (abs(other_days - guess) - chain.surprise[move])
+            note_surprise(world, figures, first_day, other_days, chain.surprise, move)
         if cost <= allowed:
-            _accept(chain, cost, missing)
-            figures[FIRST_DAY], figures[OTHER_DAYS] = first_day, other_days
+            if move != STAY:
+                chain.stats[move, 1] += figures[COST] - cost
+                chain.stats[move, 2] += max(figures[COST] - cost, 0.0)
+            copy_table(chain.trial, chain.orders)
+            copy_table(chain.trial_outline, chain.outline)
+            if cost < figures[BEST_COST] and not missing:
+                copy_table(chain.trial, chain.best)
+            accept(figures, cost, first_day, other_days, missing)
     return float(done)
 
 
-def _accept(chain: Chain, cost: float, missing: int) -> None:
-    """Orders that fall short of the least service may be passed through, but are never the best."""
-    chain.figures[COST], chain.figures[MISSING] = cost, missing
-    _copy(chain.trial, chain.orders)
-    _copy(chain.trial_outline, chain.outline)
-    if cost < chain.figures[BEST_COST] and not missing:
-        chain.figures[BEST_COST] = cost
-        _copy(chain.trial, chain.best)
-
-
 def _propose(world: World, buses: Buses, terms: Terms, chain: Chain) -> int:
-    """A cost of infinity means that the chain has been changed from outside, and must be priced afresh."""
     fresh = chain.figures[COST] == math.inf
-    _copy(chain.orders, chain.trial)
+    copy_table(chain.orders, chain.trial)
     if not len(chain.outline):
         return STAY if fresh else _make_move(world, buses, terms, chain)
-    _copy(chain.outline, chain.trial_outline)
+    copy_table(chain.outline, chain.trial_outline)
     if not fresh:
-        vary(terms, chain.trial_outline, chain.figures[BOLDNESS], chain.seed)
+        vary(terms, chain.trial_outline, chain.seed)
+    for bus in range(terms.movable):
+        chain.trial[bus, LINE] = NONE
     draw_up(world, terms, buses, chain.trial_outline, chain.drafting, chain.trial)
     return STAY if fresh else OUTLINE
 
 
-def _likeness(world: World) -> float:
-    """How much of a change on the first day is expected on the others together."""
-    return float(0.7 * (1 - world.day_chance[0]) / max(world.day_chance[0], 0.05))
-
-
 def _make_move(world: World, buses: Buses, terms: Terms, chain: Chain) -> int:
     orders, seed, move = chain.trial, chain.seed, 0
-    drawn = uniform(seed) * chain.odds[REPLACE]
+    drawn = uniform(seed) * chain.odds[GRAFT]
     while chain.odds[move] < drawn:
         move += 1
     bus = pick(terms, orders, ANY, seed)
@@ -120,6 +122,8 @@ def _make_move(world: World, buses: Buses, terms: Terms, chain: Chain) -> int:
         bus = below(seed, terms.movable)
         if terms.was[bus, LINE] != NONE:
             copy_order(terms.was, bus, orders, bus)
+    elif move == GRAFT:
+        _graft(world, buses, terms, chain)
     elif bus == NONE or move == OPEN:
         open_line(world, terms, buses, orders, 1 + early(seed, 12), seed)
     elif move < RESTORE:
@@ -128,14 +132,23 @@ def _make_move(world: World, buses: Buses, terms: Terms, chain: Chain) -> int:
         # Small lines are changed as often as large ones.
         other = pick(terms, orders, ANY, seed)
         line, rival = orders[bus, LINE], orders[other, LINE]
-        line = rival if _size(orders, rival) < _size(orders, line) else line
+        line = rival if buses_on(terms, orders, rival) < buses_on(terms, orders, line) else line
         if move == CLOSE:
             close_line(world, terms, orders, line, seed)
-        elif move == REPLACE:
-            replace_line(world, terms, buses, orders, line, seed)
         else:
             alter_line(world, terms, orders, line, 1.0 if move == ALTER else 0.6 * uniform(seed), seed)
     return move
+
+
+def _graft(world: World, buses: Buses, terms: Terms, chain: Chain) -> None:
+    """Of a few prospects, the first that keeps most of the tuned orders, but not all."""
+    used = buses_on(terms, chain.trial, ANY)
+    for _ in range(_GRAFT_TRIES if len(chain.prospects) else 0):
+        outline = chain.prospects[below(chain.seed, len(chain.prospects))]
+        kept = in_common(terms, outline, chain.trial)
+        if used / 2 <= kept < used or not used:
+            transplant(world, terms, buses, outline, chain.drafting, chain.trial, chain.seed)
+            return
 
 
 def _move_bus(
@@ -169,19 +182,6 @@ def _unserved(world: World, terms: Terms, buses_by_line: Ints1) -> int:
                 served |= world.stops[line, 0, place] == station
         count -= served
     return count * terms.least_calls
-
-
-def _size(orders: Ints2, line: int) -> int:
-    count = 0
-    for bus in range(len(orders)):
-        count += orders[bus, LINE] == line
-    return count
-
-
-def _copy(source: Ints2, target: Ints2) -> None:
-    for row in range(len(source)):
-        for column in range(source.shape[1]):
-            target[row, column] = source[row, column]
 
 
 def _same(a: Ints2, b: Ints2) -> bool:

@@ -28,6 +28,7 @@ LATEST_CALL_MIN = 60
 _UNIT = 1e-3
 """Of the cost with no buses."""
 _ALIKE = 24
+_HARM_MIN = 15
 
 
 class Case:
@@ -91,6 +92,10 @@ class Case:
         self.units = units
         self.buses = self._buses()
         self.idle = self.encoded([None] * len(units))
+        buses, count = self.buses, len(units)
+        harm_min = buses.harm_per_min[:count] * _HARM_MIN / max(self.world.per_bus_min, 1e-3)
+        self.nearness_min = buses.reach_min[:count].T - 1e-4 * buses.capacity[:count] + harm_min
+        """By station and unit. Of two as near the larger comes first, and one that others would miss, last."""
 
     def limited(self, *, buses: int | None = None, lines: Collection[int] | None = None) -> Self:
         """The same with another count of buses, or with only these lines."""

@@ -24,10 +24,7 @@ _BY_THE_MINUTE = 10
 
 def pick(terms: Terms, orders: Ints2, line: int, seed: Ints1) -> int:
     """A bus of this line; of ANY line; or, for NONE, one that is not called. NONE if there is none."""
-    count = 0
-    for bus in range(terms.movable):
-        count += orders[bus, LINE] != NONE if line == ANY else orders[bus, LINE] == line
-    wanted = below(seed, count)
+    wanted = below(seed, buses_on(terms, orders, line))
     for bus in range(terms.movable):
         wanted -= orders[bus, LINE] != NONE if line == ANY else orders[bus, LINE] == line
         if wanted < 0:
@@ -52,6 +49,20 @@ def first_stop(world: World, orders: Ints2, bus: int) -> int:
 def copy_order(source: Ints2, model: int, orders: Ints2, bus: int) -> None:
     for column in range(COLUMNS):
         orders[bus, column] = source[model, column]
+
+
+def copy_table(source: Ints2, target: Ints2) -> None:
+    for row in range(len(source)):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
+
+
+def buses_on(terms: Terms, orders: Ints2, line: int) -> int:
+    """On this line; on ANY; or, for NONE, not called."""
+    count = 0
+    for bus in range(terms.movable):
+        count += orders[bus, LINE] != NONE if line == ANY else orders[bus, LINE] == line
+    return count
 
 
 def plain_order(orders: Ints2, bus: int, line: int) -> None:

@@ -1,14 +1,10 @@
-"""Outlines: a few lines with a number of buses each, from which orders follow by rule.
-
-Orders that have been tuned to their lines beat any untuned ones, so a search over orders seldom changes its
-lines. Outlines are all equally untuned, and can be compared.
-"""
+"""Outlines: a few lines with a number of buses each, from which orders follow by rule."""
 
 from typing import NamedTuple
 
 from busbridge.dispatch.play.pieces import FROM, LINE, NONE, PLACE, WAY, Buses, World
 from busbridge.dispatch.search.chance import below, early, uniform
-from busbridge.dispatch.search.editing import call_at, first_stop, plain_order
+from busbridge.dispatch.search.editing import ANY, buses_on, call_at, first_stop, plain_order
 from busbridge.dispatch.search.terms import Terms
 from busbridge.solver.native.arrays import Floats3, Ints1, Ints2
 
@@ -42,15 +38,16 @@ class Drafting(NamedTuple):
 def draw_up(
     world: World, terms: Terms, buses: Buses, outline: Ints2, drafting: Drafting, orders: Ints2
 ) -> None:
-    """The nearest buses at once, to the stops where they would do most, the lines taking turns."""
-    wanted = 0
-    for bus in range(terms.movable):
-        orders[bus, LINE] = NONE
+    """Gives buses to the outline's lines that have none.
+
+    The nearest go at once, to the stops where they would do most, the lines taking turns.
+    """
+    wanted, spare = 0, min(terms.max_buses, terms.movable) - buses_on(terms, orders, ANY)
     for station in range(len(drafting.taken)):
         drafting.taken[station] = 0
     for row in range(len(outline)):
-        wanted += outline[row, COUNT]
-        drafting.given[row] = 0
+        drafting.given[row] = outline[row, COUNT] * (buses_on(terms, orders, outline[row, LINE]) > 0)
+        wanted += outline[row, COUNT] - drafting.given[row]
         for way in range(2):
             lean = 1.5 ** (outline[row, LEAN] * (1.0 - 2 * way))
             for place in range(world.length[outline[row, LINE]] - 1):
@@ -58,7 +55,7 @@ def draw_up(
                 drafting.claims[row, way, place] = weight * terms.boarders[outline[row, LINE], way, place]
                 drafting.sent[row, way, place] = 0.5
                 drafting.free_at[row, way, place] = 0.0
-    for _ in range(min(wanted, terms.max_buses, terms.movable)):
+    for _ in range(min(wanted, spare)):
         turn, least = 0, 2.0
         for row in range(len(outline)):
             if outline[row, COUNT] and (drafting.given[row] + 0.3) / outline[row, COUNT] < least:
@@ -94,30 +91,31 @@ def _send(
         orders[chosen, FROM + outline[row, ONE_WAY]] = NONE
 
 
-def vary(terms: Terms, outline: Ints2, boldness: float, seed: Ints1) -> None:
-    """`boldness` is the chance that a line is changed."""
-    row, other, kind = below(seed, len(outline)), below(seed, len(outline)), uniform(seed)
-    if uniform(seed) < boldness:
-        if uniform(seed) < 0.4:
-            outline[row, LINE] = terms.alike[outline[row, LINE], early(seed, terms.alike.shape[1])]
-        else:
-            outline[row, LINE] = terms.candidates[below(seed, len(terms.candidates))]
-            outline[row, LEAN], outline[row, ONE_WAY] = 0, NONE
-        if kind < 0.5 or not outline[row, COUNT]:
-            _hand_over(outline, row, other, seed)
-    elif kind < 0.35:
-        _hand_over(outline, row, other, seed)
-    elif kind < 0.6:
+def vary(terms: Terms, outline: Ints2, seed: Ints1) -> None:
+    """Anything but its lines."""
+    if uniform(seed) < 0.5:
+        reshare(terms, outline, seed)
+        return
+    row, column, step = below(seed, len(outline)), ENDS + below(seed, 3), 1 + early(seed, 3)
+    step, every = step if uniform(seed) < 0.5 else -step, column != LEAN and uniform(seed) < 0.3
+    least, most = (0, 12) if column == GAP else (-4, 6)
+    for each in range(len(outline)):
+        if every or each == row:
+            outline[each, column] = max(min(outline[each, column] + step, most), least)
+
+
+def reshare(terms: Terms, outline: Ints2, seed: Ints1) -> None:
+    """How many buses a line has, or whether they run back empty."""
+    row, kind = below(seed, len(outline)), uniform(seed)
+    if kind < 0.5:
+        hand_over(outline, row, below(seed, len(outline)), seed)
+    elif kind < 0.88:
         _resize(terms, outline, row, seed)
-    elif kind < 0.93:
-        column, step = ENDS + below(seed, 3), 1 if uniform(seed) < 0.5 else -1
-        least, most = (0, 12) if column == GAP else (-4, 6)
-        outline[row, column] = max(min(outline[row, column] + step, most), least)
     else:
         outline[row, ONE_WAY] = below(seed, 2) if outline[row, ONE_WAY] == NONE else NONE
 
 
-def _hand_over(outline: Ints2, row: int, other: int, seed: Ints1) -> None:
+def hand_over(outline: Ints2, row: int, other: int, seed: Ints1) -> None:
     giver, taker = (row, other) if uniform(seed) < 0.5 and outline[row, COUNT] else (other, row)
     chance = uniform(seed)
     some = min(1 + int(chance * chance * outline[giver, COUNT]), outline[giver, COUNT])

@@ -1,4 +1,4 @@
-"""The whole search: outlines from the design, a race between the best of them, and a finish on both cores."""
+"""The whole search: outlines found by their sketches, a race between the best of them, and a finish on both cores."""
 
 import math
 import time
@@ -11,20 +11,15 @@ import numpy as np
 
 from busbridge.dispatch.play.pieces import LINE, NONE
 from busbridge.dispatch.search.case import Case, Orders
-from busbridge.dispatch.search.outlines import COUNT
-from busbridge.dispatch.search.walks import Allowance, Cooling, Walk, outline_of
+from busbridge.dispatch.search.cooling import Allowance, Cooled, Cooling
+from busbridge.dispatch.search.sketch.setting_up import frame_of
+from busbridge.dispatch.search.walks import Outline, Scouting, Walk, outline_of
 
 THREADS = 2
+SCOUTING = Cooling(heat=(20, 3), per_missing_call=(1, 8))
 SIZING = Cooling(heat=(3, 1), per_missing_call=(4, 20))
-EXPLORING = Cooling(heat=(12, 2), per_missing_call=(1, 8), boldness=0.5)
 TUNING = Cooling(heat=(0.8, 0.04), per_missing_call=(2, 30))
-_SIZING_SHARE, _EXPLORING_SHARE = 0.08, 0.3
-_PLAYS_TO_EXPLORE, _PLAYS_TO_RACE = 2500, 2500
-"""What one walk needs to be of use."""
-_PLAYS_TO_TUNE = 30
-"""For each bus. With fewer there is no time to look for other lines."""
-_MOST_RUNNERS = 12
-_FINISH_LEGS = 3
+P = dict(first=0.03, scout=0.2, scout_plays=1200, size=0.17, size_plays=150, race_plays=900, race=0.2, legs=3)
 _HURRIED_S = 0.03
 """With less time than this, a second thread and a second stage cost more than they bring."""
 
@@ -43,30 +38,31 @@ def find_orders(
     terms, best = case.terms, _without_buses(case)
     if not (terms.max_buses and terms.max_lines and len(terms.candidates)):
         return Found(case.idle, best.cost)
-    race = _Race(case, allowance)
+    race, given = _Race(case, allowance), [Walk(case, n, orders=orders) for n, orders in enumerate(starts)]
     lines = {case.number_of(line_id): units for line_id, units in design.items()}
     shuttle = dict.fromkeys(case.standard or terms.candidates[:1].tolist(), sum(lines.values()) or 4)
-    sized = [race.walk(outline=outline_of(case, each)) for each in (lines or shuttle, shuttle)]
-    given = [race.walk(orders=orders) for orders in starts]
-    if allowance.seconds < _HURRIED_S:
-        walks = [walk.run(SIZING, allowance * (n == 0)) for n, walk in enumerate(sized + given)]
-        return min([best, *(Found(walk.best, walk.cost) for walk in walks)], key=lambda found: found.cost)
-    race.run(sized, SIZING, _SIZING_SHARE)
+    outlines = [outline_of(case, each) for each in (lines or shuttle, shuttle)]
+    walks = [race.walk(outline=outline) for outline in outlines]
     race.run(given, TUNING, 0)
-    plays = THREADS * sized[0].played / _SIZING_SHARE
-    needed = _PLAYS_TO_TUNE * sized[0].outline[:, COUNT].sum()
-    turns = max(int(_EXPLORING_SHARE * plays / _PLAYS_TO_EXPLORE / THREADS), int(plays > needed))
-    explorers = THREADS * min(turns, _MOST_RUNNERS // 2)
-    explored = [
-        race.walk(outline=sized[n % 4 == 3].outline) for n in range(explorers * (len(terms.candidates) > 1))
-    ]
-    # With few plays, better lines bring more than finer tuning does.
-    race.run(explored, EXPLORING, _EXPLORING_SHARE if plays > 4 * _PLAYS_TO_EXPLORE else 0.5)
-    runners = THREADS * min(max(int(plays / 4 / _PLAYS_TO_RACE / THREADS), 1), _MOST_RUNNERS // 2)
-    field = [*_ranked(given)[:1], sized[0], *_ranked([*explored, sized[1]])]
-    winner = race.eliminate([race.walk(orders=walk.best) for walk in _distinct(field)[:runners]])
-    walks = [*sized, *given, *explored, winner]
-    return min([best, *(Found(walk.best, walk.cost) for walk in walks)], key=lambda found: found.cost)
+    if allowance.seconds < _HURRIED_S:
+        walks = [walk.run(SIZING, allowance * (n == 0)) for n, walk in enumerate(walks)]
+    else:
+        race.run(walks, SIZING, P["first"])
+        plays = THREADS * walks[0].played / P["first"]
+        prospects = race.scout(outlines, _runners(P["scout"] * plays / P["scout_plays"], 12))
+        fresh = [
+            race.walk(outline=each) for each in prospects[: _runners(P["size"] * plays / P["size_plays"], 48)]
+        ]
+        race.run(fresh, SIZING, P["size"])
+        field = _distinct([*_ranked(given)[:1], *_ranked([*fresh, *walks])])
+        field = field[: _runners(P["race"] * plays / P["race_plays"], 32)]
+        walks += [*fresh, race.eliminate([walk.best for walk in field], prospects)]
+    return min([best, *(Found(w.best, w.cost) for w in (*walks, *given))], key=lambda found: found.cost)
+
+
+def _runners(wanted: float, at_most: int) -> int:
+    """The same number for each thread."""
+    return THREADS * max(int(min(wanted, at_most) / THREADS), 1)
 
 
 def _without_buses(case: Case) -> Found:
@@ -95,17 +91,35 @@ class _Race:
         self._case, self._allowance, self._began = case, allowance, time.monotonic()
         self._seeds, self._given = count(1000 * allowance.seed), 0.0
 
-    def walk(self, **start: Orders) -> Walk:
-        return Walk(self._case, next(self._seeds), **start)
+    def walk(
+        self,
+        *,
+        orders: Orders | None = None,
+        outline: Outline | None = None,
+        prospects: Sequence[Outline] = (),
+    ) -> Walk:
+        return Walk(self._case, next(self._seeds), orders=orders, outline=outline, prospects=prospects)
 
-    def run(self, walks: Sequence[Walk], cooling: Cooling, share: float) -> None:
+    def scout(self, outlines: Sequence[Outline], scouts: int) -> list[Outline]:
+        """The best first."""
+        case, best = self._case, dict[int, Outline]()
+        frame = frame_of(case.world, case.buses, case.nearness_min)
+        party = [Scouting(case, next(self._seeds), frame, outlines[n % 4 == 3]) for n in range(scouts)]
+        self.run(party, SCOUTING, P["scout"] if len(case.terms.candidates) > 1 else 0.02)
+        for _, kind, outline in sorted(
+            (each for scout in party for each in scout.found), key=lambda it: it[0]
+        ):
+            best.setdefault(kind, outline)
+        return list(best.values())
+
+    def run(self, walks: Sequence[Cooled], cooling: Cooling, share: float) -> None:
         if not walks:
             return
         self._given += share
         ends_at = self._began + max(self._given, 1e-9) * self._allowance.seconds
         turns = math.ceil(len(walks) / THREADS)
 
-        def in_turn(mine: Sequence[Walk]) -> None:
+        def in_turn(mine: Sequence[Cooled]) -> None:
             for n, walk in enumerate(mine):
                 seconds = max(ends_at - time.monotonic(), 0) / (len(mine) - n) if share else 0
                 walk.run(cooling, replace(self._allowance * (share / turns), seconds=seconds))
@@ -116,12 +130,15 @@ class _Race:
             for other in others:
                 other.result()
 
-    def eliminate(self, walks: list[Walk]) -> Walk:
+    def eliminate(self, field: Sequence[Orders], prospects: Sequence[Outline]) -> Walk:
         """The slower half drops out after each heat. The last runs on both threads, keeping the better."""
-        legs = math.ceil(math.log2(max(len(walks), THREADS) / THREADS)) + 1 + _FINISH_LEGS
+        walks = [self.walk(orders=orders, prospects=prospects) for orders in field]
+        legs = math.ceil(math.log2(max(len(walks), THREADS) / THREADS)) + 1 + P["legs"]
         share = (1 - self._given) / legs
         for leg in range(legs):
-            walks += [self.walk(orders=walks[0].best) for _ in range(THREADS - len(walks))]
+            walks += [
+                self.walk(orders=walks[0].best, prospects=prospects) for _ in range(THREADS - len(walks))
+            ]
             self.run(walks, TUNING.part(leg / legs, (leg + 1) / legs), share)
             walks = _ranked(walks)[: math.ceil(len(walks) / 2)]
         return walks[0]

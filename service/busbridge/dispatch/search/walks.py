@@ -1,9 +1,7 @@
-"""One chain of annealing, and how long it may go on."""
+"""The chains of annealing, over orders and over sketches."""
 
 import math
-import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,105 +9,67 @@ from numpy.typing import NDArray
 from busbridge.dispatch.play.pieces import NONE
 from busbridge.dispatch.play.setting_up import table_for
 from busbridge.dispatch.search import annealing
-from busbridge.dispatch.search.annealing import (
-    BEST_COST,
-    BOLDNESS,
-    CAUTION,
-    COST,
-    HEAT,
-    MISSING,
-    MOVES,
-    PER_CALL,
-    Chain,
-    anneal,
-)
+from busbridge.dispatch.search.annealing import MOVES, Chain, anneal
 from busbridge.dispatch.search.case import Case, Orders
-from busbridge.dispatch.search.chance import MODULUS
+from busbridge.dispatch.search.cooling import Cooled
 from busbridge.dispatch.search.outlines import COUNT, OUTLINE_COLUMNS, Drafting
+from busbridge.dispatch.search.sketch.annealing import Scout, scout_on
+from busbridge.dispatch.search.sketch.pieces import Frame
+from busbridge.dispatch.search.sketch.setting_up import sheet_for
 
 Outline = NDArray[np.int64]
 
 _ODDS = {
     annealing.ADD: 10, annealing.DROP: 8, annealing.START: 20, annealing.IMITATE: 14, annealing.RETIME: 12,
     annealing.SWAP: 12, annealing.PATTERN: 6, annealing.SHORTEN: 1, annealing.RESTORE: 15, annealing.ALTER: 8,
-    annealing.SPLIT: 3, annealing.CLOSE: 1, annealing.OPEN: 3, annealing.REPLACE: 10,
+    annealing.SPLIT: 3, annealing.CLOSE: 1, annealing.OPEN: 3, annealing.GRAFT: 6,
 }  # fmt: skip
-_SLICE_S = 0.004
-"""How long the kernel runs between looks at the clock."""
-_SLICE_PLAYS = 24
+_KEPT = 48
+_MOST_ROWS = 12
+_SKETCHES_TO_A_PLAY = 10
 
 
-@dataclass(frozen=True)
-class Allowance:
-    """Seconds; or else days played by each thread, so that the result repeats."""
-
-    seconds: float = math.inf
-    plays: float = math.inf
-    seed: int = 0
-    cancelled: Callable[[], bool] = bool
-
-    def __mul__(self, share: float) -> "Allowance":
-        share = max(share, 1e-9)
-        return replace(self, seconds=self.seconds * share, plays=self.plays * share)
-
-
-@dataclass(frozen=True)
-class Cooling:
-    """Each goes from its first figure to its second by equal ratios. In thousandths of the cost."""
-
-    heat: tuple[float, float]
-    per_missing_call: tuple[float, float]
-    boldness: float = 0
-
-    def part(self, start: float, end: float) -> "Cooling":
-        heat, calls = (
-            (_between(pair, start), _between(pair, end)) for pair in (self.heat, self.per_missing_call)
-        )
-        return Cooling(heat, calls, self.boldness)
-
-
-class Walk:
-    """Given an outline it varies that; given orders, those."""
+class Walk(Cooled):
+    """Given an outline it varies that; given orders, those, and it may graft the prospects' lines on them."""
 
     def __init__(
-        self, case: Case, seed: int, *, orders: Orders | None = None, outline: Outline | None = None
+        self,
+        case: Case,
+        seed: int,
+        *,
+        orders: Orders | None = None,
+        outline: Outline | None = None,
+        prospects: Sequence[Outline] = (),
     ) -> None:
-        self._case, orders = case, case.idle if orders is None else orders
+        super().__init__(case.scale, seed)
+        orders = case.idle if orders is None else orders
         outline = np.zeros((0, OUTLINE_COLUMNS), np.int64) if outline is None else outline
-        shape, movable = (len(outline), 2, case.world.stops.shape[2]), case.terms.movable
-        nearness = case.buses.reach_min[:movable].T - 1e-4 * case.buses.capacity[:movable]
-        nearness = nearness + case.buses.harm_per_min[:movable] * 15 / max(case.world.per_bus_min, 1e-3)
+        rows = max(map(len, (outline, *prospects)))
         odds = np.array([_ODDS[move] for move in sorted(_ODDS)], float)
-        odds[annealing.RESTORE] *= (case.terms.was[:movable, 0] != NONE).any()
+        odds[annealing.RESTORE] *= (case.terms.was[: case.terms.movable, 0] != NONE).any()
         self._chain = Chain(
             orders=orders.copy(),
             trial=orders.copy(),
             best=orders.copy(),
-            figures=np.zeros(BOLDNESS + 1),
+            figures=self._figures,
             odds=odds.cumsum(),
             surprise=np.full(MOVES, 2 * case.terms.unit),
             outline=outline.copy(),
             trial_outline=outline.copy(),
+            prospects=np.array(prospects, np.int64).reshape(len(prospects), rows, OUTLINE_COLUMNS),
+            stats=np.zeros((MOVES, 3)),
             drafting=Drafting(
-                np.ascontiguousarray(nearness.argsort(axis=1, kind="stable")),
-                np.zeros(len(nearness), np.int64),
-                np.zeros(len(outline), np.int64),
-                *(np.zeros(shape) for _ in range(3)),
+                np.ascontiguousarray(case.nearness_min.argsort(axis=1, kind="stable")),
+                np.zeros(len(case.nearness_min), np.int64),
+                np.zeros(rows, np.int64),
+                *(np.zeros((rows, 2, case.world.stops.shape[2])) for _ in range(3)),
             ),
-            seed=np.random.default_rng(seed).integers(1, MODULUS, 1),
+            seed=self._seed,
         )
-        self._chain.figures[[COST, BEST_COST, CAUTION]] = math.inf, math.inf, 0.7
-        self._plays = np.ones(1, np.int64)
         table = table_for(
             case.world, case.buses, case.terms.max_lines + len({t.line_id for t in case.outage.under_way})
         )
-        self._step = anneal.bind(case.world, case.buses, case.terms, self._chain, table, self._plays)
-        self.played = 0.0
-
-    @property
-    def cost(self) -> float:
-        """Of `best`, with all that is held against it. Infinite until some orders keep every rule."""
-        return float(self._chain.figures[BEST_COST])
+        self._step = anneal.bind(case.world, case.buses, case.terms, self._chain, table, self._days)
 
     @property
     def best(self) -> Orders:
@@ -120,24 +80,35 @@ class Walk:
     def outline(self) -> Outline:
         return self._chain.outline
 
-    def run(self, cooling: Cooling, allowance: Allowance) -> "Walk":
-        """However small the allowance, the orders that it starts from are priced."""
-        figures, began, played, progress = self._chain.figures, time.monotonic(), 0.0, 0.0
-        figures[BOLDNESS], self._plays[0] = cooling.boldness, 1
-        while True:
-            unit = 1e-3 * max(min(self.cost, self._case.scale), 0.1 * self._case.scale)
-            per_call = unit * _between(cooling.per_missing_call, progress)
-            figures[COST] += figures[MISSING] * (per_call - figures[PER_CALL])
-            figures[[HEAT, PER_CALL]] = unit * _between(cooling.heat, progress), per_call
-            played += self._step()
-            seconds = time.monotonic() - began
-            progress = max(seconds / max(allowance.seconds, 1e-9), played / allowance.plays)
-            if progress >= 1 or allowance.cancelled():
-                self.played += played
-                return self
-            slice_s = min(_SLICE_S, allowance.seconds - seconds)
-            timed = math.isinf(allowance.plays)
-            self._plays[0] = 1 + slice_s * played / max(seconds, 1e-6) if timed else _SLICE_PLAYS
+
+class Scouting(Cooled):
+    """It varies an outline's lines too, and goes by sketches."""
+
+    _DAYS_TO_A_PLAY = _SKETCHES_TO_A_PLAY
+
+    def __init__(self, case: Case, seed: int, frame: Frame, outline: Outline) -> None:
+        super().__init__(case.scale, seed)
+        self._scout = Scout(
+            outline=outline.copy(),
+            trial=outline.copy(),
+            figures=self._figures,
+            surprise=np.full(1, 2 * case.terms.unit),
+            kept=np.zeros((_KEPT, *outline.shape), np.int64),
+            kept_cost=np.full(_KEPT, math.inf),
+            kept_kind=np.full(_KEPT, NONE, np.int64),
+            unserved=np.zeros(len(case.world.room), np.int64),
+            seed=self._seed,
+        )
+        sheet = sheet_for(case.world, len(outline))
+        self._step = scout_on.bind(case.world, frame, case.terms, self._scout, sheet, self._days)
+
+    @property
+    def found(self) -> list[tuple[float, int, Outline]]:
+        """The best outline of each kind, after its sketch's cost and the kind."""
+        kept = zip(
+            self._scout.kept_cost.tolist(), self._scout.kept_kind.tolist(), self._scout.kept, strict=True
+        )
+        return [each for each in kept if each[0] < math.inf]
 
 
 def outline_of(case: Case, buses: Mapping[int, float]) -> Outline:
@@ -147,7 +118,9 @@ def outline_of(case: Case, buses: Mapping[int, float]) -> Outline:
     wanted |= {
         line: buses[line] for line in sorted(buses, key=lambda n: -buses[n]) if line in terms.candidates
     }
-    rows = max(min(terms.max_lines, len(terms.candidates), terms.max_buses, max(len(wanted) + 3, 8)), 1)
+    rows = max(
+        min(terms.max_lines, len(terms.candidates), terms.max_buses, _MOST_ROWS + len(terms.required)), 1
+    )
     lines = list(dict.fromkeys([*wanted, *terms.candidates.tolist()]))[:rows]
     outline = np.array([[line, 0, 1, 0, 3, NONE] for line in lines], np.int64)
     counts = np.array([wanted.get(line, 0) for line in lines], float)
@@ -156,7 +129,3 @@ def outline_of(case: Case, buses: Mapping[int, float]) -> Outline:
         counts[counts.argmax()] -= 1
     outline[:, COUNT] = np.minimum(counts, terms.line_buses[lines])
     return outline
-
-
-def _between(pair: tuple[float, float], progress: float) -> float:
-    return float(pair[0] * (pair[1] / pair[0]) ** progress)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
-from busbridge.dispatch.search.walks import Allowance
+from busbridge.dispatch.search.cooling import Allowance
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.anytime import solve
 from busbridge.solver.problem.model import Problem
