@@ -46,7 +46,9 @@ def _situation(planner, at, random):
         count = random.randint(4, min(12, len(pattern.stations)))
         first = random.randint(0, len(pattern.stations) - count)
         stops = pattern.stations[first : first + count]
-        reading = supposed_closure(planner.network, "|".join([pattern.route_id, stops[0], stops[1], stops[-1]]))
+        reading = supposed_closure(
+            planner.network, "|".join([pattern.route_id, stops[0], stops[1], stops[-1]])
+        )
         situation = planner.builder.build(Incident(id="drawn", alert_ids=(), closures=reading.closures), at)
         if situation.problem and _riders_per_min(situation.problem) >= 20:
             return situation

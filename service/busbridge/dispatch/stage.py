@@ -4,11 +4,12 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from busbridge.dispatch.fleet.units import Order, Unit
 from busbridge.dispatch.search.case import Case, Orders
 from busbridge.dispatch.search.cooling import Allowance, Cooling
-from busbridge.dispatch.search.racing import Found, find_orders
+from busbridge.dispatch.search.racing import find_orders
 from busbridge.dispatch.search.walks import Walk, outline_of
 from busbridge.dispatch.timetable import Record, record_of
 
@@ -28,7 +29,7 @@ class Dispatched:
     more: Record | None = None
     """With a larger fleet, if this one is all in use and more would help."""
 
-    @property
+    @cached_property
     def orders(self) -> list[Order | None]:
         return self.record.case.decoded(self.record.orders)
 
@@ -60,9 +61,8 @@ def dispatch(
         shuttle = find_orders(case.limited(lines=case.standard), shuttle_design, allowance * _SHUTTLE_SHARE)
         starts.append(shuttle.orders)
     short = sum(design.values()) + EXTRA_BUSES > case.terms.max_buses
-    found = find_orders(case, design, left(1 - _MORE_SHARE * short), starts)
-    record = record_of(case, found.orders)
-    more = _with_more_buses(record, found, design, replace(allowance * _MORE_SHARE, seconds=left(1).seconds))
+    record = record_of(case, find_orders(case, design, left(1 - _MORE_SHARE * short), starts).orders)
+    more = _with_more_buses(record, design, replace(allowance * _MORE_SHARE, seconds=left(1).seconds))
     return Dispatched(
         record, record_of(case, case.idle), record_of(case, shuttle.orders) if shuttle else record, more
     )
@@ -81,26 +81,31 @@ def within_reach(case: Case) -> Case:
     return case.with_least_calls(min(terms.least_calls, int(calls.min())))
 
 
-def enlarged(case: Case, units: int) -> Case:
-    """With a fleet of so many. Those that it lacks are taken to be like the farthest of those at hand."""
+def enlarged(record: Record, units: int) -> tuple[Case, Orders]:
+    """With a fleet of so many, and the same orders. Buses that it lacks are like the farthest at hand."""
+    case = record.case
     spare = [unit for unit in case.units if not (unit.on_road or unit.harm_per_min)]
     usual = Unit(case.problem.packet_capacity, {stop.id: _USUAL_REACH_MIN for stop in case.problem.stations})
     model = replace(max(spare, key=lambda unit: min(unit.reach_min.values()), default=usual), was=None)
-    return case.with_units([*case.units, *[model] * (units - len(case.units))], units)
+    larger = case.with_units([*case.units, *[model] * (units - len(case.units))], units)
+    return larger, larger.encoded(case.decoded(record.orders))
 
 
-def _with_more_buses(
-    record: Record, found: Found, design: Mapping[str, int], allowance: Allowance
-) -> Record | None:
+def scaled(buses_by_line: Mapping[str, int], units: int) -> dict[str, int]:
+    total = max(sum(buses_by_line.values()), 1)
+    return {line_id: round(max(n, 1) * units / total) for line_id, n in buses_by_line.items()}
+
+
+def _with_more_buses(record: Record, design: Mapping[str, int], allowance: Allowance) -> Record | None:
     case = record.case
     # A few buses can be worse than none, as riders who would have walked wait for them instead.
     if record.units < case.terms.max_buses and (record.units or case.terms.max_buses > 2 * EXTRA_BUSES):
         return None
     extra = -(-EXTRA_BUSES // case.packet_size)
-    larger = enlarged(case, case.terms.max_buses + extra)
-    start = larger.encoded([*case.decoded(found.orders), *[None] * (len(larger.units) - len(case.units))])
-    lines = case.buses_by_line(found.orders) or design or {case.problem.lines[n].id: 1 for n in case.standard}
-    total = max(sum(lines.values()), 1)
-    lines = {line_id: round(max(n, 1) * larger.terms.max_buses / total) for line_id, n in lines.items()}
-    more = record_of(larger, find_orders(larger, lines, allowance, [start]).orders)
+    larger, start = enlarged(record, case.terms.max_buses + extra)
+    lines = (
+        case.buses_by_line(record.orders) or design or {case.problem.lines[n].id: 1 for n in case.standard}
+    )
+    found = find_orders(larger, scaled(lines, larger.terms.max_buses), allowance, [start])
+    more = record_of(larger, found.orders)
     return more if more.units > case.terms.max_buses and more.cost < (1 - _NO_GAIN) * record.cost else None

@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +35,7 @@ class Record:
             np.einsum("d,m,dm...->...", world.day_chance, world.ending_chance, np.array(by_day_and_minute))
         )
 
-    @property
+    @cached_property
     def cost(self) -> float:
         return float(self.expected([day.cost for day in self.days]))
 

@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict
 
 from busbridge.dispatch.forecasting import forecast_of
 from busbridge.dispatch.search.racing import find_orders
-from busbridge.dispatch.stage import enlarged
+from busbridge.dispatch.stage import enlarged, scaled
 from busbridge.dispatch.timetable import Record, record_of
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.design.budget import Budget
@@ -48,15 +48,12 @@ class Sweep(BaseModel):
 def sweep_fleet(plan: Plan, record: Record, settings: SolverSettings) -> Sweep:
     """From no buses to more than can be used, within one budget. `record` is of the plan's own orders."""
     budget, size = Budget(settings), plan.packet_size
-    case = enlarged(record.case, _LARGEST_FLEET // size)
-    planned = case.encoded(
-        [*record.case.decoded(record.orders), *[None] * (len(case.units) - len(record.case.units))]
-    )
+    case, planned = enlarged(record, _LARGEST_FLEET // size)
     records = [record_of(case, planned), record_of(case, case.idle)]
 
     def search(packets: int, share: float) -> Record:
         near = min(records, key=lambda each: abs(each.units - packets) if each.units else math.inf)
-        lines = {line: round(n * packets / near.units) for line, n in case.buses_by_line(near.orders).items()}
+        lines = scaled(case.buses_by_line(near.orders), packets)
         fitting = min((each for each in records if each.units <= packets), key=lambda each: each.cost)
         with budget.spending(share) as allowance:
             records.append(

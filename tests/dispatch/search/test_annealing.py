@@ -7,8 +7,11 @@ from busbridge.dispatch.fleet.units import Order, Unit, units_of
 from busbridge.dispatch.play.day import played
 from busbridge.dispatch.search.annealing import anneal
 from busbridge.dispatch.search.case import Case
-from busbridge.dispatch.search.racing import EXPLORING, TUNING
-from busbridge.dispatch.search.walks import Walk, outline_of
+from busbridge.dispatch.search.cooling import Allowance
+from busbridge.dispatch.search.racing import SCOUTING, SIZING, TUNING
+from busbridge.dispatch.search.sketch.annealing import scout_on
+from busbridge.dispatch.search.sketch.setting_up import frame_of
+from busbridge.dispatch.search.walks import Scouting, Walk, outline_of
 from busbridge.dispatch.timetable import record_of
 from tests.support.outage_files import generated_outage
 
@@ -34,16 +37,22 @@ def case_of(seed):
     return Case(problem, [at_work, *(unit for *_, unit in units_of(problem.outage, 5))])
 
 
+def scouted(case, seed, plays):
+    frame = frame_of(case.world, case.buses, case.nearness_min)
+    return Scouting(case, seed, frame, outline_of(case, {0: 4})).run(SCOUTING, Allowance(plays=plays))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_interpreted_it_stays_in_bounds_and_costs_what_the_compiled_code_says(seed, monkeypatch):
     case = case_of(seed)
     with monkeypatch.context() as patch:
-        for kernel in (anneal, played):
+        for kernel in (anneal, played, scout_on):
             assert kernel.compiled
             patch.setattr(kernel, "_entry", None)
-        outlined = Walk(case, seed, outline=outline_of(case, {0: 4})).run(EXPLORING, Allowance(plays=30))
-        tuned = Walk(case, seed, orders=outlined.best).run(TUNING, Allowance(plays=120))
+        prospects = [outline for *_, outline in scouted(case, seed, 10).found]
+        outlined = Walk(case, seed, outline=prospects[0]).run(SIZING, Allowance(plays=30))
+        tuned = Walk(case, seed, orders=outlined.best, prospects=prospects).run(TUNING, Allowance(plays=120))
         slowly = record_of(case, tuned.best)
     quickly = record_of(case, tuned.best)
     assert tuned.cost <= outlined.cost < np.inf
@@ -53,6 +62,6 @@ def test_interpreted_it_stays_in_bounds_and_costs_what_the_compiled_code_says(se
 
 def test_one_play_leaves_nothing_behind_for_the_next():
     case = case_of(0)
-    walk = Walk(case, 0, outline=outline_of(case, {0: 4})).run(EXPLORING, Allowance(plays=3000))
+    walk = Walk(case, 0, outline=outline_of(case, {0: 4})).run(SIZING, Allowance(plays=3000))
     again = Walk(case, 1, orders=walk.best).run(TUNING, Allowance(seconds=0))
     assert again.cost == pytest.approx(walk.cost, rel=1e-9)

@@ -29,7 +29,7 @@ from busbridge.dispatch.search.judging import (
 from busbridge.dispatch.search.line_moves import alter_line, close_line, in_common, open_line, transplant
 from busbridge.dispatch.search.outlines import Drafting, draw_up, vary
 from busbridge.dispatch.search.terms import Terms, held_against, idle_buses, missing_calls
-from busbridge.solver.native.arrays import Floats1, Floats2, Ints1, Ints2, Ints3
+from busbridge.solver.native.arrays import Floats1, Ints1, Ints2, Ints3
 from busbridge.solver.native.kernel import kernel
 
 (ADD, DROP, START, IMITATE, RETIME, SWAP, PATTERN, SHORTEN, RESTORE, ALTER, SPLIT, CLOSE, OPEN, GRAFT) = (
@@ -54,7 +54,6 @@ class Chain(NamedTuple):
     trial_outline: Ints2
     prospects: Ints3
     """Outlines whose lines the orders may go over to, the best first."""
-    stats: Floats2
     drafting: Drafting
     seed: Ints1
 
@@ -74,7 +73,6 @@ def anneal(world: World, buses: Buses, terms: Terms, chain: Chain, table: Table,
         for day in range(len(world.day_chance)):
             day_cost = world.day_chance[day] * play_day(world, buses, chain.trial, day, table)
             done += 1
-            chain.stats[move, 0] += 1
             if day:
                 other_days += day_cost
                 continue
@@ -87,9 +85,6 @@ def anneal(world: World, buses: Buses, terms: Terms, chain: Chain, table: Table,
         if cost < math.inf and move != STAY:
             note_surprise(world, figures, first_day, other_days, chain.surprise, move)
         if cost <= allowed:
-            if move != STAY:
-                chain.stats[move, 1] += figures[COST] - cost
-                chain.stats[move, 2] += max(figures[COST] - cost, 0.0)
             copy_table(chain.trial, chain.orders)
             copy_table(chain.trial_outline, chain.outline)
             if cost < figures[BEST_COST] and not missing:

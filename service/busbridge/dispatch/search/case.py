@@ -91,11 +91,11 @@ class Case:
     def _seat(self, units: Sequence[Unit]) -> None:
         self.units = units
         self.buses = self._buses()
-        self.idle = self.encoded([None] * len(units))
+        self.idle = self.encoded(())
         buses, count = self.buses, len(units)
         harm_min = buses.harm_per_min[:count] * _HARM_MIN / max(self.world.per_bus_min, 1e-3)
         self.nearness_min = buses.reach_min[:count].T - 1e-4 * buses.capacity[:count] + harm_min
-        """By station and unit. Of two as near the larger comes first, and one that others would miss, last."""
+        """By station and unit. A larger bus counts as nearer, and one that others would miss as farther."""
 
     def limited(self, *, buses: int | None = None, lines: Collection[int] | None = None) -> Self:
         """The same with another count of buses, or with only these lines."""
@@ -142,7 +142,9 @@ class Case:
         return self._lines[line_id]
 
     def encoded(self, orders: Iterable[Order | None]) -> Orders:
-        """An order for a line that the problem lacks counts as none."""
+        """Units beyond the last order get none, and nor does one for a line that the problem lacks."""
+        orders = [*orders]
+        orders += [None] * (len(self.units) - len(orders))
         under_way = (
             Order(t.line_id, t.direction, t.stop, None, None, trips=1) for t in self.outage.under_way
         )

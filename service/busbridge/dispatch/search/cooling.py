@@ -45,7 +45,7 @@ class Cooling:
 
 
 class Cooled:
-    """A kernel that is run a slice at a time. `_step` goes on for `_days[0]` days and says how many it did."""
+    """A kernel run a slice at a time. `_step` goes on for `_days[0]` days and says how many it did."""
 
     _DAYS_TO_A_PLAY = 1
     _step: Callable[[], float]

@@ -1,4 +1,4 @@
-"""Whether a chain of annealing takes a move. Most are so much worse on the first day that it need see no more."""
+"""Whether annealing takes a move. Most are so much worse on the first day that it need see no more."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The whole search: outlines found by their sketches, a race between the best of them, and a finish on both cores."""
+"""The whole search: outlines found by their sketches, a race between the best, and a finish on both cores."""
 
 import math
 import time
@@ -18,10 +18,27 @@ from busbridge.dispatch.search.walks import Outline, Scouting, Walk, outline_of
 THREADS = 2
 SCOUTING = Cooling(heat=(20, 3), per_missing_call=(1, 8))
 SIZING = Cooling(heat=(3, 1), per_missing_call=(4, 20))
-TUNING = Cooling(heat=(0.8, 0.04), per_missing_call=(2, 30))
-P = dict(first=0.03, scout=0.2, scout_plays=1200, size=0.17, size_plays=150, race_plays=900, race=0.2, legs=3)
+TUNING = Cooling(heat=(1, 0.05), per_missing_call=(2, 30))
+_GAUGING_SHARE = 0.03
+"""For sizing the design's outline, which shows how many plays there will be."""
+_FINISH_LEGS = 3
 _HURRIED_S = 0.03
 """With less time than this, a second thread and a second stage cost more than they bring."""
+
+
+@dataclass(frozen=True)
+class _Heat:
+    share: float
+    plays: int
+    """What one runner needs to be of use."""
+    most: int
+
+    def runners(self, plays: float) -> int:
+        """Out of so many plays in all. Each thread has the same number."""
+        return THREADS * max(int(min(self.share * plays / self.plays, self.most) / THREADS), 1)
+
+
+_SCOUTS, _SIZED, _TUNED = _Heat(0.15, 250, 24), _Heat(0.17, 180, 48), _Heat(0.2, 900, 32)
 
 
 @dataclass(frozen=True)
@@ -47,22 +64,14 @@ def find_orders(
     if allowance.seconds < _HURRIED_S:
         walks = [walk.run(SIZING, allowance * (n == 0)) for n, walk in enumerate(walks)]
     else:
-        race.run(walks, SIZING, P["first"])
-        plays = THREADS * walks[0].played / P["first"]
-        prospects = race.scout(outlines, _runners(P["scout"] * plays / P["scout_plays"], 12))
-        fresh = [
-            race.walk(outline=each) for each in prospects[: _runners(P["size"] * plays / P["size_plays"], 48)]
-        ]
-        race.run(fresh, SIZING, P["size"])
-        field = _distinct([*_ranked(given)[:1], *_ranked([*fresh, *walks])])
-        field = field[: _runners(P["race"] * plays / P["race_plays"], 32)]
+        race.run(walks, SIZING, _GAUGING_SHARE)
+        plays = THREADS * walks[0].played / _GAUGING_SHARE
+        prospects = race.scout(outlines, plays)
+        fresh = [race.walk(outline=outline) for outline in prospects[: _SIZED.runners(plays)]]
+        race.run(fresh, SIZING, _SIZED.share)
+        field = _distinct(_ranked([*given, *fresh, *walks]))[: _TUNED.runners(plays)]
         walks += [*fresh, race.eliminate([walk.best for walk in field], prospects)]
     return min([best, *(Found(w.best, w.cost) for w in (*walks, *given))], key=lambda found: found.cost)
-
-
-def _runners(wanted: float, at_most: int) -> int:
-    """The same number for each thread."""
-    return THREADS * max(int(min(wanted, at_most) / THREADS), 1)
 
 
 def _without_buses(case: Case) -> Found:
@@ -100,15 +109,16 @@ class _Race:
     ) -> Walk:
         return Walk(self._case, next(self._seeds), orders=orders, outline=outline, prospects=prospects)
 
-    def scout(self, outlines: Sequence[Outline], scouts: int) -> list[Outline]:
-        """The best first."""
+    def scout(self, outlines: Sequence[Outline], plays: float) -> list[Outline]:
+        """The best first. Many short walks find more kinds than a few long ones."""
         case, best = self._case, dict[int, Outline]()
+        heat = _SCOUTS if len(case.terms.candidates) > 1 else replace(_SCOUTS, share=0.02, most=THREADS)
         frame = frame_of(case.world, case.buses, case.nearness_min)
-        party = [Scouting(case, next(self._seeds), frame, outlines[n % 4 == 3]) for n in range(scouts)]
-        self.run(party, SCOUTING, P["scout"] if len(case.terms.candidates) > 1 else 0.02)
-        for _, kind, outline in sorted(
-            (each for scout in party for each in scout.found), key=lambda it: it[0]
-        ):
+        party = [
+            Scouting(case, next(self._seeds), frame, outlines[n % 4 == 3]) for n in range(heat.runners(plays))
+        ]
+        self.run(party, SCOUTING, heat.share)
+        for _, kind, outline in sorted((each for one in party for each in one.found), key=lambda it: it[0]):
             best.setdefault(kind, outline)
         return list(best.values())
 
@@ -133,7 +143,7 @@ class _Race:
     def eliminate(self, field: Sequence[Orders], prospects: Sequence[Outline]) -> Walk:
         """The slower half drops out after each heat. The last runs on both threads, keeping the better."""
         walks = [self.walk(orders=orders, prospects=prospects) for orders in field]
-        legs = math.ceil(math.log2(max(len(walks), THREADS) / THREADS)) + 1 + P["legs"]
+        legs = math.ceil(math.log2(max(len(walks), THREADS) / THREADS)) + 1 + _FINISH_LEGS
         share = (1 - self._given) / legs
         for leg in range(legs):
             walks += [

@@ -17,7 +17,7 @@ from busbridge.solver.native.arrays import Floats1, Floats3, Ints1, Ints2
 FEWEST_RIDERS = 5
 """A bus that carries fewer on the first day is there only to make its line look frequent."""
 # In units of `Terms.unit`.
-_NOT_RUN, _IDLE, _ODD, _HELD = 1e5, 1.0, 0.06, 0.005
+_NOT_RUN, _IDLE, _LINE, _ODD, _HELD = 1e5, 1.0, 0.6, 0.06, 0.005
 
 
 class Terms(NamedTuple):
@@ -66,6 +66,7 @@ def held_against(terms: Terms, orders: Ints2, counts: Ints1) -> float:
             odd = (orders[bus, FROM] > 0) + (orders[bus, FROM + 1] > 0) + (orders[bus, TRIPS] != NONE)
             odd += min(orders[bus, FROM], orders[bus, FROM + 1]) == NONE
             cost += terms.unit * (_ODD * odd + _HELD * (orders[bus, CALL_MIN] > 0))
+    cost += _LINE * terms.unit * max(lines - 1, 0)
     for line in terms.required:
         cost += _NOT_RUN * terms.unit * (counts[line] == 0)
     return math.inf if lines > terms.max_lines or used > terms.max_buses else cost

@@ -20,13 +20,12 @@ from busbridge.dispatch.search.sketch.setting_up import sheet_for
 Outline = NDArray[np.int64]
 
 _ODDS = {
-    annealing.ADD: 10, annealing.DROP: 8, annealing.START: 20, annealing.IMITATE: 14, annealing.RETIME: 12,
-    annealing.SWAP: 12, annealing.PATTERN: 6, annealing.SHORTEN: 1, annealing.RESTORE: 15, annealing.ALTER: 8,
-    annealing.SPLIT: 3, annealing.CLOSE: 1, annealing.OPEN: 3, annealing.GRAFT: 6,
+    annealing.ADD: 10, annealing.DROP: 4, annealing.START: 20, annealing.IMITATE: 14, annealing.RETIME: 12,
+    annealing.SWAP: 9, annealing.PATTERN: 6, annealing.SHORTEN: 1, annealing.RESTORE: 15, annealing.ALTER: 6,
+    annealing.SPLIT: 3, annealing.CLOSE: 1, annealing.OPEN: 3, annealing.GRAFT: 10,
 }  # fmt: skip
 _KEPT = 48
 _MOST_ROWS = 12
-_SKETCHES_TO_A_PLAY = 10
 
 
 class Walk(Cooled):
@@ -57,7 +56,6 @@ class Walk(Cooled):
             outline=outline.copy(),
             trial_outline=outline.copy(),
             prospects=np.array(prospects, np.int64).reshape(len(prospects), rows, OUTLINE_COLUMNS),
-            stats=np.zeros((MOVES, 3)),
             drafting=Drafting(
                 np.ascontiguousarray(case.nearness_min.argsort(axis=1, kind="stable")),
                 np.zeros(len(case.nearness_min), np.int64),
@@ -84,7 +82,7 @@ class Walk(Cooled):
 class Scouting(Cooled):
     """It varies an outline's lines too, and goes by sketches."""
 
-    _DAYS_TO_A_PLAY = _SKETCHES_TO_A_PLAY
+    _DAYS_TO_A_PLAY = 10
 
     def __init__(self, case: Case, seed: int, frame: Frame, outline: Outline) -> None:
         super().__init__(case.scale, seed)

@@ -92,7 +92,7 @@ def outcome_of(
             with budget.spending(share * _ALONE_SHARE) as allowance:
                 found = dispatch_roughly(alone, lines, allowance).orders
             case = case.with_least_calls(alone.terms.least_calls)
-            starts.append(case.encoded([*found, *[None] * (len(case.units) - len(found))]))
+            starts.append(case.encoded(found))
         with budget.spending(budget.left - ends_at) as allowance:
             if rough:
                 dispatched = dispatch_roughly(case, lines, allowance, starts)

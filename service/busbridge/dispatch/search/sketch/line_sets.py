@@ -27,7 +27,7 @@ def _rebalance(outline: Ints2, row: int, seed: Ints1) -> None:
 
 
 def _cover(world: World, terms: Terms, outline: Ints2, row: int, unserved: Ints1, seed: Ints1) -> None:
-    """The row takes a line that calls wherever the others do not, if there is one. Short ones are likelier."""
+    """The row takes a line that calls wherever the others do not, if any does. Short ones are likelier."""
     buses, outline[row, COUNT] = outline[row, COUNT], 0
     wanted, total = count_unserved(world, terms, outline, unserved), 0.0
     outline[row, COUNT] = buses
