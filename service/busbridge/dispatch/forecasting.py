@@ -40,7 +40,7 @@ def forecast_of(record: Record, idle: Record, shuttle: Record | None, packet_siz
         riders_leaving=round(left.sum(), 1),
         chance_trains_first=None if first_s is None else round(1 - reading.still_out(first_s / 60), 4),
         first_bus_at=None if first_s is None else reading.clock(first_s / 60),
-        crowd=reading.peaks(record.days[0].crowd.sum(axis=1)),
+        crowd=reading.peaks(reading.crowds[0].sum(axis=1)),
         wait_min=tuple(map(_ratio, reading.step_wait.sum(axis=1), reading.step_joined.sum(axis=1))),
         buses_in_service=tuple(packet_size * _in_service(record, end) for end in reading.steps[1:]),
         stations=tuple(_stations(reading, queued, joined, left)),
@@ -62,7 +62,10 @@ class _Reading:
         def running(by_minute: Floats) -> Floats:
             return np.vstack([np.zeros(stations), by_minute.cumsum(axis=0)])
 
-        self.queued = [running(day.crowd) for day in record.days]
+        # The play lets riders in on the minute, but at a full station each place is taken as it comes free.
+        refill = [np.minimum(day.turned_away, (world.room - day.crowd).clip(0)) for day in record.days]
+        self.crowds = [day.crowd + more for day, more in zip(record.days, refill, strict=True)]
+        self.queued = [running(crowd) for crowd in self.crowds]
         self.left = [running(day.tired + day.turned_away) for day in record.days]
         self.joined = [day.reshape(last + 1, stations, -1).sum(axis=2) for day in record.joined]
         # A last ending that stands for all later ones makes riders sure of trains, and cuts waits short.
@@ -74,6 +77,7 @@ class _Reading:
             for a, b in zip(self.steps, self.steps[1:], strict=False)
         ]
         self.step_wait = np.array(waits).reshape(len(waits), stations, -1).sum(axis=2)
+        self.step_wait += np.diff(running(refill[0])[self.steps], axis=0)
         self.step_joined = np.diff(self.joined[0][self.steps], axis=0)
 
     def clock(self, minute: float) -> datetime:
@@ -95,7 +99,7 @@ def _stations(reading: _Reading, queued: Floats, joined: Floats, left: Floats) -
         if not (len(called) or joined[n] + left[n] >= _SOMEBODY):
             continue
         full = np.flatnonzero(day.turned_away[:shown, n].cumsum() >= _SOMEBODY)
-        crowd = reading.peaks(day.crowd[:, n])
+        crowd = reading.peaks(reading.crowds[0][:, n])
         yield StationForecast(
             id=stop.id,
             name=stop.name or stop.id,
@@ -124,7 +128,7 @@ def _endings(reading: _Reading, packet_size: int) -> Iterator[IfBack]:
             delay_min=round(day.delay_min[minute], 1),
             mean_wait_min=_ratio(reading.queued[0][minute].sum(), reading.joined[0][minute].sum()) or 0,
             riders_leaving=round(reading.left[0][minute].sum(), 1),
-            peak_crowd=round(day.crowd[:minute].max()),
+            peak_crowd=round(reading.crowds[0][:minute].max()),
         )
 
 
