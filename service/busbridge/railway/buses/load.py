@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from busbridge.errors import InputError
-from busbridge.railway.buses.cache import pack, unpack
 from busbridge.railway.buses.model import BusListing, BusTimetable, BusTrip
+from busbridge.railway.buses.packing import pack, unpack
 from busbridge.railway.gtfs.archive import Archive
 from busbridge.railway.gtfs.calendars import read_services
 from busbridge.railway.gtfs.cells import NO_TIME

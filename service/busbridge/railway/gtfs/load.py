@@ -6,7 +6,6 @@ from pathlib import Path
 
 from busbridge.errors import InputError
 from busbridge.railway.gtfs.archive import Archive
-from busbridge.railway.gtfs.cache import pack, unpack
 from busbridge.railway.gtfs.calendars import read_services
 from busbridge.railway.gtfs.loader import Loader
 from busbridge.railway.gtfs.patterns import Grouped, group_patterns
@@ -19,6 +18,7 @@ from busbridge.railway.gtfs.trips import Trip, add_calls, add_frequencies, note_
 from busbridge.railway.network.geometry import Point, is_placed
 from busbridge.railway.network.model import Network, Route, Station
 from busbridge.railway.network.modes import is_rail
+from busbridge.railway.network.packing import pack, unpack
 from busbridge.settings.timetable import TimetableSettings
 
 _DEFAULTS = TimetableSettings()
