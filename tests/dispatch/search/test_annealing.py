@@ -7,10 +7,10 @@ from busbridge.dispatch.fleet.units import Order, Unit, units_of
 from busbridge.dispatch.play.day import played
 from busbridge.dispatch.search.annealing import anneal
 from busbridge.dispatch.search.case import Case
+from busbridge.dispatch.search.coarse.annealing import scout_on
+from busbridge.dispatch.search.coarse.setting_up import frame_of
 from busbridge.dispatch.search.cooling import Allowance
 from busbridge.dispatch.search.racing import SCOUTING, SIZING, TUNING
-from busbridge.dispatch.search.sketch.annealing import scout_on
-from busbridge.dispatch.search.sketch.setting_up import frame_of
 from busbridge.dispatch.search.walks import Scouting, Walk, outline_of
 from busbridge.dispatch.timetable import record_of
 from tests.support.outage_files import generated_outage

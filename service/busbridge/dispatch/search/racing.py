@@ -1,4 +1,4 @@
-"""The whole search: outlines found by their sketches, a race between the best, and a finish on both cores."""
+"""The whole search: outlines from coarse plays, a race between the best, and a finish on both cores."""
 
 import math
 import time
@@ -11,8 +11,8 @@ import numpy as np
 
 from busbridge.dispatch.play.pieces import LINE, NONE
 from busbridge.dispatch.search.case import Case, Orders
+from busbridge.dispatch.search.coarse.setting_up import frame_of
 from busbridge.dispatch.search.cooling import Allowance, Cooled, Cooling
-from busbridge.dispatch.search.sketch.setting_up import frame_of
 from busbridge.dispatch.search.walks import Outline, Scouting, Walk, outline_of
 
 THREADS = 2

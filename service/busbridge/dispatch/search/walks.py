@@ -1,4 +1,4 @@
-"""The chains of annealing, over orders and over sketches."""
+"""The chains of annealing, by full plays and by coarse ones."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,11 +11,11 @@ from busbridge.dispatch.play.setting_up import table_for
 from busbridge.dispatch.search import annealing
 from busbridge.dispatch.search.annealing import MOVES, Chain, anneal
 from busbridge.dispatch.search.case import Case, Orders
+from busbridge.dispatch.search.coarse.annealing import Scout, scout_on
+from busbridge.dispatch.search.coarse.pieces import Frame
+from busbridge.dispatch.search.coarse.setting_up import sheet_for
 from busbridge.dispatch.search.cooling import Cooled
 from busbridge.dispatch.search.outlines import COUNT, OUTLINE_COLUMNS, Drafting
-from busbridge.dispatch.search.sketch.annealing import Scout, scout_on
-from busbridge.dispatch.search.sketch.pieces import Frame
-from busbridge.dispatch.search.sketch.setting_up import sheet_for
 
 Outline = NDArray[np.int64]
 
@@ -80,7 +80,7 @@ class Walk(Cooled):
 
 
 class Scouting(Cooled):
-    """It varies an outline's lines too, and goes by sketches."""
+    """It varies an outline's lines too, and goes by coarse plays."""
 
     _DAYS_TO_A_PLAY = 10
 
@@ -102,7 +102,7 @@ class Scouting(Cooled):
 
     @property
     def found(self) -> list[tuple[float, int, Outline]]:
-        """The best outline of each kind, after its sketch's cost and the kind."""
+        """The best outline of each kind, after its coarse cost and the kind."""
         kept = zip(
             self._scout.kept_cost.tolist(), self._scout.kept_kind.tolist(), self._scout.kept, strict=True
         )

@@ -1,4 +1,4 @@
-"""A sketch's riders. They choose as in the play, but a queue is one figure.
+"""A coarse play's riders. They choose as in the play, but a queue is one figure.
 
 Each function returns rider-minutes of delay. A rider is charged the time beyond the train's on moving, so
 nothing is owed when trains return. One who changes is charged the best way onward, and gets that back on
@@ -7,7 +7,7 @@ joining the next queue.
 
 from busbridge.dispatch.play.pieces import NEVER, NONE, World
 from busbridge.dispatch.play.ways import JOURNEY, NEXT_JOURNEY
-from busbridge.dispatch.search.sketch.pieces import Frame, Sheet
+from busbridge.dispatch.search.coarse.pieces import Frame, Sheet
 
 _LONGEST_DETOUR = 4
 """In walks and trains."""

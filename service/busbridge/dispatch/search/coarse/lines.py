@@ -1,9 +1,9 @@
-"""A sketch's lines: how often their buses come, and whom they take."""
+"""A coarse play's lines: how often their buses come, and whom they take."""
 
 from busbridge.dispatch.play.pieces import LINE, World
 from busbridge.dispatch.play.ways import AFTER_MIN, EXIT, GOAL, JOURNEY, best_ways, make_offers
+from busbridge.dispatch.search.coarse.pieces import HOLD_MIN, ONWARD_MIN, SHARE, Sheet
 from busbridge.dispatch.search.outlines import COUNT, ONE_WAY
-from busbridge.dispatch.search.sketch.pieces import HOLD_MIN, ONWARD_MIN, SHARE, Sheet
 from busbridge.solver.native.arrays import Ints2
 
 _WAIT_IN_HEADWAYS = 0.75

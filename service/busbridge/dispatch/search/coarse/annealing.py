@@ -1,10 +1,13 @@
-"""Annealing over outlines by their sketches. It keeps the best of each kind that it meets."""
+"""Annealing over outlines by their coarse plays. It keeps the best of each kind that it meets."""
 
 import math
 from typing import NamedTuple
 
 from busbridge.dispatch.play.pieces import LINE, World
 from busbridge.dispatch.search.chance import uniform
+from busbridge.dispatch.search.coarse.day import coarse_day
+from busbridge.dispatch.search.coarse.line_sets import change_line, count_unserved, tidy, within_limits
+from busbridge.dispatch.search.coarse.pieces import Frame, Sheet
 from busbridge.dispatch.search.editing import copy_table
 from busbridge.dispatch.search.judging import (
     COST,
@@ -16,9 +19,6 @@ from busbridge.dispatch.search.judging import (
     threshold,
 )
 from busbridge.dispatch.search.outlines import COUNT, reshare
-from busbridge.dispatch.search.sketch.day import sketch_day
-from busbridge.dispatch.search.sketch.line_sets import change_line, count_unserved, tidy, within_limits
-from busbridge.dispatch.search.sketch.pieces import Frame, Sheet
 from busbridge.dispatch.search.terms import Terms
 from busbridge.solver.native.arrays import Floats1, Ints1, Ints2, Ints3
 from busbridge.solver.native.kernel import kernel
@@ -47,7 +47,7 @@ class Scout(NamedTuple):
 
 @kernel
 def scout_on(world: World, frame: Frame, terms: Terms, scout: Scout, sheet: Sheet, days: Ints1) -> float:
-    """Tries moves until `days[0]` days have been sketched, and returns how many were."""
+    """Tries moves until `days[0]` days have been played, and returns how many were."""
     figures, done = scout.figures, 0
     while done < days[0]:
         fresh = figures[COST] == math.inf
@@ -56,7 +56,7 @@ def scout_on(world: World, frame: Frame, terms: Terms, scout: Scout, sheet: Shee
             continue
         allowed, cost, first_day, other_days, missing = threshold(figures, scout.seed), 0.0, 0.0, 0.0, 0.0
         for day in range(len(world.day_chance)):
-            day_cost = sketch_day(world, frame, scout.trial, day, terms.calls_by_min, sheet)
+            day_cost = coarse_day(world, frame, scout.trial, day, terms.calls_by_min, sheet)
             done += 1
             if day:
                 other_days += world.day_chance[day] * day_cost
@@ -80,7 +80,7 @@ def scout_on(world: World, frame: Frame, terms: Terms, scout: Scout, sheet: Shee
 
 
 def _propose(world: World, terms: Terms, scout: Scout, fresh: bool) -> bool:
-    """Whether the trial is worth sketching."""
+    """Whether the trial is worth playing."""
     trial, changed = scout.trial, False
     copy_table(scout.outline, trial)
     if not fresh and uniform(scout.seed) < _BOLDNESS:

@@ -1,14 +1,14 @@
 """What an outline would roughly cost on one day, for about a tenth of the work of playing it.
 
-The figures here and in `lines` and `riders` were chosen so that sketches rank sets of lines as their tuned
-orders do. No order and no forecast rests on a sketch: it only says which lines are worth playing.
+The figures here and in `lines` and `riders` were chosen so that it ranks sets of lines as their tuned orders
+do. No order and no forecast rests on a coarse play: it only says which lines are worth a full one.
 """
 
 from busbridge.dispatch.play.pieces import LINE, World
+from busbridge.dispatch.search.coarse.lines import cycle_min, run, start_lines
+from busbridge.dispatch.search.coarse.pieces import Frame, Sheet
+from busbridge.dispatch.search.coarse.riders import arrive, start_riders, wait_or_leave
 from busbridge.dispatch.search.outlines import COUNT, ONE_WAY
-from busbridge.dispatch.search.sketch.lines import cycle_min, run, start_lines
-from busbridge.dispatch.search.sketch.pieces import Frame, Sheet
-from busbridge.dispatch.search.sketch.riders import arrive, start_riders, wait_or_leave
 from busbridge.solver.native.arrays import Floats1, Ints2
 
 _SAMPLES = 4
@@ -19,7 +19,7 @@ _EASY_BERTHS, _BERTH_WAIT_MIN = 0.8, 3.0
 """Above this share of their time in use, the wait for berths grows at this rate from step to step."""
 
 
-def sketch_day(
+def coarse_day(
     world: World, frame: Frame, outline: Ints2, day: int, calls_by_min: int, sheet: Sheet
 ) -> float:
     """The outline has its shortest lines first, and buses in only one row of each."""

@@ -1,11 +1,11 @@
-"""From an outage and its buses to the arrays that a sketch needs."""
+"""From an outage and its buses to the arrays that a coarse play needs."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from busbridge.dispatch.play.pieces import Buses, World
 from busbridge.dispatch.play.setting_up import ways_for
-from busbridge.dispatch.search.sketch.pieces import Frame, Sheet
+from busbridge.dispatch.search.coarse.pieces import Frame, Sheet
 
 _STEPS_BEGIN = (0, 1 / 8, 3 / 16, 1 / 4, 3 / 8, 1 / 2, 3 / 4)
 """In parts of the time to the last ending. They are short while the buses are coming in."""

@@ -1,4 +1,4 @@
-"""What a sketch is made of. It plays an outage in a few long steps, with buses as a fluid like the riders."""
+"""What a coarse play is made of. It has a few long steps, and its buses are a fluid like the riders."""
 
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ class Frame(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """All that a sketch writes to."""
+    """All that a coarse play writes to."""
 
     ways: Ways
     lost_min: Floats1

@@ -1,4 +1,4 @@
-"""Sketches only say which lines are worth playing, so they are held to the play."""
+"""Coarse plays only say which lines are worth playing, so they are held to the play."""
 
 import numpy as np
 import pytest
@@ -7,11 +7,11 @@ from scipy.stats import spearmanr
 from busbridge.dispatch.fleet.units import units_of
 from busbridge.dispatch.play.pieces import LINE, NONE
 from busbridge.dispatch.search.case import Case
+from busbridge.dispatch.search.coarse.setting_up import frame_of
 from busbridge.dispatch.search.cooling import Allowance
 from busbridge.dispatch.search.line_moves import transplant
 from busbridge.dispatch.search.outlines import COUNT
 from busbridge.dispatch.search.racing import SCOUTING, SIZING
-from busbridge.dispatch.search.sketch.setting_up import frame_of
 from busbridge.dispatch.search.walks import Scouting, Walk, outline_of
 from tests.support.outage_files import generated_outage
 
@@ -28,7 +28,7 @@ def scouting(case, outline):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_with_no_buses_a_sketch_costs_about_what_the_play_does(seed):
+def test_with_no_buses_a_coarse_play_costs_about_what_the_full_one_does(seed):
     case = case_of(seed, least_calls=0)
     assert scouting(case, outline_of(case, {})).run(SCOUTING, AT_ONCE).cost == pytest.approx(
         case.idle_cost, rel=0.1
@@ -36,15 +36,15 @@ def test_with_no_buses_a_sketch_costs_about_what_the_play_does(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_sketches_rank_outlines_as_plays_do(seed):
+def test_coarse_plays_rank_outlines_as_full_ones_do(seed):
     case, random = case_of(seed, least_calls=0), np.random.default_rng(seed)
     outlines = [
         outline_of(case, dict(zip(random.choice(30, 3).tolist(), random.integers(1, 9, 3), strict=True)))
         for _ in range(30)
     ]
-    sketched = [scouting(case, outline).run(SCOUTING, AT_ONCE).cost for outline in outlines]
+    coarse = [scouting(case, outline).run(SCOUTING, AT_ONCE).cost for outline in outlines]
     played = [Walk(case, 0, outline=outline).run(SIZING, AT_ONCE).cost for outline in outlines]
-    assert spearmanr(sketched, played).statistic > 0.75
+    assert spearmanr(coarse, played).statistic > 0.75
 
 
 @pytest.mark.parametrize("seed", range(4))
