@@ -12,7 +12,7 @@ from busbridge.planning.design.situations import Situations
 from busbridge.planning.ordering.outcomes import WRAP_UP_S, Outcome
 from busbridge.planning.reporting.issuing import issue
 from busbridge.planning.request import PlanRequest, Round
-from busbridge.planning.stages import fleet_shares, outcomes, rough_outcomes
+from busbridge.planning.stages import final_outcomes, fleet_shares, rough_outcomes
 
 
 def plan_round(
@@ -26,33 +26,44 @@ def plan_round(
     situations = Situations(scene, request)
     situations.without_failures(lambda: situations.jobs(unsettled))
     budget, rough = Budget(scene.settings.solver, cancel), list[Outcome]()
-
-    def provisional() -> Round:
-        jobs = [job for job in situations.jobs(unsettled) if job.situation.problem and _is_news(job, request)]
-        rough[:] = rough_outcomes(scene, jobs, budget) if jobs else []
-        return _plans(scene, situations, request, rough, budget)
-
-    def final() -> Round:
-        jobs = situations.jobs(unsettled)
-        busy = [job for job in jobs if job.situation.problem]
-        idle = [job for job in jobs if not job.situation.problem]
-        if busy and busy == [job for job in busy if job.rough_orders] and _no_time(budget, busy):
-            stand = [replace(each, provisional=False) for each in rough if each.job in busy]
-            return _plans(scene, situations, request, [*map(Outcome, idle), *stand], budget)
-        jobs += situations.jobs(
-            k for k, plan in scene.plans_beside(jobs).items() if shares_a_kerb(plan, busy)
+    if on_provisional:
+        rough, first = situations.without_failures(
+            lambda: _provisional(scene, request, situations, unsettled, budget)
         )
-        shares = fleet_shares(scene, situations, jobs, budget)
-        done = outcomes(
-            scene, shares, [job for job in jobs if not job.situation.problem], budget, budget.left
-        )
-        news = [each for each in done if each.job.id in unsettled or not _as_published(each)]
-        return _plans(scene, situations, request, news, budget)
+        if first.plans:
+            on_provisional(first)
+            issued = {str(plan.incident_id): plan for plan in first.plans}
+            scene = replace(scene, published={**scene.published, **issued})
+    return situations.without_failures(lambda: _final(scene, request, situations, unsettled, budget, rough))
 
-    if on_provisional and (first := situations.without_failures(provisional)).plans:
-        on_provisional(first)
-        scene = replace(scene, published={**scene.published, **{str(p.incident_id): p for p in first.plans}})
-    return situations.without_failures(final)
+
+def _provisional(
+    scene: Scene, request: PlanRequest, situations: Situations, unsettled: Sequence[str], budget: Budget
+) -> tuple[list[Outcome], Round]:
+    jobs = [job for job in situations.jobs(unsettled) if job.situation.problem and _is_news(job, request)]
+    rough = rough_outcomes(scene, jobs, budget) if jobs else []
+    return rough, _plans(scene, situations, request, rough, budget)
+
+
+def _final(
+    scene: Scene,
+    request: PlanRequest,
+    situations: Situations,
+    unsettled: Sequence[str],
+    budget: Budget,
+    rough: Sequence[Outcome],
+) -> Round:
+    jobs = situations.jobs(unsettled)
+    busy = [job for job in jobs if job.situation.problem]
+    if busy and {*busy} <= {each.job for each in rough if each.orders} and _no_time(budget, busy):
+        stand = [replace(each, provisional=False) for each in rough if each.job in busy]
+        idle = [Outcome(job) for job in jobs if job not in busy]
+        return _plans(scene, situations, request, [*idle, *stand], budget)
+    jobs += situations.jobs(k for k, plan in scene.plans_beside(jobs).items() if shares_a_kerb(plan, busy))
+    shares = fleet_shares(scene, situations, jobs, budget)
+    done = final_outcomes(scene, shares, [job for job in jobs if not job.situation.problem], budget, rough)
+    news = [each for each in done if each.job.id in unsettled or not _as_published(each)]
+    return _plans(scene, situations, request, news, budget)
 
 
 def _plans(

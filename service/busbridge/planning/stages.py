@@ -29,7 +29,7 @@ def rough_outcomes(scene: Scene, jobs: Sequence[Job], budget: Budget) -> list[Ou
         held = dict.fromkeys(jobs, 0)
     more = in_proportion([job.stake for job in jobs], free - sum(held.values()))
     shares = {job: held[job] + n for job, n in zip(jobs, more, strict=True)}
-    return outcomes(scene, shares, (), budget, budget.share_of(_PROVISIONAL_S, at_most=0.2), rough=True)
+    return _outcomes(scene, shares, (), budget, budget.share_of(_PROVISIONAL_S, at_most=0.2), (), rough=True)
 
 
 def fleet_shares(
@@ -71,14 +71,22 @@ def fleet_shares(
     }
 
 
-def outcomes(
+def final_outcomes(
+    scene: Scene, shares: Mapping[Job, int], idle: Sequence[Job], budget: Budget, rough: Sequence[Outcome]
+) -> list[Outcome]:
+    """Each search starts from the incident's provisional orders, if it has any."""
+    return _outcomes(scene, shares, idle, budget, budget.left, rough, rough=False)
+
+
+def _outcomes(
     scene: Scene,
     shares: Mapping[Job, int],
     idle: Sequence[Job],
     budget: Budget,
     share: float,
+    earlier: Sequence[Outcome],
     *,
-    rough: bool = False,
+    rough: bool,
 ) -> list[Outcome]:
     """Largest last, since each hands on the buses and the time that it does not use."""
     jobs, done = sorted(shares, key=lambda job: shares[job]), [Outcome(job) for job in idle]
@@ -94,9 +102,10 @@ def outcomes(
         )
         own = max(left, 0) * job.claim / sum(later.claim for later in jobs[n:])
         buses, lent = pools.for_job(job, jobs[:n], used, held), [loan for each in done for loan in each.loans]
-        done.append(outcome_of(scene, job, buses, at_most, budget, own, lent=lent, rough=rough))
-        used |= (orders := done[-1].orders).keys()
-        spare, job.rough_orders = at_most - (len(orders) - len(done[-1].loans)), orders
+        start = next((each for each in earlier if each.job is job), Outcome(job)).as_start
+        done.append(outcome_of(scene, job, buses, at_most, budget, own, start=start, lent=lent, rough=rough))
+        used |= done[-1].orders.keys()
+        spare = at_most - (len(done[-1].orders) - len(done[-1].loans))
     return done
 
 
@@ -104,7 +113,7 @@ def _choose_packet_size(job: Job, buses: int, budget: Budget, share: float) -> N
     costs = {}
     for job.packet_size in _PACKET_SIZES:
         costs[job.packet_size] = job.attempt(buses, budget, share / len(_PACKET_SIZES)).cost
-    job.packet_size, job.rough_orders = min(costs, key=lambda size: costs[size]), {}
+    job.packet_size = min(costs, key=lambda size: costs[size])
 
 
 def _prepare(scene: Scene, job: Job, buses: int, jobs: Sequence[Job], decided: Sequence[Outcome]) -> None:

@@ -8,7 +8,6 @@ from datetime import UTC
 from functools import cached_property
 
 from busbridge.alerts.closures.incident import Incident
-from busbridge.dispatch.fleet.units import Order
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
 from busbridge.planning.design.budget import Budget, Cancelled
@@ -91,8 +90,6 @@ class Job:
         self.bus_capacity = float(settings.capacity)
         self.kerbs_taken: Mapping[str, float] = {}
         self.tried: list[Attempt] = []
-        self.rough_orders: Mapping[str, Order] = {}
-        """By bus: those of the provisional plan, from which the final search starts."""
         self.move_penalty = settings.move_penalty
 
     @property

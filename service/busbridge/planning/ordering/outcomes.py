@@ -40,7 +40,7 @@ class Outcome:
     provisional: bool = False
     borrowed: Borrowed | None = None
 
-    @property
+    @cached_property
     def orders(self) -> dict[str, Order]:
         """By bus."""
         pairs = (
@@ -49,6 +49,11 @@ class Outcome:
             else ()
         )
         return {bus.id: order for packet, order in pairs if order for bus in packet}
+
+    @property
+    def as_start(self) -> dict[str, Order]:
+        """Its orders, unless the job has since gone over to packets of another size."""
+        return self.orders if self.attempt and self.attempt.packet_size == self.job.packet_size else {}
 
     @cached_property
     def loans(self) -> list[Loan]:
@@ -64,6 +69,7 @@ def outcome_of(
     budget: Budget,
     share: float,
     *,
+    start: Mapping[str, Order],
     lent: Sequence[Loan],
     rough: bool,
 ) -> Outcome:
@@ -82,9 +88,7 @@ def outcome_of(
             fleet = fleet.first(own // job.packet_size)  # The search has one limit, for all units.
             roster = fleet + borrowed.roster
         case = steadied(scene, job, case_of(job, roster, at_most, scene.where))
-        starts = [case.encoded(job.rough_orders.get(p[0].id) for p in roster.packets)] * bool(
-            job.rough_orders
-        )
+        starts = [case.encoded(start.get(packet[0].id) for packet in roster.packets)] if start else []
         lines = job.design or dict.fromkeys((x.id for x in job.base.lines if x.standard), at_most)
         if fleet.units and at_most > own:
             # Borrowing has to beat the fleet alone, and no route loses a bus for the least service.
