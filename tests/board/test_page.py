@@ -28,7 +28,7 @@ def test_an_incident_shows_what_is_closed_what_to_send_and_its_effect(client):
         "Call 2 buses now North depot: call 2 A 1 B 1",
         "1 more at 08:15 Unless trains are back. in 15 min",
         "Forecast Send staff: Station E is full at 08:20 Station E will be full at 08:20.",
-        "mean wait 11 min of 500 give up 60 first bus 08:10",
+        "mean wait 11 min of 500 get no bus in time 60 first bus 08:10",
         "Station E 300 / 300 08:20 08:10 11 min 30",
         "saves 40% against no buses, and 10% against an all-stops shuttle",
         "Steady state: if every bus were already running riders by bus 600",
@@ -150,3 +150,11 @@ def test_figures_for_the_first_hours_of_long_works_say_so(client, source):
     page, last_min = words(client), forecast.endings[-1].after_min
     assert f"{last_min} min or later" in page and f"hours in the first {last_min} min alone" in page
     assert "Unless trains are back" not in page
+
+
+@pytest.mark.parametrize(("provisional", "heading"), [(True, "No orders yet"), (False, "Send no buses")])
+def test_only_a_final_plan_says_to_send_no_buses(client, source, provisional, heading):
+    source.show(
+        plans=[invented_plan(provisional=provisional, no_bus_reason="None.", forecast=None, **NO_BUSES)]
+    )
+    assert re.findall("No orders yet|Send no buses", words(client)) == [heading]

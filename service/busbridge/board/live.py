@@ -84,7 +84,7 @@ class LiveBoard:
             names={each.network_id: each.name for each in health.networks},
             zones={each.network_id: ZoneInfo(each.timezone) for each in health.networks},
             networks=networks,
-            cards=sorted(cards, key=lambda card: (card.upcoming, card.by_hand)),
+            cards=sorted(cards, key=lambda card: (card.upcoming, card.plan.left_to_a_person)),
             bus_panels=bus_panels,
             reviews=sorted((r for r in view.reviews if r.status == "open"), key=lambda r: r.raised_at)[::-1],
             unplanned=[each for each in pending if each[1].stage != "upcoming"],

@@ -51,6 +51,15 @@ def test_each_choice_is_previewed_and_then_sent_as_it_was_previewed(board, sourc
         )
 
 
+def test_longer_queues_are_not_called_worse_when_riders_as_a_whole_gain(board, source):
+    forecast = invented_plan().forecast
+    drawn = {"mean_wait_min": 15, "riders_leaving": 200, "delay_min": forecast.delay_min / 2}
+    source.would_give = invented_plan(forecast=forecast.model_copy(update=drawn))
+    choose(board, "all_stops_only")
+    expect(board.locator(".preview .better")).to_have_count(1)
+    expect(board.locator(".preview .worse")).to_have_count(0)
+
+
 def test_a_preview_says_what_gets_worse_and_a_clash_is_refused_with_its_reason(board, source):
     worse = invented_plan().forecast.model_copy(update={"mean_wait_min": 15, "warnings": ()})
     source.would_give = invented_plan(forecast=worse)

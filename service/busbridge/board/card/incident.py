@@ -23,7 +23,6 @@ from busbridge.railway.network.model import Network
 _REPLAN_GRACE = timedelta(minutes=2)
 FRESH = timedelta(minutes=5)
 """How long a change stands out."""
-_BY_HAND = "a person must decide"
 _INPUT_NAMES = {"closure": "the closure's extent", "roads": "road times", "kerbs": "kerb sizes"}
 
 
@@ -77,11 +76,6 @@ class IncidentCard:
     @property
     def clashes(self) -> list[str]:
         return [each.text for each in self.plan.assumptions if each.text.startswith(CLASH)]
-
-    @property
-    def by_hand(self) -> bool:
-        """It has no buses because none could be planned, and not because none are needed."""
-        return _BY_HAND in (self.plan.no_bus_reason or "")
 
     @property
     def trains_may_be_back(self) -> bool:

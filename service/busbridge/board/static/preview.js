@@ -5,13 +5,13 @@ import { incidentPath, requestJson } from "./session.js";
 const TYPING_MS = 250;
 
 const whole = (number) => Math.round(number).toLocaleString("en");
-// Each row: its title, its figure (where less is better), and its words.
+// Each row: its title, its figure (where less is better), its words, and whether it counts only those who queue.
 const ROWS = [
-  ["Mean wait", (o) => o.mean_wait_min, (o) => `${o.mean_wait_min.toFixed(1)} min`],
+  ["Rider-hours lost", (o) => o.delay_min, (o) => whole(o.delay_min / 60)],
+  ["Mean wait", (o) => o.mean_wait_min, (o) => `${o.mean_wait_min.toFixed(1)} min`, true],
   ["Largest crowd", (o) => o.peak_crowd, (o) => `${whole(o.peak_crowd)} at ${o.peak_crowd_at}`],
   ["Stations that overflow", (o) => o.overflowing.length, (o) => o.overflowing.join(", ") || "None"],
-  ["Riders who give up", (o) => o.riders_leaving, (o) => whole(o.riders_leaving)],
-  ["Rider-hours lost", (o) => o.delay_min, (o) => whole(o.delay_min / 60)],
+  ["Riders who get no bus in time", (o) => o.riders_leaving, (o) => whole(o.riders_leaving), true],
 ];
 /** A smaller difference than this share is within what two runs of the planner would show. */
 const NOTICEABLE = 0.03;
@@ -56,18 +56,22 @@ function comparison({ present, changed, orders_changed: orders }) {
     return row;
   };
   add("Buses", (o) => o.buses);
-  for (const [title, figure, words] of ROWS) {
+  for (const [title, figure, words, ofQueues] of ROWS) {
     const known = (o) => o && o.delay_min !== null && figure(o) !== null;
     const row = add(title, (o) => (known(o) ? words(o) : "–"));
-    if (known(present) && known(changed)) mark(row.lastChild, figure(present), figure(changed));
+    if (!(known(present) && known(changed))) continue;
+    const change = trend(figure(present), figure(changed));
+    // Better buses draw riders who would have walked, so the queues can grow while everyone gains.
+    if (change && !(ofQueues && change === -trend(present.delay_min, changed.delay_min))) mark(row.lastChild, change);
   }
   add("Buses by line", (o) => o.lines.join("\n") || "None").className = "by-line";
   return [table, element("p", `Buses of the present plan whose orders would change: ${orders}.`)];
 }
 
-function mark(cell, before, after) {
-  if (Math.abs(after - before) <= Math.max(NOTICEABLE * before, 0.5)) return;
-  cell.className = after > before ? "worse" : "better";
+const trend = (before, after) => (Math.abs(after - before) > Math.max(NOTICEABLE * before, 0.5) ? Math.sign(after - before) : 0);
+
+function mark(cell, change) {
+  cell.className = change > 0 ? "worse" : "better";
   cell.append(" ", element("small", cell.className));
 }
 

@@ -253,6 +253,11 @@ class Plan(_Part):
         return self.buses - len(self.borrowed)
 
     @property
+    def lines_to_come(self) -> bool:
+        """It has no buses so far, but the final plan may."""
+        return self.provisional and not self.lines and self.steering.max_buses != 0
+
+    @property
     def left_to_a_person(self) -> bool:
         """It has no buses because none could be planned, and not because none are needed."""
         return "a person must decide" in (self.no_bus_reason or "")

@@ -40,7 +40,7 @@ def summary(plan: Plan, zone: tzinfo, *, planned: bool) -> str:
     full = [f"{names[each.station_id]} ({_clock(each.at, zone)})" for each in forecast.warnings]
     crowds = f" Send staff: {listed(full)} will be full." if full else ""
     if not plan.lines:
-        verdict = "No orders yet." if plan.provisional and plan.steering.max_buses != 0 else "Send no buses."
+        verdict = "No orders yet." if plan.lines_to_come else "Send no buses."
         return f"{verdict} {plan.no_bus_reason}{crowds}"
     return f"{_instruction(plan, forecast, zone, planned)} {_effect(forecast, zone)}{crowds}"
 
