@@ -1,9 +1,10 @@
 """Orders for each outage, beside the references, priced by the independent scorer.
 
-    python -m tests.benchmarks.outages [NAME ...] [--budgets 1 10] [--seeds N]
+    python -m tests.benchmarks.outages [NAME ...] [--budgets 1 10] [--seeds N] [--drawn SEED]
 
 Each trial is `busbridge solve` in a new process. With no ../shared it runs generated outages, which have no
-references, and takes the forecast's word for their cost.
+references, and takes the forecast's word for their cost. `--drawn` takes twelve random stretches of real
+timetables instead, which have no references either, so give it a long budget as well.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import tempfile
 from pathlib import Path
 from statistics import fmean
 
+from tests.benchmarks.drawn_outages import drawn_outages
 from tests.support.command import run_json
 from tests.support.outage_files import generated_outage
 from tests.support.scorer import score_orders
@@ -35,10 +37,11 @@ def trial(path, budget_s, seed):
     }
 
 
-def generated(folder):
-    for name, sizes in GENERATED.items():
-        Path(folder, f"{name}.json").write_text(generated_outage(*sizes).model_dump_json())
-    return {name: {} for name in GENERATED}
+def written(folder, outages):
+    """Returns their references, of which they have none."""
+    for name, problem in outages.items():
+        Path(folder, f"{name}.json").write_text(problem.model_dump_json())
+    return {name: {} for name in outages}
 
 
 def main():
@@ -48,12 +51,17 @@ def main():
     parser.add_argument("names", nargs="*")
     parser.add_argument("--budgets", nargs="+", type=float, default=[1, 10])
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--drawn", type=int, metavar="SEED")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        known = (
-            json.loads((FOLDER / "best-known.json").read_text()) if FOLDER.exists() else generated(scratch)
-        )
-        report(FOLDER if FOLDER.exists() else Path(scratch), options.names or known, known, options)
+        folder = Path(scratch)
+        if options.drawn is not None:
+            known = written(folder, dict(drawn_outages(options.drawn)))
+        elif FOLDER.exists():
+            folder, known = FOLDER, json.loads((FOLDER / "best-known.json").read_text())
+        else:
+            known = written(folder, {name: generated_outage(*sizes) for name, sizes in GENERATED.items()})
+        report(folder, options.names or known, known, options)
 
 
 def report(folder, names, known, options):
@@ -73,7 +81,7 @@ def report(folder, names, known, options):
             b: [trial(folder / f"{name}.json", b, s) for s in range(options.seeds)] for b in options.budgets
         }
         longest, references = trials[max(trials)], known[name]
-        best = references.get("cost") or min(each["cost"] for each in longest)
+        best = references.get("cost") or min(each["cost"] for some in trials.values() for each in some)
         others = [longest[0]["no_buses"], references.get("all_stops"), references.get("released")]
         cells = [f"{c / best - 1:+.1%}" if c else "" for c in (*others, fmean(t["shuttle"] for t in longest))]
         for budget_s, some in trials.items():

@@ -155,6 +155,10 @@ def test_figures_for_the_first_hours_of_long_works_say_so(client, source):
 @pytest.mark.parametrize(("provisional", "heading"), [(True, "No orders yet"), (False, "Send no buses")])
 def test_only_a_final_plan_says_to_send_no_buses(client, source, provisional, heading):
     source.show(
-        plans=[invented_plan(provisional=provisional, no_bus_reason="None.", forecast=None, **NO_BUSES)]
+        plans=[
+            invented_plan(
+                incident_id="a", provisional=provisional, no_bus_reason="None.", forecast=None, **NO_BUSES
+            )
+        ]
     )
     assert re.findall("No orders yet|Send no buses", words(client)) == [heading]
