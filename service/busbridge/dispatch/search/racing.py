@@ -18,10 +18,10 @@ from busbridge.dispatch.search.walks import Outline, Scouting, Walk, outline_of
 THREADS = 2
 SCOUTING = Cooling(heat=(20, 3), per_missing_call=(1, 8))
 SIZING = Cooling(heat=(3, 1), per_missing_call=(4, 20))
-TUNING = Cooling(heat=(1, 0.05), per_missing_call=(2, 30))
+TUNING = Cooling(heat=(0.35, 0.03), per_missing_call=(2, 30))
 _GAUGING_SHARE = 0.03
 """For sizing the design's outline, which shows how many plays there will be."""
-_FINISH_LEGS = 3
+_FINISH_LEGS = 1
 _HURRIED_S = 0.03
 """With less time than this, a second thread and a second stage cost more than they bring."""
 
@@ -38,7 +38,7 @@ class _Heat:
         return THREADS * max(int(min(self.share * plays / self.plays, self.most) / THREADS), 1)
 
 
-_SCOUTS, _SIZED, _TUNED = _Heat(0.15, 250, 24), _Heat(0.17, 180, 48), _Heat(0.2, 900, 32)
+_SCOUTS, _SIZED, _TUNED = _Heat(0.13, 220, 24), _Heat(0.14, 140, 64), _Heat(0.2, 600, 32)
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,9 @@ from busbridge.dispatch.search.outlines import COUNT, OUTLINE_COLUMNS, Drafting
 Outline = NDArray[np.int64]
 
 _ODDS = {
-    annealing.ADD: 10, annealing.DROP: 4, annealing.START: 20, annealing.IMITATE: 14, annealing.RETIME: 12,
-    annealing.SWAP: 9, annealing.PATTERN: 6, annealing.SHORTEN: 1, annealing.RESTORE: 15, annealing.ALTER: 6,
-    annealing.SPLIT: 3, annealing.CLOSE: 1, annealing.OPEN: 3, annealing.GRAFT: 10,
+    annealing.ADD: 7, annealing.DROP: 4, annealing.START: 32, annealing.IMITATE: 24, annealing.RETIME: 12,
+    annealing.SWAP: 6, annealing.PATTERN: 5, annealing.SHORTEN: 1, annealing.RESTORE: 18, annealing.ALTER: 6,
+    annealing.SPLIT: 3, annealing.CLOSE: 1, annealing.OPEN: 3, annealing.GRAFT: 12,
 }  # fmt: skip
 _KEPT = 48
 _MOST_ROWS = 12
