@@ -74,3 +74,10 @@ def test_a_graft_keeps_the_orders_of_the_lines_that_stay(new_buses):
     assert (lines != NONE).sum() <= 24
     unchanged = (before == after).all(axis=1) & (lines == 0)
     assert unchanged.sum() == min(18, 24 - new_buses)
+
+
+def test_an_outline_has_room_for_every_all_stops_line():
+    problem = generated_outage(0, stations=7, lines=30, buses=24, max_lines=25)
+    lines = tuple(line.model_copy(update={"standard": n < 20}) for n, line in enumerate(problem.lines))
+    case = Case(problem.model_copy(update={"lines": lines}), [u for *_, u in units_of(problem.outage, 24)])
+    assert (outline_of(case, dict.fromkeys(case.standard, 1))[:, COUNT] > 0).sum() == 20

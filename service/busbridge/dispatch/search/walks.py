@@ -25,7 +25,8 @@ _ODDS = {
     annealing.SPLIT: 3, annealing.CLOSE: 1, annealing.OPEN: 3, annealing.GRAFT: 12,
 }  # fmt: skip
 _KEPT = 48
-_MOST_ROWS = 12
+_OTHER_ROWS = 11
+"""An outline has room for so many lines besides the all-stops and the required ones."""
 
 
 class Walk(Cooled):
@@ -117,7 +118,13 @@ def outline_of(case: Case, buses: Mapping[int, float]) -> Outline:
         line: buses[line] for line in sorted(buses, key=lambda n: -buses[n]) if line in terms.candidates
     }
     rows = max(
-        min(terms.max_lines, len(terms.candidates), terms.max_buses, _MOST_ROWS + len(terms.required)), 1
+        min(
+            terms.max_lines,
+            len(terms.candidates),
+            terms.max_buses,
+            _OTHER_ROWS + len({*case.standard, *terms.required}),
+        ),
+        1,
     )
     lines = list(dict.fromkeys([*wanted, *terms.candidates.tolist()]))[:rows]
     outline = np.array([[line, 0, 1, 0, 3, NONE] for line in lines], np.int64)
