@@ -154,7 +154,7 @@ def test_a_bus_that_is_marked_out_of_service_goes_back(tmp_path):
     town = Town(tmp_path)
     incident = town.incident("R", "B", "E")
     (before,) = town.plan(incident).plans
-    bus_id = min(before.loans, key=lambda loan: loan.trip.at).bus_id
+    bus_id = max(before.loans, key=lambda loan: loan.back_at).bus_id
     (after,) = town.plan(incident, at=AT + 20 * MINUTE, settled="R", out_of_service=frozenset([bus_id])).plans
     assert [loan.returning for loan in after.loans if loan.bus_id == bus_id] == [True]
     assert town.plans["R"].changes[-1].startswith("No longer cancelled: ")

@@ -37,15 +37,19 @@ def test_with_buses_to_spare_a_new_incident_leaves_the_first_alone(world):
     assert not {line.code for line in world.plans["R"].lines} & {line.code for line in world.plans["T"].lines}
 
 
-def test_a_worse_incident_takes_buses_and_gives_them_back_when_it_ends(world):
+@pytest.mark.parametrize("work", [100, 300])
+def test_a_worse_incident_takes_buses_and_gives_them_back_when_it_ends(tmp_path, work):
+    """So late, the last bus may no longer pay. The plan must still stop saying that it is short."""
+    world = World(tmp_path, work=work)
     quiet, busy = world.incident("T", "X", "Z"), world.incident("R", "B", "E")
     had = world.plan(quiet, buses=9).plans[0].buses
     done = world.plan(quiet, busy, at=LATER, settled="T", buses=9, provisional=True)
     assert [plan.incident_id for plan in done.plans] == ["T", "R"]
-    assert (left := world.plans["T"].buses) < had
+    assert world.plans["T"].buses < had
     assert world.plans["T"].buses + world.plans["R"].buses <= 9
     world.plan(quiet, at=LATER + timedelta(minutes=5), settled="T", buses=9)
-    assert world.plans["T"].buses >= had - 1 > left
+    assert world.plans["T"].buses >= had - 1
+    assert (world.plans["T"].buses_available, world.plans["T"].short_of_buses) == (9, False)
 
 
 def test_a_closure_that_can_wait_takes_no_bus_from_one_in_force(world):

@@ -90,9 +90,11 @@ def _no_time(budget: Budget, jobs: Sequence[Job]) -> bool:
 
 
 def _as_published(outcome: Outcome) -> bool:
-    """A settled incident whose orders come out the same needs no new revision."""
+    """The same orders need no new revision, unless the plan says that buses are short and more are free."""
     plan, attempt, dispatched = outcome.job.published, outcome.attempt, outcome.dispatched
     if not (plan and attempt and dispatched) or plan.buses != attempt.buses:
+        return False
+    if plan.short_of_buses and attempt.problem.packets * attempt.packet_size > plan.buses_available:
         return False
     same_orders = dispatched.orders == [unit.was for unit in dispatched.record.case.units]
     return same_orders and runs_of(attempt.result.best) == {line.id: line.runs for line in plan.lines}
