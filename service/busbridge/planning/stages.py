@@ -67,7 +67,7 @@ def fleet_shares(
     return {
         job: n
         for job, n in zip(everyone, split, strict=True)
-        if job in jobs or n != rivals[job.id].fleet_buses
+        if job in jobs or spare >= 0 or n != rivals[job.id].fleet_buses
     }
 
 
