@@ -1,11 +1,13 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 from importlib.metadata import version
 
 import pytest
 
+from busbridge.solver.native import compiler, objects
 from tests.support.shared import ROOT
 
 pytestmark = pytest.mark.slow
@@ -26,9 +28,13 @@ def git_url(_):
 
 
 @pytest.mark.parametrize("source", [wheel, git_url])
-def test_the_demo_and_its_exports_work_outside_the_checkout(source, tmp_path):
+def test_the_demo_and_its_exports_work_outside_the_checkout(source, tmp_path, monkeypatch):
+    """Installing the checkout compiled the kernels already, so this build finds them in its cache."""
     site = tmp_path / "site"
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    shutil.copytree(objects.PACKAGED, objects.cache_folder())
     subprocess.run([*PIP, "install", *OFFLINE, "--target", site, source(tmp_path)], check=True)
+    assert len(list(site.rglob("*.o"))) == len(list(compiler.kernels()))
 
     def python(*arguments):
         environment = os.environ | {"PYTHONPATH": str(site)}
