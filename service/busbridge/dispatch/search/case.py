@@ -96,6 +96,7 @@ class Case:
         harm_min = buses.harm_per_min[:count] * _HARM_MIN / max(self.world.per_bus_min, 1e-3)
         self.nearness_min = buses.reach_min[:count].T - 1e-4 * buses.capacity[:count] + harm_min
         """By station and unit. A larger bus counts as nearer, and one that others would miss as farther."""
+        self.nearest = np.ascontiguousarray(self.nearness_min.argsort(axis=1, kind="stable"))
 
     def limited(self, *, buses: int | None = None, lines: Collection[int] | None = None) -> Self:
         """The same with another count of buses, or with only these lines."""

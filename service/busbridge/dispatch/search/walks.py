@@ -58,8 +58,8 @@ class Walk(Cooled):
             trial_outline=outline.copy(),
             prospects=np.array(prospects, np.int64).reshape(len(prospects), rows, OUTLINE_COLUMNS),
             drafting=Drafting(
-                np.ascontiguousarray(case.nearness_min.argsort(axis=1, kind="stable")),
-                np.zeros(len(case.nearness_min), np.int64),
+                case.nearest,
+                np.zeros(len(case.nearest), np.int64),
                 np.zeros(rows, np.int64),
                 *(np.zeros((rows, 2, case.world.stops.shape[2])) for _ in range(3)),
             ),
@@ -74,10 +74,6 @@ class Walk(Cooled):
     def best(self) -> Orders:
         """While no orders keep every rule, the latest."""
         return self._chain.best if self.cost < math.inf else self._chain.orders
-
-    @property
-    def outline(self) -> Outline:
-        return self._chain.outline
 
 
 class Scouting(Cooled):
