@@ -1,6 +1,8 @@
-"""What a release has stored opens whole in every later one. Add a folder for a new version; never edit one.
+"""What a release has stored opens whole in every later one. Add a folder for each release; never edit one.
 
-The samples come from the demo's invented network.
+All are from invented networks. `v1` was written by 2fd56b2. `v1-121b40c` is the demo's network 20 minutes
+into an incident that has been steered and marked, with a second one held. `v1-121b40c-borrowing` is
+`tests/support/live_town.py` 25 minutes in, with two buses on loan and two on their way back.
 """
 
 import gzip
@@ -60,3 +62,12 @@ def test_the_local_store_keeps_its_plan_and_the_dispatchers_count(tmp_path):
     ((incident_id, plan),) = state.plans().items()
     assert state.buses == len(plan.assignments) == 5
     assert documents["plans", incident_id] == plan
+
+
+@pytest.mark.parametrize("folder", sorted(HERE.glob("v1-*")), ids=lambda path: path.name)
+def test_a_local_store_from_the_middle_of_an_incident_keeps_its_plan(folder, tmp_path):
+    shutil.copy(folder / "busbridge.sqlite", tmp_path)
+    plan = opened("plan", (folder / "plan.json").read_text(encoding="utf-8"))
+    with closing(Database(tmp_path)) as database:
+        state, documents = database.state(plan.network_id), database.documents()
+    assert state.plans()[plan.incident_id] == documents["plans", plan.incident_id] == plan
