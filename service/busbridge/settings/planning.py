@@ -18,7 +18,7 @@ class FleetSettings(Section):
     packet_size: Annotated[int, Field(ge=1, le=4)] | Literal["auto"] = 1
     """Buses that travel together; `auto` takes the size from 1 to 3 that costs least."""
     turnout_min: float = Field(default=5, ge=0)
-    """From the order to the bus leaving its depot."""
+    """From the order to the bus leaving its depot, where the fleet file does not say. An estimate."""
     approach_min: float = Field(default=15, ge=0)
     """The drive to the first stop, for a bus whose depot has no coordinates."""
     move_penalty: float = Field(default=90, ge=0)

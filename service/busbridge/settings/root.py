@@ -17,6 +17,7 @@ from busbridge.settings.board import BoardSettings
 from busbridge.settings.borrowing import BorrowingSettings
 from busbridge.settings.demand import DemandSettings
 from busbridge.settings.feed import FeedSettings
+from busbridge.settings.instructions import InstructionSettings
 from busbridge.settings.planning import FleetSettings, SolverSettings
 from busbridge.settings.roads import RoadSettings
 from busbridge.settings.service import KafkaSettings, ServiceSettings
@@ -54,6 +55,7 @@ class NetworkSettings(Section):
     lines: LineSettings = LineSettings()
     outage: OutageSettings = OutageSettings()
     fleet: FleetSettings = FleetSettings()
+    instructions: InstructionSettings = InstructionSettings()
     borrowing: BorrowingSettings = BorrowingSettings()
     solver: SolverSettings = SolverSettings()
 

@@ -15,6 +15,8 @@ _FAR_KM = 100
 class Depot:
     name: str
     place: Point | None = None
+    turnout_min: float | None = None
+    """From the order to a bus leaving. None: the settings' estimate."""
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,10 @@ class Unit:
     capacity: float
     reach_min: Mapping[str, float]
     """By station: from its call to its being there."""
+    depot: str = ""
+    """Its depot. An instruction to buses that are at home goes to one depot."""
+    told: bool = False
+    """Its driver has `was`, or may have. Keeping that needs no instruction; changing it needs one."""
     on_road: bool = False
     at_work: bool = False
     """It has made its first departure."""
@@ -45,7 +49,7 @@ class Unit:
 def units_of(outage: Outage, most: int) -> list[tuple[str, int, Unit]]:
     """Each bus of an outage file, with its depot and its number there. At most so many from each."""
     return [
-        (depot.id, number, Unit(depot.capacity, depot.reach_min))
+        (depot.id, number, Unit(depot.capacity, depot.reach_min, depot.id))
         for depot in outage.depots
         for number in range(1, min(depot.buses, most) + 1)
     ]

@@ -57,6 +57,11 @@ class Whereabouts:
         """For a bus that comes from no depot."""
         self._spots[bus_id] = spot
 
+    def turnout(self, bus: Bus) -> timedelta:
+        """From its order to its leaving the depot."""
+        own = bus.depot.turnout_min if bus.depot else None
+        return timedelta(minutes=self._settings.turnout_min if own is None else own)
+
     def stood_down_at(self, bus: Bus) -> datetime:
         """Now, unless it left its line earlier."""
         released = self.released.get(bus.id)
@@ -103,7 +108,7 @@ class Whereabouts:
         return Spot(Point(station.lat, station.lon) if station else None, at, station_id, on_road=True)
 
     def _at_depot(self, bus: Bus, since: datetime) -> Spot:
-        turned_out = since + timedelta(minutes=self._settings.turnout_min)
+        turned_out = since + self.turnout(bus)
         free_at = bus.free_at(self.at, self._network.timezone) or turned_out
         return Spot(bus.depot.place if bus.depot else None, max(turned_out, free_at))
 

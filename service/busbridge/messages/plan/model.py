@@ -7,6 +7,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.forecast import Forecast
+from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.loans import Loan
 from busbridge.messages.steering import Steering
 
@@ -175,6 +176,8 @@ class Assignment(_Part):
     """Its trips in words."""
     unchanged: bool = False
     """The revision before gave it the same work."""
+    instruction: int | None = None
+    """The number of the instruction that gives this order. Null: its driver has the order already."""
 
 
 class MoreBuses(_Part):
@@ -231,6 +234,8 @@ class Plan(_Part):
     lines: tuple[PlanLine, ...] = ()
     stations: tuple[PlanStation, ...] = ()
     riders: PlanRiders = PlanRiders()
+    instructions: tuple[Instruction, ...] = ()
+    """All that is to be said to put this revision into effect, in order."""
     assignments: tuple[Assignment, ...] = ()
     loans: tuple[Loan, ...] = ()
     """The buses that come from regular routes, and those that are on their way back."""

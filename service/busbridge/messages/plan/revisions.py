@@ -41,6 +41,7 @@ def ended(previous: Plan, at: datetime, why: str) -> Plan:
             "forecast": None,
             "buses": 0,
             "lines": (),
+            "instructions": (),
             "assignments": (),
             "loans": loans,
             "stations": (),

@@ -69,7 +69,8 @@ def _unit(job: Job, packet: Packet, drives: Mapping[str, Mapping[str, float]], w
     spots = [where.spot(bus) for bus in packet]
     reaches = [_reach_min(job, spot, drives[bus.id]) for bus, spot in zip(packet, spots, strict=True)]
     reach_min = {station: max(each[station] for each in reaches) for station in reaches[0]}
-    unit = Unit(sum(bus.capacity for bus in packet), reach_min, on_road=all(spot.on_road for spot in spots))
+    on_road = all(spot.on_road for spot in spots)
+    unit = Unit(sum(bus.capacity for bus in packet), reach_min, depot_of(packet[0]), on_road=on_road)
     told = [where.duties.get(bus.id) for bus in packet]
     duty = told[0]
     if not duty or any(not d or (d.incident_id, d.line.id) != (job.id, duty.line.id) for d in told):
@@ -81,7 +82,8 @@ def _unit(job: Job, packet: Packet, drives: Mapping[str, Mapping[str, float]], w
     if job.calls_now and not unit.on_road:
         was, weight = replace(was, call_min=0), 1e6 if was.call_min else weight
     move_cost = job.move_penalty * len(packet) * weight
-    return replace(unit, was=was, move_cost=move_cost, at_work=unit.on_road and duty.has_joined(where.at))
+    at_work = unit.on_road and duty.has_joined(where.at)
+    return replace(unit, was=was, told=unit.on_road, move_cost=move_cost, at_work=at_work)
 
 
 def _reach_min(job: Job, spot: Spot, drives_min: Mapping[str, float]) -> dict[str, float]:

@@ -62,6 +62,12 @@ class Outage(Part):
     depots: tuple[Depot, ...]
     train_min: Matrix
     """Each journey once trains are back. Delay is the time beyond it."""
+    max_instructions: Count | None = None
+    """The most instructions in a plan. Null: each bus may have its own."""
+    instruction_min: float = Field(default=0, ge=0, le=60)
+    """The time to pass one on. A bus of instruction k is called no sooner than k times this."""
+    told_share: float = Field(default=1, ge=0, le=1)
+    """The share of riders who know the plan. The others take all its buses to be on the standard lines."""
     least_calls: Count = FEWEST_CALLS
     """If any bus is sent, each stop of a standard line sees so many calls in the first 90 minutes."""
     demand_profile: tuple[Amount, ...] = ()

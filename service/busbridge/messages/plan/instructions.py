@@ -1,0 +1,31 @@
+"""An instruction is one thing for a dispatcher to say: to a depot, to some buses on a line, or to one bus."""
+
+from typing import Literal
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict
+
+InstructionKind = Literal["call", "borrow", "change", "skip", "stand_down"]
+
+
+class Instruction(BaseModel):
+    """One call. Its buses are all given the same line, first stop, direction and pattern."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    number: int
+    """From 1, in the order of passing on."""
+    kind: InstructionKind
+    """`call`: buses leave a depot. `borrow`: one leaves a regular route. `change`: buses that have orders
+    get others. `skip`: a line no longer calls at a station. `stand_down`: buses are no longer needed."""
+    text: str
+    """What to say: "Cabot: 7 buses to Broadway, line A towards Harvard, one a minute"."""
+    bus_ids: tuple[str, ...]
+    """In the order of their first departures."""
+    due_at: AwareDatetime
+    """When to say it, unless trains are back by then."""
+    depot: str | None = None
+    """The depot that is called. Null for buses that are out."""
+    line_id: str | None = None
+    """The line that the buses are to work. Null when they stand down."""
+    spacing_min: float | None = None
+    """Between the first departures of buses from a depot. Null for one bus, and for buses that are out."""
