@@ -148,3 +148,9 @@ def test_swapped_coordinates_and_a_short_list_are_warned_of(fleet):
     warnings = list(fleet("depot,lat,lon,count\nA,-3.7,40.4,2\n", buses=3).warnings([Point(40.4, -3.7)]))
     assert "lists 2" in warnings[0]
     assert "are lat and lon right" in warnings[1]
+
+
+def test_a_depots_turnout_stands_on_any_one_of_its_rows(fleet):
+    loaded = fleet("depot,count,turnout_min\nA,1,\nA,1,12\nB,1,\nC,1,0\nD,1,-5\n")
+    assert [bus.depot.turnout_min for bus in loaded.listed] == [12, 12, None, 0, None]
+    assert "read without turnout_min (line 6" in loaded.notes[0]

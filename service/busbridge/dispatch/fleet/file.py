@@ -25,6 +25,7 @@ _COLUMNS = {
     "lat": ("lat", "latitude", "depot_lat"),
     "lon": ("lon", "lng", "longitude", "depot_lon"),
     "available_from": ("available_from", "available", "from"),
+    "turnout_min": ("turnout", "turnout minutes"),
 }
 _REMARK = re.compile(r"[*†(]|\W+$|\w+\s*:(\s|$)|(notes?|nb|source|updated|totals?|end of)\b", re.IGNORECASE)
 
@@ -158,7 +159,20 @@ def _depots(records: Sequence[Record], faults: Faults) -> dict[str, Depot]:
                 raise record.fault(f"depot {name} has other coordinates on an earlier line")
         except RowError as error:
             faults.add(error.line, error.reason, "read without coordinates", harmless=True)
-    return {name: Depot(name, places.get(name)) for record in records if (name := _depot_name(record))}
+    turnouts: dict[str, float] = {}
+    for record in records:
+        try:
+            name, minutes = _depot_name(record), record.number("turnout_min")
+            if minutes is None:
+                continue
+            if not name or not 0 <= minutes <= 24 * 60:
+                raise record.fault("turnout_min needs a depot name, and must be from 0 to 1440")
+            if turnouts.setdefault(name, minutes) != minutes:
+                raise record.fault(f"depot {name} has another turnout_min on an earlier line")
+        except RowError as error:
+            faults.add(error.line, error.reason, "read without turnout_min", harmless=True)
+    names = filter(None, map(_depot_name, records))
+    return {name: Depot(name, places.get(name), turnouts.get(name)) for name in names}
 
 
 def _depot_name(record: Record) -> str:
