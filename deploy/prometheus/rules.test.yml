@@ -265,3 +265,49 @@ tests:
           - exp_labels: {severity: critical, network: east}
             exp_annotations:
               summary: A plan for east waits for approval, and its buses have not been sent.
+
+  - name: one deployment restarts, and then dies, while another lives
+    interval: 1m
+    input_series:
+      - {series: 'busbridge_network_owned{network="east",instance="a"}', values: 1 1 stale}
+      - {series: 'busbridge_network_owned{network="east",instance="a2"}', values: _ _ _ 1 1 1 stale}
+      - {series: 'busbridge_network_owned{network="west",instance="b"}', values: 1x180}
+      - {series: 'busbridge_ready{instance="b"}', values: 1x180}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: BusbridgeNetworkMissing, exp_alerts: []}
+      - {eval_time: 7m, alertname: BusbridgeNetworkMissing, exp_alerts: []}
+      - {eval_time: 8m, alertname: BusbridgeDown, exp_alerts: []}
+      - eval_time: 8m
+        alertname: BusbridgeNetworkMissing
+        exp_alerts: &east_is_missing
+          - exp_labels: {severity: critical, network: east}
+            exp_annotations:
+              summary: Every instance that served east has gone, so an outage there would get no plan.
+      - {eval_time: 3h, alertname: BusbridgeNetworkMissing, exp_alerts: *east_is_missing}
+
+  - name: when all deployments die, BusbridgeDown alone says so
+    interval: 1m
+    input_series:
+      - {series: 'busbridge_network_owned{network="east",instance="a"}', values: 1 1 stale}
+      - {series: 'busbridge_ready{instance="a"}', values: 1 1 stale}
+    alert_rule_test:
+      - {eval_time: 6m, alertname: BusbridgeNetworkMissing, exp_alerts: []}
+
+  - name: a vehicle feed that cannot be read, and one that falls silent
+    interval: 1m
+    input_series:
+      - {series: 'busbridge_vehicle_feed_failing{network="east"}', values: 0 1x10}
+      - {series: 'busbridge_vehicle_feed_silent_seconds{network="north"}', values: 0+60x10}
+      - {series: 'busbridge_vehicle_feed_failing{network="west"}', values: 0 1 1 0x8}
+      - {series: 'busbridge_vehicle_feed_silent_seconds{network="west"}', values: 5 65 125 5x8}
+    alert_rule_test:
+      - {eval_time: 3m, alertname: BusbridgeVehicleFeedFailing, exp_alerts: []}
+      - eval_time: 6m
+        alertname: BusbridgeVehicleFeedFailing
+        exp_alerts:
+          - exp_labels: {severity: warning, network: east}
+            exp_annotations:
+              summary: The vehicle positions of east are unreadable, silent or frozen.
+          - exp_labels: {severity: warning, network: north}
+            exp_annotations:
+              summary: The vehicle positions of north are unreadable, silent or frozen.

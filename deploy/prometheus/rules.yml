@@ -23,6 +23,17 @@ groups:
         annotations:
           summary: "No instance is planning for {{ $labels.network }}."
 
+      # A dead deployment's series vanish, and BusbridgeDown stays quiet while any other lives.
+      - alert: BusbridgeNetworkMissing
+        expr: >-
+          (group by (network) (last_over_time(busbridge_network_owned[7d]))
+            unless on (network) busbridge_network_owned)
+          and on () busbridge_ready == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Every instance that served {{ $labels.network }} has gone, so an outage there would get no plan."
+
       - alert: BusbridgeNetworkOwnedTwice
         expr: sum by (network) (busbridge_network_owned) > 1
         for: 5m
@@ -36,6 +47,14 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The alerts feed of {{ $labels.network }} is silent or frozen."
+
+      - alert: BusbridgeVehicleFeedFailing
+        expr: >-
+          group by (network) (busbridge_vehicle_feed_failing == 1 or busbridge_vehicle_feed_silent_seconds > 120)
+        for: 3m
+        labels: {severity: warning}
+        annotations:
+          summary: "The vehicle positions of {{ $labels.network }} are unreadable, silent or frozen."
 
       - alert: BusbridgePlanningFails
         expr: max by (network) (busbridge_incidents_failing) > 0
