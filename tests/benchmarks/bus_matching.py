@@ -32,6 +32,13 @@ def loaded(folder, at):
     return workings
 
 
+def without_trip_ids(workings, vehicles):
+    """The same reports, with each trip named by its route, direction and start."""
+    for each in vehicles:
+        for run in workings.of_trip.get(each.trip_id, ())[:1]:
+            yield each._replace(trip_id=None, direction_id=run.trip.direction_id, start_time=run.start_time)
+
+
 def matching(workings, snapshot):
     at_s, found = snapshot.timestamp.timestamp(), sightings(workings, snapshot.vehicles, snapshot.timestamp)
     seen = [each for own in found.seen.values() for each in own]
@@ -39,6 +46,8 @@ def matching(workings, snapshot):
     print(f"{len(snapshot.vehicles)} vehicles, {len(named)} on a bus trip of the day, {len(seen)} matched")
     stale = sum(at_s - v.at.timestamp() > 300 for v in named)
     print(f"  not matched: {stale} old, {len(named) - len(seen) - stale} off the route or its times")
+    unnamed = sightings(workings, without_trip_ids(workings, named), snapshot.timestamp)
+    print(f"  by route, direction and start alone: {sum(map(len, unnamed.seen.values()))} matched")
     doubled = sum(len(own) > 1 for own in found.seen.values())
     print(f"  {len(found.seen)} blocks, {doubled} with two vehicles; {len(found.unseen)} more with no report")
     low, middle, high = np.percentile([each.late_s / 60 for each in seen], [10, 50, 90])

@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 from fastapi.testclient import TestClient
 
+from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.exports.cancellations import cancellations_csv
 from busbridge.exports.sheets import driver_sheets
 from busbridge.messages.plan.revisions import ended
@@ -43,6 +44,33 @@ def test_a_row_names_each_trip_as_the_timetable_does(plan):
     assert {(row["route"], row["route_id"], row["bus_id"]) for row in rows} == {(f"'{NAME}", "10", "101")}
     assert (rows[0]["from_stop_id"], rows[0]["start_date"]) == (loan.trip.stop_id, f"{AT:%Y%m%d}")
     assert rows_of(cancellations_csv([invented_plan()])) == []
+
+
+@pytest.mark.parametrize(
+    ("trip_id", "cell"),
+    [
+        *((same, same) for same in ("-12", "+A;-3", "@7", "007", "a  b", "x=1 (Sat)")),
+        *((acts, f"'{acts}") for acts in ("=1+1", "@SUM(1)", "-1+cmd|x!A0")),
+    ],
+)
+def test_an_id_is_unchanged_unless_a_spreadsheet_would_run_it(plan, trip_id, cell):
+    trip = plan.loans[0].cancelled[0].model_copy(update={"trip_id": trip_id})
+    loan = plan.loans[0].model_copy(update={"cancelled": (trip,)})
+    assert rows_of(cancellations_csv([invented_plan(loans=[loan])]))[0]["trip_id"] == cell
+
+
+@pytest.mark.parametrize(("exact", "start"), [("0", "06:46:12"), ("", "06:46:12"), ("1", "06:45:00")])
+def test_a_trip_run_by_headway_keeps_the_start_that_its_vehicle_gave(tmp_path, exact, start):
+    header = ["trip_id", "start_time", "end_time", "headway_secs", "exact_times"]
+    rows = [[f"s1-{way}-0", "6:00:00", "12:00:00", 300, exact] for way in (0, 1)]
+    found = town(bus_line(first="00:00", last="00:00")) | {"frequencies": [header, *rows]}
+    lender = lender_for(tmp_path, found, max_share=1, max_headway_min=60, set_down_wait_min=30)
+    vehicle = VehiclePosition("v", 40.04, -2.97, AT, trip_id="s1-1-0", start_time="6:46:12")
+    first = [loan for loan in take(lending(lender, AT, vehicles=[vehicle])) if loan.vehicle_id]
+    revised = take(lending(lender, AT + timedelta(minutes=1), own=first, takes_more=False))
+    for loans in (first, revised):
+        row = rows_of(cancellations_csv([invented_plan(loans=loans)]))[0]
+        assert (row["cancel"], row["start_time"]) == ("rest of trip", start)
 
 
 def test_the_driver_and_the_board_are_told_how_it_leaves_and_goes_back(plan, tmp_path):

@@ -46,6 +46,22 @@ def test_standalone_from_a_file_with_a_dispatcher_naming_the_vehicle(start, tmp_
     assert service.status_of("/api/v1/networks/other/buses") == 404
 
 
+def test_a_feed_that_names_no_bus_is_a_fault_until_one_is_recognised(start, tmp_path):
+    (tmp_path / "alerts.pb").write_bytes(feeds.feed())
+    (tmp_path / "fleet.csv").write_text("bus_id\n700\n701\n")
+    (file := tmp_path / "vehicles.pb").write_bytes(snapshot("41|9"))
+    flags = {"feed.source": str(tmp_path / "alerts.pb"), "fleet.file": str(tmp_path / "fleet.csv")}
+    service = start(flags | {"feed.vehicles": str(file), "feed.vehicles_interval_s": 0.05}).wait_ready()
+    fault = until(lambda: service.get("networks/default/buses")["fault"])
+    assert "no vehicle in the feed (such as 41|9) has the id of a bus in the fleet (such as 700)" in fault
+    assert (service.metric("vehicles_unmatched"), service.metric("vehicle_feed_failing")) == (1, 0)
+    until(lambda: service.metric("vehicle_feed_silent_seconds") > 0.3)
+
+    replace_file(file, snapshot("41|9", "41|0700"))
+    assert until(lambda: placed(service))["700"]["vehicle_id"] == "41|0700"
+    until(lambda: service.get("networks/default/buses")["fault"] is None)
+
+
 def test_every_instance_shows_them_and_nothing_stores_them(start, deployment):
     one = start(deployment.flags).wait_ready()
     deployment.announce(EAST)

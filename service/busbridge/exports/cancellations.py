@@ -2,10 +2,12 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 
 from busbridge.exports.orders import inert
 from busbridge.exports.words import zone_of
+from busbridge.files.characters import one_line
 from busbridge.messages.plan.loans import CancelledTrip, Loan
 from busbridge.messages.plan.model import Plan
 
@@ -28,6 +30,9 @@ COLUMNS = (
     "incident_id",
     "revision",
 )
+_IDS = {"bus_id", "route_id", "trip_id", "from_stop_id", "block_id", "vehicle_id"}
+_ACTS = re.compile(r"[=＝(!]")
+"""A cell that begins with a sign can call a function or a program only with one of these."""
 
 
 def cancellations_csv(plans: Sequence[Plan]) -> bytes:
@@ -36,8 +41,15 @@ def cancellations_csv(plans: Sequence[Plan]) -> bytes:
     writer.writeheader()
     lost = [(plan, loan, trip) for plan in plans for loan in plan.loans for trip in loan.cancelled]
     for plan, loan, trip in sorted(lost, key=lambda each: (each[2].route, each[2].at)):
-        writer.writerow({column: inert(value) for column, value in _row(plan, loan, trip).items()})
+        writer.writerow({column: _cell(column, value) for column, value in _row(plan, loan, trip).items()})
     return text.getvalue().encode("utf-8-sig")
+
+
+def _cell(column: str, value: object) -> str:
+    """Other systems look trips up by their ids, so `-12` or `a  b` stays so unless it could do harm."""
+    text, harmless = str(value), inert(value)
+    acts = _ACTS.search(text) and harmless != one_line(text)
+    return text if column in _IDS and not acts else harmless
 
 
 def _row(plan: Plan, loan: Loan, trip: CancelledTrip) -> dict[str, object]:
@@ -54,7 +66,7 @@ def _row(plan: Plan, loan: Loan, trip: CancelledTrip) -> dict[str, object]:
         "route_id": trip.route_id,
         "trip_id": trip.trip_id,
         "start_date": f"{trip.service_date:%Y%m%d}",
-        "start_time": trip.start_time,
+        "start_time": trip.reported_start_time or trip.start_time,
         "from_stop_id": trip.stop_id,
         "block_id": loan.block_id or "",
         "vehicle_id": loan.vehicle_id or "",

@@ -14,7 +14,7 @@ from tests.support.shared import shared
 
 AT = datetime(2026, 3, 3, 8, tzinfo=UTC)
 VEHICLES = (
-    VehiclePosition("y1", 40.5, -3.25, AT, "1", "t9", "47", 0, "20260303", "07:40:00", "s3", 0),
+    VehiclePosition("y1", 40.5, -3.25, AT, "1", "t9", "47", 0, "20260303", "07:40:00", "s3", 0, "CANCELED"),
     VehiclePosition("007", 40.25, -3.5, AT.replace(minute=1)),
 )
 BINARY = encode_vehicles(VEHICLES, AT)
@@ -53,6 +53,23 @@ def test_a_vehicle_falls_back_on_its_label_its_entity_and_the_headers_time():
         ("1789", 40.5, AT),
         ("e2", 40.5, AT),
     ]
+
+
+@pytest.mark.parametrize(
+    ("said", "read"), [(3, "CANCELED"), ("Cancelled", "CANCELED"), ("SCHEDULED", None), (0, None), ([], None)]
+)
+def test_a_trips_standing_is_read_by_name_or_number(said, read):
+    vehicle = {"position": {"latitude": 1, "longitude": 2}, "trip": {"scheduleRelationship": said}}
+    assert decoded({"id": "e", "vehicle": vehicle}).vehicles[0].schedule_relationship == read
+
+
+def test_a_trip_on_a_detour_is_the_trip_that_it_modifies():
+    trip = {"modified_trip": {"affected_trip_id": "t9", "start_time": "07:40:00"}}
+    entity = {"id": "e", "vehicle": {"position": {"latitude": 1, "longitude": 2}, "trip": trip}}
+    binary = gtfs_realtime_pb2.FeedMessage(header=MESSAGE.header, entity=[entity]).SerializeToString()
+    (vehicle,) = decoded(entity).vehicles
+    assert (vehicle.trip_id, vehicle.start_time) == ("t9", "07:40:00")
+    assert decode_vehicles(binary, "").vehicles == (vehicle,)
 
 
 def test_one_bad_vehicle_does_not_hide_the_others():

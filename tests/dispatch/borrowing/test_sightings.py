@@ -2,9 +2,14 @@ from datetime import timedelta
 
 import pytest
 
-from busbridge.alerts.decoding.vehicles import VehiclePosition
+from busbridge.alerts.decoding.vehicles import VehiclePosition, decode_vehicles
 from busbridge.dispatch.borrowing.sightings import sightings
+from busbridge.railway.buses.day import BusDays
+from busbridge.railway.buses.load import load_buses
+from busbridge.settings.timetable import TimetableSettings
+from tests.benchmarks.bus_matching import without_trip_ids
 from tests.support.bus_town import AT, bus_line, lender_for, lending, take, town
+from tests.support.shared import shared
 
 MINUTE = timedelta(minutes=1)
 
@@ -88,3 +93,50 @@ def test_a_trip_run_by_frequency_is_told_by_its_start_or_its_place(tmp_path):
     for said, matched in ((None, "07:40:00"), ("7:30:00", "07:30:00"), ("07:41:12", "07:40:00")):
         (sighting,) = only(lender, report(461, trip_id="s1-0-0", start_time=said))
         assert sighting.run.start_time == matched
+
+
+def by_start(start_min, way=0, **fields):
+    name = {"trip_id": None, "route_id": "10", "direction_id": way, "start_date": "20260310"}
+    return report(
+        start_min, way, **name | {"start_time": f"{start_min // 60}:{start_min % 60:02}:00"} | fields
+    )
+
+
+@pytest.mark.parametrize("way", [0, 1])
+def test_a_trip_may_be_named_by_route_direction_and_start(lender, way):
+    assert [each.run.trip.id for each in only(lender, by_start(460, way))] == [f"s1-{way}-460"]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"start_time": "07:41:00"},
+        {"start_time": "soon"},
+        {"start_time": None},
+        {"route_id": "11"},
+        {"direction_id": None},
+        {"schedule_relationship": "ADDED"},
+    ],
+)
+def test_a_start_that_names_no_one_trip_matches_nothing(lender, fault):
+    assert not only(lender, by_start(460, **fault))
+
+
+def test_a_bus_whose_trip_is_cancelled_is_neither_taken_nor_relied_on(lender):
+    offered = lending(lender, vehicles=[report(450, 1, schedule_relationship="CANCELED")])
+    assert "s1-1-450" in {run.trip.id for run in offered.ledger.gone}
+    assert "s1-1-450" in {loan.trip.trip_id for loan in take(lending(lender))}
+    assert "s1-1-450" not in {loan.trip.trip_id for loan in take(offered)}
+
+
+def test_halifax_matches_as_well_without_trip_ids():
+    snapshot = decode_vehicles(shared("data/vehicles/halifax/vehicles.pb").read_bytes(), "Halifax")
+    buses = load_buses(shared("data/vehicles/halifax/gtfs.zip"), TimetableSettings(cache=False))
+    workings = BusDays(buses).around(snapshot.timestamp)
+    by_id, by_name = (
+        {each.vehicle.id: each.run for own in found.seen.values() for each in own}
+        for vehicles in (snapshot.vehicles, without_trip_ids(workings, snapshot.vehicles))
+        for found in [sightings(workings, vehicles, snapshot.timestamp)]
+    )
+    assert len(by_id) == 280
+    assert by_name == by_id

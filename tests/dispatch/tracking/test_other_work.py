@@ -47,3 +47,9 @@ def test_a_driver_who_signs_on_to_the_shuttle_keeps_the_order_and_may_have_anoth
     tracked.plan = plan_of(order("b"), made_min=30)
     assert signed_on(tracked, 31, "a", 1, "shuttle").observed.absent == set()
     assert signed_on(tracked, 32, "a", 1).observed.absent == {"a"}
+
+
+@pytest.mark.parametrize(("said", "busy"), [("CANCELED", set()), ("DELETED", set()), ("ADDED", {"spare"})])
+def test_a_bus_whose_trip_is_cancelled_is_free(said, busy):
+    tracked = signed_on(Tracked(plan_of(order("a"))), 1, "spare", 5)
+    assert signed_on(tracked, 2, "spare", 5, schedule_relationship=said).observed.absent == busy

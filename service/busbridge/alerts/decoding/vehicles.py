@@ -19,6 +19,9 @@ _DEFAULTS = AlertSettings()
 _LONGEST_NAME = 200
 _DECIMALS = 6
 """A tenth of a metre. The binary form holds single precision, whose further digits are noise."""
+_RELATIONSHIPS = {
+    number: name for name, number in gtfs_realtime_pb2.TripDescriptor.ScheduleRelationship.items()
+}
 
 
 class VehiclePosition(NamedTuple):
@@ -40,6 +43,12 @@ class VehiclePosition(NamedTuple):
     stop_id: str | None = None
     stop_sequence: int | None = None
     """Of the stop that it is at or makes for."""
+    schedule_relationship: str | None = None
+    """Of its trip, by the specification's name, such as CANCELED or ADDED. None: as scheduled."""
+
+    @property
+    def trip_is_cancelled(self) -> bool:
+        return self.schedule_relationship in ("CANCELED", "DELETED")
 
 
 @dataclass(frozen=True)
@@ -70,7 +79,7 @@ def encode_vehicles(vehicles: Iterable[VehiclePosition], at: datetime) -> bytes:
         header={"gtfs_realtime_version": "2.0", "timestamp": int(at.timestamp())}
     )
     for each in vehicles:
-        names = ("trip_id", "route_id", "direction_id", "start_date", "start_time")
+        names = ("trip_id", "route_id", "direction_id", "start_date", "start_time", "schedule_relationship")
         trip = {name: value for name in names if (value := getattr(each, name)) is not None}
         vehicle = {
             "vehicle": {"id": each.id, "label": each.label},
@@ -99,19 +108,21 @@ def _from_binary(raw: bytes, timestamp: datetime | None) -> VehiclePosition | st
         return "unplaced"
     if not math.isfinite(place.latitude + place.longitude):
         return "unplaced"
+    modified = trip.modified_trip  # A trip on a detour is named here alone.
     return VehiclePosition(
         name,
         round(place.latitude, _DECIMALS),
         round(place.longitude, _DECIMALS),
         _moment(vehicle.timestamp) or timestamp,
         label,
-        _name(trip.trip_id),
+        _name(trip.trip_id or modified.affected_trip_id),
         _name(trip.route_id),
         trip.direction_id if trip.HasField("direction_id") else None,
-        _name(trip.start_date),
-        _name(trip.start_time),
+        _name(trip.start_date or modified.start_date),
+        _name(trip.start_time or modified.start_time),
         _name(vehicle.stop_id),
         vehicle.current_stop_sequence if vehicle.HasField("current_stop_sequence") else None,
+        _RELATIONSHIPS[trip.schedule_relationship] if trip.schedule_relationship else None,
     )
 
 
@@ -123,7 +134,7 @@ def _from_json(raw: object, timestamp: datetime | None) -> VehiclePosition | str
         if not (vehicle := _part(entity, "vehicle") or _part(entity, "vehicleposition")):
             return "other"
         who, trip, place = _part(vehicle, "vehicle"), _part(vehicle, "trip"), _part(vehicle, "position")
-        label = _text(who, "label")
+        label, modified = _text(who, "label"), _part(trip, "modifiedtrip")
         name = _text(who, "id") or label or _text(entity, "id")
         lat, lon = float(place["latitude"]), float(place["longitude"])
         if not name or not math.isfinite(lat + lon):
@@ -134,13 +145,14 @@ def _from_json(raw: object, timestamp: datetime | None) -> VehiclePosition | str
             round(lon, _DECIMALS),
             _moment(vehicle.get("timestamp")) or timestamp,
             label,
-            _text(trip, "tripid"),
+            _text(trip, "tripid") or _text(modified, "affectedtripid"),
             _text(trip, "routeid"),
             _count(trip.get("directionid")),
-            _text(trip, "startdate"),
-            _text(trip, "starttime"),
+            _text(trip, "startdate") or _text(modified, "startdate"),
+            _text(trip, "starttime") or _text(modified, "starttime"),
             _text(vehicle, "stopid"),
             _count(vehicle.get("currentstopsequence")),
+            _relationship(trip.get("schedulerelationship")),
         )
     except (KeyError, TypeError, ValueError, OverflowError):
         return "unplaced"
@@ -158,6 +170,12 @@ def _name(text: str | bytes) -> str | None:
     """Protobuf hands over bytes where a field is not UTF-8."""
     text = text.decode(errors="replace") if isinstance(text, bytes) else text
     return text.strip()[:_LONGEST_NAME] or None
+
+
+def _relationship(value: object) -> str | None:
+    """JSON gives it by name or by number."""
+    said = str(value).strip().upper().replace("CANCELLED", "CANCELED")
+    return next((name for n, name in _RELATIONSHIPS.items() if n and said in (name, str(n))), None)
 
 
 def _count(value: object) -> int | None:

@@ -115,12 +115,23 @@ def _trip(lending: Lending, run: Run, call: int, at: datetime | None = None) -> 
         trip_id=trip.id,
         service_date=run.day,
         start_time=run.start_time,
+        reported_start_time=_reported_start(lending, run),
         towards=buses.stop_of(trip, -1).name,
         call=call,
         stop_id=stop.id,
         stop_name=stop.name,
         at=at or _moment(run.time_s(call)),
     )
+
+
+def _reported_start(lending: Lending, run: Run) -> str | None:
+    """Once a vehicle has given it, it holds in later revisions, though the bus has left its route."""
+    if not run.trip.by_headway:
+        return None
+    for trip in (trip for loan in lending.need.own for trip in (loan.trip, *loan.cancelled)):
+        if trip.reported_start_time and lending.runs_of([trip]) == [run]:
+            return trip.reported_start_time
+    return lending.seen.reported_start(lending.workings.block_of[run], run)
 
 
 def _moment(posix_s: float) -> datetime:

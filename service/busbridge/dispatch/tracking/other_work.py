@@ -34,6 +34,8 @@ class OtherWork:
         busy, on_shuttle = set(), {}
         for bus_id, each in heard.items():
             signed, depot = (each.position.trip_id, each.position.route_id), depots.get(bus_id)
+            if each.position.trip_is_cancelled:
+                signed = None, None
             in_yard = depot is not None and distance_km(each.position, depot) <= YARD_KM
             if in_yard or not any(signed) or bus_id in assigned or now - each.at > _STILL_AT_IT:
                 is_busy = False
@@ -62,4 +64,7 @@ def _is_out_too_soon(order: Assignment, heard: Heard, *, new: bool) -> bool:
 def _stayed_on_route(plan: Plan, heard: Heard, seen: Sighting | None) -> bool:
     """It has begun a trip that was cancelled for it, and is nowhere near its order."""
     loans = (loan for loan in plan.loans if seen and seen.astray and loan.bus_id == seen.order.bus_id)
-    return any(t.trip_id == heard.position.trip_id and not t.partly for loan in loans for t in loan.cancelled)
+    trips, said = [trip for loan in loans for trip in loan.cancelled if not trip.partly], heard.position
+    if said.trip_id:
+        return any(trip.trip_id == said.trip_id for trip in trips)
+    return (said.route_id, (said.start_time or "").zfill(8)) in {(t.route_id, t.start_time) for t in trips}

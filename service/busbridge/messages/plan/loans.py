@@ -20,6 +20,8 @@ class RouteTrip(_Part):
     service_date: date
     start_time: str
     """As GTFS writes it. It tells apart the copies of a trip that runs by frequency."""
+    reported_start_time: str | None = None
+    """For a trip that runs by headway (`exact_times` 0), the start time that its vehicle gave it."""
     towards: str
     call: int
     """How many of its stops come before `stop_id`."""

@@ -58,6 +58,8 @@ def _build(archive: Archive, settings: TimetableSettings) -> BusTimetable:
         raise InputError(error.source, cause.replace(" trains", " buses")) from error
     with read_table(replace(archive, notes=[]), "trips", ["trip_id"], ["block_id"]) as rows:
         blocks = {id_: block for id_, block in rows if id_ in trips}
+    with read_table(replace(archive, notes=[]), "frequencies", ["trip_id"], ["exact_times"]) as rows:
+        by_headway = {id_ for id_, exact in rows if exact not in ("1", "1.0")}
     timer, service_number = _Timer(stops), {id_: n for n, id_ in enumerate(services)}
     patterns: dict[tuple[int, ...], int] = {}
     kept, lost, times_s = [], list(unread), array("i")
@@ -69,7 +71,8 @@ def _build(archive: Archive, settings: TimetableSettings) -> BusTimetable:
         pattern = patterns.setdefault(calls[0], len(patterns))
         starts_s = tuple((row.start, row.stop, row.step) for row in trip.starts_s)
         service = service_number[trip.service_id]
-        kept.append(BusTrip(id_, trip.route_id, service, blocks[id_], pattern, len(times_s), starts_s))
+        timing = (len(times_s), starts_s, trip.direction_id, id_ in by_headway)
+        kept.append(BusTrip(id_, trip.route_id, service, blocks[id_], pattern, *timing))
         times_s.frombytes(calls[1].astype(np.int32).tobytes())
         del trip.calls[:]
     if not kept:

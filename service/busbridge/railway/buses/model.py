@@ -25,6 +25,9 @@ class BusTrip(NamedTuple):
     """Where its calls begin in `BusTimetable.times_s`."""
     starts_s: tuple[tuple[int, int, int], ...]
     """From frequencies.txt: the start, end and headway of each row."""
+    direction_id: int | None = None
+    by_headway: bool = False
+    """It runs by frequency with `exact_times` 0, so its starts are nominal and each vehicle gives its own."""
 
 
 @dataclass(frozen=True)

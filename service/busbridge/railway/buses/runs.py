@@ -35,7 +35,11 @@ class Run:
     @property
     def start_time(self) -> str:
         """As GTFS writes it."""
-        return f"{self.start_s // 3600:02}:{self.start_s // 60 % 60:02}:{self.start_s % 60:02}"
+        return gtfs_time(self.start_s)
+
+
+def gtfs_time(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
 def origin_s(buses: BusTimetable, day: date) -> float:

@@ -1,23 +1,27 @@
 """One network's positions on their way to its tracker."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 
 import structlog
 
 from busbridge.alerts.decoding.vehicles import VehicleSnapshot, decode_vehicles
 from busbridge.dispatch.tracking.course import Ground
+from busbridge.dispatch.tracking.vehicles import FRESH
 from busbridge.planning.planner import Planner
 from busbridge.runtime.latest import Latest
 from busbridge.runtime.monitoring.metrics import Metrics
 from busbridge.runtime.owning.desk import Desk
+from busbridge.runtime.positions.fleet_ids import FleetIds
 
 FOLLOW_S = 1
 """Between looks at whether the plans have changed."""
 
 
 class Watch:
+    """Hands a network's positions to its tracker, and keeps account of what is wrong with their feed."""
+
     def __init__(self, desk: Desk, latest: Latest) -> None:
         self.settings = desk.inputs.settings
         self.log = structlog.get_logger(__name__).bind(network=self.settings.network_id)
@@ -25,6 +29,11 @@ class Watch:
         self._lock = threading.Lock()
         self._ground: tuple[Planner, Ground] | None = None
         self._followed: object = None
+        self._fleet_ids = FleetIds()
+        self._failure: str | None = None
+        self._mismatch: str | None = None
+        self._live_at = desk.clock.now() if self.settings.feed.vehicles else None
+        """When the feed last showed life. None: there is no sign that the network has one."""
 
     def decode(self, data: bytes) -> VehicleSnapshot:
         return decode_vehicles(data, "vehicles", self.settings.alerts)
@@ -40,19 +49,23 @@ class Watch:
             for vehicle in snapshot.vehicles
         ]
         with self._lock:
-            if tracker.picture.heard_at is None or tracker.picture.fault:
+            now = clock.now()
+            if tracker.picture.heard_at is None or self._failure:
                 self.log.info("vehicles_heard", vehicles=len(positions), unplaced=snapshots[-1][0].unplaced)
-            tracker.hear(positions, clock.now())
+            tracker.hear(self._fleet_ids.labelled(positions, self._current_ground().depots, now), now)
+            self._report(None)
+            if not (self._live_at and positions) or any(p.at and now - p.at <= FRESH for p in positions):
+                self._live_at = now
             self._follow(positions_came=True)
 
     def fail(self, cause: str, bug: Exception | None = None) -> None:
         self.log.warning("vehicles_failed", cause=cause, exc_info=bug)
         with self._lock:
-            self._desk.tracker.report_fault(cause)
+            self._report(cause)
 
     def recover(self) -> None:
         with self._lock:
-            self._desk.tracker.report_fault(None)
+            self._report(None)
 
     def follow_plans(self, stop: threading.Event) -> None:
         while not stop.wait(FOLLOW_S):
@@ -64,14 +77,26 @@ class Watch:
         return sum(heard.is_fresh(now) for heard in self._desk.tracker.picture.vehicles.heard.values())
 
     def has_fault(self) -> bool:
-        return self._desk.tracker.picture.fault is not None
+        return self._failure is not None
+
+    def is_unmatched(self) -> bool:
+        return self._mismatch is not None
+
+    def silent_s(self) -> float:
+        return (self._desk.clock.now() - self._live_at).total_seconds() if self._live_at else 0
+
+    def _report(self, failure: str | None) -> None:
+        self._failure = failure
+        self._desk.tracker.report_fault(failure or self._mismatch)
+
+    def _current_ground(self) -> Ground:
+        planner = self._desk.inputs.current.planner
+        if self._ground is None or self._ground[0] is not planner:
+            self._ground = planner, ground_of(planner)
+        return self._ground[1]
 
     def _follow(self, *, positions_came: bool) -> None:
-        network_id, view, planner = (
-            self.settings.network_id,
-            self._latest.view,
-            self._desk.inputs.current.planner,
-        )
+        network_id, view = self.settings.network_id, self._latest.view
         plans = [plan for plan in view.plans if plan.network_id == network_id and plan.status == "active"]
         state = self._latest.state(network_id)
         assigned = dict(state.vehicles) if state else {}
@@ -79,13 +104,27 @@ class Watch:
         if not positions_came and followed == self._followed:
             return
         self._followed = followed
-        if self._ground is None or self._ground[0] is not planner:
-            self._ground = planner, ground_of(planner)
+        ground = self._current_ground()
         try:
-            self._desk.tracker.follow(plans, assigned, self._ground[1], self._desk.clock.now())
+            self._desk.tracker.follow(plans, assigned, ground, self._desk.clock.now())
         except Exception as error:  # plans then go by the orders, and the board says so
             self.log.exception("tracking_failed")
-            self._desk.tracker.report_fault(f"internal error: {error!r}")
+            self._report(f"internal error: {error!r}")
+        else:
+            self._check_ids(ground.depots.keys())
+
+    def _check_ids(self, fleet: Collection[str]) -> None:
+        """Unless some bus of the fleet is recognised, those that are out on routes are taken to be free."""
+        picture, mismatch = self._desk.tracker.picture, None
+        if fleet and picture.vehicles.heard and picture.heard.keys().isdisjoint(fleet):
+            mismatch = (
+                f"no vehicle in the feed (such as {min(picture.vehicles.heard)[:40]}) has the id of a bus "
+                f"in the fleet (such as {min(fleet)}), so a bus that is out on a route may be given an order"
+            )
+            if not self._mismatch:
+                self.log.warning("vehicles_unmatched", cause=mismatch)
+        self._mismatch = mismatch
+        self._report(self._failure)
 
 
 def ground_of(planner: Planner) -> Ground:
@@ -99,6 +138,12 @@ def export(watches: Sequence[Watch], metrics: Metrics) -> None:
     failing = metrics.gauge(
         "vehicle_feed_failing", "1 while the last positions could not be read.", "network"
     )
+    silent = metrics.gauge(
+        "vehicle_feed_silent_seconds", "Time since a new position came. 0 without such a feed.", "network"
+    )
+    unmatched = metrics.gauge("vehicles_unmatched", "1 while no vehicle heard is of the fleet.", "network")
     for watch in watches:
+        silent.labels(watch.settings.network_id).set_function(watch.silent_s)
+        unmatched.labels(watch.settings.network_id).set_function(watch.is_unmatched)
         fresh.labels(watch.settings.network_id).set_function(watch.fresh_vehicles)
         failing.labels(watch.settings.network_id).set_function(watch.has_fault)
