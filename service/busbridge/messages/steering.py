@@ -22,6 +22,17 @@ def _no_stop_twice(stops: tuple[str, ...]) -> tuple[str, ...]:
 Stops = Annotated[tuple[str, ...], Field(min_length=2, max_length=100), AfterValidator(_no_stop_twice)]
 
 
+class ClosedStreet(BaseModel):
+    """A point on a street that buses cannot use, between the junctions on either side of it."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
+
+    lat: float = Field(ge=-90, le=90)
+    lon: float = Field(ge=-180, le=180)
+    name: str = Field(default="", max_length=200)
+    """What to call it. Where several streets are at that point, it also tells which is meant."""
+
+
 class Choices(BaseModel):
     """What a `steer` command and the steering in force have in common."""
 
@@ -36,6 +47,8 @@ class Choices(BaseModel):
     """Lines that must run, each as its station ids in order."""
     barred_stations: tuple[str, ...] = Field(default=(), max_length=100)
     """The ids of stations where buses cannot stop."""
+    closed_streets: tuple[ClosedStreet, ...] = Field(default=(), max_length=30)
+    """Buses are routed round these. It needs a street map."""
     back_at: Moment | None = None
     """When trains are expected back. It overrules the alert, and stands no bus down."""
     crowd_factors: dict[str, Annotated[float, Field(ge=0.1, le=10)]] = Field(default={}, max_length=100)

@@ -77,7 +77,7 @@ class Planner:
 
     def refusal(self, request: PlanRequest, incident_id: str) -> str | None:
         """Why the request's choices for this incident cannot all hold."""
-        (job,) = Situations(self._scene(request, self.settings), request).jobs([incident_id])
+        (job,) = Situations(self._scene(request, self.settings), request, hurried=True).jobs([incident_id])
         return " ".join(job.clashes) or None
 
     def preview(self, request: PlanRequest, incident_id: str) -> Plan:

@@ -23,7 +23,7 @@ def plan_round(
 ) -> Round:
     """A provisional plan at once for each new or changed closure, then the final ones."""
     unsettled = [i.id for i in request.incidents if not (i.id in request.settled and scene.stands(i.id))]
-    situations = Situations(scene, request)
+    situations = Situations(scene, request, hurried=bool(on_provisional))
     situations.without_failures(lambda: situations.jobs(unsettled))
     budget, rough = Budget(scene.settings.solver, cancel), list[Outcome]()
     if on_provisional:
@@ -34,6 +34,8 @@ def plan_round(
             on_provisional(first)
             issued = {str(plan.incident_id): plan for plan in first.plans}
             scene = replace(scene, published={**scene.published, **issued})
+        if situations.stop_hurrying():  # The budget counts from a ready problem.
+            budget, rough = Budget(scene.settings.solver, cancel), []
     return situations.without_failures(lambda: _final(scene, request, situations, unsettled, budget, rough))
 
 
@@ -69,7 +71,11 @@ def _final(
 def _plans(
     scene: Scene, situations: Situations, request: PlanRequest, done: Sequence[Outcome], budget: Budget
 ) -> Round:
-    plans = issue(scene, done, request.reserved_codes, budget)
+    found = {outcome.job.id: outcome.job.situation.itineraries for outcome in done}
+    plans = [
+        itineraries.added_to(plan) if (itineraries := found[str(plan.incident_id)]) else plan
+        for plan in issue(scene, done, request.reserved_codes, budget)
+    ]
     problems = {outcome.job.id: outcome.attempt.problem for outcome in done if outcome.attempt}
     records = {outcome.job.id: outcome.dispatched.record for outcome in done if outcome.dispatched}
     return Round(tuple(plans), dict(situations.failures), problems, records)

@@ -1,8 +1,8 @@
-"""Settings of road times: the table, the routing server, and the estimate that stands in for them."""
+"""Settings of roads: kerbs, the street map, the sources of drive times, and the estimate."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import AnyHttpUrl, Field
+from pydantic import AnyHttpUrl, Field, model_validator
 
 from busbridge.settings.base import FilePath, Section
 
@@ -18,9 +18,35 @@ _WEEKEND_TRAFFIC = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.1, 1.1, 1.2, 1.3,
 # fmt: on
 
 
+class KerbSettings(Section):
+    """Where the agency wants buses to stop at a station: a stop of its timetable, or a named place."""
+
+    towards: str | None = None
+    """Any station further along in that direction. Unset: every direction that has no kerb of its own."""
+    stop: str | None = None
+    """A `stop_id` of the timetable."""
+    name: str = ""
+    """What drivers and riders are told. Unset: the stop's name."""
+    lat: float | None = Field(default=None, ge=-90, le=90)
+    """For a place that is no stop. Give the pavement, so that the side of the street is clear."""
+    lon: float | None = Field(default=None, ge=-180, le=180)
+    """See `lat`."""
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        given = [self.lat is not None, self.lon is not None]
+        if any(given) if self.stop else not (all(given) and self.name):
+            raise ValueError("a kerb has either `stop`, or `name`, `lat` and `lon`")
+        return self
+
+
 class RoadSettings(Section):
     file: FilePath | None = None
     """A table of driving minutes between stations. It overrides every other source."""
+    regular_buses: bool = True
+    """Read the timetable's bus trips (or `borrowing.gtfs`) for their stops and their pace."""
+    control_room_phone: str = Field(default="", max_length=60)
+    """The number or radio channel that sheets tell drivers to call."""
     osrm_url: AnyHttpUrl | None = None
     """The base address of an OSRM server, whose times override the estimate."""
     osrm_profile: str = Field(default="driving", pattern=r"^[\w-]+$")

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from busbridge.settings.base import FilePath, Section
+from busbridge.settings.roads import KerbSettings
 
 
 class ModelSettings(Section):
@@ -53,6 +54,8 @@ class StationSettings(Section):
 
     bus_stop: bool = True
     """False where buses cannot stop. Its riders walk to another stop."""
+    kerbs: tuple[KerbSettings, ...] = ()
+    """Where buses stop. Unset: where replacement buses do, or else at a regular stop nearby."""
     berths: int | None = Field(default=None, ge=1, le=50)
     """See `model.berths`."""
     dwell_min: float | None = Field(default=None, gt=0)

@@ -9,6 +9,7 @@ from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.closures.spells import begins
 from busbridge.alerts.closures.words import describe
+from busbridge.messages.steering import ClosedStreet
 from busbridge.railway.network.geometry import Place
 from busbridge.railway.network.hours import Hour, hours_between
 from busbridge.railway.network.lookup import StationLookup
@@ -24,8 +25,8 @@ from busbridge.situation.rail.closing import as_run
 from busbridge.situation.rail.quiet import first_train, why_untimetabled, would_run
 from busbridge.situation.rail.still_running import StillRunning
 from busbridge.situation.riders.impact import ImpactFinder
-from busbridge.situation.roads.times import RoadTimes
 from busbridge.situation.rules import Rules
+from busbridge.situation.streets.finder import ItineraryFinder
 
 
 class SituationBuilder:
@@ -35,14 +36,15 @@ class SituationBuilder:
         lookup = StationLookup(network)
         self._network = network
         self._rules = Rules(network, settings, lookup)
-        self._roads = RoadTimes(network, lookup, settings.roads)
+        self.streets = ItineraryFinder(network, lookup, settings)
+        self._roads = self.streets.roads
         self.durations = Durations(settings.outage)
         demand, warnings = load_demand(network, lookup, settings.demand)
         self.warnings = (*warnings, *self.durations.warnings)
         self._impacts = ImpactFinder(self._rules, demand)
         self._horizon = self._impacts.horizon
         files = (settings.demand.file, settings.demand.codes, settings.roads.file, settings.outage.history)
-        self.input_files: tuple[Path, ...] = tuple(filter(None, files))
+        self.input_files: tuple[Path, ...] = (*filter(None, files), *self.streets.input_files)
 
     def build(
         self,
@@ -53,12 +55,15 @@ class SituationBuilder:
         running: Sequence[Sequence[str]] = (),
         barred: Sequence[str] = (),
         follow_demand: timedelta | None = None,
+        closed_streets: Sequence[ClosedStreet] = (),
+        hurried: bool = False,
     ) -> Situation:
         """For the horizon from `at`, or from the incident's start if that is later.
 
         `others` are the closures of other incidents, by which nobody can go round. `running` are the stops of
         lines that have buses on them, which stay candidates. Buses cannot stop at the stations that are
-        `barred`. The situation has a profile of demand for as long as `follow_demand`.
+        `barred`. The situation has a profile of demand for as long as `follow_demand`. If `hurried`, it
+        does not wait for routes from the street map.
         """
         start = begins(incident, at).astimezone(UTC)
         closures = as_run(incident.closures, self._rules)
@@ -83,9 +88,9 @@ class SituationBuilder:
         hours = self._hours(start)
         rules = self._rules.barring(barred)
         bridge = choose_bridge(found, list(map(tuple, running)), self._roads, hours, rules)
-        places = [self._network.stations[station] for station in bridge.stations]
-        drives = self._roads.between(places, places, hours)
+        itineraries, drives = self.streets.find(bridge, hours, closed_streets, hurried=hurried)
         situation = with_problem(situation, describe(closures, self._network), found, bridge, drives, rules)
+        situation = itineraries.applied_to(situation)
         if follow_demand and situation.problem:
             return replace(
                 situation, demand_profile=self._impacts.demand_profile(found, start, follow_demand)

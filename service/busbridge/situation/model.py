@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.solver.problem.model import Matrix, Problem
+
+if TYPE_CHECKING:
+    from busbridge.situation.streets.itineraries import Itineraries
 
 
 @dataclass(frozen=True)
@@ -28,3 +32,5 @@ class Situation:
     """Trips in the horizon whose usual way is closed."""
     diverted: float = 0
     """Those of them that have a way round of their own, and are not in the problem."""
+    itineraries: "Itineraries | None" = field(default=None, compare=False)
+    """The kerbs and streets for the problem's lines."""

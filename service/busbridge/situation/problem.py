@@ -24,7 +24,8 @@ def with_problem(
     stations, trips = found.area.positions(bridge.stations), found.ordinary.trips
     links = find_links(bridge.stations, drives.minutes, found, rules)
     displaced = found.displaced.moved_into(found.area.positions(bridge.bridged), found.area)
-    shares = displaced.shares_needing_bus(stations, drives.minutes, links.best_min, links.boarding_min)
+    by_bus_min = drives.minutes + drives.walk_min
+    shares = displaced.shares_needing_bus(stations, by_bus_min, links.best_min, links.boarding_min)
     needing = displaced.between(stations, shares)
     coming = needing * (1 - rules.settings.demand.no_show_share)
     problem = _problem(name, bridge, drives.minutes, links, coming, rules)

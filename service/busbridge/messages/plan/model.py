@@ -9,6 +9,7 @@ from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.loans import Loan
+from busbridge.messages.plan.streets import EmptyDrive, PlanKerb, PlanLeg
 from busbridge.messages.steering import Steering
 
 Direction = Literal["outbound", "inbound"]
@@ -47,6 +48,20 @@ class PlanLine(_Part):
     """When the line's last bus has joined it."""
     backlog: float = 0
     """Riders who build up at its stops until then."""
+    outbound_kerbs: tuple[PlanKerb | None, ...] = ()
+    """For each stop, or null; at the last, where riders are set down. Empty if no kerb is known."""
+    inbound_kerbs: tuple[PlanKerb | None, ...] = ()
+    """The same for the way back, from the last stop."""
+    legs: tuple[PlanLeg, ...] = ()
+    """One for each hop, out and then back. Empty without a street map or an agreed shape."""
+
+    def kerb_at(self, station_id: str, direction: Direction) -> PlanKerb | None:
+        kerbs = self.outbound_kerbs if direction == "outbound" else self.inbound_kerbs
+        return next((kerb for kerb in kerbs if kerb and kerb.station_id == station_id), None)
+
+    def legs_of(self, direction: Direction) -> tuple[PlanLeg, ...]:
+        hops = len(self.stops) - 1
+        return self.legs[:hops] if direction == "outbound" else self.legs[hops:]
 
 
 class PlanStation(_Part):
@@ -232,6 +247,11 @@ class Plan(_Part):
     road_factor: float = 1
     """Drive times over those that the road times give, as learned from the buses' positions."""
     lines: tuple[PlanLine, ...] = ()
+    empty_drives: tuple[EmptyDrive, ...] = ()
+    """From depots and between trips, where a street map has a way."""
+    main_streets: tuple[str, ...] = ()
+    """Around the lines, to draw them on: encoded polylines of five digits, © OpenStreetMap contributors."""
+    control_room_phone: str = ""
     stations: tuple[PlanStation, ...] = ()
     riders: PlanRiders = PlanRiders()
     instructions: tuple[Instruction, ...] = ()

@@ -21,7 +21,9 @@ Result = TypeVar("Result")
 
 
 class Situations:
-    def __init__(self, scene: Scene, request: PlanRequest) -> None:
+    def __init__(self, scene: Scene, request: PlanRequest, *, hurried: bool = False) -> None:
+        """While `hurried`, no situation waits for routes from the street map."""
+        self._hurried = hurried
         self._scene = scene
         self._incidents = {incident.id: incident for incident in request.incidents}
         self._steering = request.steering
@@ -35,6 +37,14 @@ class Situations:
                 with blaming(key):
                     self._jobs[key] = self._job(self._incidents[key])
         return [self._jobs[key] for key in keys]
+
+    def stop_hurrying(self) -> bool:
+        """Builds again each situation that went without the street map, and tells whether there was one."""
+        self._hurried = False
+        rough = [k for k, job in self._jobs.items() if (own := job.situation.itineraries) and own.hurried]
+        self._jobs = {key: job for key, job in self._jobs.items() if key not in rough}
+        self.without_failures(lambda: self.jobs(rough))
+        return bool(rough)
 
     def without_failures(self, stages: Callable[[], Result]) -> Result:
         """Repeats the stages without any incident that makes them fail."""
@@ -62,8 +72,13 @@ class Situations:
             running=running,
             barred=steering.barred_stations,
             follow_demand=timedelta(minutes=course.left.endings[-1].after_min) if course.planned else None,
+            # A street that is closed to one incident's buses is closed to all.
+            closed_streets=[street for each in self._steering.values() for street in each.closed_streets],
+            hurried=self._hurried,
         )
         faults = tuple(clashes(situation.problem, steering, scene.network, scene.available.size))
+        if situation.itineraries and steering.closed_streets:
+            faults += situation.itineraries.faults
         if situation.problem:
             problem = _on_roads(situation.problem, scene.road_factor(incident.id))
             situation = replace(situation, problem=steered(problem, steering, scene.settings.lines))

@@ -1,7 +1,7 @@
-"""The timetable's own replacement buses, which tell how long the roads between stations take."""
+"""The timetable's own replacement buses, which tell where to stop and how long the roads take."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -22,7 +22,7 @@ from busbridge.railway.network.area import distances_km
 from busbridge.railway.network.calendar import ServiceDays
 from busbridge.railway.network.geometry import is_placed
 from busbridge.railway.network.model import Route, Station
-from busbridge.railway.network.replacements import ReplacementBus
+from busbridge.railway.network.replacements import ReplacementBus, ReplacementStop
 
 _RAIL_REPLACEMENT = 714
 _BUS = 3
@@ -70,34 +70,47 @@ def replacement_buses(
         km = distances_km([stops[stop_id].place], places)[0]
         return places[int(km.argmin())].id if km.min() <= _AT_STATION_KM else None
 
+    def stop_at(index: int) -> ReplacementStop | None:
+        id_, stop = stop_ids[index], stops[stop_ids[index]]
+        name = " ".join(stop.name.split()) or id_
+        return ReplacementStop(id_, name, *stop.place) if is_placed(stop.place) else None
+
     try:
         services, _ = read_services(_quiet(archive), {trip.service_id for trip in trips})
     except InputError:  # The trains have their days, and these times are only a help.
         services = {}
     found: dict[tuple[tuple[str, ...], int, bool], list[list[int]]] = defaultdict(list)
+    used: dict[tuple[str, ...], Counter[tuple[int, ...]]] = defaultdict(Counter)
     for trip in trips:
         columns = (trip.calls[n::CALL_WIDTH] for n in range(CALL_WIDTH))
         calls = [
-            (station_at(stop), at_s, off_s) for _, stop, at_s, off_s in sorted(zip(*columns, strict=True))
+            (station_at(stop), at_s, off_s, stop)
+            for _, stop, at_s, off_s in sorted(zip(*columns, strict=True))
         ]
-        for called, times_s in _runs(calls):
+        for called, times_s, at_stops in _runs(calls):
+            used[called][at_stops] += 1
             for weekend in _weekends(services.get(trip.service_id, ServiceDays())):
                 found[called, times_s[0] // 3600 % 24, weekend].append([t - times_s[0] for t in times_s])
+    usual = {called: tuple(map(stop_at, uses.most_common(1)[0][0])) for called, uses in used.items()}
     return tuple(
-        ReplacementBus(called, tuple((np.median(offsets_s, axis=0) / 60).tolist()), hour, weekend)
+        ReplacementBus(
+            called, tuple((np.median(offsets_s, axis=0) / 60).tolist()), hour, weekend, usual[called]
+        )
         for (called, hour, weekend), offsets_s in sorted(found.items())
     )
 
 
-def _runs(calls: Sequence[tuple[str | None, int, int]]) -> Iterator[tuple[tuple[str, ...], list[int]]]:
+def _runs(
+    calls: Sequence[tuple[str | None, int, int, int]],
+) -> Iterator[tuple[tuple[str, ...], list[int], tuple[int, ...]]]:
     """The parts of a trip that go from station to station. By way of another stop, it is not that drive."""
     for at_stations, part in groupby(calls, key=lambda call: call[0] is not None):
-        timed = [call for call in part if NO_TIME not in call[1:]]
+        timed = [call for call in part if NO_TIME not in call[1:3]]
         visits = [list(visit) for _, visit in groupby(timed, key=lambda call: call[0])]
         if at_stations and len(visits) > 1:
             times_s = [*(visit[-1][2] for visit in visits[:-1]), visits[-1][0][1]]
             if times_s == sorted(times_s):
-                yield tuple(str(visit[0][0]) for visit in visits), times_s
+                yield tuple(str(visit[0][0]) for visit in visits), times_s, tuple(v[-1][3] for v in visits)
 
 
 def _weekends(days: ServiceDays) -> set[bool]:

@@ -16,6 +16,7 @@ from busbridge.settings.roads import RoadSettings
 from busbridge.situation.roads.estimate import RoadEstimate
 from busbridge.situation.roads.file import RoadFile
 from busbridge.situation.roads.osrm import Osrm, Routed
+from busbridge.situation.roads.pace import BusPace
 from busbridge.situation.roads.timetabled import TimetabledBuses
 
 
@@ -23,11 +24,15 @@ from busbridge.situation.roads.timetabled import TimetabledBuses
 class Drives:
     minutes: Floats
     assumptions: tuple[Assumption, ...]
+    walk_min: Floats | float = 0
+    """For a rider, between the stations and their kerbs at both ends."""
 
 
 class RoadTimes:
-    def __init__(self, network: Network, lookup: StationLookup, settings: RoadSettings) -> None:
-        self.estimate = RoadEstimate(settings, network.stations.values())
+    def __init__(
+        self, network: Network, lookup: StationLookup, settings: RoadSettings, pace: BusPace | None = None
+    ) -> None:
+        self.estimate = RoadEstimate(settings, network.stations.values(), pace)
         self._settings = settings
         self._file = RoadFile(settings.file, lookup) if settings.file else None
         self._buses = TimetabledBuses(network, self.estimate) if network.replacement_buses else None
@@ -59,6 +64,9 @@ class RoadTimes:
             by_bus = self._settings.access_min + routed.minutes * slowing
             take(by_bus, "come from OSRM, slowed by an assumed factor for buses and traffic", estimate=True)
         estimated = self.estimate.minutes(origins, destinations, hours)
+        paced = self.estimate.pace.between(origins, destinations, hours).trust >= 0.25
+        source = "are estimated from straight-line distance, at the pace of regular buses nearby"
+        take(np.where(paced, estimated, np.inf), source, estimate=True)
         take(estimated, "are estimated from straight-line distance and the time of day", estimate=True)
         return Drives(minutes, tuple(said))
 

@@ -1,0 +1,1 @@
+"""The place in the street where buses stop for each station, in each direction."""

@@ -1,0 +1,1 @@
+"""The streets that buses take from kerb to kerb, from a map or from the agency."""
