@@ -2,7 +2,7 @@ from datetime import time
 
 import pytest
 
-from busbridge.files.times import days_in, hours_in, time_of_day
+from busbridge.files.times import day_types, hours_in, length_in, time_of_day, weekdays_in
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def test_hours(text, hours):
     ],
 )
 def test_days(text, days):
-    assert days_in(text) == days
+    assert day_types(weekdays_in(text)) == days
 
 
 @pytest.mark.parametrize("text", ["20:15", "20.15", "20h15", "8:15 pm", "20:15:00"])
@@ -48,3 +48,15 @@ def test_a_time_of_day_is_spelt_as_in_any_other_table(text):
 @pytest.mark.parametrize("text", ["8", "25:00", "08:75", "soon"])
 def test_what_is_no_time_of_day(text):
     assert time_of_day(text) is None
+
+
+@pytest.mark.parametrize(
+    "text", ["1:20", "01:20:00", "1h 20m", "1h20", "PT1H20M", "80 min", "1 hour, 20 minutes"]
+)
+def test_a_length_of_time(text):
+    assert length_in(text) == 80
+
+
+@pytest.mark.parametrize("text", ["", "80", "pt", "long", "1:75"])
+def test_what_spells_no_length(text):
+    assert length_in(text) is None

@@ -21,10 +21,11 @@ class RowError(InputError):
 
 
 class Faults:
-    """Those of one table, by what became of the row."""
+    """The faults of one table, by what became of the row."""
 
-    def __init__(self, source: object) -> None:
+    def __init__(self, source: object, most_named: int = _NAMED) -> None:
         self._source = source
+        self._most_named = most_named
         self._counts: Counter[str] = Counter()
         self._named: dict[str, dict[str, int]] = defaultdict(dict)
         self.first: RowError | None = None
@@ -32,17 +33,22 @@ class Faults:
     def add(self, line: int, reason: object, outcome: str = LEFT_OUT, *, harmless: bool = False) -> None:
         """A `harmless` fault casts no doubt on the other rows, however often it comes."""
         self._counts[outcome] += 1
-        if len(self._named[outcome]) < _NAMED:
+        if len(self._named[outcome]) < self._most_named:
             self._named[outcome].setdefault(str(reason), line)
         if not harmless:
             self._counts[""] += 1
             self.first = self.first or RowError(self._source, line, str(reason))
 
-    def refuse_if_many(self, rows: int) -> None:
-        """So many bad rows mean that the table was misunderstood, and the others may be misread."""
+    def refusal(self, rows: int, *, nothing_read: bool = False) -> str | None:
+        """Why to refuse the table. Many bad rows mean that it was misunderstood, and the rest misread."""
         bad = self._counts[""]
         if self.first and bad > max(1, rows * _MOST_BAD_SHARE):
-            raise InputError(self._source, f"{self.first.cause} ({bad:,} such faults in {rows:,} rows)")
+            return f"{self.first.cause} ({bad:,} such faults in {rows:,} rows)"
+        return self.first.cause if self.first and nothing_read else None
+
+    def refuse_if_many(self, rows: int, *, nothing_read: bool = False) -> None:
+        if cause := self.refusal(rows, nothing_read=nothing_read):
+            raise InputError(self._source, cause)
 
     def notes(self, name: str, noun: str = "row") -> list[str]:
         notes = []
@@ -50,12 +56,12 @@ class Faults:
             count = self._counts[outcome]
             examples = [f"line {line}: {reason}" for reason, line in named.items()]
             subject = f"1 {noun} is" if count == 1 else f"{count:,} {noun}s are"
-            notes.append(f"In {name}, {subject} {outcome} ({some(examples, count, '; ')}).")
+            notes.append(f"In {name}, {subject} {outcome} ({some(examples, count, '; ', self._most_named)}).")
         return notes
 
 
-def some(examples: Sequence[str], count: int | None = None, between: str = ", ") -> str:
+def some(examples: Sequence[str], count: int | None = None, between: str = ", ", most: int = _NAMED) -> str:
     """The first few of `count`."""
-    shown = list(examples[:_NAMED])
+    shown = list(examples[:most])
     rest = (len(examples) if count is None else count) - len(shown)
     return between.join([*shown, f"and {rest:,} more"] if rest else shown)

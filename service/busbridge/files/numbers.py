@@ -11,6 +11,16 @@ _SPELLINGS = {
     ".": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?([eE][+-]?\d+)?"),
     ",": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][+-]?\d+)?"),
 }
+_MISSING = re.compile(
+    r"[<≤]=?\s*\d+|-(1|9+)(\.0+)?|\*+|\.+|[x:?]|\[\w\]|#?n/?a|n\.[ad]\.?|nan|null|none|missing|suppressed"
+    r"|withheld|redacted|confidential|no data",
+    re.IGNORECASE,
+)
+
+
+def is_missing(text: str) -> bool:
+    """True of what stands for a figure that is withheld or not known, such as `<5`, `-1` or `n/a`."""
+    return bool(_MISSING.fullmatch(text))
 
 
 def is_ambiguous(text: str) -> bool:

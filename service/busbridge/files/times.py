@@ -1,4 +1,4 @@
-"""Hours, dates and types of day, as tables spell them."""
+"""Hours, lengths of time, dates and types of day, as tables spell them."""
 
 import re
 from collections.abc import Collection
@@ -7,7 +7,18 @@ from functools import lru_cache
 from typing import Literal
 
 DayType = Literal["weekday", "saturday", "sunday"]
+Unit = Literal["seconds", "minutes", "hours", "days"]
+MINUTES_IN: dict[Unit, float] = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
 
+_UNITS: dict[Unit, str] = {
+    "seconds": r"s|ss|sec(?:ond)?e?s?|segundos|sekunden",
+    "minutes": r"m|mn|mm|min(?:ut[eo]n?)?s?",
+    "hours": r"h|hh|hrs?|hours?|horas?|heures?|std|stunden?",
+    "days": r"d|days?",
+}
+_SPELT_LENGTH = re.compile(
+    "p?" + "".join(rf"t?(?:(\d+(?:[.,]\d+)?) ?(?:{_UNITS[unit]})[ ,.]*)?" for unit in reversed(_UNITS))
+)
 _CLOCK = re.compile(r"(\d{1,2})(?:[:.h](\d\d)?)?(?::\d\d(?:\.\d+)?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _RANGE = re.compile(r"\s*(?:-|–|—|\bto\b)\s*")
 _DATE_AND_TIME = re.compile(
@@ -24,17 +35,17 @@ _DATE_FORMATS = (
 _NUMBERED_MONTH = re.compile(r"(\d{4})(?:[-/. M]|(?=\d\d))(\d\d?)|(\d\d?)[-/. ](\d{4})")
 _MONTH_FORMATS = ("%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%Y %b", "%Y %B", "%Y-%b")
 _DAY_WORDS = {
-    r"weekdays?|wkdy|work(ing)?days?|laborables?|mtf": (0, 1, 2, 3, 4),
+    r"weekdays?|wkdy|work(ing)?days?|laborables?|laboral|[uú]til|werktags?|semaine|mtf": (0, 1, 2, 3, 4),
     r"weekends?|wknd": (5, 6),
     r"mtt": (0, 1, 2, 3),
     r"twt": (1, 2, 3),
-    r"mon(days?)?|lunes": (0,),
-    r"tues?(days?)?|martes": (1,),
-    r"wed(nes)?(days?)?|mi[eé]rcoles": (2,),
-    r"thu(rs?)?(days?)?|jueves": (3,),
-    r"fri(days?)?|viernes": (4,),
-    r"sat(urdays?)?|s[aá]bados?": (5,),
-    r"sun(days?)?|domingos?": (6,),
+    r"mon(days?)?|lunes|lundi|montag": (0,),
+    r"tues?(days?)?|martes|mardi|dienstag": (1,),
+    r"wed(nes)?(days?)?|mi[eé]rcoles|mercredi|mittwoch": (2,),
+    r"thu(rs?)?(days?)?|jueves|jeudi|donnerstag": (3,),
+    r"fri(days?)?|viernes|vendredi|freitag": (4,),
+    r"sat(urdays?)?|s[aá]bados?|samedi|samstag": (5,),
+    r"sun(days?)?|domingos?|dimanche|sonntag": (6,),
 }
 _HOLIDAY = re.compile(r"(public |bank )?holidays?|festivos?")
 
@@ -64,6 +75,30 @@ def time_of_day(text: str) -> time | None:
     return time(*divmod(_minutes(clock, None), 60))
 
 
+def length_in(text: str, unit: Unit = "minutes") -> float | None:
+    """The minutes of `1:20`, `1:20:30`, `1h 20m` or `PT80M`. In a column of seconds, `1:20` is 80 of them."""
+    if clock := re.fullmatch(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?", text):
+        days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
+        length = days * 1440 + hours * 60 + minutes + seconds / 60
+        return length / 60 if unit == "seconds" and not clock[4] else length
+    spelt = _SPELT_LENGTH.fullmatch(re.sub(r"(?<=\dh) ?(\d\d)$", r"\1m", text.casefold()))
+    if not (spelt and any(spelt.groups())):
+        return None
+    parts = zip(spelt.groups("0"), reversed(_UNITS), strict=True)
+    return sum(float(number.replace(",", ".")) * MINUTES_IN[name] for number, name in parts)
+
+
+@lru_cache(maxsize=256)
+def unit_in(heading: str) -> Unit | None:
+    """The unit of time that a heading names, as in `Duration (s)` or `delay_hours`."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+    named = [unit for unit, form in _UNITS.items() if any(re.fullmatch(form, word) for word in words)]
+    # `hh:mm:ss` is a clock's form, and `hour 8` or `peak hour` says when.
+    return (
+        None if {"hh", "hour", "day"} & set(words) or re.search(r"\d", heading) else next(iter(named), None)
+    )
+
+
 @lru_cache(maxsize=4096)
 def weekdays_in(text: str) -> frozenset[int]:
     """The days that a cell or a sheet's name speaks of, Monday being 0. A holiday is a Sunday."""
@@ -78,10 +113,6 @@ def weekdays_in(text: str) -> frozenset[int]:
 def day_types(weekdays: Collection[int]) -> tuple[DayType, ...]:
     types: tuple[DayType, ...] = ("weekday", "saturday", "sunday")
     return tuple(dict.fromkeys(types[max(0, day - 4)] for day in sorted(weekdays)))
-
-
-def days_in(text: str) -> tuple[DayType, ...]:
-    return day_types(weekdays_in(text))
 
 
 def month_in(text: str) -> tuple[int, int] | None:
@@ -99,16 +130,25 @@ def split_time(text: str) -> tuple[str, str]:
     return (both[1], both[2]) if both else (text, "")
 
 
-def date_readings(texts: Collection[str], date_format: str | None = None) -> list[dict[str, date]]:
-    """Each different way in which most of these can be read as dates."""
-    readings: list[dict[str, date]] = []
+def date_readings(texts: Collection[str], date_format: str | None = None) -> dict[str, dict[str, date]]:
+    """Each different way in which most of these can be read as dates, by its format."""
+    readings: dict[str, dict[str, date]] = {}
     for form in [date_format] if date_format else _DATE_FORMATS:
         reading = {text: day for text in texts if (day := _date(text, form))}
-        if reading and reading not in readings:
-            readings.append(reading)
-    return [reading for reading in readings if len(reading) == max(map(len, readings))]
+        if reading and reading not in readings.values():
+            readings[form] = reading
+    most = max(map(len, readings.values()), default=0)
+    return {form: reading for form, reading in readings.items() if len(reading) == most}
 
 
+@lru_cache(maxsize=4096)
+def is_date(text: str) -> bool:
+    """True of a date in any usual form, with a time or without. A count of days could be any figure."""
+    day = split_time(text)[0]
+    return len(day) > 5 and any(map(str.isdigit, day)) and bool(date_readings([day]).keys() - {_SERIAL})
+
+
+@lru_cache(maxsize=1 << 14)
 def _date(text: str, form: str) -> date | None:
     if form == _SERIAL:
         serial = re.fullmatch(r"(4\d{4})(\.0+)?", text)

@@ -5,6 +5,7 @@ import warnings
 from datetime import datetime, time, timedelta
 
 from busbridge.errors import InputError
+from busbridge.files.characters import repaired
 
 
 def is_workbook(data: bytes) -> bool:
@@ -21,12 +22,17 @@ def read_sheets(data: bytes, source: object) -> dict[str, list[list[str]]]:
             book = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise.
         raise InputError(source, "not readable as an xlsx workbook; save it as xlsx or CSV") from error
-    sheets = {
-        sheet.title: [[_text(cell) for cell in row] for row in sheet.iter_rows(values_only=True)]
-        for sheet in book.worksheets
-        if sheet.sheet_state == "visible"
-    }
-    return {name: rows for name, rows in sheets.items() if any(map(any, rows))}
+    sheets = {}
+    for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
+        rows = [[_text(cell) for cell in row] for row in sheet.iter_rows(values_only=True)]
+        # A label that is merged over several rows holds for each. A figure would be counted again.
+        for left, top, right, bottom in (merged.bounds for merged in sheet.merged_cells.ranges):
+            if left == right and not isinstance(sheet.cell(top, left).value, int | float | None):
+                for row in rows[top:bottom]:
+                    row[left - 1] = rows[top - 1][left - 1]
+        if any(map(any, rows)):
+            sheets[sheet.title] = rows
+    return sheets
 
 
 def _text(cell: object) -> str:
@@ -36,8 +42,9 @@ def _text(cell: object) -> str:
         case datetime():
             return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ")
         case timedelta():
-            return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+            minutes, seconds = divmod(round(cell.total_seconds()), 60)
+            return "{:02}:{:02}".format(*divmod(minutes, 60)) + f":{seconds:02}" * bool(seconds)
         case float() if cell.is_integer():
             return str(int(cell))
         case _:
-            return str(cell).strip()
+            return repaired(str(cell)).strip()

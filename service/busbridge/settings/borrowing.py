@@ -1,11 +1,14 @@
 """Settings for taking buses off regular routes."""
 
+from typing import Literal
+
 from pydantic import Field
 
+from busbridge.files.tables.options import Columns, CountOptions, WhenColumn
 from busbridge.settings.base import FilePath, Section
 
 
-class BorrowingSettings(Section):
+class BorrowingSettings(CountOptions, Section):
     enabled: bool = False
     """Let plans take buses off regular routes, on top of the fleet."""
     gtfs: FilePath | None = None
@@ -24,5 +27,8 @@ class BorrowingSettings(Section):
     """The most that may be away at once, over all routes and incidents."""
     ridership: FilePath | None = None
     """Boardings by route, for a day or by hour: CSV or xlsx."""
+    columns: Columns[Literal["route", "boardings", WhenColumn]] = {}
+    """The heading, or position from 1, of its `route`, `boardings` (a list is added up), `hour`, `until`,
+    `date`, `day`, `month`, `year` or `holiday`."""
     riders_per_bus_hour: float = Field(default=60, gt=0)
     """The estimate for routes without ridership: boardings in an hour of one bus's driving, in the peak."""

@@ -1,50 +1,11 @@
 """Settings of demand: the file, and the estimate that stands in for it."""
 
-from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
-from busbridge.files.times import DayType, minutes_in, weekdays_in
+from busbridge.files.tables.options import Columns, CountOptions, WhenColumn
 from busbridge.settings.base import FilePath, Section
-
-DemandColumn = Literal[
-    "origin", "destination", "station", "trips", "hour", "until", "date", "day", "month", "year", "holiday"
-]
-Period = Literal["hour", "day", "week", "month", "year"] | tuple[date, date]
-
-
-def _hours(text: str) -> str:
-    if minutes_in(text) is None:
-        raise ValueError("write hours such as 07:00-09:30")
-    return text
-
-
-def _days(text: str) -> str:
-    if not weekdays_in(text):
-        raise ValueError("write weekday, saturday, sunday, weekend, or days such as mon-thu")
-    return text
-
-
-def _in_order(period: Period) -> Period:
-    if isinstance(period, tuple) and period[0] > period[1]:
-        raise ValueError("the first date is after the last")
-    return period
-
-
-def _one_each(columns: dict[DemandColumn, object]) -> dict[DemandColumn, object]:
-    if any(isinstance(given, tuple) and (role != "trips" or not given) for role, given in columns.items()):
-        raise ValueError("only trips may be a list of headings, and not an empty one")
-    return columns
-
-
-def _as_text(value: object) -> object:
-    """TOML reads a bare date as a date, and `true` as a flag."""
-    return str(value) if isinstance(value, date | bool) else value
-
-
-_Cell = Annotated[str, BeforeValidator(_as_text)]
-_Heading = str | Annotated[int, Field(ge=1)] | tuple[str, ...]
 
 
 def _not_all_zero(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -64,35 +25,16 @@ _WEEKEND_TRIPS = (1.8, 0.6, 0.2, 0.2, 0.3, 0.8, 1.6, 2.5, 3.8, 5.0, 6.0, 6.7,
 # fmt: on
 
 
-class DemandSettings(Section):
+class DemandSettings(CountOptions, Section):
     file: FilePath | None = None
     """Trips between stations, or entries at stations: CSV or xlsx. Unset: estimated from the timetable."""
     basis: Literal["counted", "estimated", "invented"] = "counted"
     """Where the file's figures come from. Plans say so."""
-    sheet: str | dict[DayType, str] | None = None
-    """The sheet to read, or one for each type of day. Unset: found by the sheets' names."""
-    columns: Annotated[dict[DemandColumn, _Heading], AfterValidator(_one_each)] = {}
+    columns: Columns[Literal["origin", "destination", "station", "trips", WhenColumn]] = {}
     """The heading, or position from 1, of `origin`, `destination`, `station`, `trips` (a list is added up),
     `hour`, `until`, `date`, `day`, `month`, `year` or `holiday`. Others are found by their usual headings."""
-    keep: dict[str, _Cell | tuple[_Cell, ...]] = {}
-    """By heading or position, the value or values that a row must have, such as `{ mode = "train" }`."""
-    drop: dict[str, _Cell | tuple[_Cell, ...]] = {}
-    """The same for rows to leave out, such as the date of a strike."""
-    periods: dict[str, Annotated[str, AfterValidator(_hours)]] = {}
-    """The hours of a heading or cell that names a period, such as `{ "AM Peak" = "05:00-09:30" }`."""
-    days: dict[str, Annotated[str, AfterValidator(_days)]] = {}
-    """The days of a heading or cell that is a code for them, such as `{ L = "weekday", F = "weekend" }`."""
     rows: Literal["origins", "destinations"] | None = None
     """What a matrix's rows are. Unset: as its corner says, else origins."""
-    period: Annotated[Period, AfterValidator(_in_order)] | None = None
-    """What a figure covers: `day`; any `hour`; or a sum over a `week`, `month`, `year` or `[first, last]`
-    dates. Unset: a day, unless its heading says otherwise."""
-    holidays: tuple[date, ...] = ()
-    """Dates that the file counts with Sundays, or should: in its dated rows, and in the days of its sums."""
-    decimal_mark: Literal[".", ","] | None = None
-    """For a file in which `1.234` can be read two ways."""
-    date_format: str | None = None
-    """Such as `%d/%m/%Y`, for dates that can be read two ways."""
     codes: FilePath | None = None
     """A table from the file's station codes to station names or ids."""
     aliases: dict[str, str] = {}

@@ -5,12 +5,30 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from busbridge.files.tables.options import Columns, TableOptions
 from busbridge.settings.base import FilePath, Section
 
+FleetColumn = Literal[
+    "bus_id",
+    "count",
+    "capacity",
+    "seats",
+    "standing",
+    "depot",
+    "lat",
+    "lon",
+    "turnout_min",
+    "available_from",
+    "status",
+]
 
-class FleetSettings(Section):
+
+class FleetSettings(TableOptions, Section):
     file: FilePath | None = None
     """A table of buses or counts, with capacity, depot and the time from which each is free."""
+    columns: Columns[FleetColumn] = {}
+    """The heading, or position from 1, of `bus_id`, `count`, `capacity`, `seats`, `standing`, `depot`, `lat`,
+    `lon`, `turnout_min`, `available_from` or `status`."""
     buses: int | None = Field(default=None, ge=0, le=5000)
     """Buses available. Unset: all in the fleet file, or 50 without one."""
     capacity: int = Field(default=80, ge=1)

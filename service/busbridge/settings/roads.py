@@ -1,9 +1,11 @@
 """Settings of roads: kerbs, the street map, the sources of drive times, and the estimate."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AnyHttpUrl, Field, model_validator
 
+from busbridge.files.tables.options import Columns, FigureOptions, WhenColumn
+from busbridge.files.times import Unit
 from busbridge.settings.base import FilePath, Section
 
 HourlyFactors = Annotated[
@@ -40,9 +42,16 @@ class KerbSettings(Section):
         return self
 
 
-class RoadSettings(Section):
+class RoadSettings(FigureOptions, Section):
     file: FilePath | None = None
     """A table of driving minutes between stations. It overrides every other source."""
+    columns: Columns[Literal["from", "to", "minutes", WhenColumn]] = {}
+    """The heading, or position from 1, of its `from`, `to`, `minutes`, `hour`, `until`, `date`, `day`,
+    `month`, `year` or `holiday`."""
+    unit: Unit | None = None
+    """Of its times. Unset: as the heading says, else minutes."""
+    rows: Literal["origins", "destinations"] | None = None
+    """What its rows are, if it is a matrix. Unset: as its corner says, else origins."""
     regular_buses: bool = True
     """Read the timetable's bus trips (or `borrowing.gtfs`) for their stops and their pace."""
     control_room_phone: str = Field(default="", max_length=60)

@@ -4,6 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
+from busbridge.files.tables.options import Columns, TableOptions
+from busbridge.files.times import Unit
 from busbridge.settings.base import FilePath, Section
 from busbridge.settings.roads import KerbSettings
 
@@ -133,10 +135,16 @@ class LineSettings(Section):
     """The most candidate lines in one problem."""
 
 
-class OutageSettings(Section):
+class OutageSettings(TableOptions, Section):
     """How an outage is expected to go."""
 
     head_start_min: float = Field(default=5, ge=0, le=60)
     """How long trains have been stopped when an alert that does not say so is first heard."""
     history: FilePath | None = None
     """A table of past outages, with their `minutes` and `cause`. Unset: other metros' figures."""
+    columns: Columns[Literal["minutes", "cause", "start", "end", "date", "end_date"]] = {}
+    """The heading, or position from 1, of its `minutes`, `cause`, `start`, `end`, `date` or `end_date`."""
+    unit: Unit | None = None
+    """Of its lengths. Unset: as the heading says, else minutes."""
+    causes: dict[str, str] = {}
+    """From its own words for causes to GTFS-realtime's, such as `{ Signals = "TECHNICAL_PROBLEM" }`."""

@@ -53,9 +53,9 @@ def test_the_emptier_route_lends_first(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("route,boardings\n07,-4\n", "line 2: boardings must be"),
-        ("route,day,boardings\n07,someday,4\n", "line 2: day 'someday'"),
-        ("route,hour,boardings\n07,early,4\n", "line 2: hour 'early'"),
+        ("route,boardings\n07,-4\n", "line 2: -4 boardings"),
+        ("route,day,boardings\n07,someday,4\n", "line 2: 'someday' is not a date or type of day"),
+        ("route,hour,boardings\n07,early,4\n", "line 2: 'early' is not an hour"),
         ("route,boardings\n99,4\n", "names no route"),
         ("stop,boardings\n07,4\n", "no header row"),
     ],

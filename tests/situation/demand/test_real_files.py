@@ -9,7 +9,7 @@ import pytest
 from busbridge.railway.gtfs.load import load_network
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.settings.demand import DemandSettings
-from busbridge.situation.demand.reading.file import read_counts
+from busbridge.situation.demand.file import read_counts
 from tests.support.shared import shared
 
 pytestmark = pytest.mark.slow

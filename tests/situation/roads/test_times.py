@@ -86,7 +86,7 @@ def test_the_narrowest_row_that_holds_is_used_and_the_rest_is_estimated(network,
         ("A,Z,5,", "line 2: the timetable has no rail station 'Z'"),
         ("A,B,0,", "line 2: minutes must be above zero"),
         ("A,B,5,soon", "line 2: 'soon' is not an hour"),
-        ("A,B,5,\nA,B,6,", "line 3: an earlier line gives another time"),
+        ("A,B,300,", "set roads.unit"),
         ("", "no driving times"),
     ],
 )

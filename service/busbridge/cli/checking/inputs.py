@@ -1,6 +1,6 @@
 """Runs every check of one network. An input that cannot be read does not hide faults in the others."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from busbridge.alerts.decoding.decode import decode_snapshot
@@ -8,25 +8,28 @@ from busbridge.alerts.decoding.model import Snapshot
 from busbridge.alerts.polling.source import FeedSource
 from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
+from busbridge.cli.checking import tables
 from busbridge.cli.checking.feed import check_ids, check_readings, suggest_profile
+from busbridge.cli.checking.pasting import as_toml
 from busbridge.cli.checking.report import Check, Report, Topic
 from busbridge.cli.checking.timetable import check_calendar, check_names, check_timetable
-from busbridge.dispatch.fleet.file import load_fleet
 from busbridge.errors import InputError
-from busbridge.messages.words import counted
-from busbridge.railway.network.lookup import StationLookup
+from busbridge.files.doubts import UnsettledError
 from busbridge.railway.network.model import Network
+from busbridge.settings.demand import DemandSettings
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation.builder import SituationBuilder
-from busbridge.situation.demand.load import load_demand
 
 _NO_ALERTS = Snapshot(timestamp=None, differential=False, alerts=(), deleted=())
 
 
 def check_inputs(
-    network: Network, settings: NetworkSettings, now: datetime
+    network: Network, settings: NetworkSettings, now: datetime, within: Sequence[str] = ()
 ) -> tuple[Report, list[InputError]]:
-    """The report, and the errors of the inputs that could not be read at all."""
+    """The report, and the errors of the inputs that could not be read at all.
+
+    `within` is the table of the settings file that holds this network, if it has several.
+    """
     profile = find_profile(settings.profile, settings.profiles)
     checks = [
         *check_timetable(network),
@@ -37,11 +40,17 @@ def check_inputs(
 
     def failed(topic: Topic, error: InputError) -> None:
         errors.append(error)
-        checks.append(Check(topic=topic, level="problem", message=str(error)))
+        suggestions = tuple(error.suggestions) if isinstance(error, UnsettledError) else ()
+        checks.append(Check(topic=topic, level="problem", message=str(error), suggestions=suggestions))
 
     files: dict[Topic, Iterator[Check]] = {
-        "demand": _demand(network, settings),
-        "fleet": _fleet(network, settings),
+        "demand": tables.check_demand(network, settings),
+        "roads": tables.check_roads(network, settings),
+        "history": tables.check_history(network, settings),
+        "settings": _other_inputs(network, settings),
+        "fleet": tables.check_fleet(network, settings),
+        "borrowing": tables.check_borrowing(network, settings),
+        "ridership": tables.check_ridership(network, settings),
     }
     for topic, found in files.items():
         try:
@@ -64,30 +73,23 @@ def check_inputs(
     suggested, fit = suggest_profile(snapshot, network, settings.profile, settings.profiles)
     checks += [fit] if snapshot.alerts or fit.level != "ok" else []
     fits = all(check.level != "problem" for check in checks)
-    return Report(
-        network_id=settings.network_id, fits=fits, suggested_profile=suggested, checks=tuple(checks)
-    ), errors
-
-
-def _demand(network: Network, settings: NetworkSettings) -> Iterator[Check]:
-    """Building situations also reads the road times, and places the settings of stations and lines."""
-    file = settings.demand.file
-    demand, warnings = load_demand(network, StationLookup(network), settings.demand)
-    yield Check(
-        topic="demand", level="ok", message=f"{file.name}: {demand.account}" if file else demand.account
+    to_paste = as_toml((suggestion for check in checks for suggestion in check.suggestions), within)
+    report = Report(
+        network_id=settings.network_id,
+        fits=fits,
+        suggested_profile=suggested,
+        checks=tuple(checks),
+        settings=to_paste,
     )
-    yield from (Check(topic="demand", level="warning", message=warning) for warning in warnings)
-    read_already = settings.demand.model_copy(update={"file": None})
-    others = SituationBuilder(network, settings.model_copy(update={"demand": read_already})).warnings
-    yield from (Check(topic="demand", level="warning", message=warning) for warning in others)
+    return report, errors
 
 
-def _fleet(network: Network, settings: NetworkSettings) -> Iterator[Check]:
-    fleet = load_fleet(settings.fleet)
-    depots = {bus.depot for bus in fleet.buses(fleet.size) if bus.depot}
-    message = counted(fleet.size, "bus") + (f" from {counted(len(depots), 'depot')}" if depots else "")
-    if settings.fleet.buses is None and not fleet.listed and fleet.size:
-        message += "; the number is a guess until fleet.buses or the fleet file gives it"
-    yield Check(topic="fleet", level="ok" if fleet.size else "warning", message=message)
-    for warning in fleet.warnings(network.stations.values()):
-        yield Check(topic="fleet", level="warning", message=warning)
+def _other_inputs(network: Network, settings: NetworkSettings) -> Iterator[Check]:
+    """All else that building a situation reads, such as the settings of stations and lines."""
+    without_tables = {
+        "demand": DemandSettings(),
+        "roads": settings.roads.model_copy(update={"file": None}),
+        "outage": settings.outage.model_copy(update={"history": None}),
+    }
+    for warning in SituationBuilder(network, settings.model_copy(update=without_tables)).warnings:
+        yield Check(topic="settings", level="warning", message=warning)

@@ -2,22 +2,42 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
-Topic = Literal["timetable", "calendar", "settings", "demand", "fleet", "alerts", "profile"]
+from busbridge.files.doubts import Suggestion
+
+Topic = Literal[
+    "timetable",
+    "calendar",
+    "settings",
+    "demand",
+    "roads",
+    "history",
+    "fleet",
+    "borrowing",
+    "ridership",
+    "alerts",
+    "profile",
+]
 Level = Literal["ok", "warning", "problem"]
 
 
 class Check(BaseModel):
+    """One finding."""
+
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     topic: Topic
     level: Level
     """`warning`: plans can be made, but are less sure. `problem`: outages would be missed or misread."""
     message: str
+    suggestions: tuple[Suggestion, ...] = Field(default=(), exclude=True)
+    """The settings that would settle it."""
 
 
 class Report(BaseModel):
+    """All the findings for one network."""
+
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     version: Literal[1] = 1
@@ -26,3 +46,5 @@ class Report(BaseModel):
     """No check found a problem."""
     suggested_profile: str
     checks: tuple[Check, ...]
+    settings: str = ""
+    """TOML that would settle the doubts and refusals above."""

@@ -1,4 +1,4 @@
-"""`busbridge check`: whether the timetable, settings, demand, fleet and alert feed fit together."""
+"""`busbridge check`: whether the timetable, settings, tables and alert feed fit together."""
 
 from datetime import UTC, datetime
 from typing import Annotated
@@ -25,7 +25,7 @@ def check(
     network_id: options.NetworkId = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Check that the timetable, settings, demand, fleet and alert feed fit together. Exits 1 if not."""
+    """Check that the timetable, settings, tables and alert feed fit together. Exits 1 if not."""
     flags = {
         "gtfs": gtfs,
         "profile": profile,
@@ -33,9 +33,11 @@ def check(
         "fleet.file": fleet,
         "feed.source": options.feed_source(alerts),
     }
-    settings = options.one_network(load_settings(config, flags), network_id)
-    gtfs_path = settings.required_gtfs()
-    report, errors = check_inputs(load_network(gtfs_path, settings.timetable), settings, datetime.now(UTC))
+    every = load_settings(config, flags)
+    settings = options.one_network(every, network_id)
+    network = load_network(settings.required_gtfs(), settings.timetable)
+    within = ("networks", settings.network_id) if every.networks else ()
+    report, errors = check_inputs(network, settings, datetime.now(UTC), within)
     if as_json:
         print(report.model_dump_json())
     else:
@@ -52,3 +54,6 @@ def _show(report: Report) -> None:
     warned = any(found.level == "warning" for found in report.checks)
     verdict = "These fit together" + (", with warnings." if warned else ".")
     console().print("\n" + (verdict if report.fits else "These do not fit together: see each problem above."))
+    if report.settings:
+        # Not through the console, which would break long lines.
+        print(f"\n# To settle these, check each line and add it to your settings.\n{report.settings}")

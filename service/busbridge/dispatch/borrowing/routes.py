@@ -36,6 +36,14 @@ class Routes:
         text = text.strip()
         return {text} if text in self._listing.routes else {*self._called.get(folded(text) or " ", ())}
 
+    def trips_a_day(self) -> Counter[str]:
+        """By route, those of its busiest service id: about a weekday's."""
+        trips: Counter[tuple[str, int]] = Counter()
+        for trip in self._listing.trips:
+            copies = sum((end - start) // max(headway, 1) for start, end, headway in trip.starts_s)
+            trips[trip.route_id, trip.service] += copies or 1
+        return Counter({route_id: number for (route_id, _), number in reversed(trips.most_common())})
+
     def alongside(self, stations: Sequence[Place]) -> set[str]:
         """Those that run between two of these stations, and so carry stranded riders already."""
         km = distances_km(self._listing.stops, stations)

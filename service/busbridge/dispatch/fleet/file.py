@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, time
 from itertools import count, cycle, islice
@@ -10,30 +11,53 @@ from pathlib import Path
 
 from busbridge.dispatch.fleet.model import DEFAULT_BUSES, MOST_BUSES, Bus, Depot, Fleet
 from busbridge.errors import InputError
-from busbridge.files.faults import Faults, RowError
+from busbridge.files.doubts import Doubt, Findings
 from busbridge.files.numbers import parse_number
-from busbridge.files.table import Record, is_total, read_records
-from busbridge.files.times import time_of_day
+from busbridge.files.table import words
+from busbridge.files.tables.kind import Role, TableKind, as_length, as_number
+from busbridge.files.tables.reader import TableFile
+from busbridge.files.tables.sheet import Record, Sheet
+from busbridge.files.times import is_date, split_time, time_of_day
+from busbridge.messages.words import listed
 from busbridge.railway.network.geometry import Point, is_placed
 from busbridge.settings.planning import FleetSettings
 
-_COLUMNS = {
-    "bus_id": ("bus_id", "bus", "id", "vehicle", "vehicle_id"),
-    "count": ("count", "buses", "quantity"),
-    "capacity": ("capacity", "places"),
-    "depot": ("depot", "garage", "name"),
-    "lat": ("lat", "latitude", "depot_lat"),
-    "lon": ("lon", "lng", "longitude", "depot_lon"),
-    "available_from": ("available_from", "available", "from"),
-    "turnout_min": ("turnout", "turnout minutes"),
+_READY = re.compile(r"y(es)?|true|ok|active|available|in service|ready|operational|spare|reserve|standby|si|")
+_NOT_READY = re.compile(
+    r"no?|false|.*\b(retired|out of service|oos|vor|inactive|unavailable|not|maintenance|repairs?|workshop"
+    r"|scrapped|sold|withdrawn|stored|on order|defect\w*|decommissioned|disposed|off road)\b.*"
+)
+
+
+def _as_status(cell: str) -> Collection[object]:
+    return [form for form in (_READY, _NOT_READY) if form.fullmatch(" ".join(words(cell)))]
+
+
+def _as_moment(cell: str) -> Collection[object]:
+    return [cell] * bool(cell.lower() == "now" or time_of_day(cell) or is_date(cell))
+
+
+_ROLES = {
+    "bus_id": Role("bus, vehicle, fleet number, fleet no, fleet id, unit, vehiculo", loose="^id$"),
+    "count": Role("count, buses, quantity, qty, vehicles", as_number, r"\b(buses|spares?|available)\b"),
+    "capacity": Role("capacity, places, total capacity, passenger capacity, plazas, capacidad", as_number),
+    "seats": Role("seats, seated, seating", as_number, fillers="capacity|places"),
+    "standing": Role("standing, standees", as_number, fillers="capacity|places"),
+    "depot": Role(
+        "depot, garage, yard, cochera", loose=r"^(name|division|base)$|\b(depot|garage)$", names_win=True
+    ),
+    "lat": Role("lat, latitude, latitud", as_number, fillers="depot|garage"),
+    "lon": Role("lon, lng, long, longitude, longitud", as_number, fillers="depot|garage"),
+    "turnout_min": Role("turnout min, turnout, turnout minutes, turnout time", as_length),
+    "available_from": Role("available from, from", _as_moment, r"^(available|ready|free)\b"),
+    "status": Role("status, availability", _as_status, r"^(available|active|in service)$|\bstatus$"),
 }
 _REMARK = re.compile(r"[*†(]|\W+$|\w+\s*:(\s|$)|(notes?|nb|source|updated|totals?|end of)\b", re.IGNORECASE)
 
 
 def load_fleet(settings: FleetSettings) -> Fleet:
     """Where the file lists depots but no buses, the buses are spread evenly over them."""
-    faults = Faults(settings.file)
-    listed, yards = _read(settings.file, settings.capacity, faults) if settings.file else ([], [])
+    listed, yards, findings = _read(settings.file, settings) if settings.file else ([], [], Findings())
     names = _Names({bus.id for bus in listed or ()})
     homes = cycle(yards if yards and listed is None else [Bus("", settings.capacity)])
     unlisted = [
@@ -42,7 +66,7 @@ def load_fleet(settings: FleetSettings) -> Fleet:
     ]
     usual = len(listed) if settings.file and listed is not None else DEFAULT_BUSES
     size = usual if settings.buses is None else settings.buses
-    return Fleet(listed or [], unlisted, size, notes=tuple(faults.notes("the fleet file")))
+    return Fleet(listed or [], unlisted, size, findings=findings)
 
 
 class _Names:
@@ -58,63 +82,99 @@ class _Names:
         return (name for name in names if name not in self._taken)
 
 
-def _read(path: Path, capacity: float, faults: Faults) -> tuple[list[Bus] | None, list[Bus]]:
+def _read(path: Path, settings: FleetSettings) -> tuple[list[Bus] | None, list[Bus], Findings]:
     """The listed buses (None if no row names or counts any), and a model bus for each depot row."""
-    rows = [
-        row for row in read_records(path, _COLUMNS, (), faults) if not any(map(is_total, row.cells.values()))
-    ]
-    records = _without_remarks(rows, faults)
-    if not records:
-        raise faults.first or InputError(
-            path, "no rows; expected columns such as bus_id or count, capacity and depot"
-        )
-    depots, names = _depots(records, faults), _Names({record.text("bus_id") for record in records})
-    listed: dict[str, Bus] = {}
+    needs = (("bus_id",), ("count",), ("depot",))
+    kind = TableKind(
+        section="fleet", noun="fleet", options=settings, roles=_ROLES, needs=needs, sheets="first"
+    )
+    file = TableFile(path, kind)
+    rows = {sheet: _without_remarks(sheet) for sheet in file.sheets}
+    records = [record for own in rows.values() for record in own]
+    depot_of = {record: _depot_name(record) or _sheet_as_depot(record, file) for record in records}
+    depots, names = _depots(depot_of), _Names({record.text("bus_id") for record in records})
+    buses: dict[str, Bus] = {}
     yards: list[Bus] = []
-    counts_buses = False
-    for record in records:
-        counts_buses |= bool(record.text("bus_id") or record.text("count"))
-        try:
-            model = Bus("", _capacity(record) or capacity, depots.get(_depot_name(record)), _moment(record))
-            if record.text("bus_id") in listed:
-                faults.add(record.line, f"bus {record.text('bus_id')[:40]} is listed twice", harmless=True)
-            elif ids := _ids(record, names.of(model.depot)):
-                listed |= {bus_id: replace(model, id=bus_id) for bus_id in ids}
-            elif not record.text("count"):
-                if model.depot is None:
-                    raise record.fault("the row has no bus_id, count or depot")
+    for record in filter(_is_ready, records):
+        with record.reading():
+            capacity = _capacity(record) or settings.capacity
+            model = Bus("", capacity, depots.get(depot_of[record]), _moment(record, records))
+            ids = _ids(record, names.of(model.depot))
+            if twice := next((bus_id for bus_id in ids if bus_id in buses), None):
+                record.sheet.faults.add(record.line, f"bus {twice[:40]} is listed twice", harmless=True)
+            elif ids or record.text("count"):
+                buses |= {bus_id: replace(model, id=bus_id) for bus_id in ids}
+            elif model.depot is None:
+                raise record.fault("the row has no bus_id, count or depot")
+            else:
                 yards.append(model)
-        except RowError as error:
-            faults.add(error.line, error.reason)
-        if len(listed) > MOST_BUSES:
+        if len(buses) > MOST_BUSES:
             raise InputError(path, f"more than {MOST_BUSES} buses")
-    faults.refuse_if_many(len(rows))
-    if faults.first and not (listed if counts_buses else yards):
-        raise faults.first
-    return (list(listed.values()) if counts_buses else None), yards
+    counts_buses = any(record.text("bus_id") or record.text("count") for record in records)
+    for sheet, own in rows.items():
+        sheet.faults.refuse_if_many(len(own), nothing_read=not (buses if counts_buses else yards))
+    if not records:
+        raise InputError(path, "no rows; expected columns such as bus_id or count, capacity and depot")
+    doubts = [doubt for sheet, own in rows.items() for doubt in _doubts(sheet, own, counts_buses, settings)]
+    findings = file.findings(f"It is read as {file.columns()}.", doubts)
+    return (list(buses.values()) if counts_buses else None), yards, findings
 
 
-def _without_remarks(records: Sequence[Record], faults: Faults) -> list[Record]:
+def _doubts(
+    sheet: Sheet, records: list[Record], counts_buses: bool, settings: FleetSettings
+) -> Iterator[Doubt]:
+    layout, kind = sheet.layout, sheet.kind
+    if not counts_buses and layout.unread and settings.buses is None:
+        text = "No column of the fleet file is read as bus_id or count, only depots (fleet.columns)."
+        is_list = len(records) > len(set(map(_depot_name, records)))
+        headings = [layout.headings[at] for at in layout.unread]
+        yield Doubt(text, [kind.suggest("columns", "bus_id" if is_list else "count", values=headings)])
+    if "seats" in layout.roles and not layout.roles.keys() & {"capacity", "standing"}:
+        text = f"The fleet file gives only seats, so a bus is taken to hold {settings.capacity}"
+        seats = [layout.heading(layout.roles["seats"])]
+        yield Doubt(f"{text} (fleet.columns).", [kind.suggest("columns", "capacity", values=seats)])
+    status = layout.heading(layout.roles["status"]) if "status" in layout.roles else ""
+    unknown = sorted({text for record in records if not _as_status(text := record.text("status"))})
+    if unknown and not kind.filters_by(status):
+        text = (
+            f"Buses whose {status} is {listed(list(map(repr, unknown)))} are taken as available (fleet.keep)."
+        )
+        kept = sorted({r.text("status") for r in records if _NOT_READY not in _as_status(r.text("status"))})
+        yield Doubt(text, [kind.suggest("keep", status, values=[kept])])
+
+
+def _is_ready(record: Record) -> bool:
+    """False for a bus whose status says that it cannot run, unless the settings choose among statuses."""
+    sheet, status = record.sheet, record.text("status")
+    if _NOT_READY not in _as_status(status) or sheet.kind.filters_by(
+        sheet.layout.name(sheet.layout.roles["status"])
+    ):
+        return True
+    sheet.faults.add(record.line, repr(status[:40]), "not available, and left out", harmless=True)
+    return False
+
+
+def _without_remarks(sheet: Sheet) -> list[Record]:
     """A note under the table has words where the other rows have an id, and none of their figures."""
     kept: list[Record] = []
-    for record in records:
+    for record in sheet.records(["bus_id", "depot"]):
         if kept and _is_remark(record, kept[0], kept[-1]):
-            text = " ".join(filter(None, record.cells.values()))
-            faults.add(record.line, repr(text[:60]), "taken as a note and left out", harmless=True)
+            text = " ".join(filter(None, record.cells))
+            sheet.faults.add(record.line, repr(text[:60]), "taken as a note and left out", harmless=True)
         else:
             kept.append(record)
     return kept
 
 
 def _is_remark(record: Record, first: Record, last: Record) -> bool:
-    filled = {name: text for name, text in record.cells.items() if text}
+    filled = {name: text for name in _ROLES if (text := record.text(name))}
     if any(parse_number(text) is not None for text in filled.values()):
         return False
     name, text = next(iter(filled.items()))
     if _REMARK.match(text) and not _REMARK.match(first.text(name)):
         return True
     more_words = len(text.split()) - max(len(other.text(name).split()) for other in (first, last))
-    is_short = len(filled) < min(sum(map(bool, other.cells.values())) for other in (first, last))
+    is_short = len(filled) < min(sum(map(bool, map(other.text, _ROLES))) for other in (first, last))
     stands_apart = record.line > last.line + 1
     if name != "bus_id":
         return len(filled) == 1 and more_words + is_short + stands_apart > 2
@@ -127,13 +187,23 @@ def _is_remark(record: Record, first: Record, last: Record) -> bool:
 
 def _capacity(record: Record) -> float | None:
     places = record.number("capacity")
+    if places is None and record.text("seats") and record.text("standing"):
+        places = (record.number("seats") or 0) + (record.number("standing") or 0)
     if places is not None and places <= 0:
         raise record.fault("capacity must be above 0")
     return places
 
 
 def _ids(record: Record, fresh: Iterator[str]) -> list[str]:
-    bus_id, number = record.text("bus_id"), record.number("count")
+    """A run of fleet numbers, such as `1400-1459`, counts as those buses if its count says as much."""
+    bus_id, number = re.sub(r"^(\d+)\.0$", r"\1", record.text("bus_id")), record.number("count")
+    run = re.fullmatch(r"(\d{3,9}) ?[-–] ?(\d{3,9})", bus_id)
+    size = int(run[2]) - int(run[1]) + 1 if run and len(run[1]) == len(run[2]) else 0
+    if run and 1 < size <= MOST_BUSES:
+        if size == number:
+            return [str(int(run[1]) + n).zfill(len(run[1])) for n in range(size)]
+        if number is None:
+            record.sheet.faults.add(record.line, f"{bus_id} has no count", "read as one bus", harmless=True)
     if number is None:
         return [bus_id] if bus_id else []
     if not 0 <= number <= MOST_BUSES or number != int(number):
@@ -143,36 +213,33 @@ def _ids(record: Record, fresh: Iterator[str]) -> list[str]:
     return list(islice([bus_id] if bus_id else fresh, int(number)))
 
 
-def _depots(records: Sequence[Record], faults: Faults) -> dict[str, Depot]:
-    """A depot's coordinates need stand on only one of its rows. Bad ones cost no bus."""
+def _depots(depot_of: dict[Record, str]) -> dict[str, Depot]:
+    """A depot's coordinates and turnout need stand on only one of its rows. Bad ones cost no bus."""
     places: dict[str, Point] = {}
-    for record in records:
-        try:
-            name, lat, lon = _depot_name(record), record.degrees("lat"), record.degrees("lon")
-            if lat is None and lon is None:
-                continue
-            if lat is None or lon is None or not is_placed(Point(lat, lon)):
-                raise record.fault("lat and lon must both be given, in degrees")
-            if not name:
-                raise record.fault("coordinates need a depot name")
-            if places.setdefault(name, Point(lat, lon)) != Point(lat, lon):
-                raise record.fault(f"depot {name} has other coordinates on an earlier line")
-        except RowError as error:
-            faults.add(error.line, error.reason, "read without coordinates", harmless=True)
     turnouts: dict[str, float] = {}
-    for record in records:
-        try:
-            name, minutes = _depot_name(record), record.number("turnout_min")
-            if minutes is None:
-                continue
-            if not name or not 0 <= minutes <= 24 * 60:
-                raise record.fault("turnout_min needs a depot name, and must be from 0 to 1440")
-            if turnouts.setdefault(name, minutes) != minutes:
-                raise record.fault(f"depot {name} has another turnout_min on an earlier line")
-        except RowError as error:
-            faults.add(error.line, error.reason, "read without turnout_min", harmless=True)
-    names = filter(None, map(_depot_name, records))
-    return {name: Depot(name, places.get(name), turnouts.get(name)) for name in names}
+    for record, name in depot_of.items():
+        with record.reading("read without coordinates"):
+            lat, lon = record.degrees("lat"), record.degrees("lon")
+            if lat is not None or lon is not None:
+                if lat is None or lon is None or not is_placed(Point(lat, lon)):
+                    raise record.fault("lat and lon must both be given, in degrees")
+                if not name:
+                    raise record.fault("coordinates need a depot name")
+                if places.setdefault(name, Point(lat, lon)) != Point(lat, lon):
+                    raise record.fault(f"depot {name} has other coordinates on an earlier line")
+        with record.reading("read without turnout_min"):
+            if (minutes := record.minutes("turnout_min")) is not None:
+                if not name or not 0 <= minutes <= 24 * 60:
+                    raise record.fault("turnout_min needs a depot name, and must be from 0 to 1440")
+                if turnouts.setdefault(name, minutes) != minutes:
+                    raise record.fault(f"depot {name} has another turnout_min on an earlier line")
+    return {name: Depot(name, places.get(name), turnouts.get(name)) for name in depot_of.values() if name}
+
+
+def _sheet_as_depot(record: Record, file: TableFile) -> str:
+    """Where several sheets are read and none of them has a column of depots, each is one."""
+    has_depots = any("depot" in sheet.layout.roles for sheet in file.sheets)
+    return record.sheet.name if len(file.sheets) > 1 and not has_depots else ""
 
 
 def _depot_name(record: Record) -> str:
@@ -180,11 +247,16 @@ def _depot_name(record: Record) -> str:
     return " ".join(unicodedata.normalize("NFC", record.text("depot")).split())
 
 
-def _moment(record: Record) -> datetime | time | None:
+def _moment(record: Record, records: Sequence[Record]) -> datetime | time | None:
+    """The dates of the other records may show which way round this one's is written."""
     text = record.text("available_from")
     if text.lower() in ("", "now"):
         return None
-    try:
+    with suppress(ValueError):
         return time_of_day(text) or datetime.fromisoformat(text.replace("/", "-"))
-    except ValueError:
-        raise record.fault(f"available_from {text!r} is not HH:MM or YYYY-MM-DD HH:MM") from None
+    written, clock = split_time(text)
+    others = (split_time(other.text("available_from"))[0] for other in records)
+    day = record.sheet.kind.dates(others, record.sheet.table.source).get(written)
+    if day is None or (at := time_of_day(clock or "0:00")) is None:
+        raise record.fault(f"available_from {text[:40]!r} is not HH:MM or YYYY-MM-DD HH:MM")
+    return datetime.combine(day, at)

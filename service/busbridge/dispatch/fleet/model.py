@@ -1,9 +1,10 @@
 """Buses and their depots."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, time, tzinfo
 
+from busbridge.files.doubts import Findings
 from busbridge.railway.network.geometry import Place, Point, distance_km
 
 DEFAULT_BUSES = 50
@@ -42,8 +43,13 @@ class Fleet:
     """Stand-ins, taken in order when more buses are available than are listed."""
     size: int
     """How many may be on the road at once, unless a dispatcher says otherwise."""
-    notes: Sequence[str] = ()
-    """Rows of the fleet file that were left out, and cells that could not be read."""
+    findings: Findings = field(default_factory=Findings)
+    """How the fleet file was read."""
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """Rows of the fleet file that were left out, and cells that could not be read."""
+        return self.findings.warnings
 
     def buses(self, size: int, in_use: Collection[str] = ()) -> list[Bus]:
         """The buses from which `size` may be chosen. One that is out remains among them."""

@@ -10,6 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from busbridge.files.doubts import Doubt, Suggestion
+from busbridge.files.figures.days import sums_over
 from busbridge.files.times import DayType
 from busbridge.messages.words import listed
 from busbridge.railway.network.area import Area, Floats
@@ -31,7 +33,7 @@ _LEAST_TRAINS = 4
 """An hour, so that a station is not judged by a gap in its service."""
 
 
-def capacity_doubts(demand: CountedDemand, network: Network, settings: DemandSettings) -> Iterator[str]:
+def capacity_doubts(demand: CountedDemand, network: Network, settings: DemandSettings) -> Iterator[Doubt]:
     """Judged on the busiest hour: a file that is out by a factor is so at every hour."""
     day = demand.commonest_day
     entries = demand.entries_by_hour(day)
@@ -56,16 +58,18 @@ def capacity_doubts(demand: CountedDemand, network: Network, settings: DemandSet
         load, room = rider_min / running, sum(places[p] * n for p, n in train_min.items()) / running
         said = f"{trips.sum():,.0f} trips from {hour:02}:00 on a {day} would put"
         if load > room:
-            yield (
+            yield Doubt(
                 f"Demand is more than the trains can carry: {said} {load:,.0f} riders on the average train,"
                 f" which holds about {room:,.0f} (demand.train_places). Are the figures sums over a month, or"
-                " gate counters' running totals? Set demand.period or demand.scale."
+                " gate counters' running totals? Set demand.period or demand.scale.",
+                [] if settings.period else [Suggestion(("demand", "period"), sums_over(load / room))],
             )
             return
         if 0 < load < _LEAST_RIDERS and len(area) > _FEW_STATIONS:
-            yield (
+            yield Doubt(
                 f"Demand is too low to be likely: {said} less than one rider on the average train. Are the"
-                " figures a sample, in thousands, or for an hour? Set demand.scale or demand.period."
+                " figures a sample, in thousands, or for an hour? Set demand.scale or demand.period.",
+                [Suggestion(("demand", "scale"), ())],
             )
     yield from _crowded_stations(entries, trains, places, network)
 
@@ -75,7 +79,7 @@ def _crowded_stations(
     trains: Mapping[Pattern, float],
     places: Mapping[Pattern, float],
     network: Network,
-) -> Iterator[str]:
+) -> Iterator[Doubt]:
     """One wild figure hides in the average."""
     room: Counter[str] = Counter()
     least = _LEAST_TRAINS * max(places.values())
@@ -87,7 +91,7 @@ def _crowded_stations(
         if riders > _CRUSH * max(room[station], least)
     }
     if most:
-        yield (
+        yield Doubt(
             f"Demand is more than the trains can carry at {listed(list(most.values())[::-1])}: check those"
             " figures (demand.drop, demand.scale)."
         )

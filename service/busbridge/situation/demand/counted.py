@@ -6,18 +6,17 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from busbridge.files.figures.days import DAY_SIZE
+from busbridge.files.figures.tally import ANYWHERE, Pair
 from busbridge.files.times import DayType
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.railway.network.area import Area, Floats
 from busbridge.railway.network.hours import Hour, hours_between
 from busbridge.settings.demand import DemandSettings
-from busbridge.situation.demand.counts import ANYWHERE, Counts, Pair
+from busbridge.situation.demand.counts import Counts
 from busbridge.situation.demand.gravity import distribute
 from busbridge.situation.demand.profile import Profile
 from busbridge.situation.demand.source import Trips
-
-_DAY_SIZE = {"weekday": 1, "saturday": 0.55, "sunday": 0.4}
-"""A day's trips over a weekday's, for a type of day that the file lacks."""
 
 
 class _Figures:
@@ -44,6 +43,8 @@ class _Figures:
 
 
 class CountedDemand:
+    """Demand from a file's counts, for any hour."""
+
     def __init__(
         self, name: str, counts: Counts, zone: ZoneInfo, settings: DemandSettings, profile: Profile
     ) -> None:
@@ -51,8 +52,7 @@ class CountedDemand:
         self._zone = zone
         self._settings = settings
         self._profile = profile
-        self.account = counts.account
-        self.notes = counts.notes
+        self.findings = counts.findings
         self._per_hour = counts.per_hour
         self._part_hours = counts.part_hours
         self._stations = sorted({s for trips in counts.trips.values() for pair in trips for s in pair})
@@ -90,16 +90,16 @@ class CountedDemand:
         basis = self._settings.basis
         source = f"Demand is {'from the counts in' if basis == 'counted' else basis + ', from'} {self._name}."
         assumptions = [
-            Assumption(topic="demand", text=f"{source} {self.account}", estimate=basis != "counted"),
+            Assumption(topic="demand", text=f"{source} {self.findings.account}", estimate=basis != "counted"),
             *(Assumption(topic="demand", text=text, estimate=True) for text in dict.fromkeys(guesses)),
-            *(Assumption(topic="demand", text=text, estimate=True) for text in self.notes),
+            *(Assumption(topic="demand", text=text, estimate=True) for text in self.findings.warnings),
         ]
         uncounted = frozenset(area.ids) - frozenset(self._stations)
         return Trips(matrix * self._settings.scale, tuple(assumptions), uncounted)
 
     def _in_hour(self, hour: Hour, area: Area, minutes: Floats, guesses: list[str]) -> Floats:
         day = self._nearest_day(hour.day)
-        size = _DAY_SIZE[hour.day] / _DAY_SIZE[day or hour.day]
+        size = DAY_SIZE[hour.day] / DAY_SIZE[day or hour.day]
         if day not in (None, hour.day):
             guesses.append(f"The file has no {hour.day} figures: {size:.0%} of its {day} ones stand in.")
         hours = self._days[day]
@@ -125,7 +125,7 @@ class CountedDemand:
     def _nearest_day(self, wanted: DayType) -> DayType | None:
         if None in self._days and wanted not in self._days:
             return None
-        return min(self._days, key=lambda day: abs(_DAY_SIZE[day or wanted] - _DAY_SIZE[wanted]))
+        return min(self._days, key=lambda day: abs(DAY_SIZE[day or wanted] - DAY_SIZE[wanted]))
 
     def _matrix(self, wanted: list[_Figures], day: list[_Figures], area: Area, minutes: Floats) -> Floats:
         """Entries are sent where the whole day's entries come from, as most riders return."""

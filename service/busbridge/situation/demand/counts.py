@@ -4,23 +4,24 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from busbridge.files.doubts import Findings
+from busbridge.files.figures.tally import Pair
 from busbridge.files.times import DayType
 
 
 class When(NamedTuple):
+    """A type of day and an hour."""
+
     day: DayType | None
     """None where the file does not tell days apart."""
     hour: int | None
     """None where it does not tell hours apart."""
 
 
-Pair = tuple[str, str]
-"""Origin and destination. The destination is `ANYWHERE` in a count of entries."""
-ANYWHERE = ""
-
-
 @dataclass
 class Counts:
+    """Trips between stations, on an average day of each type."""
+
     trips: dict[When, dict[Pair, float]] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(float))
     )
@@ -30,7 +31,4 @@ class Counts:
     """The minutes that the file covers of those hours that it covers in part."""
     unmatched: dict[DayType | None, float] = field(default_factory=lambda: defaultdict(float))
     """A day's trips that are not in `trips`, as no station is known for them."""
-    account: str = ""
-    """How the file was understood."""
-    notes: list[str] = field(default_factory=list)
-    """What was guessed or left out in reading."""
+    findings: Findings = field(default_factory=Findings)

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, time, timedelta
 
 import numpy as np
 
+from busbridge.files.doubts import Findings
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.railway.network.area import Area, Floats
 from busbridge.railway.network.hours import day_type, hours_between
@@ -19,7 +20,7 @@ _WEEKEND_LOAD = 0.7
 
 
 class EstimatedDemand:
-    account = "no file, so it is estimated from the timetable"
+    findings = Findings("no file, so it is estimated from the timetable")
 
     def __init__(self, network: Network, settings: DemandSettings, profile: Profile) -> None:
         self._network = network

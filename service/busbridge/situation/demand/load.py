@@ -1,13 +1,15 @@
 """Choosing the source of demand."""
 
+from dataclasses import replace
+
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
 from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.capacity import capacity_doubts
 from busbridge.situation.demand.counted import CountedDemand
 from busbridge.situation.demand.estimated import EstimatedDemand
+from busbridge.situation.demand.file import read_counts
 from busbridge.situation.demand.profile import Profile
-from busbridge.situation.demand.reading.file import read_counts
 from busbridge.situation.demand.source import DemandSource
 
 
@@ -20,5 +22,6 @@ def load_demand(
         return EstimatedDemand(network, settings, profile), ()
     counts = read_counts(settings.file, network, lookup, settings)
     demand = CountedDemand(settings.file.name, counts, network.timezone, settings, profile)
-    demand.notes[:0] = list(capacity_doubts(demand, network, settings))
-    return demand, tuple(demand.notes)
+    doubts = (*capacity_doubts(demand, network, settings), *counts.findings.doubts)
+    demand.findings = replace(counts.findings, doubts=doubts)
+    return demand, demand.findings.warnings

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Protocol
 
+from busbridge.files.doubts import Findings
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.railway.network.area import Area, Floats
 
@@ -18,7 +19,7 @@ class Trips:
 
 
 class DemandSource(Protocol):
-    account: str
+    findings: Findings
     """How the figures were come by, for `check`."""
 
     def trips(self, area: Area, minutes: Floats, start: datetime, end: datetime) -> Trips:

@@ -43,8 +43,8 @@ class TimeLeft:
 
 class Durations:
     def __init__(self, settings: OutageSettings) -> None:
-        history = read_history(settings.history) if settings.history else History()
-        self.warnings = history.warnings
+        history = read_history(settings.history, settings) if settings.history else History()
+        self.warnings = history.findings.warnings
         self.input_files: tuple[Path, ...] = (settings.history,) if settings.history else ()
         self._curves = curves_for(history.outages)
         self._counts = Counter(cause for cause, _ in history.outages)

@@ -1,88 +1,214 @@
-"""An agency's table of past outages."""
+"""An agency's table of past outages: the length of each, or its start and end, and its cause."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from functools import cache
 from pathlib import Path
+from statistics import median
 from typing import get_args
 
 from busbridge.alerts.closures.model import Cause
 from busbridge.errors import InputError
-from busbridge.files.table import Record, heading_key, is_total, read_tables
+from busbridge.files.doubts import Doubt, Findings, UnsettledError
+from busbridge.files.numbers import is_missing
+from busbridge.files.table import heading_key, words
+from busbridge.files.tables.header import headers, sample_rows
+from busbridge.files.tables.kind import Role, TableKind, as_length
+from busbridge.files.tables.reader import TableFile
+from busbridge.files.tables.sheet import Record, Sheet
+from busbridge.files.times import is_date, minutes_in, split_time, unit_in
 from busbridge.messages.words import counted, listed
+from busbridge.settings.situation import OutageSettings
 from busbridge.situation.duration.curves import MINUTES, SHORTEST_MIN
 
-_COLUMNS = {
-    "minutes": ("duration min", "duration minutes", "duration", "length min", "min delay", "delay min"),
-    "gtfs cause": ("cause", "reason"),
-}
 _CAUSES: dict[str, Cause | None] = {
     **{heading_key(cause): cause for cause in get_args(Cause)},
     **{"technical": "TECHNICAL_PROBLEM", "police": "POLICE_ACTIVITY", "medical": "MEDICAL_EMERGENCY"},
     **{"other": "OTHER_CAUSE", "works": "CONSTRUCTION", "unknown": None, "unknowncause": None, "": None},
 }
-_HOURS_AND_MINUTES = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
-_MOST_NAMED = 5
+_HINTS: dict[Cause, str] = {
+    "ACCIDENT": r"collision|derail|struck|\bhit\b|fatal|accident",
+    "MEDICAL_EMERGENCY": r"medical|\bill\b|sick|injur|emergency services|malaise",
+    "POLICE_ACTIVITY": r"police|trespass|security|disorder|assault|suspicious|unauthori|bomb",
+    "WEATHER": r"weather|snow|storm|flood|wind\b|\bice\b|heat\b|lightning",
+    "STRIKE": r"strike|industrial action",
+    "CONSTRUCTION": r"works|construction|engineering",
+    "TECHNICAL_PROBLEM": r"techni|signal|fault|fail|defect|broken|power|switch|door|equipment|mechanic",
+}
+"""Words by which to suggest a cause. Only the settings can confirm it."""
+_MOST_SUGGESTED = 30
+_LONGEST_USUAL_MIN = 600
+"""A median above this suggests seconds."""
+
+
+def _as_moment(cell: str) -> Collection[object]:
+    clock = split_time(cell)[1] or cell
+    span = minutes_in(clock) if re.search(r"\d[:h]\d|[apAP][mM]$", clock) else None
+    return [span] if span else re.findall(r"^1\d{9}$", cell)
+
+
+def _as_date(cell: str) -> Collection[object]:
+    return [True] * is_date(cell)
+
+
+def _as_cause(cell: str) -> Collection[object]:
+    return {_CAUSES.get(heading_key(cell))} - {None}
+
+
+_START = r"\b(start|begin|began|from|opened|reported|debut|lincident|inicio|beginn)"
+_END = r"\b(end|resum|restor|resol|clear|closed|until|to\b|fin\b|reprise)"
+_ROLES = {
+    "minutes": Role(
+        "minutes, duration min, duration minutes, duration, length min, min delay, delay min, duree",
+        as_length,
+        r"^(?!.*\b(estimate|gap))(.*\b(duration|duree|duracion|dauer|length|delay)\b|(min(ute)?s|seconds|hours)\b)",
+    ),
+    "cause": Role(
+        "gtfs cause, cause, reason, causa, motif, ursache", _as_cause, r"\b(cause|reason|type|category)"
+    ),
+    "end": Role("end time", _as_moment, _END),
+    "start": Role("start time", _as_moment, rf"{_START}|^(time|date ?time|timestamp|heure|hora)$"),
+    "end_date": Role("end date", _as_date, _END),
+    "date": Role("date, start date", _as_date, rf"{_START}|\b(date|jour|fecha|datum)\b"),
+}
 
 
 @dataclass(frozen=True)
 class History:
+    """The outages in an agency's table."""
+
     outages: tuple[tuple[Cause | None, float], ...] = ()
     """The cause and the minutes of each."""
-    warnings: tuple[str, ...] = ()
+    findings: Findings = field(default_factory=Findings)
 
 
-def read_history(path: Path) -> History:
-    outages: list[tuple[Cause | None, float]] = []
-    faults: list[InputError] = []
-    strange: dict[str, None] = {}
-    for record in _records(path, faults):
-        written = record.text("gtfs cause")
-        if is_total(written):
-            continue
-        try:
-            minutes = _minutes(record)
-        except InputError as fault:
-            faults.append(fault)
-            continue
-        if minutes > SHORTEST_MIN:
-            outages.append((_CAUSES.get(heading_key(written)), minutes))
-            if heading_key(written) not in _CAUSES:
-                strange[repr(written)] = None
-    if not outages:
-        first = f"; {faults[0].cause}" if faults else ""
-        raise InputError(path, f"it holds no outage of ten minutes or more{first}")
-    warnings = [f"{fault}; the row is skipped" for fault in faults[:_MOST_NAMED]]
-    if rest := faults[_MOST_NAMED:]:
-        lines = listed([fault.cause.partition(":")[0] for fault in rest], 10)
-        warnings.append(f"{path}: skipped {counted(len(rest), 'more row')}: {lines}")
-    if strange:
-        warnings.append(f"{path}: not GTFS-realtime causes, so taken as unknown: {listed(list(strange))}")
-    return History(tuple(outages), tuple(warnings))
+def read_history(path: Path, settings: OutageSettings) -> History:
+    needs = (("minutes",), ("start", "end"))
+    kind = TableKind(
+        section="outage",
+        noun="history",
+        options=settings,
+        roles=_ROLES,
+        needs=needs,
+        sheets="all",
+        unit=settings.unit,
+    )
+    file, causes = TableFile(path, kind), _causes(settings)
+    every = list(_lengths(file))
+    found = [(written, minutes) for written, minutes in every if minutes > SHORTEST_MIN]
+    layout = file.sheets[0].layout
+    no_unit = "minutes" in layout.roles and not (
+        kind.unit or unit_in(layout.heading(layout.roles["minutes"]))
+    )
+    if not found:
+        first = next((f"; {sheet.faults.first.cause}" for sheet in file.sheets if sheet.faults.first), "")
+        hours = [kind.suggest("unit", values=["hours"])] * bool(no_unit and every)
+        raise UnsettledError(path, f"it holds no outage of ten minutes or more{first}", hours)
+    outages = tuple((causes.get(heading_key(written)), minutes) for written, minutes in found)
+    usual, doubts = median(minutes for _, minutes in outages), list(_on_causes(file, found, causes))
+    if no_unit and usual > _LONGEST_USUAL_MIN:
+        text = f"The median in {path.name} is {usual / 60:.0f} hours. Are these seconds (outage.unit)?"
+        doubts.append(Doubt(text, [kind.suggest("unit", values=["seconds", "minutes"])]))
+    caused, short = sum(cause is not None for cause, _ in outages), len(every) - len(found)
+    account = (
+        f"It is read as {file.columns()}. That makes {counted(len(outages), 'outage')}"
+        f"{f' on {len(file.sheets)} sheets' * (len(file.sheets) > 1)}, of {usual:,.0f} min at the median;"
+        f" {f'{caused:,} have a cause' if caused else 'no cause was read'}."
+    ) + f" Those under ten minutes ({short:,}) are left out." * bool(short)
+    return History(outages, file.findings(account, doubts))
 
 
-def _records(path: Path, faults: list[InputError]) -> Iterator[Record]:
-    """Each row is read by itself, since one with a stray delimiter would otherwise end the table."""
-    for table in read_tables(path).values():
-        if found := table.find_header(_COLUMNS, ["minutes"]):
-            header, *rows = (row for row in table.rows() if row[0] >= found[0])
-            for row in rows:
-                try:
-                    for record in replace(table, rows=[header, row].__iter__).records(*found):
-                        yield replace(record, table=table)
-                except InputError as fault:
-                    faults.append(fault)
-            return
-    raise InputError(path, "found no header row with the column minutes")
+def _causes(settings: OutageSettings) -> dict[str, Cause | None]:
+    if unknown := [name for name in settings.causes.values() if heading_key(name) not in _CAUSES]:
+        raise InputError(
+            "outage.causes", f"{unknown[0]!r} is not unknown or one of {', '.join(get_args(Cause))}"
+        )
+    return _CAUSES | {heading_key(own): _CAUSES[heading_key(name)] for own, name in settings.causes.items()}
 
 
-def _minutes(record: Record) -> float:
-    if clock := _HOURS_AND_MINUTES.fullmatch(record.text("minutes")):
-        minutes: float | None = int(clock[1]) * 60 + int(clock[2]) + int(clock[3] or 0) / 60
-    else:
-        minutes = record.number("minutes")
-    if minutes is None:
-        raise record.fault("it gives no minutes")
-    if not 0 <= minutes < MINUTES[-1]:
-        raise record.fault(f"{record.text('minutes')} minutes is not the length of an outage")
-    return minutes
+def _lengths(file: TableFile) -> Iterator[tuple[str, float]]:
+    """The cause, as written, and the minutes of each outage."""
+    seen = set()
+    for sheet in file.sheets:
+        records = list(sheet.records(["cause"]))
+        dates = _date_reader(sheet, records)
+        for record in records:
+            with record.reading():
+                minutes = record.minutes("minutes")
+                minutes = _start_to_end(record, dates) if minutes is None else minutes
+                if not 0 <= minutes < MINUTES[-1]:
+                    raise record.fault(f"{minutes:g} minutes is not the length of an outage")
+                # Without its start, a row may well be like another.
+                if record.text("start") and tuple(record.cells) in seen:
+                    sheet.faults.add(record.line, "the same as a row above", "counted once", harmless=True)
+                    continue
+                seen.add(tuple(record.cells))
+                yield record.text("cause"), minutes
+
+
+def _date_reader(sheet: Sheet, records: list[Record]) -> Callable[[], dict[str, date]]:
+    """Dates are read only if an outage spans two, so that their format refuses no file needlessly."""
+    cells = (record.text(role) for record in records for role in ("start", "end", "date", "end_date"))
+    return cache(lambda: sheet.kind.dates((split_time(cell)[0] for cell in cells), sheet.table.source))
+
+
+def _start_to_end(record: Record, dates: Callable[[], dict[str, date]]) -> float:
+    start, end = record.text("start"), record.text("end")
+    if not start or not end or is_missing(end):
+        raise record.fault("it gives no minutes, nor a start and an end")
+    if re.fullmatch(r"\d{10} \d{10}", f"{start} {end}"):
+        return (int(end) - int(start)) / 60
+    with suppress(ValueError, TypeError):
+        return (datetime.fromisoformat(end) - datetime.fromisoformat(start)) / timedelta(minutes=1)
+    (first, starts), (last, ends) = _moment(record, "start", "date"), _moment(record, "end", "end_date")
+    if not (first and last):
+        # With no date of its own, an end that is earlier in the day is after midnight, or else a slip.
+        return ends - starts + (1440 if ends - starts < -720 else 0)
+    if first != last and not dates().keys() >= {first, last}:
+        raise record.fault(
+            f"{first[:20]!r} or {last[:20]!r} is not a date like the rest (outage.date_format)"
+        )
+    return ends - starts + (1440 * (dates()[last] - dates()[first]).days if first != last else 0)
+
+
+def _moment(record: Record, role: str, date_role: str) -> tuple[str, int]:
+    """The date as written, if any, and the minutes from its midnight."""
+    text = record.text(role)
+    day, clock = split_time(text)
+    if not clock:
+        day, clock = (text, "0:00") if is_date(text) else (split_time(record.text(date_role))[0], text)
+    if (span := minutes_in(re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", clock))) is None:
+        raise record.fault(f"{role} {text[:40]!r} is not a time")
+    return day, span[0]
+
+
+def _on_causes(file: TableFile, found: list[tuple[str, float]], causes: Collection[str]) -> Iterator[Doubt]:
+    sheet, kind = file.sheets[0], file.kind
+    if "cause" not in sheet.layout.roles:
+        header = next((h for h in headers(sample_rows(sheet.table)) if h.line == sheet.layout.line), None)
+        for_cause = [
+            at
+            for at in sheet.layout.unread
+            if header
+            and re.search(r"cause|reason|code|type|categor|descri|incident", heading_key(header.cells[at]))
+        ]
+        if header and for_cause:
+            text = f"No cause is read from {file.path.name}, so all outages count alike (outage.columns)."
+            yield Doubt(text, [header.suggest(kind, "cause", for_cause)])
+    if strange := Counter(written for written, _ in found if heading_key(written) not in causes):
+        names = [written for written, _ in strange.most_common()]
+        text = (
+            f"In {file.path.name}, the cause of {counted(strange.total(), 'outage')} is not"
+            f" GTFS-realtime's, so is unknown: {listed([repr(n[:40]) for n in names])} (outage.causes)."
+        )
+        yield Doubt(text, [kind.suggest("causes", n, values=_hinted(n)) for n in names[:_MOST_SUGGESTED]])
+
+
+def _hinted(written: str) -> list[str]:
+    return [cause for cause, hint in _HINTS.items() if re.search(hint, " ".join(words(written)))] or [
+        "unknown"
+    ]

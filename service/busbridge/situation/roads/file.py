@@ -1,35 +1,46 @@
 """The agency's own driving times between stations."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from statistics import fmean, median
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from busbridge.errors import InputError
-from busbridge.files.table import Record, read_records
-from busbridge.files.times import days_in, hours_in
+from busbridge.files.doubts import UnsettledError
+from busbridge.files.figures.account import account_of
+from busbridge.files.figures.headings import station_roles
+from busbridge.files.figures.kind import FigureKind
+from busbridge.files.figures.samples import FigureSheet, read_figures
+from busbridge.files.figures.when import WHEN_ROLES
+from busbridge.files.tables.kind import Role, as_length
+from busbridge.messages.words import counted
 from busbridge.railway.network.area import Floats
+from busbridge.railway.network.geometry import distance_km
 from busbridge.railway.network.hours import Hour
 from busbridge.railway.network.lookup import StationLookup
+from busbridge.railway.network.model import Network
+from busbridge.settings.roads import RoadSettings
+from busbridge.situation.stations.matching import Matcher
 
-_COLUMNS = {
-    "from": ("origin", "from station", "from stop", "from stop id", "from id"),
-    "to": ("destination", "to station", "to stop", "to stop id", "to id"),
-    "minutes": ("drive min", "min", "drive minutes", "time min", "running time"),
-    "hour": ("hours", "period", "time period"),
-    "day": ("days", "day type"),
-}
+_MINUTES = Role(
+    "minutes, drive min, drive minutes, time min, running time, run time, travel time, drive time, duration,"
+    " average, mean, median, avg, min, mins, minutos, minuten, fahrzeit, tiempo, seconds",
+    as_length,
+    r"\b(min(ute)?s?|sec(ond)?s?|duration|(run|running|travel|drive|driving|journey) time)\b",
+)
+_SLOWEST_KMH, _FASTEST_KMH = 1, 200
+"""As the crow flies. If the median drive is beyond these, the figures are not minutes."""
 
 
-@dataclass(frozen=True)
-class _Timing:
-    minutes: float
+class _When(NamedTuple):
+    """The hours and types of day for which a time holds. Both are empty for one that always does."""
+
     hours: frozenset[int]
     days: frozenset[str]
-    """Both are empty for a row that always holds."""
 
     def holds(self, hour: Hour) -> bool:
         return (not self.hours or hour.hour in self.hours) and (not self.days or hour.day in self.days)
@@ -39,19 +50,50 @@ class _Timing:
 
 
 class RoadFile:
-    def __init__(self, path: Path, lookup: StationLookup) -> None:
+    """The driving times in `roads.file`, for any hour."""
+
+    def __init__(self, path: Path, network: Network, lookup: StationLookup, settings: RoadSettings) -> None:
         self.name = path.name
-        self._timings: dict[tuple[str, str], list[_Timing]] = defaultdict(list)
-        for record in read_records(path, _COLUMNS, ["from", "to", "minutes"]):
-            if record.text("minutes") or record.text("to"):
-                start, end = (
-                    lookup.one(record.text(c), f"{path}: line {record.line}") for c in ("from", "to")
-                )
-                if start != end:
-                    self._add(self._timings[start, end], _timing(record), record)
-        if not self._timings:
-            raise InputError(path, "it holds no driving times")
-        self._position = {s: k for k, s in enumerate(sorted({s for pair in self._timings for s in pair}))}
+        matcher = Matcher(network, lookup)
+        roles = station_roles(matcher.known)
+        kind = FigureKind(
+            section="roads",
+            noun="road times",
+            options=settings,
+            roles={
+                **WHEN_ROLES,
+                "origin": roles["origin"],
+                "destination": roles["destination"],
+                "trips": _MINUTES,
+            },
+            needs=(("origin", "destination", "trips"),),
+            sheets="all",
+            names={"origin": "from", "destination": "to", "trips": "minutes"},
+            unit=settings.unit,
+            known=matcher.known,
+            matrix_rows=settings.rows,
+            holds_minutes=True,
+            may_overlap=True,
+        )
+        file, sheets = read_figures(path, kind)
+        self._times = _times(sheets, matcher, lookup)
+        if not self._times:
+            first = next((sheet.faults.first for sheet in file.sheets if sheet.faults.first), None)
+            raise first or InputError(path, "it holds no driving times")
+        kmh = median(
+            60 * distance_km(network.stations[a], network.stations[b]) / min(times.values())
+            for (a, b), times in self._times.items()
+        )
+        if not (settings.unit or _SLOWEST_KMH < kmh < _FASTEST_KMH):
+            cause = f"its times would have buses drive at {kmh:,.1f} km/h; set roads.unit"
+            units = ["seconds" if kmh <= _SLOWEST_KMH else "hours", "minutes"]
+            raise UnsettledError(path, cause, [kind.suggest("unit", values=units)])
+        self._position = {s: k for k, s in enumerate(sorted({s for pair in self._times for s in pair}))}
+        drives = f"{counted(len(self._times), 'drive')} between {counted(len(self._position), 'station')}"
+        account = (
+            f"{account_of(sheets, kind)} That makes {drives}, at about {kmh:.0f} km/h as the crow flies."
+        )
+        self.findings = file.findings(account)
 
     def minutes(self, station_ids: Sequence[str], hour: Hour) -> Floats:
         """Infinite where the file cannot tell.
@@ -60,28 +102,39 @@ class RoadFile:
         that are, so that an express is not assumed to dodge a slow bridge that the file knows of.
         """
         given = np.full((len(self._position) + 1,) * 2, np.inf)
-        for (start, end), timings in self._timings.items():
-            if timing := min((t for t in timings if t.holds(hour)), key=_Timing.breadth, default=None):
-                given[self._position[start], self._position[end]] = timing.minutes
+        for (start, end), times in self._times.items():
+            if when := min((when for when in times if when.holds(hour)), key=_When.breadth, default=None):
+                given[self._position[start], self._position[end]] = times[when]
         given = np.where(np.isinf(given), given.T, given)
         at = [self._position.get(station_id, -1) for station_id in station_ids]
         direct, chained = given[np.ix_(at, at)], shortest_path(given, indices=at)[:, at]
         return np.where(np.isfinite(direct) | (chained == 0), direct, chained)
 
-    @staticmethod
-    def _add(timings: list[_Timing], new: _Timing, record: Record) -> None:
-        if any((t.hours, t.days) == (new.hours, new.days) and t != new for t in timings):
-            raise record.fault("an earlier line gives another time for the same drive")
-        timings.append(new)
 
-
-def _timing(record: Record) -> _Timing:
-    minutes, hour, day = record.number("minutes"), record.text("hour"), record.text("day")
-    if minutes is None or minutes <= 0:
-        raise record.fault("minutes must be above zero")
-    hours = hours_in(hour) if hour else []
-    if hours is None:
-        raise record.fault(f"{hour!r} is not an hour; write 8, 08:00 or 07:00-10:00")
-    if day and not days_in(day):
-        raise record.fault(f"{day!r} is not weekday, saturday, sunday or weekend")
-    return _Timing(minutes, frozenset(hours), frozenset(days_in(day)))
+def _times(
+    sheets: Sequence[FigureSheet], matcher: Matcher, lookup: StationLookup
+) -> Mapping[tuple[str, str], Mapping[_When, float]]:
+    """Times for several dates are averaged. Of periods whose hours are not known, the slowest is taken."""
+    found: dict[tuple[str, str], dict[_When, dict[str, list[float]]]] = defaultdict(dict)
+    for own in sheets:
+        labels = [label for label in own.lines if isinstance(label, str)]
+        matches = matcher.match(labels)
+        stations = matches.exact | matches.within
+        for label in (label for label in labels if label not in stations):
+            try:
+                stations[label] = (lookup.one(label, ""),)
+            except InputError as error:
+                own.sheet.faults.add(own.lines[label], error.cause)
+        for sample in own.samples:
+            hours = frozenset(sample.bin.by_hour() if sample.bin else ())
+            when = _When(hours, frozenset(filter(None, sample.days.kinds)))
+            for (start, end), minutes in sample.figures.items():
+                for pair in (
+                    (a, b) for a in stations.get(start, ()) for b in stations.get(end, ()) if a != b
+                ):
+                    periods = found[pair].setdefault(when, defaultdict(list))
+                    periods["" if sample.bin else sample.time].append(minutes)
+    return {
+        pair: {when: max(map(fmean, periods.values())) for when, periods in times.items()}
+        for pair, times in found.items()
+    }

@@ -34,7 +34,8 @@ class RoadTimes:
     ) -> None:
         self.estimate = RoadEstimate(settings, network.stations.values(), pace)
         self._settings = settings
-        self._file = RoadFile(settings.file, lookup) if settings.file else None
+        self._file = RoadFile(settings.file, network, lookup, settings) if settings.file else None
+        self.warnings = self._file.findings.warnings if self._file else ()
         self._buses = TimetabledBuses(network, self.estimate) if network.replacement_buses else None
         url = settings.osrm_url
         self._osrm = Osrm(str(url), settings.osrm_profile, settings.osrm_timeout_s) if url else None
@@ -54,6 +55,7 @@ class RoadTimes:
         if self._file:
             filed = _mean(self._file.minutes, origins, destinations, hours)
             take(filed, f"come from {self._file.name}", estimate=False)
+            said.extend(Assumption(topic="roads", text=text, estimate=True) for text in self.warnings)
         if self._buses:
             timetabled = _mean(self._buses.minutes, origins, destinations, hours)
             take(timetabled, "come from the timetable's own replacement buses", estimate=False)

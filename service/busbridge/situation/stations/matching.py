@@ -1,7 +1,8 @@
-"""From a demand file's codes and names to the timetable's stations."""
+"""From a table's codes and names to the timetable's stations."""
 
+import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import combinations
@@ -12,8 +13,7 @@ from busbridge.files.times import hours_in
 from busbridge.railway.network.geometry import distance_km
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
-from busbridge.settings.demand import DemandSettings
-from busbridge.situation.demand.labels import LabelReader, short_words
+from busbridge.situation.stations.labels import LabelReader, short_words
 
 _INTERCHANGE_KM = 0.5
 _LONGEST_LABEL = 300
@@ -31,18 +31,31 @@ class Matches:
 
 
 class Matcher:
-    def __init__(self, network: Network, lookup: StationLookup, settings: DemandSettings) -> None:
+    """Finds the stations of labels, through any aliases (to station ids) and table of codes."""
+
+    def __init__(
+        self,
+        network: Network,
+        lookup: StationLookup,
+        aliases: Mapping[str, str] | None = None,
+        codes: Path | None = None,
+    ) -> None:
         self._network = network
         self._lookup = lookup
         self._labels = LabelReader(network, lookup)
-        self._aliases = {
-            _key(label): lookup.one(station, "demand.aliases") for label, station in settings.aliases.items()
-        }
-        self._codes = self._read_codes(settings.codes) if settings.codes else {}
+        self._aliases = {_key(label): station for label, station in (aliases or {}).items()}
+        self._codes = self._read_codes(codes) if codes else {}
         self.stations = cache(self._stations)
 
-    def knows(self, label: str) -> bool:
-        return bool(label) and (_key(label) in self._codes or bool(self.stations(label)))
+    def known(self, label: str) -> Collection[str]:
+        """The stations of a label. One that is in the table of codes is known even if it has none."""
+        return self.stations(label) or [self._spelt_out(label)] * (bool(label) and _key(label) in self._codes)
+
+    def nearest(self, label: str) -> list[str]:
+        """The ids of the stations that a label fits, or else the names that are spelt most like it."""
+        names = {heading_key(station.name): station.name for station in self._network.stations.values()}
+        close = difflib.get_close_matches(heading_key(self._spelt_out(label)), names, cutoff=0.8)
+        return list(self.stations(label)) or [names[key] for key in close]
 
     def shown(self, label: str) -> str:
         name = self._spelt_out(label)

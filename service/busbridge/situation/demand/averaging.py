@@ -4,12 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import median_high
 
+from busbridge.files.doubts import Doubt
+from busbridge.files.figures.days import Days
+from busbridge.files.figures.samples import FigureSheet, Sample
+from busbridge.files.figures.tally import ANYWHERE
 from busbridge.files.times import DayType
 from busbridge.messages.words import listed
 from busbridge.settings.demand import DemandSettings
-from busbridge.situation.demand.counts import ANYWHERE, Counts, When
-from busbridge.situation.demand.reading.days import Days
-from busbridge.situation.demand.reading.sheet import Sample, Sheet
+from busbridge.situation.demand.counts import Counts, When
 
 StationsOf = Mapping[str, Sequence[str]]
 """By a label in the file, the stations that share its trips."""
@@ -23,9 +25,9 @@ _MISSING_HOURS_SHARE = 0.1
 
 
 def average(
-    sheets: Sequence[Sheet], stations_of: StationsOf, settings: DemandSettings
+    sheets: Sequence[FigureSheet], stations_of: StationsOf, settings: DemandSettings
 ) -> tuple[Counts, float]:
-    """And the share of the file's trips that have no station."""
+    """The counts, and the share of the file's trips that have no station."""
     counts = Counts(per_hour=all(sheet.period == "hour" for sheet in sheets))
     weights: dict[DayType | None, float] = defaultdict(float)
     for days in dict.fromkeys(sample.days for sheet in sheets for sample in sheet.samples):
@@ -36,7 +38,7 @@ def average(
     for sheet, sample in ((each, sample) for each in sheets for sample in each.samples):
         days, bin_ = sample.days, sample.bin
         trips, lost = [], 0.0
-        for (origin, destination), figure in sample.trips.items():
+        for (origin, destination), figure in sample.figures.items():
             starts, ends = stations_of.get(origin, ()), stations_of.get(destination, ())
             if starts and ends:
                 matched += figure
@@ -62,17 +64,17 @@ def average(
 
 def partial_days(
     samples: Sequence[Sample], stations_of: StationsOf, names: Mapping[str, str]
-) -> Iterator[str]:
+) -> Iterator[Doubt]:
     """They stay in the average, as only the agency can tell a quiet day from a broken count."""
     kinds: dict[object, dict[Days, list[Sample]]] = defaultdict(lambda: defaultdict(list))
     for sample in samples:
         kinds[sample.days.kinds][sample.days].append(sample)
     odd, gappy = [], set()
     for days in (days for days in kinds.values() if len(days) > 1):
-        totals = {day: sum(sum(s.trips.values()) for s in own) / day.summed for day, own in days.items()}
+        totals = {day: sum(sum(s.figures.values()) for s in own) / day.summed for day, own in days.items()}
         by_hour: Counter[int] = Counter()
         for sample in (sample for own in days.values() for sample in own if sample.bin):
-            by_hour[_hour(sample)] += round(sum(sample.trips.values()))
+            by_hour[_hour(sample)] += round(sum(sample.figures.values()))
         usual = median_high(totals.values())
         for day, own in days.items():
             hours = {_hour(sample) for sample in own}
@@ -86,12 +88,14 @@ def partial_days(
         present = Counter(station for own in days.values() for station in _entered(own, stations_of))
         gappy |= {names[station] for station, n in present.items() if n <= (1 - _MISSING_SHARE) * len(days)}
     if odd:
-        yield (
+        yield Doubt(
             f"The demand file looks partial or unusual for {listed(odd, 6)}: averaged in all the same"
             " (demand.drop leaves rows out)."
         )
     if gappy and not (odd and len(gappy) > len(stations_of) / 2):
-        yield f"The demand file lacks {listed(sorted(gappy), 8)} on some dates: no trips count there then."
+        yield Doubt(
+            f"The demand file lacks {listed(sorted(gappy), 8)} on some dates: no trips count there then."
+        )
 
 
 def _hour(sample: Sample) -> int:
@@ -100,5 +104,7 @@ def _hour(sample: Sample) -> int:
 
 def _entered(samples: Sequence[Sample], stations_of: StationsOf) -> set[str]:
     """Between two stations there may well be no trip on a day; a station with no entries was not counted."""
-    labels = {origin for sample in samples for origin, destination in sample.trips if destination == ANYWHERE}
+    labels = {
+        origin for sample in samples for origin, destination in sample.figures if destination == ANYWHERE
+    }
     return {station for label in labels for station in stations_of.get(label, ())}

@@ -32,6 +32,8 @@ def short_words(name: str) -> tuple[str, ...]:
 
 
 class LabelReader:
+    """Finds the names and ids of stations within a label."""
+
     def __init__(self, network: Network, lookup: StationLookup) -> None:
         self._lookup = lookup
         self._lines: dict[str, set[str]] = defaultdict(set)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from busbridge.files.doubts import Doubt
+
 
 class Stamp(NamedTuple):
     """Which days a figure is for, as the file writes it."""
@@ -16,7 +18,7 @@ class Stamp(NamedTuple):
 
 @dataclass(frozen=True)
 class Column:
-    """One that holds figures, and what its heading says of them."""
+    """A column that holds figures, and what its heading says of them."""
 
     at: int
     time: str = ""
@@ -26,19 +28,22 @@ class Column:
 
 @dataclass
 class Layout:
+    """Which column of a table is which."""
+
     line: int
-    """Of the header; 0 if there is none."""
+    """Of the header. Only the rows below it are read."""
     headings: list[str]
+    """Empty if the table has no header."""
     roles: dict[str, int]
-    """The position of each column that says what a row is about. The station of an entry is its origin."""
-    figures: list[Column]
-    notes: list[str] = field(default_factory=list)
+    """The position of each column that says what a row is about."""
+    figures: list[Column] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     backwards: bool = False
     """A matrix whose rows are destinations."""
 
     @property
     def is_matrix(self) -> bool:
-        return bool(self.figures[0].destination)
+        return any(column.destination for column in self.figures[:1])
 
     @property
     def unread(self) -> list[int]:
@@ -50,12 +55,3 @@ class Layout:
 
     def name(self, at: int) -> str:
         return self.heading(at)[:40] or f"column {at + 1}"
-
-
-@dataclass(frozen=True)
-class Header:
-    """A row that may be the header, with a sample of what stands below each of its cells."""
-
-    line: int
-    cells: list[str]
-    below: list[list[str]]

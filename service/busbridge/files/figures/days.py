@@ -6,12 +6,14 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from busbridge.errors import InputError
+from busbridge.files.figures.kind import FigureKind
 from busbridge.files.table import heading_key
-from busbridge.files.times import DayType, date_readings, day_types, month_in, weekdays_in
-from busbridge.settings.demand import DemandSettings, Period
-from busbridge.situation.demand.layout.model import Stamp
+from busbridge.files.tables.layout import Stamp
+from busbridge.files.tables.options import Period
+from busbridge.files.times import DayType, day_types, month_in, weekdays_in
 
+DAY_SIZE: dict[DayType, float] = {"weekday": 1, "saturday": 0.55, "sunday": 0.4}
+"""A day's trips over a weekday's, where a file does not tell."""
 _WEEK = frozenset(range(7))
 _SUNDAY = frozenset({6})
 _WEEKS = {"week": 1, "month": 365.25 / 12 / 7, "year": 365.25 / 7}
@@ -19,9 +21,15 @@ _LETTERS = {"w": "weekday", "a": "saturday", "u": "sunday"}
 """As the transit agencies of the United States write types of day."""
 
 
+def sums_over(times_too_many: float) -> tuple[str, ...]:
+    """The periods over which figures may be sums, if they are so many times what a day could hold."""
+    periods = [name for name, weeks in _WEEKS.items() if 7 * weeks > times_too_many]
+    return tuple(sorted(periods, key="week".__eq__))
+
+
 @dataclass(frozen=True)
 class Days:
-    """The figures of one such are added up; those of several are averaged."""
+    """A date, a month or a named day. Its figures are added up; those of several are averaged."""
 
     name: str
     kinds: tuple[DayType | None, ...]
@@ -35,15 +43,16 @@ class Days:
 
 
 class DayReader:
-    def __init__(
-        self, stamps: Collection[Stamp], source: str, period: Period, settings: DemandSettings
-    ) -> None:
-        self._period = period
-        self._holidays = frozenset(settings.holidays)
-        self._given = {heading_key(label): weekdays_in(days) for label, days in settings.days.items()}
+    """Makes out each of a sheet's stamps, in the light of them all."""
+
+    def __init__(self, stamps: Collection[Stamp], source: str, period: Period, kind: FigureKind) -> None:
+        self._period, self._section, options = period, kind.section, kind.options
+        self._holidays = frozenset(options.holidays)
+        self._given = {heading_key(label): weekdays_in(days) for label, days in options.days.items()}
         self._is_day_of_month = any(s.month and s.day.isdigit() and int(s.day) > 7 for s in stamps)
-        self._dates = _dates({self._date_text(s) for s in stamps} - {""}, source, settings.date_format)
-        self._any_stamped = any(map(any, stamps))
+        texts = {self._date_text(stamp) for stamp in stamps} - {""}
+        self._dates = kind.dates((t for t in texts if options.date_format or not month_in(t)), source)
+        self._any_stamped = any(map(any, stamps)) and not kind.may_overlap
         labels = {heading_key(stamp.day) for stamp in stamps}
         self._letters = _LETTERS if labels - {""} == _LETTERS.keys() else {}
         self._dated: dict[str, set[date]] = defaultdict(set)
@@ -52,8 +61,9 @@ class DayReader:
                 self._dated[stamp.day].add(self._dates[stamp.date])
         # A date with rows for several types of day only says in which month or season they were counted.
         self._dates_are_months = sum(map(len, self._dated.values())) > 1.5 * len(self._dates)
+        self._dates_are_months |= len(self._dates) > 2 and all(day.day == 1 for day in self._dates.values())
         self.unknown_labels: set[str] = set()
-        """Those that gave way to the date."""
+        """Types of day that are not known. They give way to the date, if there is one."""
 
     def read(self, stamp: Stamp) -> Days:
         """Raises a ValueError that says what cannot be read."""
@@ -61,7 +71,7 @@ class DayReader:
         when = self._dates.get(text)
         month = (when.year, when.month) if when else month_in(text or f"{stamp.month} {stamp.year}".strip())
         if text and not (when or month or weekdays_in(text)):
-            raise ValueError(f"{text[:40]!r} is not a date like the rest (demand.date_format)")
+            raise ValueError(f"{text[:40]!r} is not a date like the rest ({self._section}.date_format)")
         if self._any_stamped and not any(stamp):
             raise ValueError("a count with no date or day")
         label = "" if self._is_day_of_month else stamp.day if when or month or not text else text
@@ -71,10 +81,11 @@ class DayReader:
             return Days(str(when), day_types(weekdays), 1, 1, "date")
         weekdays = _SUNDAY if stamp.holiday else self._named(label)
         if label and not weekdays:
-            raise ValueError(f"{label[:40]!r} is not a date or type of day (demand.days)")
+            self.unknown_labels.add(label)
+            raise ValueError(f"{label[:40]!r} is not a date or type of day ({self._section}.days)")
         summed = self._count(weekdays or _WEEK, month)
         if not summed:
-            raise ValueError(f"demand.period holds no day of the type {label[:40]!r}")
+            raise ValueError(f"{self._section}.period holds no day of the type {label[:40]!r}")
         within = "{}-{:02}".format(*month) if month else f"{stamp.month} {stamp.year}".strip()
         within = str(when) if when and self._period != "month" else within
         unit = "day" if not within else "year" if within == stamp.year else "month"
@@ -118,12 +129,3 @@ class DayReader:
             return _WEEKS[self._period] * len(weekdays) if self._period in _WEEKS else 1
         days = (first + timedelta(days=n) for n in range(length))
         return sum((6 if day in self._holidays else day.weekday()) in weekdays for day in days)
-
-
-def _dates(texts: set[str], source: str, form: str | None) -> dict[str, date]:
-    """By the form that reads most of them."""
-    readings = date_readings(sorted(text for text in texts if form or not month_in(text)), form)
-    if len(readings) > 1:
-        odd = next(text for text, day in readings[0].items() if readings[1].get(text) != day)
-        raise InputError(source, f"dates like {odd} can be read two ways; set demand.date_format")
-    return readings[0] if readings else {}

@@ -4,12 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
+from busbridge.files.doubts import Doubt
+from busbridge.files.figures.headings import is_about_figures, names_a_period
+from busbridge.files.figures.kind import FigureKind
 from busbridge.files.table import heading_key
+from busbridge.files.tables.options import FigureOptions
 from busbridge.files.times import minutes_in
-from busbridge.settings.demand import DemandSettings
-from busbridge.situation.demand.layout.headings import is_about_trips, names_a_period
 
 _DAY_MIN = 24 * 60
 _EVEN_MIN = 4 * 60
@@ -35,7 +38,7 @@ _TIMES = re.compile(r"(\D*?)(\d.*\d(?:h\b|\s*[ap]\.?m\b\.?)?|\d(?:h\b|\s*[ap]\.?
 
 @dataclass(frozen=True)
 class Bin:
-    """In minutes from midnight. One with no width is a moment."""
+    """A part of the day, in minutes from midnight. One with no width is a moment."""
 
     start: int
     end: int
@@ -56,14 +59,15 @@ class Bin:
         return {hour: weight / sum(weights.values()) for hour, weight in weights.items()}
 
 
-def given_bin(label: str, settings: DemandSettings) -> Bin | None:
-    for name, hours in settings.periods.items():
+def given_bin(label: str, options: FigureOptions) -> Bin | None:
+    for name, hours in options.periods.items():
         if heading_key(name) == heading_key(label) and (span := minutes_in(hours)):
             start, end = span[0], span[1] if span[1] > span[0] else span[0] + 60
             return Bin(start, end, end - start > _EVEN_MIN)
     return None
 
 
+@lru_cache(maxsize=4096)
 def written_bin(label: str) -> Bin | None:
     """`8`, `0800-0815`, `H08`, `entries 8am`, `AM Peak (Open-9:30am)`; but not `Zone 2`."""
     text, open_ended = label.casefold(), False
@@ -77,7 +81,7 @@ def written_bin(label: str) -> Bin | None:
     if not found or not span or found[1].endswith("-"):
         return None
     start, end = span[0], span[1] + (span[1] > span[0] and span[1] % 5 == 4)  # 08:00-08:59 is an hour.
-    named = not all(map(is_about_trips, re.findall(r"[^\W\d_]+", f"{found[1]} {found[3]}")))
+    named = not all(map(is_about_figures, re.findall(r"[^\W\d_]+", f"{found[1]} {found[3]}")))
     if named and not (end > start and (names_a_period(label) or re.search("[:m]", found[2]))):
         return None
     if open_ended and start == end:
@@ -85,9 +89,9 @@ def written_bin(label: str) -> Bin | None:
     return Bin(start, end, open_ended or (named and end - start > _EVEN_MIN))
 
 
-def read_bins(labels: Collection[str], settings: DemandSettings) -> dict[str, Bin]:
+def read_bins(labels: Collection[str], options: FigureOptions) -> dict[str, Bin]:
     """Those labels that can be read. What one means may show only beside the others."""
-    given = {label: bin_ for label in labels if (bin_ := given_bin(label, settings))}
+    given = {label: bin_ for label in labels if (bin_ := given_bin(label, options))}
     rest = [label for label in labels if label not in given]
     bins = {label: bin_ for label, text in _as_clocks(rest).items() if (bin_ := written_bin(text))}
     starts = sorted({bin_.start for bin_ in bins.values() if bin_.start == bin_.end})
@@ -102,16 +106,21 @@ def read_bins(labels: Collection[str], settings: DemandSettings) -> dict[str, Bi
     return bins | given
 
 
-def doubts_on(bins: Mapping[str, Bin], settings: DemandSettings) -> Iterator[str]:
+def doubts_on(bins: Mapping[str, Bin], kind: FigureKind) -> Iterator[Doubt]:
     """Times that stand hours apart may start long bins, or be chosen hours."""
-    alone = {b.start: b for label, b in bins.items() if _is_moment(label) and not given_bin(label, settings)}
-    steps = {after - before for before, after in pairwise(sorted(alone))}
-    widths = {bin_.end - bin_.start for bin_ in alone.values()}
-    if max(widths, default=0) > 60 or (len(alone) > 2 and len(steps) == 1 and min(steps) > 60):
-        yield (
-            f"The demand file's times are {min(steps)} minutes apart: each figure is taken to cover the"
-            f" {max(widths) or 60} minutes from its time (demand.periods)."
+    alone = {
+        label: b for label, b in bins.items() if _is_moment(label) and not given_bin(label, kind.options)
+    }
+    steps = {after - before for before, after in pairwise(sorted({b.start for b in alone.values()}))}
+    width = max((bin_.end - bin_.start for bin_ in alone.values()), default=0)
+    if width > 60 or (len(alone) > 2 and len(steps) == 1 and min(steps) > 60):
+        text = (
+            f"The {kind.noun} file's times are {min(steps)} minutes apart: each figure is taken to cover the"
+            f" {width or 60} minutes from its time ({kind.section}.periods)."
         )
+        spans = {label: (b.start, b.start + (width or 60)) for label, b in alone.items()}
+        hours = {k: "-".join(f"{m // 60 % 24:02}:{m % 60:02}" for m in span) for k, span in spans.items()}
+        yield Doubt(text, [kind.suggest("periods", label, values=[own]) for label, own in hours.items()])
 
 
 def _is_moment(label: str) -> bool:

@@ -1,8 +1,7 @@
 import pytest
 
 from busbridge.railway.network.lookup import StationLookup
-from busbridge.settings.demand import DemandSettings
-from busbridge.situation.demand.matching import Matcher
+from busbridge.situation.stations.matching import Matcher
 from tests.support import gtfs
 from tests.support.gtfs import Line
 
@@ -22,7 +21,7 @@ def matcher(tmp_path_factory):
     lines = [Line("Red", "101 1 NS3 R4 X1", 600), Line("Blue", "B4 X2", 600, hop_min=9)]
     places = {"X1": (40.0, -2.94), "X2": (40.001, -2.94)}
     network = gtfs.network(tmp_path_factory.mktemp("gtfs"), lines, names=NAMES, places=places)
-    return Matcher(network, StationLookup(network), DemandSettings())
+    return Matcher(network, StationLookup(network))
 
 
 @pytest.mark.parametrize(

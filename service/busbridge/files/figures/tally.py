@@ -1,0 +1,204 @@
+"""Going through a sheet's rows, and adding up their figures by what they say of themselves."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+from busbridge.errors import InputError
+from busbridge.files.doubts import Doubt
+from busbridge.files.faults import LEFT_OUT, RowError
+from busbridge.files.figures.headings import ENTRY_WORDS
+from busbridge.files.figures.kind import FigureKind
+from busbridge.files.numbers import is_missing
+from busbridge.files.table import heading_key, is_total, labels_a_total
+from busbridge.files.tables.layout import Layout, Stamp
+from busbridge.files.tables.sheet import Sheet
+from busbridge.files.times import split_time
+from busbridge.files.words import listed
+
+Pair = tuple[str, str]
+"""Origin and destination. The destination is `ANYWHERE` in a count of entries."""
+ANYWHERE = ""
+
+_WITHHELD = "withheld or missing, and taken as 0"
+_NOUGHT = ("", "-", "–", "—")
+_YES = {"1", "y", "yes", "true", "t", "holiday"}
+_ALL = {form for word in ("total", "all", "subtotal", "both") for form in (word, word.title(), word.upper())}
+_WHEN = ("date", "day", "month", "year", "holiday", "hour", "until")
+_FEW_VALUES = 12
+
+
+class Slot(NamedTuple):
+    """The days and time that some figures are for, as the file writes them."""
+
+    stamp: Stamp
+    time: str
+    is_sum: bool
+    """The row is a total over some column that is not read, such as the type of fare."""
+
+
+@dataclass
+class Tally:
+    """The figures of one sheet."""
+
+    figures: dict[Slot, dict[Pair, float]] = field(default_factory=lambda: defaultdict(dict))
+    lines: dict[Slot | str, int] = field(default_factory=dict)
+    """Where each slot and label was first met."""
+    cells: int = 0
+    """How many were read as figures, well or badly."""
+    repeat: tuple[int, str] | None = None
+    """The line and label of the first row that was added to another."""
+    unread: dict[int, set[str]] = field(default_factory=dict)
+    """The values of each column that is not read, as long as they are few."""
+
+
+def add_up(sheet: Sheet, kind: FigureKind) -> Tally:
+    tally, layout = _add_up(sheet, kind, once=False), sheet.layout
+    if not tally.repeat:
+        return tally
+    line, label = tally.repeat
+    if not kind.holds_minutes:
+        # Rows alike in every cell are a slip only where nothing else repeats, and a row is not one rider.
+        again = Sheet(sheet.name, sheet.table, layout, kind)
+        once = _add_up(again, kind, once=True)
+        if not once.repeat and any(n > 1 for figures in once.figures.values() for n in figures.values()):
+            sheet.faults, sheet.left_out = again.faults, again.left_out
+            return once
+        line, label = once.repeat or tally.repeat
+    if layout.is_matrix and not layout.unread:
+        cause = f"a second row for {label!r}; put each matrix on a sheet of its own"
+        raise InputError(sheet.table.source, f"line {line}: {cause}")
+    differing = _differing(sheet, line)
+    if not any(kind.filters_by(layout.headings[at]) for at in differing):
+        # Columns with many values, such as the exits, differ too but are not why there are several rows.
+        varied = {layout.headings[at]: sorted(tally.unread[at]) for at in differing if at in tally.unread}
+        names = listed([name[:40] for name in varied] or list(map(layout.name, differing)))
+        text = (
+            f"Rows that {f'differ only in {names}' if names else 'repeat'} are"
+            f" {'averaged' if kind.holds_minutes else 'added up'}, such as line {line}"
+            f" (see {kind.section}.columns and {kind.section}.keep)."
+        )
+        layout.doubts.append(Doubt(text, [kind.suggest("keep", k, values=[v]) for k, v in varied.items()]))
+    return tally
+
+
+def _differing(sheet: Sheet, line: int) -> list[int]:
+    """The unread columns that tell apart rows which are read alike, down to somewhat below this line."""
+    first: dict[tuple[str, ...], list[str]] = {}
+    unread, found = sheet.layout.unread, set[int]()
+    for _, cells in islice(Sheet(sheet.name, sheet.table, sheet.layout, sheet.kind).rows(), line + 10_000):
+        other = first.setdefault(tuple(cells[at] for at in sheet.layout.roles.values()), cells)
+        found.update(at for at in unread if cells[at] != other[at])
+    return sorted(found)
+
+
+def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> Tally:
+    """With `once`, rows that are alike count once, and reading stops at any other repeat."""
+    layout, faults, unread = sheet.layout, sheet.faults, sheet.layout.unread
+    tally, seen, repeats = Tally(unread={at: set() for at in unread}), set[int](), Counter[object]()
+    slots = cache(lambda when, is_sum: _slots(layout, when, is_sum, kind))
+    is_sum = cache(lambda label: is_total(label) or (labels_a_total(label) and not kind.known(label)))
+    origin_at, destination_at, way_at = (layout.roles.get(r, -1) for r in ("origin", "destination", "way"))
+    when_at = [layout.roles.get(role, -1) for role in _WHEN]
+    several = len({(c.time, c.stamp, c.destination) for c in layout.figures}) < len(layout.figures)
+    for line, cells in sheet.rows():
+        origin, destination = cells[origin_at], cells[destination_at]
+        row_slots = slots(tuple([cells[at] for at in when_at]), any(cells[at] in _ALL for at in unread))
+        if row_slots is None or is_sum(origin or cells[0]) or is_sum(destination):
+            sheet.left_out["of totals"] += 1
+        elif way_at >= 0 and heading_key(cells[way_at]) not in ENTRY_WORDS:
+            sheet.left_out["other than entries"] += 1
+        elif not any(cells[column.at] for column in layout.figures):
+            if sum(map(bool, cells)) > 1 and not layout.is_matrix:
+                faults.add(
+                    line, "an empty cell", LEFT_OUT if kind.holds_minutes else _WITHHELD, harmless=True
+                )
+        elif not origin or (destination_at >= 0 and not destination):
+            tally.cells += 1
+            what = "a time" if kind.holds_minutes else "a count"
+            faults.add(
+                line, f"{what} with no {kind.names.get('station', 'station')}", harmless=layout.is_matrix
+            )
+        elif once and (row := hash(tuple(cells))) in seen:
+            faults.add(line, "the same as a row above", "counted once", harmless=True)
+        else:
+            seen.update([row] if once else ())
+            for at, values in list(tally.unread.items()):
+                values.add(cells[at])
+                if len(values) > _FEW_VALUES:
+                    del tally.unread[at]
+            for n, (column, slot) in enumerate(zip(layout.figures, row_slots, strict=True)):
+                other = column.destination or destination
+                if (kind.holds_minutes and other == origin) or not cells[column.at]:
+                    continue
+                tally.cells += 1
+                if (figure := _figure(sheet, kind, cells[column.at], column.at, line)) is None:
+                    continue
+                pair, figures = (other, origin) if layout.backwards else (origin, other), tally.figures[slot]
+                if pair not in figures:
+                    figures[pair] = figure
+                    for met in (slot, origin, other):
+                        tally.lines.setdefault(met, line)
+                    continue
+                if not (several and n) and not (kind.holds_minutes and figure == figures[pair]):
+                    tally.repeat = tally.repeat or (line, origin)
+                if kind.holds_minutes:
+                    repeats[slot, pair] += 1
+                    figure = (figure - figures[pair]) / (1 + repeats[slot, pair])
+                figures[pair] += figure
+            if once and tally.repeat:
+                break
+    return tally
+
+
+def _figure(sheet: Sheet, kind: FigureKind, cell: str, at: int, line: int) -> float | None:
+    """None for a cell that gives none. A count that is withheld is 0."""
+    faults = sheet.faults
+    if cell.isdecimal() and len(cell) < 16 and not kind.holds_minutes:
+        return int(cell)
+    if cell in _NOUGHT or is_missing(cell):
+        if cell not in _NOUGHT:
+            faults.add(line, repr(cell[:40]), LEFT_OUT if kind.holds_minutes else _WITHHELD, harmless=True)
+        return None if kind.holds_minutes else 0
+    try:
+        figure = (
+            sheet.minutes(cell, at, line) if kind.holds_minutes else sheet.table.number(cell, line)
+        ) or 0
+        if kind.holds_minutes and figure <= 0:
+            raise sheet.table.fault(line, "minutes must be above zero")
+        if not 0 <= figure < 1e15:
+            name = kind.names.get("trips", "trips")
+            raise sheet.table.fault(line, f"{cell[:40]} {name}: a count cannot be negative, or so large")
+    except RowError as error:
+        faults.add(line, error.reason)
+        return None
+    return figure
+
+
+def _slots(layout: Layout, when: tuple[str, ...], is_sum: bool, kind: FigureKind) -> list[Slot] | None:
+    """For each column of figures in a row with these cells. None for a row of totals."""
+    if any(labels_a_total(cell) for cell in when if heading_key(cell) != "all"):
+        return None
+    date, day, month, year, holiday, hour, until = (
+        "" if heading_key(c) in ("all", "allday", "alldays", "daily") else c for c in when
+    )
+    if any(":" in cell and cell.endswith(("Z", "+00:00")) for cell in (date, hour)):
+        utc = Doubt(
+            f"The {kind.noun} file marks its times as UTC, but they are taken as the timetable's own time."
+        )
+        layout.doubts += [utc] * (utc not in layout.doubts)
+    date, time = split_time(date)
+    if "date" not in layout.roles and day[:1].isdigit() and len(day) > 5:
+        (date, time), day = split_time(day), ""
+    if "hour" in layout.roles:
+        stamp, clock = split_time(hour)
+        # A spreadsheet gives a bare time the date from which it counts.
+        date, time = (date or stamp * (stamp[:4] not in ("1899", "1900")), clock) if clock else (date, hour)
+        time += f"-{split_time(until)[1] or until}" if until else ""
+    row = Stamp(date, day, month, year, heading_key(holiday) in _YES)
+    return [
+        Slot(row._replace(**{k: v for k, v in c.stamp._asdict().items() if v}), c.time or time, is_sum)
+        for c in layout.figures
+    ]

@@ -1,1 +1,0 @@
-"""Which column of a demand file is which."""

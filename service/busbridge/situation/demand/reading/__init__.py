@@ -1,1 +1,0 @@
-"""A ridership table as it was published, into trips by type of day and hour."""
