@@ -102,6 +102,12 @@ class EndingOutcome(_Part):
 class OutageOutcome(_Part):
     buses: int
     """That have orders."""
+    instructions: int = 0
+    """Those in which the orders were passed on. 0 if the orders are not in instructions."""
+    instruction_min: float = 0
+    """The mean time that each took."""
+    told_share: float = 1
+    """The share of riders who knew the plan."""
     delay_min: Figure
     """Rider-minutes lost against travelling by train."""
     bus_hours: Figure

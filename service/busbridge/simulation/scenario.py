@@ -17,6 +17,8 @@ class Conditions(BaseModel):
     replications: int = Field(default=10, ge=2, le=1000)
     road_cv: float = Field(default=0.15, ge=0, le=2)
     """Standard deviation over mean of a ten-minute drive. Variance grows in step with a drive's length."""
+    instruction_cv: float = Field(default=0.3, ge=0, le=2)
+    """Standard deviation over mean of the time that it takes to pass on one instruction."""
     boarding_s: float = Field(default=0, ge=0, le=60)
     """Seconds a boarder takes, and in an outage a rider who gets off too. They may outlast the dwell."""
     first_bus: bool = False

@@ -6,8 +6,9 @@ import pytest
 
 from busbridge.errors import InputError
 from busbridge.simulation.outage.buses import Position
-from busbridge.simulation.outage.duties import Duty, Trip, shuttles
+from busbridge.simulation.outage.duties import Duty, Trip, as_instructions
 from busbridge.simulation.outage.run import Run
+from busbridge.simulation.outage.shuttle import Shuttle
 from busbridge.simulation.scenario import Conditions
 from tests.support.simulated import stop, street_outage
 
@@ -15,14 +16,21 @@ TO_C = {"A": {"C": 1e-9}}
 """Nobody comes, but it says where those waiting at A are bound."""
 
 
-def duty(problem, line_id, *trips, bus_id="1"):
+def duty(problem, line_id, *trips, bus_id="1", instruction=None):
     line = next(line for line in problem.lines if line.id == line_id)
-    return Duty(bus_id, problem.outage.depots[0], line, tuple(Trip(tuple(stops), at) for stops, at in trips))
+    trips = tuple(Trip(tuple(stops), at) for stops, at in trips)
+    return Duty(bus_id, problem.outage.depots[0], line, trips, instruction=instruction)
 
 
 def started(problem, *duties, number=0, **conditions):
     outage = problem.outage
-    run = Run(problem, outage, outage.days[0], Conditions(**{"road_cv": 0} | conditions), number)
+    run = Run(
+        problem,
+        outage,
+        outage.days[0],
+        Conditions(**{"road_cv": 0, "instruction_cv": 0} | conditions),
+        number,
+    )
     run.order(duties)
     return run
 
@@ -140,7 +148,7 @@ def test_demand_follows_the_head_start_the_profile_and_the_day():
 
 def test_rivals_meet_the_same_riders_and_reading_disturbs_nothing():
     problem = street_outage({"A": {"B": 300, "C": 600}, "C": {"A": 400}}, 30)
-    shuttle = shuttles(problem, problem.outage)[3]
+    shuttle = Shuttle(problem, problem.outage).duties(5, 0)
     stepped, straight = (started(problem, *shuttle, road_cv=0.3, boarding_s=1.5) for _ in range(2))
     for minute in range(60):
         at(stepped, minute + 0.5)
@@ -186,19 +194,97 @@ def test_roads_can_be_slowed_and_buses_kept_in_the_depot():
     assert [(p.state, p.share) for p in run.positions().values()] == [("empty", 0.25), ("in_depot", 1)]
 
 
-def test_the_shuttle_sends_the_nearest_bus_to_each_end_in_turn():
-    depots = [
-        {"id": "West", "buses": 1, "capacity": 80, "reach_min": {"A": 5, "B": 10, "C": 15}},
-        {"id": "East", "buses": 3, "capacity": 80, "reach_min": {"A": 15, "B": 10, "C": 5}},
-    ]
-    problem = street_outage({}, depots=depots)
-    fleets = shuttles(problem, problem.outage)
-    assert [len(fleet) for fleet in fleets] == [1, 2, 3, 4]
-    starts = [(bus.depot.id, bus.trips[0].stops[0]) for bus in fleets[-1]]
-    assert starts == [("West", "A"), ("East", "C"), ("East", "A"), ("East", "C")]
-    run = started(problem, *fleets[-1])
+def test_a_bus_sets_out_only_when_its_instruction_has_been_passed_on():
+    """Instruction 2 is to a bus of no concern here, and takes its two minutes all the same."""
+    problem = street_outage({}, instruction_min=2)
+    numbers = {"knows": None, "first": 1, "also first": 1, "third": 3}
+    duties = [duty(problem, "AC", ("AC", 0), bus_id=bus, instruction=n) for bus, n in numbers.items()]
+    run = started(problem, *duties, duty(problem, "AC", ("AC", 18.3), bus_id="late", instruction=1))
+    run.advance(8)
+    assert [where.share for where in run.positions().values()] == pytest.approx([0.8, 0.6, 0.6, 0.2, 0.1])
+
+
+def test_the_time_to_pass_an_instruction_on_varies_about_its_mean():
+    problem = street_outage({}, instruction_min=1)
+    fourth = duty(problem, "AC", ("AC", 0), instruction=4)
+    runs = [started(problem, fourth, number=n, instruction_cv=0.3) for n in range(40)]
+    heard_min = [10 - (at(run, 10).bus_min - 10) for run in runs]
+    assert sum(heard_min) / 40 == pytest.approx(4, abs=0.3) and len(set(heard_min)) == 40
+
+
+def test_a_bus_keeps_its_old_order_until_it_hears_the_new_and_never_hears_one_that_was_replaced():
+    problem = street_outage({}, instruction_min=2)
+    run = started(
+        problem,
+        duty(problem, "AC", ("AC", 15), instruction=1),
+        duty(problem, "AB", ("AB", 0), bus_id="2", instruction=9),
+    )
+    run.advance(14)
+    run.order([duty(problem, "BC", ("CB", 0), instruction=1)])
+    assert at(run, 60).trips.tolist() == [0, 0, 1, 1]
+
+
+@pytest.mark.parametrize(("told_share", "walkers"), [(1, 0), (0.5, 500), (0, 1000)])
+def test_riders_who_are_not_told_reckon_on_the_all_stops_line(told_share, walkers):
+    """The walk takes 30 minutes. The express is reckoned at 23, and the stopping bus at 83."""
+    changes = {"stations": [stop("A", max_waiting_passengers=2000), stop("B", dwell_min=29.7), stop("C")]}
+    changes["walk_min"] = {"A": {"C": 30}}
+    problem = street_outage(TO_C, street_changes=changes, waiting={"A": 1000}, told_share=told_share)
+    run = started(problem, duty(problem, "AC", ("AC", 0)))
+    run.advance(1)
+    assert 1000 - run.crowds()[0] == pytest.approx(walkers, rel=0.1)
+
+
+def test_riders_who_are_not_told_board_a_short_line_that_the_others_know_to_be_of_no_use():
+    """It goes only to B, where they wait for an all-stops bus that never comes."""
+    problem = street_outage(TO_C, waiting={"A": 80}, told_share=0.25)
+    run = started(problem, *(duty(problem, "AB", ("AB", 0), bus_id=bus) for bus in "12"))
+    run.advance(60)
+    assert run.crowds() == pytest.approx([20, 60, 0], abs=8) and sum(run.crowds()) == 80
+
+
+def test_orders_are_grouped_by_line_and_pattern_and_the_most_urgent_is_said_first():
+    problem = street_outage({})
+    trips = {
+        "long": [("ABC", 30), ("CBA", 0), ("ABC", 0)],
+        "short": [("ABC", 40)],
+        "runs back empty": [("ABC", 20), ("ABC", 0)],
+        "other end": [("CBA", 50)],
+    }
+    duties = [duty(problem, "ABC", *each, bus_id=bus) for bus, each in trips.items()]
+    duties.append(duty(problem, "BC", ("BC", 25), bus_id="other line"))
+    assert [each.instruction for each in as_instructions(duties)] == [3, 3, 1, 4, 2]
+
+
+DEPOTS = [
+    {"id": "West", "buses": 1, "capacity": 80, "reach_min": {"A": 5, "B": 10, "C": 15}},
+    {"id": "East", "buses": 3, "capacity": 80, "reach_min": {"A": 15, "B": 10, "C": 5}},
+]
+
+
+@pytest.mark.parametrize(
+    ("most", "starts"),
+    [
+        (None, [("West", "A", 1), ("East", "C", 2), ("East", "A", 3), ("East", "C", 2)]),
+        (2, [("West", "A", 1), ("East", "C", 2), ("East", "C", 2), ("East", "C", 2)]),
+        (0, []),
+    ],
+)
+def test_the_shuttle_sends_the_nearest_bus_to_each_end_in_turn_in_so_many_instructions(most, starts):
+    problem = street_outage({}, depots=DEPOTS, max_instructions=most)
+    shuttle = Shuttle(problem, problem.outage)
+    duties = shuttle.duties(shuttle.sizes[-1], 0)
+    assert [(bus.depot.id, bus.trips[0].stops[0], bus.instruction) for bus in duties] == starts
+    run = started(problem, *duties)
     run.advance(60)
     assert {where.state for where in run.positions().values()} <= {"in_service", "empty"}
+
+
+def test_the_shuttles_buses_wait_for_their_instruction_and_keep_their_spacing():
+    problem = street_outage({}, instruction_min=1)
+    run = started(problem, *Shuttle(problem, problem.outage).duties(4, 3))
+    run.advance(8)
+    assert [where.share for where in run.positions().values()] == pytest.approx([0.7, 0.6, 0.4, 0.3])
 
 
 def test_too_many_riders_are_refused():
@@ -214,14 +300,19 @@ def test_no_rider_or_minute_is_lost_however_the_orders_change(seed):
     demand = {start: {end: random.uniform(0, 300) for end in "ABC"} for start in "ABC"}
     instant = {start: dict.fromkeys("ABC", 0) for start in "ABC"}
     problem = street_outage(
-        demand, street_changes={"stations": stations}, train_min=instant, head_start_min=5
+        demand,
+        street_changes={"stations": stations},
+        train_min=instant,
+        head_start_min=5,
+        instruction_min=1,
+        told_share=random.choice([0, 0.5, 1]),
     )
 
     def any_duty(bus):
         line = random.choice(["ABC", "AB", "BC", "AC"])
         ways = [way[first:] for way in (line, line[::-1]) for first in range(len(line) - 1)]
         trips = [(random.choice(ways), random.uniform(-10, 30)) for _ in range(random.randrange(4))]
-        return duty(problem, line, *trips, bus_id=str(bus))
+        return duty(problem, line, *trips, bus_id=str(bus), instruction=random.choice([None, 1, 2, 9]))
 
     run, crowd_min = started(problem, number=seed, road_cv=0.5, boarding_s=2), 0
     for step in range(600):

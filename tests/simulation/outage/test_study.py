@@ -53,6 +53,14 @@ def test_only_plans_with_departures_or_a_forecast_are_played(tmp_path):
     assert read(tmp_path, {"plans": plans}).incident_id == "ours"
 
 
+def test_orders_that_name_no_instruction_are_grouped_where_passing_on_takes_time():
+    orders = TimedOrders(assignments=[BUS, BUS, BUS | {"line_id": "AC"}])
+    for instruction_min, instructions in ((0, 0), (0.5, 2)):
+        problem = street_outage({}, instruction_min=instruction_min)
+        report = study_outage(problem, problem.outage, orders, Conditions(replications=2))
+        assert report.plan.outage.instructions == instructions
+
+
 @pytest.mark.parametrize(
     ("document", "cause"),
     [
@@ -71,8 +79,12 @@ def test_orders_that_cannot_be_played_are_refused(tmp_path, document, cause):
 
 
 @pytest.mark.slow
-def test_it_agrees_with_the_independent_scorer():
-    files = shared("outages/boston-ashmont.json"), shared("outages/example-orders.boston-ashmont.json")
+@pytest.mark.parametrize("folder", ["outages", "outages/in-practice"])
+def test_it_agrees_with_the_independent_scorer(tmp_path, folder):
+    document = json.loads(shared("outages/boston-ashmont.json").read_text(encoding="utf-8"))
+    document["outage"] |= json.loads(shared(f"{folder}/best-known.json").read_text()).get("outage", {})
+    files = tmp_path / "outage.json", shared(f"{folder}/example-orders.boston-ashmont.json")
+    files[0].write_text(json.dumps(document))
     score = json.loads(subprocess.check_output([sys.executable, shared("tools/score_orders.py"), *files]))
     problem = read_problem(files[0])
     duties = read_timed_orders(files[1], problem, problem.outage).duties(problem, problem.outage)

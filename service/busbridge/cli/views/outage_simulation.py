@@ -33,6 +33,8 @@ def show_outage_report(report: Report, ours: OutageOutcome, theirs: OutageOutcom
 
 def _totals(report: Report, ours: OutageOutcome, theirs: OutageOutcome) -> Table:
     rows: list[list[object]] = [["Buses ordered", ours.buses, "", theirs.buses]]
+    if ours.instructions:
+        rows.append(["Instructions", ours.instructions, "", theirs.instructions])
     for (label, figure, digits), (_, rival, _) in zip(
         _headline(report.plan, ours), _headline(report.all_stops, theirs), strict=True
     ):
@@ -90,9 +92,13 @@ def _stations(plan: Outcome) -> Table:
 def _findings(report: Report, shuttle: OutageOutcome) -> Iterator[str]:
     yield f"{verdict(report)}."
     if shuttle.buses:
-        yield f"The shuttle sends the nearest {counted(shuttle.buses, 'bus')} at once, its best fleet size."
+        yield f"The shuttle sends the nearest {counted(shuttle.buses, 'bus')}: its best fleet size and spacing."
     else:
         yield "The problem has no all-stops line or no bus, so the shuttle sends none."
+    if shuttle.instruction_min:
+        yield f"Instructions are passed on one at a time, in about {60 * shuttle.instruction_min:.0f} s each."
+    if shuttle.told_share < 1:
+        yield f"{shuttle.told_share:.0%} of riders know the plan. The others expect an all-stops shuttle."
     wait = report.plan.totals.wait_min
     if wait.model is not None:
         yield f"The forecast's mean wait is {wait.model:.1f} min; the simulated is {wait.simulated:.1f}."

@@ -49,7 +49,7 @@ class Bus:
         self._end: int | None = None
         self._left_min = self._due_min = self._out_since_min = self._earlier_out_min = self._riding_min = 0.0
         self._aboard: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        """Destinations and counts, by where they get off."""
+        """Goals and counts, by where they get off."""
         self._load, self._holding = 0, False
         self._process = self._clock.process(self._work())
 

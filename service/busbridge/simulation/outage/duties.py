@@ -1,16 +1,10 @@
-"""What each bus is told to do, and what a control room would tell it without help."""
+"""What each bus is told to do, and the instruction in which it hears it."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import cycle, islice, pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from busbridge.solver.problem.model import Line, Problem
-from busbridge.solver.problem.outage import Depot, Outage
-
-FLEET_SIZES = 10
-_QUICKEST = 0.5
-"""No run of drives is thought to take less than this share of its mean."""
+from busbridge.solver.problem.model import Line
+from busbridge.solver.problem.outage import Depot
 
 
 @dataclass(frozen=True)
@@ -23,12 +17,16 @@ class Trip:
 
 @dataclass(frozen=True)
 class Duty:
+    """A duty is one bus's line and trips."""
+
     bus_id: str
     depot: Depot
     line: Line
     trips: tuple[Trip, ...]
     set_out_min: float | None = None
     """When it leaves its depot, if it is there. None: just in time, by the depot's `reach_min`."""
+    instruction: int | None = None
+    """From 1, in the order of passing on. None: the driver knows at once."""
 
 
 def trip_from(line: Line, stop: str, direction: str, leave_min: float) -> Trip:
@@ -36,38 +34,26 @@ def trip_from(line: Line, stop: str, direction: str, leave_min: float) -> Trip:
     return Trip(stops[stops.index(stop) :], leave_min)
 
 
-def shuttles(problem: Problem, outage: Outage) -> list[tuple[Duty, ...]]:
-    """The all-stops shuttle, for each of several fleets up to all the buses that there are."""
-    standard = [line for line in problem.lines if line.standard]
-    if not standard:
-        return [()]
-    # More buses than could ever be given a turn at the ends would only slow the simulation.
-    kerbs = [stop for stop in problem.stations if any(stop.id in line.stops for line in standard)]
-    useful = math.ceil(sum(stop.berths * outage.last_min / stop.dwell_min for stop in kerbs))
-    duties = tuple(islice(_nearest_first(problem, outage, standard), useful))
-    sizes = {math.ceil(len(duties) * step / FLEET_SIZES) for step in range(1, FLEET_SIZES + 1)}
-    return [duties[:size] for size in sorted(sizes)]
+def as_instructions(duties: Sequence[Duty]) -> tuple[Duty, ...]:
+    """Gives one instruction to the buses that share a depot, a line and a pattern, whatever their times.
+
+    The instruction whose first bus must leave its depot soonest is passed on first.
+    """
+    groups: list[list[Duty]] = []
+    for duty in sorted(duties, key=lambda duty: -len(duty.trips)):
+        if group := next((group for group in groups if _follows(duty, group[0])), None):
+            group.append(duty)
+        else:
+            groups.append([duty])
+    groups.sort(key=lambda group: (min(map(_set_out_min, group)), -len(group)))
+    number = {duty.bus_id: n for n, group in enumerate(groups, 1) for duty in group}
+    return tuple(replace(duty, instruction=number[duty.bus_id]) for duty in duties)
 
 
-def _nearest_first(problem: Problem, outage: Outage, lines: list[Line]) -> Iterator[Duty]:
-    """Each end in turn takes the nearest bus, which goes at once and then to and fro without being held."""
-    sent = {depot.id: 0 for depot in outage.depots}
-    ends = [
-        (line, _to_and_fro(problem, outage, stops))
-        for line in lines
-        for stops in (line.stops, line.stops[::-1])
-    ]
-    for line, trips in cycle(ends):
-        stocked = [(depot.reach_min[trips[0].stops[0]], depot) for depot in outage.depots]
-        stocked = [(minutes, depot) for minutes, depot in stocked if sent[depot.id] < depot.buses]
-        if not stocked:
-            return
-        _, depot = min(stocked, key=lambda pair: pair[0])
-        sent[depot.id] += 1
-        yield Duty(f"{depot.id}-{sent[depot.id]}", depot, line, trips)
+def _follows(duty: Duty, longer: Duty) -> bool:
+    same_trips = all(a.stops == b.stops for a, b in zip(duty.trips, longer.trips, strict=False))
+    return (duty.depot.id, duty.line.id) == (longer.depot.id, longer.line.id) and same_trips
 
 
-def _to_and_fro(problem: Problem, outage: Outage, stops: tuple[str, ...]) -> tuple[Trip, ...]:
-    driving_min = sum(problem.drive_min[a][b] for a, b in pairwise(stops + stops[-2::-1]))
-    round_trip_min = _QUICKEST * min(day.drive for day in outage.days) * driving_min + problem.layover_min
-    return (Trip(stops, 0), Trip(stops[::-1], 0)) * math.ceil(outage.last_min / max(round_trip_min, 0.5))
+def _set_out_min(duty: Duty) -> float:
+    return duty.trips[0].leave_min - duty.depot.reach_min[duty.trips[0].stops[0]]

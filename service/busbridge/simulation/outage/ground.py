@@ -1,4 +1,8 @@
-"""The problem's tables on one day, with stations by number."""
+"""The problem's tables on one day, with stations by number.
+
+A rider's `goal` is the number of the destination, plus the number of stations if the rider has not been told
+of the plan. Riders with one goal think alike.
+"""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +25,10 @@ class Ground:
         self.ids = [stop.id for stop in problem.stations]
         self.number = {stop: number for number, stop in enumerate(self.ids)}
         self.riders_per_min = self._table(problem.demand, 0) * day.demand / problem.horizon_min
-        self.train_min = self._table(outage.train_min)
+        self.destination: list[int] = [*range(len(self.ids))] * (2 if outage.told_share < 1 else 1)
+        """By goal."""
+        self.train_min = self._table(outage.train_min)[:, self.destination]
+        """By station, then goal."""
         self.give_up_min = self._table(problem.give_up_min)
         links = np.minimum(self._table(problem.walk_min), self._table(problem.rail_min))
         self.link_min = links.clip(_SHORTEST_LINK_MIN)

@@ -3,11 +3,11 @@
 from collections import Counter
 from pathlib import Path
 
-from pydantic import AwareDatetime, BaseModel
+from pydantic import AwareDatetime, BaseModel, Field
 
 from busbridge.messages.plan.forecast import IfBack
 from busbridge.messages.plan.model import Departure
-from busbridge.simulation.outage.duties import Duty, trip_from
+from busbridge.simulation.outage.duties import Duty, as_instructions, trip_from
 from busbridge.simulation.plan_file import SavedPlan, read_plans, the_one_that_fits
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import Outage
@@ -18,6 +18,7 @@ class BusOrder(BaseModel):
     depot: str | None = None
     line_id: str
     departures: tuple[Departure, ...] = ()
+    instruction: int | None = Field(default=None, ge=1, le=100_000)
 
 
 class NamedLine(BaseModel):
@@ -57,7 +58,10 @@ class TimedOrders(SavedPlan):
         return any(bus.departures for bus in self.assignments)
 
     def duties(self, problem: Problem, outage: Outage) -> tuple[Duty, ...]:
-        """A bus keeps its id, unless it has none or shares it."""
+        """A bus keeps its id, unless it has none or shares it.
+
+        Where passing orders on takes time, those that name no instruction at all are grouped into some.
+        """
         lines, depots = {line.id: line for line in problem.lines}, {d.id: d for d in outage.depots}
         ids, duties = Counter(bus.bus_id for bus in self.assignments), []
         for number, bus in enumerate(self.assignments, 1):
@@ -68,7 +72,9 @@ class TimedOrders(SavedPlan):
                     for d in bus.departures
                 )
                 bus_id = bus.bus_id if bus.bus_id and ids[bus.bus_id] == 1 else f"#{number}"
-                duties.append(Duty(bus_id, depots[str(bus.depot)], line, trips))
+                duties.append(Duty(bus_id, depots[str(bus.depot)], line, trips, instruction=bus.instruction))
+        if outage.instruction_min and not any(duty.instruction for duty in duties):
+            return as_instructions(duties)
         return tuple(duties)
 
 

@@ -73,11 +73,13 @@ def outcome(
         stations=tuple(stations),
         lines=tuple(lines),
         queues=queues,
-        outage=_over_endings(outage, len(duties), runs, claims),
+        outage=_over_endings(outage, duties, runs, claims),
     )
 
 
-def _over_endings(outage: Outage, buses: int, runs: Sequence[Replication], claims: Claims) -> OutageOutcome:
+def _over_endings(
+    outage: Outage, duties: Sequence[Duty], runs: Sequence[Replication], claims: Claims
+) -> OutageOutcome:
     claimed = {ending.after_min: ending.model_dump() for ending in claims.endings}
     endings = [
         EndingOutcome(
@@ -91,7 +93,10 @@ def _over_endings(outage: Outage, buses: int, runs: Sequence[Replication], claim
         if ending.probability
     ]
     return OutageOutcome(
-        buses=buses,
+        buses=len(duties),
+        instructions=len({duty.instruction for duty in duties} - {None}),
+        instruction_min=outage.instruction_min,
+        told_share=outage.told_share,
         delay_min=interval([run.expected.delay_min for run in runs], claims.delay_min),
         bus_hours=interval([run.expected.bus_min / 60 for run in runs], claims.bus_hours),
         endings=tuple(endings),

@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from busbridge.simulation.measures import Floats
-from busbridge.simulation.outage.duties import Duty, shuttles
+from busbridge.simulation.outage.duties import Duty
 from busbridge.simulation.outage.run import Run
+from busbridge.simulation.outage.shuttle import SPACINGS_MIN, Shuttle
 from busbridge.simulation.outage.tally import Tally, expected
 from busbridge.simulation.scenario import Conditions
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import Outage
 
 _TRIAL = 1_000_000
-"""The number of the replication on which the shuttle's fleet is chosen. No report includes it."""
+"""The number of the replication on which the shuttle's fleet and spacing are chosen. No report includes it."""
 
 
 @dataclass(frozen=True)
@@ -54,10 +56,21 @@ def replicate(
 
 
 def best_shuttle(problem: Problem, outage: Outage, conditions: Conditions) -> tuple[Duty, ...]:
-    def cost(duties: tuple[Duty, ...]) -> float:
-        return replicate(problem, outage, duties, conditions, _TRIAL).expected.cost
+    """The all-stops shuttle for which no other fleet size, and no other spacing, is cheaper."""
+    shuttle = Shuttle(problem, outage)
 
-    return min(shuttles(problem, outage), key=cost)
+    @cache
+    def cost(buses: int, spacing_min: float) -> float:
+        return replicate(
+            problem, outage, shuttle.duties(buses, spacing_min), conditions, _TRIAL
+        ).expected.cost
+
+    buses, spacing_min = shuttle.sizes[len(shuttle.sizes) // 2], SPACINGS_MIN[0]
+    while True:
+        best = min((buses, *shuttle.sizes), key=lambda size: cost(size, spacing_min)), spacing_min
+        buses, spacing_min = best[0], min((spacing_min, *SPACINGS_MIN), key=lambda gap: cost(best[0], gap))
+        if (buses, spacing_min) == best:
+            return shuttle.duties(buses, spacing_min)
 
 
 def _course(run: Run, outage: Outage, duties: Sequence[Duty]) -> Course:

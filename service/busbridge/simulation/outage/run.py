@@ -7,6 +7,7 @@ from random import Random
 import numpy as np
 
 from busbridge.simulation.outage.buses import Bus, Position
+from busbridge.simulation.outage.dispatcher import Dispatcher
 from busbridge.simulation.outage.duties import Duty, trip_from
 from busbridge.simulation.outage.ground import Ground
 from busbridge.simulation.outage.riders.arrivals import draw_arrivals
@@ -26,6 +27,7 @@ class Run:
         self._ground = ground = Ground(problem, outage, day)
         self._streets = Streets(problem, conditions, Random(f"{conditions.seed}/{number}"))
         self._riders = Riders(ground, draw_arrivals(ground, np.random.default_rng([conditions.seed, number])))
+        self._dispatcher = Dispatcher(self._streets.clock, outage.instruction_min, conditions, number)
         self._buses: dict[str, Bus] = {}
         self._finishing: list[Bus] = []
         self._stuck: set[str] = set()
@@ -40,7 +42,10 @@ class Run:
         return self._streets.clock.now
 
     def order(self, duties: Iterable[Duty]) -> None:
-        """Replaces all earlier orders. Minutes count from the run's start; a bus with no duty goes home."""
+        """Replaces all earlier orders. Minutes count from the run's start; a bus with no duty goes home.
+
+        A bus keeps to its earlier orders until its instruction has been passed on.
+        """
         by_bus = {duty.bus_id: duty for duty in duties}
         for bus_id, bus in self._buses.items():
             if bus_id not in by_bus:
@@ -49,7 +54,7 @@ class Run:
             if bus_id not in self._buses:
                 bus = Bus(self._ground, self._streets, self._riders, duty.depot, duty.depot.capacity)
                 self._buses[bus_id], bus.stuck_in_depot = bus, bus_id in self._stuck
-            self._buses[bus_id].order(duty.line.id, duty.trips, duty.set_out_min)
+        self._dispatcher.pass_on([(self._buses[bus_id], duty) for bus_id, duty in by_bus.items()])
         buses_by_line = Counter(self._ground.numbers(d.line.stops) for d in by_bus.values() if d.trips)
         self._riders.reckon(Reckoning(self._ground, buses_by_line))
 

@@ -38,14 +38,16 @@ def draw_arrivals(ground: Ground, random: np.random.Generator) -> Arrivals:
     pairs = np.concatenate([np.repeat(np.arange(rates.size), riders.ravel()) for *_, riders in counts])
     at_min = np.concatenate([start + length * random.random(n.sum()) for start, length, n in counts])
     order = at_min.argsort()
-    return Arrivals(at_min[order], *np.divmod(pairs[order], len(rates)))
+    origin, destination = np.divmod(pairs[order], len(rates))
+    not_told = random.random(len(order)) >= outage.told_share
+    return Arrivals(at_min[order], origin, destination + len(rates) * not_told)
 
 
 def _already_waiting(ground: Ground, random: np.random.Generator) -> NDArray[np.int64]:
     """They go where the station's other riders go, leaving out those whom a bus could not help."""
     riders = np.zeros(ground.riders_per_min.shape, np.int64)
     if ground.outage.waiting and len(riders) > 1:
-        would_wait = np.array(Reckoning(ground, {}).patience_min) > 0
+        would_wait = np.array(Reckoning(ground, {}).patience_min)[:, : len(riders)] > 0
         for stop, count in ground.outage.waiting.items():
             here = ground.number[stop]
             usual, elsewhere = ground.riders_per_min[here], np.arange(len(riders)) != here

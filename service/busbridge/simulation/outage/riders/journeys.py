@@ -27,7 +27,7 @@ class Riders:
         self._goal: list[int] = arrivals.goal.tolist()
         self._link_min: list[list[float]] = ground.link_min.tolist()
         self._on_links = [(math.inf, 0, 0)]
-        """A heap of when and where each comes off a walk or a train, with the destination."""
+        """A heap of when and where each comes off a walk or a train, with the goal."""
         self._finished_min = 0.0
         """The sum of the times at which journeys ended."""
         self._trains_expected_min = [
@@ -54,7 +54,7 @@ class Riders:
         self.set_out = rider
 
     def alight(self, here: int, goal: int, count: int, now_min: float) -> None:
-        if here == goal:
+        if here == self._ground.destination[goal]:
             self._finished_min += count * now_min
         else:
             for _ in range(count):
@@ -82,7 +82,7 @@ class Riders:
         reckoning = self._reckoning
         if reckoning.lost_by_going_min[here][goal] < self._trains_expected_min[int(at_min)] - at_min:
             there = reckoning.first_link[here][goal]
-            if there == goal:
+            if there == self._ground.destination[goal]:
                 self._finished_min += at_min + self._link_min[here][there]
             else:
                 heappush(self._on_links, (at_min + self._link_min[here][there], there, goal))

@@ -9,15 +9,15 @@ from busbridge.simulation.outage.riders.reckoning import Lift, Reckoning
 
 
 class Queue:
-    """A rider is a time of joining, in the list for a destination.
+    """A rider is a time of joining, in the list for a goal.
 
-    Riders for one destination think alike, so those who tire and those who board are at its front. The
+    Riders with one goal think alike, so those who tire and those who board are at its front. The
     tired are cleared out only when it matters, and are then booked at the time when they left.
     """
 
     def __init__(self, here: int, room: float, reckoning: Reckoning) -> None:
         self.here, self.room = here, room
-        self.joined_min: list[list[float]] = [[] for _ in reckoning.patience_min]
+        self.joined_min: list[list[float]] = [[] for _ in reckoning.patience_min[here]]
         self.crowd = self.peak = 0
         self.waits_min = array("d")
         """Those that are over."""

@@ -1,4 +1,8 @@
-"""What riders make of their choices, knowing which lines are in use and with how many buses."""
+"""What riders make of their choices.
+
+Those who have been told of the plan know which lines are in use, and with how many buses. The others see as
+many buses, and take them all for the usual all-stops shuttle.
+"""
 
 import math
 from collections.abc import Mapping
@@ -15,7 +19,7 @@ _TIE_MIN = 1e-6
 
 
 class Lift(NamedTuple):
-    """What one bus offers to the riders for one destination."""
+    """What one bus offers to the riders with one goal."""
 
     goal: int
     off_at: int
@@ -24,23 +28,18 @@ class Lift(NamedTuple):
 
 
 class Reckoning:
-    """Its tables are by station, then destination."""
+    """A reckoning holds each rider's best way, in tables by station and then by goal."""
 
     def __init__(self, ground: Ground, buses_by_line: Mapping[tuple[int, ...], int]) -> None:
         self._ground = ground
         self._lifts: dict[tuple[int, ...], list[Lift]] = {}
-        steps = ground.link_min.copy()
-        without_bus = np.minimum(quickest(steps), ground.give_up_min)
-        for line, buses in buses_by_line.items():
-            headway_min = (self._riding_min(line)[-1] + self._riding_min(line[::-1])[-1]) / buses
-            for stops in (way[first:] for way in (line, line[::-1]) for first in range(len(line) - 1)):
-                by_bus = BOARDING_MIN + headway_min / 2 + self._riding_min(stops)
-                steps[stops[0], stops[1:]] = np.minimum(steps[stops[0], stops[1:]], by_bus)
-        self._best_min = np.minimum(quickest(steps), ground.give_up_min)
-        self.without_bus_min: list[list[float]] = without_bus.tolist()
-        self.patience_min: list[list[float]] = (
-            (without_bus - ground.drive_min - BOARDING_MIN).clip(0).tolist()
-        )
+        self._best_min = self._best_with(buses_by_line)
+        if len(ground.destination) > len(ground.ids):
+            self._best_min = np.hstack([self._best_min, self._best_with(self._supposed(buses_by_line))])
+        without_bus = self._best_with({})
+        patience = (without_bus - ground.drive_min - BOARDING_MIN).clip(0)
+        self.without_bus_min: list[list[float]] = without_bus[:, ground.destination].tolist()
+        self.patience_min: list[list[float]] = patience[:, ground.destination].tolist()
         self.first_link: list[list[int]] = []
         self.lost_by_going_min: list[list[float]] = []
         """Against the usual train journey. Infinite unless the best way begins with `first_link`."""
@@ -63,6 +62,23 @@ class Reckoning:
                 if slower[goal] < math.inf
             ]
         return self._lifts[stops]
+
+    def _supposed(self, buses_by_line: Mapping[tuple[int, ...], float]) -> dict[tuple[int, ...], float]:
+        """The lines that riders who have not been told take to be running, with their buses."""
+        buses = sum(buses_by_line.values())
+        usual = [self._ground.numbers(line.stops) for line in self._ground.problem.lines if line.standard]
+        return {line: buses / len(usual) for line in usual} if buses else {}
+
+    def _best_with(self, buses_by_line: Mapping[tuple[int, ...], float]) -> Floats:
+        """The least minutes between each pair of stations, if these lines run."""
+        steps = self._ground.link_min.copy()
+        for line, buses in buses_by_line.items():
+            headway_min = (self._riding_min(line)[-1] + self._riding_min(line[::-1])[-1]) / buses
+            for stops in (way[first:] for way in (line, line[::-1]) for first in range(len(line) - 1)):
+                by_bus = BOARDING_MIN + headway_min / 2 + self._riding_min(stops)
+                steps[stops[0], stops[1:]] = np.minimum(steps[stops[0], stops[1:]], by_bus)
+        best: Floats = np.minimum(quickest(steps), self._ground.give_up_min)
+        return best
 
     def _riding_min(self, stops: tuple[int, ...]) -> Floats:
         """From leaving the first stop to reaching each of the others."""
