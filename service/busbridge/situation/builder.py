@@ -14,6 +14,7 @@ from busbridge.railway.network.geometry import Place
 from busbridge.railway.network.hours import Hour, hours_between
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
+from busbridge.railway.network.sharing import SharedTrack
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation import assumptions
 from busbridge.situation.buses.bridge import choose_bridge
@@ -35,6 +36,7 @@ class SituationBuilder:
     def __init__(self, network: Network, settings: NetworkSettings) -> None:
         lookup = StationLookup(network)
         self._network = network
+        SharedTrack(network)  # Now, so that the first incident does not wait for it.
         self._rules = Rules(network, settings, lookup)
         self.streets = ItineraryFinder(network, lookup, settings)
         self._roads = self.streets.roads
@@ -82,7 +84,8 @@ class SituationBuilder:
             ),
         )
         trains = would_run(self._network, closures, start, start + self._impacts.outlook)
-        found = self._impacts.impact(closures, as_run(others, self._rules), start) if trains else None
+        span = follow_demand or timedelta()
+        found = self._impacts.impact(closures, as_run(others, self._rules), start, span) if trains else None
         if found is None:
             return self._without_trains(situation, still)
         hours = self._hours(start)
@@ -90,12 +93,7 @@ class SituationBuilder:
         bridge = choose_bridge(found, list(map(tuple, running)), self._roads, hours, rules)
         itineraries, drives = self.streets.find(bridge, hours, closed_streets, hurried=hurried)
         situation = with_problem(situation, describe(closures, self._network), found, bridge, drives, rules)
-        situation = itineraries.applied_to(situation)
-        if follow_demand and situation.problem:
-            return replace(
-                situation, demand_profile=self._impacts.demand_profile(found, start, follow_demand)
-            )
-        return situation
+        return itineraries.applied_to(situation)
 
     def drive_min(
         self, origins: Sequence[Place], destinations: Sequence[Place], at: datetime

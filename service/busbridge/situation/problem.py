@@ -44,7 +44,13 @@ def with_problem(
     # The first boarding is left out, as it is of `rail_min`. Where no train would do, nothing is lost.
     usual_min = found.ordinary.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
     train_min = _by_id(np.minimum(usual_min, links.best_min).clip(0.1), bridge.stations)
-    return replace(situation, problem=problem, train_min=train_min, assumptions=(*said, *on_buses))
+    return replace(
+        situation,
+        problem=problem,
+        train_min=train_min,
+        demand_profile=found.demand_profile,
+        assumptions=(*said, *on_buses),
+    )
 
 
 def _problem(

@@ -71,7 +71,7 @@ class Situations:
             others=others,
             running=running,
             barred=steering.barred_stations,
-            follow_demand=timedelta(minutes=course.left.endings[-1].after_min) if course.planned else None,
+            follow_demand=timedelta(minutes=course.left.endings[-1].after_min),
             # A street that is closed to one incident's buses is closed to all.
             closed_streets=[street for each in self._steering.values() for street in each.closed_streets],
             hurried=self._hurried,

@@ -5,9 +5,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from busbridge.railway.network.calendar import Calendar, ServiceDays
 from busbridge.railway.network.replacements import ReplacementBus
@@ -151,11 +153,35 @@ class Network:
                     found += times_s[(start_s <= times_s) & (times_s < end_s)].tolist()
         return [datetime.fromtimestamp(at_s, self.timezone) for at_s in sorted(found)]
 
+    def calls_s(
+        self, patterns: Collection[Pattern], start: datetime, end: datetime, *, usual: bool = False
+    ) -> dict[Pattern, NDArray[np.float64]]:
+        """POSIX times, a row for each train and a column for each call, of the service days of that time."""
+        days = list(self._days(start.timestamp(), end.timestamp(), usual))
+        return {
+            pattern: np.vstack([day.times_s(trains, self.routes[pattern.route_id].line) for day in days])
+            for pattern, trains in zip(self.patterns, self.trains, strict=True)
+            if days and pattern in patterns
+        }
+
     @cached_property
     def calendar(self) -> Calendar:
         lines = (self.routes[pattern.route_id].line for pattern in self.patterns)
         calls = (pattern.stations for pattern in self.patterns)
         return calendar_of(zip(lines, calls, self.trains, strict=True), self.services)
+
+    @cached_property
+    def paths_through(self) -> Mapping[str, dict[tuple[str, tuple[str, ...]], dict[str, set[str]]]]:
+        """By station, each route and path that calls there, with the stations next to each of the path's."""
+        paths: dict[str, dict[tuple[str, tuple[str, ...]], dict[str, set[str]]]] = {}
+        for pattern in self.patterns:
+            beside: dict[str, set[str]] = {station: set() for station in pattern.stations}
+            for a, b in pairwise(pattern.stations):
+                beside[a].add(b)
+                beside[b].add(a)
+            for station in pattern.stations:
+                paths.setdefault(station, {})[pattern.route_id, pattern.stations] = beside
+        return paths
 
     @cached_property
     def _longest_day_s(self) -> int:

@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import groupby, pairwise
+from weakref import WeakKeyDictionary
 
 from busbridge.railway.network.model import Network, Pattern
 from busbridge.railway.network.modes import basic_type
 from busbridge.railway.network.track import Path, is_direct, ways_along
 
 Hop = tuple[str, str]
+_Links = dict[tuple[str, Hop], list[tuple[str, Hop]]]
+_KNOWN: WeakKeyDictionary[Network, tuple[_Links, dict[Hop, set[int]]]] = WeakKeyDictionary()
 _LONGEST_DETOUR = 1.5
 """Less than within one line: two routes that part and meet again must not pass for express and local."""
 
@@ -28,17 +31,19 @@ class Share:
 
 
 class SharedTrack:
+    """The track that routes share. The first of these for a network works out what the later ones reuse."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
         self._platforms: dict[str, list[set[str]]] = defaultdict(list)
         for stop_id, users in network.platforms.items():
             self._platforms[network.station_of[stop_id]].append({route_id for route_id, _ in users})
-        self._calling: dict[str, dict[tuple[str, Path], frozenset[str]]] = defaultdict(dict)
-        for pattern in network.patterns:
-            stations = frozenset(pattern.stations)
-            for station in pattern.stations:
-                self._calling[station][pattern.route_id, pattern.stations] = stations
-        self._links: dict[tuple[str, Hop], list[tuple[str, Hop]]] = {}
+        self._calling = defaultdict(dict, network.paths_through)
+        self._links: _Links = {}
+        if network not in _KNOWN:
+            _KNOWN[network] = self._links, self._patterns_by_link()
+        links, self._patterns_on = _KNOWN[network]
+        self._links = dict(links)  # Its own, as another thread may be adding to another's.
 
     def filled(self, route_ids: Collection[str], stretch: Path) -> Path:
         """The stretch of these routes, with the stations on it at which only other routes call."""
@@ -50,7 +55,8 @@ class SharedTrack:
         stations = self.filled(route_ids, stretch)
         near = frozenset().union(*(calls for s in stations for calls in self._calling[s].values()))
         shares = []
-        for pattern in self._network.patterns:
+        numbers = {n for _, hop in links for way in (hop, hop[::-1]) for n in self._patterns_on.get(way, ())}
+        for pattern in (self._network.patterns[n] for n in sorted(numbers)):
             hops = (hop for hop in pairwise(pattern.stations) if near.issuperset(hop))
             runs = {link: local for hop in hops for local, link in self._under(pattern.route_id, hop)}
             for forwards in (True, False):
@@ -62,6 +68,15 @@ class SharedTrack:
         """The routes that call at the station's platforms which these routes use."""
         calling = {route_id for route_id, _ in self._calling[station]}
         return {other for other in calling if any(self._meet(own, other, station) for own in route_ids)}
+
+    def _patterns_by_link(self) -> dict[Hop, set[int]]:
+        """The positions of the patterns that run over each link, whether or not they call at its ends."""
+        patterns = defaultdict(set)
+        for number, pattern in enumerate(self._network.patterns):
+            for hop in pairwise(pattern.stations):
+                for _, link in self._under(pattern.route_id, hop):
+                    patterns[link].add(number)
+        return dict(patterns)
 
     def _fit(self, closed: tuple[str, Hop], runs: dict[Hop, str], forwards: bool) -> bool | None:
         """None if the trains do not run this link; else whether they do so on the same track."""
@@ -91,11 +106,12 @@ class SharedTrack:
 
     def _slower(self, route_id: str, a: str, b: str) -> Iterator[tuple[str, Path]]:
         """The trains that call on the way from `a` to `b`, on the track of this route."""
-        for (local, calls), stations in self._calling[a].items():
-            if b in stations and (self._meet(route_id, local, a) or self._meet(route_id, local, b)):
-                ways = list(ways_along(calls, a, b))
-                # One that also goes straight there is on a loop, and its long way is other track.
-                for way in ways if all(len(way) > 2 for way in ways) else ():
+        for (local, calls), beside in self._calling[a].items():
+            # One that also goes straight there is on a loop, and its long way is other track.
+            if b not in beside or b in beside[a]:
+                continue
+            if self._meet(route_id, local, a) or self._meet(route_id, local, b):
+                for way in ways_along(calls, a, b):
                     if is_direct(self._network, way, None if local == route_id else _LONGEST_DETOUR):
                         yield local, way if way[0] == a else way[::-1]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from busbridge.railway.network.hours import Hour
 from busbridge.situation.buses.feeders import find_feeders
@@ -36,8 +37,7 @@ def choose_bridge(
     if "feeder" not in settings.kinds or not room:
         return bridge
     bridged = found.area.positions(bridge.bridged)
-    drive_min = roads.estimate.minutes([found.area.stations[k] for k in bridged], found.area.stations, hours)
-    feeders = find_feeders(bridged, drive_min, found, rules)
+    feeders = find_feeders(bridged, partial(roads.estimate.minutes, hours=hours), found, rules)
     return replace(bridge, feeders=tuple(feeders[:room]))
 
 

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Container, Mapping
+from functools import lru_cache
 
 from busbridge.messages.words import listed
 from busbridge.railway.network.lookup import routes_at, words_of
@@ -24,9 +25,7 @@ def facing(stops: Stops) -> Stops:
 
 def line_id(stops: Stops, rules: Rules, taken: Container[str]) -> str:
     """Such as `NOR-OAK-7K2`: its two ends, and a code for all its stops."""
-    names = (_TOWN.sub("", rules.name(end)) for end in (stops[0], stops[-1]))
-    ends = ("".join(words_of(name))[:3].upper() for name in names)
-    prefix = "".join(f"{end}-" for end in ends if end.isascii() and end)
+    prefix = _prefix(rules.name(stops[0])) + _prefix(rules.name(stops[-1]))
     code = "".join(_SYMBOLS[b % len(_SYMBOLS)] for b in hashlib.sha256("\0".join(stops).encode()).digest())
     return next(prefix + code[:k] for k in range(3, len(code)) if prefix + code[:k] not in taken)
 
@@ -53,6 +52,12 @@ def line_name(stops: Stops, bridge: Bridge, names: Mapping[str, str]) -> str:
     if len(stops) > 4 and _unbroken(stops[1:], ways):
         return f"{kind} {ends}, all stops from {said[1]}"
     return f"{kind} {ends}{_via(said[1:-1])}"
+
+
+@lru_cache(maxsize=1024)
+def _prefix(station_name: str) -> str:
+    letters = "".join(words_of(_TOWN.sub("", station_name)))[:3].upper()
+    return f"{letters}-" if letters and letters.isascii() else ""
 
 
 def _namesakes(names: Mapping[str, str]) -> list[str]:

@@ -19,6 +19,11 @@ class Damage:
     skipped: tuple[bool, ...]
     """For each call, whether trains run through without stopping."""
 
+    @property
+    def first_broken(self) -> int:
+        """The first call from which the trains do not go on as usual."""
+        return next(k for k, skipped in enumerate(self.skipped) if skipped or self.cuts[k])
+
     def gap(self, board: int, alight: int) -> tuple[str, str] | None:
         """Between which stations a ride from one call to a later one cannot be made by train."""
         gaps = [cut for cut in self.cuts[board:alight] if cut]
@@ -47,6 +52,8 @@ def damage_by(
     damaged = {}
     for pattern in patterns:
         relevant = [closure for closure in closures if applies(closure, pattern)]
+        if not relevant:
+            continue
         closed = {s for closure in relevant if closure.kind == "station_closed" for s in closure.stations}
         skipped = tuple(station in closed for station in pattern.stations)
         cuts = [_cut(hop, relevant, tracks) for hop in pairwise(pattern.stations)]

@@ -1,26 +1,27 @@
 """What a closure does to the railway and its riders in one horizon."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.railway.network.area import Area, distances_km
+from busbridge.railway.network.hours import hours_between
 from busbridge.railway.network.model import Service
 from busbridge.situation.demand.source import DemandSource
 from busbridge.situation.rail.corridors import find_corridors
 from busbridge.situation.rail.damage import damage_by
+from busbridge.situation.rail.service_hours import ServiceHours
 from busbridge.situation.riders.displaced import Displaced
 from busbridge.situation.riders.ordinary import Ordinary
-from busbridge.situation.riders.routing import Routing, broken_trips, route_around
+from busbridge.situation.riders.routing import Routing, TrainsLeft, broken_trips
+from busbridge.situation.riders.timing import HourOfTrips, Timing
 from busbridge.situation.rules import Rules, Stops
 
-_PROFILE_STEP = timedelta(minutes=30)
 _LONGEST_HEADWAY = timedelta(hours=1)
 """A shorter gap between trains is no break in the service, however short the horizon."""
 
@@ -31,6 +32,8 @@ class Impact:
     routing: Routing
     corridors: list[Stops]
     displaced: Displaced
+    demand_profile: tuple[float, ...]
+    """Factors on the displaced riders, over equal steps of the span asked for."""
 
     @property
     def area(self) -> Area:
@@ -47,33 +50,43 @@ class ImpactFinder:
         self.outlook = max(self.horizon, _LONGEST_HEADWAY)
         self.service = lru_cache(maxsize=2)(self._service)
         self._ordinary = lru_cache(maxsize=2)(self._work_out_ordinary)
+        self._trains_left = lru_cache(maxsize=2)(self._work_out_trains_left)
+        self._trips_in = lru_cache(maxsize=4)(self._work_out_trips_in)
 
     def impact(
-        self, closures: Sequence[Closure], others: Sequence[Closure], start: datetime
+        self, closures: Sequence[Closure], others: Sequence[Closure], start: datetime, span: timedelta
     ) -> Impact | None:
         """None if no train would run through the closures. `others` displace nobody, but block ways round."""
         network, patterns = self._rules.network, self.service(start).trains_per_hour
-        damage = damage_by(closures, patterns, network)
+        ever = damage_by(closures, network.patterns, network)
+        damage = {pattern: ever[pattern] for pattern in patterns if pattern in ever}
         corridors = find_corridors(closures, damage, self._rules)
         if not damage or not corridors:
             return None
         bridged = sorted({station for corridor in corridors for station in corridor})
-        ordinary = self._ordinary(self._around(bridged), start)
-        all_damage = damage_by([*closures, *others], patterns, network) if others else damage
-        routing = route_around(all_damage, ordinary.area.positions(bridged), ordinary)
-        return Impact(
-            ordinary, routing, corridors, Displaced.of(broken_trips(damage, ordinary), ordinary, routing)
-        )
+        ordinary = self._ordinary(area := self._around(bridged), start)
+        trains_left = self._trains_left(area, start, frozenset([*closures, *others]))
+        routing = trains_left.route_around(ordinary.area.positions(bridged))
+        all_day = Displaced.of(broken_trips(damage, ordinary), ordinary, routing)
+        hours = ServiceHours(network, ever, start, start + max(span, self.horizon))
+        timing = Timing(all_day, ordinary, hours, start)
+        displaced, profile = timing.in_horizon(self.horizon, span), tuple[float, ...]()
+        if span and (mean_per_s := displaced.riders.sum() / self.horizon.total_seconds()):
+            per_s = timing.riders_per_s(span, self._trips_by_hour(area, start, span))
+            profile = tuple((per_s / mean_per_s).round(4).tolist())
+        return Impact(ordinary, routing, corridors, displaced, profile)
 
-    def demand_profile(self, found: Impact, start: datetime, span: timedelta) -> tuple[float, ...]:
-        """The trips that the closure breaks in each half hour or so, against those of the horizon."""
-        ordinary, pairs = found.ordinary, (found.displaced.origin, found.displaced.destination)
-        steps = math.ceil(span / _PROFILE_STEP)
-        broken = found.displaced.riders / ordinary.trips.matrix[pairs]
-        moments = [start + span * step / steps for step in range(steps + 1)]
-        trips = (self._demand.trips(ordinary.area, ordinary.minutes, *times) for times in pairwise(moments))
-        level = found.displaced.riders.sum() * (span / steps / self.horizon)
-        return tuple(float(each.matrix[pairs] @ broken / level) for each in trips)
+    def _trips_by_hour(self, area: frozenset[str], start: datetime, span: timedelta) -> list[HourOfTrips]:
+        parts = hours_between(start, start + span, self._rules.network.timezone)
+        moments = accumulate((timedelta(hours=part.share) for part in parts), initial=start)
+        return [self._trips_in(area, start, *times) for times in pairwise(moments)]
+
+    def _work_out_trips_in(
+        self, area: frozenset[str], start: datetime, since: datetime, until: datetime
+    ) -> HourOfTrips:
+        ordinary = self._ordinary(area, start)
+        trips = self._demand.trips(ordinary.area, ordinary.minutes, since, until)
+        return HourOfTrips(since.timestamp(), until.timestamp(), trips.matrix)
 
     def _service(self, start: datetime) -> Service:
         return self._rules.network.service(start, start + self.outlook, usual=True)
@@ -81,6 +94,12 @@ class ImpactFinder:
     def _work_out_ordinary(self, station_ids: frozenset[str], start: datetime) -> Ordinary:
         area = Area(self._rules.network.stations[station] for station in station_ids)
         return Ordinary.of(area, self.service(start), self._demand, start, start + self.horizon, self._rules)
+
+    def _work_out_trains_left(
+        self, station_ids: frozenset[str], start: datetime, closures: frozenset[Closure]
+    ) -> TrainsLeft:
+        damage = damage_by(list(closures), self.service(start).trains_per_hour, self._rules.network)
+        return TrainsLeft(damage, self._ordinary(station_ids, start))
 
     def _around(self, station_ids: Sequence[str]) -> frozenset[str]:
         stations = self._rules.network.stations

@@ -22,8 +22,11 @@ class Ordinary:
     rides: Rides
     minutes: Floats
     """By origin and destination. They count a change of trains for each boarding, the first included."""
-    last_change: Positions
-    """The station at which each trip's last ride or walk begins; negative where there is no trip."""
+    legs: list[tuple[Positions, Positions]]
+    """Each trip's last ride or walk, then the one before for those that have one, and so on.
+
+    Trips and legs alike are numbered `start * stations + end`.
+    """
     trips: Trips
 
     @classmethod
@@ -34,7 +37,20 @@ class Ordinary:
         links = as_graph(np.minimum(rides.usual_min, walks.usual))
         minutes, last_change = dijkstra(links, return_predecessors=True)
         trips = demand.trips(area, minutes, start, end)
-        return cls(area, walks, rides, minutes, last_change.astype(np.intp), trips)
+        return cls(area, walks, rides, minutes, _legs(last_change.astype(np.intp)), trips)
+
+
+def _legs(last_change: Positions) -> list[tuple[Positions, Positions]]:
+    """Follows all trips at once from the destination back. `last_change` is negative where there is none."""
+    size, legs = len(last_change), []
+    trips = np.flatnonzero(last_change >= 0)
+    origin, here = np.divmod(trips, size)
+    while len(trips):
+        previous = last_change[origin, here]
+        legs.append((trips, previous * size + here))
+        more = previous != origin
+        trips, origin, here = trips[more], origin[more], previous[more]
+    return legs
 
 
 def as_graph(minutes: Floats) -> csr_array:

@@ -1,6 +1,6 @@
 """Journeys on one train, and what they take where several routes serve the same two stations."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 
@@ -41,26 +41,25 @@ class Rides:
         self._per_hour = np.array(list(trains_per_hour.values()))[self._pattern]
         self.usual_min, self._taken = self._best(np.ones(len(pair), dtype=bool))
         """Changing, waiting and riding, by the pair of stations. Infinite where no train goes."""
+        per_hour = np.bincount(self._pair[self._taken], self._per_hour[self._taken], self.usual_min.size)
+        self._usual_per_hour = np.maximum(per_hour, 1e-9)
 
     def breaks(self, damage: Mapping[Pattern, Damage]) -> Breaks:
         """Where several trains of a pair of stations are broken, the gap is that of the commonest."""
         leave, rejoin = self._gaps(damage)
-        broken = np.flatnonzero(self._taken & (leave != NOWHERE) & (rejoin != NOWHERE))
+        broken = np.flatnonzero((leave != NOWHERE) & (rejoin != NOWHERE))
         size, shape = self.usual_min.size, self.usual_min.shape
-        lost, usual = (np.bincount(self._pair[r], self._per_hour[r], size) for r in (broken, self._taken))
+        lost = np.bincount(self._pair[broken], self._per_hour[broken], size)
         by_frequency = broken[np.argsort(-self._per_hour[broken], kind="stable")]
         pairs, first = np.unique(self._pair[by_frequency], return_index=True)
         gap = np.full((2, size), NOWHERE)
         gap[:, pairs] = leave[by_frequency[first]], rejoin[by_frequency[first]]
-        return Breaks((lost / np.maximum(usual, 1e-9)).reshape(shape), *gap.reshape(2, *shape))
+        return Breaks((lost / self._usual_per_hour).reshape(shape), *gap.reshape(2, *shape))
 
     def surviving_min(self, damage: Mapping[Pattern, Damage]) -> Floats:
         running = np.ones(len(self._pair), dtype=bool)
-        for rides, harm in self._damaged(damage):
-            board, alight = self._board[rides], self._alight[rides]
-            cuts_before = np.cumsum([False, *map(bool, harm.cuts)])
-            skipped = np.array(harm.skipped)
-            running[rides] = (cuts_before[board] == cuts_before[alight]) & ~skipped[board] & ~skipped[alight]
+        for rides, _ in self._broken(damage):
+            running[rides] = False
         return self._best(running)[0]
 
     def _of(self, number: int, pattern: Pattern) -> tuple[np.ndarray, ...]:
@@ -93,19 +92,32 @@ class Rides:
         return (best + self._settings.change_min).reshape(self._area.km.shape), taken
 
     def _gaps(self, damage: Mapping[Pattern, Damage]) -> Positions:
-        gaps = np.full((len(self._pair), 2), NOWHERE)
+        """Where each ride that riders usually take fails them, and where it takes them on again."""
+        gaps = np.full((2, len(self._pair)), NOWHERE)
         position = self._area.position
-        for rides, harm in self._damaged(damage):
+        for broken, harm in self._broken(damage):
+            rides = broken[self._taken[broken]]
             for ride, board, alight in zip(
-                rides, self._board[rides].tolist(), self._alight[rides].tolist(), strict=True
+                rides.tolist(), self._board[rides].tolist(), self._alight[rides].tolist(), strict=True
             ):
                 if gap := harm.gap(board, alight):
-                    gaps[ride] = position.get(gap[0], NOWHERE), position.get(gap[1], NOWHERE)
-        return gaps.T
+                    gaps[0, ride], gaps[1, ride] = (
+                        position.get(gap[0], NOWHERE),
+                        position.get(gap[1], NOWHERE),
+                    )
+        return gaps
 
-    def _damaged(self, damage: Mapping[Pattern, Damage]) -> list[tuple[Positions, Damage]]:
-        numbered = enumerate(self._patterns)
-        return [(np.flatnonzero(self._pattern == k), damage[p]) for k, p in numbered if p in damage]
+    def _broken(self, damage: Mapping[Pattern, Damage]) -> Iterator[tuple[Positions, Damage]]:
+        """For each damaged pattern, the rides that can no longer be made."""
+        for number, pattern in enumerate(self._patterns):
+            if harm := damage.get(pattern):
+                rides = np.flatnonzero(self._pattern == number)
+                board, alight = self._board[rides], self._alight[rides]
+                cuts_before, skipped = np.cumsum([False, *map(bool, harm.cuts)]), np.array(harm.skipped)
+                yield (
+                    rides[(cuts_before[board] != cuts_before[alight]) | skipped[board] | skipped[alight]],
+                    harm,
+                )
 
 
 @cache

@@ -23,10 +23,30 @@ class Routing:
     """By station: some train still calls."""
 
 
-def route_around(damage: Mapping[Pattern, Damage], bridged: Positions, ordinary: Ordinary) -> Routing:
-    trains_min, walks_min = ordinary.rides.surviving_min(damage), ordinary.walks.around(bridged)
-    has_trains = np.asarray(np.isfinite(np.minimum(trains_min, trains_min.T)).any(axis=0))
-    return Routing(dijkstra(as_graph(np.minimum(trains_min, walks_min))), walks_min, has_trains)
+class TrainsLeft:
+    """The trains that all the closures of one moment leave running, which their incidents share."""
+
+    def __init__(self, damage: Mapping[Pattern, Damage], ordinary: Ordinary) -> None:
+        self._walks, self._trains_min = ordinary.walks, ordinary.rides.surviving_min(damage)
+        runs = np.isfinite(self._trains_min)
+        self._has_trains = np.asarray(runs.any(axis=0) | runs.any(axis=1))
+        self._with_usual_walks_min: Floats = dijkstra(
+            as_graph(np.minimum(self._trains_min, self._walks.usual))
+        )
+
+    def route_around(self, bridged: Positions) -> Routing:
+        """Riders walk further than usual to and from these stations.
+
+        A way that takes such a walk passes one of them, so only the ways through them need finding again.
+        """
+        walks_min = self._walks.around(bridged)
+        graph = as_graph(np.minimum(self._trains_min, walks_min))
+        from_min, to_min = dijkstra(graph, indices=bridged), dijkstra(graph.T, indices=bridged)
+        minutes = self._with_usual_walks_min.copy()
+        for before_min, after_min in zip(to_min, from_min, strict=True):
+            np.minimum(minutes, before_min[:, None] + after_min, out=minutes)
+        minutes[bridged] = from_min
+        return Routing(minutes, walks_min, self._has_trains)
 
 
 def quickest_from(origins: Positions, links_min: Floats) -> Floats:
@@ -39,16 +59,11 @@ def broken_trips(damage: Mapping[Pattern, Damage], ordinary: Ordinary) -> Breaks
     share = np.where(ordinary.walks.usual <= ordinary.rides.usual_min, 0, rides.share).ravel()
     whole = np.ones(size * size)
     leave, rejoin = np.full((2, size * size), NOWHERE)
-    trips = np.flatnonzero(ordinary.last_change >= 0)
-    origin, here = np.divmod(trips, size)
-    while len(trips):
-        previous = ordinary.last_change[origin, here]
-        ride = previous * size + here
-        hit = share[ride] > 0
-        trip, ride = trips[hit], ride[hit]
+    broken = share > 0
+    for trips, legs in ordinary.legs:
+        hit = np.flatnonzero(broken[legs])
+        trip, ride = trips[hit], legs[hit]
         whole[trip] *= 1 - share[ride]
         leave[trip] = rides.leave.ravel()[ride]
         rejoin[trip] = np.where(rejoin[trip] == NOWHERE, rides.rejoin.ravel()[ride], rejoin[trip])
-        more = previous != origin
-        trips, origin, here = trips[more], origin[more], previous[more]
     return Breaks((1 - whole).reshape(size, size), leave.reshape(size, size), rejoin.reshape(size, size))

@@ -1,0 +1,62 @@
+"""When the displaced riders set out: as the hour brings them, and only while their trains would run."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from busbridge.railway.network.area import Floats
+from busbridge.situation.rail.service_hours import ServiceHours
+from busbridge.situation.riders.displaced import Displaced
+from busbridge.situation.riders.ordinary import Ordinary
+
+_STEP = timedelta(minutes=5)
+
+
+class HourOfTrips(NamedTuple):
+    """The trips that would start in one hour of the clock, or in a part of one. Times are POSIX."""
+
+    from_s: float
+    to_s: float
+    matrix: Floats
+
+
+class Timing:
+    """The timing of a closure's riders from `start`. `displaced` has them as if trains ran at all hours."""
+
+    def __init__(
+        self, displaced: Displaced, ordinary: Ordinary, hours: ServiceHours, start: datetime
+    ) -> None:
+        self._displaced, self._ordinary, self._hours, self._start = displaced, ordinary, hours, start
+        ids, size = ordinary.area.ids, len(ordinary.area)
+        journeys, self._journey = np.unique(displaced.leave * size + displaced.rejoin, return_inverse=True)
+        self._journeys = [(ids[journey // size], ids[journey % size]) for journey in journeys.tolist()]
+
+    def in_horizon(self, horizon: timedelta, span: timedelta) -> Displaced:
+        """As many riders as set out in the horizon, on the journeys that are made in the whole `span`.
+
+        The two differ at dawn, when some stations have their first train only after the horizon.
+        """
+        riders = self._displaced.riders
+        soon, ever = (
+            riders * self._hours.shares(self._journeys, self._moments_s(time, 1))[self._journey, 0]
+            for time in (horizon, max(span, horizon))
+        )
+        return replace(self._displaced, riders=ever * (soon.sum() / ever.sum()) if soon.any() else soon)
+
+    def riders_per_s(self, span: timedelta, by_hour: Sequence[HourOfTrips]) -> Floats:
+        """In each of equal steps of the span, none longer than five minutes."""
+        displaced, moments_s = self._displaced, self._moments_s(span, math.ceil(span / _STEP))
+        pairs = displaced.origin, displaced.destination
+        broken = displaced.riders / self._ordinary.trips.matrix[pairs]
+        in_service, riders = self._hours.shares(self._journeys, moments_s), np.zeros(len(moments_s) - 1)
+        for from_s, to_s, matrix in by_hour:
+            by_journey = np.bincount(self._journey, matrix[pairs] * broken)
+            riders += np.diff(moments_s.clip(from_s, to_s)) / (to_s - from_s) * (by_journey @ in_service)
+        return np.asarray(riders / np.diff(moments_s))
+
+    def _moments_s(self, span: timedelta, steps: int) -> Floats:
+        return self._start.timestamp() + np.linspace(0, span.total_seconds(), steps + 1)
