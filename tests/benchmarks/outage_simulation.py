@@ -140,9 +140,8 @@ def main():
     print("|", " | ".join(table[0]), "|\n|" + " --- |" * len(table[0]))
     for row in table:
         print("|", " | ".join(row.values()), "|")
-    print(
-        f"\nThe mean saving on {RELEASE} is {fmean(savings):.1%}: {'met' if fmean(savings) > 0 else 'missed'}."
-    )
+    saving = fmean(savings)
+    print(f"\nThe mean saving on {RELEASE} is {saving:.1%}: {'met' if saving > 0 else 'missed'}.")
 
 
 if __name__ == "__main__":

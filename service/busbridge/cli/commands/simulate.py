@@ -13,10 +13,10 @@ from rich.progress import Progress
 
 from busbridge.cli.options import AsJson, Budget, Config, WorkLimit
 from busbridge.cli.output import console
+from busbridge.cli.problems import read_and_warn
 from busbridge.cli.views.outage_simulation import show_outage_report
 from busbridge.cli.views.simulation import show_report
 from busbridge.errors import InputError
-from busbridge.files.documents import read_document
 from busbridge.planning.problem_file import plan_problem
 from busbridge.settings.planning import SolverSettings
 from busbridge.settings.root import load_settings
@@ -82,7 +82,7 @@ def simulate(
     )
     if plot and (plot.suffix.lower() not in _PICTURES or not plot.parent.is_dir()):
         raise InputError(plot, f"name a {', '.join(_PICTURES)} file in a folder that exists")
-    problem = read_document(Problem, problem_file)
+    problem = read_and_warn(problem_file)
     terminal = console(stderr=True)
     with Progress(console=terminal, transient=True, disable=as_json or not terminal.is_terminal) as progress:
         task = progress.add_task("Simulating", total=conditions.replications)

@@ -8,11 +8,10 @@ import typer
 
 from busbridge.cli.options import AsJson, Budget, Config, Seed, WorkLimit
 from busbridge.cli.output import console
+from busbridge.cli.problems import read_and_warn
 from busbridge.cli.views.plan import show_plan
 from busbridge.errors import InputError
-from busbridge.files.documents import read_document
 from busbridge.settings.root import load_settings
-from busbridge.solver.problem.model import Problem
 from busbridge.solver.workers.processes import POOL
 
 
@@ -26,7 +25,7 @@ def solve(
 ) -> None:
     """Solve a problem file."""
     flags = {"solver.budget_s": budget, "solver.seed": seed, "solver.work_limit": work_limit}
-    settings, problem = load_settings(config, flags), read_document(Problem, problem_file)
+    settings, problem = load_settings(config, flags), read_and_warn(problem_file)
     # The workers start while the solver is imported, which is before its budget begins.
     with suppress(OSError):
         POOL.fill(2)

@@ -92,7 +92,7 @@ def _stations(plan: Outcome) -> Table:
 def _findings(report: Report, shuttle: OutageOutcome) -> Iterator[str]:
     yield f"{verdict(report)}."
     if shuttle.buses:
-        yield f"The shuttle sends the nearest {counted(shuttle.buses, 'bus')}: its best fleet size and spacing."
+        yield f"The shuttle sends the nearest {counted(shuttle.buses, 'bus')}: its best fleet and spacing."
     else:
         yield "The problem has no all-stops line or no bus, so the shuttle sends none."
     if shuttle.instruction_min:

@@ -16,7 +16,7 @@ from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import Outage
 
 _TRIAL = 1_000_000
-"""The number of the replication on which the shuttle's fleet and spacing are chosen. No report includes it."""
+"""The number of the replication on which the shuttle is tuned. No report includes it."""
 
 
 @dataclass(frozen=True)

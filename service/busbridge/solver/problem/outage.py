@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import permutations
 from typing import Literal
 
-from pydantic import AwareDatetime, Field
+from pydantic import AwareDatetime, Field, field_validator
 
 from busbridge.solver.problem.figures import Amount, Count, Matrix, Part, Positive
 
@@ -75,6 +75,14 @@ class Outage(Part):
     waiting: dict[str, Amount] = {}
     """Riders in each station's queue at the start, besides the head start."""
     under_way: tuple[TripUnderWay, ...] = ()
+
+    @field_validator("starts_at")
+    @classmethod
+    def _in_our_time(cls, starts_at: AwareDatetime) -> AwareDatetime:
+        """Near the ends of the calendar, the times of the orders could not be written."""
+        if not 1900 <= starts_at.year <= 2999:
+            raise ValueError(f"the year {starts_at.year} is not between 1900 and 2999")
+        return starts_at
 
     @property
     def last_min(self) -> int:
