@@ -52,3 +52,11 @@ def test_barts_workbook():
     own_total = max(cell for row in rows if row[0] == "Entries" for cell in row[1:] if cell)
     found = weekday_trips("bart/gtfs_2018.zip", path, codes=shared("data/bart/station-names.csv"))
     assert found == pytest.approx((own_total, 1))
+
+
+def test_bostons_boardings_and_not_its_loads():
+    path = shared("data/mbta/MBTA_Rail_Ridership_All.csv")
+    with path.open(encoding="utf-8-sig") as file:
+        rows = [row for row in csv.DictReader(file) if row["day_type_name"] == "weekday"]
+    direct = sum(float(row["average_ons"] or 0) for row in rows) / len({row["season"] for row in rows})
+    assert weekday_trips("mbta/gtfs.zip", path) == pytest.approx((direct, 0.997), abs=0.001)

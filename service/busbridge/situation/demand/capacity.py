@@ -3,22 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
-from itertools import pairwise
 from statistics import median_low
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from busbridge.files.doubts import Doubt, Suggestion
 from busbridge.files.figures.days import sums_over
 from busbridge.files.times import DayType
 from busbridge.messages.words import listed
-from busbridge.railway.network.area import Area, Floats
+from busbridge.railway.network.area import Area
 from busbridge.railway.network.model import Network, Pattern
 from busbridge.railway.network.modes import is_tram
 from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.counted import CountedDemand
+from busbridge.situation.demand.rides import ride_minutes
 
 _WEEKDAY_OF: dict[DayType, int] = {"weekday": 2, "saturday": 5, "sunday": 6}
 _TRAM_SHARE = 0.3
@@ -50,7 +48,7 @@ def capacity_doubts(demand: CountedDemand, network: Network, settings: DemandSet
         * (_TRAM_SHARE if is_tram(network.routes[pattern.route_id].route_type) else 1)
         for pattern in trains
     }
-    minutes = _ride_minutes(area, trains, network)
+    minutes = ride_minutes(area.ids, trains, network)
     trips = demand.trips(area, minutes, start, start + timedelta(hours=1)).matrix
     rider_min = float((trips * np.where(np.isfinite(minutes), minutes, 0)).sum())
     train_min = {pattern: per_hour * _minutes_within(pattern, area) for pattern, per_hour in trains.items()}
@@ -105,18 +103,6 @@ def _ordinary_date(network: Network, day: DayType) -> date:
     like = middle + timedelta(days=(_WEEKDAY_OF[day] - middle.weekday()) % 7)
     usual = Counter(other for line in lines for other in line.ordinary_days(like))
     return next((other for other, _ in usual.most_common() if other.weekday() == like.weekday()), like)
-
-
-def _ride_minutes(area: Area, trains: Mapping[Pattern, float], network: Network) -> Floats:
-    """On board alone, by the quickest way."""
-    at = {station: k for k, station in enumerate(network.stations)}
-    hops = {(at[a], at[b]): 0.01 for a, b in network.transfer_min}
-    for pattern in trains:
-        for (a, leaves), (b, arrives) in pairwise(zip(pattern.stations, pattern.offsets_min, strict=True)):
-            hops[at[a], at[b]] = min(max(arrives - leaves, 0.01), hops.get((at[a], at[b]), np.inf))
-    graph = csr_array((list(hops.values()), tuple(zip(*hops, strict=True))), shape=(len(at), len(at)))
-    inside = [at[station] for station in area.ids]
-    return np.asarray(dijkstra(graph, indices=inside)[:, inside])
 
 
 def _minutes_within(pattern: Pattern, area: Area) -> float:
