@@ -114,9 +114,7 @@ def boston():
 
 
 def main():
-    print(
-        "| network | estimated from | links | median ratio to the count | 10th to 90th percentile | busiest link |"
-    )
+    print("| network | estimated from | links | median ratio | 10th to 90th percentile | busiest link |")
     print("| --- | --- | --- | --- | --- | --- |")
     hops = bart()
     boston()

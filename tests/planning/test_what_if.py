@@ -57,7 +57,10 @@ def test_what_a_person_types(network, text, closed):
         ("Loop:l2:l5", r"via Station l4 \(4 stations\) or via Station l7 \(6 stations\).*Loop:FROM:VIA:TO"),
         ("Local:A:G:C", "no train of Local runs between Station A and Birch South via Station G"),
         ("C:E", r"via Station D \(3 stations, .*Local.*\) or via Station W \(3 stations, Round\)"),
-        ("F:G", "which way.*Deep"),
+        (
+            "F:G",
+            r'which way.*Close them all with "(?=[^"]*Deep)(?=[^"]*Local)[^"]*:F:G", or one.*"Deep\+:F:G"',
+        ),
         ("T:Q", "no one route runs between"),
     ],
 )
@@ -71,6 +74,20 @@ def test_a_route_with_two_ways_loses_both_but_its_track_must_be_chosen(tmp_path)
     assert brief(supposed_closure(network, "R:A:D").closures) == "R A-B-C-D; R A-X-D"
     with pytest.raises(InputError, match="which way"):
         supposed_closure(network, "R+:A:D")
+
+
+@pytest.mark.parametrize("text", ["B:C", "*:B:C:D", "Metro+:B:D"])
+def test_trains_of_two_modes_that_make_the_same_calls_share_the_track(tmp_path, text):
+    lines = [gtfs.Line("Metro", "A B C D"), gtfs.Line("Suburban", "B C D E", route_type=2)]
+    (closure,) = supposed_closure(gtfs.network(tmp_path, lines), text).closures
+    assert set(closure.route_ids) == {"Metro", "Suburban"}
+
+
+def test_a_tram_above_a_metro_is_closed_only_if_named(tmp_path):
+    network = gtfs.network(tmp_path, [gtfs.Line("Metro", "A B C"), gtfs.Line("Tram", "A B C", route_type=0)])
+    with pytest.raises(InputError, match='all with "Metro,Tram:A:C"'):
+        supposed_closure(network, "A:C")
+    assert brief(supposed_closure(network, "Metro,Tram:A:C").closures) == "Metro A-B-C; Tram A-B-C"
 
 
 def test_the_rest_of_a_one_way_ring_is_not_its_other_direction(tmp_path):

@@ -1,6 +1,7 @@
 """A closure that somebody supposes, with no alert behind it."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from busbridge.alerts.closures.declared import WhichWay, closures_between
 from busbridge.alerts.closures.model import Closure, Reading
@@ -68,11 +69,35 @@ def _track_between(network: Network, lines: dict[str, set[str]], names: Sequence
             tracks.append(whole_track(network, stretches))
     if len(tracks) > 1:
         ways = [closures[0] for closures in tracks]
+        if len({frozenset(way.stations) for way in ways}) == 1:
+            raise _side_by_side(network, ways, names)
         raise WhichWay(network, [w.stations for w in ways], [route_names(w.route_ids, network) for w in ways])
     if tracks:
         return tracks[0]
     ends = " and ".join(network.stations[station].name for station in (stations[0], stations[-1]))
     raise next(iter(refusals), InputError(_SOURCE, f"no one route runs between {ends}; close each part"))
+
+
+def _side_by_side(network: Network, ways: Sequence[Closure], names: Sequence[str]) -> InputError:
+    """No station on the way can tell these tracks apart, so routes must be named."""
+    each = [list(dict.fromkeys(_as_typed(network, id_) for id_ in way.route_ids)) for way in ways]
+    mark = "|" if any(":" in text for text in (*names, *chain(*each))) else ":"
+    one = " or ".join(f'"{mark.join([routes[0] + "+", *names])}"' for routes in each)
+    every = mark.join([",".join(chain(*each)), *names])
+    tracks = " and ".join(route_names(way.route_ids, network) for way in ways)
+    return InputError(
+        _SOURCE,
+        f"which way? {tracks} call at the same stations, but by their modes or platforms seem to have tracks"
+        f' of their own. Close them all with "{every}", or one track with {one}',
+    )
+
+
+def _as_typed(network: Network, route_id: str) -> str:
+    """The route's name, if that means its line and no other."""
+    name = network.routes[route_id].name
+    return (
+        name if "," not in name and [*_lines(network, name)] == [network.routes[route_id].line] else route_id
+    )
 
 
 def _holds(closures: Sequence[Closure], stretch: Closure) -> bool:

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from weakref import WeakKeyDictionary
 
 from busbridge.railway.network.model import Network, Pattern
-from busbridge.railway.network.modes import basic_type
+from busbridge.railway.network.modes import basic_type, is_tram
 from busbridge.railway.network.track import Path, is_direct, ways_along
 
 Hop = tuple[str, str]
@@ -116,14 +116,29 @@ class SharedTrack:
                         yield local, way if way[0] == a else way[::-1]
 
     def _meet(self, one: str, other: str, station: str) -> bool:
-        """Whether two routes use one platform. Where a station has just one stop, their modes must agree."""
+        """Whether two routes use one platform.
+
+        Where a station has just one stop, routes of two modes are taken to have platforms of their own,
+        unless they are trains that make the same three calls in a row.
+        """
         platforms, routes = self._platforms[station], self._network.routes
         if one not in routes:
             return False
         if routes[one].line == routes[other].line:
             return True
-        same_mode = basic_type(routes[one].route_type) == basic_type(routes[other].route_type)
-        return any({one, other} <= users for users in platforms) and (same_mode or len(platforms) > 1)
+        if not any({one, other} <= users for users in platforms):
+            return False
+        modes = {basic_type(routes[route_id].route_type) for route_id in (one, other)}
+        if len(modes) == 1 or len(platforms) > 1:
+            return True
+        return not any(map(is_tram, modes)) and bool(
+            self._threes(one, station) & self._threes(other, station)
+        )
+
+    def _threes(self, route_id: str, station: str) -> set[frozenset[str]]:
+        """The route's runs of three calls that take in this station."""
+        paths = (calls for own, calls in self._calling[station] if own == route_id)
+        return {frozenset(p[n : n + 3]) for p in paths for n in range(len(p) - 2) if station in p[n : n + 3]}
 
 
 def _runs(fits: list[bool | None]) -> Iterator[tuple[int, int, bool]]:
