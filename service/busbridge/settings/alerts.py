@@ -10,7 +10,7 @@ from busbridge.settings.wording import Language, Wording
 
 
 class AlertSettings(Section):
-    languages: tuple[str, ...] = ("en", "es", "fr", "de")
+    languages: tuple[str, ...] = ("en", "es", "fr", "de", "nl")
     """Which translation of an alert to read, in order of preference."""
     mixed_feed: bool = False
     """The feed also carries trip updates or vehicles, so a record with only those means no alerts."""
@@ -92,4 +92,4 @@ class Profile(Section):
     wording: Wording = Wording()
     """The agency's own phrases, which are added to every language."""
     languages: dict[str, Language] = {}
-    """By code, more languages, or more words for `en`, `es`, `fr` and `de`."""
+    """By code, more languages, or more words for `en`, `es`, `fr`, `de` and `nl`."""

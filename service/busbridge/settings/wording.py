@@ -65,6 +65,18 @@ class Wording(Section):
     """Only a few trains are meant, or another operator's."""
     one_train: Phrases = ()
     """One train is meant, here and in the sentences that follow: "the 07:15"."""
+    one_track: Phrases = ()
+    """Trains run both ways on one track, so that a closed track or platform stops none."""
+    qualifiers: Phrases = ()
+    """In the clause of an outage, leaves in doubt whether it is of all trains: "most", "express"."""
+    plain: Phrases = ()
+    """Words that change nothing in the clause of an outage. A word that no list has makes it a review."""
+    stays_open: Phrases = ()
+    """The station is open, or trains run as usual, whatever else is closed."""
+    elsewhere: Phrases = ()
+    """Beside a `stays_open` phrase, says that other places are meant: "the rest"."""
+    ahead: Phrases = ()
+    """Before an `all_clear` phrase, says that the end is still to come: "will"."""
     maybe: Phrases = ()
     """It is not certainly happening: it may, or it did."""
     past: Phrases = ()
@@ -99,6 +111,8 @@ class Wording(Section):
     """Only some part of the line is meant."""
     towards: Phrases = ()
     """Opens the name of a direction."""
+    vehicles: Phrases = ()
+    """The words for trains and their service."""
     station: Phrases = ()
     """The word for a station."""
     platform: Phrases = ()
@@ -166,6 +180,8 @@ class TimeWords(Section):
     """The hours after noon."""
     evening: Phrases = ()
     """The late hours of a day."""
+    all_day: Phrases = ()
+    """The hours that are given for another day do not hold on this one."""
     one_night: Phrases = ()
     """The two days that follow are the halves of one night."""
     noon: Phrases = ()
@@ -193,7 +209,11 @@ class TimeWords(Section):
     unclear: Phrases = ()
     """Limits the outage to times that cannot be worked out: "selected nights"."""
     exceptions: Phrases = ()
-    """Takes days out of those given: "except"."""
+    """Takes times out of those given: "except", "selected nights"."""
+    edges: Phrases = ()
+    """Stands before a month or a year: "end", "mid"."""
+    lengths: Phrases = ()
+    """A length of days or weeks, which is not worked out: "for two weeks"."""
     asides: Phrases = ()
     """Opens a time that is not the outage's: "updated"."""
     labels: Phrases = ()

@@ -136,3 +136,19 @@ def test_a_lone_surrogate_in_any_field_can_be_written_out_again():
     found = decoded(feeds.feed_json(*({"id": odd, "alert": alert} for alert in alerts)))
     assert "\ud83d" not in json.dumps(found, ensure_ascii=False)
     assert found[0].header == "ab"
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ([{"start": 100}, {"end": 200}], ((100, 200),)),
+        ([{"end": 100}, {"start": 200}], ((None, 100), (200, None))),
+        ([{"start": 100, "end": 150}, {"start": 200}], ((100, 150), (200, None))),
+    ],
+)
+def test_a_start_and_its_end_given_apart_are_one_period(given, expected):
+    feed = {
+        "header": {"gtfs_realtime_version": "2.0"},
+        "entity": [{"id": "1", "alert": {"active_period": given}}],
+    }
+    assert decode_snapshot(json.dumps(feed).encode(), "feed").alerts[0].periods_s == expected

@@ -83,10 +83,10 @@ def test_a_text_that_is_not_understood_never_closes_a_route(read, text):
 @pytest.mark.parametrize(
     ("text", "guess"),
     [
-        ("Geen treinen tussen Borgo en Erba", "B-E"),
+        ("Inga tåg mellan Borgo och Erba", "B-E"),
         ("La stazione Duomo è chiusa", "skips D"),
         ("Roadworks at Duomo", "skips D"),
-        ("Er rijden geen treinen", ""),
+        ("Det går inga tåg", ""),
     ],
 )
 def test_the_names_give_a_best_guess(read, text, guess):
@@ -94,27 +94,27 @@ def test_the_names_give_a_best_guess(read, text, guess):
     assert (found.verdict, places(found.closures)) == ("review", guess)
 
 
-@pytest.mark.parametrize("text", ["No trains between Borgo and Erba", "Geen treinen tussen Borgo en Erba"])
+@pytest.mark.parametrize("text", ["No trains between Borgo and Erba", "Inga tåg mellan Borgo och Erba"])
 @pytest.mark.parametrize("stops", ["BCDE", "CD", "BE"])
 def test_the_ends_in_the_text_settle_whether_the_tags_include_them(read, text, stops):
     assert outcome(read("other", text, "NO_SERVICE", stops)) == "B-E"
 
 
 def test_a_harmless_type_is_enough_in_any_language(read):
-    assert read("other", "De lift op station Duomo is defect", "ACCESSIBILITY_ISSUE").verdict == "ignored"
-    assert read("other", "De lift op station Duomo is defect", "NO_SERVICE", "D").verdict == "review"
+    assert read("other", "Hissen vid Duomo är inte i drift", "ACCESSIBILITY_ISSUE").verdict == "ignored"
+    assert read("other", "Hissen vid Duomo är inte i drift", "NO_SERVICE", "D").verdict == "review"
 
 
 def test_a_feeds_languages_are_found_whatever_its_tags_say(read):
     texts = [
         "Kein Betrieb zwischen Borgo und Erba",
         "Aufzug außer Betrieb",
-        "Geen treinen tussen Borgo en Erba",
+        "Inga tåg mellan Borgo och Erba",
         "",
     ]
     found = coverage(read("other", text) for text in texts)
-    assert (found.languages, found.not_understood) == ({"de": 2, "nl": 1}, ("1",))
+    assert (found.languages, found.not_understood) == ({"de": 2, "sv": 1}, ("1",))
     assert (
         found.sentence
-        == "Rail alerts are in German (2), Dutch (1); 1 of 3 not understood, 1 of them for review."
+        == "Rail alerts are in German (2), Swedish (1); 1 of 3 not understood, 1 of them for review."
     )

@@ -20,22 +20,22 @@ def from_the_manual(tmp_path, word):
 
 
 def test_the_language_in_the_manual_works(network, tmp_path):
-    custom = from_the_manual(tmp_path, "Dutch")
+    custom = from_the_manual(tmp_path, "Swedish")
 
     def read(header, custom=custom):
         return reading(network, "standard", custom, effect=None, header=header)
 
-    text = "Door werkzaamheden rijden er zondag geen treinen tussen Birch Street en Dock Road"
+    text = "På söndag går inga tåg mellan Birch Street och Dock Road på grund av banarbete"
     found = read(text)
-    assert (brief(found), found.language, found.cause) == ("Red B-C-D", "nl", "MAINTENANCE")
+    assert (brief(found), found.language, found.cause) == ("Red B-C-D", "sv", "MAINTENANCE")
     assert found.periods[0].start.weekday() == 6
-    assert brief(read("Vertragingen tussen Birch Street en Dock Road")) == "ignored"
+    assert brief(read("Förseningar mellan Birch Street och Dock Road")) == "ignored"
     assert brief(read(text, custom={})) == "review"
 
 
 def test_a_profiles_own_wording_may_be_in_any_language(network, tmp_path):
-    toml = '[profiles.a.wording]\nno_trains = ["geen treinen"]\nbetween = ["tussen"]\nand = ["en"]'
-    header = "Er rijden geen treinen tussen Birch Street en Dock Road"
+    toml = '[profiles.a.wording]\nno_trains = ["inga tåg"]\nbetween = ["mellan"]\nand = ["och"]'
+    header = "Det går inga tåg mellan Birch Street och Dock Road"
     assert brief(reading(network, "a", profiles(tmp_path, toml), effect=None, header=header)) == "Red B-C-D"
 
 

@@ -15,6 +15,7 @@ NOW = datetime(2026, 3, 12, 9, tzinfo=ZONE)
 NAMES = {"A": "Alder", "B": "Birch", "C": "9 de Julio", "D": "Police Academy", "E": "Elm"}
 EN, DE = "no trains between Birch and Elm", "kein Betrieb zwischen Birch und Elm"
 FR, ES = "trafic interrompu entre Birch et Elm", "sin servicio entre Birch y Elm"
+NL = "geen treinen tussen Birch en Elm"
 
 
 def timetable(folder, timezone):
@@ -155,6 +156,25 @@ TIMES = {
         f"In der Nacht vom 14. auf den 15. März von 22 bis 4 Uhr {DE}",
         f"Dans la nuit du 14 au 15 mars, de 22h à 4h, {FR}",
     ],
+    "19 03:00>6/1 03:00": [f"Chantier. 19/3/26-mai 2026, {FR}", f"{EN} from 19 March until late May"],
+    "4/24 03:00>5/8 03:00": [f"Chantier. 24/4-7/5, {FR}", f"Werken. 24/4-7/5, {NL}"],
+    "2/27 03:00>1/1 03:00": [f"Jusque fin 2027, travaux. Dès le 27/2, {FR}", f"{EN}, 27 Feb to mid 2027"],
+    "14 22:00>15 10:00": [f"From 22:00 Saturday 14 to 10:00 Sunday 15 March there are {EN}"],
+    "14 22:00>16 03:00": [
+        f"Saturday 14 March, from 2200 and all day Sunday 15 March, {EN}",
+        f"{EN} after 10pm on Saturday and all day Sunday",
+        f"{FR} samedi 14 mars dès 22h et dimanche 15 mars toute la journée",
+        f"{EN} from 10pm on Saturday, March 14 until the very early hours of Monday, March 16",
+        f"March 14-15: Birch to Elm closure\n{EN} from 10pm on March 14 to the end of service on March 15",
+        f"{NL} van zaterdag 14 maart 22:00 uur tot en met zondag 15 maart",
+    ],
+    "14 03:00>14 10:00, 15 03:00>15 12:00": [f"{EN} Saturday until 1000, and Sunday until 1200"],
+    "14 20:30>15 03:00": [f"{EN} Saturday 14 March after 2030"],
+    "14 04:00>16 01:30": [f"{DE} vom 14.03. (Sa), ca. 4 Uhr bis 16.03. (Mo), ca. 1:30 Uhr"],
+    "14 00:00>16 05:00": [f"{EN} from midnight on Friday until Monday 5am"],
+    "15 09:00>15 15:00": [f"{EN} 9am-3 on Sunday"],
+    "4/26 18:00>4/27 03:00": [f"{DE} (Nacht 26./27. April)"],
+    "16 22:00>17 04:00, 17 22:00>18 04:00": [f"{DE} in den Nächten 16./17. und 17./18. März, 22 bis 4 Uhr"],
     ">12 14:00": ["Buses replace trains between Birch and Elm every 10 minutes until 2pm", f"{EN} until 2pm"],
     "28 22:00>29 05:00": [f"{EN} from 22:00 on 28 March until 05:00 on 29 March"],
     "": [
@@ -178,6 +198,15 @@ TIMES = {
         f"{EN} during the Easter holidays",
         f"{EN} next week",
         f"{EN} in two weeks",
+        f"{EN} from 14 March for two weeks",
+        f"{EN} from April to June",
+        f"{EN} from 4 August to December 2026",
+        f"{EN} from 9 to 3 on Sunday",
+        f"{EN} from 9:30 to 3:30 on Sunday",
+        f"{EN} on the weekend of March 21",
+        f"{EN} in the week of 23 March",
+        f"{EN} on selected days from 16 to 27 March",
+        f"{EN} Saturday night into Sunday morning",
         f"{EN} on Good Friday",
         f"{EN} after 8:45 PM, Mar 16-19",
         f"{EN} from 25:99 on Sunday",
@@ -299,7 +328,7 @@ def test_an_expected_resumption_does_not_end_the_alert(network, text, expected):
         (EN, {"cause": "WEATHER"}, "WEATHER"),
         (f"{EN} due to a track problem", {"cause": "MAINTENANCE"}, "TECHNICAL_PROBLEM"),
         (EN, {"cause": "OTHER_CAUSE", "cause_detail": "Police action"}, "POLICE_ACTIVITY"),
-        ("Geen treinen tussen Birch en Elm", {"cause": "STRIKE"}, "STRIKE"),
+        ("Inga tåg mellan Birch och Elm", {"cause": "STRIKE"}, "STRIKE"),
     ],
 )
 def test_the_cause_comes_from_the_type_or_the_text(network, text, fields, expected):

@@ -120,7 +120,13 @@ def _translations(value: object) -> list[Fields]:
 
 def _periods(fields: Fields) -> tuple[tuple[int | None, int | None], ...]:
     given = fields.get("impactperiod") or fields.get("communicationperiod") or fields.get("activeperiod")
-    return tuple(map(_period, listed(given)))
+    periods = tuple(map(_period, listed(given)))
+    starts, ends = (sorted(filter(None, bounds)) for bounds in zip(*periods, (None, None), strict=True))
+    # Some feeds give a start and its end as two periods, which together would mean "always".
+    if len(periods) == 2 * len(starts) == 2 * len(ends) and all(any(p) and not all(p) for p in periods):
+        paired = tuple(zip(starts, ends, strict=True))
+        return paired if all(start < end for start, end in paired) else periods
+    return periods
 
 
 def _period(value: Any) -> tuple[int | None, int | None]:

@@ -32,6 +32,7 @@ class Evidence:
             and "some_trains" not in statement.marks
             and (not statement.about_facility or any(s.known for s in statement.stretches))
             and not (statement.kind == "closed" and statement.bare)
+            and not ("platform" in statement.marks and self.words.has("one_track"))
             and self.placer.lines_meant(statement)
         ]
 
@@ -187,8 +188,4 @@ def unless_over(finding: Finding, claims: Sequence[Statement], part: Sequence[St
 
 
 def _ends(over: Statement, claim: Statement) -> bool:
-    return over.bare or over.vague or bool(_places(over) & _places(claim))
-
-
-def _places(statement: Statement) -> set[frozenset[str]]:
-    return {frozenset(s.first + s.last) for s in statement.stretches} or {frozenset(statement.stations)}
+    return over.bare or over.vague or bool(over.places & claim.places)

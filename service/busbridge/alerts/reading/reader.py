@@ -103,7 +103,7 @@ class AlertReader:
             return Decision("ignored", "this type of alert is never an outage"), None
         if scope.lines:
             evidence = self._evidence(alert, rule, scope)
-            return decide(evidence), evidence
+            return self._verdict(evidence), evidence
         many_trips = len(scope.trips) >= _MANY_TRIPS
         tags_something = any(selector != Selector() for selector in alert.selectors)
         if tags_something and not scope.unknown and not many_trips:
@@ -113,7 +113,7 @@ class AlertReader:
         anywhere = Scope(lines={line: Tags() for line in self._lines.all})
         rule = rule.model_copy(update={"means": "see_header"}) if many_trips else rule
         evidence = self._evidence(alert, rule, anywhere)
-        decision = decide(evidence)
+        decision = self._verdict(evidence)
         if decision.verdict == "ignored" or not tags_something:
             return decision, evidence
         lack = (
@@ -122,6 +122,13 @@ class AlertReader:
             else f"the timetable lacks {_some(scope.unknown)}"
         )
         return decision._replace(verdict="review", reason=f"may be an outage, but {lack}"), evidence
+
+    def _verdict(self, evidence: Evidence) -> Decision:
+        decision = decide(evidence)
+        let_go = decision.verdict == "ignored" and evidence.rule.means != "see_header"
+        if let_go and self._texts.is_doubtful(evidence.words):
+            return Decision("review", "its text may be in a language that is not read", "text", (), False)
+        return decision
 
     def _evidence(self, alert: Alert, rule: Rule, scope: Scope) -> Evidence:
         stations = scope.stations.union(*(line.stations for line in scope.lines))

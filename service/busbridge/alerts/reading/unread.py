@@ -7,7 +7,7 @@ from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
-from busbridge.alerts.reading.text.alert_words import Said
+from busbridge.alerts.reading.text.alert_words import AlertWords, Said
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
 from busbridge.alerts.reading.when.cause import WORKS, cause_in
 from busbridge.railway.network.track import longest
@@ -102,7 +102,16 @@ def _left_over(evidence: Evidence) -> list[Said]:
     unexplained = (
         said for said in words.sentences if not said.statements and "causes" not in said.sentence.phrases
     )
-    return [said for said in unexplained if len(set(named([said])) - explained) > 1]
+    return [
+        said for said in unexplained if len(set(named([said])) - explained) > 1 and not _is_title(words, said)
+    ]
+
+
+def _is_title(words: AlertWords, said: Said) -> bool:
+    """A header of names alone, as "Alder - Gorse" is, says which line is meant."""
+    inside = {at for span, _ in said.sentence.names for at in span}
+    bare = all(at in inside or word == "-" for at, word in enumerate(said.sentence.words))
+    return bare and words.header_sentences == [said]
 
 
 def _is_harmless(evidence: Evidence, statement: Statement) -> bool:
@@ -115,6 +124,7 @@ def _is_harmless(evidence: Evidence, statement: Statement) -> bool:
     return (
         "some_trains" in statement.marks
         or statement.about_facility
+        or ("platform" in statement.marks and bool(evidence.words.has("one_track")))
         or not evidence.placer.lines_meant(statement)
     )
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from busbridge.alerts.closures.model import Closure, Verdict
-from busbridge.alerts.reading import tags, unread
+from busbridge.alerts.reading import objections, tags, unread
 from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.from_entities import from_routes, from_stops
@@ -33,8 +33,8 @@ def decide(evidence: Evidence) -> Decision:
     if evidence.is_about_facility():
         return Decision("ignored", "about a lift, an entrance or the like, not about trains", "text")
     decision = _outage(evidence) if is_outage else _notice(evidence)
-    if decision.verdict == "closure" and _buses_cannot_go(evidence, decision):
-        return decision._replace(verdict="review", reason="the text says that buses cannot reach part of it")
+    if decision.verdict == "closure" and (objection := objections.first(evidence, decision.closures)):
+        return decision._replace(verdict="review", reason=objection, basis="text")
     return decision
 
 
@@ -53,15 +53,6 @@ def _in_another_language(evidence: Evidence) -> Decision:
     return Decision(
         "review", "its text is in a language that is not read", "text", closures, understood=False
     )
-
-
-def _buses_cannot_go(evidence: Evidence, decision: Decision) -> bool:
-    """A station that the agency's buses merely pass is no obstacle; a stretch that they cannot reach is."""
-    if evidence.placer.profile.text_first:
-        return False
-    barred = [s for s in evidence.words.all if s.kind == "no_buses" and s.stretches]
-    stations = evidence.placer.outages(barred).stations
-    return any(len(stations.intersection(closure.stations)) > 1 for closure in decision.closures)
 
 
 def _outage(evidence: Evidence) -> Decision:

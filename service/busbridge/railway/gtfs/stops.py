@@ -1,8 +1,9 @@
 """stops.txt and transfers.txt: platforms folded into stations, and the walks between stations."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from busbridge.files.faults import some
@@ -17,6 +18,8 @@ _PLATFORM = re.compile(
     r"|(?:platform|track|v[ií]a|and[eé]n|gleis|voie|quai) (?:\d+\w?|\w))\)?$",
     re.I,
 )
+_DIRECTION_FIRST = re.compile(r"^(?:[NSEW]B|(?i:(?:north|south|east|west|in|out)bound))[\s:-]+(?=\w)")
+_FEWEST_USUAL = 6
 _WALK_KM_PER_MIN = 0.06
 _NO_WALK = {"3", "4", "5"}
 """Transfer types: impossible, and the two about staying on board."""
@@ -60,11 +63,15 @@ def fold_stations(
     top = {stop_id: _top(stops, stop_id) for stop_id in stops}
     parents = {parent for stop_id, parent in top.items() if parent != stop_id}
     platform = {top[stop_id]: stop_id for stop_id in sorted(called_at)}
+    counts = Counter(word for id_ in platform for word in set(_words(stops[id_].name)))
+    usual = [word for word, count in counts.items() if count > max(_FEWEST_USUAL, len(platform) / 2)]
     namesakes: dict[str, list[Station]] = defaultdict(list)
     folded: dict[str, Station] = {}
     for id_ in sorted(platform, key=lambda id_: (id_ not in parents, len(id_), id_)):
         station = _station(id_, stops[id_], stops[platform[id_]])
-        others = namesakes[station.name.casefold()]
+        # Platforms are named one by one, so they differ in punctuation and in words such as "Station".
+        telling = [word for word in _words(station.name) if not get_close_matches(word, usual, 1, 0.9)]
+        others = namesakes[" ".join(telling) or station.name.casefold()]
         near = (other for other in others if _within(station, other, same_station_m))
         folded[id_] = station if id_ in parents else next(near, station)
         if folded[id_] is station:
@@ -102,8 +109,12 @@ def _top(stops: Mapping[str, Stop], stop_id: str) -> str:
 
 
 def _station(id_: str, stop: Stop, platform: Stop) -> Station:
-    name = " ".join((stop.name or platform.name).split())
-    return Station(id_, _PLATFORM.sub("", name) or id_, *(stop if stop.lat or stop.lon else platform).place)
+    name = _PLATFORM.sub("", _DIRECTION_FIRST.sub("", " ".join((stop.name or platform.name).split())))
+    return Station(id_, name or id_, *(stop if stop.lat or stop.lon else platform).place)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"\w+", name.casefold())
 
 
 def _within(a: Station, b: Station, metres: float) -> bool:

@@ -6,8 +6,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from busbridge.alerts.reading.languages.lexicon import Lexicon, lexicons
-from busbridge.alerts.reading.languages.phrases import Phrasebook
-from busbridge.alerts.reading.text.statement import OUTAGES
 from busbridge.alerts.reading.text.tokens import Token
 from busbridge.settings.alerts import Profile
 
@@ -18,7 +16,6 @@ _PLAINLY, _PLAIN_WORDS = 0.9, 3
 _CLEAR_LEAD = 2
 """Words by which a sentence must differ from its alert to be read in another language."""
 _WHOLE = 840
-_TELLING = {*OUTAGES, "buses", "lesser", "all_clear", "facilities", "running", "ending"}
 
 
 class Choice(NamedTuple):
@@ -33,7 +30,6 @@ class Chooser:
         self._lexicons = lexicons(profile)
         self._read = [lexicon for lexicon in self._lexicons.values() if lexicon.is_read]
         self._name_words = name_words
-        self._own = Phrasebook(profile.wording.model_dump(by_alias=True, include=_TELLING))
         self._codes_of = lru_cache(maxsize=1 << 14)(self._codes_with)
 
     def of_alert(self, tokens: Sequence[Token], tag: str) -> Choice:
@@ -50,9 +46,17 @@ class Chooser:
         scores = self._scores(words)
         nearest = max(self._read, key=lambda lexicon: (scores[lexicon.code], lexicon.code == tag))
         code = self._other_language(words, scores, nearest.code, tag) or nearest.code
-        # A profile's own phrases may be in any language.
-        is_read = code == nearest.code or bool(self._own.find([token.word for token in tokens]))
+        is_read = code == nearest.code or nearest.is_own([token.word for token in tokens])
         return Choice(code, nearest, is_read)
+
+    def is_doubtful(self, tokens: Sequence[Token], lexicon: Lexicon) -> bool:
+        """Whether so few of a sentence's words are the language's that it may well be in another."""
+        words = self._plain_words(token for n, token in enumerate(tokens) if not (n and token.proper))
+        known = sum(map(lexicon.knows, words))
+        return len(words) - known >= _PLAIN_WORDS and known < _LEAST_KNOWN * len(words)
+
+    def lexicon(self, code: str) -> Lexicon | None:
+        return self._lexicons.get(code)
 
     def of_sentence(self, tokens: Sequence[Token], usual: Lexicon) -> Lexicon:
         """Some agencies put a translation after the text, in the same field."""

@@ -3,18 +3,20 @@
 import json
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 from importlib import resources
 from typing import Any
 
 from busbridge.alerts.reading.languages.phrases import Phrasebook
 from busbridge.alerts.reading.profiles import layered
+from busbridge.alerts.reading.text.statement import OUTAGES
 from busbridge.files.characters import folded
 from busbridge.settings.alerts import Profile
 from busbridge.settings.wording import Language
 
 _UNREAD = "unread"
+_TELLING = (*sorted(OUTAGES), "buses", "lesser", "all_clear", "facilities", "running", "ending")
 
 
 class Lexicon:
@@ -28,7 +30,7 @@ class Lexicon:
         self.shorthand = {folded(short): folded(word) for short, word in language.shorthand.items()}
         self._fields = language.model_dump(by_alias=True)
         self._own_wording = own_wording
-        self.is_read = any(self._fields["wording"].values())
+        self.is_read = any(self._fields["wording"][kind] for kind in _TELLING)
         words = {*self.shorthand, *self._words(language.common)}
         self.words = frozenset(word for word in words if word.isalpha())
         self._stems = tuple(word[:-1] for word in words if word[-1] == "*" and len(word) > 5)
@@ -51,6 +53,14 @@ class Lexicon:
     @cached_property
     def cause_words(self) -> Phrasebook:
         return Phrasebook(self._fields["cause"])
+
+    def is_own(self, words: Sequence[str]) -> bool:
+        """Whether the words have a telling phrase from the settings, which may be in any language."""
+        return bool(self._own.find(words))
+
+    @cached_property
+    def _own(self) -> Phrasebook:
+        return Phrasebook({kind: self._own_wording[kind] for kind in _TELLING})
 
     def has_form_of(self, word: str) -> bool:
         """Whether the word is one that a phrase's `*` allows."""

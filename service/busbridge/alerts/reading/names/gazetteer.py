@@ -84,7 +84,12 @@ class Gazetteer(NameIndex):
     @cached_property
     def _loose(self) -> LooseNames:
         spellings = [
-            Spelling(name.stations, tuple(w for w in name.spelled if not self._is_optional(w)), name.spelled)
+            Spelling(
+                name.stations,
+                tuple(w for w in name.spelled if not self._is_optional(w)),
+                name.spelled,
+                self.shortened - self._lexicon.shortened,
+            )
             for name in self._names
             if name.stations
         ]

@@ -62,7 +62,8 @@ class NameIndex:
         for name in names:
             for word in name.words:
                 self._with_word[word].append(name)
-        self.town = _town(network, self._with_word) - self._weak
+        self._city = folded(network.timezone.key.rpartition("/")[2])
+        self.town = (_frequent(network, self._with_word) | {self._city}) - self._weak
         """Words that a name may gain or lose, as "Berlin" in "S Ostkreuz (Berlin)"."""
 
     def _exact(self, sentence: Sequence[Token], start: int, among: Set[str]) -> Match | None:
@@ -144,6 +145,9 @@ class NameIndex:
             for word in used
             if word not in self._weak and not self._phrasebook.kinds_of(word) and word not in self.town
         ]
+        # The city's name is all that tells "Adelaide" or "North Melbourne" from other words.
+        if not (telling or unused) and self._city in used:
+            return (end, WHOLE_NAME) if sentence[start].proper else None
         if not telling or not (sentence[start].proper or not unused) or all(word.isdigit() for word in used):
             return None
         if not unused:
@@ -165,8 +169,7 @@ class NameIndex:
         return "articles" in self._phrasebook.kinds_of(word)
 
 
-def _town(network: Network, with_word: Mapping[str, Sequence[_Name]]) -> set[str]:
-    """The words of many of the names, and the city that names the time zone."""
+def _frequent(network: Network, with_word: Mapping[str, Sequence[_Name]]) -> set[str]:
+    """The words of many of the names."""
     many = max(_FEWEST_IN_TOWN, len(network.stations) * _SHARE_IN_TOWN)
-    city = folded(network.timezone.key.rpartition("/")[2])
-    return {word for word, names in with_word.items() if len(names) >= many} | {city}
+    return {word for word, names in with_word.items() if len(names) >= many}

@@ -1,7 +1,7 @@
 """Station names that are run together, cut short or misspelt."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 from rapidfuzz import process
@@ -20,6 +20,8 @@ class Spelling(NamedTuple):
     words: tuple[str, ...]
     """In order, without articles and the like."""
     every_word: tuple[str, ...]
+    stumps: Set[str]
+    """Words that the timetable writes with a point, as in "Cim. de Jette"."""
 
 
 class LooseNames:
@@ -43,7 +45,11 @@ class LooseNames:
 
     def near(self, words: Sequence[str]) -> list[Stations]:
         """Every station that the words could be, cut short or with a slip."""
-        near = [s for s in self._by_initial.get(words[0][0], ()) if _is_cut_from(words, s)]
+        near = [
+            s
+            for s in self._by_initial.get(words[0][0], ())
+            if _is_cut_from(words, s) or _spells_out(words, s)
+        ]
         letters = "".join(words)
         if slips := (len(letters) >= _ONE_SLIP) + (len(letters) >= _TWO_SLIPS):
             found = process.extract(
@@ -70,6 +76,21 @@ class LooseNames:
             ending = next(ending for ending in self._long_endings if word.endswith(ending))
             return word.removesuffix(ending) + self._short[ending]
         return self._short.get(word, word)
+
+
+def _spells_out(words: Sequence[str], spelling: Spelling) -> bool:
+    """Whether the timetable's name is short for the words. "Park" is not short for "Parkway", and "Pk" is."""
+
+    def is_short(part: str, word: str) -> bool:
+        letters = iter(word)
+        marked = part in spelling.stumps or (
+            len(part) > 1 and part.isalpha() and not set(part) & set("aeiouy")
+        )
+        return marked and part[0] == word[0] and all(letter in letters for letter in part)
+
+    if len(words) != len(spelling.words) or max(map(len, spelling.words)) < 3:
+        return False
+    return all(part == word or is_short(part, word) for part, word in zip(spelling.words, words, strict=True))
 
 
 def _is_cut_from(words: Sequence[str], spelling: Spelling) -> bool:

@@ -1,7 +1,7 @@
 """Closures from an alert's statements."""
 
 from collections.abc import Iterable, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 from busbridge.alerts.closures.model import Closure
@@ -14,7 +14,7 @@ from busbridge.alerts.reading.text.alert_words import AlertWords
 from busbridge.alerts.reading.text.headings import line_names
 from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.statement import RUNNING, Statement
-from busbridge.alerts.reading.text.stretches import Stretch
+from busbridge.alerts.reading.text.stretches import Stretch, bare_stretches, stretches
 from busbridge.railway.network.model import Network
 from busbridge.railway.network.track import Path, longest, without
 from busbridge.settings.alerts import Profile
@@ -34,6 +34,9 @@ class TextPlacer:
     def outages(self, statements: Iterable[Statement]) -> Finding:
         closures: list[Closure] = []
         doubts = []
+        statements = list(statements)
+        if any(stretch.known for statement in statements for stretch in statement.stretches):
+            statements = [kept for statement in statements for kept in self._on_our_lines(statement)]
         for statement in statements:
             try:
                 closures += self._place(statement)
@@ -66,7 +69,8 @@ class TextPlacer:
         if aside and not named and not bullets and any(map(self._is_other_line, statement.line_names)):
             return []
         if not bullets or not (named or aside or self.profile.text_first):
-            return named if named and not self.scope.names_routes else list(self.scope.lines)
+            its_own = named and (not self.scope.names_routes or self._line_by_line(statement, named))
+            return named if its_own else list(self.scope.lines)
         # One bullet may be that of several lines, such as New York's three shuttles.
         untagged = [name for name in bullets if not any(line.is_called(name) for line in named)]
         added = [line for name in untagged for line in self.all_lines.called(name)] if named else []
@@ -88,11 +92,37 @@ class TextPlacer:
     def heading(self, statement: Statement, line: Line, stations: Sequence[str]) -> int | None:
         return direction_of(statement.headings, line, stations, self.network, self.profile.directions)
 
+    def _line_by_line(self, statement: Statement, named: Sequence[Line]) -> bool:
+        """Whether the text goes on to give another of its lines a stretch of its own."""
+        others = (s for s in self.words.all if s.kind == statement.kind and s.places - statement.places)
+        return bool(statement.places) and any(
+            (theirs := self.lines_named(other)) and set(theirs).isdisjoint(named) for other in others
+        )
+
+    def _is_elsewhere(self, statement: Statement, stretch: Stretch) -> bool:
+        """Whether the stretch is plainly another line's, in a text that is sent out for several."""
+        sentence = statement.sentence
+        anywhere = Sentence(sentence.tokens, replace(sentence.context, stations=self.network.stations.keys()))
+        found = [*stretches(anywhere), *bare_stretches(anywhere, stretch.span.start + 1)]
+        same = next((s for s in found if s.span.start == stretch.span.start and s.known), None)
+        if same is None or self.profile.text_first:
+            return False
+        ways = [way for line in self.all_lines.all for way in self._ways(line, same)]
+        return bool(ways) and all(
+            len(line.stations & {*way}) < 2 for way in ways for line in self.scope.lines
+        )
+
     def _is_other_line(self, name: str) -> bool:
         numbered = name.isdigit() and not any(
             route.name.endswith(name) for line in self.scope.lines for route in line.routes
         )
         return numbered or bool(self.all_lines.called(name))
+
+    def _on_our_lines(self, statement: Statement) -> list[Statement]:
+        ours = [s for s in statement.stretches if s.known or not self._is_elsewhere(statement, s)]
+        if ours == statement.stretches:
+            return [statement]
+        return [replace(statement, stretches=ours)] if ours else []
 
     def _place(self, statement: Statement) -> list[Closure]:
         lines = self.lines_meant(statement)

@@ -69,6 +69,10 @@ class AlertWords:
     def all(self) -> list[Statement]:
         return [statement for said in self.sentences for statement in said.statements]
 
+    def has(self, kind: str) -> list[Said]:
+        """The sentences with a phrase of this kind."""
+        return [said for said in self.sentences if kind in said.sentence.phrases]
+
     @property
     def description(self) -> list[Statement]:
         return self.all[len(self.header) :]

@@ -59,14 +59,29 @@ def _qualify(
     _with_lines(statement, max([cue.stop, *(stretch.span.stop for stretch in statement.stretches[:1])]))
     own_from = _own_from(statement, previous)
     find_places(statement, [at for at in reach if at >= own_from])
+    statement.clause = _clause(statement, extent, own_from)
     if statement.kind == "no_trains" and _is_denied(statement, reach):
         statement.marks |= {"maybe"}
     statement.stations_counted = _counted(statement)
     statement.about_facility |= shuts_something_else(statement)
     if statement.kind in (*OUTAGES, "buses", "ending") and statement.marks & {"past", "still"} == {"past"}:
         statement.kind = "all_clear"
+    elif statement.kind == "all_clear" and "ahead" in statement.marks:
+        statement.kind = "resumption"
     elif statement.kind in ("running", "all_clear", "calling") and "negations" in statement.marks:
         statement.kind = "unknown" if statement.stretches else "suspect"
+
+
+def _clause(statement: Statement, extent: range, own_from: int) -> range:
+    """Up to the first pause before the next statement's cue."""
+    sentence = statement.sentence
+    if extent.stop == len(sentence.words):
+        return range(own_from, extent.stop)
+    said = max([statement.cue.stop, *(stretch.span.stop for stretch in statement.stretches)])
+    pauses = [
+        at for at in range(said, extent.stop) if sentence.words[at] in ",:-" or sentence.is_a(at, "and")
+    ]
+    return range(own_from, pauses[0] if pauses else said)
 
 
 def _own_from(statement: Statement, previous: Statement | None) -> int:
@@ -136,7 +151,7 @@ def _without_journeys(statement: Statement) -> list[Stretch]:
 
 def _is_recalled(statement: Statement, others: Sequence[Statement]) -> bool:
     """An all-clear recalls the outage that it ends, unless that goes on or has a clause of its own."""
-    if statement.kind in ("all_clear", "lesser") or "still" in statement.marks:
+    if statement.kind in ("all_clear", "lesser", "resumption") or "still" in statement.marks:
         return False
     for over in (other for other in others if other.kind == "all_clear" and not other.about_facility):
         if "past" in over.marks and over.marks & {"halted", "blocked"}:

@@ -16,7 +16,7 @@ _RANKS = [(rank, rank.removesuffix("...").split()) for rank in _CUES]
 ASIDES = ("facilities", "causes")
 _MARKS = {
     *("some_trains", "one_train", "maybe", "past", "still", "halted", "blocked", "beside_trains", "platform"),
-    *("whole_line", "outright", "negations"),
+    *("whole_line", "outright", "negations", "ahead"),
 }
 _LONGEST_LINE_NAME = 5
 _VERBS = ("running", "only_running", "calling", "not_stopping", "no_trains")
@@ -78,6 +78,8 @@ def marks(statement: Statement, reach: Container[int]) -> frozenset[str]:
             if kind in ("past", "negations"):
                 near = _same_clause(sentence, min(span.stop, cue.start), max(span.start, cue.start))
                 near &= not _joins_clauses(statement, span) if kind == "past" else span.start not in cue
+            elif kind == "ahead":
+                near &= _same_clause(sentence, span.stop, cue.start)
             elif kind == "beside_trains":
                 near &= span.start <= cue.start or len(span) == 1
             elif kind in ("one_train", "some_trains"):
@@ -116,6 +118,11 @@ def _is_cue(sentence: Sentence, kind: str, span: range) -> bool:
         return False
     if kind == "no_trains" and sentence.is_a(span.start, "line") and _is_of_line(sentence, span.start):
         return False
+    if kind == "lesser" and "edges" in sentence.context.lexicon.time_words.kinds_of(
+        sentence.words[span.start]
+    ):
+        # "Until late April" tells of no delay.
+        return "until" not in sentence.context.lexicon.time_words.kinds_of(sentence.word(span.start - 1))
     if sentence.tokens[span.start].proper and sentence.is_a(
         span.start - 1, "station", "between", "at", "and"
     ):

@@ -97,7 +97,8 @@ class Sentence:
         """Whether the phrase's number says when, as in "no train from 22:00" and "after the 23:10"."""
         times = self.context.lexicon.time_words
         number = next((at for at in span if self.words[at][0].isdigit()), span.start)
-        around = {self.word(span.start - 1), self.word(number - 1), self.word(number - 2)}
+        inside = () if self.is_a(span.start, "this") else (self.word(number - 1), self.word(number - 2))
+        around = {self.word(span.start - 1), *inside}
         return any(not times.kinds_of(word).isdisjoint({"from", "until", "since"}) for word in around if word)
 
     def word(self, at: int) -> str:

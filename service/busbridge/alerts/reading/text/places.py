@@ -40,10 +40,14 @@ def _bare(statement: Statement, reach: Sequence[int]) -> list[Stretch]:
     for at in reach if statement.kind not in RUNNING else [at for at in reach if at >= cue.stop][:3]:
         # "Line 1 A - G" is the name of a line.
         names_line = at < cue.start and any(sentence.is_a(at - back, "line") for back in (1, 2))
+        names_line &= not (statement.kind == "closed" and sentence.word(at - 1) in (":", "-"))
         if sentence.tokens[at].proper and not names_line and not sentence.is_a(at - 1, "towards", "at", "to"):
             found = bare_stretches(sentence, at, paired=statement.kind == "only_running")
             # Before the cue, "A/B platform" or "A/B trains" says which way they go.
-            slashed = found and at < cue.start and "/" in sentence.words[at : found[0].span.stop]
+            parts = range(at, found[0].span.stop) if found and at < cue.start else ()
+            slashed = any(
+                sentence.words[n] == "/" and all(n not in s for s, _ in sentence.names) for n in parts
+            )
             if found and not slashed and not sentence.is_a(found[0].span.stop, "line", "platform"):
                 return found
     return []
@@ -109,9 +113,10 @@ def shuts_something_else(statement: Statement) -> bool:
     sentence = statement.sentence
     if statement.kind != "closed" or not statement.stretches:
         return False
-    subject = range(min(statement.cue.start, statement.stretches[0].span.start))
+    subject = range(min(statement.cue.start, statement.stretches[0].span.start + 1))
     opens = max((at + 1 for at in subject if sentence.words[at] in ",:"), default=0)
-    others = [at for at in subject[opens:] if not sentence.is_a(at, "fillers", "articles", "times", "partly")]
+    small = ("fillers", "articles", "times", "partly", "between", "from")
+    others = [at for at in subject[opens:] if sentence.words[at] != "-" and not sentence.is_a(at, *small)]
     return bool(others) and not any(
         sentence.is_a(at, "station", "line") or CODE.fullmatch(sentence.words[at]) for at in others
     )

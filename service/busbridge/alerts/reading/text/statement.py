@@ -25,6 +25,8 @@ class Statement:
     sentence: Sentence
     stretches: list[Stretch] = field(default_factory=list)
     stations: tuple[str, ...] = ()
+    clause: range = range(0)
+    """The words of the sentence that are this statement's and no other's."""
     vague: bool = False
     """It gives a place that is neither a stretch nor known stations."""
     about_facility: bool = False
@@ -42,6 +44,12 @@ class Statement:
     @property
     def destinations(self) -> list[Station]:
         return [heading for heading in self.headings if isinstance(heading, Station)]
+
+    @property
+    def places(self) -> frozenset[frozenset[str]]:
+        """The ends of each of its stretches, else its stations."""
+        ends = [s.first + s.last for s in self.stretches] or [self.stations]
+        return frozenset(frozenset(stations) for stations in ends if stations)
 
     @property
     def bare(self) -> bool:

@@ -51,6 +51,8 @@ def named_as_stations(sentence: Sentence, reach: Sequence[int]) -> Named | None:
 def _subject(sentence: Sentence, at: int) -> Named | None:
     if not (sentence.tokens[at].proper or sentence.is_a(at, "station")):
         return None
+    if any(at in name.span[1:] for name in sentence.names):
+        return None
     before = at - 1
     while sentence.is_a(before, "this"):
         before -= 1

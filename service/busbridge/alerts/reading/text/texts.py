@@ -57,6 +57,18 @@ class Texts:
         )
         return words, choice.is_read
 
+    def is_doubtful(self, words: AlertWords) -> bool:
+        """Whether some of the text may be in another language than it was read in, and is no translation."""
+        strange = [
+            said
+            for said in words.sentences
+            if self._chooser.is_doubtful(said.sentence.tokens, said.sentence.context.lexicon)
+        ]
+        rest = [said for said in words.sentences if said not in strange and said.statements]
+        explained = {name for said in rest for name in said.sentence.stations_named()}
+        named = {name for said in strange for name in said.sentence.stations_named()}
+        return bool(strange) and (not rest or not named <= explained)
+
     def _language(self, header: str, description: str, tag: str) -> Choice:
         sample = tokens(without_links(header[:_SAMPLE_CHARACTERS]))
         if len(sample) < _SAMPLE_WORDS:

@@ -18,7 +18,7 @@ _ELISION = re.compile(r"\b([LlDd])['’](?=\w)")
 _DOTTED_TIME = re.compile(r"\b([ap])\.\s?m\b\.?", re.I)
 _SLASHED = {"b/w": "between", "b/t": "between", "w/o": "without"}
 _NOISE = re.compile(r"https?://\S+|\bwww\.\S+|\b(?:b/[wt]|w/o)\b")
-_SENTENCE_END = re.compile(r"\n|//|\+\+\+| \* |[;!?•|。]|\.(?=\s|$)")
+_SENTENCE_END = re.compile(r"\n|//|\+\+\+| \* |[;!?•|。]|\.(?=\s|$)|(?<=\w{4})\.(?=[A-Z][a-z]{3})")
 _SHORTENED = re.compile(r"sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[a-z]|\d\d?|\w+str")
 _LAST_WORD = re.compile(r"(?<![\w\]:])\w+$")
 _NEXT_WORD = re.compile(r"[^\S\n]+(\S{1,40})")

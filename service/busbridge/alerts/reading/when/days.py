@@ -1,5 +1,6 @@
 """Which dates a text's days are, for a reader on a given day."""
 
+from calendar import monthrange
 from datetime import date, timedelta
 
 from busbridge.alerts.reading.when.items import Item
@@ -9,7 +10,7 @@ _LINGERS = timedelta(days=60)
 _NOTICE = timedelta(days=120)
 """How long before an open-ended closure its notice may come."""
 _SOON = timedelta(days=31)
-_WEEK = timedelta(days=7)
+_WEEK, _A_YEAR = timedelta(days=7), timedelta(days=365)
 
 
 class Unclear(Exception):
@@ -23,7 +24,7 @@ class Vague(Unclear):
 def last_date(item: Item, today: date, *, opens: bool = False) -> date:
     """The first such day that is not long past. One that `opens` an endless closure may be long past."""
     if item.day is not None:
-        earliest = today + _NOTICE - timedelta(days=365) if opens and item.month else today - _LINGERS
+        earliest = today + _NOTICE - _A_YEAR if opens and item.month else today - _LINGERS
         return _dated(item, earliest if item.month else today - _WEEK, today)
     if item.weekday is not None:
         earliest = today + timedelta(days=item.named == "next")
@@ -33,10 +34,20 @@ def last_date(item: Item, today: date, *, opens: bool = False) -> date:
     return today + timedelta(days={"tomorrow": 1, "in_two_days": 2}.get(item.named, 0))
 
 
-def first_date(item: Item, last: date, today: date) -> date:
+def first_date(item: Item, last: date, today: date, *, loose_end: bool = False) -> date:
     """The day that opens a range which ends on `last`."""
+    if item.loose:
+        start = _dated(item, last - timedelta(days=364), today)
+        if start >= today:
+            raise Vague("it gives the month or year of its start, and no day")
+        return start.replace(day=1)
     if item.day is not None:
-        return _dated(item, last - timedelta(days=364 if item.month else 27), today)
+        start = _dated(item, last - timedelta(days=364 if item.month else 27), today)
+        # "From 27 April to the end of 2027" is read in May 2026 as having begun.
+        start = min(start, last_date(item, today, opens=True)) if last - today > _A_YEAR else start
+        if loose_end and not item.year and start > today + _LINGERS:
+            raise Unclear("it does not say whether it begins this year or began last year")
+        return start
     if item.weekday is not None:
         return last - timedelta(days=(last.weekday() - item.weekday) % 7)
     return last_date(item, today) - timedelta(days=item.named == "weekend")
@@ -50,7 +61,7 @@ def _dated(item: Item, earliest: date, today: date) -> date:
             (earliest.year + (earliest.month + n - 1) // 12, (earliest.month + n - 1) % 12 + 1)
             for n in range(3)
         ]
-    dates = [found for year, month in months if (found := _valid(year, month, item.day or 0))]
+    dates = [found for year, month in months if (found := _valid(year, month, item))]
     found = next((found for found in dates if item.year or found >= earliest), None)
     if found is None:
         raise Unclear("it gives a date that does not exist")
@@ -59,8 +70,9 @@ def _dated(item: Item, earliest: date, today: date) -> date:
     return found
 
 
-def _valid(year: int, month: int, day: int) -> date | None:
+def _valid(year: int, month: int, item: Item) -> date | None:
     try:
+        day = monthrange(year, month)[1] if item.loose else item.day or 0
         return date(year, month, day) if 2000 <= year < 2200 else None
     except ValueError:
         return None

@@ -1,6 +1,5 @@
 """The days and hours that a sentence names, before they are put on the calendar."""
 
-from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
@@ -36,6 +35,10 @@ class Item:
     says_half: bool = False
     """It is on the twelve-hour clock."""
     number: int | None = None
+    loose: bool = False
+    """Only a month or a year is given, and the item is its last day."""
+    link: Literal["", "/", "and"] = ""
+    """What joins it to the item before, as in "26/27 April"."""
 
     @property
     def is_clock(self) -> bool:
@@ -50,6 +53,8 @@ class Items:
     """How many of the sentence's words say when."""
     minutes: int | None = None
     """A length of time."""
+    unread: list[str] = field(default_factory=list)
+    """Words that seem to say when, and are part of no item."""
 
     @property
     def days(self) -> list[Item]:
@@ -60,10 +65,13 @@ class Items:
         return [item for item in self.items if item.is_clock]
 
 
-def settled(items: list[Item], flags: Container[str]) -> list[Item]:
+def settle(found: Items) -> None:
     """Fills in what a range says only once, as in "3 to 5 May", "May 3-5" and "9-11pm"."""
+    items, flags = found.items, found.flags
     linked = [
-        (a, b) for a, b in pairwise(items) if b.role in ("to", "until", "and") and b.start - a.stop <= 3
+        (a, b)
+        for a, b in pairwise(items)
+        if b.role in ("to", "until", "and") and b.start - a.stop <= (3 if b.number is None else 2)
     ]
     for a, b in reversed(linked):
         if b.minute is not None and b.role != "and":
@@ -72,14 +80,23 @@ def settled(items: list[Item], flags: Container[str]) -> list[Item]:
                 a.number = None
             if a.minute is not None and not a.half_known and b.half_known and b.minute % DAY_MIN >= 720:
                 a.minute += 720 * (b.says_half and a.minute + 720 < b.minute)
-        elif b.month and not a.month and (a.number or a.day):
+        elif b.month and not b.loose and not a.month and (a.number or a.day):
             a.day, a.number = a.number or a.day, None
             a.month = b.month if (a.day or 0) <= (b.day or 0) else (b.month - 2) % 12 + 1
     for a, b in linked:
-        if a.month and not b.month and (b.number or b.day):
+        if a.says_half and b.number is not None and b.role != "and" and b.number <= 12:
+            b.minute, b.number = (a.minute or 0) + (b.number * 60 - (a.minute or 0)) % 720, None
+        elif a.month and not b.month and (b.day or (b.number and b.start - a.stop <= 1)):
             b.day, b.number = b.number or b.day, None
             b.month = a.month if (b.day or 0) >= (a.day or 0) else a.month % 12 + 1
-    kept = [item for item in items if item.number is None]
+    for a, b in linked:
+        numbers = [str(item.number) for item in (a, b) if item.number is not None]
+        # "Lines 1-3" says nothing of time, where "from 9 to 3" and "Friday to 5" do.
+        if b.role != "and" and (len(numbers) == 1 or a.role == "from" or b.role == "until"):
+            found.unread += numbers
+    # In "the night of 26/27 April", the second day is only the morning after.
+    mornings = [b for a, b in linked if b.link == "/" and "evening" in flags and _is_next_day(a, b)]
+    kept = found.items = [item for item in items if item.number is None and item not in mornings]
     late = "evening" in flags or "afternoon" in flags or any(item.named == "tonight" for item in kept)
     for n, item in enumerate(kept):
         if item.role == "to":
@@ -98,4 +115,9 @@ def settled(items: list[Item], flags: Container[str]) -> list[Item]:
             and item.role != "until"
         ):
             item.minute += 720
-    return kept
+
+
+def _is_next_day(a: Item, b: Item) -> bool:
+    if a.day and b.day:
+        return b.day == a.day + 1 or (b.day == 1 and a.day >= 28)
+    return a.weekday is not None and b.weekday == (a.weekday + 1) % 7

@@ -5,7 +5,7 @@ import re
 from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.when.items import Item, Items, Role
 
-_CLOCK = re.compile(r"(\d\d?)(?:[:.h]?([0-5]\d))?(am|pm|a|p|h|hs|hrs|uhr)?\.?")
+_CLOCK = re.compile(r"(\d\d?)(?:[:.hu]?([0-5]\d))?(am|pm|a|p|h|hs|hrs|uhr|u)?\.?")
 _DOTTED = re.compile(r"(\d\d?)\.(\d\d?)(?:\.(\d{4}|\d\d)?)?")
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 
@@ -27,7 +27,9 @@ class Notation:
         if not item and self._word(start).isdigit() and int(self._word(start)) <= 31:
             clock = self._clock(start, "from")
             to = self._word(start + 1) == "-" or "to" in self._at.get(start + 1, ())
-            clock = (to and self._clock(start + 2, "until")) or clock
+            # In "22:00 Saturday 24 to 10:00 Sunday", Saturday has its hour already.
+            timed = any(other.is_clock and at - other.stop <= 1 for other in self._found.items[-1:])
+            clock = (to and not timed and self._clock(start + 2, "until")) or clock
             item = None if clock and clock.is_clock else Item(at, start + 1, day=int(self._word(start)))
         if item:
             item.start, item.weekday = at, weekday
@@ -57,9 +59,14 @@ class Notation:
             day = at + 1 + self._sentence.is_a(at + 1, "articles")
             if self._word(day).isdigit() and len(self._word(day)) <= 2:
                 return self._with_year(Item(at, day + 1, day=int(self._word(day)), month=month))
-            if len(word) > 3 and role not in ("until", "since", "to"):
-                self._found.flags.add("unclear")
-            return None
+            whole = self._with_year(Item(at, at + 1, day=31, month=month, loose=True))
+            # "May" and "mar" are words too.
+            sure = (
+                whole.year or len(word) > 3 or (role and role != "and" and self._sentence.tokens[at].proper)
+            )
+            return whole if sure else None
+        if role in ("from", "since", "until", "to") and self._is_year(at):
+            return Item(at, at + 1, day=31, month=12, year=int(word), loose=True)
         if not (word.isdigit() and len(word) <= 2):
             return None
         after = at + 1 + (self._sentence.is_a(at + 1, "articles") or self._word(at + 1) == "-")
@@ -72,9 +79,13 @@ class Notation:
         year = self._word(at + 4) if self._word(at + 3) == "/" and self._word(at + 4).isdigit() else ""
         if self._numbered(at + 3, "months") or len(second) > 2 or len(year) in (1, 3):
             return None
+        if min(int(first), int(second)) > 12:
+            return None
         # "4/5 trains" and "24/7" are no dates.
-        opened = role or self._sentence.is_a(at - 1, "prepositions", "articles")
-        if not (year or len(first + second) == 4 or opened) or (first, second) == ("24", "7"):
+        ranged = self._word(at + 3) == "-" or not {"to", "until"}.isdisjoint(self._at.get(at + 3, ()))
+        opened = role or ranged or self._sentence.is_a(at - 1, "prepositions", "articles")
+        opened = opened or (at == 0 and self._word(at + 3) in ("", ",", ":"))
+        if not (year or len(first + second) == 4 or opened) or (first, second, role) == ("24", "7", ""):
             return None
         zone = self._sentence.context.network.timezone.key
         month_first = self._lexicon.code == "en" and zone.startswith(("America/", "US/", "Pacific/Honolulu"))
@@ -84,15 +95,23 @@ class Notation:
 
     def _with_year(self, item: Item) -> Item:
         at = item.stop + (self._word(item.stop) == "," or self._sentence.is_a(item.stop, "articles"))
-        if re.fullmatch(r"20\d\d", self._word(at)) and "oclock" not in self._at.get(at + 1, ()):
+        if self._is_year(at, dated=True):
             item.year, item.stop = int(self._word(at)), at + 1
         return item
+
+    def _is_year(self, at: int, *, dated: bool = False) -> bool:
+        """ "2030" is half past eight after "until" or beside another hour, and a year after "end of"."""
+        word, items = self._word(at), self._found.items
+        if not re.fullmatch(r"20\d\d", word) or "oclock" in self._at.get(at + 1, ()):
+            return False
+        if dated or any("edges" in self._at.get(n, ()) for n in (at - 2, at - 1)):
+            return True
+        return int(word) % 5 > 0 and not any(item.is_clock for item in items[-1:])
 
     def _clock(self, at: int, role: Role) -> Item | None:
         word, after = self._word(at), self._at.get(at + 1, {})
         found = _CLOCK.fullmatch(word)
         if not found:
-            self._found.flags.update(["exceptions"] if role and re.match(r"\d+:\d", word) else [])
             return None
         announced = "before_hour" in self._at.get(at - 1, ())
         if word.isdigit() and ("minutes" in after or ("hours" in after and not (role or announced))):
@@ -109,7 +128,7 @@ class Notation:
             unit
             or announced
             or not word.isdigit()
-            or (found[2] and role and len(word) == 4 and word[:2] != "20")
+            or (found[2] and role and len(word) == 4 and self._may_be_hour(at, role))
         ):
             if self._is_day_of_month(at):
                 return Item(at, stop, day=hour)
@@ -120,6 +139,11 @@ class Notation:
             hour = hour % 12 + 12 * (unit[0] == "p")
             return Item(at, stop, minute=hour * 60 + minute, says_half=True)
         return Item(at, stop, minute=hour * 60 + minute, half_known=hour > 12 or word[0] == "0")
+
+    def _may_be_hour(self, at: int, role: Role) -> bool:
+        """Whether four digits are an hour. "Until 2030" alone could as well be a year."""
+        beside = self._found.items or any(n in self._at for n in (at + 1, at + 2))
+        return self._word(at)[:2] != "20" or (role != "and" and bool(beside))
 
     def _is_day_of_month(self, at: int) -> bool:
         """As in "on the 15th", but not in "the 15 bus"."""

@@ -1,9 +1,11 @@
 """Finds a sentence's days and hours, and which of them are starts and ends."""
 
+import re
 from collections.abc import Container
+from typing import Literal
 
 from busbridge.alerts.reading.text.mentions import Sentence
-from busbridge.alerts.reading.when.items import DAY_MIN, DAY_START_MIN, PARTS, Item, Items, Role, settled
+from busbridge.alerts.reading.when.items import DAY_MIN, DAY_START_MIN, PARTS, Item, Items, Role, settle
 from busbridge.alerts.reading.when.notation import Notation
 
 _FIXED = {
@@ -22,10 +24,12 @@ _FLAGS = (
     "labels",
     "now",
     "one_night",
+    "all_day",
     *PARTS,
 )
 _ROLE_REACH = 3
 """Words from "until" to its time, as in "until about the"."""
+_LIKE_A_TIME = re.compile(r"\d+[:.hu]\d\d\w*|\d+[ap]m|\d+\.\d+\.\d*")
 
 
 def find_items(sentence: Sentence, within: Container[int]) -> Items:
@@ -45,6 +49,7 @@ class _Scanner(Notation):
         names = {at for name in sentence.names for at in name.span}
         role: Role = ""
         at = role_at = 0
+        lost = ""
         while at < len(sentence.words):
             kinds = self._at.get(at, {})
             if at not in self._within or at in names:
@@ -54,25 +59,44 @@ class _Scanner(Notation):
                 at = self._end_of_aside(kinds["asides"].stop)
                 continue
             found.flags.update(flag for flag in _FLAGS if flag in kinds)
-            role = role if at - role_at <= _ROLE_REACH else ""
+            if role and at - role_at > _ROLE_REACH:
+                role, lost = "", sentence.word(role_at - 1) if role == "until" else lost
             if "open_ended" in kinds:
                 at = kinds["open_ended"].stop
             elif item := self._item(at, role):
-                item.role = role
+                item.role, item.link = role, self._link(at)
+                # The day in "until the works end on Monday" is an end, or something else again.
+                found.unread += [lost] if lost and not role and item.number is None else []
                 found.items.append(item)
                 found.flags.update(
                     f for n in range(at, item.stop) for f in _FLAGS if f in self._at.get(n, ())
                 )
                 found.words += item.stop - at + bool(role)
-                at, role = item.stop, ""
+                at, role, lost = item.stop, "", ""
             elif opener := self._role(at, role):
                 role, at = opener
                 role_at = at
             else:
                 found.words += bool(kinds)
+                found.unread += self._unread(at, role)
+                role_at += "edges" in kinds
                 at = max([at + 1, *(kinds[part].stop for part in PARTS if part in kinds)])
-        found.items = settled(found.items, found.flags)
+        settle(found)
         return found
+
+    def _link(self, at: int) -> Literal["", "/", "and"]:
+        gap = range(self._found.items[-1].stop, at) if self._found.items else ()
+        if any(self._sentence.is_a(n, "and") for n in gap):
+            return "and"
+        return "/" if self._word(at - 1) == "/" else ""
+
+    def _unread(self, at: int, role: Role) -> list[str]:
+        """The words here, which are no item, if they seem to say when."""
+        word, length = self._word(at), self._at.get(at, {}).get("lengths")
+        if length:
+            return [" ".join(self._sentence.words[at : length.stop])]
+        bound = role in ("from", "until", "to") and word.isdigit() and len(word) == 4
+        return [word] if bound or _LIKE_A_TIME.fullmatch(word) else []
 
     def _end_of_aside(self, start: int) -> int:
         words = self._sentence.words
@@ -108,4 +132,11 @@ class _Scanner(Notation):
             return Item(at, stop, named=kind)
         if self._sentence.is_a(at - 1, "line", "platform") and not role:
             return None
-        return self._date(at, role) or self._clock(at, role)
+        item = self._date(at, role)
+        if (
+            item
+            and self._word(item.stop) == "("
+            and (day := self._numbered(item.stop + 1, "days")) is not None
+        ):
+            item.weekday, item.stop = day, item.stop + 3
+        return item or self._clock(at, role)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 
 from busbridge.alerts.closures.model import Period
 from busbridge.alerts.reading.when.days import Unclear, Vague, last_date
 from busbridge.alerts.reading.when.items import DAY_MIN, DAY_START_MIN, PARTS, Item, Items
-from busbridge.alerts.reading.when.spans import LATE_MIN, Span, meant, spans_of, weekday_filter
+from busbridge.alerts.reading.when.spans import LATE_MIN, Span, day_by_day, meant, spans_of, weekday_filter
 
 AHEAD = timedelta(days=92)
 """How far hours that repeat without end are written out."""
@@ -26,7 +27,10 @@ class Schedule:
     """Hours that come with no day are those of every day."""
 
     def periods(self) -> list[Period]:
-        items = meant(self.said, self.repeats)
+        parts = day_by_day(meant(self.said, self.repeats), self.said.flags)
+        return [period for items in parts for period in self._periods(items)]
+
+    def _periods(self, items: list[Item]) -> list[Period]:
         weekdays, items = weekday_filter(items, self._recurs)
         spans, clocks = spans_of(items, self.said.flags, self._today)
         windows = self._windows(clocks, spans, weekdays)
@@ -69,6 +73,9 @@ class Schedule:
         self, clocks: Sequence[Item], spans: Sequence[Span], weekdays: set[int]
     ) -> list[tuple[int | None, int | None]]:
         windows: list[tuple[int | None, int | None]] = []
+        for a, b in pairwise(clocks):
+            if b.role == "until" and not (a.half_known or b.half_known) and (b.minute or 0) < (a.minute or 0):
+                raise Unclear("it does not say whether its hours are before noon or after")
         for clock in clocks:
             if clock.role == "until" and windows and windows[-1][1] is None:
                 windows[-1] = (windows[-1][0], clock.minute)
@@ -79,7 +86,8 @@ class Schedule:
         if parts and not self.said.clocks:
             if self._recurs or weekdays or not spans:
                 raise Unclear("it names a part of the day, but no hours")
-            if all(span.first and span.first == span.last for span in spans):
+            single = all(span.first and span.first == span.last for span in spans)
+            if single and 1 in (len(parts), len(spans)):
                 return [(parts[0][0], parts[-1][1])]
             if not any(self._is_one_night(span) for span in spans):
                 raise Vague("it names a part of the day, but no hours")

@@ -48,8 +48,14 @@ def outage_times(evidence: Evidence, why: Why) -> list[Items]:
     if len({tuple(_key(found) for found in times if found.items) for times in own.values()}) > 1:
         raise Unclear("it closes different places at different times")
     given = next(iter(own.values()), [])
-    timed = [found for found in given if found.items] or given[:1] or [Items()]
+    timed = _fullest([found for found in given if found.items]) or given[:1] or [Items()]
     return [whole for found in timed for whole in _completed(found, others)]
+
+
+def _fullest(times: Sequence[Items]) -> list[Items]:
+    """A title's days give way to a sentence that begins on the same day and has hours too."""
+    exact = {(day.day, day.month) for found in times if found.clocks for day in found.days[:1] if day.day}
+    return [t for t in times if t.clocks or not t.days or (t.days[0].day, t.days[0].month) not in exact]
 
 
 def resumption(evidence: Evidence) -> Items | None:
@@ -92,6 +98,7 @@ def _after_cause(sentence: Sentence, why: Why) -> int:
             not sentence.is_a(span.start, "causes", "between")
             or len(span) > 1
             or sentence.word(span.stop)[:1].isdigit()
+            or sentence.is_a(span.stop, "times")
         )
         and (kind in ("from", "until") or (not why.sudden and span.start <= opens + 1))
     ]
@@ -139,17 +146,21 @@ def _completed(found: Items, others: Sequence[Items]) -> list[Items]:
             if other.clocks and not found.clocks and len(other.days) >= len(found.days)
         ]
         wholes = fuller or [found]
+    ends = [other for other in with_days if other.items[0].role == "until" and len(other.days) == 1]
+    if ends and [day.role for day in found.days] == ["from"] and not found.clocks:
+        wholes = [_joined(found, ends[0])]
     hours_only = next(
         (other for other in others if not other.days and any(c.role for c in other.clocks)), None
     )
     wholes = [_joined(whole, hours_only) if hours_only and not whole.clocks else whole for whole in wholes]
     doubts = {flag for other in others for flag in other.flags if not any(whole.items for whole in wholes)}
-    return [replace(whole, flags=whole.flags | doubts) for whole in wholes]
+    unread = [word for other in others if not found.days for word in other.unread]
+    return [replace(whole, flags=whole.flags | doubts, unread=whole.unread + unread) for whole in wholes]
 
 
 def _joined(a: Items, b: Items) -> Items:
     moved = [replace(item, start=item.start + _APART, stop=item.stop + _APART) for item in b.items]
-    return Items([*a.items, *moved], a.flags | b.flags)
+    return Items([*a.items, *moved], a.flags | b.flags, unread=a.unread + b.unread)
 
 
 def _key(found: Items) -> tuple[object, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from busbridge.alerts.reading.when.days import Unclear, first_date, last_date
+from busbridge.alerts.reading.when.days import Unclear, Vague, first_date, last_date
 from busbridge.alerts.reading.when.items import Item, Items
 
 LATE_MIN = 19 * 60
@@ -45,8 +45,26 @@ def meant(said: Items, repeats: bool) -> list[Item]:
             # Works "until 10am on Sunday" are a late start on that day.
             late_start = repeats and (clock.minute or 0) in _LATE_STARTS
             ends = any(not other.is_clock for other in earlier) or not (earlier or late_start)
-            item.role = "until" if ends and _touch(clock, item) else ""
+            opens = any(other.role == "until" and not other.is_clock for other in kept[n + 1 : n + 2])
+            item.role = "until" if ends and _touch(clock, item) and not (item.link or opens) else ""
     return kept
+
+
+def day_by_day(items: list[Item], flags: Set[str]) -> list[list[Item]]:
+    """Parts a list in which days have hours of their own, as "Saturday from 05:00 and all Sunday" does."""
+    parts: list[list[Item]] = [[]]
+    for n, item in enumerate(items):
+        part = parts[-1]
+        complete = len({other.is_clock for other in part}) == 2 and part[-1].is_clock != part[0].is_clock
+        # The first day of "from 10pm, Monday 16 to Wednesday 18" has no hour to itself.
+        dated = not any(other.role == "until" and not other.is_clock for other in items[n:][:2])
+        begins = item.is_clock == part[0].is_clock if part else False
+        if complete and (begins or (item.link and "all_day" in flags)) and item.role != "until" and dated:
+            parts.append([])
+        parts[-1].append(item)
+    whole = all(any(not item.is_clock for item in part) for part in parts)
+    kinds = {bool(item.day) for item in items if not item.is_clock}
+    return parts if whole and len(kinds) == 1 else [items]
 
 
 def _end_with_weekend(items: list[Item]) -> None:
@@ -58,6 +76,8 @@ def _end_with_weekend(items: list[Item]) -> None:
         if other.role == "from" or any(item.role == "from" and _touch(item, other) for item in items):
             items.remove(weekend)
             items.append(replace(weekend, role="until", start=_FAR, stop=_FAR))
+        elif other.day and other.start > weekend.start and other.weekday is None:
+            raise Vague("it gives one date for a weekend")
 
 
 def weekday_filter(items: list[Item], recurs: bool) -> tuple[set[int], list[Item]]:
@@ -101,11 +121,13 @@ def spans_of(items: list[Item], flags: Set[str], today: date) -> tuple[list[Span
         used.update(at for at in (start, end) if at is not None)
         minutes = [None if at is None else items[at].minute for at in (start, end)]
         endless = item.role == "from" or (item.role != "until" and "open_ended" in flags)
+        if item.loose and item.role != "until" and not endless:
+            raise Vague("it gives a month, and no days")
         last = last_date(item, today, opens=endless)
         first = (
             None
             if item.role == "until" and opener is None
-            else first_date(items[n if opener is None else opener], last, today)
+            else first_date(items[n if opener is None else opener], last, today, loose_end=item.loose)
         )
         if opener is not None and item.named == "weekend" and items[opener].day:
             first = last_date(items[opener], today)
@@ -115,7 +137,13 @@ def spans_of(items: list[Item], flags: Set[str], today: date) -> tuple[list[Span
         if item.role != "until" and start is not None:
             endless = True
         spans.append(Span(first, None if endless else last, *minutes))
-    return spans, [item for n, item in enumerate(items) if item.is_clock and n not in used]
+    left = [n for n, item in enumerate(items) if item.is_clock and n not in used]
+    # Hours of each day stand together, before the days or after them. Any others have found no place.
+    scattered = any(n in at_days for n in range(min(left, default=0), max(left, default=0)))
+    amid = left and at_days and at_days[0] < left[0] < at_days[-1]
+    if left and "recurring" not in flags and (used or scattered or amid):
+        raise Unclear("it is not clear which of its hours go with which day")
+    return spans, [items[n] for n in left]
 
 
 def _own_clocks(
@@ -136,6 +164,8 @@ def _own_clocks(
             return inner[0], inner[-1]
         if inner:
             return (before, inner[0]) if items[inner[0]].role == "until" else (inner[0], after)
+        if count == 2 and before is not None and after is not None and not items[after].role:
+            return before, after
         if count == 1 and before is not None and _touch(items[before], items[opener]):
             if (items[before].minute or 0) >= LATE_MIN and items[opener].weekday not in (4, 5):
                 raise Unclear("it does not say whether its hour is that of the first day or of each")

@@ -67,6 +67,8 @@ def _narrowed(given: tuple[Period, ...], evidence: Evidence, why: Why, now: date
 
 
 def _checked(said: Items, why: Why) -> Items:
+    if said.unread and not why.sudden:
+        raise Unclear(f'"{said.unread[0]}" in it was not understood')
     flags = said.flags - {*PARTS, "unclear"} if why.sudden and "recurring" not in said.flags else said.flags
     if not said.clocks and flags & PARTS.keys() and (not said.days or "recurring" in flags):
         raise Unclear("it names a part of the day, and no hours")
