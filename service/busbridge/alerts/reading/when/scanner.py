@@ -60,7 +60,8 @@ class _Scanner(Notation):
                 continue
             found.flags.update(flag for flag in _FLAGS if flag in kinds)
             if role and at - role_at > _ROLE_REACH:
-                role, lost = "", sentence.word(role_at - 1) if role == "until" else lost
+                lost = sentence.word(role_at - 1) if role == "until" else lost
+                role = ""
             if "open_ended" in kinds:
                 at = kinds["open_ended"].stop
             elif item := self._item(at, role):
