@@ -45,3 +45,10 @@ def test_a_long_gap_between_trains_in_the_daytime_is_not_the_night(network_of, t
     sparse = network_of(Line("R", "A B C D E F G", headway_min=180))
     situation = at(sparse, tmp_path, 10, 30, B_F=600)
     assert situation.problem.demand["B"]["F"] == 600 and set(situation.demand_profile) == {1}
+
+
+def test_the_demand_before_the_start_follows_the_hours_too(line, tmp_path):
+    made = builder(line, demand=hourly(tmp_path, B_F=600))
+    start = NOON.replace(hour=5, minute=12)
+    situation = made.build(incident(closure("B C D E F")), start, past_demand=timedelta(minutes=30))
+    assert situation.past_profile == (0, 0, 1, 1, 1, 1)

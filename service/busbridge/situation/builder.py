@@ -57,6 +57,7 @@ class SituationBuilder:
         running: Sequence[Sequence[str]] = (),
         barred: Sequence[str] = (),
         follow_demand: timedelta | None = None,
+        past_demand: timedelta = timedelta(),
         closed_streets: Sequence[ClosedStreet] = (),
         hurried: bool = False,
     ) -> Situation:
@@ -64,8 +65,8 @@ class SituationBuilder:
 
         `others` are the closures of other incidents, by which nobody can go round. `running` are the stops of
         lines that have buses on them, which stay candidates. Buses cannot stop at the stations that are
-        `barred`. The situation has a profile of demand for as long as `follow_demand`. If `hurried`, it
-        does not wait for routes from the street map.
+        `barred`. The situation has a profile of demand for as long as `follow_demand`, and one for the
+        `past_demand` before its start. If `hurried`, it does not wait for routes from the street map.
         """
         start = begins(incident, at).astimezone(UTC)
         closures = as_run(incident.closures, self._rules)
@@ -84,8 +85,8 @@ class SituationBuilder:
             ),
         )
         trains = would_run(self._network, closures, start, start + self._impacts.outlook)
-        span = follow_demand or timedelta()
-        found = self._impacts.impact(closures, as_run(others, self._rules), start, span) if trains else None
+        spans, others = (follow_demand or timedelta(), past_demand), as_run(others, self._rules)
+        found = self._impacts.impact(closures, others, start, *spans) if trains else None
         if found is None:
             return self._without_trains(situation, still)
         hours = self._hours(start)

@@ -49,6 +49,7 @@ def with_problem(
         problem=problem,
         train_min=train_min,
         demand_profile=found.demand_profile,
+        past_profile=found.past_profile,
         assumptions=(*said, *on_buses),
     )
 

@@ -92,7 +92,7 @@ def test_riders_leave_when_a_bus_could_save_them_no_more_and_a_full_station_take
     stations = [stop(name, max_waiting_passengers=30) for name in "ABC"]
     problem = street_outage(TO_C, 40, {"stations": stations}, waiting={"A": 50})
     end = at(started(problem), 60)
-    assert (end.tired.sum(), end.turned_away.sum(), end.mean_wait_min) == (30, 20, 40 - 10 - 3)
+    assert (end.tired.sum(), end.turned_away.sum(), end.mean_wait_min) == pytest.approx((30, 20, 40 - 10 - 3))
     assert end.delay_min == pytest.approx(50 * (40 - 2) + 30 * 27)
 
 

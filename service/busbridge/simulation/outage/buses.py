@@ -60,6 +60,13 @@ class Bus:
             self._holding = False
             self._process.interrupt()
 
+    def carry(self, riders: int, off_at: int, next_stop: int, due_min: float) -> None:
+        """These riders are aboard from the start, besides the places that it has."""
+        self._end, self._due_min = next_stop, due_min
+        self._aboard[off_at].append((off_at, riders))
+        self._load += riders
+        self._places += riders
+
     def position(self) -> Position:
         start, end = (None if at is None else self._ground.ids[at] for at in (self._start, self._end))
         if self._state == "homeward":

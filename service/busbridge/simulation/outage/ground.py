@@ -41,6 +41,10 @@ class Ground:
     def numbers(self, stops: Sequence[str]) -> tuple[int, ...]:
         return tuple(self.number[stop] for stop in stops)
 
+    def goal(self, destination: str, told: bool) -> int:
+        """Where the outage has all riders told, so are these."""
+        return self.number[destination] + len(self.ids) * (not told and self.outage.told_share < 1)
+
     def _table(self, rows: Matrix, missing: float = math.inf) -> Floats:
         table = np.array([[rows.get(a, {}).get(b, missing) for b in self.ids] for a in self.ids], float)
         np.fill_diagonal(table, 0)

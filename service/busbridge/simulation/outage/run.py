@@ -1,7 +1,7 @@
 """One day of an outage, which can be advanced in steps, read, disturbed and given new orders."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from random import Random
 
 import numpy as np
@@ -10,14 +10,14 @@ from busbridge.simulation.outage.buses import Bus, Position
 from busbridge.simulation.outage.dispatcher import Dispatcher
 from busbridge.simulation.outage.duties import Duty, trip_from
 from busbridge.simulation.outage.ground import Ground
-from busbridge.simulation.outage.riders.arrivals import draw_arrivals
+from busbridge.simulation.outage.riders.arrivals import draw_arrivals, whole
 from busbridge.simulation.outage.riders.journeys import Riders
 from busbridge.simulation.outage.riders.reckoning import Reckoning
 from busbridge.simulation.outage.streets import Streets
 from busbridge.simulation.outage.tally import WAIT_STEP_MIN, Tally
 from busbridge.simulation.scenario import Conditions
 from busbridge.solver.problem.model import Problem
-from busbridge.solver.problem.outage import Day, Outage
+from busbridge.solver.problem.outage import Day, Ending, Outage
 
 
 class Run:
@@ -26,7 +26,10 @@ class Run:
     def __init__(self, problem: Problem, outage: Outage, day: Day, conditions: Conditions, number: int):
         self._ground = ground = Ground(problem, outage, day)
         self._streets = Streets(problem, conditions, Random(f"{conditions.seed}/{number}"))
-        self._riders = Riders(ground, draw_arrivals(ground, np.random.default_rng([conditions.seed, number])))
+        random = np.random.default_rng([conditions.seed, number])
+        self._riders = Riders(ground, draw_arrivals(ground, random))
+        self._usual_aboard_min = 0.0
+        """By train, the rest of the journeys of those who are on a bus at the start."""
         self._dispatcher = Dispatcher(self._streets.clock, outage.instruction_min, conditions, number)
         self._buses: dict[str, Bus] = {}
         self._finishing: list[Bus] = []
@@ -34,6 +37,10 @@ class Run:
         lines = {line.id: line for line in problem.lines}
         for trip in outage.under_way:
             self._finishing.append(bus := Bus(ground, self._streets, self._riders, None, trip.room))
+            for stop, riders in trip.getting_off.items():
+                here, there, count = ground.number[trip.stop], ground.number[stop], whole(riders, random)
+                bus.carry(count, there, here, trip.at_min)
+                self._usual_aboard_min += count * ground.train_min[here, there]
             leave_min = trip.at_min + ground.call_min[ground.number[trip.stop]]
             bus.order(trip.line_id, [trip_from(lines[trip.line_id], trip.stop, trip.direction, leave_min)])
 
@@ -57,6 +64,10 @@ class Run:
         self._dispatcher.pass_on([(self._buses[bus_id], duty) for bus_id, duty in by_bus.items()])
         buses_by_line = Counter(self._ground.numbers(d.line.stops) for d in by_bus.values() if d.trips)
         self._riders.reckon(Reckoning(self._ground, buses_by_line))
+
+    def announce(self, endings: Sequence[Ending]) -> None:
+        """Riders now expect trains back at these minutes from now. The run ends when it always would."""
+        self._riders.expect_trains(endings, self.now_min)
 
     def slow_roads(self, factor: float) -> None:
         """Drives begun from now, from depots too, take so many times as long. Riders are not told."""
@@ -105,13 +116,14 @@ class Run:
         queues, berths, buses = self._riders.queues, self._streets.berths, self._buses.values()
         aboard = [bus.riders_min() for bus in (*buses, *self._finishing)]
         passenger_min = self._riders.minutes_if_trains_return(now_min) + sum(finish for _, finish in aboard)
-        delay_min = passenger_min - self._riders.usual_minutes()
+        delay_min = passenger_min - self._riders.usual_minutes() - self._usual_aboard_min
         bus_min = sum(bus.out_min() for bus in buses)
         trips = Counter[str]()
         for bus in buses:
             trips.update(bus.trips_made)
         waits = [
-            np.concatenate([q.waits_min, *(now_min - np.array(j) for j in q.joined_min)]) for q in queues
+            np.concatenate([q.waits_min, *(now_min - np.clip(j, 0, None) for j in q.joined_min)])
+            for q in queues
         ]
         steps = round(self._ground.outage.last_min / WAIT_STEP_MIN) + 1
         return Tally(

@@ -22,6 +22,7 @@ from busbridge.situation.riders.routing import Routing, TrainsLeft, broken_trips
 from busbridge.situation.riders.timing import HourOfTrips, Timing
 from busbridge.situation.rules import Rules, Stops
 
+_LEAST_SPAN = timedelta(seconds=1)
 _LONGEST_HEADWAY = timedelta(hours=1)
 """A shorter gap between trains is no break in the service, however short the horizon."""
 
@@ -34,6 +35,8 @@ class Impact:
     displaced: Displaced
     demand_profile: tuple[float, ...]
     """Factors on the displaced riders, over equal steps of the span asked for."""
+    past_profile: tuple[float, ...]
+    """The same for the time before the start that was asked for."""
 
     @property
     def area(self) -> Area:
@@ -51,10 +54,15 @@ class ImpactFinder:
         self.service = lru_cache(maxsize=2)(self._service)
         self._ordinary = lru_cache(maxsize=2)(self._work_out_ordinary)
         self._trains_left = lru_cache(maxsize=2)(self._work_out_trains_left)
-        self._trips_in = lru_cache(maxsize=4)(self._work_out_trips_in)
+        self._trips_in = lru_cache(maxsize=6)(self._work_out_trips_in)
 
     def impact(
-        self, closures: Sequence[Closure], others: Sequence[Closure], start: datetime, span: timedelta
+        self,
+        closures: Sequence[Closure],
+        others: Sequence[Closure],
+        start: datetime,
+        span: timedelta,
+        past: timedelta,
     ) -> Impact | None:
         """None if no train would run through the closures. `others` displace nobody, but block ways round."""
         network, patterns = self._rules.network, self.service(start).trains_per_hour
@@ -68,18 +76,24 @@ class ImpactFinder:
         trains_left = self._trains_left(area, start, frozenset([*closures, *others]))
         routing = trains_left.route_around(ordinary.area.positions(bridged))
         all_day = Displaced.of(broken_trips(damage, ordinary), ordinary, routing)
-        hours = ServiceHours(network, ever, start, start + max(span, self.horizon))
+        hours = ServiceHours(network, ever, start - past, start + max(span, self.horizon))
         timing = Timing(all_day, ordinary, hours, start)
-        displaced, profile = timing.in_horizon(self.horizon, span), tuple[float, ...]()
-        if span and (mean_per_s := displaced.riders.sum() / self.horizon.total_seconds()):
-            per_s = timing.riders_per_s(span, self._trips_by_hour(area, start, span))
-            profile = tuple((per_s / mean_per_s).round(4).tolist())
-        return Impact(ordinary, routing, corridors, displaced, profile)
+        displaced = timing.in_horizon(self.horizon, span)
+        mean_per_s = displaced.riders.sum() / self.horizon.total_seconds()
 
-    def _trips_by_hour(self, area: frozenset[str], start: datetime, span: timedelta) -> list[HourOfTrips]:
-        parts = hours_between(start, start + span, self._rules.network.timezone)
-        moments = accumulate((timedelta(hours=part.share) for part in parts), initial=start)
-        return [self._trips_in(area, start, *times) for times in pairwise(moments)]
+        def profile(since: datetime, length: timedelta) -> tuple[float, ...]:
+            if length < _LEAST_SPAN or not mean_per_s:
+                return ()
+            parts = hours_between(since, since + length, network.timezone)
+            moments = dict.fromkeys(
+                accumulate((timedelta(hours=part.share) for part in parts), initial=since)
+            )
+            by_hour = [self._trips_in(area, start, *times) for times in pairwise(moments)]
+            return tuple((timing.riders_per_s(by_hour) / mean_per_s).round(4).tolist())
+
+        return Impact(
+            ordinary, routing, corridors, displaced, profile(start, span), profile(start - past, past)
+        )
 
     def _work_out_trips_in(
         self, area: frozenset[str], start: datetime, since: datetime, until: datetime

@@ -13,7 +13,7 @@ from busbridge.situation.rail.service_hours import ServiceHours
 from busbridge.situation.riders.displaced import Displaced
 from busbridge.situation.riders.ordinary import Ordinary
 
-_STEP = timedelta(minutes=5)
+_STEP_S = 300
 
 
 class HourOfTrips(NamedTuple):
@@ -40,16 +40,20 @@ class Timing:
 
         The two differ at dawn, when some stations have their first train only after the horizon.
         """
-        riders = self._displaced.riders
+        riders, start_s = self._displaced.riders, self._start.timestamp()
         soon, ever = (
-            riders * self._hours.shares(self._journeys, self._moments_s(time, 1))[self._journey, 0]
+            riders
+            * self._hours.shares(self._journeys, start_s + np.array([0, time.total_seconds()]))[
+                self._journey, 0
+            ]
             for time in (horizon, max(span, horizon))
         )
         return replace(self._displaced, riders=ever * (soon.sum() / ever.sum()) if soon.any() else soon)
 
-    def riders_per_s(self, span: timedelta, by_hour: Sequence[HourOfTrips]) -> Floats:
-        """In each of equal steps of the span, none longer than five minutes."""
-        displaced, moments_s = self._displaced, self._moments_s(span, math.ceil(span / _STEP))
+    def riders_per_s(self, by_hour: Sequence[HourOfTrips]) -> Floats:
+        """In each of equal steps through these hours, none longer than five minutes."""
+        displaced, first_s, last_s = self._displaced, by_hour[0].from_s, by_hour[-1].to_s
+        moments_s = np.linspace(first_s, last_s, max(math.ceil((last_s - first_s - 1) / _STEP_S), 1) + 1)
         pairs = displaced.origin, displaced.destination
         broken = displaced.riders / self._ordinary.trips.matrix[pairs]
         in_service, riders = self._hours.shares(self._journeys, moments_s), np.zeros(len(moments_s) - 1)
@@ -57,6 +61,3 @@ class Timing:
             by_journey = np.bincount(self._journey, matrix[pairs] * broken)
             riders += np.diff(moments_s.clip(from_s, to_s)) / (to_s - from_s) * (by_journey @ in_service)
         return np.asarray(riders / np.diff(moments_s))
-
-    def _moments_s(self, span: timedelta, steps: int) -> Floats:
-        return self._start.timestamp() + np.linspace(0, span.total_seconds(), steps + 1)

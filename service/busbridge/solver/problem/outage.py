@@ -1,7 +1,7 @@
 """What turns a problem into an outage: how it starts, how it may end, and where the buses are."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import permutations
 from typing import Literal
 
@@ -45,6 +45,32 @@ class TripUnderWay(Part):
     at_min: Amount
     """When it pulls in at `stop`."""
     room: Amount
+    """Free places as it does so."""
+    getting_off: dict[str, Amount] = {}
+    """The riders aboard, by the station at which they get off. Those who go further are also `arriving`."""
+
+
+class _Riders(Part):
+    """Some riders who are part of the way through their journey."""
+
+    station: str
+    destination: str
+    told: bool = True
+    """Whether they know the plan."""
+    riders: Amount
+
+
+class QueuedRiders(_Riders):
+    """Riders who are in a station's queue at the start."""
+
+    waited_min: float = Field(default=0, ge=0, le=LATEST_ENDING_MIN)
+    """The longest that any has waited. They have come at an even rate since."""
+
+
+class ArrivingRiders(_Riders):
+    """Riders who are on their way to a station, on foot, by train or by bus, and will go on from there."""
+
+    after_min: Amount
 
 
 class Outage(Part):
@@ -73,7 +99,12 @@ class Outage(Part):
     demand_profile: tuple[Amount, ...] = ()
     """Factors on `demand`, over equal steps from the start to the last ending. Empty: it is level."""
     waiting: dict[str, Amount] = {}
-    """Riders in each station's queue at the start, besides the head start."""
+    """Riders who reach each station at the start, besides the head start. Some may go another way."""
+    queued: tuple[QueuedRiders, ...] = ()
+    arriving: tuple[ArrivingRiders, ...] = ()
+    counted: dict[str, Amount] = {}
+    """The queue that somebody has counted at a station. It replaces the head start and `waiting` there, and
+    the station's `queued` riders are scaled to it."""
     under_way: tuple[TripUnderWay, ...] = ()
 
     @field_validator("starts_at")
@@ -104,8 +135,22 @@ class Outage(Part):
         for start, end in permutations(stations, 2):
             if end not in self.train_min.get(start, {}):
                 yield f"outage.train_min has no time from {start!r} to {end!r}; it needs one for every pair"
-        for station in (station for station in self.waiting if station not in stations):
-            yield f"outage.waiting names {station!r}, which is not among the stations"
+        yield from self._starting_faults(stations, lines)
+
+    def _starting_faults(
+        self, stations: Collection[str], lines: Mapping[str, Sequence[str]]
+    ) -> Iterator[str]:
+        named: dict[str, Iterable[str]] = {"waiting": self.waiting, "counted": self.counted}
+        for name, groups in (("queued", self.queued), ("arriving", self.arriving)):
+            named[name] = [station for each in groups for station in (each.station, each.destination)]
+            for station in (each.station for each in groups if each.station == each.destination):
+                yield f"outage.{name}: riders at {station!r} are at their destination already"
+        for name, ids in named.items():
+            for station in (station for station in ids if station not in stations):
+                yield f"outage.{name} names {station!r}, which is not among the stations"
         for trip in self.under_way:
-            if trip.stop not in lines.get(trip.line_id, ()):
+            stops = list(lines.get(trip.line_id, ()))[:: 1 if trip.direction == "outbound" else -1]
+            if trip.stop not in stops:
                 yield f"outage.under_way: no line {trip.line_id!r} calls at {trip.stop!r}"
+            elif passed := trip.getting_off.keys() - stops[stops.index(trip.stop) :]:
+                yield f"outage.under_way: riders get off at {min(passed)!r}, where their bus will not call"

@@ -5,12 +5,14 @@ worked through in order of time.
 """
 
 import math
+from collections.abc import Sequence
 from heapq import heappop, heappush
 
 from busbridge.simulation.outage.ground import Ground
 from busbridge.simulation.outage.riders.arrivals import Arrivals
 from busbridge.simulation.outage.riders.queues import Queue
 from busbridge.simulation.outage.riders.reckoning import Lift, Reckoning
+from busbridge.solver.problem.outage import Ending
 
 
 class Riders:
@@ -21,17 +23,24 @@ class Riders:
             Queue(here, stop.max_waiting_passengers, self._reckoning)
             for here, stop in enumerate(ground.problem.stations)
         ]
-        self.set_out = 0
+        self.set_out = arrivals.queued
         self._at_min: list[float] = [*arrivals.at_min.tolist(), math.inf]
         self._origin: list[int] = arrivals.origin.tolist()
         self._goal: list[int] = arrivals.goal.tolist()
+        for rider in range(arrivals.queued):
+            self.queues[self._origin[rider]].put(self._goal[rider], self._at_min[rider])
         self._link_min: list[list[float]] = ground.link_min.tolist()
         self._on_links = [(math.inf, 0, 0)]
         """A heap of when and where each comes off a walk or a train, with the goal."""
         self._finished_min = 0.0
         """The sum of the times at which journeys ended."""
+        self.expect_trains(ground.outage.endings)
+
+    def expect_trains(self, endings: Sequence[Ending], from_min: float = 0) -> None:
+        """Riders believe in these endings, whose minutes count from `from_min`."""
+        minutes = range(self._ground.outage.last_min + 1)
         self._trains_expected_min = [
-            _mean_ending(ground, minute) for minute in range(ground.outage.last_min + 1)
+            from_min + _mean_ending(endings, minute - from_min) for minute in minutes
         ]
 
     def reckon(self, reckoning: Reckoning) -> None:
@@ -71,7 +80,7 @@ class Riders:
         finish_min += sum(at + train_min[here, goal] for at, here, goal in self._on_links if at < math.inf)
         for queue in self.queues:
             finish_min += (now_min + train_min[queue.here]) @ [len(joined) for joined in queue.joined_min]
-        return float(finish_min - self._arrivals.at_min[: self.set_out].sum())
+        return float(finish_min - self._arrivals.at_min[: self.set_out].clip(0).sum())
 
     def usual_minutes(self) -> float:
         """The same journeys, had trains been running."""
@@ -90,9 +99,9 @@ class Riders:
             self.queues[here].join(goal, at_min)
 
 
-def _mean_ending(ground: Ground, minute: int) -> float:
+def _mean_ending(endings: Sequence[Ending], minute: float) -> float:
     """When trains may be expected, if they are not back by this minute."""
-    later = [ending for ending in ground.outage.endings if ending.after_min > minute and ending.probability]
+    later = [ending for ending in endings if ending.after_min > minute and ending.probability]
     if not later:
         return minute
     return sum(e.after_min * e.probability for e in later) / sum(e.probability for e in later)

@@ -20,7 +20,7 @@ class Queue:
         self.joined_min: list[list[float]] = [[] for _ in reckoning.patience_min[here]]
         self.crowd = self.peak = 0
         self.waits_min = array("d")
-        """Those that are over."""
+        """Those that are over, without any part that was before the run began."""
         self.tired = self.turned_away = self.left_behind = 0
         self.leavers_finish_min = 0.0
         """The sum of the times at which those who left reach their destinations."""
@@ -39,6 +39,10 @@ class Queue:
                 self.turned_away += 1
                 self.leavers_finish_min += now_min + self._without_bus_min[goal]
                 return
+        self.put(goal, now_min)
+
+    def put(self, goal: int, now_min: float) -> None:
+        """Adds a rider, even without room. The time is negative for one who came before the run."""
         joined = self.joined_min[goal]
         if not joined:
             self._none_tire_before_min = min(self._none_tire_before_min, now_min + self._patience_min[goal])
@@ -52,9 +56,9 @@ class Queue:
                 if joined:
                     patience_min = self._patience_min[goal]
                     if count := bisect_left(joined, now_min - patience_min):
-                        self.waits_min.extend([patience_min] * count)
-                        after_min = patience_min + self._without_bus_min[goal]
-                        self.leavers_finish_min += sum(joined[:count]) + count * after_min
+                        left_min = [max(since_min + patience_min, 0) for since_min in joined[:count]]
+                        self.waits_min.extend([min(at_min, patience_min) for at_min in left_min])
+                        self.leavers_finish_min += sum(left_min) + count * self._without_bus_min[goal]
                         self.tired += count
                         self.crowd -= count
                         del joined[:count]
@@ -77,7 +81,7 @@ class Queue:
             willing = self._earliest(willing, places)
         for lift, count in willing:
             joined = self.joined_min[lift.goal]
-            self.waits_min.extend([now_min - since_min for since_min in joined[:count]])
+            self.waits_min.extend([now_min - since if since > 0 else now_min for since in joined[:count]])
             self.crowd -= count
             del joined[:count]
         return willing
