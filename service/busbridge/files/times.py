@@ -6,6 +6,8 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Literal
 
+from busbridge.files.characters import folded
+
 DayType = Literal["weekday", "saturday", "sunday"]
 Unit = Literal["seconds", "minutes", "hours", "days"]
 MINUTES_IN: dict[Unit, float] = {"seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
@@ -35,16 +37,16 @@ _DATE_FORMATS = (
 _NUMBERED_MONTH = re.compile(r"(\d{4})(?:[-/. M]|(?=\d\d))(\d\d?)|(\d\d?)[-/. ](\d{4})")
 _MONTH_FORMATS = ("%b %Y", "%B %Y", "%b-%Y", "%b-%y", "%Y %b", "%Y %B", "%Y-%b")
 _DAY_WORDS = {
-    r"weekdays?|wkdy|work(ing)?days?|laborables?|laboral|[uú]til|werktags?|semaine|mtf": (0, 1, 2, 3, 4),
+    r"weekdays?|wkdy|work(ing)?days?|laborables?|laboral|util|werktags?|semaine|mtf": (0, 1, 2, 3, 4),
     r"weekends?|wknd": (5, 6),
     r"mtt": (0, 1, 2, 3),
     r"twt": (1, 2, 3),
     r"mon(days?)?|lunes|lundi|montag": (0,),
     r"tues?(days?)?|martes|mardi|dienstag": (1,),
-    r"wed(nes)?(days?)?|mi[eé]rcoles|mercredi|mittwoch": (2,),
+    r"wed(nes)?(days?)?|miercoles|mercredi|mittwoch": (2,),
     r"thu(rs?)?(days?)?|jueves|jeudi|donnerstag": (3,),
     r"fri(days?)?|viernes|vendredi|freitag": (4,),
-    r"sat(urdays?)?|s[aá]bados?|samedi|samstag": (5,),
+    r"sat(urdays?)?|sabados?|samedi|samstag": (5,),
     r"sun(days?)?|domingos?|dimanche|sonntag": (6,),
 }
 _HOLIDAY = re.compile(r"(public |bank )?holidays?|festivos?")
@@ -102,7 +104,7 @@ def unit_in(heading: str) -> Unit | None:
 @lru_cache(maxsize=4096)
 def weekdays_in(text: str) -> frozenset[int]:
     """The days that a cell or a sheet's name speaks of, Monday being 0. A holiday is a Sunday."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"\b(week|work|working) (?=day|end)", r"\1", text.casefold()))
+    words = re.findall(r"[^\W\d_]+", re.sub(r"\b(week|work|working) (?=day|end)", r"\1", folded(text)))
     named = [days for word in words for form, days in _DAY_WORDS.items() if re.fullmatch(form, word)]
     if len(named) == 2 and len(named[0]) == len(named[1]) == 1 and _RANGE.search(text.casefold()):
         return frozenset((named[0][0] + n) % 7 for n in range((named[1][0] - named[0][0]) % 7 + 1))

@@ -155,3 +155,7 @@ def test_a_depots_turnout_stands_on_any_one_of_its_rows(fleet):
     loaded = fleet("depot,count,turnout_min\nA,1,\nA,1,12\nB,1,\nC,1,0\nD,1,-5\n")
     assert [bus.depot.turnout_min for bus in loaded.listed] == [12, 12, None, 0, None]
     assert "read without turnout_min (line 6" in loaded.notes[0]
+
+
+def test_a_capacity_that_no_bus_has_is_warned_of(fleet):
+    assert "for a bus larger than any (line 2: 900 riders)" in fleet("bus_id,capacity\n1,900\n").notes[0]

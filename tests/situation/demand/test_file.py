@@ -101,6 +101,7 @@ def test_unknown_and_ambiguous_stations_are_reported_with_their_share(demand):
         ("origin,destination,trips\nX,Y,3\n", "set demand.codes for X and Y"),
         ("origin,destination,trips\n", "no trips"),
         ("origin,destination,am,pm\nA,D,1,2\n", "set demand.columns"),
+        ("destination,trips\nA,3\n", "not recognised as demand"),
         ("station,exit gate,weather\nA,x,y\n", "not recognised as demand"),
         (",A,D\nA,0,1\nD,1,0\nA,0,2\n", "line 4: a second row for 'A'"),
     ],

@@ -1,8 +1,7 @@
 """The fleet file: a row is a bus, a count of buses, or a depot alone."""
 
 import re
-import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, time
@@ -10,49 +9,19 @@ from itertools import count, cycle, islice
 from pathlib import Path
 
 from busbridge.dispatch.fleet.model import DEFAULT_BUSES, MOST_BUSES, Bus, Depot, Fleet
+from busbridge.dispatch.fleet.rows import ROLES, depot_name, doubts_on, is_ready, without_remarks
 from busbridge.errors import InputError
-from busbridge.files.doubts import Doubt, Findings
-from busbridge.files.numbers import parse_number
-from busbridge.files.table import words
-from busbridge.files.tables.kind import Role, TableKind, as_length, as_number
+from busbridge.files.characters import folded
+from busbridge.files.doubts import Findings
+from busbridge.files.tables.kind import TableKind
 from busbridge.files.tables.reader import TableFile
-from busbridge.files.tables.sheet import Record, Sheet
-from busbridge.files.times import is_date, split_time, time_of_day
-from busbridge.messages.words import listed
+from busbridge.files.tables.sheet import Record
+from busbridge.files.times import split_time, time_of_day
 from busbridge.railway.network.geometry import Point, is_placed
 from busbridge.settings.planning import FleetSettings
 
-_READY = re.compile(r"y(es)?|true|ok|active|available|in service|ready|operational|spare|reserve|standby|si|")
-_NOT_READY = re.compile(
-    r"no?|false|.*\b(retired|out of service|oos|vor|inactive|unavailable|not|maintenance|repairs?|workshop"
-    r"|scrapped|sold|withdrawn|stored|on order|defect\w*|decommissioned|disposed|off road)\b.*"
-)
-
-
-def _as_status(cell: str) -> Collection[object]:
-    return [form for form in (_READY, _NOT_READY) if form.fullmatch(" ".join(words(cell)))]
-
-
-def _as_moment(cell: str) -> Collection[object]:
-    return [cell] * bool(cell.lower() == "now" or time_of_day(cell) or is_date(cell))
-
-
-_ROLES = {
-    "bus_id": Role("bus, vehicle, fleet number, fleet no, fleet id, unit, vehiculo", loose="^id$"),
-    "count": Role("count, buses, quantity, qty, vehicles", as_number, r"\b(buses|spares?|available)\b"),
-    "capacity": Role("capacity, places, total capacity, passenger capacity, plazas, capacidad", as_number),
-    "seats": Role("seats, seated, seating", as_number, fillers="capacity|places"),
-    "standing": Role("standing, standees", as_number, fillers="capacity|places"),
-    "depot": Role(
-        "depot, garage, yard, cochera", loose=r"^(name|division|base)$|\b(depot|garage)$", names_win=True
-    ),
-    "lat": Role("lat, latitude, latitud", as_number, fillers="depot|garage"),
-    "lon": Role("lon, lng, long, longitude, longitud", as_number, fillers="depot|garage"),
-    "turnout_min": Role("turnout min, turnout, turnout minutes, turnout time", as_length),
-    "available_from": Role("available from, from", _as_moment, r"^(available|ready|free)\b"),
-    "status": Role("status, availability", _as_status, r"^(available|active|in service)$|\bstatus$"),
-}
-_REMARK = re.compile(r"[*†(]|\W+$|\w+\s*:(\s|$)|(notes?|nb|source|updated|totals?|end of)\b", re.IGNORECASE)
+_MOST_PLACES = 300
+"""Those of the largest double-articulated bus."""
 
 
 def load_fleet(settings: FleetSettings) -> Fleet:
@@ -86,19 +55,21 @@ def _read(path: Path, settings: FleetSettings) -> tuple[list[Bus] | None, list[B
     """The listed buses (None if no row names or counts any), and a model bus for each depot row."""
     needs = (("bus_id",), ("count",), ("depot",))
     kind = TableKind(
-        section="fleet", noun="fleet", options=settings, roles=_ROLES, needs=needs, sheets="first"
+        section="fleet", noun="fleet", options=settings, roles=ROLES, needs=needs, sheets="first"
     )
     file = TableFile(path, kind)
-    rows = {sheet: _without_remarks(sheet) for sheet in file.sheets}
+    rows = {sheet: without_remarks(sheet) for sheet in file.sheets}
     records = [record for own in rows.values() for record in own]
-    depot_of = {record: _depot_name(record) or _sheet_as_depot(record, file) for record in records}
+    spellings: dict[str, str] = {}
+    written = {record: depot_name(record) or _sheet_as_depot(record, file) for record in records}
+    depot_of = {record: spellings.setdefault(folded(name), name) for record, name in written.items()}
     depots, names = _depots(depot_of), _Names({record.text("bus_id") for record in records})
     buses: dict[str, Bus] = {}
     yards: list[Bus] = []
-    for record in filter(_is_ready, records):
+    for record in filter(is_ready, records):
         with record.reading():
             capacity = _capacity(record) or settings.capacity
-            model = Bus("", capacity, depots.get(depot_of[record]), _moment(record, records))
+            model = Bus("", capacity, depots.get(depot_of[record]), _moment(record))
             ids = _ids(record, names.of(model.depot))
             if twice := next((bus_id for bus_id in ids if bus_id in buses), None):
                 record.sheet.faults.add(record.line, f"bus {twice[:40]} is listed twice", harmless=True)
@@ -115,74 +86,9 @@ def _read(path: Path, settings: FleetSettings) -> tuple[list[Bus] | None, list[B
         sheet.faults.refuse_if_many(len(own), nothing_read=not (buses if counts_buses else yards))
     if not records:
         raise InputError(path, "no rows; expected columns such as bus_id or count, capacity and depot")
-    doubts = [doubt for sheet, own in rows.items() for doubt in _doubts(sheet, own, counts_buses, settings)]
+    doubts = [doubt for sheet, own in rows.items() for doubt in doubts_on(sheet, own, counts_buses, settings)]
     findings = file.findings(f"It is read as {file.columns()}.", doubts)
     return (list(buses.values()) if counts_buses else None), yards, findings
-
-
-def _doubts(
-    sheet: Sheet, records: list[Record], counts_buses: bool, settings: FleetSettings
-) -> Iterator[Doubt]:
-    layout, kind = sheet.layout, sheet.kind
-    if not counts_buses and layout.unread and settings.buses is None:
-        text = "No column of the fleet file is read as bus_id or count, only depots (fleet.columns)."
-        is_list = len(records) > len(set(map(_depot_name, records)))
-        headings = [layout.headings[at] for at in layout.unread]
-        yield Doubt(text, [kind.suggest("columns", "bus_id" if is_list else "count", values=headings)])
-    if "seats" in layout.roles and not layout.roles.keys() & {"capacity", "standing"}:
-        text = f"The fleet file gives only seats, so a bus is taken to hold {settings.capacity}"
-        seats = [layout.heading(layout.roles["seats"])]
-        yield Doubt(f"{text} (fleet.columns).", [kind.suggest("columns", "capacity", values=seats)])
-    status = layout.heading(layout.roles["status"]) if "status" in layout.roles else ""
-    unknown = sorted({text for record in records if not _as_status(text := record.text("status"))})
-    if unknown and not kind.filters_by(status):
-        text = (
-            f"Buses whose {status} is {listed(list(map(repr, unknown)))} are taken as available (fleet.keep)."
-        )
-        kept = sorted({r.text("status") for r in records if _NOT_READY not in _as_status(r.text("status"))})
-        yield Doubt(text, [kind.suggest("keep", status, values=[kept])])
-
-
-def _is_ready(record: Record) -> bool:
-    """False for a bus whose status says that it cannot run, unless the settings choose among statuses."""
-    sheet, status = record.sheet, record.text("status")
-    if _NOT_READY not in _as_status(status) or sheet.kind.filters_by(
-        sheet.layout.name(sheet.layout.roles["status"])
-    ):
-        return True
-    sheet.faults.add(record.line, repr(status[:40]), "not available, and left out", harmless=True)
-    return False
-
-
-def _without_remarks(sheet: Sheet) -> list[Record]:
-    """A note under the table has words where the other rows have an id, and none of their figures."""
-    kept: list[Record] = []
-    for record in sheet.records(["bus_id", "depot"]):
-        if kept and _is_remark(record, kept[0], kept[-1]):
-            text = " ".join(filter(None, record.cells))
-            sheet.faults.add(record.line, repr(text[:60]), "taken as a note and left out", harmless=True)
-        else:
-            kept.append(record)
-    return kept
-
-
-def _is_remark(record: Record, first: Record, last: Record) -> bool:
-    filled = {name: text for name in _ROLES if (text := record.text(name))}
-    if any(parse_number(text) is not None for text in filled.values()):
-        return False
-    name, text = next(iter(filled.items()))
-    if _REMARK.match(text) and not _REMARK.match(first.text(name)):
-        return True
-    more_words = len(text.split()) - max(len(other.text(name).split()) for other in (first, last))
-    is_short = len(filled) < min(sum(map(bool, map(other.text, _ROLES))) for other in (first, last))
-    stands_apart = record.line > last.line + 1
-    if name != "bus_id":
-        return len(filled) == 1 and more_words + is_short + stands_apart > 2
-    return (
-        more_words > 0
-        and more_words + is_short + stands_apart > 1
-        and _depot_name(record) not in (_depot_name(first) or None, _depot_name(last) or None)
-    )
 
 
 def _capacity(record: Record) -> float | None:
@@ -191,6 +97,8 @@ def _capacity(record: Record) -> float | None:
         places = (record.number("seats") or 0) + (record.number("standing") or 0)
     if places is not None and places <= 0:
         raise record.fault("capacity must be above 0")
+    if places is not None and places > _MOST_PLACES:
+        record.sheet.faults.add(record.line, f"{places:g} riders", "for a bus larger than any", harmless=True)
     return places
 
 
@@ -242,21 +150,14 @@ def _sheet_as_depot(record: Record, file: TableFile) -> str:
     return record.sheet.name if len(file.sheets) > 1 and not has_depots else ""
 
 
-def _depot_name(record: Record) -> str:
-    """The same however its spaces and accents were typed."""
-    return " ".join(unicodedata.normalize("NFC", record.text("depot")).split())
-
-
-def _moment(record: Record, records: Sequence[Record]) -> datetime | time | None:
-    """The dates of the other records may show which way round this one's is written."""
+def _moment(record: Record) -> datetime | time | None:
     text = record.text("available_from")
     if text.lower() in ("", "now"):
         return None
     with suppress(ValueError):
         return time_of_day(text) or datetime.fromisoformat(text.replace("/", "-"))
     written, clock = split_time(text)
-    others = (split_time(other.text("available_from"))[0] for other in records)
-    day = record.sheet.kind.dates(others, record.sheet.table.source).get(written)
+    day = record.sheet.date_of(written)
     if day is None or (at := time_of_day(clock or "0:00")) is None:
         raise record.fault(f"available_from {text[:40]!r} is not HH:MM or YYYY-MM-DD HH:MM")
     return datetime.combine(day, at)

@@ -32,6 +32,8 @@ def _columns(layout: Layout, kind: FigureKind) -> str:
     by = [
         named_as(kind.names.get(r, r), layout.name(at)) for r, at in sorted(roles.items(), key=lambda i: i[1])
     ]
+    if "origin" not in layout.roles:
+        return f"entries at each station ({figures}) by {listed(by, 9)}"
     if layout.is_matrix:
         return f"a matrix ({figures}) with a row for each {listed(by, 9)}"
     what = kind.names.get("trips", "trips" if is_paired else "entries")

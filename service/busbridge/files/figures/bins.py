@@ -111,9 +111,10 @@ def doubts_on(bins: Mapping[str, Bin], kind: FigureKind) -> Iterator[Doubt]:
     alone = {
         label: b for label, b in bins.items() if _is_moment(label) and not given_bin(label, kind.options)
     }
-    steps = {after - before for before, after in pairwise(sorted({b.start for b in alone.values()}))}
+    starts = sorted({bin_.start for bin_ in alone.values()})
+    steps = {after - before for before, after in pairwise(starts)}
     width = max((bin_.end - bin_.start for bin_ in alone.values()), default=0)
-    if width > 60 or (len(alone) > 2 and len(steps) == 1 and min(steps) > 60):
+    if width > 60 or (len(starts) > 2 and len(steps) == 1 and min(steps) > 60):
         text = (
             f"The {kind.noun} file's times are {min(steps)} minutes apart: each figure is taken to cover the"
             f" {width or 60} minutes from its time ({kind.section}.periods)."

@@ -9,7 +9,7 @@ from busbridge.files.figures.figure_columns import figure_columns, trips_column
 from busbridge.files.figures.headings import ENTRY_WORDS, EXIT_WORDS
 from busbridge.files.figures.headless import by_content, by_position
 from busbridge.files.figures.kind import FigureKind
-from busbridge.files.figures.matrix import matrix_layout
+from busbridge.files.figures.matrix import matrix_layout, stations_across
 from busbridge.files.figures.when import when_by_content, when_by_heading
 from busbridge.files.numbers import parse_number
 from busbridge.files.table import Table, heading_key
@@ -35,6 +35,8 @@ def find_layout(table: Table, kind: FigureKind) -> Layout:
                 when_by_content(matrix, header, kind)
                 return matrix
             found = found or _listed(header, roles, kind)
+            if not found and (across := stations_across(header, roles, kind)):
+                return across
         if _is_data(header.cells, kind):
             break
     if found or (kind.by_content and not kind.columns and (found := by_content(sample, kind))):
@@ -95,7 +97,8 @@ def _listed(header: Header, roles: dict[str, int], kind: FigureKind) -> Layout |
     elif kind.by_content and not roles.keys() & {"origin", "destination"}:
         # Two columns of different stations are trips that might run either way.
         sides = _label_columns(header, kind, {*roles.values(), *(column.at for column in figures)})
-        if len(sides) == 1 and not kind.known(header.cells[sides[0]]):
+        heading = header.cells[sides[0]] if len(sides) == 1 else ""
+        if len(sides) == 1 and not kind.known(heading) and not kind.roles["destination"].rank(heading):
             roles["origin"] = sides[0]
     if "origin" not in roles or (kind.holds_minutes and "destination" not in roles):
         return None

@@ -3,7 +3,7 @@
 import calendar
 from collections import Counter, defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from busbridge.files.figures.kind import FigureKind
@@ -31,14 +31,16 @@ def sums_over(times_too_many: float) -> tuple[str, ...]:
 class Days:
     """A date, a month or a named day. Its figures are added up; those of several are averaged."""
 
-    name: str
+    name: str = field(compare=False)
+    key: str
+    """The same however the name was typed."""
     kinds: tuple[DayType | None, ...]
     summed: float
     """How many days a figure is the sum of."""
     weight: float
     unit: str
     """What there are several of: dates, months or named days."""
-    within: str = ""
+    within: str = field(default="", compare=False)
     """The month or year."""
 
 
@@ -78,7 +80,7 @@ class DayReader:
         if when and self._period in ("hour", "day") and not self._dates_are_months:
             is_holiday = stamp.holiday or when in self._holidays
             weekdays = _SUNDAY if is_holiday else self._on_date(when, label)
-            return Days(str(when), day_types(weekdays), 1, 1, "date")
+            return Days(str(when), str(when), day_types(weekdays), 1, 1, "date")
         weekdays = _SUNDAY if stamp.holiday else self._named(label)
         if label and not weekdays:
             self.unknown_labels.add(label)
@@ -92,7 +94,7 @@ class DayReader:
         unit = "period" if stamp.month and not (month or month_in(f"{stamp.month} 2000")) else unit
         weight = len(weekdays or _WEEK) if self._period in ("hour", "day") else summed
         name = f"{within} {label}{' holiday' * stamp.holiday}".strip()
-        return Days(name, day_types(weekdays) or (None,), summed, weight, unit, within)
+        return Days(name, heading_key(name), day_types(weekdays) or (None,), summed, weight, unit, within)
 
     def _date_text(self, stamp: Stamp) -> str:
         if stamp.date or not self._is_day_of_month:

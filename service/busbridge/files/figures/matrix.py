@@ -1,10 +1,11 @@
-"""Tables with a row and a column for each station."""
+"""Tables with a column for each station."""
 
 from busbridge.files.delimited import Row
 from busbridge.files.doubts import Doubt
 from busbridge.files.figures.bins import given_bin
 from busbridge.files.figures.figure_columns import has_figures
 from busbridge.files.figures.kind import FigureKind
+from busbridge.files.figures.when import WHEN_ROLES
 from busbridge.files.table import is_total, words
 from busbridge.files.tables.header import Header
 from busbridge.files.tables.layout import Column, Layout
@@ -63,6 +64,19 @@ def matrix_layout(header: Header, roles: dict[str, int], top: list[Row], kind: F
         [] if rows else [doubt],
         backwards=rows == "destinations",
     )
+
+
+def stations_across(header: Header, roles: dict[str, int], kind: FigureKind) -> Layout | None:
+    """Entries with a row for each day or time, and a column for each station."""
+    free = {at: cell for at, cell in enumerate(header.cells) if cell and at not in roles.values()}
+    counted = {at: cell for at, cell in free.items() if has_figures(header.below[at]) and not is_total(cell)}
+    named = [cell for cell in counted.values() if kind.known(cell) and not hours_in(cell)]
+    if not (kind.by_content and roles and roles.keys() <= WHEN_ROLES.keys()) or len(named) <= max(
+        1, len(free) / 2
+    ):
+        return None
+    columns = [Column(at, destination=cell) for at, cell in counted.items()]
+    return Layout(header.line, header.cells, roles, columns, backwards=True)
 
 
 def _rows_are(above: list[Row], side: int) -> str | None:

@@ -1,5 +1,6 @@
 """Going through a sheet's rows, and adding up their figures by what they say of themselves."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from functools import cache
@@ -15,17 +16,16 @@ from busbridge.files.numbers import is_missing
 from busbridge.files.table import heading_key, is_total, labels_a_total
 from busbridge.files.tables.layout import Layout, Stamp
 from busbridge.files.tables.sheet import Sheet
-from busbridge.files.times import split_time
+from busbridge.files.times import split_time, weekdays_in
 from busbridge.files.words import listed
 
 Pair = tuple[str, str]
 """Origin and destination. The destination is `ANYWHERE` in a count of entries."""
 ANYWHERE = ""
 
-_WITHHELD = "withheld or missing, and taken as 0"
 _NOUGHT = ("", "-", "–", "—")
 _YES = {"1", "y", "yes", "true", "t", "holiday"}
-_ALL = {form for word in ("total", "all", "subtotal", "both") for form in (word, word.title(), word.upper())}
+_ALL = re.compile(r"(sub)?total\b|all\b|both$|.*\btotal$", re.IGNORECASE)
 _WHEN = ("date", "day", "month", "year", "holiday", "hour", "until")
 _FEW_VALUES = 12
 
@@ -61,13 +61,13 @@ def add_up(sheet: Sheet, kind: FigureKind) -> Tally:
     line, label = tally.repeat
     if not kind.holds_minutes:
         # Rows alike in every cell are a slip only where nothing else repeats, and a row is not one rider.
-        again = Sheet(sheet.name, sheet.table, layout, kind)
+        again = sheet.afresh()
         once = _add_up(again, kind, once=True)
         if not once.repeat and any(n > 1 for figures in once.figures.values() for n in figures.values()):
             sheet.faults, sheet.left_out = again.faults, again.left_out
             return once
         line, label = once.repeat or tally.repeat
-    if layout.is_matrix and not layout.unread:
+    if layout.is_matrix and label and not layout.unread:
         cause = f"a second row for {label!r}; put each matrix on a sheet of its own"
         raise InputError(sheet.table.source, f"line {line}: {cause}")
     differing = _differing(sheet, line)
@@ -88,7 +88,7 @@ def _differing(sheet: Sheet, line: int) -> list[int]:
     """The unread columns that tell apart rows which are read alike, down to somewhat below this line."""
     first: dict[tuple[str, ...], list[str]] = {}
     unread, found = sheet.layout.unread, set[int]()
-    for _, cells in islice(Sheet(sheet.name, sheet.table, sheet.layout, sheet.kind).rows(), line + 10_000):
+    for _, cells in islice(sheet.afresh().rows(), line + 10_000):
         other = first.setdefault(tuple(cells[at] for at in sheet.layout.roles.values()), cells)
         found.update(at for at in unread if cells[at] != other[at])
     return sorted(found)
@@ -103,23 +103,21 @@ def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> Tally:
     origin_at, destination_at, way_at = (layout.roles.get(r, -1) for r in ("origin", "destination", "way"))
     when_at = [layout.roles.get(role, -1) for role in _WHEN]
     several = len({(c.time, c.stamp, c.destination) for c in layout.figures}) < len(layout.figures)
+    no_label = f"a count with no {kind.names.get('station', 'station')}"
     for line, cells in sheet.rows():
         origin, destination = cells[origin_at], cells[destination_at]
-        row_slots = slots(tuple([cells[at] for at in when_at]), any(cells[at] in _ALL for at in unread))
+        row_slots = slots(tuple([cells[at] for at in when_at]), any(_ALL.match(cells[at]) for at in unread))
         if row_slots is None or is_sum(origin or cells[0]) or is_sum(destination):
             sheet.left_out["of totals"] += 1
         elif way_at >= 0 and heading_key(cells[way_at]) not in ENTRY_WORDS:
             sheet.left_out["other than entries"] += 1
         elif not any(cells[column.at] for column in layout.figures):
             if sum(map(bool, cells)) > 1 and not layout.is_matrix:
-                faults.add(
-                    line, "an empty cell", LEFT_OUT if kind.holds_minutes else _WITHHELD, harmless=True
-                )
-        elif not origin or (destination_at >= 0 and not destination):
+                faults.add(line, "an empty cell", _missing(kind), harmless=True)
+        elif (origin_at >= 0 and not origin) or (destination_at >= 0 and not destination):
             tally.cells += 1
-            what = "a time" if kind.holds_minutes else "a count"
             faults.add(
-                line, f"{what} with no {kind.names.get('station', 'station')}", harmless=layout.is_matrix
+                line, "a time with no station" if kind.holds_minutes else no_label, harmless=layout.is_matrix
             )
         elif once and (row := hash(tuple(cells))) in seen:
             faults.add(line, "the same as a row above", "counted once", harmless=True)
@@ -153,6 +151,10 @@ def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> Tally:
     return tally
 
 
+def _missing(kind: FigureKind) -> str:
+    return LEFT_OUT if kind.holds_minutes else "withheld or missing, and taken as 0"
+
+
 def _figure(sheet: Sheet, kind: FigureKind, cell: str, at: int, line: int) -> float | None:
     """None for a cell that gives none. A count that is withheld is 0."""
     faults = sheet.faults
@@ -160,7 +162,7 @@ def _figure(sheet: Sheet, kind: FigureKind, cell: str, at: int, line: int) -> fl
         return int(cell)
     if cell in _NOUGHT or is_missing(cell):
         if cell not in _NOUGHT:
-            faults.add(line, repr(cell[:40]), LEFT_OUT if kind.holds_minutes else _WITHHELD, harmless=True)
+            faults.add(line, repr(cell[:40]), _missing(kind), harmless=True)
         return None if kind.holds_minutes else 0
     try:
         figure = (
@@ -179,7 +181,7 @@ def _figure(sheet: Sheet, kind: FigureKind, cell: str, at: int, line: int) -> fl
 
 def _slots(layout: Layout, when: tuple[str, ...], is_sum: bool, kind: FigureKind) -> list[Slot] | None:
     """For each column of figures in a row with these cells. None for a row of totals."""
-    if any(labels_a_total(cell) for cell in when if heading_key(cell) != "all"):
+    if any(labels_a_total(cell) for cell in when if heading_key(cell) != "all" and not weekdays_in(cell)):
         return None
     date, day, month, year, holiday, hour, until = (
         "" if heading_key(c) in ("all", "allday", "alldays", "daily") else c for c in when

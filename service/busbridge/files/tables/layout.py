@@ -39,7 +39,7 @@ class Layout:
     figures: list[Column] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     backwards: bool = False
-    """A matrix whose rows are destinations."""
+    """The columns are origins: in a matrix whose rows are destinations, or in entries by station."""
 
     @property
     def is_matrix(self) -> bool:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 
 from busbridge.errors import InputError
@@ -13,7 +14,7 @@ from busbridge.files.numbers import is_ambiguous, is_missing
 from busbridge.files.table import Table, heading_key, labels_a_total
 from busbridge.files.tables.kind import TableKind
 from busbridge.files.tables.layout import Layout
-from busbridge.files.times import MINUTES_IN, length_in, split_time, unit_in
+from busbridge.files.times import MINUTES_IN, is_date, length_in, split_time, unit_in
 from busbridge.files.words import listed
 
 
@@ -27,6 +28,11 @@ class Sheet:
         self.faults = Faults(table.source, most_named=5)
         self.left_out: Counter[str] = Counter()
         """Rows that were not meant to be read, by the reason."""
+        self._dates: dict[str, date] | None = None
+
+    def afresh(self) -> "Sheet":
+        """The same sheet, to go through again without counting its faults twice."""
+        return Sheet(self.name, self.table, self.layout, self.kind)
 
     def rows(self) -> Iterator[Row]:
         """Each is filled out to the header's width, with one more empty cell at its end."""
@@ -59,12 +65,22 @@ class Sheet:
         """The rows but for totals, which say so in their first cell or under one of these roles."""
         for line, cells in self.rows():
             record = Record(self, line, cells)
-            if labels_a_total(next(filter(None, cells))) or any(
-                map(labels_a_total, map(record.text, labels))
-            ):
+            says_total = any(map(labels_a_total, (next(filter(None, cells)), *map(record.text, labels))))
+            # A dated row is an event, such as a total loss of power.
+            if says_total and not any(map(is_date, cells)):
                 self.left_out["of totals"] += 1
             elif any(map(record.text, self.layout.roles)):
                 yield record
+
+    def date_of(self, text: str) -> date | None:
+        """A date, read as most of those in the sheet's columns can be."""
+        if self._dates is None:
+            columns, rows = self.layout.roles.values(), self.table.rows()
+            cells = {
+                cells[at] for line, cells in rows for at in columns if line > self.layout.line and cells[at:]
+            }
+            self._dates = self.kind.dates({split_time(c)[0] for c in cells if len(c) > 5}, self.table.source)
+        return self._dates.get(text)
 
     def minutes(self, text: str, at: int, line: int) -> float | None:
         """A length of time, in the unit of the cell itself, the settings or the heading; else in minutes."""

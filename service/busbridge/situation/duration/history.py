@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
-from functools import cache
+from datetime import datetime, timedelta
+from itertools import islice
+from math import isclose
 from pathlib import Path
 from statistics import median
 from typing import get_args
@@ -16,10 +17,9 @@ from busbridge.errors import InputError
 from busbridge.files.doubts import Doubt, Findings, UnsettledError
 from busbridge.files.numbers import is_missing
 from busbridge.files.table import heading_key, words
-from busbridge.files.tables.header import headers, sample_rows
 from busbridge.files.tables.kind import Role, TableKind, as_length
 from busbridge.files.tables.reader import TableFile
-from busbridge.files.tables.sheet import Record, Sheet
+from busbridge.files.tables.sheet import Record
 from busbridge.files.times import is_date, minutes_in, split_time, unit_in
 from busbridge.messages.words import counted, listed
 from busbridge.settings.situation import OutageSettings
@@ -40,6 +40,9 @@ _HINTS: dict[Cause, str] = {
     "TECHNICAL_PROBLEM": r"techni|signal|fault|fail|defect|broken|power|switch|door|equipment|mechanic",
 }
 """Words by which to suggest a cause. Only the settings can confirm it."""
+_COUNTED_TIME = re.compile(r"^(?:1\d{9}|4\d{4}\.\d+)$")
+"""In POSIX seconds, or in a spreadsheet's days."""
+_MAY_BE_CAUSE = r"cause|reason|code|type|categor|descri|incident"
 _MOST_SUGGESTED = 30
 _LONGEST_USUAL_MIN = 600
 """A median above this suggests seconds."""
@@ -48,7 +51,7 @@ _LONGEST_USUAL_MIN = 600
 def _as_moment(cell: str) -> Collection[object]:
     clock = split_time(cell)[1] or cell
     span = minutes_in(clock) if re.search(r"\d[:h]\d|[apAP][mM]$", clock) else None
-    return [span] if span else re.findall(r"^1\d{9}$", cell)
+    return [span] if span else _COUNTED_TIME.findall(cell)
 
 
 def _as_date(cell: str) -> Collection[object]:
@@ -65,7 +68,7 @@ _ROLES = {
     "minutes": Role(
         "minutes, duration min, duration minutes, duration, length min, min delay, delay min, duree",
         as_length,
-        r"^(?!.*\b(estimate|gap))(.*\b(duration|duree|duracion|dauer|length|delay)\b|(min(ute)?s|seconds|hours)\b)",
+        r"^(?!.*\b(estimate|gap|km|mile))(.*\b(duration|duree|duracion|dauer|length|delay)\b|(min(ute)?s|seconds|hours)\b)",
     ),
     "cause": Role(
         "gtfs cause, cause, reason, causa, motif, ursache", _as_cause, r"\b(cause|reason|type|category)"
@@ -109,7 +112,10 @@ def read_history(path: Path, settings: OutageSettings) -> History:
         hours = [kind.suggest("unit", values=["hours"])] * bool(no_unit and every)
         raise UnsettledError(path, f"it holds no outage of ten minutes or more{first}", hours)
     outages = tuple((causes.get(heading_key(written)), minutes) for written, minutes in found)
-    usual, doubts = median(minutes for _, minutes in outages), list(_on_causes(file, found, causes))
+    usual, doubts = (
+        median(minutes for _, minutes in outages),
+        [*_on_causes(file, found, causes), *_on_clocks(file)],
+    )
     if no_unit and usual > _LONGEST_USUAL_MIN:
         text = f"The median in {path.name} is {usual / 60:.0f} hours. Are these seconds (outage.unit)?"
         doubts.append(Doubt(text, [kind.suggest("unit", values=["seconds", "minutes"])]))
@@ -134,12 +140,11 @@ def _lengths(file: TableFile) -> Iterator[tuple[str, float]]:
     """The cause, as written, and the minutes of each outage."""
     seen = set()
     for sheet in file.sheets:
-        records = list(sheet.records(["cause"]))
-        dates = _date_reader(sheet, records)
-        for record in records:
+        by_clock = sheet.kind.columns.keys() & {"start", "end", "minutes"} == {"start", "end"}
+        for record in sheet.records(["cause"]):
             with record.reading():
-                minutes = record.minutes("minutes")
-                minutes = _start_to_end(record, dates) if minutes is None else minutes
+                minutes = None if by_clock else record.minutes("minutes")
+                minutes = _start_to_end(record) if minutes is None else minutes
                 if not 0 <= minutes < MINUTES[-1]:
                     raise record.fault(f"{minutes:g} minutes is not the length of an outage")
                 # Without its start, a row may well be like another.
@@ -150,29 +155,26 @@ def _lengths(file: TableFile) -> Iterator[tuple[str, float]]:
                 yield record.text("cause"), minutes
 
 
-def _date_reader(sheet: Sheet, records: list[Record]) -> Callable[[], dict[str, date]]:
-    """Dates are read only if an outage spans two, so that their format refuses no file needlessly."""
-    cells = (record.text(role) for record in records for role in ("start", "end", "date", "end_date"))
-    return cache(lambda: sheet.kind.dates((split_time(cell)[0] for cell in cells), sheet.table.source))
-
-
-def _start_to_end(record: Record, dates: Callable[[], dict[str, date]]) -> float:
+def _start_to_end(record: Record) -> float:
     start, end = record.text("start"), record.text("end")
     if not start or not end or is_missing(end):
         raise record.fault("it gives no minutes, nor a start and an end")
-    if re.fullmatch(r"\d{10} \d{10}", f"{start} {end}"):
-        return (int(end) - int(start)) / 60
+    if _COUNTED_TIME.match(start) and _COUNTED_TIME.match(end):
+        return round((float(end) - float(start)) * (1440 if float(start) < 1e9 else 1 / 60), 1)
     with suppress(ValueError, TypeError):
         return (datetime.fromisoformat(end) - datetime.fromisoformat(start)) / timedelta(minutes=1)
     (first, starts), (last, ends) = _moment(record, "start", "date"), _moment(record, "end", "end_date")
     if not (first and last):
         # With no date of its own, an end that is earlier in the day is after midnight, or else a slip.
         return ends - starts + (1440 if ends - starts < -720 else 0)
-    if first != last and not dates().keys() >= {first, last}:
+    if first == last:  # The date is not read, so that its format refuses no file needlessly.
+        return ends - starts
+    first_day, last_day = map(record.sheet.date_of, (first, last))
+    if not (first_day and last_day):
         raise record.fault(
             f"{first[:20]!r} or {last[:20]!r} is not a date like the rest (outage.date_format)"
         )
-    return ends - starts + (1440 * (dates()[last] - dates()[first]).days if first != last else 0)
+    return ends - starts + 1440 * (last_day - first_day).days
 
 
 def _moment(record: Record, role: str, date_role: str) -> tuple[str, int]:
@@ -186,19 +188,32 @@ def _moment(record: Record, role: str, date_role: str) -> tuple[str, int]:
     return day, span[0]
 
 
+def _on_clocks(file: TableFile) -> Iterator[Doubt]:
+    """A length that is not the time from start to end may be one train's delay."""
+    sheet, kind = file.sheets[0], file.kind
+    layout, agree = sheet.layout, []
+    if layout.roles.keys() >= {"minutes", "start", "end"} and not kind.columns.keys() & {"minutes", "end"}:
+        for record in islice(sheet.afresh().records(["cause"]), 100):
+            with suppress(InputError):
+                agree.append(
+                    isclose(record.minutes("minutes") or 0, _start_to_end(record), rel_tol=0.2, abs_tol=2)
+                )
+    if agree and 2 * sum(agree) < len(agree):
+        length = layout.name(layout.roles["minutes"])
+        text = f"In {file.path.name}, {length!r} is read as the length, but is not the time from start to end"
+        clocks = [
+            kind.suggest("columns", r, values=[layout.heading(layout.roles[r])]) for r in ("start", "end")
+        ]
+        yield Doubt(f"{text} (outage.columns).", clocks)
+
+
 def _on_causes(file: TableFile, found: list[tuple[str, float]], causes: Collection[str]) -> Iterator[Doubt]:
     sheet, kind = file.sheets[0], file.kind
     if "cause" not in sheet.layout.roles:
-        header = next((h for h in headers(sample_rows(sheet.table)) if h.line == sheet.layout.line), None)
-        for_cause = [
-            at
-            for at in sheet.layout.unread
-            if header
-            and re.search(r"cause|reason|code|type|categor|descri|incident", heading_key(header.cells[at]))
-        ]
-        if header and for_cause:
+        headings = [sheet.layout.headings[at] for at in sheet.layout.unread]
+        if near := [heading for heading in headings if re.search(_MAY_BE_CAUSE, heading_key(heading))]:
             text = f"No cause is read from {file.path.name}, so all outages count alike (outage.columns)."
-            yield Doubt(text, [header.suggest(kind, "cause", for_cause)])
+            yield Doubt(text, [kind.suggest("columns", "cause", values=near)])
     if strange := Counter(written for written, _ in found if heading_key(written) not in causes):
         names = [written for written, _ in strange.most_common()]
         text = (
