@@ -1,12 +1,16 @@
 """Tables of each kind in the forms that agencies publish. All figures are invented."""
 
+from contextlib import suppress
 from datetime import datetime
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from busbridge.dispatch.borrowing.ridership import Ridership
 from busbridge.dispatch.borrowing.routes import Routes
 from busbridge.dispatch.fleet.file import load_fleet
+from busbridge.errors import InputError
 from busbridge.railway.buses.day import BusDays
 from busbridge.railway.buses.load import load_buses
 from busbridge.railway.gtfs.load import load_network
@@ -40,6 +44,11 @@ def network(town):
 @pytest.fixture(scope="module")
 def buses(town):
     return BusDays(load_buses(town, UNCACHED))
+
+
+def read_ridership(buses, path, **options):
+    borrowing = BorrowingSettings(ridership=path, **options)
+    return Ridership(Routes(buses.buses.listing, borrowing), borrowing, DemandSettings())
 
 
 @pytest.mark.parametrize(
@@ -111,8 +120,7 @@ def test_demand(network, tmp_path, content):
     ],
 )
 def test_bus_ridership(buses, tmp_path, content):
-    settings = BorrowingSettings(ridership=write_table(tmp_path, content))
-    ridership = Ridership(Routes(buses.buses.listing, settings), settings, DemandSettings())
+    ridership = read_ridership(buses, write_table(tmp_path, content))
     runs = ridership.counted("10", buses.around(AT).of_route.get)
     assert sum(riders for run, riders in runs.items() if run.day == AT.date()) == pytest.approx(600)
 
@@ -133,6 +141,7 @@ def test_bus_ridership(buses, tmp_path, content):
         "from,to,weekday minutes,weekend minutes\n101,102,5.5,3",
         "from,to,start time,end time,minutes\n101,102,07:00,09:00,5.5\n101,102,09:00,16:00,3",
         "date,from,to,minutes\n2026-03-17,101,102,5\n2026-03-18,101,102,6\n2026-03-21,101,102,3",
+        "from,to,minutes,date\n101,102,5.5,2026-03-15",
         "from,to,minutes\n101,102,5\n101,102,6",
         "from \\ to,Harbour,Market Street\nHarbour,0,5.5\nMarket Street,9,-",
         "from id,from name,to id,to name,minutes\n104,Harbour,105,Market Street,5.5",
@@ -160,8 +169,7 @@ def test_road_times(network, tmp_path, content):
         "date,start,end,cause\n01/02/2026,23:20,00:40,accident",
         "date,start time,end time,cause\n2026-01-01,2320,2440,accident",
         "Jour;Heure de l'incident;Heure de reprise;Cause primaire\n2026-01-01;24:10;25:30;Accident",
-        "Start Date,Start Time,End Date,End Time,Cause\n"
-        "31/01/2026,11:20 PM,01/02/2026,12:40 AM,accident",
+        "Start Date,Start Time,End Date,End Time,Cause\n31/01/2026,11:20 PM,01/02/2026,12:40 AM,accident",
         "reported,service restored,cause\n1/31/2026 23:20,2/1/2026 0:40,accident\n2/1/2026 9:00,,",
         "began,ended,cause\n2026-03-29T01:20+01:00,2026-03-29T03:40+02:00,accident",
         "start,end,cause\n1767254400,1767259200,accident",
@@ -208,3 +216,37 @@ def test_a_sheet_for_each_depot(tmp_path):
     assert "only the sheet North is read, not South" in load_fleet(FleetSettings(file=path)).notes[0]
     fleet = load_fleet(FleetSettings(file=path, sheet=["North", "South"]))
     assert [(bus.id, bus.depot.name) for bus in fleet.listed] == [("1401", "North"), ("1402", "South")]
+
+
+HEADINGS = "minutes time boardings hour date day year month cause count status lat Harbour Central 8 Sat "
+CELLS = "101 102 10 0 -1 1e308 8 08:00 25:61 2026-03-17 01/02/2026 1.234 Total n/a no Sun ² 1h 46036.5 "
+
+
+@settings(max_examples=100)
+@given(
+    st.sampled_from(["from,to", "from", "route", "start,end", "bus,from", "hour"]),
+    st.lists(st.sampled_from(HEADINGS.split(" ")), max_size=3),
+    st.lists(st.lists(st.sampled_from(CELLS.split(" ")), max_size=5), max_size=4),
+    st.sampled_from([{}, {"drop": {"2": "8"}}, {"date_format": "%d/%m/%Y"}]),
+)
+def test_any_table_is_read_or_refused_with_an_input_error(
+    network, buses, tmp_path_factory, start, headings, rows, options
+):
+    path = write_table(tmp_path_factory.getbasetemp(), "\n".join(map(",".join, [[start, *headings], *rows])))
+    lookup = StationLookup(network)
+    with suppress(InputError):
+        assert all(
+            10 <= minutes < 1e9 for _, minutes in read_history(path, OutageSettings(**options)).outages
+        )
+    with suppress(InputError):
+        assert all(
+            bus.id and bus.capacity > 0 for bus in load_fleet(FleetSettings(file=path, **options)).listed
+        )
+    with suppress(InputError):
+        roads = RoadFile(path, network, lookup, RoadSettings(**options))
+        assert roads.minutes(["101", "102"], Hour("weekday", 8, 1))[0, 1] > 0
+    with suppress(InputError):
+        runs = read_ridership(buses, path, **options).counted("10", buses.around(AT).of_route.get)
+        assert all(0 <= riders < 1e18 for riders in runs.values())
+    with suppress(InputError):
+        assert read_counts(path, network, lookup, DemandSettings(**options)).trips

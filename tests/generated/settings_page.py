@@ -6,6 +6,7 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from busbridge.files.tables.options import CountOptions, TableOptions
 from busbridge.settings.root import Settings
 
 _INTRODUCTION = """\
@@ -44,11 +45,17 @@ def _tables(model, path, note, shown, heading="Top level"):
     shown[model] = heading
     fields = {field.alias or name: field for name, field in model.model_fields.items() if name != "networks"}
     plain = {name: field for name, field in fields.items() if not _section(field.annotation)}
+    same = [name for name in plain if issubclass(model, TableOptions) and name in CountOptions.model_fields]
+    last = same if TableOptions not in shown else same[:1]
+    own = {name: plain[name] for name in (*(name for name in plain if name not in same), *last)}
     rows = [["name", "default", "meaning"], ["---"] * 3]
-    rows += [[f"`{name}`", _default(field), _meaning(field)] for name, field in plain.items()]
+    rows += [[f"`{name}`", _default(field), _meaning(field)] for name, field in own.items()]
     if not any(map(_default, plain.values())):
         rows = [row[::2] for row in rows]
     lines += [*(f"| {' | '.join(row)} |" for row in rows), ""]
+    if same and shown.setdefault(TableOptions, heading) != heading:
+        names = ", ".join(f"`{name}`" for name in same[1:])
+        lines += [f"Its table also takes {names}, as in {shown[TableOptions]}.", ""]
     for name in sorted((name for name in fields if name not in plain), key="profiles".__eq__):
         field = fields[name]
         section, kind = _section(field.annotation), get_origin(field.annotation)

@@ -138,7 +138,6 @@ def test_no_file_that_cannot_be_read_hides_another(check, tmp_path):
 def test_check_and_plan_give_the_same_warnings(check, tmp_path):
     texts = {
         "demand": "station,entries\nHarbour,600\nCentral,<5",
-        "roads": "from,to,minutes\n101,102,5\n102,103,",
         "history": "minutes\n80\nlong",
         "fleet": "bus\n1\n1",
         "ridership": "route,boardings\n10,600\n99,5",

@@ -70,6 +70,13 @@ def test_a_file_serves_both_ways_and_along_a_chain(network, road_file):
     assert [(a.text, a.estimate) for a in found.assumptions] == [("Road times come from roads.csv.", False)]
 
 
+def test_a_bad_row_is_named_and_the_rest_is_used(network, road_file):
+    path = road_file("from,to,minutes\nA,B,20\nB,C,\nTotal,,20\n")
+    found = drives(roads(network, file=path), network)
+    assert found.minutes[0, 1] == 20
+    assert "1 row is left out (line 3: an empty cell)" in said(found)
+
+
 def test_the_narrowest_row_that_holds_is_used_and_the_rest_is_estimated(network, road_file):
     times = roads(network, file=road_file("from,to,minutes,hour,day\nA,B,10,,\nA,B,30,7-9,weekday\n"))
     assert drives(times, network, hours=[PEAK]).minutes[0, 1] == 30

@@ -29,7 +29,9 @@ def _as_moment(cell: str) -> Collection[object]:
 
 
 ROLES = {
-    "bus_id": Role("bus, vehicle, fleet number, fleet numbers, fleet no, fleet id, unit, vehiculo", loose="^id$"),
+    "bus_id": Role(
+        "bus, vehicle, fleet number, fleet numbers, fleet no, fleet id, unit, vehiculo", loose="^id$"
+    ),
     "count": Role("count, buses, quantity, qty, vehicles", as_number, r"\b(buses|spares?|available)\b"),
     "capacity": Role("capacity, places, total capacity, passenger capacity, plazas, capacidad", as_number),
     "seats": Role("seats, seated, seating", as_number, fillers="capacity|places"),

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from statistics import fmean, median
 from typing import NamedTuple
@@ -127,13 +128,14 @@ def _times(
                 own.sheet.faults.add(own.lines[label], error.cause)
         for sample in own.samples:
             hours = frozenset(sample.bin.by_hour() if sample.bin else ())
-            when = _When(hours, frozenset(filter(None, sample.days.kinds)))
+            whens = [_When(hours, frozenset(filter(None, sample.days.kinds)))]
+            # A survey on one date also stands in for the other types of day.
+            whens += [_When(hours, frozenset())] * (sample.days.unit == "date")
             for (start, end), minutes in sample.figures.items():
-                for pair in (
-                    (a, b) for a in stations.get(start, ()) for b in stations.get(end, ()) if a != b
-                ):
-                    periods = found[pair].setdefault(when, defaultdict(list))
-                    periods["" if sample.bin else sample.time].append(minutes)
+                for a, b, when in product(stations.get(start, ()), stations.get(end, ()), whens):
+                    if a != b:
+                        periods = found[a, b].setdefault(when, defaultdict(list))
+                        periods["" if sample.bin else sample.time].append(minutes)
     return {
         pair: {when: max(map(fmean, periods.values())) for when, periods in times.items()}
         for pair, times in found.items()
