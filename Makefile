@@ -1,39 +1,42 @@
-PYTHON ?= python3
+# PYTHON: unset, the demo takes python3, and the other targets the newest that .ci/pythons finds.
 JOBS ?= 3
 VENV ?= .venv
-BIN := $(VENV)/bin
+# An environment that only the demo has used may be too old for the extra `streets`, so the tests get their own.
+DEV ?= $(if $(wildcard $(VENV)/.dev),$(VENV),$(if $(wildcard $(VENV)/.product),$(VENV)-dev,$(VENV)))
+DEV := $(DEV)
+BIN := $(DEV)/bin
 
 .PHONY: demo test quick lint generated bench
 
 demo: $(VENV)/.product ## Plan an invented outage, then play it out on the board
-	$(BIN)/busbridge demo --board
+	$(VENV)/bin/busbridge demo --board
 
-test: $(VENV)/.dev
+test: $(DEV)/.dev
 	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile
 
-quick: $(VENV)/.dev ## No broker, browser or other slow test
+quick: $(DEV)/.dev ## No broker, browser or other slow test
 	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile -m "not slow"
 
-lint: $(VENV)/.dev
+lint: $(DEV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-generated: $(VENV)/.dev ## Rewrite schemas/ and docs/settings.md from the models
+generated: $(DEV)/.dev ## Rewrite schemas/ and docs/settings.md from the models
 	$(BIN)/python -m tests.generated.write
 
-bench: $(VENV)/.dev ## Needs a machine that is doing nothing else
+bench: $(DEV)/.dev ## Needs a machine that is doing nothing else
 	$(BIN)/python -m tests.benchmarks.outages
 	$(BIN)/python -m tests.benchmarks.solver
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+$(VENV)/bin/python:
+	$(or $(PYTHON),python3) -m venv $(VENV)
 
-$(VENV)/.product: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+$(VENV)/.product: pyproject.toml | $(VENV)/bin/python
+	$(VENV)/bin/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch $@ $(VENV)/.product
+$(DEV)/.dev: pyproject.toml
+	.ci/environment $(DEV) $(PYTHON)
+	touch $@ $(DEV)/.product

@@ -32,6 +32,9 @@ NetworkId = Annotated[str | None, typer.Option("--network", help="Which of sever
 Buses = Annotated[int | None, typer.Option("--buses", help="Buses available.")]
 FleetFile = Annotated[Path | None, typer.Option("--fleet", help="A table of buses and depots.")]
 DemandFile = Annotated[Path | None, typer.Option("--demand", help="Trips between stations: CSV or xlsx.")]
+StreetsFile = Annotated[
+    Path | None, typer.Option("--streets", help="An OpenStreetMap extract (.osm.pbf) to route buses on.")
+]
 Budget = Annotated[float | None, typer.Option("--budget", help="Seconds for the solver (default 10).")]
 Seed = Annotated[int | None, typer.Option("--seed", help="Seeds the solver's search.")]
 WorkLimit = Annotated[

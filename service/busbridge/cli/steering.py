@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from busbridge.errors import InputError
 from busbridge.files.documents import first_fault
-from busbridge.messages.steering import Steering
+from busbridge.messages.steering import ClosedStreet, Steering
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.settings.root import NetworkSettings
 
@@ -29,6 +29,10 @@ Require = Annotated[
     list[str] | None, _option("--require-line", "An agreed line's name, or stops: A:B:C or A|B|C.", "LINE")
 ]
 NoStop = Annotated[list[str] | None, _option("--no-stop", "Buses cannot stop here now.", "STATION")]
+CloseStreet = Annotated[
+    list[str] | None,
+    _option("--close-street", "Route buses round the street at this point.", "LAT,LON[,NAME]"),
+]
 BackAt = Annotated[str | None, _option("--back-at", "When trains are expected back.", "TIME")]
 Crowd = Annotated[list[str] | None, _option("--crowd", "Riders there, over the estimate.", "STATION=FACTOR")]
 CallNow = Annotated[bool, _option("--call-now", "Hold no bus back for later.")]
@@ -46,6 +50,7 @@ class Choices:
     crowd: list[str]
     back_at: datetime | None
     call_now_at: datetime | None
+    close_street: list[str]
 
     def steering(self, lookup: StationLookup, settings: NetworkSettings) -> Steering:
         agreed = {line.name: line.stops for line in settings.lines.agreed}
@@ -61,11 +66,20 @@ class Choices:
                 ),
                 barred_stations=tuple(lookup.one(name, "--no-stop") for name in self.no_stop),
                 crowd_factors=dict(_factor(text, lookup) for text in self.crowd),
+                closed_streets=tuple(map(_street, self.close_street)),
                 back_at=self.back_at,
                 call_now_at=self.call_now_at,
             )
         except ValidationError as error:
             raise InputError("steering", first_fault(error)) from error
+
+
+def _street(text: str) -> ClosedStreet:
+    try:
+        lat, lon, *name = text.split(",", 2)
+        return ClosedStreet(lat=float(lat), lon=float(lon), name="".join(name).strip())
+    except ValueError:
+        raise InputError("--close-street", f"{text!r} is not LAT,LON, such as 41.1462,-8.6110") from None
 
 
 def _factor(text: str, lookup: StationLookup) -> tuple[str, float]:

@@ -45,6 +45,9 @@ class Planner:
         profile, fleet = find_profile(settings.profile, settings.profiles), load_fleet(settings.fleet)
         network = load_network(gtfs_path, settings.timetable)
         builder = SituationBuilder(network, settings)
+        buses = fleet.buses(fleet.size)
+        depots = {bus.depot.name: bus.depot.place for bus in buses if bus.depot and bus.depot.place}
+        builder.streets.prepare(depots, max((bus.capacity for bus in buses), default=settings.fleet.capacity))
         lender = Lender(settings, builder.drive_min) if settings.borrowing.enabled else None
         return cls(settings, network, AlertReader(network, profile), builder, fleet, lender)
 

@@ -71,9 +71,9 @@ def _final(
 def _plans(
     scene: Scene, situations: Situations, request: PlanRequest, done: Sequence[Outcome], budget: Budget
 ) -> Round:
-    found = {outcome.job.id: outcome.job.situation.itineraries for outcome in done}
+    found = {outcome.job.id: outcome.job.situation.streets for outcome in done}
     plans = [
-        itineraries.added_to(plan) if (itineraries := found[str(plan.incident_id)]) else plan
+        streets.added_to(plan) if (streets := found[str(plan.incident_id)]) else plan
         for plan in issue(scene, done, request.reserved_codes, budget)
     ]
     problems = {outcome.job.id: outcome.attempt.problem for outcome in done if outcome.attempt}

@@ -54,6 +54,16 @@ class RoadSettings(FigureOptions, Section):
     """What its rows are, if it is a matrix. Unset: as its corner says, else origins."""
     regular_buses: bool = True
     """Read the timetable's bus trips (or `borrowing.gtfs`) for their stops and their pace."""
+    streets: FilePath | None = None
+    """An OpenStreetMap extract (`.osm.pbf`) to route buses on. It needs the extra `busbridge[streets]`."""
+    bus_length_m: float | None = Field(default=None, ge=4, le=30)
+    """Of the longest bus. Unset: 12, or 18.75 if any bus holds over 100 riders."""
+    bus_height_m: float | None = Field(default=None, ge=2, le=5)
+    """Of the tallest. Unset: 3.4; or 4.4 if any bus holds over 100 riders, or traffic keeps left."""
+    bus_weight_t: float | None = Field(default=None, ge=2, le=50)
+    """Of the heaviest, when full. Unset: 19, or 28 if any bus holds over 100 riders."""
+    drive_on_left: bool | None = None
+    """Which side of a street a kerb serves. Unset: as in the country of the timetable's time zone."""
     control_room_phone: str = Field(default="", max_length=60)
     """The number or radio channel that sheets tell drivers to call."""
     osrm_url: AnyHttpUrl | None = None

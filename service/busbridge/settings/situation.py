@@ -107,6 +107,10 @@ class AgreedLine(Section):
     """What the control room calls it."""
     stops: tuple[str, ...] = Field(min_length=2)
     """Station ids or names, in order."""
+    shape: FilePath | None = None
+    """Its streets, as GeoJSON: a LineString for each direction, or one for the round trip."""
+    shape_ids: tuple[str, ...] = Field(default=(), max_length=2)
+    """The same from the timetable's shapes.txt."""
 
 
 class LineSettings(Section):

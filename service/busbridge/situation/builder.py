@@ -92,15 +92,16 @@ class SituationBuilder:
         hours = self._hours(start)
         rules = self._rules.barring(barred)
         bridge = choose_bridge(found, list(map(tuple, running)), self._roads, hours, rules)
-        itineraries, drives = self.streets.find(bridge, hours, closed_streets, hurried=hurried)
+        streets, drives = self.streets.find(bridge, hours, closed_streets, hurried=hurried)
         situation = with_problem(situation, describe(closures, self._network), found, bridge, drives, rules)
-        return itineraries.applied_to(situation)
+        problem = situation.problem and streets.drivable(situation.problem, bridge.given_lines)
+        return replace(situation, problem=problem, streets=streets)
 
     def drive_min(
         self, origins: Sequence[Place], destinations: Sequence[Place], at: datetime
     ) -> list[list[float]]:
         """A row for each origin."""
-        drives = self._roads.between(origins, destinations, self._hours(at))
+        drives = self.streets.drives(origins, destinations, self._hours(at))
         return [row.tolist() for row in drives.minutes]
 
     def _without_trains(self, situation: Situation, still: StillRunning) -> Situation:

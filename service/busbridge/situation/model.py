@@ -9,7 +9,7 @@ from busbridge.messages.plan.assumption import Assumption
 from busbridge.solver.problem.model import Matrix, Problem
 
 if TYPE_CHECKING:
-    from busbridge.situation.streets.itineraries import Itineraries
+    from busbridge.situation.streets.writing import StreetWriter
 
 
 @dataclass(frozen=True)
@@ -34,5 +34,5 @@ class Situation:
     """Trips in the horizon whose usual way is closed."""
     diverted: float = 0
     """Those of them that have a way round of their own, and are not in the problem."""
-    itineraries: "Itineraries | None" = field(default=None, compare=False)
+    streets: "StreetWriter | None" = field(default=None, compare=False)
     """The kerbs and streets for the problem's lines."""

@@ -10,6 +10,7 @@ from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
 from busbridge.cli.checking import tables
 from busbridge.cli.checking.feed import check_ids, check_readings, suggest_profile
+from busbridge.cli.checking.kerbs import check_kerbs
 from busbridge.cli.checking.pasting import as_toml
 from busbridge.cli.checking.report import Check, Report, Topic
 from busbridge.cli.checking.timetable import check_calendar, check_names, check_timetable
@@ -91,5 +92,7 @@ def _other_inputs(network: Network, settings: NetworkSettings) -> Iterator[Check
         "roads": settings.roads.model_copy(update={"file": None}),
         "outage": settings.outage.model_copy(update={"history": None}),
     }
-    for warning in SituationBuilder(network, settings.model_copy(update=without_tables)).warnings:
+    builder = SituationBuilder(network, settings.model_copy(update=without_tables))
+    for warning in builder.warnings:
         yield Check(topic="settings", level="warning", message=warning)
+    yield from check_kerbs(network, settings, builder.streets)

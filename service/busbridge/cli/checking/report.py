@@ -12,6 +12,8 @@ Topic = Literal[
     "settings",
     "demand",
     "roads",
+    "kerbs",
+    "streets",
     "history",
     "fleet",
     "borrowing",

@@ -20,6 +20,7 @@ def check(
     profile: options.ProfileName = None,
     demand: options.DemandFile = None,
     fleet: options.FleetFile = None,
+    streets: options.StreetsFile = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit 1 on a warning too.")] = False,
     config: options.Config = None,
     network_id: options.NetworkId = None,
@@ -31,6 +32,7 @@ def check(
         "profile": profile,
         "demand.file": demand,
         "fleet.file": fleet,
+        "roads.streets": streets,
         "feed.source": options.feed_source(alerts),
     }
     every = load_settings(config, flags)

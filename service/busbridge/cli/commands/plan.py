@@ -18,6 +18,7 @@ from busbridge.cli import options
 from busbridge.cli import steering as steer
 from busbridge.cli.alerts import read_alerts
 from busbridge.cli.output import console
+from busbridge.cli.streets import wait_for_streets
 from busbridge.cli.views.planning import plan_with_progress, show_round
 from busbridge.cli.views.sweep import plot_sweeps, show_sweep
 from busbridge.errors import InputError
@@ -60,6 +61,7 @@ def plan(
     buses: options.Buses = None,
     fleet: options.FleetFile = None,
     demand: options.DemandFile = None,
+    streets: options.StreetsFile = None,
     budget: options.Budget = None,
     seed: options.Seed = None,
     work_limit: options.WorkLimit = None,
@@ -76,6 +78,7 @@ def plan(
     drop_line: steer.Drop = None,
     require_line: steer.Require = None,
     no_stop: steer.NoStop = None,
+    close_street: steer.CloseStreet = None,
     back_at: steer.BackAt = None,
     crowd: steer.Crowd = None,
     call_now: steer.CallNow = False,
@@ -93,6 +96,7 @@ def plan(
         "profile": profile,
         "feed.source": options.feed_source(alerts),
         "demand.file": demand,
+        "roads.streets": streets,
         "fleet.file": fleet,
         "fleet.buses": buses,
     }
@@ -105,6 +109,7 @@ def plan(
     warm_up()
     with console(stderr=True).status("Reading the timetable"):
         planner = Planner.load(settings)
+    wait_for_streets(planner.builder.streets.map)
     zone = planner.network.timezone
     moment = _moment(at, "--at", datetime.now(zone))
     readings = _read(planner, alerts, alert or (), moment) if alerts else []
@@ -132,6 +137,7 @@ def plan(
         crowd or [],
         _moment(back_at, "--back-at", moment.astimezone(zone)) if back_at else None,
         moment if call_now else None,
+        close_street or [],
     )
     incidents = incidents_at(settings.network_id, readings, moment, network=planner.network)
     steering = choices.steering(StationLookup(planner.network), settings)

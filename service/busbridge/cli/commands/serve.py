@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from busbridge.cli.options import Budget, Buses, Config, DemandFile, FleetFile, ProfileName, feed_source
+from busbridge.cli.options import (
+    Budget,
+    Buses,
+    Config,
+    DemandFile,
+    FleetFile,
+    ProfileName,
+    StreetsFile,
+    feed_source,
+)
 from busbridge.errors import InputError
 from busbridge.runtime.monitoring.logs import configure_logs
 from busbridge.runtime.signals import stop_on_signal
@@ -32,6 +41,7 @@ def serve(
     buses: Buses = None,
     fleet: FleetFile = None,
     demand: DemandFile = None,
+    streets: StreetsFile = None,
     budget: Budget = None,
     http: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Where to serve (default 127.0.0.1:8080).")
@@ -54,6 +64,7 @@ def serve(
         "fleet.buses": buses,
         "fleet.file": fleet,
         "demand.file": demand,
+        "roads.streets": streets,
         "solver.budget_s": budget,
         "service.http": http,
         "service.clock_start": at,

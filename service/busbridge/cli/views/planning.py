@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from busbridge.alerts.closures.model import Reading
 from busbridge.cli.output import console
+from busbridge.cli.streets import wait_for_streets
 from busbridge.cli.views.plan import show_plan
 from busbridge.files.characters import one_line
 from busbridge.messages.words import counted
@@ -14,6 +15,7 @@ from busbridge.planning.request import PlanRequest, Round
 
 def plan_with_progress(planner: Planner, request: PlanRequest) -> Round:
     """The largest plan comes first."""
+    wait_for_streets(planner.builder.streets.map)
     doing = f"Planning {counted(len(request.incidents), 'incident')}"
     with console(stderr=True).status(f"{doing}, for up to {planner.settings.solver.budget_s:g} s"):
         done = planner.plan(request)

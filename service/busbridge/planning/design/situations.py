@@ -41,7 +41,7 @@ class Situations:
     def stop_hurrying(self) -> bool:
         """Builds again each situation that went without the street map, and tells whether there was one."""
         self._hurried = False
-        rough = [k for k, job in self._jobs.items() if (own := job.situation.itineraries) and own.hurried]
+        rough = [k for k, job in self._jobs.items() if (own := job.situation.streets) and own.hurried]
         self._jobs = {key: job for key, job in self._jobs.items() if key not in rough}
         self.without_failures(lambda: self.jobs(rough))
         return bool(rough)
@@ -77,8 +77,8 @@ class Situations:
             hurried=self._hurried,
         )
         faults = tuple(clashes(situation.problem, steering, scene.network, scene.available.size))
-        if situation.itineraries and steering.closed_streets:
-            faults += situation.itineraries.faults
+        if situation.streets and steering.closed_streets:
+            faults += situation.streets.faults
         if situation.problem:
             problem = _on_roads(situation.problem, scene.road_factor(incident.id))
             situation = replace(situation, problem=steered(problem, steering, scene.settings.lines))

@@ -17,7 +17,7 @@ from busbridge.errors import InputError
 from busbridge.railway.network.model import Note
 
 REQUIRED = ("agency", "stops", "routes", "trips", "stop_times")
-TABLES = (*REQUIRED, "calendar", "calendar_dates", "frequencies", "transfers")
+TABLES = (*REQUIRED, "calendar", "calendar_dates", "frequencies", "transfers", "shapes")
 # RuntimeError is what zipfile raises for a password or an unknown compression method.
 _DAMAGE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 _MOST_INNER_ZIPS = 100

@@ -52,19 +52,24 @@ class KerbOptions:
                 self._patterns[station].add(pattern.stations)
         self._replacements = _replacement_calls(network)
 
-    def ranks(self, side: Side) -> list[list[KerbOption]]:
-        """The agency's, then replacement buses', then regular stops on either side. No rank is empty."""
-        return list(filter(None, [self._agency(side), self._replacement(side), self.regular(side.station)]))
+    def given(self, side: Side) -> list[KerbOption]:
+        """The agency's own kerb for that side, and then that of its replacement buses, if there are such."""
+        return [*self._agency(side), *self._replacement(side)]
+
+    def given_set_down(self, side: Side) -> KerbOption | None:
+        """For buses that end here. Where only the kerb for loading was given, they set down there too."""
+        loading = self.given(Side(side.station, side.neighbour))
+        return min([*self.given(side), *loading], key=lambda each: each.kerb.source != "agency", default=None)
 
     def best(self, side: Side) -> KerbOption | None:
         """As far as the timetable tells. A bus that ends here sets down where it will load, if it must."""
-        given = self._agency(side) or self._replacement(side)
         if side.ending:
-            loading = self.best(Side(side.station, side.neighbour))
-            if loading and loading.kerb.source != "regular_bus":
-                return next((o for o in given if o.kerb.source in ("agency", loading.kerb.source)), loading)
-            return next(iter(given), None) or self._facing(side) or loading
-        return next(iter(given), None) or self._facing(side)
+            return (
+                self.given_set_down(side)
+                or self._facing(side)
+                or self.best(Side(side.station, side.neighbour))
+            )
+        return next(iter(self.given(side)), None) or self._facing(side)
 
     def regular(self, station_id: str) -> list[KerbOption]:
         """The nearest first."""

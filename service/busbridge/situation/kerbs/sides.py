@@ -29,7 +29,8 @@ class Sides:
 
     def __init__(self, corridors: Sequence[Corridor], stations: Mapping[str, Station]) -> None:
         self.stations = stations
-        self.corridors = sorted((min(c, c[::-1]) for c in corridors), key=lambda c: (-len(c), c))
+        self.given = sorted((min(c, c[::-1]) for c in corridors), key=lambda c: (-len(c), c))
+        self.corridors = list(self.given)
         joined = sorted({station for corridor in corridors for station in corridor}) or sorted(stations)[:1]
         for station in sorted(stations.keys() - set(joined)):
             nearest = min(joined, key=lambda other: distance_km(stations[station], stations[other]))

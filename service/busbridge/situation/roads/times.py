@@ -1,4 +1,4 @@
-"""Driving times from the best source: the agency's file, its replacement buses, OSRM, or the estimate."""
+"""Drive times from the best source: the agency's file, replacement buses, a map, OSRM, or the estimate."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -40,8 +40,18 @@ class RoadTimes:
         url = settings.osrm_url
         self._osrm = Osrm(str(url), settings.osrm_profile, settings.osrm_timeout_s) if url else None
 
-    def between(self, origins: Sequence[Place], destinations: Sequence[Place], hours: list[Hour]) -> Drives:
-        """The mean over those hours, a row for each origin."""
+    def between(
+        self,
+        origins: Sequence[Place],
+        destinations: Sequence[Place],
+        hours: list[Hour],
+        lengths: Floats | None = None,
+    ) -> Drives:
+        """The mean over those hours, a row for each origin.
+
+        For each drive whose way is known, `lengths` has its kilometres, and those of town street that would
+        take as long. For the others it has infinity.
+        """
         drives = np.array([[a != b for b in destinations] for a in origins], dtype=bool)
         drives = drives.reshape(len(origins), len(destinations))
         minutes = np.where(drives, np.inf, 0)
@@ -59,6 +69,11 @@ class RoadTimes:
         if self._buses:
             timetabled = _mean(self._buses.minutes, origins, destinations, hours)
             take(timetabled, "come from the timetable's own replacement buses", estimate=False)
+        if lengths is not None:
+            km, town_km = np.nan_to_num(lengths, posinf=0).transpose(2, 0, 1)
+            routed_min = self.estimate.along_streets(origins, destinations, hours, km, town_km)
+            source = "are estimated from the length of the way, and the pace of any regular buses nearby"
+            take(np.where(np.isfinite(lengths[:, :, 0]), routed_min, np.inf), source, estimate=True)
         if self._osrm and np.isinf(minutes).any():
             routed = self._osrm.minutes(origins, destinations)
             said.extend(_troubles(routed))

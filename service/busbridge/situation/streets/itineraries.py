@@ -1,86 +1,98 @@
 """Where the buses of one problem stop and drive, whichever of its lines a plan then runs."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
-from busbridge.messages.plan.assumption import Assumption
-from busbridge.messages.plan.model import Plan, PlanLine
 from busbridge.messages.plan.streets import PlanKerb
-from busbridge.messages.words import listed
-from busbridge.situation.kerbs.sides import Side, Sides
-from busbridge.situation.model import Situation
+from busbridge.railway.network.geometry import Place
+from busbridge.situation.kerbs.options import KerbOption, KerbOptions
+from busbridge.situation.kerbs.sides import Corridor, Side, Sides
+from busbridge.situation.streets.agreed import AgreedWays
+from busbridge.situation.streets.legs import Hop, OneWayItinerary
+from busbridge.situation.streets.mapped import Lengths, MappedStations
 
 
 @dataclass(frozen=True)
 class Itineraries:
-    """The kerb on each side of a problem's stations."""
+    """The kerbs and hops of any line: by the agency's shape, else by the street map, else kerbs alone."""
 
+    options: KerbOptions
     sides: Sides
-    kerbs: Mapping[Side, PlanKerb | None]
-    phone: str
-    hurried: bool = False
-    """The street map would give better, given a second or two."""
-    faults: tuple[str, ...] = ()
-    """Why a closed street cannot be avoided."""
+    mapped: MappedStations | None = None
+    agreed: Mapping[Corridor, AgreedWays] = field(default_factory=dict)
+    """By the stops of each direction, whether or not that direction has a shape."""
 
-    def walk_min(self, stations: Sequence[str]) -> list[list[float]]:
-        """For each ride by bus, the walks between the stations and their kerbs at both ends."""
+    def one_way(self, stops: Corridor) -> OneWayItinerary:
+        if stops in self._agreed_ways:
+            return self._agreed_ways[stops]
+        if self.mapped:
+            return self.mapped.itinerary(stops)
+        kerbs = [self._kerb(side) for side in self._calls(stops)]
+        kerbs[-1] = kerbs[-1] or self._kerb(self.sides.leaving(stops[-1], stops[-2]))
+        places: list[Place] = [
+            kerb or self.sides.stations[stop] for kerb, stop in zip(kerbs, stops, strict=True)
+        ]
+        hops = [
+            Hop(a, b, why_none="the agreed shape is for the other direction") for a, b in pairwise(places)
+        ]
+        return OneWayItinerary(kerbs, hops if stops in self.agreed else ())
 
-        def walks(a: str, b: str) -> float:
-            ends = (self.kerbs.get(self.sides.leaving(a, b)), self.kerbs.get(self.sides.arriving(a, b)))
-            return sum(kerb.walk_min for kerb in ends if kerb)
+    @cached_property
+    def lengths(self) -> dict[tuple[str, str], Lengths]:
+        """Between the stations for which a way is known."""
+        found, stations = {}, self.sides.stations
+        for a, b in ((a, b) for a in stations for b in stations if a != b):
+            if self.mapped and (own := self.mapped.between(a, b)):
+                found[a, b] = own
+        for stops, way in self._agreed_ways.items():
+            found |= {
+                pair: (hop.km, hop.town_km) for pair, hop in zip(pairwise(stops), way.hops, strict=True)
+            }
+        return found
 
-        return [[walks(a, b) if a != b else 0 for b in stations] for a in stations]
-
-    def applied_to(self, situation: Situation) -> Situation:
-        return replace(situation, itineraries=self)
-
-    def added_to(self, plan: Plan) -> Plan:
-        lines = tuple(self._with_kerbs(line) for line in plan.lines)
-        assumptions = (*plan.assumptions, *on_kerbs(lines))
-        return plan.model_copy(
-            update={"lines": lines, "assumptions": assumptions, "control_room_phone": self.phone}
+    def walk_min(self, origin: str, station: str) -> float:
+        """For a ride by bus, between the stations and their kerbs at both ends."""
+        ends = (
+            self._kerb(self.sides.leaving(origin, station)),
+            self._kerb(self.sides.arriving(origin, station)),
         )
+        return sum(kerb.walk_min for kerb in ends if kerb)
 
-    def _with_kerbs(self, line: PlanLine) -> PlanLine:
-        out, back = self._kerbs_along(line.stops), self._kerbs_along(line.stops[::-1])
-        known = any(out + back)
-        return line.model_copy(update={"outbound_kerbs": out, "inbound_kerbs": back}) if known else line
+    def _kerb(self, side: Side) -> PlanKerb | None:
+        if self.mapped:
+            return self.mapped.kerbs[Side(side.station, side.neighbour)].kerb
+        if side not in self._from_timetable:
+            self._from_timetable[side] = self.options.best(side)
+        return option.kerb if (option := self._from_timetable[side]) else None
 
-    def _kerbs_along(self, stops: Sequence[str]) -> tuple[PlanKerb | None, ...]:
-        loading = (self.kerbs.get(self.sides.leaving(a, b)) for a, b in pairwise(stops))
-        turned = self.kerbs.get(self.sides.leaving(stops[-1], stops[-2]))
-        return (*loading, self.kerbs.get(self.sides.arriving(stops[-2], stops[-1])) or turned)
+    @cached_property
+    def _from_timetable(self) -> dict[Side, KerbOption | None]:
+        return {}
 
+    def _calls(self, stops: Corridor) -> list[Side]:
+        return [*(self.sides.leaving(a, b) for a, b in pairwise(stops)), self.sides.arriving(*stops[-2:])]
 
-def on_kerbs(lines: Sequence[PlanLine]) -> Iterator[Assumption]:
-    """What a dispatcher should know of these lines' kerbs. Nothing, where the timetable gives none at all."""
-    calls = [
-        (name, kerb)
-        for line in lines
-        for names, kerbs in (
-            (line.stop_names, line.outbound_kerbs),
-            (line.stop_names[::-1], line.inbound_kerbs),
+    @cached_property
+    def _agreed_ways(self) -> dict[Corridor, OneWayItinerary]:
+        router = self.mapped.router if self.mapped else None
+        found = {
+            s: own.itinerary(s, self._on_shape, router) for s, own in self.agreed.items() if s in own.shapes
+        }
+        for stops, way in found.items():
+            back = found.get(stops[::-1])
+            loading = back.kerbs[0] if back else self._kerb(self.sides.leaving(stops[-1], stops[-2]))
+            set_down, last = way.kerbs[-1], way.hops[-1]
+            if self.mapped and set_down and loading and set_down != loading and not last.turn:
+                turned = replace(last, turn=self.mapped.empty_drive(set_down, loading).way)
+                found[stops] = replace(way, hops=[*way.hops[:-1], turned])
+        return found
+
+    def _on_shape(self, stops: Corridor, n: int) -> list[KerbOption]:
+        """The kerbs to try on an agreed shape: any that was given, the one that other lines use, the rest."""
+        side = self._calls(stops)[n]
+        regular = sorted(
+            self.options.regular(side.station), key=lambda option: option.kerb != self._kerb(side)
         )
-        for name, kerb in zip(names, kerbs or [None] * len(names), strict=True)
-    ]
-    known = [(name, kerb) for name, kerb in calls if kerb]
-    if not known:
-        return
-    if lacking := list(dict.fromkeys(name for name, kerb in calls if not kerb or kerb.source == "map")):
-        text = (
-            f"No bus stop is known at {listed(lacking, most=12)}, in one direction or both:"
-            " tell drivers where it is safe to stop."
-        )
-        yield Assumption(topic="kerbs", text=text, estimate=True)
-    if any(kerb.source == "regular_bus" for _, kerb in known):
-        text = "Kerbs that the agency has not chosen are regular bus stops, which those buses use too."
-        yield Assumption(topic="kerbs", text=text, estimate=True)
-    name, furthest = max(known, key=lambda call: call[1].walk_min)
-    if furthest.walk_min >= 1:
-        text = (
-            f"The walk between station and kerb takes up to {furthest.walk_min:.0f} min ({name})."
-            " It counts in who would rather go round, and comes on top of the forecast's delay."
-        )
-        yield Assumption(topic="kerbs", text=text)
+        return [*self.options.given(side), *regular]

@@ -12,7 +12,7 @@ Flags = NDArray[np.bool_]
 
 def spans(starts: Ints, counts: Ints) -> Ints:
     """`range(start, start + count)` for each pair, end to end."""
-    return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+    return np.asarray(np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum()))
 
 
 def totals(groups: Ints, amounts: Floats, count: int) -> Floats:

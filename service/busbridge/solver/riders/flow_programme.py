@@ -141,7 +141,7 @@ class FreeRunsProgramme(FlowProgramme):
         use = np.hstack([instance.kerb_use[lines][:, self._served], np.eye(len(lines))[:, required]])
         least = np.append(instance.least_calls[self._served], np.ones(required.sum()))
         names = np.append(self._served, instance.stations + lines[required])
-        self._least = self._rows(_LEAST, names, self._runs @ use - least)
+        self._least = self._rows(_LEAST, names, np.asarray(self._runs @ use - least))
         lp.put(self._least, self._more[:, None], -use)
         full_run_min = instance.capacity * instance.off_bus_min.max() + instance.run_cost
         dear = instance.stations * (full_run_min + instance.packet_cost + instance.move_cost)

@@ -1,0 +1,61 @@
+"""A network's street map, from the moment that its graph is ready."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path
+
+from busbridge.errors import InputError
+from busbridge.messages.steering import ClosedStreet
+from busbridge.railway.network.geometry import Point
+from busbridge.railway.network.model import Network
+from busbridge.settings.root import NetworkSettings
+from busbridge.situation.kerbs.options import KerbOptions
+from busbridge.situation.kerbs.sides import Corridor, Sides
+from busbridge.situation.streets.mapped import MappedStations
+from busbridge.situation.streets.osm.graph import MAIN_STREETS_FILE, StreetGraph
+from busbridge.situation.streets.osm.main_streets import MainStreets
+from busbridge.situation.streets.osm.router import BusRouter, Closed
+from busbridge.situation.streets.osm.vehicle import bus_size, drives_on_left
+
+_REMEMBERED = 32
+
+
+class StreetMap:
+    """Opens the graph, and remembers the routing of the last few problems for their next revisions."""
+
+    def __init__(
+        self, extract: Path, network: Network, settings: NetworkSettings, options: KerbOptions
+    ) -> None:
+        self.graph = StreetGraph(extract, settings.timetable)
+        self._network, self._settings, self._options = network, settings, options
+        self.capacity: float = settings.fleet.capacity
+        self.depots: Mapping[str, Point] = {}
+        self._opened: tuple[BusRouter, MainStreets] | None = None
+        self._lock = threading.Lock()
+        self._mapped = lru_cache(_REMEMBERED)(self._map)
+
+    def opened(self) -> tuple[BusRouter, MainStreets]:
+        """Waits for the graph. Raises InputError if there is none to be had."""
+        self.graph.wait(None)
+        if self.graph.folder is None:
+            raise InputError(self.graph.extract, self.graph.failure)
+        with self._lock:
+            if self._opened is None:
+                roads = self._settings.roads
+                on_left = drives_on_left(roads, self._network.timezone.key)
+                router = BusRouter(self.graph.folder, bus_size(roads, self.capacity, on_left), on_left)
+                self._opened = router, MainStreets(self.graph.folder / MAIN_STREETS_FILE)
+            return self._opened
+
+    def closing(self, streets: Sequence[ClosedStreet]) -> dict[ClosedStreet, Closed]:
+        return {street: self.opened()[0].closing(street) for street in streets}
+
+    def mapped(self, sides: Sides, closed: Closed) -> MappedStations:
+        return self._mapped(tuple(sides.given), tuple(sorted(sides.stations)), tuple(sorted(set(closed))))
+
+    def _map(
+        self, corridors: tuple[Corridor, ...], stations: tuple[str, ...], closed: Closed
+    ) -> MappedStations:
+        sides = Sides(corridors, {station: self._network.stations[station] for station in stations})
+        return MappedStations(self._options, sides, self.opened()[0], closed, set(self.depots.values()))
