@@ -8,6 +8,7 @@ import pytest
 from busbridge.errors import InputError
 from busbridge.exports.gtfs import shuttle_gtfs
 from tests.support.invented_plan import invented_plan
+from tests.support.routed_plan import routed_plan
 
 
 def table(plans, name):
@@ -72,3 +73,33 @@ def test_times_count_from_noon_less_twelve_hours_when_the_clocks_change(at, day,
 def test_what_would_not_be_valid_is_refused(plans, cause):
     with pytest.raises(InputError, match=cause):
         shuttle_gtfs(plans)
+
+
+def test_buses_call_at_their_kerbs_under_the_agencys_own_ids():
+    plan = routed_plan()
+    assert [stop for trip in ("B:1", "B:2") for stop, _ in calls(plan, f"metro-1:{trip}")] == [
+        "Bn",
+        "En",
+        "Es",
+        "Bs",
+    ]
+    assert table([plan], "stops")[0] == {
+        "stop_id": "Bn",
+        "stop_name": "Gate Bn",
+        "stop_lat": "40.0005",
+        "stop_lon": "-2.976",
+    }
+
+
+def test_a_trips_shape_ends_where_riders_are_set_down_and_credits_the_map():
+    plan = routed_plan()
+    shape_id = {trip["trip_id"]: trip["shape_id"] for trip in table([plan], "trips")}["metro-1:B:1"]
+    lats = [row["shape_pt_lat"] for row in table([plan], "shapes") if row["shape_id"] == shape_id]
+    assert lats == ["40.0005", "40.004", "40.004", "40.0005"]
+    assert "OpenStreetMap" in table([plan], "attributions")[0]["organization_name"]
+
+
+def test_a_trip_whose_way_is_partly_unknown_has_no_shape():
+    trips = [trip for trip in table([routed_plan(unknown=[1])], "trips") if trip["route_id"] == "metro-1:A"]
+    assert {(trip["direction_id"], bool(trip["shape_id"])) for trip in trips} == {("0", False), ("1", True)}
+    assert "shape_id" not in table([invented_plan()], "trips")[0]

@@ -16,6 +16,7 @@ from busbridge.exports.gtfs import shuttle_gtfs
 from tests.support.invented_plan import AT, invented_plan
 from tests.support.plans import sample_plan
 from tests.support.required import lacking
+from tests.support.routed_plan import routed_plan
 from tests.support.shared import ROOT
 
 pytestmark = pytest.mark.slow
@@ -66,6 +67,7 @@ def notices(tmp_path_factory):
             [sample_plan(incident_id="a"), sample_plan(incident_id="b", lines=recoded())]
         ),
         "over-midnight": shuttle_gtfs([late]),
+        "streets": shuttle_gtfs([routed_plan(unknown=[1])]),
         "broken": without_a_stop(shuttle_gtfs([late])),
     }
     folder = tmp_path_factory.mktemp("feeds")
@@ -95,7 +97,7 @@ def codes(folder):
     }
 
 
-@pytest.mark.parametrize("feed", ["demo", "two-incidents", "over-midnight"])
+@pytest.mark.parametrize("feed", ["demo", "two-incidents", "over-midnight", "streets"])
 def test_the_validator_finds_nothing_but_that_the_feed_is_short_lived(notices, feed):
     assert notices[feed] - SHORT_LIVED == set()
 

@@ -1,11 +1,13 @@
-"""Closures, bus lines and stations as GeoJSON (RFC 7946)."""
+"""Closures, bus lines, kerbs and stations as GeoJSON (RFC 7946)."""
 
 import json
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from busbridge.exports.colours import line_colours
-from busbridge.messages.plan.model import Plan
+from busbridge.messages.plan.model import Plan, PlanLine
+from busbridge.messages.plan.streets import MAP_CREDIT
 
 _LINE_FIELDS = {"id", "code", "name", "stops", "stop_names", "buses", "headway_min", "riders", "peak_load"}
 _FORECAST = {"first_bus_at", "peak_crowd", "room", "full_at", "mean_wait_min", "riders_leaving"}
@@ -34,8 +36,15 @@ def _features(plan: Plan) -> Iterator[dict[str, Any]]:
         yield feature("closure", closure.stations, joined, name=plan.title, **closure.model_dump())
     colours = line_colours(plan)
     for line in plan.lines:
-        fields = line.model_dump(include=_LINE_FIELDS)
-        yield feature("bus_line", line.stops, True, stroke=f"#{colours[line.id]}", **fields)
+        fields = line.model_dump(include=_LINE_FIELDS) | _on_legs(line)
+        drawn = feature("bus_line", line.stops, True, stroke=f"#{colours[line.id]}", **fields)
+        yield drawn | {"geometry": _streets(line)} if line.legs else drawn
+        for direction, kerbs in (("outbound", line.outbound_kerbs), ("inbound", line.inbound_kerbs)):
+            for kerb in filter(None, kerbs):
+                own = {"line_id": line.id, "direction": direction, **kerb.model_dump(exclude={"lat", "lon"})}
+                yield feature("kerb", [], False, **own) | {
+                    "geometry": _geometry([[kerb.lon, kerb.lat]], False)
+                }
     forecasts = {each.id: each for each in plan.forecast.stations} if plan.forecast else {}
     for station in plan.stations:
         ahead = (
@@ -45,6 +54,23 @@ def _features(plan: Plan) -> Iterator[dict[str, Any]]:
         )
         fields = {f"forecast_{name}": value for name, value in ahead.items()}
         yield feature("station", [station.id], False, **fields, **station.model_dump(exclude={"lat", "lon"}))
+
+
+def _streets(line: PlanLine) -> dict[str, Any] | None:
+    """The round trip. A hop with no known way is a straight line, which `unrouted_legs` counts."""
+    return _geometry([list(point) for point, _ in groupby(p for leg in line.legs for p in leg.path)], True)
+
+
+def _on_legs(line: PlanLine) -> dict[str, Any]:
+    if not line.legs:
+        return {}
+    sources = [leg.source for leg in line.legs]
+    credit = {"attribution": MAP_CREDIT} if "map" in sources else {}
+    return {
+        "km": round(sum(leg.km for leg in line.legs), 2),
+        "unrouted_legs": sources.count("none"),
+        **credit,
+    }
 
 
 def _geometry(positions: list[list[float]], joined: bool) -> dict[str, Any] | None:

@@ -32,6 +32,10 @@ class ClosedStreet(BaseModel):
     name: str = Field(default="", max_length=200)
     """What to call it. Where several streets are at that point, it also tells which is meant."""
 
+    @property
+    def label(self) -> str:
+        return self.name or f"the street at {self.lat:.5f}, {self.lon:.5f}"
+
 
 class Choices(BaseModel):
     """What a `steer` command and the steering in force have in common."""

@@ -48,9 +48,15 @@ class PlanLeg(_StreetPart):
     """As the plan allows for it, before its `road_factor`."""
     path: tuple[LonLat, ...]
     directions: tuple[str, ...]
+    arrival_step: int
+    """The one of `directions` that says where to stop. Any after it are for turning round."""
     streets: tuple[NamedStreet, ...] = ()
     set_down_point: int | None = None
     """The point of `path` after which the bus is empty and turning round. Null: riders stay to the end."""
+
+    @property
+    def path_with_riders(self) -> tuple[LonLat, ...]:
+        return self.path[: self.set_down_point + 1] if self.set_down_point else self.path
 
 
 class EmptyDrive(_StreetPart):

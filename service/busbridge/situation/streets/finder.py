@@ -111,7 +111,7 @@ class ItineraryFinder:
             return replace(writer, hurried=hurried, awaits_map=True)
         closing = self.map.closing(closed)
         faults = tuple(
-            f"The map has no street for buses at {notes.street_name(s)}." for s in closed if not closing[s]
+            f"The map has no street for buses at {s.lat:.5f}, {s.lon:.5f}." for s in closed if not closing[s]
         )
         if hurried:
             text = "Routes follow in the final plan, and its kerbs and times may differ."
@@ -134,7 +134,9 @@ class ItineraryFinder:
         ]
         said = [
             *notes.on_closed_streets(
-                [street for street in closed if closing[street]], blocked, mapped.shut_kerbs
+                [own[0].street or street.label for street, own in closing.items() if own],
+                blocked,
+                mapped.shut_kerbs,
             ),
             *(
                 notes.on_roads(f"The map has no way from {listed(unmapped)}: those drives are estimated.")

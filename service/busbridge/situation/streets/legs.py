@@ -55,6 +55,7 @@ def leg_of(
         return PlanLeg(
             to_station=station_id,
             source="none",
+            arrival_step=1,
             km=round(distance_km(hop.start, hop.end) * detour, 2),
             drive_min=drive_min,
             path=((hop.start.lon, hop.start.lat), (hop.end.lon, hop.end.lat)),
@@ -78,6 +79,7 @@ def leg_of(
         drive_min=drive_min,
         path=tuple(path if path[1:] else path * 2),
         directions=(*(step.text for step in hop.way.steps), arrival, *turning, *filter(None, [turned])),
+        arrival_step=len(hop.way.steps),
         streets=tuple(streets),
         set_down_point=set_down_point,
     )

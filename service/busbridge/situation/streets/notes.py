@@ -7,7 +7,6 @@ from itertools import pairwise
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.model import PlanLine
 from busbridge.messages.plan.streets import PlanKerb
-from busbridge.messages.steering import ClosedStreet
 from busbridge.messages.words import listed
 from busbridge.situation.streets.legs import Hop
 
@@ -92,16 +91,12 @@ def on_roads(text: str) -> Assumption:
     return Assumption(topic="roads", text=text, estimate=True)
 
 
-def street_name(street: ClosedStreet) -> str:
-    return street.name or f"{street.lat:.5f}, {street.lon:.5f}"
-
-
 def on_closed_streets(
-    streets: Sequence[ClosedStreet], agreed_lines: Collection[str], kerbs: Collection[PlanKerb]
+    streets: Sequence[str], agreed_lines: Collection[str], kerbs: Collection[PlanKerb]
 ) -> Iterator[Assumption]:
     """With the agreed lines and the kerbs that are on them."""
     if streets:
-        names = listed(list(dict.fromkeys(map(street_name, streets))), most=8)
+        names = listed(list(dict.fromkeys(streets)), most=8)
         text = f"Routes avoid {names}, between the junctions on either side of each point that was closed."
         yield Assumption(topic="roads", text=text)
     if agreed_lines:
