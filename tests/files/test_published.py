@@ -69,6 +69,11 @@ def read_ridership(buses, path, **options):
         "schedule,station,entries\nWeekday,Harbour,600\nSaturday,Harbour,9",
         "jour,heure,gare,validations\n2026-03-17,7,Harbour,250\n2026-03-17,8,Harbour,350",
         "station,day,entries\nHarbour,Weekday,600\nCentral,weekday.,5",
+        "station,season,total_ons,number_service_days\nHarbour,Fall 2018,38500,77\nHarbour,Fall 2019,7000,10",
+        "station,Passenger Load,Passengers On,Passengers Off\nHarbour,900,600,500",
+        "station,direction,ons\nHarbour,In,250\nHarbour,Out,350",
+        "station,Q1 2025,Q2 2025\nHarbour,500,700",
+        "station_id,label,entries\n101,Harbour,600",
         "Bahnhof;Einsteiger;Aussteiger\nHarbour;600;9",
         "Estação;Embarques\nHarbour;600",
         "station,2013 ridership,2018 ridership\nHarbour,500,700",
@@ -134,6 +139,7 @@ def test_bus_ridership(buses, tmp_path, content):
         "from,to,drive time (mm:ss)\n101,102,5:30",
         "from,to,minutes\n,,min\n101,102,5.5 min\n102,103,n/a\n102,Depot,9\n"
         "103,104,4\n104,105,4\nTotal,,13.5",
+        "from,to,hour,minutes\n101,102,8,0.1\n101,102,7-9,550\n101,102,,5.5\n102,103,,4\n103,104,,4",
         "from,to,min,mean,max\n101,102,3,5.5,9",
         "from,to,07:00-09:30,09:30-16:00\n101,102,5.5,3",
         "from,to,AM Peak,Midday\n101,102,5.5,3",
@@ -164,6 +170,7 @@ def test_road_times(network, tmp_path, content):
         "date,description,cause,minutes\n2026-01-01,x,accident,80\n,Total,,80",
         "what,date,cause,minutes\nTotal loss of power,2026-01-01,accident,80",
         "start,end,length (km),cause\n08:00,09:20,14,accident",
+        "line,start,minutes,cause\nA,2026-01-01 08:00,80,accident\nB,2026-01-01 08:00,80,accident",
         "cause,length\naccident,1h 20m",
         "cause,Min Delay,Min Gap\naccident,80,85",
         "date,start,end,cause\n01/02/2026,23:20,00:40,accident",
@@ -203,6 +210,11 @@ def test_fleet(tmp_path, content):
         ("1401", "North", 90),
         ("1402", "North", 90),
     ]
+
+
+def test_a_route_whose_count_is_missing_is_estimated_and_not_empty(buses, tmp_path):
+    ridership = read_ridership(buses, write_table(tmp_path, "route,boardings\n10,n/a\n20,300"))
+    assert ridership.counted("10", buses.around(AT).of_route.get) == {}
 
 
 def test_a_fleets_counts_and_dates_in_an_agencys_own_form(tmp_path):

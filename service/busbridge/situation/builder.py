@@ -42,7 +42,7 @@ class SituationBuilder:
         self._roads = self.streets.roads
         self.durations = Durations(settings.outage)
         demand, warnings = load_demand(network, lookup, settings.demand)
-        self.warnings = (*warnings, *self.durations.warnings)
+        self.warnings = (*warnings, *self._roads.warnings, *self.durations.warnings)
         self._impacts = ImpactFinder(self._rules, demand)
         self._horizon = self._impacts.horizon
         files = (settings.demand.file, settings.demand.codes, settings.roads.file, settings.outage.history)

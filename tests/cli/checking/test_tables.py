@@ -107,6 +107,13 @@ def test_the_samples_fit_together_and_raise_no_doubt(check, tmp_path):
         ("fleet", "garage,wagen\nNorth,1401\nNorth,1402", "read as bus_id or count"),
         ("history", "start,end,delay\n08:00,09:20,15", "not the time from start to end"),
         ("fleet", "depot,day,buses\nNorth,Weekday,10\nNorth,Weekend,30", "as if all were there at once"),
+        ("demand", "station_id,where,entries\n105,Harbour,600", "ids and names disagree"),
+        ("demand", "gate,where,n\n105,Harbour,600", "the columns station and trips"),
+        ("demand", "station,average flow\nHarbour,600", "may be the riders aboard"),
+        ("roads", "from,to,rijtijd\n101,102,5", "not recognised as road times"),
+        ("history", "van,tot\n08:00,09:20", "the columns start and end"),
+        ("fleet", "garage,buses,spares\nNorth,200,15", "'spares' could be meant"),
+        ("fleet", "bus,out of service\n1401,yes\n1402,no", "all its buses are taken as available"),
         ("fleet", "bus,seats\n1401,40", "only seats"),
         ("fleet", "bus,vehicle id\n1401,y1401", "could be meant"),
         ("fleet", "bus,status\n1401,Active\n1402,Training", "'Training' are taken as available"),
@@ -138,6 +145,7 @@ def test_no_file_that_cannot_be_read_hides_another(check, tmp_path):
 def test_check_and_plan_give_the_same_warnings(check, tmp_path):
     texts = {
         "demand": "station,entries\nHarbour,600\nCentral,<5",
+        "roads": "from,to,minutes\n101,102,5\n102,103,",
         "history": "minutes\n80\nlong",
         "fleet": "bus\n1\n1",
         "ridership": "route,boardings\n10,600\n99,5",

@@ -14,10 +14,11 @@ from busbridge.messages.words import listed
 from busbridge.settings.planning import FleetSettings
 
 _READY = re.compile(r"y(es)?|true|ok|active|available|in service|ready|operational|spare|reserve|standby|si|")
-_NOT_READY = re.compile(
-    r"no?|false|.*\b(retired|out of service|oos|vor|inactive|unavailable|not|maintenance|repairs?|workshop"
-    r"|scrapped|sold|withdrawn|stored|on order|defect\w*|decommissioned|disposed|off road)\b.*"
+_OUT_OF_SERVICE = re.compile(
+    r"\b(retired|out of service|oos|vor|inactive|unavailable|not|maintenance|repairs?|workshop|scrapped|sold"
+    r"|withdrawn|stored|on order|defect\w*|decommissioned|disposed|off road)\b"
 )
+_NOT_READY = re.compile(f"no?|false|.*{_OUT_OF_SERVICE.pattern}.*")
 
 
 def _as_status(cell: str) -> Collection[object]:
@@ -32,7 +33,11 @@ ROLES = {
     "bus_id": Role(
         "bus, vehicle, fleet number, fleet numbers, fleet no, fleet id, unit, vehiculo", loose="^id$"
     ),
-    "count": Role("count, buses, quantity, qty, vehicles", as_number, r"\b(buses|spares?|available)\b"),
+    "count": Role(
+        "count, buses, quantity, qty, vehicles, spares, spare buses, buses available",
+        as_number,
+        r"\b(buses|spares?|available)\b",
+    ),
     "capacity": Role("capacity, places, total capacity, passenger capacity, plazas, capacidad", as_number),
     "seats": Role("seats, seated, seating", as_number, fillers="capacity|places"),
     "standing": Role("standing, standees", as_number, fillers="capacity|places"),
@@ -71,6 +76,14 @@ def doubts_on(
         if len(values) > 1 and is_when and not kind.filters_by(heading):
             text = f"The fleet file's counts for {listed(values)} are added up, as if all were there at once"
             yield Doubt(f"{text} (fleet.keep).", [kind.suggest("keep", heading, values=values)])
+    for heading in (layout.headings[at] for at in layout.unread):
+        if _OUT_OF_SERVICE.fullmatch(" ".join(words(heading))) and not kind.filters_by(heading):
+            values = sorted({record.cells[layout.headings.index(heading)] for record in records})
+            out = [value for value in values if words(value) not in ((), ("no",), ("n",), ("false",), ("0",))]
+            text = f"The fleet file's column {heading!r} is not read, so all its buses are taken as available"
+            yield from [Doubt(f"{text} (fleet.drop).", [kind.suggest("drop", heading, values=[out])])] * bool(
+                out
+            )
     status = layout.heading(layout.roles["status"]) if "status" in layout.roles else ""
     unknown = sorted({text for record in records if not _as_status(text := record.text("status"))})
     if unknown and not kind.filters_by(status):

@@ -9,6 +9,7 @@ from busbridge.files.tables.reader import named_as
 from busbridge.files.words import counted, listed
 
 _ROLES = {"hour": "time", "until": "end time", "day": "type of day", "way": "entry or exit"}
+_ROLES |= {"day_count": "days in the sum"}
 
 
 def account_of(sheets: Sequence[FigureSheet], kind: FigureKind) -> str:
@@ -42,6 +43,8 @@ def _columns(layout: Layout, kind: FigureKind) -> str:
 
 def _period(sheet: FigureSheet) -> str:
     widths = {sample.bin.end - sample.bin.start or 60 for sample in sheet.samples if sample.bin}
+    if "day_count" in sheet.sheet.layout.roles:
+        return "a sum, and is divided by its days"
     if sheet.is_rate or (sheet.period == "hour" and not widths):
         return "trips an hour"
     part = "its period" if len(widths) > 1 else f"{min(widths)} minutes" if widths else ""

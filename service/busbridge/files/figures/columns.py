@@ -12,12 +12,14 @@ from busbridge.files.figures.kind import FigureKind
 from busbridge.files.figures.matrix import matrix_layout, stations_across
 from busbridge.files.figures.when import when_by_content, when_by_heading
 from busbridge.files.numbers import parse_number
-from busbridge.files.table import Table, heading_key
+from busbridge.files.table import Table, heading_key, words
 from busbridge.files.tables.header import Header, headers, not_recognised, sample_rows, widest
+from busbridge.files.tables.kind import Role
 from busbridge.files.tables.layout import Layout
 from busbridge.files.times import weekdays_in
 
 _WAYS = ENTRY_WORDS | EXIT_WORDS
+_DAY_COUNT = Role("service days, number of days, num days, day count, days counted")
 
 
 def find_layout(table: Table, kind: FigureKind) -> Layout:
@@ -93,7 +95,12 @@ def _listed(header: Header, roles: dict[str, int], kind: FigureKind) -> Layout |
         return None
     doubts += header.rivalries(kind, roles | {f"figure {column.at}": column.at for column in figures})
     if "station" in roles:
-        roles["origin"] = roles.pop("station")
+        roles["origin"] = at = roles.pop("station")
+        used = {*roles.values(), *(column.at for column in figures)}
+        for names in _label_columns(header, kind, used) if "station" not in kind.columns else ():
+            is_unknown = not any(role.rank(header.cells[names]) for role in kind.roles.values())
+            if is_unknown and header.spells_out(at, names) and header.clashes(at, names, kind.known):
+                doubts.append(header.rivalry(kind, "station", [at, names], ": ids and names disagree"))
     elif kind.by_content and not roles.keys() & {"origin", "destination"}:
         # Two columns of different stations are trips that might run either way.
         sides = _label_columns(header, kind, {*roles.values(), *(column.at for column in figures)})
@@ -104,6 +111,7 @@ def _listed(header: Header, roles: dict[str, int], kind: FigureKind) -> Layout |
         return None
     layout = Layout(header.line, header.cells, roles, figures, doubts)
     _find_way(layout, header, kind)
+    _find_day_count(layout, kind)
     when_by_content(layout, header, kind)
     return layout
 
@@ -132,7 +140,17 @@ def _label_columns(header: Header, kind: FigureKind, used: set[int]) -> list[int
     """The columns whose cells name places, best first, less those that name the same ones as a better one."""
     fits = {at: header.fit(at, kind.known) for at in range(len(header.cells)) if at not in used}
     sides = sorted((at for at in fits if fits[at] > 0.5), key=lambda at: -fits[at])
-    return sides[:1] + [at for at in sides[1:] if header.clashes(sides[0], at, kind.known)]
+    others = [at for at in sides[1:] if header.clashes(sides[0], at, kind.known)]
+    names = [at for at in others if header.spells_out(sides[0], at)]
+    return names or sides[:1] + [at for at in others if not header.spells_out(at, sides[0])]
+
+
+def _find_day_count(layout: Layout, kind: FigureKind) -> None:
+    """A total may stand beside the number of days that it covers."""
+    is_sum = {"total", "sum"} & {*words(layout.heading(layout.figures[0].at))}
+    if is_sum and len(layout.figures) == 1 and not (kind.period or kind.is_scaled or kind.holds_minutes):
+        for at in [at for at in layout.unread if _DAY_COUNT.rank(layout.headings[at])][:1]:
+            layout.roles["day_count"] = at
 
 
 def _find_way(layout: Layout, header: Header, kind: FigureKind) -> None:
@@ -140,7 +158,8 @@ def _find_way(layout: Layout, header: Header, kind: FigureKind) -> None:
     for at in () if "destination" in layout.roles else layout.unread:
         values = {heading_key(cell) for cell in header.below[at]} - {"total", heading_key(header.cells[at])}
         is_way = (values and values <= _WAYS) or (values & ENTRY_WORDS and values & EXIT_WORDS)
-        # A bus route's `in` and `out` are its directions.
-        is_direction = not kind.by_content and values <= {"in", "out"}
+        # Beside a column of boardings, `in` and `out` are directions of travel.
+        counts_entries = not kind.by_content or ENTRY_WORDS & {*words(layout.heading(layout.figures[0].at))}
+        is_direction = counts_entries and values <= {"in", "out"}
         if is_way and not is_direction and not kind.filters_by(header.cells[at]):
             layout.roles["way"] = at

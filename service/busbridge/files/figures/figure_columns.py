@@ -63,6 +63,9 @@ def figure_columns(
     others = [at for at in dict.fromkeys([*ranked, *near]) if at in counted and not is_total(free[at])]
     rivals = [at for at in others if any(a != b for a, b in header.pairs(read, at))]
     doubts = [header.rivalry(kind, "trips", [read, *rivals])] if rivals else []
+    if not rivals and "flow" in words(free[read]) and "destination" not in roles:
+        text = f"In the {kind.noun} file, {free[read]!r} is read as boardings, but may be the riders aboard"
+        doubts = [Doubt(f"{text} ({kind.section}.columns).", [header.suggest(kind, "trips", [read])])]
     return [trips_column(read, free[read], roles)], doubts
 
 
@@ -118,12 +121,14 @@ def _stamp_of(heading: str, options: FigureOptions) -> Stamp:
         return Stamp(day=heading)
     day = " ".join(word for word in said if weekdays_in(word))
     rest = _WORD.sub(
-        lambda word: word[0] * any(w in said and not weekdays_in(w) for w in words(word[0])), heading
+        lambda word: word[0] * (not all(is_about_figures(w) or weekdays_in(w) for w in words(word[0]))),
+        heading,
     )
     rest = rest.strip(" -_:,()").replace("_", "-")
     if re.fullmatch(rf"(?i)([fc]y[ -]?)?{YEAR}([-/]\d\d(?<!0\d|1[0-2]))?", rest):
         return Stamp(day=day, year=rest)
-    if month_in(rest) or (month_in(f"{rest} 2000") and not rest.isdigit()):
+    is_season = re.fullmatch(rf"(?i)(q[1-4]|spring|summer|autumn|fall|winter).?{YEAR}|{YEAR}.?q[1-4]", rest)
+    if is_season or month_in(rest) or (month_in(f"{rest} 2000") and not rest.isdigit()):
         return Stamp(day=day, month=rest)
     is_date = date_readings([rest], options.date_format) and not re.fullmatch(r"\d{5}", rest)
     return Stamp(date=rest if is_date else "")

@@ -76,6 +76,8 @@ def is_about_figures(word: str) -> bool:
 def trips_rank(heading: str) -> int | None:
     """Lower for a heading that is more surely a count of trips; None if it says anything else."""
     said = [word for word in words(heading) if not weekdays_in(word)]
+    if len(said) > 1 and said[-1] in ("on", "in"):
+        said[-1] = "ons"
     named = [_COUNTS.index(word) for word in said if word in _COUNTS]
     if not named or not all(map(is_about_figures, said)):
         return 2 * len(_ENTRIES) if heading_key(heading) in ENTRY_WORDS else None

@@ -55,7 +55,11 @@ def read_figures(path: Path, kind: FigureKind) -> tuple[TableFile, list[FigureSh
 
 def _read(sheet: Sheet, kind: FigureKind) -> FigureSheet:
     tally, layout, faults = add_up(sheet, kind), sheet.layout, sheet.faults
-    said = None if layout.figures[0].time else period_in(layout.heading(layout.figures[0].at))
+    said = (
+        None
+        if layout.figures[0].time or "day_count" in layout.roles
+        else period_in(layout.heading(layout.figures[0].at))
+    )
     period = kind.period or (said if said and (said == "hour" or not kind.is_scaled) else "day")
     stamps = {slot.stamp: _within(slot.stamp, sheet.name) for slot in tally.figures}
     reader = DayReader(stamps.values(), sheet.table.source, period, kind)
@@ -99,11 +103,17 @@ def _read(sheet: Sheet, kind: FigureKind) -> FigureSheet:
 
 def _maybe_sums(samples: list[Sample], layout: Layout, kind: FigureKind) -> list[Doubt]:
     """A figure for a month or a year may be its sum as well as its average day."""
-    unit = next((sample.days.unit for sample in samples if sample.days.unit in ("month", "year")), None)
+    unit = next((sample.days.unit for sample in samples if sample.days.unit not in ("date", "day")), None)
+    unit = None if "day_count" in layout.roles else unit
     if not unit or {"avg", "average", "mean", "typical"} & set(words(layout.heading(layout.figures[0].at))):
         return []
     text = f"The {kind.noun} file's figures are for a {unit}: each is taken as an average day, and not a sum"
-    return [Doubt(f"{text} ({kind.section}.period).", [kind.suggest("period", values=["day", unit])])]
+    return [
+        Doubt(
+            f"{text} ({kind.section}.period).",
+            [kind.suggest("period", values=["day", "week" if unit == "period" else unit])],
+        )
+    ]
 
 
 def _within(stamp: Stamp, sheet: str) -> Stamp:

@@ -12,7 +12,7 @@ from busbridge.files.doubts import Doubt
 from busbridge.files.faults import LEFT_OUT, RowError
 from busbridge.files.figures.headings import ENTRY_WORDS
 from busbridge.files.figures.kind import FigureKind
-from busbridge.files.numbers import is_missing
+from busbridge.files.numbers import is_missing, parse_number
 from busbridge.files.table import heading_key, is_total, labels_a_total
 from busbridge.files.tables.layout import Layout, Stamp
 from busbridge.files.tables.sheet import Sheet
@@ -101,6 +101,7 @@ def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> Tally:
     slots = cache(lambda when, is_sum: _slots(layout, when, is_sum, kind))
     is_sum = cache(lambda label: is_total(label) or (labels_a_total(label) and not kind.known(label)))
     origin_at, destination_at, way_at = (layout.roles.get(r, -1) for r in ("origin", "destination", "way"))
+    days_at = layout.roles.get("day_count", -1)
     when_at = [layout.roles.get(role, -1) for role in _WHEN]
     several = len({(c.time, c.stamp, c.destination) for c in layout.figures}) < len(layout.figures)
     no_label = f"a count with no {kind.names.get('station', 'station')}"
@@ -134,6 +135,8 @@ def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> Tally:
                 tally.cells += 1
                 if (figure := _figure(sheet, kind, cells[column.at], column.at, line)) is None:
                     continue
+                if days_at >= 0:
+                    figure /= max(parse_number(cells[days_at]) or 1, 1)
                 pair, figures = (other, origin) if layout.backwards else (origin, other), tally.figures[slot]
                 if pair not in figures:
                     figures[pair] = figure
@@ -152,18 +155,18 @@ def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> Tally:
 
 
 def _missing(kind: FigureKind) -> str:
-    return LEFT_OUT if kind.holds_minutes else "withheld or missing, and taken as 0"
+    return LEFT_OUT if kind.may_overlap else "withheld or missing, and taken as 0"
 
 
 def _figure(sheet: Sheet, kind: FigureKind, cell: str, at: int, line: int) -> float | None:
-    """None for a cell that gives none. A count that is withheld is 0."""
+    """None for a cell that gives none. Only a station's withheld count is 0: the rest have an estimate."""
     faults = sheet.faults
     if cell.isdecimal() and len(cell) < 16 and not kind.holds_minutes:
         return int(cell)
     if cell in _NOUGHT or is_missing(cell):
         if cell not in _NOUGHT:
             faults.add(line, repr(cell[:40]), _missing(kind), harmless=True)
-        return None if kind.holds_minutes else 0
+        return None if kind.holds_minutes or (kind.may_overlap and cell not in _NOUGHT) else 0
     try:
         figure = (
             sheet.minutes(cell, at, line) if kind.holds_minutes else sheet.table.number(cell, line)

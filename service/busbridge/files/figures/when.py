@@ -52,7 +52,9 @@ WHEN_ROLES = {
     "day": Role(
         "day type, day, days, day of week, type of day, service day", weekdays_in, "^(weekday|service type)$"
     ),
-    "month": Role("month, year month, month year, month beginning, mes, mois, week, season", _anything),
+    "month": Role(
+        "month, year month, month year, month beginning, mes, mois, quarter, week, season", _anything
+    ),
     "year": Role("year, fiscal year, ano, anio, annee, jahr", _anything),
     "holiday": Role("holiday, is holiday, public holiday, bank holiday", _anything),
 }

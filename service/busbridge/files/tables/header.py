@@ -51,6 +51,14 @@ class Header:
         meant = {pair: [set(meaning(cell)) for cell in pair] for pair in self.pairs(one, other)[:200]}
         return [pair for pair, (a, b) in meant.items() if a and b and not a & b]
 
+    def spells_out(self, ids: int, names: int) -> bool:
+        """Whether one column has a name for each id of another."""
+        pairs = self.pairs(ids, names)
+        in_words = sum(
+            sum(map(str.isalpha, name)) > 2 * sum(map(str.isalpha, id_)) + 1 for id_, name in pairs
+        )
+        return in_words > len(pairs) / 2 and len({id_ for id_, _ in pairs}) > 0.8 * len(pairs)
+
     def candidates(self, role: Role, taken: Collection[int], *, loose: bool = True) -> list[int]:
         """The columns that could have this role, best first."""
         free = {at: cell for at, cell in enumerate(self.cells) if cell and at not in taken}
@@ -63,8 +71,7 @@ class Header:
         found = sorted(fits, key=lambda at: fits[at] < max(fits.values()) - 0.1)
         for other in found[1:] if role.names_win else ():
             clashes = self.clashes(found[0], other, role.meaning)
-            letters = [sum(map(str.isalpha, "".join(side))) for side in zip(*clashes, strict=True)]
-            is_name = "name" in words(self.cells[other]) or letters[1:] > letters[:1]
+            is_name = "name" in words(self.cells[other]) or self.spells_out(found[0], other)
             if is_name and len(clashes) > _OTHER_SCHEME * len(self.pairs(found[0], other)[:200]):
                 return [other, *(at for at in found if at != other)]
         return found or headed[:1]
@@ -133,7 +140,8 @@ def find_columns(table: Table, kind: TableKind) -> Layout:
         if found and any(parse_number(cell) is not None for cell in header.cells):
             break
     if not found:
-        raise not_recognised(table, sample, kind, kind.needs[0])
+        refusals = [not_recognised(table, sample, kind, needed) for needed in kind.needs]
+        raise max(refusals, key=lambda r: len(r.suggestions) * all(own.values for own in r.suggestions))
     header, roles = max(found, key=lambda option: len(option[1]))
     by_position = len(roles) == sum(isinstance(given, int) for given in kind.columns.values())
     if by_position and any(parse_number(cell) is not None for cell in header.cells):
@@ -159,8 +167,12 @@ def not_recognised(
             table.source, f"no row has the headings in {setting} ({listed(lacking)}): {has}"
         )
     suggestions, taken = [], set((header.given(kind) or {}).values())
-    for other in (role for name, role in kind.roles.items() if name not in needed):
-        taken.update(header.candidates(other, taken, loose=False)[:1])
+    others = [role for name, role in kind.roles.items() if name not in needed]
+    for at, heading in enumerate(header.cells):
+        if any(role.rank(heading) for role in others) and not any(
+            kind.roles[n].rank(heading) for n in needed
+        ):
+            taken.add(at)
     for name in (name for name in needed if name not in kind.columns):
         role = kind.roles[name]
         fitting = [at for at in range(len(header.cells)) if header.fit(at, role.meaning) > 0.5]

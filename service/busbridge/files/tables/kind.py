@@ -16,7 +16,7 @@ from busbridge.files.times import Unit, date_readings, length_in
 Meaning = Callable[[str], Collection[object]]
 """What a cell may stand for; nothing, if it does not belong in such a column."""
 
-_FILLERS = "id|code|codigo|cod|name|nombre|nome|nom|number|numero|num|no|nr|gtfs|of|de|du|la|en"
+_FILLERS = "id|code|codigo|cod|name|nombre|label|libelle|nome|nom|number|numero|num|no|nr|gtfs|of|de|du|la|en"
 
 
 def as_text(cell: str) -> Collection[object]:
@@ -45,13 +45,13 @@ class Role:
     names_win: bool = False
     """Where a column of ids and one of names disagree, the ids are of some other scheme."""
 
-    def rank(self, heading: str) -> tuple[int, bool, bool] | None:
+    def rank(self, heading: str) -> tuple[bool, int, bool] | None:
         """Lower for a heading that is more surely this column's, and for ids than for names."""
         key = heading_key(heading)
         found = self._pattern.fullmatch(key) if len(key) < 60 else None
         if not (found and found.lastindex):
             return None
-        return found.lastindex, found[found.lastindex] != key, "name" in key
+        return "name" in key, found.lastindex, found[found.lastindex] != key
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:

@@ -62,8 +62,8 @@ def _as_cause(cell: str) -> Collection[object]:
     return {_CAUSES.get(heading_key(cell))} - {None}
 
 
-_START = r"\b(start|begin|began|from|opened|reported|debut|lincident|inicio|beginn)"
-_END = r"\b(end|resum|restor|resol|clear|closed|until|to\b|fin\b|reprise)"
+_START = r"\b(start|begin|began|from|opened|reported|debut|lincident|inicio|beginn|creat|von\b)"
+_END = r"\b(end|resum|restor|resol|clear|closed|until|to\b|fin\b|reprise|bis\b)"
 _ROLES = {
     "minutes": Role(
         "minutes, duration min, duration minutes, duration, length min, min delay, delay min, duree",
@@ -71,7 +71,7 @@ _ROLES = {
         r"^(?!.*\b(estimate|gap|km|mile))(.*\b(duration|duree|duracion|dauer|length|delay)\b|(min(ute)?s|seconds|hours)\b)",
     ),
     "cause": Role(
-        "gtfs cause, cause, reason, causa, motif, ursache", _as_cause, r"\b(cause|reason|type|category)"
+        "gtfs cause, cause, reason, causa, motif, grund", _as_cause, r"\b(cause|reason|type|category)"
     ),
     "end": Role("end time", _as_moment, _END),
     "start": Role("start time", _as_moment, rf"{_START}|^(time|date ?time|timestamp|heure|hora)$"),
@@ -147,11 +147,16 @@ def _lengths(file: TableFile) -> Iterator[tuple[str, float]]:
                 minutes = _start_to_end(record) if minutes is None else minutes
                 if not 0 <= minutes < MINUTES[-1]:
                     raise record.fault(f"{minutes:g} minutes is not the length of an outage")
-                # Without its start, a row may well be like another.
-                if record.text("start") and tuple(record.cells) in seen:
+                # An outage may have a row for each line. Undated rows may be alike by chance.
+                outage = (*map(record.text, ("date", "start", "cause")), minutes)
+                if (
+                    record.text("start")
+                    and any(map(is_date, map(record.text, ("date", "start"))))
+                    and outage in seen
+                ):
                     sheet.faults.add(record.line, "the same as a row above", "counted once", harmless=True)
                     continue
-                seen.add(tuple(record.cells))
+                seen.add(outage)
                 yield record.text("cause"), minutes
 
 

@@ -1,7 +1,7 @@
 """The agency's own driving times between stations."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 from statistics import fmean, median
@@ -11,14 +11,14 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from busbridge.errors import InputError
-from busbridge.files.doubts import UnsettledError
+from busbridge.files.doubts import Doubt, UnsettledError
 from busbridge.files.figures.account import account_of
 from busbridge.files.figures.headings import station_roles
 from busbridge.files.figures.kind import FigureKind
 from busbridge.files.figures.samples import FigureSheet, read_figures
 from busbridge.files.figures.when import WHEN_ROLES
 from busbridge.files.tables.kind import Role, as_length
-from busbridge.messages.words import counted
+from busbridge.messages.words import counted, listed
 from busbridge.railway.network.area import Floats
 from busbridge.railway.network.geometry import distance_km
 from busbridge.railway.network.hours import Hour
@@ -34,7 +34,7 @@ _MINUTES = Role(
     r"\b(min(ute)?s?|sec(ond)?s?|duration|(run|running|travel|drive|driving|journey) time)\b",
 )
 _SLOWEST_KMH, _FASTEST_KMH = 1, 200
-"""As the crow flies. If the median drive is beyond these, the figures are not minutes."""
+"""As the crow flies. If even the median drive is beyond these, the figures are not minutes."""
 
 
 class _When(NamedTuple):
@@ -81,20 +81,34 @@ class RoadFile:
         if not self._times:
             first = next((sheet.faults.first for sheet in file.sheets if sheet.faults.first), None)
             raise first or InputError(path, "it holds no driving times")
-        kmh = median(
-            60 * distance_km(network.stations[a], network.stations[b]) / min(times.values())
-            for (a, b), times in self._times.items()
-        )
+        km = {(a, b): distance_km(network.stations[a], network.stations[b]) for a, b in self._times}
+        kmh = median(60 * km[pair] / min(times.values()) for pair, times in self._times.items())
         if not (settings.unit or _SLOWEST_KMH < kmh < _FASTEST_KMH):
             cause = f"its times would have buses drive at {kmh:,.1f} km/h; set roads.unit"
             units = ["seconds" if kmh <= _SLOWEST_KMH else "hours", "minutes"]
             raise UnsettledError(path, cause, [kind.suggest("unit", values=units)])
+        doubts = []
+        for pair, times in self._times.items():
+            if unlikely := [
+                m
+                for m in times.values()
+                if not km[pair] / _FASTEST_KMH < m / 60 < 1 + km[pair] / _SLOWEST_KMH
+            ]:
+                self._times[pair] = {
+                    when: minutes for when, minutes in times.items() if minutes not in unlikely
+                }
+                ends = " to ".join(network.stations[station].name for station in pair)
+                doubts.append(f"{ends} ({km[pair]:.1f} km in {unlikely[0]:g} min)")
         self._position = {s: k for k, s in enumerate(sorted({s for pair in self._times for s in pair}))}
         drives = f"{counted(len(self._times), 'drive')} between {counted(len(self._position), 'station')}"
         account = (
             f"{account_of(sheets, kind)} That makes {drives}, at about {kmh:.0f} km/h as the crow flies."
         )
-        self.findings = file.findings(account)
+        self.findings = file.findings(
+            account,
+            [Doubt(f"Times that no bus could take are left out of {self.name}: {listed(doubts)}.")]
+            * bool(doubts),
+        )
 
     def minutes(self, station_ids: Sequence[str], hour: Hour) -> Floats:
         """Infinite where the file cannot tell.
@@ -114,7 +128,7 @@ class RoadFile:
 
 def _times(
     sheets: Sequence[FigureSheet], matcher: Matcher, lookup: StationLookup
-) -> Mapping[tuple[str, str], Mapping[_When, float]]:
+) -> dict[tuple[str, str], dict[_When, float]]:
     """Times for several dates are averaged. Of periods whose hours are not known, the slowest is taken."""
     found: dict[tuple[str, str], dict[_When, dict[str, list[float]]]] = defaultdict(dict)
     for own in sheets:
