@@ -36,7 +36,8 @@ def displaced(network, links, at, **demand):
     settings, lookup = NetworkSettings(demand=demand), StationLookup(network)
     finder = ImpactFinder(Rules(network, settings, lookup), load_demand(network, lookup, settings.demand)[0])
     closures = (Closure(kind="segment_closed", route_ids=routes, stations=ends) for routes, ends in links)
-    riders = [finder.impact([closure], [], at).displaced.riders.sum() for closure in closures]
+    impacts = (finder.impact([closure], [], at, timedelta(), timedelta()) for closure in closures)
+    riders = [impact.displaced.riders.sum() for impact in impacts]
     profile = settings.demand.weekday_profile
     return np.array(riders) * sum(profile) / profile[at.hour]
 
