@@ -194,7 +194,7 @@ def test_closing_is_refused_where_it_could_do_nothing(planner, tmp_path):
         assert cause in own.refusal(request, request.incidents[0].id)
 
 
-def test_a_line_that_cannot_turn_within_its_rest_is_no_candidate(tmp_path):
+def test_a_line_that_cannot_turn_within_half_its_rest_is_no_candidate(tmp_path):
     def lines(layover_min):
         planner = mapped_planner(tmp_path, model={"layover_min": layover_min})
         return {

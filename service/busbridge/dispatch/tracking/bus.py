@@ -133,7 +133,7 @@ class FollowedBus:
             self._left = arrived or (not self._in_yard and (moved or elsewhere))
         if not self._left:
             spot = Spot(0, 0, 0, 0)
-        elif distance_km(self._place, leg.end) <= leg.stop_km:
+        elif leg.is_done(self._place, spot.share):
             spot = spot._replace(share=1)
             if spot.leg + 1 < len(self._legs):
                 spot = Spot(

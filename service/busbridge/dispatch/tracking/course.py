@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from busbridge.dispatch.fleet.whereabouts import DriveTimes
 from busbridge.messages.plan.model import Assignment, Direction, Plan, PlanLine
+from busbridge.messages.plan.streets import PlanLeg
 from busbridge.railway.network.geometry import Place, Point, distance_km
 
 _AT_STOP_KM = 0.2
@@ -46,6 +47,19 @@ class Leg:
     """None: it carries nobody."""
     timed: bool = True
     """False where `drive_min` is a guess, from which nothing can be learned."""
+    way: PlanLeg | None = None
+    """Its streets, if the plan has them."""
+
+    def along(self, way: PlanLeg | None) -> "Leg":
+        """The same drive by these streets, to the kerb at their end."""
+        if way is None or way.source == "none":
+            return self
+        return replace(self, way=way, start=Point(*way.path[0][::-1]), end=Point(*way.path[-1][::-1]))
+
+    def is_done(self, place: Place, share: float) -> bool:
+        """A bus may pass close to its kerb before it turns round to it."""
+        left_km = (1 - share) * self.way.km if self.way else 0
+        return max(distance_km(place, self.end), left_km) <= self.stop_km
 
     @property
     def stop_km(self) -> float:
@@ -90,13 +104,15 @@ class Courses:
                 leg.drive_min if leg.timed else max(ordered_min / self.plan.road_factor, _SHORTEST_MIN)
             )
             leg = replace(leg, leaves_at=order.leave_at, drive_min=drive_min)
+        if origin == self.origins[order.bus_id]:
+            leg = leg.along(self._empty_way(order, None, first.stop))
         return [leg, *self._trips(order)]
 
     def after(self, order: Assignment, begun: Sequence[Leg]) -> list[Leg]:
         """It first ends what it has begun, and is late on that only if its new departure will be."""
         first, legs = order.departures[0], list(begun)
         if legs[-1].stop != first.stop:
-            legs.append(self._empty(legs[-1].end, first.stop, first.at))
+            legs.append(self._empty(self.places.get(legs[-1].stop, legs[-1].end), first.stop, first.at))
         due = first.at
         for n, leg in reversed(list(enumerate(legs))):
             trip = replace(leg.trip, number=None) if leg.trip else None
@@ -108,12 +124,19 @@ class Courses:
         line, here = self.lines[order.line_id], order.departures[0].stop
         for number, departure in enumerate(order.departures):
             if here != departure.stop:
-                yield self._empty(self.places[here], departure.stop, departure.at)
+                way = self._empty_way(order, here, departure.stop)
+                yield self._empty(self.places[here], departure.stop, departure.at).along(way)
+            ways = {way.to_station: way for way in line.legs_of(departure.direction)}
             trip = Trip(line.id, departure.direction, number)
             calls = _calls(line, departure.direction, departure.stop, departure.at)
             for (start, leaves_at), (here, arrives_at) in pairwise(calls):
                 leg = self._empty(self.places[start], here, arrives_at)
-                yield replace(leg, leaves_at=leaves_at, trip=trip)
+                drive_min = ways[here].drive_min if ways else leg.drive_min
+                yield replace(leg, leaves_at=leaves_at, trip=trip, drive_min=drive_min).along(ways.get(here))
+
+    def _empty_way(self, order: Assignment, start: str | None, stop: str) -> PlanLeg | None:
+        own = (drive for drive in self.plan.empty_drives if order.bus_id in drive.bus_ids)
+        return next((d.leg for d in own if (d.from_station, d.leg.to_station) == (start, stop)), None)
 
     def _empty(self, start: Place, stop: str, due: datetime) -> Leg:
         end, known = self.places[stop], self._drives.get((start.lat, start.lon))

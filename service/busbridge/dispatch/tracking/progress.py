@@ -11,12 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from busbridge.dispatch.tracking.course import Leg
+from busbridge.dispatch.tracking.geometry import CourseGeometry
 from busbridge.railway.network.geometry import Place
 
-_KM_PER_DEGREE = 111.2
 _ACCOUNTS = 6
-_BENDS = 0.15
-"""Of a leg's length, how far beside the straight line a road may well run."""
 _QUICKEST = 2.5
 """Planned minutes that a bus can drive in one."""
 # What counts against an account, where going back by a planned minute counts 1.
@@ -35,25 +33,20 @@ class Spot(NamedTuple):
 class Progress:
     def __init__(self, legs: Sequence[Leg], since: datetime, share: float = 0) -> None:
         """The bus was then on the first leg, and on time."""
-        self._lat, self._lon = legs[0].end.lat, legs[0].end.lon
-        self._east_km = _KM_PER_DEGREE * np.cos(np.radians(self._lat))
-        self._starts = np.array([self._flat(leg.start) for leg in legs])
-        self._ends = np.array([self._flat(leg.end) for leg in legs])
-        self._km = abs(self._ends - self._starts)
-        self._drive_min = np.array([leg.drive_min for leg in legs])
-        self._before_min = np.cumsum(self._drive_min) - self._drive_min
-        self._leaves_min = np.array([leg.leaves_at.timestamp() / 60 for leg in legs])
-        self._takes_min = np.array([leg.arrives_at.timestamp() / 60 for leg in legs]) - self._leaves_min
+        self._geometry = CourseGeometry(legs)
+        drive_min = np.array([leg.drive_min for leg in legs])
+        leaves_min = np.array([leg.leaves_at.timestamp() / 60 for leg in legs])
+        arrives_min = np.array([leg.arrives_at.timestamp() / 60 for leg in legs])
+        of_part = self._geometry.legs
+        self._drive_min, self._before_min = drive_min[of_part], (np.cumsum(drive_min) - drive_min)[of_part]
+        self._leaves_min, self._takes_min = leaves_min[of_part], (arrives_min - leaves_min)[of_part]
         self._at_min = since.timestamp() / 60
-        self._along_min, self._late_min, self._against = share * self._drive_min[:1], np.zeros(1), np.zeros(1)
+        self._along_min, self._late_min, self._against = share * drive_min[:1], np.zeros(1), np.zeros(1)
 
     def seen(self, place: Place, at: datetime) -> Spot:
-        here, at_min = self._flat(place), at.timestamp() / 60
+        at_min = at.timestamp() / 60
         elapsed_min = max(at_min - self._at_min, 0)
-        gone_km, left_km = abs(here - self._starts), abs(here - self._ends)
-        share = gone_km / (gone_km + left_km + 1e-9)
-        off_km = (gone_km + left_km - self._km) / 2
-        beyond_km = np.maximum(off_km - _BENDS * self._km, 0)
+        share, off_km, beyond_km = self._geometry.nearest(place)
         along_min = self._before_min + share * self._drive_min
         late_min = at_min - self._leaves_min - share * self._takes_min
         step_min = along_min - self._along_min[:, None]
@@ -67,8 +60,6 @@ class Progress:
         best = int(kept[0])
         self._along_min, self._late_min = along_min[kept], late_min[kept]
         self._against, self._at_min = against[kept] - against[best], max(at_min, self._at_min)
-        return Spot(best, float(share[best]), float(late_min[best]), float(beyond_km[best]))
-
-    def _flat(self, place: Place) -> complex:
-        east = (place.lon - self._lon + 180) % 360 - 180
-        return complex(east * self._east_km, (place.lat - self._lat) * _KM_PER_DEGREE)
+        return Spot(
+            int(self._geometry.legs[best]), float(share[best]), float(late_min[best]), float(beyond_km[best])
+        )

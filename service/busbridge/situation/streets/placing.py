@@ -95,10 +95,13 @@ class KerbPlacer:
         return [PlacedKerb(best.kerb if best and best.kerb not in self.shut else None, None)]
 
     def _stops_and_streets(self, station_id: str) -> list[PlacedKerb]:
+        station = self._sides.stations[station_id]
         stops = [each for option in self._options.regular(station_id) for each in self.placed(option)]
         streets = [
-            PlacedKerb(self._options.kerb(station_id, p, None, p.street or "Street with no name", "map"), p)
-            for p in self._router.stopping_near(self._sides.stations[station_id])
+            PlacedKerb(
+                self._options.kerb(station_id, p, None, p.street or f"the street by {station.name}", "map"), p
+            )
+            for p in self._router.stopping_near(station)
             if self._is_open(p)
         ]
         return stops[:_MOST_STOPS] + streets[: max(_MOST_STOPS - len(stops), 0)]

@@ -42,7 +42,7 @@ class StreetWriter:
     """Why a closed street cannot be avoided."""
 
     def drivable(self, problem: Problem, given: list[tuple[str, ...]]) -> Problem:
-        """Without the lines that cannot turn round within their rest, as their times would be wrong."""
+        """Without the lines that would spend over half their rest on turning round."""
         if not (mapped := self.itineraries.mapped):
             return problem
         kept = {*given, *(stops[::-1] for stops in given)}
@@ -51,7 +51,7 @@ class StreetWriter:
             for line in problem.lines
             if line.standard
             or line.stops in kept
-            or mapped.turning_km(line.stops) * self.min_per_km <= problem.layover_min
+            or mapped.turning_km(line.stops) * self.min_per_km <= problem.layover_min / 2
         )
         return problem.model_copy(update={"lines": tuple(lines)})
 

@@ -68,13 +68,18 @@ def town_km(km: float, rated_min: float) -> float:
 def way_of(leg: Mapping[str, Any]) -> StreetWay:
     """From one leg of Valhalla's answer."""
     path, steps = decoded(leg["shape"], digits=6), []
-    for each in (each for each in leg["maneuvers"] if each["type"] not in _ARRIVALS):
+    manoeuvres = [each for each in leg["maneuvers"] if each["type"] not in _ARRIVALS]
+    names = [next(iter(each.get("street_names", ())), "") for each in manoeuvres]
+    for n, each in enumerate(manoeuvres):
         own = tuple(path[each["begin_shape_index"] : each["end_shape_index"] + 1])
         turn = degrees_apart(each.get("bearing_before", 0), each.get("bearing_after", 0))
         tight = each["type"] in _U_TURNS or (each["type"] in _SHARP_TURNS and turn > _TIGHTEST_DEGREES)
-        text = each["instruction"].removesuffix(".") + for_distance(each["length"]) + "."
+        text = each["instruction"].removesuffix(".") + for_distance(each["length"])
+        # On a street with no name and no sign, a driver needs something to look out for.
+        ahead = "" if names[n] or "sign" in each else next(filter(None, names[n + 1 : n + 2]), "")
+        text += f", to {ahead}." if ahead else "."
         caution = " Tight turn: check that there is room." * tight
-        steps.append(DrivingStep(text + caution, next(iter(each.get("street_names", ())), ""), own, tight))
+        steps.append(DrivingStep(text + caution, names[n], own, tight))
     km, rated_min = length_km(path), leg["summary"]["time"] / 60
     return StreetWay(
         tuple(steps) or (DrivingStep("Pull forward.", "", tuple(path)),),
