@@ -6,9 +6,11 @@ from datetime import timedelta
 
 import pytest
 
-from busbridge.messages.plan.revisions import ended
+from busbridge.dispatch.account.ending import closing_plan, wound_down
+from busbridge.dispatch.account.revising import account_of
+from busbridge.messages.record import Signed
 from busbridge.situation.rail.quiet import why_untimetabled
-from tests.support.fake_board import review, status
+from tests.support.fake_board import record, review, status
 from tests.support.invented_plan import AT, invented_plan
 from tests.support.lifecycle import closed
 
@@ -25,7 +27,7 @@ def test_an_incident_shows_what_is_closed_what_to_send_and_its_effect(client):
     for expected in (
         "R: no trains between Station B and Station E Since 08:00",
         "Final Revision 1 · 08:00",
-        "Call 2 buses now North depot: call 2 A 1 B 1",
+        "Call 2 buses now A North depot: 1 bus to Station B, line A towards Station E",
         "1 more at 08:15 Unless trains are back. in 15 min",
         "Forecast Send staff: Station E is full at 08:20 Station E will be full at 08:20.",
         "mean wait 11 min of 500 get no bus in time 60 first bus 08:10",
@@ -87,13 +89,18 @@ def test_a_long_list_of_buses_folds_away(client, source):
 
 
 def test_an_ended_incident_stands_out_at_first_and_stays_for_an_hour(client, source):
-    source.show(plans=[ended(invented_plan(), AT, "the alert left the feed")])
-    assert re.search("Just ended .* Stand down 3 buses. Report No closures are being bridged", words(client))
+    plan, source.clock = invented_plan(), AT + HOUR / 3
+    account = wound_down(account_of([plan], AT), plan, source.clock)
+    last = closing_plan(account, plan, source.clock, "the alert left the feed")
+    source.show(plans=[last], records=[record(last, account, ended_at=source.clock)])
     source.clock += HOUR / 6
-    assert re.search("Ended earlier .* Stand down 3 buses", words(client))
+    assert re.search("Just ended .* Stand down 3 buses. Report 101: trains are back", words(client))
+    account = account.marked("metro-1", 2, ["101", "102", "201"], None, Signed(at=source.clock))
+    source.show(records=[record(last, account, ended_at=last.made_at)])
+    assert re.search("Ended earlier .* 3 instructions passed on", words(client))
     assert "Just ended" not in words(client)
     source.clock += HOUR
-    assert "Stand down" not in words(client)
+    assert "Ended earlier" not in words(client)
 
 
 def test_faults_and_every_review_are_shown(client, source):

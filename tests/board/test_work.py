@@ -4,17 +4,18 @@ import re
 from datetime import timedelta
 
 from busbridge.board.card.chart import LEFT, RIGHT, chart_of
+from busbridge.dispatch.account.account import Account
+from busbridge.dispatch.account.revising import account_of, revised
 from busbridge.exports.words import zone_of
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.messages.record import Signed
-from busbridge.messages.tasks import marked, tasks_after
 from tests.board.test_page import words
 from tests.support.fake_board import proposal, record, status
 from tests.support.invented_plan import AT, invented_plan
 
 MINUTE = timedelta(minutes=1)
 PLAN = invented_plan()
-CALLED = marked(record(PLAN).tasks, ["101", "201"], 1, Signed(by="Desk 1", at=AT))
+CALLED = account_of([PLAN], AT).marked("metro-1", 1, ["101", "201"], None, Signed(by="Desk 1", at=AT))
 
 
 def instruction(client):
@@ -23,7 +24,7 @@ def instruction(client):
 
 
 def test_the_countdown_runs_to_the_next_call(client, source):
-    source.show(records=[record(PLAN, tasks=CALLED)])
+    source.show(records=[record(PLAN, CALLED)])
     source.clock += 14.9 * MINUTE
     assert instruction(client) == "Nothing to do now"
     assert "1 more at 08:15 Unless trains are back. in 1 min" in words(client)
@@ -34,23 +35,26 @@ def test_the_countdown_runs_to_the_next_call(client, source):
 
 def test_orders_that_nobody_marked_are_never_shown_as_done(client, source):
     source.clock += 12 * MINUTE
-    assert instruction(client) == "2 orders not marked as passed on"
+    assert instruction(client) == "2 instructions not marked as passed on"
     source.clock += 3 * MINUTE
     assert instruction(client) == "Call 1 more bus now"
-    assert "2 earlier orders not marked as passed on" in words(client)
+    assert "2 earlier instructions not marked as passed on" in words(client)
 
 
 def test_a_revision_leads_with_just_the_buses_whose_orders_changed(client, source):
     moved = PLAN.assignments[0].model_copy(update={"line_id": "express"})
     second = next_revision(PLAN, invented_plan(assignments=[moved, PLAN.assignments[1]]))
-    source.show(plans=[second], records=[record(second, tasks=tasks_after(CALLED, PLAN, second, AT))])
+    account, second = revised(CALLED, second, AT)
+    source.show(plans=[second], records=[record(second, account)])
     assert instruction(client) == "New orders for 1 bus, stand down 1"
-    assert re.search("new orders for 1 101 B 1 .* stand down 1 201 ", words(client))
+    assert re.search(
+        "101: to Station B, line B towards Station E .* 201: not needed after all", words(client)
+    )
 
 
 def test_a_held_plan_is_shown_as_a_question_and_cannot_be_had_as_orders(client, source):
     held = {"incident_id": "metro-1", "buses": 3, "since": AT, "text": "It waits."}
-    waiting = record(PLAN, tasks=(), held=proposal(PLAN, goes_ahead_at=AT + 5 * MINUTE))
+    waiting = record(PLAN, Account(), held=proposal(PLAN, goes_ahead_at=AT + 5 * MINUTE))
     source.show(plans=[], records=[waiting], statuses=[status(held=[held], faults=["It waits."])])
     page = words(client)
     assert instruction(client) == "Approve 3 buses?"
@@ -63,7 +67,7 @@ def test_a_held_plan_is_shown_as_a_question_and_cannot_be_had_as_orders(client, 
 def test_a_held_revision_is_the_one_thing_to_do_and_its_choice_is_not_shown_as_obeyed(client, source):
     choice = {"id": "all_stops_only", "text": "All-stops only", "steering": {"all_stops_only": True}}
     larger = invented_plan(buses=5, steering=choice["steering"], made_at=AT + 2 * MINUTE)
-    waiting = record(PLAN, tasks=CALLED, held=proposal(larger), choices=[choice | {"at": AT + MINUTE}])
+    waiting = record(PLAN, CALLED, held=proposal(larger), choices=[choice | {"at": AT + MINUTE}])
     source.show(records=[waiting])
     assert instruction(client) == "Approve 2 more buses?"
     assert "Nothing to do" not in words(client)

@@ -1,3 +1,4 @@
+import csv
 import json
 import zipfile
 
@@ -30,7 +31,7 @@ def test_a_dump_of_the_topic_gives_the_latest_orders_of_incidents_still_active()
     done = run(
         "export", "-", "--format", "csv", input="\n".join(p.model_dump_json() for p in dump) + "\nnull\n"
     )
-    assert [row.split(",")[1] for row in done.stdout.splitlines()[1:]] == ["New"] * 3
+    assert [row["depot"] for row in csv.DictReader(done.stdout.splitlines())] == ["New"] * 3
 
 
 @pytest.mark.parametrize(

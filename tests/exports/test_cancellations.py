@@ -7,9 +7,10 @@ import pytest
 from fastapi.testclient import TestClient
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition
+from busbridge.dispatch.account.ending import closing_plan, wound_down
+from busbridge.dispatch.account.revising import account_of
 from busbridge.exports.cancellations import cancellations_csv
 from busbridge.exports.sheets import driver_sheets
-from busbridge.messages.plan.revisions import ended
 from tests.support import gtfs
 from tests.support.bus_town import bus_line, lender_for, lending, take, town
 from tests.support.fake_board import TOKEN, FakeSource, board_app, record
@@ -84,7 +85,8 @@ def test_the_driver_and_the_board_are_told_how_it_leaves_and_goes_back(plan, tmp
 
 
 def test_after_the_ending_only_the_trips_that_it_cannot_reach_are_listed(plan, tmp_path):
-    last = ended(plan, AT + timedelta(minutes=5), "trains run")
+    at = AT + timedelta(minutes=5)
+    last = closing_plan(wound_down(account_of([plan], AT), plan, at), plan, at, "trains run")
     client = client_for(last, tmp_path)
     assert "Where each borrowed bus goes" in client.get("/").text
     for path in (f"plans/{plan.incident_id}", f"networks/{plan.network_id}"):

@@ -40,6 +40,13 @@ def only_what_was_stored(now, stored):
     return now
 
 
+def without_account(state):
+    """Less what version 2 keeps in its account, which test_migration.py checks."""
+    kept = {key: part for key, part in state.items() if key not in ("released", "out_of_service", "vehicles")}
+    records = {key: record | {"tasks": []} for key, record in state.get("records", {}).items()}
+    return kept | {"version": 2, "records": records}
+
+
 def test_every_stored_format_has_a_sample():
     assert {path.stem for path in SAMPLES} == {"state"} | {
         n for n, m in MODELS.items() if "version" in m.model_fields
@@ -50,7 +57,8 @@ def test_every_stored_format_has_a_sample():
 def test_it_opens_whole_and_a_newer_version_is_refused(path):
     text = path.read_text(encoding="utf-8")
     stored = json.loads(text)
-    assert only_what_was_stored(opened(path.stem, text).model_dump(mode="json"), stored) == stored
+    kept = without_account(stored) if path.stem == "state" and stored["version"] == 1 else stored
+    assert only_what_was_stored(opened(path.stem, text).model_dump(mode="json"), kept) == kept
     with pytest.raises(InputError, match="version"):
         opened(path.stem, json.dumps(stored | {"version": 99}))
 

@@ -5,12 +5,13 @@ import pytest
 from pydantic import TypeAdapter
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition
+from busbridge.dispatch.account.account import Account
+from busbridge.dispatch.account.ending import closing_plan, wound_down
+from busbridge.dispatch.account.revising import revised
 from busbridge.dispatch.fleet.duties import calls_of
-from busbridge.dispatch.fleet.released import Released, released_by
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.plan.model import Plan
-from busbridge.messages.plan.revisions import ended
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.runtime.positions.watch import ground_of
 from tests.planning.world import AT, World
@@ -34,32 +35,27 @@ class Town(World):
         gtfs = write_gtfs(folder / "buses", lines, places=places)
         borrowing = {"enabled": True, "gtfs": gtfs, "max_share": 0.3, "max_headway_min": 12} | borrowing
         super().__init__(folder, work=30, fleet={"buses": buses, **dict(fleet)}, borrowing=borrowing)
-        self.released = {}
+        self.account = Account()
 
     def plan(self, *incidents, **more):
-        return super().plan(*incidents, released=list(self.released.values()), **more)
+        return super().plan(*incidents, account=self.account, **more)
 
     def publish(self, done):
         for plan in done.plans:
-            if before := self.plans.get(plan.incident_id):
-                self.released |= {each.bus_id: each for each in released_by(before, plan, plan.made_at)}
-            for order in plan.assignments:
-                self.released.pop(order.bus_id, None)
             super().publish(Round((plan,)))
+            self.account, _ = revised(self.account, self.plans[plan.incident_id], plan.made_at, done.observed)
             self.check(plan.made_at)
 
     def end(self, key, at):
         before = self.plans.pop(key)
-        last = ended(before, at, "trains run")
-        self.released |= {each.bus_id: each for each in released_by(before, last, at)}
-        stored = TypeAdapter(dict[str, Released])
-        assert stored.validate_json(stored.dump_json(self.released)) == self.released
-        return last
+        self.account = wound_down(self.account, before, at)
+        stored = TypeAdapter(Account)
+        assert stored.validate_json(stored.dump_json(self.account)) == self.account
+        return closing_plan(self.account, before, at, "trains run")
 
     def check(self, at):
-        loans = {
-            each.bus_id: each.loan for each in self.released.values() if each.loan and at < each.loan.back_at
-        }
+        entries = self.account.entries.values()
+        loans = {each.bus_id: each.loan for each in entries if each.loan and at < each.loan.back_at}
         listed = [loan for plan in self.plans.values() for loan in plan.loans]
         assert len({loan.bus_id for loan in listed}) == len(listed)
         loans |= {loan.bus_id: loan for loan in listed}
@@ -150,14 +146,25 @@ def test_a_closure_that_comes_back_keeps_only_buses_that_did_leave(tmp_path, end
     assert kept or all(loan.trip.at > after.made_at for loan in after.loans)
 
 
-def test_a_bus_that_is_marked_out_of_service_goes_back(tmp_path):
+def test_a_bus_that_breaks_down_is_not_due_back_and_its_route_is_told_what_it_lacks(tmp_path):
     town = Town(tmp_path)
     incident = town.incident("R", "B", "E")
     (before,) = town.plan(incident).plans
-    bus_id = max(before.loans, key=lambda loan: loan.back_at).bus_id
-    (after,) = town.plan(incident, at=AT + 20 * MINUTE, settled="R", out_of_service=frozenset([bus_id])).plans
-    assert [loan.returning for loan in after.loans if loan.bus_id == bus_id] == [True]
-    assert town.plans["R"].changes[-1].startswith("No longer cancelled: ")
+    lent = min(before.loans, key=lambda loan: loan.trip.at)
+    out = frozenset([lent.bus_id])
+    (after,) = town.plan(incident, at=lent.trip.at + 5 * MINUTE, settled="R", out_of_service=out).plans
+    (loan,) = (loan for loan in after.loans if loan.bus_id in out)
+    assert (loan.resumes, loan.uncovered, loan.cancelled) == (None, lent.resumes, lent.cancelled)
+    assert lent.bus_id not in after.borrowed
+
+
+def test_a_loan_is_refused_by_taking_the_bus_out_of_service_before_it_leaves(tmp_path):
+    town = Town(tmp_path)
+    incident = town.incident("R", "B", "E")
+    (before,) = town.plan(incident).plans
+    out = frozenset([max(before.loans, key=lambda loan: loan.trip.at).bus_id])
+    (after,) = town.plan(incident, at=AT + MINUTE, settled="R", out_of_service=out).plans
+    assert out.isdisjoint(loan.bus_id for loan in after.loans)
 
 
 def followed(town, plan, loan, minutes, report):

@@ -2,9 +2,9 @@ from datetime import timedelta
 
 import pytest
 
-from busbridge.dispatch.fleet.released import released_by
+from busbridge.dispatch.account.ending import closing_plan, wound_down
+from busbridge.dispatch.account.revising import account_of
 from busbridge.dispatch.tracking.observed import Observed
-from busbridge.messages.plan.revisions import ended
 from busbridge.planning.request import PlanRequest, Round
 from tests.planning.world import AT, TRIPS, World
 
@@ -84,9 +84,9 @@ def test_a_bus_stood_down_is_not_at_its_depot_at_once(tmp_path):
     world = World(tmp_path, "depot,lat,lon,count\nFar,40.15,-2.9,12\n")
     incident = world.incident("R", "B", "E")
     (before,) = world.plan(incident).plans
-    released = released_by(before, ended(before, LATER, "gone"), LATER)
+    account = wound_down(account_of([before], AT), before, LATER)
     world.plans = {}
-    (after,) = world.plan(incident, at=LATER + timedelta(minutes=1), released=released).plans
+    (after,) = world.plan(incident, at=LATER + timedelta(minutes=1), account=account).plans
     assert after.forecast.first_bus_at - after.starts_at < (before.forecast.first_bus_at - AT) / 3
 
 
@@ -139,6 +139,7 @@ def test_a_moved_bus_finishes_its_trip_and_is_not_taken_to_be_at_its_depot(tmp_p
 
 def test_an_ended_plan_holds_no_buses(world):
     (plan,) = world.plan(world.incident("R", "B", "E")).plans
-    last = ended(plan, LATER, "the alert has gone")
+    at = max(order.departures[0].at for order in plan.assignments)
+    last = closing_plan(wound_down(account_of([plan], AT), plan, at), plan, at, "the alert has gone")
     assert (last.status, last.revision, last.assignments, last.lines) == ("ended", 2, (), ())
     assert last.summary == f"Ended: the alert has gone. Stand down {plan.buses} buses."

@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 
 from busbridge.errors import InputError
+from busbridge.messages.plan.grouping import called_at
 from busbridge.messages.steering import Steering
 from busbridge.planning.request import PlanRequest
 from tests.planning.world import AT, World
@@ -62,11 +63,10 @@ def test_trains_expected_soon_and_larger_crowds_change_the_forecast(world, free)
 def test_held_buses_can_be_called_now(world):
     held = steered(world, back_at=AT + timedelta(minutes=15))
     at = AT + timedelta(minutes=1)
-    assert max(order.call_at for order in held.assignments) > at
+    later = {order.bus_id for order in held.assignments if called_at(held, order) > at}
+    assert later
     called = steered(world, held, at, back_at=held.steering.back_at, call_now_at=at)
-    assert {order.bus_id for order in held.assignments if order.call_at > at} <= {
-        order.bus_id for order in called.assignments if order.call_at <= at
-    }
+    assert later <= {order.bus_id for order in called.assignments if order.call_at <= at}
 
 
 def test_a_bus_out_of_service_is_taken_off_a_settled_plan(world, free):

@@ -5,12 +5,12 @@ from fastapi import FastAPI
 from busbridge.alerts.closures.model import Closure, Reading
 from busbridge.board.app import add_board
 from busbridge.board.source import View
+from busbridge.dispatch.account.revising import account_of
 from busbridge.dispatch.tracking.picture import Picture
 from busbridge.errors import InputError
 from busbridge.messages.record import Proposal, Record
 from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
-from busbridge.messages.tasks import tasks_after
 from busbridge.settings.board import BoardSettings
 from tests.support.invented_plan import AT
 
@@ -36,7 +36,7 @@ def review(alert_id="7", guess="ABC", headline="Trouble near Station B", **chang
     return Review(**{"network_id": "metro", "reading": reading, "raised_at": AT} | changes)
 
 
-def record(plan, **changes):
+def record(plan, account=None, **changes):
     """As the owner would have it once the plan is published."""
     fields = {
         "network_id": "metro",
@@ -44,7 +44,12 @@ def record(plan, **changes):
         "title": plan.title,
         "timezone": plan.timezone,
     }
-    fields |= {"opened_at": AT, "counted_until": AT, "tasks": tasks_after((), None, plan, AT)}
+    account = account or account_of([plan], AT)
+    fields |= {
+        "instructions": account.instructions(plan.incident_id),
+        "tasks": account.tasks(plan.incident_id),
+    }
+    fields |= {"opened_at": AT, "counted_until": AT}
     return Record(**fields | changes)
 
 

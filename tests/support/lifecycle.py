@@ -8,7 +8,7 @@ from busbridge.alerts.closures.model import Closure, Period, Reading
 from busbridge.messages.commands import Command
 from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine, SolveReport
 from busbridge.messages.steering import Steering
-from busbridge.planning.request import Round
+from busbridge.planning.request import Agreed, Round
 from busbridge.runtime.lifecycle.events import Commanded, Heard, Solved
 from busbridge.runtime.lifecycle.faults import faults
 from busbridge.runtime.lifecycle.handover import resumed
@@ -83,7 +83,8 @@ def deal(request, provisional=False, failing=()):
     plans = []
     for incident in sorted(request.incidents, key=lambda each: -len(held.get(each.id, ()))):
         steering = request.steering.get(incident.id, Steering())
-        share = even if steering.max_buses is None else min(even, steering.max_buses)
+        agreed = request.agreed.get(incident.id, Agreed())
+        share = min(most for most in (even, steering.max_buses, agreed.buses) if most is not None)
         if incident.id in failing or (incident.id in request.settled and len(held[incident.id]) == share):
             continue
         taken = {bus for buses in held.values() for bus in buses}
@@ -174,7 +175,7 @@ class Room:
 
     @property
     def record(self):
-        (record,) = self.state.records.values()
+        (record,) = self.state.shown_records()
         return record
 
     @property

@@ -20,6 +20,9 @@ class NetworkHealth(BaseModel):
     stale: str | None
     """Why this network's plans may be out of date, in words; null while they are live."""
     buses_in_use: int
+    """Of the fleet's."""
+    buses_borrowed: int = 0
+    """From regular routes, besides those."""
     status: NetworkStatus | None
     """What the instance that plans for the network last reported."""
 
@@ -51,6 +54,7 @@ def health_of(view: View, networks: Mapping[str, Network], now: datetime, patien
                 timezone=str(zone),
                 stale=_why_stale(view.connected, status, now, zone, patience),
                 buses_in_use=sum(plan.fleet_buses for plan in plans),
+                buses_borrowed=sum(len(plan.borrowed) for plan in plans),
                 status=status,
             )
         )

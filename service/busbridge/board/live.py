@@ -13,6 +13,7 @@ from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.closures.words import describe
 from busbridge.board.buses import panel_of
 from busbridge.board.card.incident import FRESH, card_of
+from busbridge.board.card.work import work_of
 from busbridge.board.choices import picks_for
 from busbridge.board.health import Health, health_of
 from busbridge.board.map.drawing import Drawing, draw
@@ -74,6 +75,10 @@ class LiveBoard:
             if plan.network_id and plan.network_id in networks and view.active_plan(str(plan.incident_id))
         }
         ended = _ended_since(view, now - timedelta(minutes=self._settings.show_ended_min))
+        over = (records[key] for plan in ended if (key := str(plan.incident_id)) in records)
+        winding_down = {record.incident_id: work_of(record.instructions, (), now) for record in over}
+        fresh = {plan.incident_id for plan in _ended_since(view, now - FRESH)}
+        fresh |= {key for key, work in winding_down.items() if work.due or work.earlier}
         planned = {plan.incident_id for plan in active}
         pending = [
             (s.network_id, p) for s in view.statuses for p in s.pending if p.incident_id not in planned
@@ -90,8 +95,9 @@ class LiveBoard:
             unplanned=[each for each in pending if each[1].stage != "upcoming"],
             upcoming=[each for each in pending if each[1].stage == "upcoming"],
             ended=ended,
-            just_ended=ended[: len(_ended_since(view, now - FRESH))],
-            recorded=records.keys(),
+            just_ended=[plan for plan in ended if plan.incident_id in fresh],
+            winding_down=winding_down,
+            on_routes={name: sorted(self._source.picture(name).on_routes) for name in networks},
             past=sorted((r for r in view.records if r.ended_at), key=lambda r: r.opened_at, reverse=True),
             commands_on=self._commands_on,
             formats=FORMATS,

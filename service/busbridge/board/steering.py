@@ -7,10 +7,11 @@ from datetime import timedelta
 from pydantic import BaseModel, ConfigDict
 
 from busbridge.board.source import BoardSource
-from busbridge.messages.commands import SetBusService, Steer
+from busbridge.messages.commands import Previewed, SetBusService, Steer
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.messages.record import Record
+from busbridge.messages.steering import MOST_REQUIRED
 from busbridge.railway.network.geometry import distance_km
 from busbridge.railway.network.lookup import routes_at
 from busbridge.railway.network.model import Network
@@ -67,6 +68,10 @@ class Comparison(_Part):
     changed: Outcome
     orders_changed: int
     """Buses of the published plan that would get another order, or be stood down."""
+    instructions: int = 0
+    """The calls that it would take to put the change into effect."""
+    previewed: Previewed | None = None
+    """Give this with the command, and the plan will run the lines of `changed`."""
 
 
 def options_for(source: BoardSource, record: Record, network: Network) -> Options:
@@ -111,7 +116,14 @@ def comparison(source: BoardSource, record: Record, action: Steer | SetBusServic
         present=_outcome(present) if present else None,
         changed=_outcome(changed),
         orders_changed=sum(order.bus_id not in kept for order in published.assignments) if published else 0,
+        instructions=len(changed.instructions),
+        previewed=previewed_in(changed),
     )
+
+
+def previewed_in(plan: Plan) -> Previewed | None:
+    lines = tuple(line.stops for line in plan.lines)
+    return Previewed(incident_id=str(plan.incident_id), lines=lines) if len(lines) <= MOST_REQUIRED else None
 
 
 def _named(station_ids: Iterable[str], network: Network) -> list[Named]:

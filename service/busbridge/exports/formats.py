@@ -7,11 +7,12 @@ from typing import Literal
 from busbridge.exports.cancellations import cancellations_csv
 from busbridge.exports.geojson import plans_geojson
 from busbridge.exports.gtfs import shuttle_gtfs
+from busbridge.exports.instructions import instructions_csv
 from busbridge.exports.orders import orders_csv
 from busbridge.exports.sheets import driver_sheets
 from busbridge.messages.plan.model import Plan
 
-FormatName = Literal["sheets", "csv", "geojson", "gtfs", "cancellations"]
+FormatName = Literal["sheets", "csv", "instructions", "geojson", "gtfs", "cancellations"]
 
 
 @dataclass(frozen=True)
@@ -20,17 +21,20 @@ class Format:
     suffix: str
     media_type: str
     write: Callable[[Sequence[Plan]], bytes]
-    outlasts_incident: bool = False
+    left_at_end: Callable[[Plan], Sequence[object]] = lambda _: ()
+    """What it still has to list for an ended plan: stand-downs, or trips that stay cancelled."""
 
     def takes(self, plan: Plan) -> bool:
-        """A trip stays cancelled after the ending, if its bus cannot be back in time."""
-        return plan.status == "active" or (self.outlasts_incident and bool(plan.loans))
+        return plan.status == "active" or bool(self.left_at_end(plan))
 
 
 FORMATS: Mapping[FormatName, Format] = {
     "sheets": Format("Driver sheets", ".html", "text/html", driver_sheets),
     "csv": Format("Orders as CSV", ".csv", "text/csv", orders_csv),
+    "instructions": Format(
+        "Instructions as CSV", ".csv", "text/csv", instructions_csv, lambda p: p.instructions
+    ),
     "geojson": Format("GeoJSON", ".geojson", "application/geo+json", plans_geojson),
     "gtfs": Format("GTFS", ".zip", "application/zip", shuttle_gtfs),
-    "cancellations": Format("Trips to cancel", ".csv", "text/csv", cancellations_csv, outlasts_incident=True),
+    "cancellations": Format("Trips to cancel", ".csv", "text/csv", cancellations_csv, lambda p: p.loans),
 }

@@ -1,11 +1,10 @@
-"""Borrowed buses in words, for the terminal, the board and the driver's sheet."""
+"""What regular routes lose to borrowing, in words for the terminal and the board."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
 
-from busbridge.exports.words import clock, minutes
+from busbridge.exports.words import minutes
 from busbridge.messages.plan.loans import CancelledTrip, Loan
 from busbridge.messages.words import counted
 
@@ -41,22 +40,3 @@ def route_losses(loans: Sequence[Loan]) -> list[RouteLoss]:
         buses, hours = len({bus_id for bus_id, _ in own}), sum(trip.rider_min for _, trip in own) / 60
         losses.append(RouteLoss(route, buses, len(own), worst.headway_min, worst.gap_min, hours))
     return sorted(losses, key=lambda loss: -loss.rider_hours)
-
-
-def leaving_words(loan: Loan, zone: tzinfo) -> str:
-    """Enough to find the bus without knowing its number."""
-    trip = loan.trip
-    hour, minute, _ = trip.start_time.split(":")
-    which = f"the {int(hour) % 24:02}:{minute} on route {trip.route}"
-    if loan.follower:
-        where = f"{trip.stop_name} at {clock(trip.at, zone)}"
-        behind = f"the next bus, due {clock(loan.follower.at, zone)}"
-        return f"Stop {which} to {trip.towards} at {where}, and set riders down for {behind}."
-    return f"Finish {which} at {trip.stop_name}; free from {clock(trip.at, zone)}."
-
-
-def return_words(loan: Loan, zone: tzinfo) -> str:
-    leave = f"Leave the shuttle {'at' if loan.returning else 'by'} {clock(loan.until, zone)}"
-    if trip := loan.resumes:
-        return f"{leave} for the {clock(trip.at, zone)} on route {trip.route} from {trip.stop_name}."
-    return f"{leave} for the garage: it has no more trips."

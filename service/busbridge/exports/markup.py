@@ -7,6 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from busbridge.exports import loans, words
+from busbridge.messages.plan.loan_words import leaving_words, return_words
 from busbridge.messages.words import counted, listed
 
 _STYLE = files("busbridge.exports").joinpath("templates/print.css").read_text(encoding="utf-8")
@@ -34,7 +35,7 @@ def templates_of(package: str) -> Environment:
     )
     environment.globals.update(zone_of=words.zone_of, zone_named=words.zone_named)
     environment.globals.update(
-        leaving_words=loans.leaving_words, return_words=loans.return_words, route_losses=loans.route_losses
+        leaving_words=leaving_words, return_words=return_words, route_losses=loans.route_losses
     )
     return environment
 

@@ -1,4 +1,4 @@
-"""Orders as CSV: one row a bus."""
+"""Orders as CSV: one row a bus, in the order of the instructions that give them."""
 
 import csv
 import io
@@ -6,13 +6,15 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 
-from busbridge.exports.trips import Duty, duties_of
+from busbridge.exports.trips import Duty, duties_in_turn
 from busbridge.exports.words import comes_twice, zone_of
 from busbridge.files.characters import one_line
+from busbridge.messages.plan.grouping import called_at
 from busbridge.messages.plan.model import Plan
-from busbridge.messages.tasks import called_at
 
 COLUMNS = (
+    "instruction",
+    "instruction_text",
     "bus_id",
     "depot",
     "continues",
@@ -46,7 +48,7 @@ def orders_csv(plans: Sequence[Plan]) -> bytes:
     text = io.StringIO()
     writer = csv.DictWriter(text, COLUMNS)
     writer.writeheader()
-    duties = [duty for plan in plans for duty in duties_of(plan)]
+    duties = duties_in_turn(plans)
     offsets = any(map(_meets_clocks_going_back, duties))
     for duty in duties:
         writer.writerow({column: inert(value) for column, value in _row(duty, offsets).items()})
@@ -72,6 +74,8 @@ def _row(duty: Duty, offsets: bool) -> dict[str, object]:
         return (here if offsets else here.replace(tzinfo=None)).isoformat(" ", precision)
 
     return {
+        "instruction": duty.instruction.number if duty.instruction else "",
+        "instruction_text": duty.instruction.text if duty.instruction else "",
         "bus_id": order.bus_id,
         "depot": order.depot or "",
         "continues": "yes" if order.continues else "no",

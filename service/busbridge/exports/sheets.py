@@ -1,11 +1,13 @@
-"""Driver sheets: one printable page a bus."""
+"""Driver sheets: the instructions to tick off, and then one printable page a bus."""
 
 from collections.abc import Sequence
 
 from busbridge.exports.markup import printable
-from busbridge.exports.trips import duties_of
+from busbridge.exports.trips import duties_in_turn
+from busbridge.messages.plan.grouping import instructions_of
 from busbridge.messages.plan.model import Plan
 
 
 def driver_sheets(plans: Sequence[Plan]) -> bytes:
-    return printable("sheets.html", duties=[duty for plan in plans for duty in duties_of(plan)])
+    lists = [(plan, own) for plan in plans if (own := instructions_of(plan))]
+    return printable("sheets.html", lists=lists, duties=duties_in_turn(plans))

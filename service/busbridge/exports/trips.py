@@ -1,10 +1,13 @@
 """A bus's departures as trips with a time at every stop."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
+from busbridge.messages.plan.grouping import called_at, instructions_of
+from busbridge.messages.plan.instructions import GIVE_ORDERS, Instruction
 from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine
-from busbridge.messages.tasks import called_at
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,8 @@ class Duty:
     plan: Plan
     line: PlanLine
     order: Assignment
+    instruction: Instruction | None = None
+    """The one that gives the order. None: its driver has it already."""
 
     @property
     def moved_from(self) -> str | None:
@@ -73,7 +78,17 @@ def duties_of(plan: Plan) -> list[Duty]:
         plan.assignments,
         key=lambda order: (order.depot or "", order.leave_at.timestamp() if order.leave_at else 0),
     )
-    return [Duty(plan, lines[order.line_id], order) for order in orders]
+    giving = {bus: each for each in instructions_of(plan) if each.kind in GIVE_ORDERS for bus in each.bus_ids}
+    return [Duty(plan, lines[order.line_id], order, giving.get(order.bus_id)) for order in orders]
+
+
+def duties_in_turn(plans: Sequence[Plan]) -> list[Duty]:
+    """Plan by plan, in the order of their instructions. Buses that need no word come last."""
+
+    def turn(duty: Duty) -> float:
+        return duty.instruction.number if duty.instruction else math.inf
+
+    return [duty for plan in plans for duty in sorted(duties_of(plan), key=turn)]
 
 
 def _trip(line: PlanLine, departure: Departure) -> Trip:

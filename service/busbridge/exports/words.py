@@ -1,41 +1,15 @@
 """Figures and times as a control room writes them."""
 
-from datetime import MAXYEAR, MINYEAR, UTC, datetime, tzinfo
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from datetime import datetime, tzinfo
 
+from busbridge.messages.clock import clock, comes_twice, zone_named
 from busbridge.messages.plan.model import Plan
+
+__all__ = ["clock", "comes_twice", "countdown", "minutes", "percent", "whole", "zone_named", "zone_of"]
 
 
 def zone_of(plan: Plan) -> tzinfo:
     return zone_named(plan.timezone)
-
-
-def zone_named(name: str | None) -> tzinfo:
-    """UTC stands in for a zone that is not known here."""
-    try:
-        return ZoneInfo(name) if name else UTC
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        return UTC
-
-
-def comes_twice(moment: datetime, zone: tzinfo) -> bool:
-    """Whether it is in the hour that clocks repeat when they go back."""
-    local = moment.astimezone(zone)
-    return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
-
-
-def clock(moment: datetime | None, zone: tzinfo, today: datetime | None = None) -> str:
-    """`08:05`, with the day in front when it is not that of `today`, and the year when that is in doubt."""
-    if moment is None:
-        return ""
-    if not MINYEAR < moment.year < MAXYEAR:  # it might overflow in another zone
-        return f"the year {moment.year}"
-    local = moment.astimezone(zone)
-    time = f"{local:%H:%M %Z}" if comes_twice(moment, zone) else f"{local:%H:%M}"
-    if today is None or local.date() == today.astimezone(zone).date():
-        return time
-    year = f" {local.year}" if abs(moment - today).days > 180 else ""
-    return f"{local:%a} {local.day} {local:%b}{year} {time}"
 
 
 def countdown(moment: datetime, now: datetime) -> str:

@@ -29,6 +29,19 @@ def steering_of(choices: Iterable[Choice]) -> Steering:
     return Steering.model_validate(fields)
 
 
+def obeys(plan: Plan, steering: Steering) -> bool:
+    """Whether the plan's orders keep to the choices that limit them, whatever it was made for."""
+    running = {way for line in plan.lines for way in (line.stops, line.stops[::-1])}
+    return not (
+        (steering.max_buses is not None and plan.buses > steering.max_buses)
+        or (steering.max_lines is not None and len(plan.lines) > steering.max_lines)
+        or (steering.all_stops_only and not all(line.standard for line in plan.lines))
+        or any(line.id in steering.dropped_lines for line in plan.lines)
+        or any(stop in steering.barred_stations for line in plan.lines for stop in line.stops)
+        or (plan.lines and not running.issuperset(steering.required_lines))
+    )
+
+
 def steered(
     choices: Sequence[Choice],
     steer: Steer,

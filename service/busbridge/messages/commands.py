@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from busbridge.alerts.closures.model import Cause, Closure
-from busbridge.messages.steering import Choices, Moment
+from busbridge.messages.steering import MOST_REQUIRED, Choices, Moment, Stops
 
 MAX_COMMAND_BYTES = 256 * 1024
 """As it is stored."""
@@ -102,6 +102,14 @@ class AssignVehicle(_Part):
     """Its id or label in the feed of positions. Null goes back to matching by the bus's id."""
 
 
+class FreeBus(_Part):
+    """This bus is not working the regular route that its reports name, so plans may use it."""
+
+    kind: Literal["free_bus"] = "free_bus"
+    bus_id: str = Field(min_length=1, max_length=200)
+    undo: bool = False
+
+
 class Approve(_Part):
     """Lets the plan that is held go out as orders."""
 
@@ -119,13 +127,32 @@ class PassOn(_Part):
     revision: int
     """The one that was read. Orders that have changed since stay unmarked."""
     bus_ids: tuple[str, ...] = Field(min_length=1)
+    instruction: str | None = Field(default=None, max_length=80)
+    """The `id` of the one that was passed on. Null: all that these buses were to be told."""
     undo: bool = False
 
 
 Action = Annotated[
-    Confirm | Dismiss | Declare | End | SetBuses | Steer | SetBusService | AssignVehicle | Approve | PassOn,
+    Confirm
+    | Dismiss
+    | Declare
+    | End
+    | SetBuses
+    | Steer
+    | SetBusService
+    | AssignVehicle
+    | FreeBus
+    | Approve
+    | PassOn,
     Field(discriminator="kind"),
 ]
+
+
+class Previewed(_Part):
+    """The lines that a preview showed. The plan that follows the command runs just these."""
+
+    incident_id: str
+    lines: tuple[Stops, ...] = Field(max_length=MOST_REQUIRED)
 
 
 class Command(_Part):
@@ -136,3 +163,5 @@ class Command(_Part):
     issued_at: Moment
     issued_by: str = ""
     action: Action
+    previewed: Previewed | None = None
+    """For a `steer` or `set_bus_service` action."""

@@ -7,6 +7,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.plan.bus_hours import bus_hours
+from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
 
@@ -42,6 +43,10 @@ class Proposal(_Part):
     closures: tuple[Closure, ...]
     """The incident's, as they were when it was made."""
     plan: Plan
+    along: tuple[Plan, ...] = ()
+    """Other incidents' revisions that make room for it. They go out only if it does."""
+    outdated: bool = False
+    """Orders have changed since it was made, so approving it has its lines planned again."""
 
 
 class Approval(Signed):
@@ -53,8 +58,32 @@ class Approval(Signed):
     """The stops of the lines approved, while their orders are being brought up to date."""
 
 
+class IssuedInstruction(Instruction):
+    """An instruction that is still in force, with the buses that it is still for, and its marks.
+
+    Its `number` is the one in the latest plan that lists it, or 0 if none does.
+    """
+
+    id: str
+    """What `pass_on` takes."""
+    incident_id: str
+    revision: int
+    """The one that gave rise to it."""
+    issued_at: AwareDatetime
+    action: str
+    """`text` without those whom it is for."""
+    waits_until: AwareDatetime | None = None
+    """Set while a plan that may replace it is being made. It is not to be said until that fails to come."""
+    marks: dict[str, Signed] = {}
+    """By bus id, who passed it on."""
+
+    @property
+    def unmarked(self) -> tuple[str, ...]:
+        return tuple(bus_id for bus_id in self.bus_ids if bus_id not in self.marks)
+
+
 class Task(_Part):
-    """What one bus must be told."""
+    """The next thing that one bus must be told, or else the last that it was."""
 
     bus_id: str
     depot: str | None = None
@@ -97,7 +126,10 @@ class Record(_Part):
     held: Proposal | None = None
     proposals: int = 0
     approval: Approval | None = None
+    instructions: tuple[IssuedInstruction, ...] = ()
+    """Those in force, in the order of passing on."""
     tasks: tuple[Task, ...] = ()
+    """The same, bus by bus. Both are read from the network's account whenever a record is shown."""
     most_buses: int = 0
     bus_hours: float = 0
     """As ordered, from each bus setting off to the end of its last trip, up to `counted_until`."""

@@ -64,3 +64,5 @@ class NetworkStatus(BaseModel):
     """Incidents with no plan: all that are failing, being planned or declared, and the feed's next few."""
     held: tuple[Held, ...] = ()
     out_of_service: tuple[OutOfService, ...] = ()
+    freed: tuple[str, ...] = ()
+    """The buses that a dispatcher says are not on the regular routes that they report."""

@@ -8,13 +8,14 @@ from pathlib import Path
 
 from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
+from busbridge.dispatch.account.revising import account_of
 from busbridge.dispatch.borrowing.lender import Lender
-from busbridge.dispatch.fleet.duties import duties
 from busbridge.dispatch.fleet.file import load_fleet
 from busbridge.dispatch.fleet.model import Fleet
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.errors import InputError
 from busbridge.messages.plan.model import Plan
+from busbridge.messages.record import Signed
 from busbridge.planning.design.available import AvailableBuses
 from busbridge.planning.design.budget import Cancelled
 from busbridge.planning.design.scene import Scene
@@ -102,17 +103,11 @@ class Planner:
         at, keys = request.at.astimezone(UTC), {incident.id for incident in request.incidents}
         published = {key: plan for key, plan in request.previous.items() if key in keys}
         size, network = self.fleet_size(request.buses), self.network
-        available = AvailableBuses(
-            self.fleet, size, published, request.out_of_service | request.observed.absent, network, at
-        )
-        where = Whereabouts(
-            network,
-            self.builder.drive_min,
-            settings.fleet,
-            duties(published, request.observed),
-            request.released,
-            at,
-        )
-        return Scene(
-            network, self.builder, settings, at, available, where, published, request.observed, self.lender
-        )
+        account = request.account or account_of(published.values(), at)
+        for bus_id in request.out_of_service - account.out_of_service.keys():
+            account = account.taking_out(bus_id, Signed(at=at), network.timezone)
+        observed = request.observed.freeing(account.freed)
+        barred = account.out_of_service.keys() | observed.absent
+        available = AvailableBuses(self.fleet, size, published, barred, network, at)
+        where = Whereabouts(network, self.builder.drive_min, settings.fleet, account, published, observed, at)
+        return Scene(network, self.builder, settings, at, available, where, published, observed, self.lender)

@@ -5,12 +5,22 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from busbridge.alerts.closures.incident import Incident
-from busbridge.dispatch.fleet.released import Released
+from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.timetable import Record
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
 from busbridge.solver.problem.model import Problem
+
+
+@dataclass(frozen=True)
+class Agreed:
+    """What a dispatcher has seen and agreed for an incident's next plan. The choices in force come first."""
+
+    lines: tuple[tuple[str, ...], ...] = ()
+    """The stops of the only lines to run. Empty: any."""
+    buses: int | None = None
+    """The most."""
 
 
 @dataclass(frozen=True)
@@ -24,16 +34,16 @@ class PlanRequest:
     """Incidents whose final plan stands. They are planned again only to share buses or a kerb."""
     buses: int | None = None
     """The dispatcher's count, which overrides the settings."""
-    released: Sequence[Released] = ()
-    """Buses stood down lately, which take time to get home."""
-    reserved_codes: frozenset[str] = frozenset()
-    """Letters that no new line may take, as a plan that has just ended had them."""
+    account: Account | None = None
+    """Where the buses are and what they have been told. None: as the `previous` plans have it."""
     steering: Mapping[str, Steering] = field(default_factory=dict)
     """By incident id."""
     out_of_service: frozenset[str] = frozenset()
     """Buses that no plan may use."""
     observed: Observed = field(default_factory=Observed)
     """What the buses' positions show."""
+    agreed: Mapping[str, Agreed] = field(default_factory=dict)
+    """By incident id."""
 
 
 @dataclass(frozen=True)
@@ -46,3 +56,5 @@ class Round:
     """What was solved, by incident id."""
     records: Mapping[str, Record] = field(default_factory=dict)
     """Each incident's orders as they were played."""
+    observed: Observed = field(default_factory=Observed)
+    """The positions that the plans were made from."""

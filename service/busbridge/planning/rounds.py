@@ -42,7 +42,7 @@ def plan_round(
 def _provisional(
     scene: Scene, request: PlanRequest, situations: Situations, unsettled: Sequence[str], budget: Budget
 ) -> tuple[list[Outcome], Round]:
-    jobs = [job for job in situations.jobs(unsettled) if job.situation.problem and _is_news(job, request)]
+    jobs = [job for job in situations.jobs(unsettled) if job.situation.problem and _is_news(job, scene)]
     rough = rough_outcomes(scene, jobs, budget) if jobs else []
     return rough, _plans(scene, situations, request, rough, budget)
 
@@ -74,20 +74,19 @@ def _plans(
     found = {outcome.job.id: outcome.job.situation.streets for outcome in done}
     plans = [
         streets.added_to(plan) if (streets := found[str(plan.incident_id)]) else plan
-        for plan in issue(scene, done, request.reserved_codes, budget)
+        for plan in issue(scene, done, request.steering, budget)
     ]
     problems = {outcome.job.id: outcome.attempt.problem for outcome in done if outcome.attempt}
     records = {outcome.job.id: outcome.dispatched.record for outcome in done if outcome.dispatched}
-    return Round(tuple(plans), dict(situations.failures), problems, records)
+    return Round(tuple(plans), dict(situations.failures), problems, records, scene.observed)
 
 
-def _is_news(job: Job, request: PlanRequest) -> bool:
+def _is_news(job: Job, scene: Scene) -> bool:
     """A new or changed closure; or one that has come back, whose buses are on their way home."""
     if job.published is None or job.published.closures != job.situation.closures:
         return True
-    return not {each.bus_id for each in request.released}.isdisjoint(
-        o.bus_id for o in job.published.assignments
-    )
+    in_service = (o.bus_id for o in job.published.assignments if o.bus_id not in scene.available.barred)
+    return not scene.where.released.keys().isdisjoint(in_service)
 
 
 def _no_time(budget: Budget, jobs: Sequence[Job]) -> bool:

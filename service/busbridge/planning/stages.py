@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from busbridge.dispatch.fleet.duties import duties
+from busbridge.dispatch.fleet.duties import holders
 from busbridge.dispatch.sharing import in_proportion
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Job, blaming
@@ -90,7 +90,7 @@ def _outcomes(
 ) -> list[Outcome]:
     """Largest last, since each hands on the buses and the time that it does not use."""
     jobs, done = sorted(shares, key=lambda job: shares[job]), [Outcome(job) for job in idle]
-    pools, held, ends_at = pools_for(scene, shares, idle), duties(scene.published), budget.left - share
+    pools, held, ends_at = pools_for(scene, shares, idle), holders(scene.published), budget.left - share
     spare, used = scene.free_for([*jobs, *idle]) - sum(shares.values()), set[str]()
     for n, job in enumerate(jobs):
         at_most = shares[job] + spare

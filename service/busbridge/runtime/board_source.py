@@ -8,9 +8,12 @@ from datetime import datetime, timedelta
 import structlog
 
 from busbridge.board.source import View
+from busbridge.board.steering import previewed_in
+from busbridge.dispatch.account.account import Account
+from busbridge.dispatch.account.revising import revised
 from busbridge.dispatch.tracking.picture import Picture
 from busbridge.errors import InputError
-from busbridge.messages.commands import Command, SetBusService, Steer
+from busbridge.messages.commands import Action, Command, Previewed, SetBusService, Steer
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
@@ -25,6 +28,8 @@ log = structlog.get_logger(__name__)
 
 PREVIEW_KEPT = timedelta(minutes=1)
 """So that the plan as it stands is not made again for each change that is set beside it."""
+LINES_KEPT = timedelta(minutes=5)
+"""For so long, a command gets the lines that its preview showed, unless the plan has been revised since."""
 
 
 class ServiceSource:
@@ -37,6 +42,7 @@ class ServiceSource:
         self._send = send
         self._previewing = threading.Lock()
         self._previews: list[tuple[object, datetime, Plan]] = []
+        self._shown: list[tuple[object, datetime, Previewed]] = []
 
     def now(self) -> datetime:
         return self._clock.now()
@@ -51,7 +57,15 @@ class ServiceSource:
         return self._desks[network_id].tracker.picture
 
     def submit(self, command: Command) -> None:
-        self._send(command)
+        shown = (
+            lines
+            for key, at, lines in reversed(self._shown)
+            if command.issued_at - at < LINES_KEPT
+            and key == self._as_asked(lines.incident_id, command.action)
+        )
+        self._send(
+            command if command.previewed else command.model_copy(update={"previewed": next(shown, None)})
+        )
         log.info("command_submitted", network=command.network_id, id=command.id, kind=command.action.kind)
 
     def fleet(self, network_id: str) -> list[str]:
@@ -76,13 +90,23 @@ class ServiceSource:
         with self._previewing:
             planner, request = self._request(network_id, incident_id, action)
             asked = (incident_id, request.incidents, request.previous, request.steering)
-            key = (*asked, request.buses, request.out_of_service)
+            key = (*asked, request.buses, request.out_of_service, request.account)
             self._previews = [each for each in self._previews if request.at - each[1] < PREVIEW_KEPT]
             plan = next((plan for known, _, plan in self._previews if known == key), None)
             if plan is None:
                 plan = planner.preview(request, incident_id)
+                _, plan = revised(request.account or Account(), plan, request.at, request.observed)
                 self._previews.append((key, request.at, plan))
+            if lines := previewed_in(plan):
+                recent = [each for each in self._shown if request.at - each[1] < LINES_KEPT]
+                self._shown = [*recent, (self._as_asked(incident_id, action), request.at, lines)]
             return plan
+
+    def _as_asked(self, incident_id: str, action: Action) -> object:
+        """What makes a command the one that was previewed."""
+        view = self._latest.view
+        plan, record = view.active_plan(incident_id), view.record(incident_id)
+        return action.model_dump(), plan and plan.revision, record and record.choices
 
     def _request(
         self, network_id: str, incident_id: str, action: Steer | SetBusService

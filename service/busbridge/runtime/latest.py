@@ -58,7 +58,7 @@ class Latest:
                 plans=[document for document in documents if isinstance(document, Plan)],
                 reviews=[document for document in documents if isinstance(document, Review)],
                 statuses=[document for document in documents if isinstance(document, NetworkStatus)],
-                records=[r for each in documents if isinstance(each, State) for r in each.records.values()],
+                records=[r for each in documents if isinstance(each, State) for r in each.shown_records()],
                 faults=[_fault(role, key, each.cause) for (role, key), each in unread.items()],
             )
 

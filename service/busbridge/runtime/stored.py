@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
+from busbridge.runtime.lifecycle.migration import from_version_1
 from busbridge.runtime.lifecycle.state import State
 
 VERSION = State.model_fields["version"].default
@@ -24,7 +25,9 @@ class Packer:
         self._members: dict[str, tuple[Sequence[object], bytes]] = {}
 
     def pack(self, state: State) -> bytes:
+        tables: dict[str, Sequence[object]]
         tables = {name: [*part.items()] for name, part in state if part and type(part) is dict}
+        tables["account"] = [state.account]
         self._members = {name: (rows, self._member(state, name, rows)) for name, rows in tables.items()}
         rest = state.model_dump_json(exclude=set(tables))
         return b"".join([_zipped(rest[:-1]), *(data for _, data in self._members.values()), _zipped("}")])
@@ -42,24 +45,27 @@ def unpack(data: bytes, source: object) -> State:
     try:
         state = parse_document(State, text, source)
     except InputError:
-        _check_version(text, source)
+        if _version_of(text, source) == 1:
+            return from_version_1(text, source)
         raise
     if "version" not in state.model_fields_set:
         raise InputError(source, _DAMAGED)
     return state
 
 
-def _check_version(text: bytes, source: object) -> None:
+def _version_of(text: bytes, source: object) -> object:
+    """Raises InputError unless this release reads it."""
     try:
         stored_version = json.loads(text)["version"]
     except (ValueError, LookupError, TypeError) as error:
         raise InputError(source, _DAMAGED) from error
-    if stored_version != VERSION:
+    if stored_version not in (1, VERSION):
         raise InputError(
             source,
-            f"the stored state has version {stored_version!r:.20} and this release reads version {VERSION}; "
+            f"the stored state has version {stored_version!r:.20} and this release reads 1 and {VERSION}; "
             "it has been left as it is",
         )
+    return stored_version
 
 
 def _zipped(text: str) -> bytes:

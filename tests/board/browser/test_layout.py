@@ -77,7 +77,7 @@ def test_six_incidents_are_all_in_sight_on_the_wall(page, url, source):
     source.show(plans=[invented_plan(incident_id=str(n), title=f"Closure {n}") for n in range(6)])
     page.goto(url)
     for n in range(6):
-        expect(page.get_by_role("link", name=f"Closure {n} 3 buses 2 to tell now")).to_be_in_viewport(ratio=1)
+        expect(page.get_by_role("link", name=f"Closure {n} 3 buses 2 to say now")).to_be_in_viewport(ratio=1)
 
 
 @pytest.mark.parametrize(("scheme", "screen"), [("light", WALL), ("dark", TABLET)])

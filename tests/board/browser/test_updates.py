@@ -10,15 +10,17 @@ MARKUP = "\"'><img src=x onerror=alert(1)><script>alert(1)</script>"
 
 
 def test_an_update_keeps_focus_and_opened_sections(board, source):
-    summary = board.locator("#incident-metro-1 .send > .batch summary")
+    summary = board.locator("#incident-metro-1 .send > .instructions > .batch:first-child summary")
     summary.focus()
     board.keyboard.press("Enter")
     earlier = invented_plan(incident_id="earlier", closed_from=None)
     source.show(plans=[earlier, invented_plan(revision=2, changes=["More."])], reviews=[])
     expect(board.locator("#incident-metro-1")).to_contain_text("Revision 2")
     expect(summary).to_be_focused()
-    expect(board.locator("#incident-metro-1 .send > .batch table")).to_be_visible()
-    expect(board.locator("#incident-earlier .send > .batch table")).to_be_hidden()
+    expect(
+        board.locator("#incident-metro-1 .send > .instructions > .batch:first-child table")
+    ).to_be_visible()
+    expect(board.locator("#incident-earlier .send > .instructions > .batch:first-child table")).to_be_hidden()
 
 
 def test_after_any_update_the_page_is_what_a_reload_would_give(board, source):

@@ -1,6 +1,7 @@
 import pytest
 
 from busbridge.messages.commands import Approve, Confirm, End, SetBuses, SetBusService, Steer
+from busbridge.planning.request import Agreed
 from busbridge.runtime.lifecycle.pending import held
 from busbridge.settings.service import LifecycleSettings
 from tests.support.lifecycle import Room, reading
@@ -60,13 +61,12 @@ def test_approved_late_its_lines_are_planned_from_now_with_no_more_buses():
     room = holding()
     room.wait(minutes=10)
     approve(room)
-    (steering,) = room.request.steering.values()
-    assert (steering.required_lines, steering.max_lines, steering.max_buses) == ((("A", "B"),), 1, 6)
+    assert [*room.request.agreed.values()] == [Agreed((("A", "B"),), 6)]
     assert (room.sent, room.state.job.urgent) == ([], True)
     room.solve()
     assert [plan.made_at for plan in room.active] == [room.now]
     room.wait(minutes=61)
-    assert [each.required_lines for each in room.request.steering.values()] == [()]
+    assert [*room.request.agreed.values()] == [Agreed()]
 
 
 def test_approval_of_a_proposal_that_has_been_replaced_is_refused():

@@ -64,4 +64,4 @@ def test_marks_outlive_a_restart_and_a_new_alert_id_but_not_the_incident():
     assert room.active[0].revision == 2
     assert [(t.bus_id, t.passed_on.by) for t in room.record.tasks if t.passed_on] == [("bus-0", "Desk 1")]
     room.hear(OTHER)
-    assert room.record.tasks == ()
+    assert "call" not in {task.kind for task in room.record.tasks}

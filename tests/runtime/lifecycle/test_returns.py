@@ -2,8 +2,8 @@
 
 import pytest
 
-from busbridge.dispatch.fleet.released import HOME_WITHIN
-from busbridge.messages.commands import SetBuses
+from busbridge.dispatch.account.entries import HOME_WITHIN
+from busbridge.messages.commands import PassOn, SetBuses
 from busbridge.runtime.lifecycle.rules.retention import MOST_RESUMABLE
 from tests.support.lifecycle import FLEET, OTHER, Room, minute, reading
 
@@ -13,6 +13,14 @@ ELSEWHERE = reading("9", "WXY")
 
 def buses(plan):
     return {order.bus_id for order in plan.assignments}
+
+
+def stood_down(room):
+    return {bus_id for bus_id, entry in room.state.account.entries.items() if entry.stood_down_at}
+
+
+def letters(room):
+    return {line.code for _, line in room.state.account.lines_on_show(room.now)}
 
 
 @pytest.mark.parametrize("back", [OUTAGE, reading("2", "BCD"), reading("1", "BCDE")])
@@ -29,7 +37,7 @@ def test_it_is_ended_at_once_and_resumes_from_its_last_plan(back):
     (again,) = room.active
     assert (again.incident_id, again.revision, buses(again)) == (plan.incident_id, 3, buses(plan))
     assert "The stand-down is cancelled." in again.changes
-    assert not room.state.released
+    assert not stood_down(room)
 
 
 @pytest.mark.parametrize(
@@ -44,7 +52,7 @@ def test_another_outage_starts_afresh(away_min, back):
     room.wait(minutes=away_min)
     room.hear(back)
     assert room.request.previous == {}
-    assert len(room.request.released) == FLEET
+    assert len(stood_down(room)) == FLEET
 
 
 def test_it_does_not_resume_with_a_bus_or_a_letter_that_another_incident_has_taken():
@@ -65,11 +73,12 @@ def test_buses_that_a_revision_lets_go_are_remembered_until_they_are_home():
     room.solve()
     room.restart()
     room.command(SetBuses(buses=5))
-    assert {each.bus_id for each in room.request.released} == buses(before) - buses(room.active[0])
+    assert stood_down(room) == buses(before) - buses(room.active[0])
     room.solve()
-    assert len(room.state.released) == 1
-    room.wait(seconds=HOME_WITHIN.total_seconds())
-    assert not room.request.released
+    assert len(stood_down(room)) == 1
+    room.command(PassOn(incident_id=before.incident_id, revision=3, bus_ids=stood_down(room)))
+    room.wait(minutes=1, seconds=HOME_WITHIN.total_seconds())
+    assert not stood_down(room)
 
 
 def test_a_feed_that_churns_leaves_few_plans_in_the_state():
@@ -103,8 +112,8 @@ def test_a_new_outlook_brings_a_new_plan(news, planned_again):
 def test_a_new_incident_is_kept_from_the_letters_of_one_that_has_just_ended():
     room = Room()
     room.planned(reading("1", "ABC"))
+    room.wait(minutes=2)
     room.hear(reading("2", "XYZ"))
-    assert room.request.reserved_codes == {"L"}
-    room.solve()
-    room.wait(minutes=61)
-    assert room.request.reserved_codes == set()
+    assert letters(room) == {"L"}
+    room.wait(minutes=20)
+    assert letters(room) == set()

@@ -81,7 +81,7 @@ class Control(RuleBasedStateMachine):
             plan.incident_id for plan in room.active if not plan.provisional
         } == room.state.incidents.keys()
         assert not {order.bus_id for plan in room.active for order in plan.assignments} & {
-            *room.state.out_of_service
+            *room.state.account.out_of_service
         }
 
 

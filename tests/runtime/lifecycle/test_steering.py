@@ -135,7 +135,7 @@ def test_a_bus_out_of_service_is_replaced_in_its_own_incident_and_offered_again_
     room.solve()
     room.restart()
     assert sorted(plan.buses for plan in room.active) == [2, 3]
-    assert room.state.out_of_service[buses(first)[0]].by == "Desk 1"
+    assert room.state.account.out_of_service[buses(first)[0]].by == "Desk 1"
     room.command(SetBusService(bus_id=buses(first)[0], in_service=True))
     room.solve()
     assert [plan.buses for plan in room.active] == [3, 3]
@@ -167,10 +167,10 @@ def test_a_preview_asks_what_the_command_would_and_changes_nothing(room):
 def test_a_vehicle_stands_for_one_bus_and_is_forgotten_with_the_incidents(room):
     for bus_id in ("bus-0", "bus-1", "spare"):
         room.command(AssignVehicle(bus_id=bus_id, vehicle="4711"))
-    assert (room.state.vehicles, room.state.job) == ({"bus-1": "4711"}, None)
+    assert (room.state.account.vehicles, room.state.job) == ({"bus-1": "4711"}, None)
     assert "bus spare has no order" in room.faults
     room.hear(OTHER)
-    assert room.state.vehicles == {}
+    assert room.state.account.vehicles == {}
 
 
 def test_straying_starts_one_solve_and_only_for_the_revision_in_force(room):

@@ -24,6 +24,7 @@ from busbridge.messages.commands import (
     Declare,
     Dismiss,
     End,
+    FreeBus,
     PassOn,
     SetBusService,
     Steer,
@@ -55,6 +56,7 @@ def command_routes(source: BoardSource, access: Access) -> APIRouter:
             issued_at=source.now(),
             issued_by=request.issued_by,
             action=request.action,
+            previewed=request.previewed,
         )
         if len(command.model_dump_json().encode()) > MAX_COMMAND_BYTES:
             raise HTTPException(413, f"Once stored, the command would be over {MAX_COMMAND_BYTES} bytes.")
@@ -76,7 +78,10 @@ def _check(action: Action, source: BoardSource, network_id: str) -> None:
         raise InputError("action", objection)
     if isinstance(action, Confirm | Dismiss):
         _check_alert(action, view, network_id)
-    if isinstance(action, End | Steer | Approve | PassOn):
+    # Stand-downs are marked after the end.
+    if isinstance(action, End | Steer | Approve) or (
+        isinstance(action, PassOn) and not view.record(action.incident_id)
+    ):
         _check_active(action, view, network_id)
     if isinstance(action, Steer) and action.chooses:
         check_stations(action, network)
@@ -85,7 +90,7 @@ def _check(action: Action, source: BoardSource, network_id: str) -> None:
             source.check(network_id, action)
     if isinstance(action, Approve):
         _check_held(action, view)
-    if isinstance(action, PassOn | SetBusService | AssignVehicle):
+    if isinstance(action, PassOn | SetBusService | AssignVehicle | FreeBus):
         _check_buses(action, source, network_id)
 
 
@@ -107,12 +112,14 @@ def _check_held(action: Approve, view: View) -> None:
 
 
 def _check_buses(
-    action: PassOn | SetBusService | AssignVehicle, source: BoardSource, network_id: str
+    action: PassOn | SetBusService | AssignVehicle | FreeBus, source: BoardSource, network_id: str
 ) -> None:
     view = source.view()
     known = {*source.fleet(network_id), *view.out_of_service(network_id)}
     known |= {task.bus_id for each in view.records if each.network_id == network_id for task in each.tasks}
     known |= {o.bus_id for plan in view.plans if plan.network_id == network_id for o in plan.assignments}
+    known |= source.picture(network_id).on_routes
+    known |= {bus for status in view.statuses if status.network_id == network_id for bus in status.freed}
     if unknown := set(action.bus_ids if isinstance(action, PassOn) else [action.bus_id]) - known:
         raise InputError("action", f"the fleet has no bus with the id {min(unknown)!r:.80}")
 

@@ -30,6 +30,13 @@ class Reviews(BaseModel):
 def plan_routes(source: BoardSource) -> APIRouter:
     routes = APIRouter(tags=["plans"])
 
+    def in_service(plan: Plan) -> Plan:
+        """A bus that is out of service has no sheet, even before the plan has been made without it."""
+        out = source.view().out_of_service(plan.network_id or "")
+        return plan.model_copy(
+            update={"assignments": tuple(o for o in plan.assignments if o.bus_id not in out)}
+        )
+
     @routes.get("/plans")
     def list_plans(network_id: str | None = None, status: Literal["active", "ended"] | None = None) -> Plans:
         """The latest revision of each incident's plan."""
@@ -52,14 +59,14 @@ def plan_routes(source: BoardSource) -> APIRouter:
         plan = get_plan(incident_id)
         if not FORMATS[format_name].takes(plan):
             raise HTTPException(409, "The incident has ended.")
-        return _file([plan], format_name, f"{incident_id}-r{plan.revision}")
+        return _file([in_service(plan)], format_name, f"{incident_id}-r{plan.revision}")
 
     @routes.get("/networks/{network_id}/exports/{format}", **_A_FILE)
     def export_network(network_id: str, format_name: _Format) -> Response:
         """All of a network's active plans as one file."""
         if not (plans := [*filter(FORMATS[format_name].takes, list_plans(network_id).plans)]):
             raise HTTPException(404, "The network has no active plan.")
-        return _file(plans, format_name, network_id)
+        return _file([*map(in_service, plans)], format_name, network_id)
 
     @routes.get("/reviews")
     def list_reviews(network_id: str | None = None) -> Reviews:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ModelWrapValidatorHandler, model_validator
 
-from busbridge.messages.commands import Action, SetBusService, Steer
+from busbridge.messages.commands import Action, Previewed, SetBusService, Steer
 
 _LIFTED_BY_NULL = ("max_lines", "max_buses", "back_at", "all_stops_only")
 
@@ -29,6 +29,8 @@ class CommandRequest(_Request):
     """A name for the log and the incident's record."""
     id: str | None = Field(default=None, pattern=r"^[A-Za-z0-9-]{8,64}$")
     """Send the same id when you try again, and the command takes effect only once."""
+    previewed: Previewed | None = None
+    """From the preview of this action. Without it, only the instance that made that keeps its lines."""
 
 
 class PreviewRequest(_Request):

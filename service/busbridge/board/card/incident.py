@@ -9,6 +9,7 @@ from itertools import groupby
 from busbridge.board.card.chart import Chart, chart_of, spark_of
 from busbridge.board.card.work import Work, work_of
 from busbridge.board.map.drawing import Drawing, route_colour
+from busbridge.dispatch.account.revising import account_of
 from busbridge.exports.colours import line_colours
 from busbridge.exports.trips import Duty, duties_of
 from busbridge.exports.words import zone_of
@@ -17,7 +18,6 @@ from busbridge.messages.plan.forecast import StationForecast
 from busbridge.messages.plan.model import Plan, PlanLine, PlanStation
 from busbridge.messages.record import Record
 from busbridge.messages.steering import CLASH
-from busbridge.messages.tasks import tasks_after
 from busbridge.railway.network.model import Network
 
 _REPLAN_GRACE = timedelta(minutes=2)
@@ -74,6 +74,14 @@ class IncidentCard:
         return newer and plan.steering != steering_of(choices)
 
     @property
+    def proposal_outdated(self) -> bool:
+        """Whether the plan that is held was made before the orders or the choices now in force."""
+        held = self.record.held if self.record else None
+        return bool(
+            self.record and held and (held.outdated or held.plan.steering != steering_of(self.record.choices))
+        )
+
+    @property
     def clashes(self) -> list[str]:
         return [each.text for each in self.plan.assumptions if each.text.startswith(CLASH)]
 
@@ -110,13 +118,15 @@ def card_of(
 ) -> IncidentCard:
     stations, duties = _stations(plan), duties_of(plan)
     held = record is not None and record.held is not None and record.held.plan is plan
-    tasks = record.tasks if record and record.tasks else tasks_after((), None, plan, plan.made_at or now)
+    # The plan can be read before the state that goes with it.
+    known = record.instructions if record else ()
+    instructions = known or account_of([plan], now).instructions(str(plan.incident_id))
     route_ids = [route_id for closure in plan.closures for route_id in closure.route_ids]
     return IncidentCard(
         plan=plan,
         record=record,
         held=held,
-        work=work_of(tasks, duties, now),
+        work=work_of(instructions, duties, now),
         chart=chart_of(plan.forecast, now, zone_of(plan)) if plan.forecast else None,
         bus_hours=record.counted_to(None if held else plan, now).bus_hours if record else 0,
         zone=zone_of(plan),

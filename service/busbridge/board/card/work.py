@@ -1,86 +1,82 @@
-"""A plan's orders as work to be done: what is due now, what comes next, and what has been passed on."""
+"""An incident's instructions as work to be done: what is due now, what comes next, and what is passed on."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from busbridge.exports.trips import Duty
+from busbridge.messages.plan.instructions import GIVE_ORDERS
 from busbridge.messages.plan.model import PlanLine
-from busbridge.messages.record import Signed, Task
+from busbridge.messages.record import IssuedInstruction, Signed
 
 STAYS_ON_TOP = timedelta(minutes=10)
-"""A control room that marks nothing must still see new orders apart from old ones."""
-_KINDS = ("change", "release", "call")
-"""Buses on the road come first: each minute takes them further the wrong way."""
+"""A control room that marks nothing must still see new instructions apart from old ones."""
+_IN_ONE_GO = timedelta(minutes=1)
+"""Instructions that follow each other this closely are shown together, to be passed on in turn."""
 
 
 @dataclass(frozen=True)
-class Batch:
-    """One call to one depot."""
+class InstructionRow:
+    """One instruction as the page shows it."""
 
-    kind: str
-    depot: str | None
-    bus_ids: Sequence[str]
+    instruction: IssuedInstruction
+    shown_from: datetime
     duties: Sequence[Duty]
-    due_at: datetime
-    passed_on: Signed | None
+    """The orders that it gives."""
+    line: PlanLine | None
 
     @property
-    def lines(self) -> list[tuple[PlanLine, int]]:
-        return sorted(Counter(duty.line for duty in self.duties).items(), key=lambda item: item[0].code)
+    def passed_on(self) -> Signed | None:
+        """The last mark, once every bus has one."""
+        marks = () if self.instruction.unmarked else self.instruction.marks.values()
+        return max(marks, key=lambda mark: mark.at, default=None)
 
 
 @dataclass(frozen=True)
 class Work:
-    due: Sequence[Batch]
-    earlier: Sequence[Batch]
+    """The rows of one incident, each kind in the order of passing on."""
+
+    due: Sequence[InstructionRow]
+    earlier: Sequence[InstructionRow]
     """Due long ago, and never marked."""
-    later: Sequence[Batch]
-    passed_on: Sequence[Batch]
+    later: Sequence[InstructionRow]
+    passed_on: Sequence[InstructionRow]
+    plan_follows: bool
+    """Other instructions are kept back, as the plan that is being made may replace them."""
 
     @property
-    def next(self) -> list[Batch]:
-        return [batch for batch in self.later if batch.due_at == self.later[0].due_at]
+    def next(self) -> list[InstructionRow]:
+        return [row for row in self.later if row.shown_from == self.later[0].shown_from]
 
     @staticmethod
-    def buses(batches: Iterable[Batch], kind: str | None = None) -> int:
-        return sum(len(batch.bus_ids) for batch in batches if kind in (None, batch.kind))
+    def buses(rows: Iterable[InstructionRow], *kinds: str) -> int:
+        own = (row for row in rows if not kinds or row.instruction.kind in kinds)
+        return len({bus for row in own for bus in row.instruction.unmarked or row.instruction.bus_ids})
 
 
-def work_of(tasks: Sequence[Task], duties: Sequence[Duty], now: datetime) -> Work:
-    """A call is due from the start of its minute, which is all that the page's clock shows."""
-    by_bus = {duty.order.bus_id: duty for duty in duties}
-    unmarked = [task for task in tasks if not task.passed_on]
-    due = [task for task in unmarked if _minute(task.due_at) <= now]
-    later = [task for task in unmarked if _minute(task.due_at) > now]
+def work_of(instructions: Sequence[IssuedInstruction], duties: Sequence[Duty], now: datetime) -> Work:
+    """An instruction is due from the start of its minute, which is all that the page's clock shows."""
+    by_bus, lines = {duty.order.bus_id: duty for duty in duties}, {d.line.id: d.line for d in duties}
+    rows: list[InstructionRow] = []
+    for each in (each for each in instructions if not each.waits_until or each.kind == "ready" or each.marks):
+        same_plan = [row for row in rows if row.instruction.issued_at == each.issued_at]
+        before = ((row.instruction.due_at, row.shown_from) for row in same_plan)
+        last_due_at, shown_from = max(before, default=(each.issued_at, _minute(each.issued_at)))
+        if each.due_at > last_due_at + _IN_ONE_GO:
+            shown_from = _minute(each.due_at)
+        gives = each.bus_ids if each.kind in GIVE_ORDERS else ()
+        own = [by_bus[bus_id] for bus_id in gives if bus_id in by_bus]
+        shown_from = min(shown_from, _minute(each.due_at))
+        rows.append(InstructionRow(each, shown_from, own, lines.get(each.line_id or "")))
+    unmarked = [row for row in rows if not row.passed_on]
+    due = [row for row in unmarked if row.shown_from <= now]
     return Work(
-        due=_batches((task for task in due if now - task.due_at <= STAYS_ON_TOP), by_bus),
-        earlier=_batches((task for task in due if now - task.due_at > STAYS_ON_TOP), by_bus),
-        later=[
-            batch
-            for minute in sorted({_minute(task.due_at) for task in later})
-            for batch in _batches((task for task in later if _minute(task.due_at) == minute), by_bus)
-        ],
-        passed_on=_batches((task for task in tasks if task.passed_on), by_bus),
+        due=[row for row in due if now - row.instruction.due_at <= STAYS_ON_TOP],
+        earlier=[row for row in due if now - row.instruction.due_at > STAYS_ON_TOP],
+        later=sorted((row for row in unmarked if row.shown_from > now), key=lambda row: row.shown_from),
+        passed_on=[row for row in rows if row.passed_on],
+        plan_follows=any(each.waits_until and each.unmarked for each in instructions),
     )
-
-
-def _batches(tasks: Iterable[Task], duties: Mapping[str, Duty]) -> list[Batch]:
-    groups: dict[tuple[str, str | None, Signed | None], list[Task]] = defaultdict(list)
-    for task in sorted(tasks, key=lambda task: (_KINDS.index(task.kind), task.depot or "")):
-        groups[task.kind, task.depot, task.passed_on].append(task)
-    return [
-        Batch(
-            kind=kind,
-            depot=depot,
-            bus_ids=[task.bus_id for task in own],
-            duties=[duties[task.bus_id] for task in own if task.bus_id in duties],
-            due_at=_minute(max(task.due_at for task in own)),
-            passed_on=passed_on,
-        )
-        for (kind, depot, passed_on), own in groups.items()
-    ]
 
 
 def _minute(moment: datetime) -> datetime:

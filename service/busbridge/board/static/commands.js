@@ -38,14 +38,17 @@ export const commands = {
     })),
 
   // It asks nothing first, as it moves no bus and can be undone.
-  "pass-on": ({ network, incident, revision, buses, undo }) =>
+  "pass-on": ({ network, incident, revision, instruction, buses, undo }) =>
     give(network, {
       kind: "pass_on",
       incident_id: incident,
       revision: Number(revision),
+      instruction,
       bus_ids: JSON.parse(buses),
       undo: Boolean(undo),
     }),
+
+  free: ({ network, bus, undo }) => give(network, { kind: "free_bus", bus_id: bus, undo: Boolean(undo) }),
 
   restore: ({ network, bus }) =>
     send(blankForm("restore", bus), network, "Bus back in service.", () => ({

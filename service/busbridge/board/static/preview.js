@@ -17,6 +17,10 @@ const ROWS = [
 const NOTICEABLE = 0.03;
 
 let current;
+let last;
+
+/** The lines on show, if they are this action's. */
+export const shownFor = (action) => (last?.action === JSON.stringify(action) ? last.previewed : undefined);
 
 /** Returns a function that previews an action, or clears the preview when given null. */
 export function previewer(form, incident) {
@@ -27,6 +31,7 @@ export function previewer(form, incident) {
   // the plan as it stands, while the dispatcher is still choosing.
   let queue = ask({ kind: "steer", incident_id: incident }).catch(() => {});
   let shown;
+  last = undefined;
   return (action) => {
     if (shown === JSON.stringify(action)) return;
     shown = JSON.stringify(action);
@@ -38,6 +43,7 @@ export function previewer(form, incident) {
       if (mine !== current) return;
       const answer = await ask(action).catch((refusal) => refusal);
       if (mine !== current) return;
+      last = { action: JSON.stringify(action), previewed: answer.previewed };
       place.replaceChildren(...(answer.changed ? comparison(answer) : []));
       error.textContent = answer.message ?? "";
     };
@@ -45,7 +51,7 @@ export function previewer(form, incident) {
   };
 }
 
-function comparison({ present, changed, orders_changed: orders }) {
+function comparison({ present, changed, orders_changed: orders, instructions }) {
   const table = document.createElement("table");
   const head = table.createTHead().insertRow();
   for (const title of ["Forecast", "As it is", "With the change"]) head.append(element("th", title));
@@ -65,7 +71,7 @@ function comparison({ present, changed, orders_changed: orders }) {
     if (change && !(ofQueues && change === -trend(present.delay_min, changed.delay_min))) mark(row.lastChild, change);
   }
   add("Buses by line", (o) => o.lines.join("\n") || "None").className = "by-line";
-  return [table, element("p", `Buses of the present plan whose orders would change: ${orders}.`)];
+  return [table, element("p", `Instructions to pass on: ${instructions}. Buses of the present plan whose orders would change: ${orders}.`)];
 }
 
 const trend = (before, after) => (Math.abs(after - before) > Math.max(NOTICEABLE * before, 0.5) ? Math.sign(after - before) : 0);

@@ -1,7 +1,7 @@
 // The dialog in which a dispatcher changes one plan, and sees the effect before applying it.
 
 import { blankForm } from "./dialogs.js";
-import { previewer } from "./preview.js";
+import { previewer, shownFor } from "./preview.js";
 import { send } from "./sending.js";
 import { incidentPath, requestJson } from "./session.js";
 import { instant } from "./zones.js";
@@ -55,14 +55,14 @@ export async function steer({ network, incident, subject, zone, today }) {
     refresh();
   };
   refresh();
-  return send(form, network, "Planning again.", action);
+  return send(form, network, "Planning again.", action, shownFor);
 }
 
 export function undo({ network, incident, choice, text }) {
   const form = steerForm("Undo this choice?", text, false);
   const action = { kind: "steer", incident_id: incident, undo: [choice] };
   previewer(form, incident)(action);
-  return send(form, network, "Planning again.", () => action);
+  return send(form, network, "Planning again.", () => action, shownFor);
 }
 
 function steerForm(title, subject, choosing) {

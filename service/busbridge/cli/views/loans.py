@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from busbridge.exports.loans import leaving_words, return_words, route_losses
+from busbridge.exports.loans import route_losses
 from busbridge.exports.words import zone_of
+from busbridge.messages.plan.loan_words import leaving_words, return_words
 from busbridge.messages.plan.model import Plan
 
 

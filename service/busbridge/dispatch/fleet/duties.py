@@ -4,19 +4,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from busbridge.dispatch.tracking.observed import Observed, OnRoad, TripLeft
+from busbridge.dispatch.tracking.observed import OnRoad, TripLeft
 from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine, Repeats
 
 
 @dataclass(frozen=True)
 class Duty:
+    """One bus's order, with what is known of how it is being carried out."""
+
     incident_id: str
     line: PlanLine
     order: Assignment
-    provisional: bool
+    told: bool
+    """Its driver has the order, or may have."""
     seen: OnRoad | None = None
     overdue: bool = False
     """It is seen to be in its depot still."""
+    until: datetime | None = None
+    """If the order was withdrawn: when the last trip that it made under it was over."""
 
     @property
     def repeats(self) -> Repeats:
@@ -30,13 +35,12 @@ class Duty:
         return self.seen.free_at if self.seen else calls_of(self.line, self.order.departures[-1])[-1][1]
 
     def was_called(self, at: datetime) -> bool:
-        """Nobody has had time to pass on a provisional order."""
-        return self.has_left(at) or (not self.provisional and (self.order.call_at or at) < at)
+        return self.told or self.has_left(at)
 
     def has_left(self, at: datetime) -> bool:
         if self.seen or self.overdue:
             return not self.overdue
-        return self.order.leave_at is None or self.order.leave_at <= at
+        return self.order.continues or (self.told and (self.order.leave_at or at) <= at)
 
     def has_joined(self, at: datetime) -> bool:
         return self.order.continues or len(self.departures_left(at)) < len(self.order.departures)
@@ -46,12 +50,14 @@ class Duty:
         return self.repeats.then_home and not self.departures_left(at)
 
     def departures_left(self, at: datetime) -> tuple[Departure, ...]:
-        if self.seen or self.overdue:
+        if self.seen or not self.has_left(at):
             return self.order.departures[self.seen.departures_made if self.seen else 0 :]
         return tuple(departure for departure in self.order.departures if departure.at >= at)
 
     def trip_left(self, at: datetime, stands_min: Mapping[str, float]) -> TripLeft | None:
         """None unless it has a stop still to call at before the end of the line."""
+        if self.until and self.until <= at:
+            return None
         if self.seen:
             return self.seen.trip if self.seen.trip and self.seen.trip.stop != self.seen.stop else None
         begun = self.order.departures[: len(self.order.departures) - len(self.departures_left(at))]
@@ -91,18 +97,6 @@ def following(line: PlanLine, departure: Departure) -> Departure:
     return Departure(at=arrives_at + turning(line), stop=end, direction=direction)
 
 
-def duties(plans: Mapping[str, Plan], observed: Observed | None = None) -> dict[str, Duty]:
-    seen = observed or Observed()
-    lines = {(key, line.id): line for key, plan in plans.items() for line in plan.lines}
-    return {
-        order.bus_id: Duty(
-            key,
-            lines[key, order.line_id],
-            order,
-            plan.provisional,
-            seen.on_road.get(order.bus_id),
-            order.bus_id in seen.overdue,
-        )
-        for key, plan in plans.items()
-        for order in plan.assignments
-    }
+def holders(plans: Mapping[str, Plan]) -> dict[str, str]:
+    """By bus id, the incident in whose plan it is."""
+    return {order.bus_id: key for key, plan in plans.items() for order in plan.assignments}

@@ -1,7 +1,7 @@
 """What positions tell the planner."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition
@@ -47,3 +47,8 @@ class Observed:
     """For each incident whose buses are followed: the drive times being made, over the road times."""
     vehicles: tuple[VehiclePosition, ...] = ()
     """Every vehicle's fresh position, whether or not it has an order. Each has its time."""
+
+    def freeing(self, bus_ids: Collection[str]) -> "Observed":
+        """With these buses taken not to be on the routes that they report."""
+        freed = self.on_routes.intersection(bus_ids)
+        return replace(self, absent=self.absent - freed, on_routes=self.on_routes - freed)

@@ -29,7 +29,7 @@ class OtherWork:
         assigned: Collection[str],
         now: datetime,
     ) -> None:
-        """A dispatcher who has `assigned` a vehicle to an order knows better than its sign."""
+        """A dispatcher who has `assigned` a bus its vehicle, or freed it, knows better than its sign."""
         orders = {order.bus_id: (order, plan) for plan in plans for order in plan.assignments}
         busy, on_shuttle = set(), {}
         for bus_id, each in heard.items():

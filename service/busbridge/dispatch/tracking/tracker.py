@@ -1,6 +1,6 @@
 """Sets one network's positions against its plans. One thread feeds it, and the others read its picture."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 
@@ -38,9 +38,14 @@ class Tracker:
             self.picture = replace(self.picture, serial=self.picture.serial + 1, fault=cause)
 
     def follow(
-        self, plans: Iterable[Plan], assigned: Mapping[str, str], ground: Ground, now: datetime
+        self,
+        plans: Iterable[Plan],
+        assigned: Mapping[str, str],
+        ground: Ground,
+        now: datetime,
+        freed: Collection[str] = (),
     ) -> None:
-        """`plans` are the active ones."""
+        """`plans` are the active ones. Buses that are `freed` are on no route, whatever they report."""
         picture = self.picture
         if picture.heard_at is None:
             return
@@ -65,7 +70,7 @@ class Tracker:
         plans = [courses.plan for courses in self._courses.values()]
         renamed = {bus_id for bus_id, _ in assigned.items() ^ picture.assigned.items()}
         self._absences.note(plans, heard, sightings, renamed, now)
-        self._other_work.note(plans, heard, sightings, ground.depots, assigned, now)
+        self._other_work.note(plans, heard, sightings, ground.depots, {*assigned, *freed}, now)
         self.picture = replace(
             picture,
             serial=picture.serial + 1,

@@ -66,6 +66,11 @@ class Loan(_Part):
     """The first trip that it works again. Null: it has no more that day."""
     returning: bool = False
     """It has been released, and has no order in the plan."""
+    out_of_service: bool = False
+    """It was taken out of service after leaving its route, and will not go back. `until` is then when the
+    route runs out of cancelled trips."""
+    uncovered: RouteTrip | None = None
+    """For a bus that is out of service, the first trip that is not cancelled and needs another bus."""
 
     @property
     def back_at(self) -> datetime:
@@ -94,3 +99,17 @@ def given_back(loan: Loan, at: datetime, leaves_at: datetime) -> Loan | None:
     resumes = RouteTrip.model_validate(dict(saved[0])) if saved else loan.resumes
     change = {"cancelled": missed, "resumes": resumes, "until": leaves_at, "returning": True}
     return loan.model_copy(update=change)
+
+
+def broken_down(loan: Loan, at: datetime) -> Loan | None:
+    """The loan of a bus that is taken out of service. None if it has yet to leave its route."""
+    if loan.out_of_service or at < loan.trip.at:
+        return loan if loan.out_of_service else None
+    change = {"uncovered": loan.resumes, "resumes": None, "until": loan.back_at}
+    return loan.model_copy(update=change | {"returning": True, "out_of_service": True})
+
+
+def mended(loan: Loan, at: datetime) -> Loan | None:
+    """The loan of a bus that is put back in service, and sets off for its route at once."""
+    lent = {"resumes": loan.uncovered, "uncovered": None, "returning": False, "out_of_service": False}
+    return given_back(loan.model_copy(update=lent), at, at) if loan.out_of_service else loan

@@ -1,34 +1,49 @@
 """One plan after another, for the same incident."""
 
 from collections import Counter
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime
 
-from busbridge.messages.plan.giving_back import on_their_way_back
-from busbridge.messages.plan.model import Assignment, Plan, PlanCost, PlanRiders, SolveReport
+from busbridge.messages.plan.instructions import Instruction
+from busbridge.messages.plan.loans import Loan
+from busbridge.messages.plan.model import Plan, PlanCost, PlanLine, PlanRiders, SolveReport
+from busbridge.messages.plan.same_work import same_work, stops_changed
 from busbridge.messages.words import counted
 
-_SLACK = timedelta(minutes=2)
 
-
-def next_revision(previous: Plan | None, plan: Plan) -> Plan:
+def next_revision(previous: Plan | None, plan: Plan, moving: Collection[str] = ()) -> Plan:
+    """The plan with its number and its changes. `moving` are the buses that other incidents are taking."""
     if previous is None:
         return plan.model_copy(update={"revision": 1, "changes": ()})
-    before = {order.bus_id: order for order in previous.assignments}
-    orders = (
-        o.model_copy(update={"unchanged": _same_work(before.get(o.bus_id), o)}) for o in plan.assignments
-    )
+    old, new = ({line.id: line for line in each.lines} for each in (previous, plan))
+    before, orders = {order.bus_id: order for order in previous.assignments}, []
+    for order in plan.assignments:
+        was = before.get(order.bus_id)
+        same = was is not None and same_work(was, old[was.line_id], order, new[order.line_id])
+        orders.append(order.model_copy(update={"unchanged": same}))
     plan = plan.model_copy(update={"assignments": tuple(orders)})
-    changes = ("The closure is in force again.",) if previous.status == "ended" else _changes(previous, plan)
+    changes = (
+        ["The closure is in force again."] if previous.status == "ended" else _changes(previous, plan, moving)
+    )
     return plan.model_copy(update={"revision": previous.revision + 1, "changes": tuple(changes)})
 
 
-def ended(previous: Plan, at: datetime, why: str) -> Plan:
-    """The last revision: it holds no buses."""
-    stand_down = [f"Stand down {counted(previous.buses, 'bus')}."] if previous.buses else []
-    loans = tuple(on_their_way_back(previous, (), at))
-    if loans:
-        stand_down.append(f"Going back to regular service: {counted(len(loans), 'bus')}.")
+def ended(
+    previous: Plan,
+    at: datetime,
+    why: str,
+    *,
+    instructions: Sequence[Instruction] = (),
+    loans: Sequence[Loan] = (),
+    waiting: int = 0,
+) -> Plan:
+    """The last revision, which holds no buses. So many are `waiting` for another incident to choose."""
+    buses = {bus_id for instruction in instructions for bus_id in instruction.bus_ids}
+    stand_down = [f"Stand down {counted(len(buses), 'bus')}."] if buses else []
+    if waiting:
+        stand_down.append(f"Word follows for {counted(waiting, 'bus')} that another incident may need.")
+    if back := sum(not loan.out_of_service for loan in loans):
+        stand_down.append(f"Going back to regular service: {counted(back, 'bus')}.")
     return previous.model_copy(
         update={
             "revision": previous.revision + 1,
@@ -41,9 +56,9 @@ def ended(previous: Plan, at: datetime, why: str) -> Plan:
             "forecast": None,
             "buses": 0,
             "lines": (),
-            "instructions": (),
+            "instructions": tuple(instructions),
             "assignments": (),
-            "loans": loans,
+            "loans": tuple(loans),
             "stations": (),
             "binding": (),
             "riders": PlanRiders(),
@@ -55,26 +70,21 @@ def ended(previous: Plan, at: datetime, why: str) -> Plan:
     )
 
 
-def _same_work(was: Assignment | None, order: Assignment) -> bool:
-    """A bus at work keeps to its pattern however late it runs. One that is to join must keep its time too."""
-    if was is None or was.line_id != order.line_id or (was.repeats or order.repeats) != order.repeats:
-        return False
-    first = order.departures[:1]
-    alike = [
-        d for d in was.departures if first and (d.stop, d.direction) == (first[0].stop, first[0].direction)
-    ]
-    return any(order.continues or abs(each.at - first[0].at) <= _SLACK for each in alike)
+def _name(line: PlanLine) -> str:
+    """A line is known by its letter, which it keeps when it skips a station and so gets another id."""
+    return line.code or line.id
 
 
 def _posts(plan: Plan) -> dict[str, str]:
-    return {order.bus_id: order.line_id for order in plan.assignments}
+    names = {line.id: _name(line) for line in plan.lines}
+    return {order.bus_id: names[order.line_id] for order in plan.assignments}
 
 
-def _changes(before: Plan, after: Plan) -> list[str]:
+def _changes(before: Plan, after: Plan, moving: Collection[str]) -> list[str]:
     """A provisional plan is seen for seconds only, so its news is repeated where it still holds."""
     closure = f"The closure is now: {after.title}."
     is_news = before.closures != after.closures or (before.provisional and closure in before.changes)
-    service = [*_line_changes(before, after), *_bus_changes(before, after)]
+    service = [*_line_changes(before, after), *_bus_changes(before, after, moving)]
     if before.provisional and not service and before.closures == after.closures:
         return ["The provisional plan stands.", *before.changes, *_trip_changes(before, after)]
     unchanged = "Every bus keeps its line; departures are brought up to date." if after.buses else "No buses."
@@ -94,33 +104,37 @@ def _trip_changes(before: Plan, after: Plan) -> Iterator[str]:
 
 
 def _line_changes(before: Plan, after: Plan) -> Iterator[str]:
-    old, new = ({line.id: line for line in plan.lines} for plan in (before, after))
-    for line in after.lines:
+    old, new = ({_name(line): line for line in plan.lines} for plan in (before, after))
+    for name, line in new.items():
         service = f"{counted(line.buses, 'bus')}, every {line.headway_min:.1f} min"
-        if (was := old.get(line.id)) is None:
-            yield f"New line {line.code} ({line.name}): {service}."
-        elif was.buses != line.buses:
-            yield f"Line {line.code}: {service} (was {was.buses}, every {was.headway_min:.1f} min)."
-    yield from (
-        f"Line {line.code} ({line.name}) stops running." for line in before.lines if line.id not in new
-    )
+        if (was := old.get(name)) is None:
+            yield f"New line {name} ({line.name}): {service}."
+            continue
+        if change := stops_changed(was, line):
+            yield f"Line {name} {change}."
+        if was.buses != line.buses:
+            yield f"Line {name}: {service} (was {was.buses}, every {was.headway_min:.1f} min)."
+    yield from (f"Line {name} ({line.name}) stops running." for name, line in old.items() if name not in new)
 
 
-def _bus_changes(before: Plan, after: Plan) -> Iterator[str]:
+def _bus_changes(before: Plan, after: Plan, moving: Collection[str]) -> Iterator[str]:
     old, new = _posts(before), _posts(after)
-    moves = {bus: (old.get(bus), new.get(bus)) for bus in old | new if old.get(bus) != new.get(bus)}
-    codes = {line.id: line.code for line in (*before.lines, *after.lines)}
+    moves = {
+        bus: (old.get(bus), new.get(bus), bus in moving) for bus in old | new if old.get(bus) != new.get(bus)
+    }
     for move, number in Counter(moves.values()).items():
-        buses = ", ".join(bus for bus in moves if moves[bus] == move)
-        source, target = (codes[line_id] if line_id else None for line_id in move)
+        some, buses = counted(number, "bus"), ", ".join(bus for bus in moves if moves[bus] == move)
+        source, target, taken = move
         if source and target:
-            yield f"Move {counted(number, 'bus')} from line {source} to line {target}: {buses}."
+            yield f"Move {some} from line {source} to line {target}: {buses}."
         elif target:
-            yield f"Add {counted(number, 'bus')} to line {target}: {buses}."
+            yield f"Add {some} to line {target}: {buses}."
+        elif taken:
+            yield f"Another incident takes {some} from line {source}: {buses}."
         else:
-            yield f"Release {counted(number, 'bus')} from line {source}: {buses}."
-    for line in after.lines:
-        stay = (o for o in after.assignments if o.line_id == line.id == old.get(o.bus_id))
+            yield f"Release {some} from line {source}: {buses}."
+    for name in map(_name, after.lines):
+        stay = (o for o in after.assignments if new[o.bus_id] == name == old.get(o.bus_id))
         if altered := [order.bus_id for order in stay if order.departures and not order.unchanged]:
-            some = f"{counted(len(altered), 'bus')} on line {line.code}"
-            yield f"New stops or times for {some}: {', '.join(altered)}."
+            some = counted(len(altered), "bus")
+            yield f"New stops or times for {some} on line {name}: {', '.join(altered)}."

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from itertools import chain
 
-from busbridge.dispatch.fleet.duties import duties
+from busbridge.dispatch.fleet.duties import holders
 from busbridge.dispatch.fleet.model import Bus, Fleet
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.messages.plan.model import Plan
@@ -26,7 +26,7 @@ class AvailableBuses:
         at: datetime,
     ) -> None:
         self.notes = fleet.notes
-        out = duties(published)
+        out = holders(published)
         self.buses: list[Bus] = []
         self.next_free_at: datetime | None = None
         """When to plan again for the sake of a bus that is not free yet."""

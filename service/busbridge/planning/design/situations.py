@@ -8,13 +8,14 @@ from typing import TypeVar
 import structlog
 
 from busbridge.alerts.closures.incident import Incident
+from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
 from busbridge.planning.design.course import course_of
 from busbridge.planning.design.job import IncidentFailed, Job, blaming
 from busbridge.planning.design.scene import Scene
-from busbridge.planning.design.steered import clashes, steered
+from busbridge.planning.design.steered import as_agreed, clashes, steered
 from busbridge.planning.incidents import closed_meanwhile
-from busbridge.planning.request import PlanRequest
+from busbridge.planning.request import Agreed, PlanRequest
 from busbridge.solver.problem.model import Problem
 
 Result = TypeVar("Result")
@@ -26,7 +27,7 @@ class Situations:
         self._hurried = hurried
         self._scene = scene
         self._incidents = {incident.id: incident for incident in request.incidents}
-        self._steering = request.steering
+        self._steering, self._agreed = request.steering, request.agreed
         self._jobs: dict[str, Job] = {}
         self.failures: dict[str, str] = {}
 
@@ -64,7 +65,8 @@ class Situations:
         course = course_of(
             incident, previous, steering.back_at, scene.at, scene.builder.durations, scene.settings.outage
         )
-        running = [*steering.required_lines, *(line.stops for line in (previous.lines if previous else ()))]
+        agreed = self._agreed.get(incident.id, Agreed())
+        running = [*steering.required_lines, *agreed.lines, *_still_running(previous, steering)]
         situation = scene.builder.build(
             incident,
             scene.at,
@@ -81,8 +83,19 @@ class Situations:
             faults += situation.streets.faults
         if situation.problem:
             problem = _on_roads(situation.problem, scene.road_factor(incident.id))
-            situation = replace(situation, problem=steered(problem, steering, scene.settings.lines))
+            problem = steered(problem, steering, scene.settings.lines)
+            situation = replace(situation, problem=as_agreed(problem, agreed.lines, scene.available.size))
+        if agreed.buses is not None:
+            most = agreed.buses if steering.max_buses is None else min(agreed.buses, steering.max_buses)
+            steering = steering.model_copy(update={"max_buses": most})
         return Job(incident, situation, course, previous, steering, faults, scene.settings.fleet)
+
+
+def _still_running(plan: Plan | None, steering: Steering) -> list[tuple[str, ...]]:
+    """The stops of the plan's lines, less those that are barred."""
+    lines = plan.lines if plan else ()
+    left = (tuple(stop for stop in line.stops if stop not in steering.barred_stations) for line in lines)
+    return [stops for stops in left if len(stops) > 1]
 
 
 def _on_roads(problem: Problem, factor: float) -> Problem:

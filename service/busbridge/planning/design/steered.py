@@ -1,7 +1,7 @@
 """A situation's problem under the settings' limits and a dispatcher's choices."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from busbridge.messages.steering import Steering
 from busbridge.messages.words import counted
@@ -34,6 +34,25 @@ def steered(problem: Problem, steering: Steering, settings: LineSettings) -> Pro
             "max_lines": most,
             "least_calls": least_calls(problem, FEWEST_CALLS) if settings.least_service and room else 0,
             "all_stops_line": settings.all_stops_line and room,
+        }
+    )
+
+
+def as_agreed(problem: Problem, lines: Sequence[tuple[str, ...]], buses: int) -> Problem:
+    """The steered problem with just these lines to run, unless the choices or the fleet rule them out."""
+    wanted = set(map(facing, lines))
+    found = {line.id for line in problem.lines if line.stops in wanted}
+    chosen = {line.id for line in problem.lines if line.required}
+    if not 0 < len(found) == len(wanted) <= min(problem.max_lines or buses, buses) or not chosen <= found:
+        return problem
+    covered = {stop for stops in wanted for stop in stops}
+    standard = [line for line in problem.lines if line.standard]
+    return problem.model_copy(
+        update={
+            "lines": tuple(x.model_copy(update={"required": x.id in found}) for x in problem.lines),
+            "max_lines": len(found),
+            "least_calls": problem.least_calls * all(covered.issuperset(x.stops) for x in standard),
+            "all_stops_line": problem.all_stops_line and all(x.id in found for x in standard),
         }
     )
 

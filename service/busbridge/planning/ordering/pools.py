@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from busbridge.dispatch.fleet.duties import duties
+from busbridge.dispatch.fleet.duties import holders
 from busbridge.dispatch.fleet.model import Bus
 from busbridge.dispatch.sharing import in_proportion
 from busbridge.planning.design.job import Job
@@ -34,13 +34,13 @@ class Pools:
 
 def pools_for(scene: Scene, shares: Mapping[Job, int], idle: Sequence[Job] = ()) -> Pools:
     """Each keeps its own, up to its share. The rest go where they can be soonest."""
-    told = duties(scene.published)
+    holder = holders(scene.published)
     own: dict[Job, list[Bus]] = {job: [] for job in (*shares, *idle)}
     jobs, loose = {job.id: job for job in own}, []
     for bus in sorted(scene.available.buses, key=lambda bus: not scene.where.spot(bus).on_road):
-        if bus.id not in told:
+        if bus.id not in holder:
             loose.append(bus)
-        elif job := jobs.get(told[bus.id].incident_id):
+        elif job := jobs.get(holder[bus.id]):
             own[job].append(bus)
     wants = {job: share - len(own[job]) for job, share in shares.items() if share > len(own[job])}
     surplus = [bus for job, buses in own.items() for bus in buses[shares.get(job, 0) :]]

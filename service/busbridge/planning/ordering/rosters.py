@@ -10,7 +10,10 @@ from busbridge.dispatch.fleet.model import Bus
 from busbridge.dispatch.fleet.packets import Packet, form_packets
 from busbridge.dispatch.fleet.units import Order, Unit
 from busbridge.dispatch.fleet.whereabouts import Spot, Whereabouts
+from busbridge.messages.plan.model import PlanLine
+from busbridge.messages.plan.same_work import rerouted
 from busbridge.planning.design.job import Job
+from busbridge.situation.buses.naming import facing
 from busbridge.solver.problem.timing import stand_min
 
 NO_DEPOT = "Reserve"
@@ -46,6 +49,18 @@ def roster_of(job: Job, buses: Sequence[Bus], at_most: int, where: Whereabouts, 
     return Roster([packet for packet, _ in pairs], [unit for _, unit in pairs], drives)
 
 
+def successor(job: Job, line: PlanLine) -> str | None:
+    """The id of the candidate that carries on a running line, once stations are barred or open again."""
+    barred = set(job.steering.barred_stations)
+    reopened = set(job.published.steering.barred_stations) - barred if job.published else set()
+    wanted = facing(tuple(stop for stop in line.stops if stop not in barred))
+    if line.standard and reopened:
+        for each in (each for each in job.base.lines if each.standard):
+            if facing(tuple(stop for stop in each.stops if stop not in reopened)) == wanted:
+                return each.id
+    return next((line_id for line_id, stops in job.stops_of.items() if facing(stops) == wanted), None)
+
+
 def depot_of(bus: Bus) -> str:
     return bus.depot.name if bus.depot else NO_DEPOT
 
@@ -75,10 +90,11 @@ def _unit(job: Job, packet: Packet, drives: Mapping[str, Mapping[str, float]], w
     duty = told[0]
     if not duty or any(not d or (d.incident_id, d.line.id) != (job.id, duty.line.id) for d in told):
         return unit
-    if duty.goes_home(where.at) or duty.line.stops != job.stops_of.get(duty.line.id):
+    line_id = None if duty.goes_home(where.stood_down_at(packet[0])) else successor(job, duty.line)
+    was = _remaining(job, duty, line_id, unit, where.stood_down_at(packet[0])) if line_id else None
+    if was is None:
         return unit
-    was = _remaining(job, duty, unit, where.stood_down_at(packet[0]))
-    weight = 1 if unit.on_road else _UNCALLED * (not duty.provisional)
+    weight = 1 if unit.on_road else _UNCALLED * bool(job.previous)
     if job.calls_now and not unit.on_road:
         was, weight = replace(was, call_min=0), 1e6 if was.call_min else weight
     move_cost = job.move_penalty * len(packet) * weight
@@ -95,18 +111,21 @@ def _reach_min(job: Job, spot: Spot, drives_min: Mapping[str, float]) -> dict[st
     return {station: round(max(free_min + minutes, 0), 3) for station, minutes in drives_min.items()}
 
 
-def _remaining(job: Job, duty: Duty, unit: Unit, at: datetime) -> Order:
-    departure, repeats = duty.next_departure(at), duty.repeats
+def _remaining(job: Job, duty: Duty, line_id: str, unit: Unit, at: datetime) -> Order | None:
+    """What is left of its order, on the line as it now runs. None if that has none of its trips."""
+    left = duty.departures_left(at) or (duty.next_departure(at),)
+    order = duty.order.model_copy(update={"departures": left, "repeats": duty.repeats})
+    if not (moved := rerouted(order, duty.line, job.stops_of[line_id])) or not moved.repeats:
+        return None
+    departure, repeats = moved.departures[0], moved.repeats
     stop = next(stop for stop in job.base.stations if stop.id == departure.stop)
     due_min = (departure.at - job.starts_at).total_seconds() / 60 - stand_min(stop)
-    trips = len(duty.departures_left(at)) if repeats.then_home else None
-    call_min = max(round(due_min - unit.reach_min[stop.id]), 0)
     return Order(
-        duty.line.id,
+        line_id,
         departure.direction,
         stop.id,
         repeats.outbound_from,
         repeats.inbound_from,
-        call_min,
-        trips,
+        call_min=max(round(due_min - unit.reach_min[stop.id]), 0),
+        trips=len(moved.departures) if repeats.then_home else None,
     )

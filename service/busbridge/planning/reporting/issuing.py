@@ -4,16 +4,17 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
 from busbridge.alerts.closures.words import describe
-from busbridge.dispatch.fleet.duties import Duty, duties
+from busbridge.dispatch.fleet.duties import holders
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.forecast import Outlook
-from busbridge.messages.plan.model import Plan, SolveReport
-from busbridge.messages.steering import CLASH
+from busbridge.messages.plan.model import Plan, PlanLine, SolveReport
+from busbridge.messages.steering import CLASH, Steering
 from busbridge.messages.words import counted
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Job, blaming
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.outcomes import Outcome
+from busbridge.planning.ordering.rosters import successor
 from busbridge.planning.reporting.assignments import assignments_of
 from busbridge.planning.reporting.loans import on_loans, with_loans
 from busbridge.planning.reporting.outlook import summary
@@ -25,24 +26,26 @@ _REPLAN_MIN = {"planned": 60, "unplanned": 30, "waiting": 15}
 
 
 def issue(
-    scene: Scene, outcomes: Sequence[Outcome], reserved_codes: Collection[str], budget: Budget
+    scene: Scene, outcomes: Sequence[Outcome], chosen: Mapping[str, Steering], budget: Budget
 ) -> list[Plan]:
     """The plans that give buses up come first. Incidents without an outcome keep theirs."""
-    codes, plans = {*reserved_codes, *(x.code for plan in scene.published.values() for x in plan.lines)}, []
+    codes, plans = {line.code for plan in scene.published.values() for line in plan.lines}, []
+    codes |= {line.code for _, line in scene.where.account.lines_on_show(scene.at)}
     for outcome in outcomes:
         with blaming(outcome.job.id):
-            plans.append(_plan(scene, outcome, codes, budget.seconds))
+            plan = _plan(scene, outcome, codes, budget.seconds)
+        plans.append(plan.model_copy(update={"steering": chosen.get(outcome.job.id, Steering())}))
         codes |= {line.code for line in plans[-1].lines}
-    holders = duties(scene.published)
+    held_by = holders(scene.published)
     solve = {"seconds": round(budget.seconds, 3)}
     plans = [
         p.model_copy(update={"solve": p.solve.model_copy(update=solve)}) if p.forecast else p for p in plans
     ]
-    return sorted(plans, key=lambda plan: _takes_buses(plan, holders))
+    return sorted(plans, key=lambda plan: _takes_buses(plan, held_by))
 
 
 def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float) -> Plan:
-    job, zone, before = outcome.job, scene.network.timezone, scene.published.get(outcome.job.id)
+    job, zone = outcome.job, scene.network.timezone
     if not (outcome.attempt and outcome.dispatched and outcome.roster):
         reason, solve = job.situation.no_bus_reason, SolveReport(status="not_needed", seconds=0)
         plan = Plan(title="", summary="", no_bus_reason=reason, solve=solve)
@@ -57,14 +60,13 @@ def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float
         late_min=left.late_min,
         text=left.text,
     )
-    lines_before = (*(job.published.lines if job.published else ()), *(before.lines if before else ()))
     plan = report_orders(
         outcome.attempt,
         outcome.dispatched,
         zone,
         seconds,
         provisional=outcome.provisional,
-        lines_before=lines_before,
+        lines_before=_lettered(scene, job),
         codes_taken=codes,
         time_left=outlook,
         buses_allowed=job.steering.max_buses,
@@ -82,6 +84,18 @@ def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float
     return plan.model_copy(
         update={"summary": summary(plan, zone, planned=job.course.planned) + on_loans(plan)}
     )
+
+
+def _lettered(scene: Scene, job: Job) -> list[PlanLine]:
+    """The lines that already have letters, under the ids that they now have. Later ones take precedence."""
+    plans = filter(None, (job.published, scene.published.get(job.id)))
+    running = [line for plan in plans for line in plan.lines]
+    in_use = {line.code for plan in scene.published.values() for line in plan.lines}
+    shown = scene.where.account.lines_on_show(scene.at)
+    gone = {line.code: line for key, line in shown if key == job.id and line.code not in in_use}
+    lines = {line.code: line for line in (*gone.values(), *running)}
+    same_stops_last = sorted(lines.values(), key=lambda line: (line in running, line.id in job.stops_of))
+    return [line.model_copy(update={"id": successor(job, line) or line.id}) for line in same_stops_last]
 
 
 def _placed(scene: Scene, plan: Plan, job: Job) -> Plan:
@@ -114,7 +128,6 @@ def _placed(scene: Scene, plan: Plan, job: Job) -> Plan:
             "closed_until": incident.end and incident.end.astimezone(UTC),
             "starts_at": job.starts_at,
             "replan_at": _replan_at(scene, plan, job),
-            "steering": job.steering,
             "road_factor": scene.road_factor(job.id),
             "stations": tuple(stations),
             "assumptions": (*clashes, *situation.assumptions, *plan.assumptions),
@@ -157,7 +170,7 @@ def _on_fleet(scene: Scene, plan: Plan, job: Job) -> Iterator[Assumption]:
         yield Assumption(topic="fleet", text=text)
 
 
-def _takes_buses(plan: Plan, told: Mapping[str, Duty]) -> tuple[bool, bool]:
+def _takes_buses(plan: Plan, held_by: Mapping[str, str]) -> tuple[bool, bool]:
     """Whether from another incident, and whether from a depot."""
-    holders = {duty and duty.incident_id for duty in (told.get(order.bus_id) for order in plan.assignments)}
-    return bool(holders - {None, plan.incident_id}), None in holders
+    sources = {held_by.get(order.bus_id) for order in plan.assignments}
+    return bool(sources - {None, plan.incident_id}), None in sources

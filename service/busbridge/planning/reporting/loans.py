@@ -9,7 +9,7 @@ from busbridge.messages.plan.forecast import Forecast, Wave
 from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.messages.words import counted
 from busbridge.planning.design.scene import Scene
-from busbridge.planning.ordering.borrowed import LAST_DEPARTURE, loans_before
+from busbridge.planning.ordering.borrowed import LAST_DEPARTURE
 from busbridge.planning.ordering.outcomes import Outcome
 
 _TIME_TO_RENEW = _ONE_WAVE = timedelta(minutes=5)
@@ -19,7 +19,7 @@ def with_loans(scene: Scene, outcome: Outcome, plan: Plan) -> Plan:
     job, lending = outcome.job, outcome.borrowed and outcome.borrowed.lending
     offered = {offer.bus_id for offer in lending.offers} if lending else set()
     taken = [order.bus_id for order in plan.assignments if order.bus_id in offered]
-    returning = loans_before(scene, job, taken)
+    returning = scene.where.account.going_back(job.id, taken, scene.at, scene.observed)
     if not lending:
         return plan.model_copy(update={"loans": tuple(returning)})
     assert plan.forecast
@@ -61,7 +61,7 @@ def on_loans(plan: Plan) -> str:
             words += f". If all stay their time, that cancels {counted(len(trips), 'trip')}"
             words += f" and costs those riders about {lost}"
         words += "."
-    if back := len(plan.loans) - len(loans):
+    if back := sum(loan.returning and not loan.out_of_service for loan in plan.loans):
         words += f" Going back to regular service: {counted(back, 'bus')}."
     return words
 

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.model import Period, Reading
+from busbridge.dispatch.account.revising import account_of
 from busbridge.messages.plan.model import Plan
 from busbridge.runtime.lifecycle.rules.commands import DECLARED
 from busbridge.runtime.lifecycle.state import KnownAlert, Message, Retired, State, Tracked
@@ -44,6 +45,7 @@ def adopted(network_id: str, plans: Iterable[Plan], now: datetime) -> State:
         incident = Incident(id=plan.incident_id, alert_ids=plan.alert_ids, closures=plan.closures)
         state.incidents[incident.id] = Tracked(incident, plan)
         state.alerts |= {alert_id: _alert_behind(plan, alert_id) for alert_id in plan.alert_ids}
+    state.account = account_of(state.plans().values(), now)
     return state
 
 

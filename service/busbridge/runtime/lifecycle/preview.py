@@ -27,4 +27,5 @@ def request_after(
         steer(turn, action, Signed(at=now))
     else:
         set_bus_service(turn, action, Signed(at=now))
-    return request_for(turn.state, Job(0, now, (incident_id,), urgent=False))
+    alone = bool(state.held()) and incident_id not in state.held()
+    return request_for(turn.state, Job(0, now, (incident_id,), urgent=False, without_held=alone))

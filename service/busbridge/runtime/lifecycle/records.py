@@ -5,7 +5,6 @@ from busbridge.alerts.closures.words import describe
 from busbridge.messages.choices import choices_behind
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import Entry, Record, RevisionFigures, Signed
-from busbridge.messages.tasks import tasks_after
 from busbridge.messages.words import counted
 from busbridge.runtime.lifecycle.turn import Turn
 
@@ -35,8 +34,7 @@ def open_records(turn: Turn) -> None:
             note_incident(turn, tracked.incident)
             if plan := tracked.plan:
                 choices = choices_behind(plan, turn.now, turn.network)
-                tasks = tasks_after((), None, plan, plan.made_at or turn.now)
-                amend(turn, tracked.incident.id, choices=choices, tasks=tasks, most_buses=plan.buses)
+                amend(turn, tracked.incident.id, choices=choices, most_buses=plan.buses)
 
 
 def note_incident(turn: Turn, incident: Incident, *, resumed: bool = False) -> None:
@@ -96,9 +94,7 @@ def note_plan(turn: Turn, before: Plan | None, plan: Plan) -> None:
         turn,
         incident_id,
         title=plan.title,
-        held=None,
         most_buses=max(record.most_buses, plan.buses),
-        tasks=tasks_after(record.tasks, before, plan, turn.now),
         first_forecast=record.first_forecast or (entry if forecast and not plan.provisional else None),
     )
     turn.state.records[incident_id] = turn.state.records[incident_id].counted_to(before, turn.now)
@@ -108,7 +104,7 @@ def note_end(turn: Turn, incident_id: str, plan: Plan | None, why: str) -> None:
     record = turn.state.records[incident_id] = turn.state.records[incident_id].counted_to(plan, turn.now)
     unapproved = " The plan that was held for approval never went out." if record.held else ""
     enter(turn, incident_id, Entry(at=turn.now, kind="ended", text=f"Ended: {why}.{unapproved}"))
-    amend(turn, incident_id, ended_at=turn.now, held=None, tasks=())
+    amend(turn, incident_id, ended_at=turn.now, held=None)
 
 
 def _title(turn: Turn, incident: Incident) -> str:

@@ -7,11 +7,10 @@ from pydantic import AwareDatetime, BaseModel
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.model import Closure, Reading
-from busbridge.dispatch.fleet.released import Released
+from busbridge.dispatch.account.account import Account
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import Proposal, Record
 from busbridge.messages.review import Review
-from busbridge.messages.status import OutOfService
 
 
 @dataclass(frozen=True)
@@ -83,6 +82,8 @@ class Tracked:
     """Some plan has answered that change."""
     failure: Failure | None = None
     not_before: AwareDatetime | None = None
+    previewed: tuple[tuple[str, ...], ...] = ()
+    """The stops of the lines that a dispatcher was shown for a command, until a final plan answers it."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,8 @@ class Retired:
     ended_at: AwareDatetime
     last: Tracked | None = None
     """As it was, with its last active plan, for as long as it could resume."""
+    unfinished: Plan | None = None
+    """Its ended plan, while that leaves out the buses that another incident may take."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,8 @@ class Job:
     due: tuple[str, ...]
     urgent: bool
     """Riders are waiting on it, so a provisional plan is wanted."""
+    without_held: bool = False
+    """It plans as if what is held for approval did not exist, so that its plans can go out meanwhile."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +129,7 @@ class Message:
 class State(BaseModel):
     """Its parts are frozen; only a `Turn` changes the whole, and then a copy."""
 
-    version: Literal[1] = 1
+    version: Literal[2] = 2
     network_id: str
     feed: Feed = Feed()
     alerts: dict[str, KnownAlert] = {}
@@ -137,13 +142,9 @@ class State(BaseModel):
     withdrawn: dict[str, AwareDatetime] = {}
     """When each withdrawn review was, until it is tombstoned."""
     buses: int | None = None
-    out_of_service: dict[str, OutOfService] = {}
-    vehicles: dict[str, str] = {}
-    """By bus id, the vehicle that a dispatcher says took its order."""
+    account: Account = Account()
     buses_freed: bool = False
     """Buses have come free, and have not yet been offered to the incidents."""
-    released: dict[str, Released] = {}
-    """By bus id, those that may still be on their way home."""
     inputs: str = ""
     """A digest of the files and settings that the plans rest on."""
     command_ids: tuple[str, ...] = ()
@@ -156,6 +157,16 @@ class State(BaseModel):
 
     def plans(self) -> dict[str, Plan]:
         return {name: tracked.plan for name, tracked in self.incidents.items() if tracked.plan}
+
+    def shown_records(self) -> list[Record]:
+        """Each with what the account says is to be passed on."""
+        account = self.account
+        return [
+            record.model_copy(
+                update={"instructions": account.instructions(name), "tasks": account.tasks(name)}
+            )
+            for name, record in self.records.items()
+        ]
 
     def held(self) -> dict[str, Proposal]:
         return {name: record.held for name, record in self.records.items() if record.held}

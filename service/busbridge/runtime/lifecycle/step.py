@@ -14,11 +14,13 @@ from busbridge.runtime.lifecycle.events import (
     Unreadable,
 )
 from busbridge.runtime.lifecycle.records import open_records
+from busbridge.runtime.lifecycle.rules.answers import accept
 from busbridge.runtime.lifecycle.rules.approval import go_ahead_unasked
+from busbridge.runtime.lifecycle.rules.buses import stop_waiting
 from busbridge.runtime.lifecycle.rules.commands import obey
 from busbridge.runtime.lifecycle.rules.feed import hear, let_lapse, report_fault
 from busbridge.runtime.lifecycle.rules.incidents import track
-from busbridge.runtime.lifecycle.rules.jobs import accept, plan_again, start_job
+from busbridge.runtime.lifecycle.rules.jobs import plan_again, start_job
 from busbridge.runtime.lifecycle.rules.retention import expire, forget_resumable
 from busbridge.runtime.lifecycle.rules.reviews import raise_reviews
 from busbridge.runtime.lifecycle.state import State
@@ -52,6 +54,7 @@ def step(
     raise_reviews(turn)
     expire(turn)
     start_job(turn)
+    stop_waiting(turn)
     return turn.state, turn.notes
 
 

@@ -71,7 +71,7 @@ class Turn:
     def unsettle(self, incident_id: str) -> None:
         """The incident needs a new plan, and the solve in progress is out of date."""
         tracked = self.state.incidents[incident_id]
-        self.state.incidents[incident_id] = replace(tracked, settled=False, not_before=None)
+        self.state.incidents[incident_id] = replace(tracked, settled=False, not_before=None, previewed=())
         self.state.job = None
 
     def unsettle_all(self) -> None:

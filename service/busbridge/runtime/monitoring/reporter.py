@@ -113,7 +113,7 @@ class Reporter:
     def standing(self, state: State, status: NetworkStatus, lag: int) -> None:
         metrics, plans = self._metrics, state.plans().values()
         forecasts = [plan.forecast for plan in plans if plan.forecast]
-        tasks = [task for record in state.records.values() for task in record.tasks if not task.passed_on]
+        tasks = [task for name in state.incidents for task in state.account.tasks(name) if not task.passed_on]
         for gauge, value in (
             (metrics.forecast_wait, 60 * max((each.mean_wait_min for each in forecasts), default=0)),
             (metrics.forecast_crowd, max((s.peak_crowd for f in forecasts for s in f.stations), default=0)),
@@ -123,7 +123,7 @@ class Reporter:
             (metrics.forecast_overflows, len({w.station_id for each in forecasts for w in each.warnings})),
             (metrics.plans_held, len(state.held())),
             (metrics.orders_due, sum(task.due_at <= status.reported_at for task in tasks)),
-            (metrics.buses_out_of_service, len(state.out_of_service)),
+            (metrics.buses_out_of_service, len(state.account.out_of_service)),
             (metrics.incidents, len(state.incidents)),
             (metrics.incidents_failing, sum(bool(tracked.failure) for tracked in state.incidents.values())),
             (metrics.incidents_waiting, sum(not tracked.settled for tracked in state.incidents.values())),

@@ -123,7 +123,8 @@ class Owner:
             faults=(*faults(state, desk.rules), *desk.inputs.faults),
             pending=pending(state, desk.clock.now()),
             held=held(state),
-            out_of_service=tuple(state.out_of_service.values()),
+            out_of_service=tuple(state.account.out_of_service.values()),
+            freed=tuple(state.account.freed),
         )
 
     def _feed_age_s(self, state: State | None = None) -> float:

@@ -99,14 +99,14 @@ class Watch:
         network_id, view = self.settings.network_id, self._latest.view
         plans = [plan for plan in view.plans if plan.network_id == network_id and plan.status == "active"]
         state = self._latest.state(network_id)
-        assigned = dict(state.vehicles) if state else {}
-        followed = ([(plan.incident_id, plan.revision) for plan in plans], assigned)
+        assigned, freed = (state.account.vehicles, {*state.account.freed}) if state else ({}, set())
+        followed = ([(plan.incident_id, plan.revision) for plan in plans], assigned, freed)
         if not positions_came and followed == self._followed:
             return
         self._followed = followed
         ground = self._current_ground()
         try:
-            self._desk.tracker.follow(plans, assigned, ground, self._desk.clock.now())
+            self._desk.tracker.follow(plans, assigned, ground, self._desk.clock.now(), freed)
         except Exception as error:  # plans then go by the orders, and the board says so
             self.log.exception("tracking_failed")
             self._report(f"internal error: {error!r}")

@@ -1,8 +1,11 @@
 """Holds a plan for a person, where the settings ask for that."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from busbridge.dispatch.account.revising import revised
+from busbridge.messages.choices import steering_of
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.messages.record import Approval, Entry, Proposal, Signed
@@ -38,7 +41,8 @@ def _asks_a_person(turn: Turn, tracked: Tracked, plan: Plan) -> str | None:
     return "every plan needs approval" if rules.always else None
 
 
-def hold(turn: Turn, tracked: Tracked, plan: Plan, reason: str) -> None:
+def hold(turn: Turn, tracked: Tracked, plan: Plan, reason: str, along: Sequence[Plan]) -> None:
+    """The proposal has the instructions that it would bring, and the account stays as it is."""
     incident = tracked.incident
     record, wait_min = turn.state.records[incident.id], turn.rules.approval.go_ahead_min
     since = record.held.since if record.held else turn.now
@@ -48,7 +52,8 @@ def hold(turn: Turn, tracked: Tracked, plan: Plan, reason: str) -> None:
         reason=reason,
         goes_ahead_at=None if wait_min is None else since + timedelta(minutes=wait_min),
         closures=incident.closures,
-        plan=readable(next_revision(tracked.plan, plan)),
+        plan=readable(revised(turn.state.account, next_revision(tracked.plan, plan), turn.now)[1]),
+        along=tuple(readable(next_revision(turn.state.plans().get(str(p.incident_id)), p)) for p in along),
     )
     if record.held is None:
         text = f"A plan for {counted(plan.buses, 'bus')} is held for approval: {reason}."
@@ -67,13 +72,15 @@ def let_go(turn: Turn, tracked: Tracked, held: Proposal, signed: Signed) -> None
     """Publishes it if it is still good, and else has the same lines planned from now."""
     incident_id, plan = tracked.incident.id, held.plan
     approval = Approval(by=signed.by, at=signed.at, buses=plan.buses, closures=held.closures)
-    if tracked.settled and _still_good(plan, turn.now) and not buses_taken(turn.state, plan):
-        amend(turn, incident_id, approval=approval)
-        publish(turn, tracked, plan)
+    if _can_go_as_it_is(turn, tracked, held):
+        amend(turn, incident_id, approval=approval, held=None)
+        for each in (*held.along, plan):
+            publish(turn, each, (*held.along, plan))
         turn.state.job = None
         return
     # Under another closure or new choices, the lines may no longer fit.
-    fits = held.closures == tracked.incident.closures and (tracked.settled or plan.provisional)
+    chosen = steering_of(turn.state.records[incident_id].choices)
+    fits = held.closures == tracked.incident.closures and plan.steering == chosen
     lines = tuple(line.stops for line in plan.lines) if fits else ()
     amend(turn, incident_id, held=None, approval=approval.model_copy(update={"lines": lines}))
     turn.state.incidents[incident_id] = replace(tracked, changed_at=turn.now, answered=False)
@@ -92,6 +99,31 @@ def go_ahead_unasked(turn: Turn) -> None:
                 turn, incident_id, Entry(at=turn.now, kind="held", text=f"The held plan goes ahead: {why}.")
             )
             let_go(turn, tracked, held, Signed(at=turn.now))
+
+
+def _can_go_as_it_is(turn: Turn, tracked: Tracked, held: Proposal) -> bool:
+    """Nothing that it rests on has changed, and it makes room for no other plan that is held."""
+    state, plans = turn.state, (*held.along, held.plan)
+    if held.outdated or not tracked.settled or (held.along and len(state.held()) > 1):
+        return False
+    for plan in held.along:
+        other = state.incidents.get(str(plan.incident_id))
+        if not (other and other.settled and other.plan and other.plan.revision + 1 == plan.revision):
+            return False
+    return all(
+        _still_good(plan, turn.now)
+        and not _is_overtaken(turn, plan)
+        and not buses_taken(state, plan, plans[:n])
+        for n, plan in enumerate(plans)
+    )
+
+
+def _is_overtaken(turn: Turn, plan: Plan) -> bool:
+    """Since it was made, a bus that it gives another order has set out or begun a trip."""
+    account, made_at = turn.state.account, plan.made_at or turn.now
+    changed = (order.bus_id for order in plan.assignments if not order.unchanged)
+    places = ((account.next_free(bus, made_at), account.next_free(bus, turn.now)) for bus in changed)
+    return any(now and (then is None or now.at > max(then.at, turn.now)) for then, now in places)
 
 
 def _still_good(plan: Plan, now: datetime) -> bool:

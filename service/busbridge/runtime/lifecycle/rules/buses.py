@@ -1,19 +1,46 @@
-"""What becomes of buses that are stood down: they drive home, unless their incident returns."""
+"""What becomes of an incident's buses when it ends: they wind down, go to another, or carry on after all."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
-from busbridge.dispatch.fleet.released import released_by
+from busbridge.dispatch.account.ending import closing_plan, wound_down
 from busbridge.messages.plan.model import Plan
-from busbridge.runtime.lifecycle.state import State
+from busbridge.runtime.lifecycle.state import Message, Retired, State, Tracked
 from busbridge.runtime.lifecycle.turn import Turn
 
 
-def note_released(turn: Turn, before: Plan | None, after: Plan) -> None:
-    released = turn.state.released
-    released |= {each.bus_id: each for each in (released_by(before, after, turn.now) if before else ())}
-    # The final plan may not want a bus that a provisional one has called back.
-    for order in () if after.provisional else after.assignments:
-        released.pop(order.bus_id, None)
+def stand_down(turn: Turn, tracked: Tracked, plan: Plan, why: str, *, trains_back: bool) -> None:
+    """Publishes the ended plan. Buses that another incident may want hear nothing until it has chosen."""
+    state, incident_id = turn.state, tracked.incident.id
+    others = state.incidents.values()
+    wanted = plan.fleet_buses > 0 and any(not t.settled or (t.plan and t.plan.short_of_buses) for t in others)
+    state.account = wound_down(
+        state.account, plan, turn.now, trains_back=trains_back, wanted_elsewhere=wanted
+    )
+    last = closing_plan(state.account, plan, turn.now, why)
+    waits = any(each.waits_until for each in state.account.instructions(incident_id))
+    state.retired[incident_id] = Retired(
+        last.alert_ids, last.revision, turn.now, Tracked(tracked.incident, plan), last if waits else None
+    )
+    turn.send(Message("plans", incident_id, last))
+    state.buses_freed |= plan.buses > 0
+
+
+def stop_waiting(turn: Turn) -> None:
+    """Once no plan is being made, what waited for one is to be said, and ended plans list it."""
+    state = turn.state
+    for incident_id in {each.incident_id for each in state.account.issued if each.waits_until}:
+        if state.job is None:
+            state.account = state.account.letting_stand(incident_id)
+    for incident_id, retired in list(state.retired.items()):
+        before = retired.unfinished
+        if before is None or any(each.waits_until for each in state.account.instructions(incident_id)):
+            continue
+        why = before.changes[0].removeprefix("Ended: ")
+        before = before.model_copy(update={"revision": retired.revision})
+        last = closing_plan(state.account, before, retired.ended_at, why)
+        state.retired[incident_id] = replace(retired, revision=last.revision, unfinished=None)
+        turn.send(Message("plans", incident_id, last))
 
 
 def resumable(state: State, incident_ids: Iterable[str]) -> dict[str, Plan]:
@@ -23,18 +50,12 @@ def resumable(state: State, incident_ids: Iterable[str]) -> dict[str, Plan]:
     for name in incident_ids:
         retired = state.retired.get(name)
         if name not in plans and retired and retired.last and retired.last.plan:
-            resumed[name] = _without(retired.last.plan, [*plans.values(), *resumed.values()])
+            resumed[name] = _without(retired.last.plan, [*plans.values(), *resumed.values()], state)
     return resumed
 
 
-def codes_just_given_up(state: State) -> frozenset[str]:
-    """Drivers of an incident that has just ended may still answer to its letters."""
-    ended = (old.last.plan for name, old in state.retired.items() if old.last and name not in state.incidents)
-    return frozenset(line.code for plan in ended if plan for line in plan.lines)
-
-
-def _without(plan: Plan, others: Collection[Plan]) -> Plan:
-    buses = {order.bus_id for other in others for order in other.assignments}
+def _without(plan: Plan, others: Collection[Plan], state: State) -> Plan:
+    buses = {bus for bus, entry in state.account.entries.items() if entry.incident_id != plan.incident_id}
     codes = {line.code for other in others for line in other.lines}
     orders = tuple(order for order in plan.assignments if order.bus_id not in buses)
     lines = []
@@ -46,4 +67,7 @@ def _without(plan: Plan, others: Collection[Plan]) -> Plan:
             line = line.model_copy(update={"buses": len(own), "packets": packets, "runs": runs})
         if own:
             lines.append(line.model_copy(update={"code": ""}) if line.code in codes else line)
-    return plan.model_copy(update={"assignments": orders, "buses": len(orders), "lines": tuple(lines)})
+    loans = tuple(loan for loan in plan.loans if loan.bus_id not in buses)
+    return plan.model_copy(
+        update={"assignments": orders, "buses": len(orders), "lines": tuple(lines), "loans": loans}
+    )

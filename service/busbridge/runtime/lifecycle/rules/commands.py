@@ -14,6 +14,7 @@ from busbridge.messages.commands import (
     Declare,
     Dismiss,
     End,
+    FreeBus,
     PassOn,
     SetBuses,
     SetBusService,
@@ -24,7 +25,15 @@ from busbridge.runtime.lifecycle.events import Commanded
 from busbridge.runtime.lifecycle.pending import upcoming
 from busbridge.runtime.lifecycle.records import enter, note_command
 from busbridge.runtime.lifecycle.rules.alerts import is_declared, stood_down
-from busbridge.runtime.lifecycle.rules.control import approve, assign_vehicle, pass_on, set_bus_service, steer
+from busbridge.runtime.lifecycle.rules.control import (
+    approve,
+    assign_vehicle,
+    free_bus,
+    keep_lines,
+    pass_on,
+    set_bus_service,
+    steer,
+)
 from busbridge.runtime.lifecycle.state import KnownAlert, Notice
 from busbridge.runtime.lifecycle.turn import CommandTaken, Turn
 
@@ -92,8 +101,12 @@ def _carry_out(turn: Turn, command: Command) -> None:
                 note_command(turn, incident_id, signed, f"Buses for all incidents: {number}")
         case Steer() as choices:
             steer(turn, choices, signed)
+            keep_lines(turn, command.previewed)
         case SetBusService() as service:
             set_bus_service(turn, service, signed)
+            keep_lines(turn, command.previewed)
+        case FreeBus() as freeing:
+            free_bus(turn, freeing, signed)
         case AssignVehicle() as assignment:
             assign_vehicle(turn, assignment, signed)
         case Approve() as approval:

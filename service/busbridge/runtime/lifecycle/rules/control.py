@@ -1,11 +1,20 @@
 """The commands by which a dispatcher takes charge of a plan. Each raises InputError to refuse."""
 
+from dataclasses import replace
+from datetime import UTC
+
 from busbridge.errors import InputError
 from busbridge.messages.choices import check_stations, steered
-from busbridge.messages.commands import Approve, AssignVehicle, PassOn, SetBusService, Steer
+from busbridge.messages.commands import (
+    Approve,
+    AssignVehicle,
+    FreeBus,
+    PassOn,
+    Previewed,
+    SetBusService,
+    Steer,
+)
 from busbridge.messages.record import Record, Signed
-from busbridge.messages.status import OutOfService
-from busbridge.messages.tasks import marked
 from busbridge.messages.words import counted, listed
 from busbridge.runtime.lifecycle.records import amend, note_command
 from busbridge.runtime.lifecycle.rules.approval import let_go
@@ -42,47 +51,82 @@ def approve(turn: Turn, command: Approve, signed: Signed) -> None:
     let_go(turn, turn.state.incidents[command.incident_id], held, signed)
 
 
+def keep_lines(turn: Turn, previewed: Previewed | None) -> None:
+    """After a command that brings a new plan."""
+    for incident_id, tracked in turn.state.incidents.items():
+        if previewed and previewed.incident_id == incident_id and not tracked.settled:
+            turn.state.incidents[incident_id] = replace(tracked, previewed=previewed.lines)
+
+
 def pass_on(turn: Turn, command: PassOn, signed: Signed) -> None:
-    before = _record(turn, command.incident_id).tasks
-    tasks = marked(before, set(command.bus_ids), command.revision, None if command.undo else signed)
-    buses = [new.bus_id for old, new in zip(before, tasks, strict=True) if new != old]
-    if buses:
-        amend(turn, command.incident_id, tasks=tasks)
-        what = "Not passed on after all" if command.undo else "Passed on"
-        note_command(turn, command.incident_id, signed, f"{what}: the orders of {listed(buses, 12)}")
+    """Stand-downs are marked after the incident has ended, for as long as its record is kept."""
+    state, incident_id = turn.state, command.incident_id
+    if incident_id not in state.records:
+        raise InputError("action", f"there is no incident {incident_id}")
+    before, mark = state.account, None if command.undo else signed
+    state.account = before.marked(
+        incident_id, command.revision, {*command.bus_ids}, command.instruction, mark
+    )
+    marks = {each.id: each.marks.keys() for each in before.instructions(incident_id)}
+    for each in state.account.instructions(incident_id):
+        if buses := [bus for bus in each.bus_ids if (bus in each.marks) != (bus in marks.get(each.id, ()))]:
+            what = "Not passed on after all" if command.undo else "Passed on"
+            whom = "" if len(buses) == len(each.bus_ids) else f" to {listed(buses, 12)}"
+            note_command(turn, incident_id, signed, f"{what}{whom}: “{each.text}”")
+    # The solve in progress takes these drivers to have heard nothing, and would change their orders freely.
+    newly_told = (
+        state.account.is_told(bus, turn.now) > before.is_told(bus, turn.now) for bus in command.bus_ids
+    )
+    if state.job and incident_id in state.job.due and any(newly_told):
+        state.job = None
 
 
 def set_bus_service(turn: Turn, command: SetBusService, signed: Signed) -> None:
     state, bus_id = turn.state, command.bus_id
     if command.in_service:
-        if state.out_of_service.pop(bus_id, None):
-            state.buses_freed, state.job = True, None
-            for incident_id in state.incidents:
-                note_command(turn, incident_id, signed, f"Bus {bus_id} is back in service")
+        if bus_id in state.account.out_of_service:
+            state.account = state.account.putting_back(bus_id, turn.now)
+            _offer_again(turn, signed, f"Bus {bus_id} is back in service")
         return
-    if len(state.out_of_service) >= MOST_OUT_OF_SERVICE:
+    if len(state.account.out_of_service) >= MOST_OUT_OF_SERVICE:
         raise InputError("action", f"{MOST_OUT_OF_SERVICE} buses are out of service already")
-    state.out_of_service[bus_id] = OutOfService(bus_id=bus_id, by=signed.by, at=signed.at)
+    state.account = state.account.taking_out(bus_id, signed, turn.network.timezone if turn.network else UTC)
     # The solve in progress may be about to give it an order.
     state.job = None
     for incident_id, tracked in list(state.incidents.items()):
         held = state.records[incident_id].held
-        plans = (tracked.plan, held.plan if held else None)
-        if any(order.bus_id == bus_id for plan in plans if plan for order in plan.assignments):
+        plans = [plan for plan in (tracked.plan, *((held.plan, *held.along) if held else ())) if plan]
+        if any(each.bus_id == bus_id for plan in plans for each in plan.assignments) or any(
+            loan.bus_id == bus_id for plan in plans for loan in plan.loans
+        ):
             note_command(turn, incident_id, signed, f"Bus {bus_id} is out of service")
             turn.unsettle(incident_id)
 
 
+def free_bus(turn: Turn, command: FreeBus, signed: Signed) -> None:
+    state, bus_id = turn.state, command.bus_id
+    if command.undo:
+        state.account = state.account.freeing(bus_id, None)
+    elif len(state.account.freed) >= MOST_OUT_OF_SERVICE:
+        raise InputError("action", f"{MOST_OUT_OF_SERVICE} buses have been freed already")
+    else:
+        state.account = state.account.freeing(bus_id, signed)
+        _offer_again(turn, signed, f"Bus {bus_id} is not on the route that it reports")
+
+
+def _offer_again(turn: Turn, signed: Signed, news: str) -> None:
+    turn.state.buses_freed, turn.state.job = True, None
+    for incident_id in turn.state.incidents:
+        note_command(turn, incident_id, signed, news)
+
+
 def assign_vehicle(turn: Turn, command: AssignVehicle, signed: Signed) -> None:
     state, bus_id, vehicle = turn.state, command.bus_id, command.vehicle
-    holders = [
-        name for name, plan in state.plans().items() if any(o.bus_id == bus_id for o in plan.assignments)
-    ]
-    if not holders and bus_id not in state.vehicles:
+    entry = state.account.entries.get(bus_id)
+    holders = [entry.incident_id] if entry and not entry.stood_down_at else []
+    if not holders and bus_id not in state.account.vehicles:
         raise InputError("action", f"bus {bus_id} has no order")
-    state.vehicles = {bus: each for bus, each in state.vehicles.items() if bus != bus_id and each != vehicle}
-    if vehicle:
-        state.vehicles[bus_id] = vehicle
+    state.account = state.account.with_vehicle(bus_id, vehicle)
     for incident_id in holders:
         note_command(turn, incident_id, signed, f"Vehicle {vehicle or bus_id} took the order of bus {bus_id}")
 

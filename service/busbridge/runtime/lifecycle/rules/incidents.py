@@ -8,12 +8,11 @@ from datetime import datetime, timedelta
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.spells import begins
 from busbridge.messages.plan.model import Plan
-from busbridge.messages.plan.revisions import ended
 from busbridge.planning.incidents import incidents_at
 from busbridge.runtime.lifecycle.records import amend, note_end, note_incident, note_plan, note_rulings
 from busbridge.runtime.lifecycle.rules.alerts import acted_on
-from busbridge.runtime.lifecycle.rules.buses import note_released
-from busbridge.runtime.lifecycle.state import Message, Retired, Tracked
+from busbridge.runtime.lifecycle.rules.buses import stand_down
+from busbridge.runtime.lifecycle.state import Message, Tracked
 from busbridge.runtime.lifecycle.turn import Turn
 
 
@@ -22,11 +21,12 @@ def track(turn: Turn) -> None:
     ahead = timedelta(minutes=turn.rules.plan_ahead_min)
     found = incidents_at(state.network_id, acted_on(state.alerts.values()), turn.now, ahead, turn.network)
     continued = _match(turn, found)
-    for incident_id in [name for name in state.incidents if name not in continued]:
-        _hand_down(turn, state.incidents[incident_id].incident, continued)
-        _end(turn, incident_id, _why_ended(turn, state.incidents[incident_id].incident, continued))
+    over = [state.incidents.pop(name) for name in list(state.incidents) if name not in continued]
     for incident_id, incident in continued.items():
         _update(turn, incident.model_copy(update={"id": incident_id}))
+    for tracked in over:
+        _hand_down(turn, tracked.incident, continued)
+        _end(turn, tracked, _why_ended(turn, tracked.incident, continued), found)
     for incident in found:
         if incident not in continued.values():
             _open(turn, incident)
@@ -166,18 +166,10 @@ def _why_ended(turn: Turn, incident: Incident, continued: dict[str, Incident]) -
     return "the closure is no longer in force"
 
 
-def _end(turn: Turn, incident_id: str, why: str) -> None:
-    state = turn.state
-    tracked = state.incidents.pop(incident_id)
-    plan = tracked.plan
-    state.job = None
-    note_end(turn, incident_id, plan, why)
-    if plan is None:
-        return
-    last = ended(plan, turn.now, why)
-    state.retired[incident_id] = Retired(
-        last.alert_ids, last.revision, turn.now, Tracked(tracked.incident, plan)
-    )
-    note_released(turn, plan, last)
-    turn.send(Message("plans", incident_id, last))
-    state.buses_freed |= plan.buses > 0
+def _end(turn: Turn, tracked: Tracked, why: str, found: Sequence[Incident]) -> None:
+    turn.state.job = None
+    note_end(turn, tracked.incident.id, tracked.plan, why)
+    if tracked.plan:
+        in_force = (incident for incident in found if begins(incident, turn.now) <= turn.now)
+        still_closed = any(_likeness(tracked.incident, incident)[1] > 1 for incident in in_force)
+        stand_down(turn, tracked, tracked.plan, why, trains_back=not still_closed)

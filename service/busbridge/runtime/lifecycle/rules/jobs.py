@@ -1,33 +1,30 @@
-"""When to solve, and what to do with the answer."""
+"""When to solve, and what to ask of the planner."""
 
-from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from busbridge.messages.choices import steering_of
+from busbridge.alerts.closures.incident import Incident
+from busbridge.messages.choices import obeys, steering_of
 from busbridge.messages.plan.model import Plan
-from busbridge.messages.record import Record
-from busbridge.messages.steering import MOST_REQUIRED, Steering
-from busbridge.planning.request import PlanRequest
-from busbridge.runtime.lifecycle.events import Solved, Strayed
-from busbridge.runtime.lifecycle.records import amend
-from busbridge.runtime.lifecycle.rules.approval import hold, why_held
-from busbridge.runtime.lifecycle.rules.buses import codes_just_given_up, resumable
-from busbridge.runtime.lifecycle.rules.publishing import buses_taken, publish
-from busbridge.runtime.lifecycle.state import Failure, Job, State, Tracked
-from busbridge.runtime.lifecycle.turn import ChangeAnswered, PlanningFailed, Turn
-
-MAX_RETRY_S = 300
+from busbridge.planning.request import Agreed, PlanRequest
+from busbridge.runtime.lifecycle.events import Strayed
+from busbridge.runtime.lifecycle.rules.buses import resumable
+from busbridge.runtime.lifecycle.state import Job, State, Tracked
+from busbridge.runtime.lifecycle.turn import Turn
 
 
 def start_job(turn: Turn) -> None:
-    state = turn.state
+    """Orders that can go out come before a proposal, which is then made again from them."""
+    state, held = turn.state, turn.state.held()
     due = {name: tracked for name, tracked in state.incidents.items() if _is_due(state, tracked, turn.now)}
-    state.buses_freed &= bool(state.plans() or state.held())
-    if (due or state.buses_freed) and state.job is None:
-        state.jobs_started += 1
-        urgent = any(tracked.changed_at and not tracked.answered for tracked in due.values())
-        # A held plan has no buses of its own, so it is made again whenever the fleet is shared out.
-        state.job = Job(state.jobs_started, turn.now, tuple(due | state.held()), urgent)
+    state.buses_freed &= bool(state.plans() or held)
+    if state.job or not (due or state.buses_freed):
+        return
+    state.jobs_started += 1
+    first = {name: tracked for name, tracked in due.items() if held and _cannot_wait(state, tracked)}
+    news = (tracked for name, tracked in (first or due).items() if not (first and name in held))
+    urgent = any(tracked.changed_at and not tracked.answered for tracked in news)
+    # A held plan has no buses of its own, so it is made again whenever the fleet is shared out.
+    state.job = Job(state.jobs_started, turn.now, tuple(first or due | held), urgent, bool(first))
 
 
 def plan_again(turn: Turn, strayed: Strayed) -> None:
@@ -42,102 +39,64 @@ def plan_again(turn: Turn, strayed: Strayed) -> None:
 def request_for(state: State, job: Job) -> PlanRequest:
     """An incident that is waiting to be tried again keeps what buses it has, and asks for no more."""
     previous = state.plans()
-    at_work = {order.bus_id for plan in previous.values() for order in plan.assignments}
+    asked = {name: t for name, t in state.incidents.items() if name in job.due or name in previous}
     return PlanRequest(
-        incidents=[t.incident for name, t in state.incidents.items() if name in job.due or name in previous],
+        incidents=[_as_planned(state, tracked, job) for tracked in asked.values()],
         at=job.at,
         previous=previous | resumable(state, job.due),
         settled=frozenset(previous) - set(job.due),
         buses=state.buses,
-        released=[each for each in state.released.values() if each.bus_id not in at_work],
-        reserved_codes=codes_just_given_up(state),
-        steering={name: _steering(state.records[name]) for name in state.incidents if name in state.records},
-        out_of_service=frozenset(state.out_of_service),
+        account=state.account,
+        steering={name: steering_of(state.records[name].choices) for name in state.incidents},
+        out_of_service=frozenset(state.account.out_of_service),
+        agreed={name: _agreed(state, tracked, job) for name, tracked in asked.items()},
     )
 
 
-def _steering(record: Record) -> Steering:
-    """An approved plan whose times have slipped is made again with its lines, and no more buses."""
-    chosen, approval = steering_of(record.choices), record.approval
-    if not approval or not 0 < len(approval.lines) <= MOST_REQUIRED:
-        return chosen
-    same = {"required_lines": approval.lines, "max_lines": len(approval.lines), "max_buses": approval.buses}
-    return chosen.model_copy(update=same)
-
-
-def accept(turn: Turn, solved: Solved) -> None:
-    job = turn.state.job
-    if job is None or job.number != solved.job_number:
-        return
-    failures = dict(solved.round.failures)
-    for plan in solved.round.plans:
-        incident_id = str(plan.incident_id)
-        if taken := buses_taken(turn.state, plan):
-            failures[incident_id] = f"its plan needs buses that are at work elsewhere ({', '.join(taken)})"
-            continue
-        try:
-            _answer(turn, turn.state.incidents[incident_id], plan)
-        except Exception as error:  # a flaw in one incident's plan must not hold up the others
-            failures[incident_id] = f"internal error: {error!r}"
-    if solved.final:
-        turn.state.job, turn.state.buses_freed = None, False
-        answered = [str(plan.incident_id) for plan in solved.round.plans]
-        for incident_id in dict.fromkeys([*job.due, *answered, *failures]):
-            _conclude(turn, turn.state.incidents[incident_id], failures.get(incident_id))
-
-
-def _is_due(state: State, tracked: Tracked, now: datetime) -> bool:
-    waiting = tracked.not_before is not None and now < tracked.not_before
-    return not waiting and (not tracked.settled or _has_run_out(_latest(state, tracked), now))
-
-
-def _latest(state: State, tracked: Tracked) -> Plan | None:
+def latest_plan(state: State, tracked: Tracked) -> Plan | None:
+    """The one that is held, or else the one that is published."""
     held = state.records[tracked.incident.id].held
     return held.plan if held else tracked.plan
 
 
-def _has_run_out(plan: Plan | None, now: datetime) -> bool:
+def has_run_out(plan: Plan | None, now: datetime) -> bool:
     return plan is not None and plan.replan_at is not None and plan.replan_at <= now
 
 
-def _answer(turn: Turn, tracked: Tracked, plan: Plan) -> None:
-    incident_id = tracked.incident.id
-    if reason := why_held(turn, tracked, plan):
-        hold(turn, tracked, plan, reason)
-    else:
-        publish(turn, tracked, plan)
-    if tracked.changed_at and not tracked.answered:
-        turn.notes.append(ChangeAnswered("first", (turn.now - tracked.changed_at).total_seconds()))
-    settled = tracked.settled and not plan.provisional
-    turn.state.incidents[incident_id] = replace(
-        turn.state.incidents[incident_id], answered=True, settled=settled
+def _as_planned(state: State, tracked: Tracked, job: Job) -> Incident:
+    """A wider closure whose plan is held gets no buses meanwhile."""
+    if job.without_held and tracked.plan and state.records[tracked.incident.id].held:
+        return tracked.incident.model_copy(update={"closures": tracked.plan.closures})
+    return tracked.incident
+
+
+def _agreed(state: State, tracked: Tracked, job: Job) -> Agreed:
+    """The lines that were approved or previewed; or, while a revision is held, no more buses than now."""
+    record = state.records[tracked.incident.id]
+    if job.without_held and record.held:
+        return Agreed(buses=tracked.plan.buses if tracked.plan else 0)
+    if record.approval and record.approval.lines:
+        return Agreed(record.approval.lines, record.approval.buses)
+    return Agreed(tracked.previewed)
+
+
+def _cannot_wait(state: State, tracked: Tracked) -> bool:
+    """While some plan is held: whether this incident needs one meanwhile that does not depend on it."""
+    record, plan = state.records[tracked.incident.id], tracked.plan
+    if not record.held:
+        return plan is not None or tracked.answered
+    if plan is None:
+        return False
+    chosen, in_use = steering_of(record.choices), sum(each.fleet_buses for each in state.plans().values())
+    return (
+        (plan.steering != chosen and not obeys(plan, chosen))
+        or any(order.bus_id in state.account.out_of_service for order in plan.assignments)
+        or (plan.fleet_buses > 0 and state.buses is not None and in_use > state.buses)
     )
 
 
-def _conclude(turn: Turn, tracked: Tracked, failure: str | None) -> None:
-    plan = _latest(turn.state, tracked)
-    if failure or plan is None or plan.provisional:
-        _fail(turn, tracked, failure or "no final plan came back")
-        return
-    if tracked.changed_at:
-        turn.notes.append(ChangeAnswered("final", (turn.now - tracked.changed_at).total_seconds()))
-    if approval := turn.state.records[tracked.incident.id].approval:
-        amend(turn, tracked.incident.id, approval=approval.model_copy(update={"lines": ()}))
-    # The pause keeps a plan that has run out on arrival from being made again without end.
-    pause = timedelta(seconds=turn.rules.retry_s)
-    not_before = turn.now + pause if _has_run_out(plan, turn.now) else None
-    turn.state.incidents[tracked.incident.id] = Tracked(
-        tracked.incident, tracked.plan, settled=True, not_before=not_before
-    )
-
-
-def _fail(turn: Turn, tracked: Tracked, cause: str) -> None:
-    attempts = tracked.failure.attempts + 1 if tracked.failure else 1
-    retry_s = min(turn.rules.retry_s * 2 ** min(attempts - 1, 20), MAX_RETRY_S)
-    turn.state.incidents[tracked.incident.id] = replace(
-        tracked,
-        settled=False,
-        failure=Failure(cause, attempts),
-        not_before=turn.now + timedelta(seconds=retry_s),
-    )
-    turn.notes.append(PlanningFailed(tracked.incident.id, cause, retry_s))
+def _is_due(state: State, tracked: Tracked, now: datetime) -> bool:
+    waiting = tracked.not_before is not None and now < tracked.not_before
+    if state.records[tracked.incident.id].held and _cannot_wait(state, tracked):
+        return not waiting
+    return not waiting and (not tracked.settled or has_run_out(latest_plan(state, tracked), now))

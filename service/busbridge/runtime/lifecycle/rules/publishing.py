@@ -1,18 +1,25 @@
 """Makes a plan the incident's next revision."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from busbridge.dispatch.account.revising import revised
+from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.runtime.lifecycle.records import note_plan
-from busbridge.runtime.lifecycle.rules.buses import note_released, resumable
-from busbridge.runtime.lifecycle.state import Message, State, Tracked
+from busbridge.runtime.lifecycle.rules.buses import resumable
+from busbridge.runtime.lifecycle.state import Message, State
 from busbridge.runtime.lifecycle.turn import Turn
 
 
-def buses_taken(state: State, plan: Plan) -> list[str]:
-    """The last line of defence: whatever the planner says, no bus is published in two plans."""
-    others = [other for name, other in state.plans().items() if name != plan.incident_id]
+def buses_taken(state: State, plan: Plan, before: Sequence[Plan] = ()) -> list[str]:
+    """The last line of defence: whatever the planner says, no bus is published in two plans.
+
+    The plans `before` are to be published first.
+    """
+    plans = state.plans() | {str(each.incident_id): each for each in before}
+    others = [other for name, other in plans.items() if name != plan.incident_id]
     at_work = {order.bus_id for other in others for order in other.assignments}
     return [order.bus_id for order in plan.assignments if order.bus_id in at_work]
 
@@ -23,16 +30,21 @@ def readable(plan: Plan) -> Plan:
     return plan
 
 
-def publish(turn: Turn, tracked: Tracked, plan: Plan) -> None:
+def publish(turn: Turn, plan: Plan, together: Sequence[Plan] = (), observed: Observed | None = None) -> None:
+    """Only this changes the orders in the account. `together` are all the plans that go out in this step."""
+    state, tracked = turn.state, turn.state.incidents[str(plan.incident_id)]
     incident = tracked.incident
-    resumed = resumable(turn.state, [incident.id]).get(incident.id)
-    plan = next_revision(tracked.plan or resumed, plan).model_copy(update={"alert_ids": incident.alert_ids})
-    if retired := turn.state.retired.get(incident.id):
+    moving = {o.bus_id for other in together if other.incident_id != incident.id for o in other.assignments}
+    resumed = resumable(state, [incident.id]).get(incident.id)
+    plan = next_revision(tracked.plan or resumed, plan, moving)
+    plan = plan.model_copy(update={"alert_ids": incident.alert_ids})
+    if retired := state.retired.get(incident.id):
         recall = ("The stand-down is cancelled.",)
         changes = ("The closure is in force again.", *(recall if resumed and resumed.buses else ()))
         plan = plan.model_copy(update={"revision": retired.revision + 1, "changes": changes + plan.changes})
+    account, plan = revised(state.account, plan, turn.now, observed, moving)
     note_plan(turn, tracked.plan, readable(plan))
-    note_released(turn, tracked.plan, plan)
-    turn.state.retired.pop(incident.id, None)
+    state.account = account
+    state.retired.pop(incident.id, None)
     turn.send(Message("plans", incident.id, plan))
-    turn.state.incidents[incident.id] = replace(tracked, plan=plan)
+    state.incidents[incident.id] = replace(tracked, plan=plan)

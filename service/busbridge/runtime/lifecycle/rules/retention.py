@@ -28,8 +28,7 @@ def expire(turn: Turn) -> None:
     for alert_id in _expired(turn, state.withdrawn, turn.rules.retention_min, MOST_KEPT):
         del state.withdrawn[alert_id]
         turn.send(Message("reviews", review_key(state.network_id, alert_id), None))
-    if not state.incidents:
-        state.vehicles = {}
+    state.account = state.account.brought_to(turn.now, state.incidents, state.records)
     state.notices = tuple(notice for notice in state.notices if turn.now - notice.at < NOTICE_LIFE)
 
 
@@ -42,7 +41,6 @@ def forget_resumable(turn: Turn) -> None:
     ended_at = {name: old.ended_at for name, old in state.retired.items() if old.last}
     for incident_id in _expired(turn, ended_at, resume_min, MOST_RESUMABLE):
         state.retired[incident_id] = replace(state.retired[incident_id], last=None)
-    state.released = {bus: each for bus, each in state.released.items() if turn.now < each.home_by}
 
 
 def _expire_records(turn: Turn) -> None:

@@ -1,0 +1,94 @@
+"""Groups orders into instructions where the search has not, as in a plan from an earlier release."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+
+from busbridge.messages.clock import zone_named
+from busbridge.messages.plan.instructions import Instruction, InstructionKind
+from busbridge.messages.plan.loan_words import leaving_words, return_words
+from busbridge.messages.plan.model import Assignment, Plan
+from busbridge.messages.words import counted, listed
+
+_WAVE = timedelta(minutes=15)
+_NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def instructions_of(plan: Plan) -> tuple[Instruction, ...]:
+    """The plan's own. If it was stored with none, those that its new and changed orders fall into."""
+    if plan.instructions or not any(order.departures for order in plan.assignments):
+        return plan.instructions
+    new = (order for order in plan.assignments if not order.unchanged)
+    kinds = {order.bus_id: kind_of(plan, order) for order in new}
+    return tuple(grouped(plan, kinds, plan.made_at or plan.starts_at or _NO_TIME))
+
+
+def kind_of(plan: Plan, order: Assignment) -> InstructionKind:
+    """The kind of instruction that gives this order to a driver who has no other."""
+    if order.continues or order.leave_from:
+        return "change"
+    return "borrow" if order.bus_id in plan.borrowed else "call"
+
+
+def grouped(plan: Plan, kinds: Mapping[str, InstructionKind], now: datetime) -> list[Instruction]:
+    """Instructions for the buses named in `kinds`, numbered by when they are due. Changes come first."""
+    groups: dict[tuple[datetime, InstructionKind, object], list[Assignment]] = defaultdict(list)
+    orders = (order for order in plan.assignments if order.bus_id in kinds)
+    for order in sorted(orders, key=lambda order: order.departures[0].at if order.departures else now):
+        kind = kinds[order.bus_id]
+        due_at = now if kind == "change" else max(now, called_at(plan, order) or order.leave_at or now)
+        whom = order.bus_id if order.bus_id in plan.borrowed else order.depot if kind == "call" else None
+        work = (order.line_id, order.first_stop, order.direction, order.repeats, order.pattern)
+        groups[due_at, kind, (whom, work)].append(order)
+    in_turn = sorted(groups.items(), key=lambda group: (group[0][0], group[0][1] != "change"))
+    return [
+        Instruction(
+            number=number,
+            kind=kind,
+            text=f"{_addressed(kind, own)} {order_in_words(plan, own[0])}",
+            bus_ids=tuple(order.bus_id for order in own),
+            due_at=due_at,
+            depot=own[0].depot if kind == "call" else None,
+            line_id=own[0].line_id,
+        )
+        for number, ((due_at, kind, _), own) in enumerate(in_turn, start=1)
+    ]
+
+
+def order_in_words(plan: Plan, order: Assignment) -> str:
+    """What an instruction says of an order, without the buses that it is for."""
+    code = next((line.code for line in plan.lines if line.id == order.line_id), "") or order.line_id
+    words, zone = (
+        f"to {order.first_stop_name}, line {code} towards {order.towards}",
+        zone_named(plan.timezone),
+    )
+    if order.continues:
+        words = f"stay on line {code}, with new trips from {order.first_stop_name} towards {order.towards}"
+    elif order.leave_from:
+        words = f"after this trip, {words}"
+    for loan in (loan for loan in plan.loans if loan.bus_id == order.bus_id):
+        if not (order.continues or order.leave_from):
+            words = f"{leaving_words(loan, zone)} Then {words}"
+        words += f". {return_words(loan, zone).removesuffix('.')}"
+    return words
+
+
+def called_at(plan: Plan, order: Assignment) -> datetime | None:
+    """When its instruction is due. With none, a depot is called once for a whole wave of buses."""
+    if (own := order.call_at) is None:
+        return None
+    waves = (wave.at for wave in (plan.forecast.waves if plan.forecast else ()))
+    wave_at = max((at for at in waves if at <= own < at + _WAVE), default=own)
+    return next((each.due_at for each in plan.instructions if each.number == order.instruction), wave_at)
+
+
+def names(bus_ids: Iterable[str]) -> str:
+    """Every one of the buses, as they are read out."""
+    every = list(bus_ids)
+    return listed(every, most=len(every))
+
+
+def _addressed(kind: InstructionKind, orders: Sequence[Assignment]) -> str:
+    if kind == "call":
+        return f"{orders[0].depot or 'Any depot'}: {counted(len(orders), 'bus')}"
+    return f"{names(order.bus_id for order in orders)}:"
