@@ -37,7 +37,7 @@ def test_a_bus_on_time_along_its_streets_is_placed_there_through_every_turn():
 
 
 def test_the_pace_is_learned_along_the_streets_and_not_the_straight_line():
-    """Each hop is nearly twice as long as the straight line, and the buses take half as long again over it."""
+    """Each hop is nearly twice the straight line, and the buses take half as long again as planned."""
     names = ["201", "202", "203"]
     tracked = Tracked(routed(*(order(name, first_min=10) for name in names)), depot=None)
     for number, way in enumerate(tracked.plan.lines[0].legs):

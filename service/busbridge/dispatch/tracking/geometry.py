@@ -41,7 +41,7 @@ class CourseGeometry:
                 self._points[row], self._shares[row] = points[own], along[own] / (along[-1] or 1)
 
     def nearest(self, place: Place) -> tuple[Floats, Floats, Floats]:
-        """For each part: the share of its leg that is done, how far off it is, and how much of that is odd."""
+        """For each part: the share of its leg that is done, the distance off, and how much of that is odd."""
         here = self._plane.at(place)
         gone_km, left_km, km = (
             abs(here - self._starts),
