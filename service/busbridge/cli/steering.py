@@ -35,6 +35,7 @@ CloseStreet = Annotated[
 ]
 BackAt = Annotated[str | None, _option("--back-at", "When trains are expected back.", "TIME")]
 Crowd = Annotated[list[str] | None, _option("--crowd", "Riders there, over the estimate.", "STATION=FACTOR")]
+Waiting = Annotated[list[str] | None, _option("--waiting", "A crowd counted just now.", "STATION=RIDERS")]
 CallNow = Annotated[bool, _option("--call-now", "Hold no bus back for later.")]
 OutOfService = Annotated[list[str] | None, _option("--out-of-service", "Do not use this bus.", "BUS_ID")]
 
@@ -51,6 +52,7 @@ class Choices:
     back_at: datetime | None
     call_now_at: datetime | None
     close_street: list[str]
+    waiting: list[str]
 
     def steering(self, lookup: StationLookup, settings: NetworkSettings) -> Steering:
         agreed = {line.name: line.stops for line in settings.lines.agreed}
@@ -66,6 +68,7 @@ class Choices:
                 ),
                 barred_stations=tuple(lookup.one(name, "--no-stop") for name in self.no_stop),
                 crowd_factors=dict(_factor(text, lookup) for text in self.crowd),
+                riders_waiting=dict(_count(text, lookup) for text in self.waiting),
                 closed_streets=tuple(map(_street, self.close_street)),
                 back_at=self.back_at,
                 call_now_at=self.call_now_at,
@@ -80,6 +83,13 @@ def _street(text: str) -> ClosedStreet:
         return ClosedStreet(lat=float(lat), lon=float(lon), name="".join(name).strip())
     except ValueError:
         raise InputError("--close-street", f"{text!r} is not LAT,LON, such as 41.1462,-8.6110") from None
+
+
+def _count(text: str, lookup: StationLookup) -> tuple[str, int]:
+    name, _, riders = text.rpartition("=")
+    if not (name.strip() and riders.strip().isdecimal() and len(riders) < 20):
+        raise InputError("--waiting", f"{text!r} is not STATION=RIDERS, such as Central=400")
+    return lookup.one(name.strip(), "--waiting"), int(riders)
 
 
 def _factor(text: str, lookup: StationLookup) -> tuple[str, float]:

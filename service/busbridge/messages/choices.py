@@ -97,8 +97,12 @@ def _singly(
     for station, factor in steer.crowd_factors.items():
         text = f"Riders at {_name(station, network)}: {factor:g} times the estimate"
         yield f"crowd:{station}", text, Steering(crowd_factors={station: factor})
+    zone = network.timezone if network else UTC
+    for station, riders in steer.riders_waiting.items():
+        at = steer.counted_at.get(station, now) if isinstance(steer, Steering) else now
+        text = f"Counted at {at.astimezone(zone):%H:%M}: {riders:,} waiting at {_name(station, network)}"
+        yield f"count:{station}", text, Steering(riders_waiting={station: riders}, counted_at={station: at})
     if steer.back_at:
-        zone = network.timezone if network else UTC
         back = steer.back_at.astimezone(zone)
         day = "" if back.date() == now.astimezone(zone).date() else f" on {back.day} {back:%b}"
         yield "back_at", f"Trains expected back at {back:%H:%M}{day}", Steering(back_at=steer.back_at)
@@ -135,6 +139,7 @@ def check_stations(steer: Steer, network: Network) -> None:
     named = (
         *steer.barred_stations,
         *steer.crowd_factors,
+        *steer.riders_waiting,
         *(s for stops in steer.required_lines for s in stops),
     )
     if unknown := next((station for station in named if station not in network.stations), None):

@@ -57,6 +57,8 @@ class Choices(BaseModel):
     """When trains are expected back. It overrules the alert, and stands no bus down."""
     crowd_factors: dict[str, Annotated[float, Field(ge=0.1, le=10)]] = Field(default={}, max_length=100)
     """By station id, the riders who start there as a multiple of the estimate."""
+    riders_waiting: dict[str, Annotated[int, Field(ge=0, le=100_000)]] = Field(default={}, max_length=100)
+    """By station id, the crowd that somebody has just counted. The next plan starts from it."""
 
 
 class Steering(Choices):
@@ -64,3 +66,5 @@ class Steering(Choices):
 
     call_now_at: Moment | None = None
     """When the buses that were being held for later were called."""
+    counted_at: dict[str, Moment] = {}
+    """By station id, when its `riders_waiting` were counted."""

@@ -35,6 +35,7 @@ def test_each_choice_is_previewed_and_then_sent_as_it_was_previewed(board, sourc
         ("call_now", [], steer(call_now=True)),
         ("back_at", [("back_at", "2026-03-03T09:30")], steer(back_at=AT + timedelta(minutes=90))),
         ("bar", [("station", "C")], steer(barred_stations=["C"])),
+        ("count", [("station", "E"), ("waiting", "400")], steer(riders_waiting={"E": 400})),
         ("crowd", [("station", "E"), ("factor", "2")], steer(crowd_factors={"E": 2})),
         ("withdraw", [("bus", "102")], SetBusService(bus_id="102", in_service=False)),
     ):

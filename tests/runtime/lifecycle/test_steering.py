@@ -27,6 +27,18 @@ def buses(plan):
     return [order.bus_id for order in plan.assignments]
 
 
+def test_a_counted_crowd_has_its_time_and_a_later_count_replaces_it(room):
+    steer(room, riders_waiting={"A": 1400, "B": 0})
+    room.now = minute(4)
+    steer(room, riders_waiting={"A": 400})
+    assert room.request.steering[room.id] == Steering(
+        riders_waiting={"A": 400, "B": 0}, counted_at={"A": minute(4), "B": START}
+    )
+    assert f"Counted at {minute(4):%H:%M}: 400 waiting at A" in [
+        choice.text for choice in room.record.choices
+    ]
+
+
 def test_choices_add_up_are_signed_and_reach_the_planner(room):
     steer(room, "Desk 1", max_lines=2, barred_stations=["B"], crowd_factors={"A": 2})
     steer(room, "Desk 2", max_lines=1, barred_stations=["D"], crowd_factors={"C": 0.5}, dropped_lines=["L"])

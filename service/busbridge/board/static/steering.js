@@ -30,6 +30,7 @@ export async function steer({ network, incident, subject, zone, today }) {
     call_now: () => ({ call_now: true }),
     back_at: () => ({ back_at: instant(fields.back_at.value, zone) }),
     bar: () => ({ barred_stations: [fields.station.value] }),
+    count: () => ({ riders_waiting: { [fields.station.value]: fields.waiting.valueAsNumber } }),
     crowd: () => ({ crowd_factors: { [fields.station.value]: Number(fields.factor.value) } }),
   };
   const action = () =>

@@ -81,6 +81,7 @@ def plan(
     close_street: steer.CloseStreet = None,
     back_at: steer.BackAt = None,
     crowd: steer.Crowd = None,
+    waiting: steer.Waiting = None,
     call_now: steer.CallNow = False,
     out_of_service: steer.OutOfService = None,
     sweep: Annotated[bool, typer.Option("--sweep", help="Also solve for other fleet sizes.")] = False,
@@ -138,6 +139,7 @@ def plan(
         _moment(back_at, "--back-at", moment.astimezone(zone)) if back_at else None,
         moment if call_now else None,
         close_street or [],
+        waiting or [],
     )
     incidents = incidents_at(settings.network_id, readings, moment, network=planner.network)
     steering = choices.steering(StationLookup(planner.network), settings)

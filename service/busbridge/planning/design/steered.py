@@ -65,7 +65,8 @@ def least_calls(problem: Problem, calls: int) -> int:
 def clashes(problem: Problem | None, steering: Steering, network: Network, buses: int) -> Iterator[str]:
     """Why the choices cannot all hold. `problem` is the one from before they were applied."""
     required = list(dict.fromkeys(map(facing, steering.required_lines)))
-    named = (*steering.barred_stations, *steering.crowd_factors, *(s for stops in required for s in stops))
+    named = (*steering.barred_stations, *steering.crowd_factors, *steering.riders_waiting)
+    named += tuple(station for stops in required for station in stops)
     if unknown := [station for station in named if station not in network.stations]:
         yield f"The timetable has no station {unknown[0]!r}."
         return
@@ -94,3 +95,5 @@ def clashes(problem: Problem | None, steering: Steering, network: Network, buses
     known = {stop.id for stop in problem.stations if stop.id in problem.demand} if problem else set()
     for station in (station for station in steering.crowd_factors if station not in known):
         yield f"There is no crowd to scale at {network.stations[station].name}: nobody needs a bus there."
+    for station in (station for station, n in steering.riders_waiting.items() if n and station not in known):
+        yield f"The count at {network.stations[station].name} is not used: no trips from there need a bus."

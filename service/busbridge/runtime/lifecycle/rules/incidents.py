@@ -147,7 +147,9 @@ def _hand_down(turn: Turn, incident: Incident, continued: dict[str, Incident]) -
     """What dispatchers have said of stations is still true when the incident becomes part of another."""
     records = turn.state.records
     facts = [
-        c for c in records[incident.id].choices if c.steering.barred_stations or c.steering.crowd_factors
+        c
+        for c in records[incident.id].choices
+        if c.steering.barred_stations or c.steering.crowd_factors or c.steering.riders_waiting
     ]
     for heir in (name for name, other in continued.items() if set(other.alert_ids) & set(incident.alert_ids)):
         own = records[heir].choices
