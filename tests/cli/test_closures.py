@@ -42,13 +42,13 @@ def test_an_empty_file_exits_2_with_one_line(inputs):
 
 @pytest.mark.slow
 def test_closures_and_check_say_which_languages_and_how_much_was_not_understood(inputs):
-    texts = ["Kein Betrieb zwischen Station B und Station D", "Er rijden geen treinen door een storing"]
+    texts = ["Kein Betrieb zwischen Station B und Station D", "Det går inga tåg på grund av ett fel"]
     inputs[-1].write_bytes(
         feeds.feed(*(feeds.alert(str(n), effect=None, header=t) for n, t in enumerate(texts)))
     )
     found = run_json("closures", *inputs)["coverage"]
-    assert (found["languages"], found["for_review"]) == ({"de": 1, "nl": 1}, ["1"])
+    assert (found["languages"], found["for_review"]) == ({"de": 1, "sv": 1}, ["1"])
     checks = json.loads(run("check", *inputs, "--json").stdout)["checks"]
     warnings = {check["topic"]: check["message"] for check in checks if check["level"] == "warning"}
-    assert warnings["alerts"].startswith("Rail alerts are in German (1), Dutch (1); 1 of 2 not understood")
+    assert warnings["alerts"].startswith("Rail alerts are in German (1), Swedish (1); 1 of 2 not understood")
     assert "lacks this feed's wording" in warnings["profile"]

@@ -13,6 +13,7 @@ from busbridge.board.access import Access
 from busbridge.board.api.buses import bus_routes
 from busbridge.board.api.commands import command_routes
 from busbridge.board.api.incidents import incident_routes
+from busbridge.board.api.lessons import lesson_routes
 from busbridge.board.api.networks import network_routes
 from busbridge.board.api.plans import plan_routes
 from busbridge.board.guesses import SlowGuesses
@@ -26,7 +27,7 @@ from busbridge.settings.board import BoardSettings
 
 def add_board(app: FastAPI, source: BoardSource, settings: BoardSettings) -> None:
     access = Access(settings)
-    of_networks = network_routes(source, settings), bus_routes(source)
+    of_networks = network_routes(source, settings), bus_routes(source), lesson_routes(source)
     for routes in (plan_routes(source), incident_routes(source, access), *of_networks):
         app.include_router(routes, prefix="/api/v1", dependencies=[Depends(access.require_reader)])
     app.include_router(command_routes(source, access), prefix="/api/v1")

@@ -94,6 +94,7 @@ class LiveBoard:
             reviews=sorted((r for r in view.reviews if r.status == "open"), key=lambda r: r.raised_at)[::-1],
             unplanned=[each for each in pending if each[1].stage != "upcoming"],
             upcoming=[each for each in pending if each[1].stage == "upcoming"],
+            teaching={name: own for name, own in view.teaching.items() if name in networks},
             ended=ended,
             just_ended=[plan for plan in ended if plan.incident_id in fresh],
             winding_down=winding_down,

@@ -1,12 +1,13 @@
 """What the board needs from the service."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Protocol
 
 from busbridge.dispatch.tracking.picture import Picture
 from busbridge.messages.commands import Command, SetBusService, Steer
+from busbridge.messages.lessons import Teaching
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import Record
 from busbridge.messages.review import Review
@@ -28,6 +29,8 @@ class View:
     records: Sequence[Record] = ()
     faults: Sequence[str] = ()
     """What has been published but cannot be read here."""
+    teaching: Mapping[str, Teaching] = field(default_factory=dict)
+    """By network."""
 
     def active_plan(self, incident_id: str) -> Plan | None:
         return next((p for p in self.plans if p.incident_id == incident_id and p.status == "active"), None)

@@ -1,11 +1,18 @@
-"""The alerts that `--alerts` names, read once."""
+"""The alerts that `--alerts` names, read once, and the option for lessons."""
 
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from busbridge.alerts.decoding.decode import decode_snapshot, read_snapshot
 from busbridge.alerts.decoding.model import Snapshot
 from busbridge.settings.feed import is_url
 from busbridge.settings.root import NetworkSettings
+
+LessonsFile = Annotated[
+    Path | None, typer.Option("--lessons", help="Alerts with their meaning, to read others like them by.")
+]
 
 
 def read_alerts(given: str, settings: NetworkSettings) -> Snapshot:

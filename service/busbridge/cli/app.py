@@ -9,7 +9,19 @@ import typer
 
 from busbridge.errors import InputError
 
-COMMANDS = ("demo", "plan", "closures", "solve", "simulate", "check", "export", "serve", "relay", "replay")
+COMMANDS = (
+    "demo",
+    "plan",
+    "closures",
+    "teach",
+    "solve",
+    "simulate",
+    "check",
+    "export",
+    "serve",
+    "relay",
+    "replay",
+)
 """Each is the function of that name in the module of that name."""
 
 

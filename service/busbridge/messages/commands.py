@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from busbridge.alerts.closures.model import Cause, Closure
+from busbridge.alerts.lessons.model import Lesson
 from busbridge.messages.steering import MOST_REQUIRED, Choices, Moment, Stops
 
 MAX_COMMAND_BYTES = 256 * 1024
@@ -132,6 +133,29 @@ class PassOn(_Part):
     undo: bool = False
 
 
+class Teach(_Part):
+    """Makes a lesson of the last decision on this alert, so that alerts like it are read the same way."""
+
+    kind: Literal["teach"] = "teach"
+    alert_id: str
+    decline: bool = False
+    """Only takes the offer off the board."""
+
+
+class WithdrawLesson(_Part):
+    """Stops going by one lesson."""
+
+    kind: Literal["withdraw_lesson"] = "withdraw_lesson"
+    name: str = Field(max_length=80)
+
+
+class LoadLessons(_Part):
+    """Adds saved lessons, in place of any about the same alerts."""
+
+    kind: Literal["load_lessons"] = "load_lessons"
+    lessons: tuple[Lesson, ...]
+
+
 Action = Annotated[
     Confirm
     | Dismiss
@@ -143,7 +167,10 @@ Action = Annotated[
     | AssignVehicle
     | FreeBus
     | Approve
-    | PassOn,
+    | PassOn
+    | Teach
+    | WithdrawLesson
+    | LoadLessons,
     Field(discriminator="kind"),
 ]
 

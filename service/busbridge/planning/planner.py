@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import UTC
 from pathlib import Path
 
+from busbridge.alerts.lessons.reader import TaughtReader, taught_reader
 from busbridge.alerts.reading.profiles import find_profile
-from busbridge.alerts.reading.reader import AlertReader
 from busbridge.dispatch.account.revising import account_of
 from busbridge.dispatch.borrowing.lender import Lender
 from busbridge.dispatch.fleet.file import load_fleet
@@ -34,7 +34,7 @@ _PREVIEW_S = 1.3
 class Planner:
     settings: NetworkSettings
     network: Network
-    reader: AlertReader
+    reader: TaughtReader
     builder: SituationBuilder
     fleet: Fleet
     lender: Lender | None = None
@@ -50,18 +50,25 @@ class Planner:
         depots = {bus.depot.name: bus.depot.place for bus in buses if bus.depot and bus.depot.place}
         builder.streets.prepare(depots, max((bus.capacity for bus in buses), default=settings.fleet.capacity))
         lender = Lender(settings, builder.drive_min) if settings.borrowing.enabled else None
-        return cls(settings, network, AlertReader(network, profile), builder, fleet, lender)
+        reader = taught_reader(network, profile, settings.alerts)
+        return cls(settings, network, reader, builder, fleet, lender)
 
     @property
     def input_files(self) -> tuple[Path, ...]:
-        files = (self.settings.gtfs, self.settings.fleet.file, *self.builder.input_files)
+        files = (
+            self.settings.gtfs,
+            self.settings.fleet.file,
+            self.settings.alerts.lessons,
+            *self.builder.input_files,
+        )
         return (*filter(None, files), *(self.lender.input_files if self.lender else ()))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         timetable = (note.text for note in self.network.notes)
         fleet = self.fleet.warnings(self.network.stations.values())
-        return (*timetable, *self.builder.warnings, *fleet, *(self.lender.warnings if self.lender else ()))
+        lending = self.lender.warnings if self.lender else ()
+        return (*timetable, *self.reader.warnings, *self.builder.warnings, *fleet, *lending)
 
     def fleet_size(self, buses: int | None = None) -> int:
         return self.fleet.size if buses is None else buses

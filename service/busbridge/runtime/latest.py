@@ -59,6 +59,7 @@ class Latest:
                 reviews=[document for document in documents if isinstance(document, Review)],
                 statuses=[document for document in documents if isinstance(document, NetworkStatus)],
                 records=[r for each in documents if isinstance(each, State) for r in each.shown_records()],
+                teaching={each.network_id: each.teaching for each in documents if isinstance(each, State)},
                 faults=[_fault(role, key, each.cause) for (role, key), each in unread.items()],
             )
 

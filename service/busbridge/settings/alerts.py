@@ -5,13 +5,15 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from busbridge.settings.base import Section
+from busbridge.settings.base import FilePath, Section
 from busbridge.settings.wording import Language, Wording
 
 
 class AlertSettings(Section):
     languages: tuple[str, ...] = ("en", "es", "fr", "de", "nl")
     """Which translation of an alert to read, in order of preference."""
+    lessons: FilePath | None = None
+    """A file of lessons: alerts with their meaning, by which others that are worded alike are read."""
     mixed_feed: bool = False
     """The feed also carries trip updates or vehicles, so a record with only those means no alerts."""
     max_record_mb: float = Field(default=32, gt=0)

@@ -52,6 +52,10 @@ class AlertReader:
         self._known = kept | dict(zip(snapshot.alerts, known, strict=True))
         return [reading for reading, _ in known]
 
+    def read_again(self) -> None:
+        """Brings the alerts that are remembered up to date, each as of when it was first seen."""
+        self._known = {alert: _Known(self._reading(alert, at), at) for alert, (_, at) in self._known.items()}
+
     def _remembered(self, alert: Alert, at: datetime) -> _Known:
         known = self._known.get(alert)
         # Hours that repeat are written out only so far ahead.
@@ -130,10 +134,14 @@ class AlertReader:
             return Decision("review", "its text may be in a language that is not read", "text", (), False)
         return decision
 
-    def _evidence(self, alert: Alert, rule: Rule, scope: Scope) -> Evidence:
+    def _evidence(self, alert: Alert, rule: Rule, scope: Scope, language: str | None = None) -> Evidence:
         stations = scope.stations.union(*(line.stations for line in scope.lines))
         words, is_read = self._texts.of(
-            alert, stations, scope.stations, header_only=rule.means == "see_header"
+            alert,
+            stations,
+            scope.stations,
+            header_only=rule.means == "see_header" and language is None,
+            language=language,
         )
         return Evidence(
             rule, words, TextPlacer(self._network, self._profile, self._lines, scope, words), is_read

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from busbridge.alerts.closures.declared import check_closure
 from busbridge.board.access import Access
+from busbridge.board.api.lessons import check_lessons
 from busbridge.board.api.networks import known_network
 from busbridge.board.api.requests import CommandRequest
 from busbridge.board.source import BoardSource, View
@@ -25,9 +26,12 @@ from busbridge.messages.commands import (
     Dismiss,
     End,
     FreeBus,
+    LoadLessons,
     PassOn,
     SetBusService,
     Steer,
+    Teach,
+    WithdrawLesson,
 )
 
 
@@ -88,6 +92,8 @@ def _check(action: Action, source: BoardSource, network_id: str) -> None:
         # If it cannot be tried here, the owner still refuses choices that contradict each other.
         with suppress(ConnectionError):
             source.check(network_id, action)
+    if isinstance(action, Teach | WithdrawLesson | LoadLessons):
+        check_lessons(action, source, network_id)
     if isinstance(action, Approve):
         _check_held(action, view)
     if isinstance(action, PassOn | SetBusService | AssignVehicle | FreeBus):

@@ -1,12 +1,15 @@
 // The dispatcher's commands. Each takes the data attributes of its button and of what is around it.
 
 import { blankForm } from "./dialogs.js";
+import { lessonCommands } from "./lessons.js";
 import { give, send } from "./sending.js";
 import { steer, undo } from "./steering.js";
 import { offerStretches } from "./stretches.js";
 import { instant } from "./zones.js";
 
 export const commands = {
+  ...lessonCommands,
+
   confirm: ({ network, alert, guess }) =>
     send(blankForm("confirm", guess), network, "Outage confirmed.", () => ({ kind: "confirm", alert_id: alert })),
 

@@ -16,7 +16,7 @@ from busbridge.alerts.closures.spells import spell_at
 from busbridge.alerts.reading.languages.coverage import Coverage, coverage
 from busbridge.cli import options
 from busbridge.cli import steering as steer
-from busbridge.cli.alerts import read_alerts
+from busbridge.cli.alerts import LessonsFile, read_alerts
 from busbridge.cli.output import console
 from busbridge.cli.streets import wait_for_streets
 from busbridge.cli.views.planning import plan_with_progress, show_round
@@ -90,11 +90,13 @@ def plan(
     network: options.NetworkId = None,
     config: options.Config = None,
     as_json: options.AsJson = False,
+    lessons: LessonsFile = None,
 ) -> None:
     """Plan buses for the closures in force at a given time."""
     flags: dict[str, object] = {
         "gtfs": gtfs,
         "profile": profile,
+        "alerts.lessons": lessons,
         "feed.source": options.feed_source(alerts),
         "demand.file": demand,
         "roads.streets": streets,

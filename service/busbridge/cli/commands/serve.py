@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from busbridge.cli.alerts import LessonsFile
 from busbridge.cli.options import (
     Budget,
     Buses,
@@ -51,6 +52,7 @@ def serve(
     ] = None,
     state_dir: Annotated[Path | None, typer.Option(help="Standalone: the folder of the store.")] = None,
     config: Config = None,
+    lessons: LessonsFile = None,
 ) -> None:
     """Turn alerts into plans until stopped, and serve the board and the metrics."""
     flags = {
@@ -58,6 +60,7 @@ def serve(
         # A file that is named here beats a URL in the settings.
         "feed.gtfs_url": gtfs and (gtfs if is_url(gtfs) else ""),
         "profile": profile,
+        "alerts.lessons": lessons,
         "kafka.servers": kafka,
         "feed.source": feed_source(alerts),
         "feed.vehicles": feed_source(vehicles),

@@ -1,9 +1,12 @@
 """What can happen to a network. A tick is no event at all."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 from busbridge.alerts.closures.model import Reading
+from busbridge.alerts.lessons.model import Lesson
 from busbridge.messages.commands import Command
 from busbridge.planning.request import Round
 from busbridge.runtime.lifecycle.state import Stamp
@@ -22,6 +25,8 @@ class Heard:
     deleted: tuple[str, ...] = ()
     frozen_after_s: float = 0
     """How long this feed's header may keep one time; 0 is for ever."""
+    texts: Mapping[str, dict[str, Any]] = field(default_factory=dict)
+    """By id, the alerts that a lesson could be made of."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,8 @@ class Commanded:
 @dataclass(frozen=True)
 class InputsLoaded:
     digest: str
+    lessons: Mapping[str, Lesson] = field(default_factory=dict)
+    """By name, those of the file in the settings."""
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """All that a network's owner knows. It is stored whole, so that the next owner can carry on."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import AwareDatetime, BaseModel
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.model import Closure, Reading
 from busbridge.dispatch.account.account import Account
+from busbridge.messages.lessons import Teaching
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import Proposal, Record
 from busbridge.messages.review import Review
@@ -133,6 +134,9 @@ class State(BaseModel):
     network_id: str
     feed: Feed = Feed()
     alerts: dict[str, KnownAlert] = {}
+    texts: dict[str, dict[str, Any]] = {}
+    """By id, those alerts as a lesson would keep them."""
+    teaching: Teaching = Teaching()
     departed: dict[str, Departed] = {}
     incidents: dict[str, Tracked] = {}
     retired: dict[str, Retired] = {}

@@ -13,6 +13,7 @@ from busbridge.runtime.lifecycle.events import (
     Strayed,
     Unreadable,
 )
+from busbridge.runtime.lifecycle.lessons import let_offers_lapse, note_file, note_texts
 from busbridge.runtime.lifecycle.records import open_records
 from busbridge.runtime.lifecycle.rules.answers import accept
 from busbridge.runtime.lifecycle.rules.approval import go_ahead_unasked
@@ -53,6 +54,7 @@ def step(
     go_ahead_unasked(turn)
     raise_reviews(turn)
     expire(turn)
+    let_offers_lapse(turn)
     start_job(turn)
     stop_waiting(turn)
     return turn.state, turn.notes
@@ -62,6 +64,7 @@ def _take(turn: Turn, event: Event) -> None:
     match event:
         case Heard():
             hear(turn, event)
+            note_texts(turn, event)
         case Unreadable(cause=cause):
             report_fault(turn, cause)
         case Commanded():
@@ -70,4 +73,5 @@ def _take(turn: Turn, event: Event) -> None:
             plan_again(turn, event)
         case InputsLoaded(digest=digest) if digest != turn.state.inputs:
             turn.state.inputs = digest
+            note_file(turn, event.lessons)
             turn.unsettle_all()

@@ -7,6 +7,7 @@ from busbridge.alerts.closures.declared import check_closure
 from busbridge.alerts.closures.questions import with_track_questions
 from busbridge.alerts.decoding.decode import decode_snapshot
 from busbridge.alerts.decoding.model import Snapshot
+from busbridge.alerts.lessons.model import teachable
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
 from busbridge.messages.commands import MAX_COMMAND_BYTES, Command, Confirm, Declare
@@ -74,7 +75,8 @@ class Intake:
                 self._reject(record, error)
                 continue
             frozen_after_s = self._planner.settings.feed.frozen_after_s
-            yield Heard(stamp, at, readings, snapshot.differential, snapshot.deleted, frozen_after_s)
+            texts = teachable(snapshot.alerts, read)
+            yield Heard(stamp, at, readings, snapshot.differential, snapshot.deleted, frozen_after_s, texts)
 
     def _commanded(self, record: Record) -> Commanded:
         if len(record.value) > MAX_COMMAND_BYTES:

@@ -45,7 +45,9 @@ class Owner:
     def work(self, stop: threading.Event) -> None:
         """Take in what has queued up, or else let the clock tick. Acknowledges only what is stored."""
         desk = self._desk
-        intake = Intake(self._inbox, desk.inputs.current.planner, desk.clock, desk.reporter)
+        planner = desk.inputs.current.planner
+        planner.reader.use(self._state.teaching.in_force(planner.reader.from_file).values())
+        intake = Intake(self._inbox, planner, desk.clock, desk.reporter)
         for item in self._inbox.receive():
             if stop.is_set():
                 return
@@ -87,7 +89,7 @@ class Owner:
         desk, began = self._desk, time.monotonic()
         loaded = desk.inputs.current
         astray = strayed(self._state, desk.tracker.picture, desk.clock.now())
-        events = [InputsLoaded(loaded.digest), *events, *astray]
+        events = [InputsLoaded(loaded.digest, loaded.planner.reader.from_file), *events, *astray]
         state, notes = step(self._state, events, desk.clock.now(), desk.rules, loaded.planner.network)
         self._solving.follow(state, loaded.planner)
         self._write(state, changed=state != self._state)
@@ -120,7 +122,11 @@ class Owner:
             feed_stale=self._feed_age_s(state) > desk.rules.stale_after_s or frozen,
             feed_frozen_since=state.feed.stamped_at if frozen else None,
             buses_available=desk.inputs.current.planner.fleet_size(state.buses),
-            faults=(*faults(state, desk.rules), *desk.inputs.faults),
+            faults=(
+                *faults(state, desk.rules),
+                *desk.inputs.faults,
+                *desk.inputs.current.planner.reader.warnings,
+            ),
             pending=pending(state, desk.clock.now()),
             held=held(state),
             out_of_service=tuple(state.account.out_of_service.values()),

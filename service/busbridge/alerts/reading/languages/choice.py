@@ -55,8 +55,10 @@ class Chooser:
         known = sum(map(lexicon.knows, words))
         return len(words) - known >= _PLAIN_WORDS and known < _LEAST_KNOWN * len(words)
 
-    def lexicon(self, code: str) -> Lexicon | None:
-        return self._lexicons.get(code)
+    def given(self, code: str) -> Choice:
+        """The language with this code, with only such words as it has, even if it is not read."""
+        lexicon = self._lexicons.get(code) or self._lexicons[UNKNOWN]
+        return Choice(code, lexicon, lexicon.is_read)
 
     def of_sentence(self, tokens: Sequence[Token], usual: Lexicon) -> Lexicon:
         """Some agencies put a translation after the text, in the same field."""

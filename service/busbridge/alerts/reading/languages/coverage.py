@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from pydantic import BaseModel, ConfigDict
 
 from busbridge.alerts.closures.model import Reading
-from busbridge.alerts.reading.languages.choice import UNKNOWN
 from busbridge.alerts.reading.languages.lexicon import lexicons
 from busbridge.settings.alerts import Profile
 
@@ -45,4 +44,4 @@ def coverage(readings: Iterable[Reading]) -> Coverage:
 
 def language_name(code: str) -> str:
     known = lexicons(Profile()).get(code)
-    return known.name if known else "an unknown language" if code == UNKNOWN else f'"{code}"'
+    return known.name if known else f'"{code}"'

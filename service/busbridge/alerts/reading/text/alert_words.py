@@ -51,7 +51,7 @@ class AlertWords:
     context_of: Callable[[Sequence[Token]], Context]
     """For a sentence, which may be in another language than the rest."""
     direction_words: Container[str]
-    _thread: _Thread = field(default_factory=_Thread)
+    _thread: _Thread = field(default_factory=_Thread, init=False)
 
     @cached_property
     def header_sentences(self) -> list[Said]:

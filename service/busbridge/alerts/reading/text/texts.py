@@ -29,11 +29,18 @@ class Texts:
         self._gazetteers: dict[str, Gazetteer] = {}
 
     def of(
-        self, alert: Alert, stations: Set[str], tagged: Set[str], *, header_only: bool
+        self,
+        alert: Alert,
+        stations: Set[str],
+        tagged: Set[str],
+        *,
+        header_only: bool,
+        language: str | None = None,
     ) -> tuple[AlertWords, bool]:
-        """Its words, and whether their language is one that is read."""
+        """Its words, and whether their language is one that is read. `language` forces one."""
         header, description = alert.header or alert.description, alert.description if alert.header else ""
-        choice = self._language(header, description, alert.language)
+        given = None if language is None else self._chooser.given(language)
+        choice = given or self._language(header, description, alert.language)
 
         def context(lexicon: Lexicon) -> Context:
             if lexicon.code not in self._gazetteers:
@@ -44,7 +51,7 @@ class Texts:
         usual = context(choice.lexicon)
 
         def context_of(sentence: Sequence[Token]) -> Context:
-            lexicon = self._chooser.of_sentence(sentence, choice.lexicon)
+            lexicon = choice.lexicon if given else self._chooser.of_sentence(sentence, choice.lexicon)
             return usual if lexicon is choice.lexicon else context(lexicon)
 
         words = AlertWords(

@@ -15,13 +15,17 @@ from busbridge.messages.commands import (
     Dismiss,
     End,
     FreeBus,
+    LoadLessons,
     PassOn,
     SetBuses,
     SetBusService,
     Steer,
+    Teach,
+    WithdrawLesson,
 )
 from busbridge.messages.record import Entry, Signed
 from busbridge.runtime.lifecycle.events import Commanded
+from busbridge.runtime.lifecycle.lessons import change_lessons, offer
 from busbridge.runtime.lifecycle.pending import upcoming
 from busbridge.runtime.lifecycle.records import enter, note_command
 from busbridge.runtime.lifecycle.rules.alerts import is_declared, stood_down
@@ -82,11 +86,15 @@ def _carry_out(turn: Turn, command: Command) -> None:
             _confirm(turn, confirm)
             what = "Corrected the closure of" if confirm.closures else "Confirmed"
             turn.rulings[confirm.alert_id] = (signed, f"{what} alert {confirm.alert_id}")
+            offer(turn, confirm.alert_id, signed)
         case Dismiss(alert_id=alert_id):
             for known in _with_repeats(turn, alert_id):
                 dismissed = replace(known, closures=(), ruling="dismissed")
                 _stop_acting(turn, dismissed, "a dispatcher dismissed the alert")
             turn.rulings[alert_id] = (signed, f"Dismissed alert {alert_id}")
+            offer(turn, alert_id, signed)
+        case Teach() | WithdrawLesson() | LoadLessons() as action:
+            change_lessons(turn, action, signed)
         case Declare() as declare:
             turn.rulings[_declare(turn, declare, command.id)] = (signed, "Declared the outage")
         case End(incident_id=incident_id):
