@@ -14,10 +14,8 @@ from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.runtime.positions.watch import ground_of
-from tests.planning.world import AT, World
+from tests.planning.world import AT, World, bus_routes
 from tests.support.bus_riders import longest_new_gap_min
-from tests.support.bus_town import bus_line
-from tests.support.gtfs import write_gtfs
 
 MINUTE = timedelta(minutes=1)
 
@@ -26,14 +24,7 @@ class Town(World):
     """With a second timetable of two bus routes, both near where R and S cross."""
 
     def __init__(self, folder, buses=2, fleet=(), **borrowing):
-        lines = [bus_line("10", 4), bus_line("20", 5)]
-        places = {
-            stop: (40.01 + 0.005 * n, -2.93 + 0.03 * row)
-            for row, line in enumerate(lines)
-            for n, stop in enumerate(line.stations)
-        }
-        gtfs = write_gtfs(folder / "buses", lines, places=places)
-        borrowing = {"enabled": True, "gtfs": gtfs, "max_share": 0.3, "max_headway_min": 12} | borrowing
+        borrowing = bus_routes(folder, **borrowing)
         super().__init__(folder, work=30, fleet={"buses": buses, **dict(fleet)}, borrowing=borrowing)
         self.account = Account()
 

@@ -9,6 +9,7 @@ from busbridge.messages.plan.revisions import next_revision
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
 from busbridge.settings.root import NetworkSettings
+from tests.support.bus_town import bus_line
 from tests.support.gtfs import Line, write_gtfs
 
 AT = datetime(2026, 3, 3, 8, tzinfo=UTC)
@@ -18,6 +19,18 @@ PLACES = (
     | {name: (40.2, -3.0 + 0.03 * n) for n, name in enumerate("WXYZ")}
 )
 TRIPS = {("A", "G"): 900, ("G", "A"): 700, ("C", "G"): 200, ("P", "V"): 600, ("V", "P"): 600, ("W", "Z"): 300}
+
+
+def bus_routes(folder, **borrowing):
+    """The settings for borrowing from two bus routes, both near where R and S cross."""
+    lines = [bus_line("10", 4), bus_line("20", 5)]
+    places = {
+        stop: (40.01 + 0.005 * n, -2.93 + 0.03 * row)
+        for row, line in enumerate(lines)
+        for n, stop in enumerate(line.stations)
+    }
+    gtfs = write_gtfs(folder / "buses", lines, places=places)
+    return {"enabled": True, "gtfs": gtfs, "max_share": 0.3, "max_headway_min": 12} | borrowing
 
 
 class World:

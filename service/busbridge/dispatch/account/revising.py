@@ -99,7 +99,8 @@ class _Revision:
         was = self.account.in_force(order.bus_id)
         if was is None or was.incident_id != self.incident_id:
             return False
-        return same_work(was.order, was.line, order, self.lines[order.line_id])
+        set_out = order.bus_id in self.observed.on_road
+        return same_work(was.order, was.line, order, self.lines[order.line_id], set_out=set_out)
 
     def _ordered(self, order: Assignment) -> BusEntry:
         bus_id, was = order.bus_id, self.account.in_force(order.bus_id)

@@ -67,7 +67,7 @@ def order_in_words(plan: Plan, order: Assignment) -> str:
     elif order.leave_from:
         words = f"after this trip, {words}"
     for loan in (loan for loan in plan.loans if loan.bus_id == order.bus_id):
-        if not (order.continues or order.leave_from):
+        if not (order.continues or order.leave_from or (plan.made_at and loan.trip.at < plan.made_at)):
             words = f"{leaving_words(loan, zone)} Then {words}"
         words += f". {return_words(loan, zone).removesuffix('.')}"
     return words

@@ -10,8 +10,10 @@ _SLACK = timedelta(minutes=2)
 _OPPOSITE: dict[Direction, Direction] = {"outbound": "inbound", "inbound": "outbound"}
 
 
-def same_work(was: Assignment, old: PlanLine, order: Assignment, new: PlanLine) -> bool:
-    """A bus at work keeps to its pattern however late it runs. One that is to join must keep its time too."""
+def same_work(
+    was: Assignment, old: PlanLine, order: Assignment, new: PlanLine, *, set_out: bool = False
+) -> bool:
+    """A bus that is at work or has `set_out` keeps its order however late. Any other must keep its time."""
     if old.id != new.id and not (old.code and old.code == new.code):
         return False
     moved = rerouted(was, old, new.stops)
@@ -19,7 +21,9 @@ def same_work(was: Assignment, old: PlanLine, order: Assignment, new: PlanLine) 
         return False
     first = order.departures[0]
     alike = [d for d in moved.departures if (d.stop, d.direction) == (first.stop, first.direction)]
-    return any(order.continues or old.id != new.id or abs(d.at - first.at) <= _SLACK for d in alike)
+    return any(
+        order.continues or set_out or old.id != new.id or abs(d.at - first.at) <= _SLACK for d in alike
+    )
 
 
 def stops_changed(old: PlanLine, new: PlanLine) -> str:

@@ -13,7 +13,8 @@ from busbridge.dispatch.account.entries import BusEntry, OutOfDepot, as_publishe
 from busbridge.dispatch.account.wording import FINISH_THE_TRIP, stand_downs, worded
 from busbridge.files.documents import parse_document
 from busbridge.messages.clock import zone_named
-from busbridge.messages.plan.grouping import grouped, kind_of, order_in_words
+from busbridge.messages.plan.grouping import grouped, order_in_words
+from busbridge.messages.plan.instructions import InstructionKind
 from busbridge.messages.plan.loans import Loan
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import IssuedInstruction, Record, Task
@@ -100,8 +101,9 @@ def _in_words(
         zone = zone_named(plan.timezone) if plan else UTC
         yield from stand_downs([entries[task.bus_id] for task in tasks], (), at, zone, FINISH_THE_TRIP)
         return
-    kinds = {
-        t.bus_id: "change" if t.kind == "change" else kind_of(plan, entries[t.bus_id].order) for t in tasks
+    kinds: dict[str, InstructionKind] = {
+        t.bus_id: "change" if t.kind == "change" else "borrow" if t.bus_id in plan.borrowed else "call"
+        for t in tasks
     }
     for each in grouped(plan, kinds, at):
         own = [entries[bus_id] for bus_id in each.bus_ids]
