@@ -19,6 +19,15 @@ PLACES = (
     | {name: (40.2, -3.0 + 0.03 * n) for n, name in enumerate("WXYZ")}
 )
 TRIPS = {("A", "G"): 900, ("G", "A"): 700, ("C", "G"): 200, ("P", "V"): 600, ("V", "P"): 600, ("W", "Z"): 300}
+BOTH_BUSY = {
+    ("A", "G"): 700,
+    ("G", "A"): 500,
+    ("C", "G"): 200,
+    ("P", "V"): 900,
+    ("V", "P"): 900,
+    ("Q", "U"): 300,
+}
+"""Closures on R and on S then compete for buses."""
 
 
 def bus_routes(folder, **borrowing):

@@ -17,7 +17,7 @@ from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.choices import steering_of
 from busbridge.messages.commands import Approve, End, FreeBus, SetBuses, SetBusService, Steer
 from busbridge.runtime.positions.watch import ground_of
-from tests.planning.world import AT, World, bus_routes
+from tests.planning.world import AT, BOTH_BUSY, World, bus_routes
 from tests.support.control_room import MINUTE, ControlRoom, Drivers
 from tests.support.lifecycle import OTHER
 from tests.support.plan_log import check_plan_log
@@ -29,7 +29,7 @@ STEPS = 30
 
 def town_planner(folder):
     """Two lines that cross, twelve buses, and two regular routes to borrow four from."""
-    return World(folder, FLEET, work=12, borrowing=bus_routes(folder, max_buses=4)).planner
+    return World(folder, FLEET, BOTH_BUSY, work=12, borrowing=bus_routes(folder, max_buses=4)).planner
 
 
 class Day:

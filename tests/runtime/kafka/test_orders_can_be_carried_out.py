@@ -13,7 +13,7 @@ from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import Record
 from busbridge.runtime.clock import Clock
 from busbridge.runtime.stored import unpack
-from tests.planning.world import AT, World, bus_routes
+from tests.planning.world import AT, BOTH_BUSY, World, bus_routes
 from tests.support.control_room import Drivers
 from tests.support.service import TOKEN, until
 
@@ -26,7 +26,9 @@ class Dispatcher:
     """Works one service, whose clock moves on when the dispatcher waits. `drivers` checks every plan."""
 
     def __init__(self, start, deployment, monkeypatch, folder, borrowing=False, **approval):
-        world = World(folder, FLEET, work=20, borrowing=bus_routes(folder, max_buses=4, enabled=borrowing))
+        world = World(
+            folder, FLEET, BOTH_BUSY, work=20, borrowing=bus_routes(folder, max_buses=4, enabled=borrowing)
+        )
         self.world, self.deployment, self.drivers = world, deployment, Drivers(world.planner)
         self.now, self.read = AT, 0
         monkeypatch.setattr(Clock, "_at", lambda *_: self.now)

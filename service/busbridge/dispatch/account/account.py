@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, tzinfo
 from functools import cached_property
 from typing import Literal, TypeVar
 
-from busbridge.dispatch.account.entries import BusEntry, OutOfDepot
+from busbridge.dispatch.account.entries import BusEntry, LetterInUse, OutOfDepot
 from busbridge.dispatch.account.wording import for_fewer, not_needed, taken_out
 from busbridge.dispatch.fleet.duties import Duty
 from busbridge.dispatch.tracking.observed import Observed
@@ -44,6 +44,8 @@ class Account:
     """By bus id, the vehicle that a dispatcher says took its order."""
     freed: dict[str, Signed] = field(default_factory=dict)
     """The buses that a dispatcher says are not on the routes that they report."""
+    letters: dict[str, LetterInUse] = field(default_factory=dict)
+    """By letter, the lines that were running at the latest revisions."""
 
     def in_force(self, bus_id: str) -> BusEntry | None:
         """The entry that the bus goes by: not a provisional order that nobody has been asked to pass on."""
@@ -105,9 +107,10 @@ class Account:
 
     def lines_on_show(self, now: datetime) -> Iterator[tuple[str, PlanLine]]:
         """The lines whose letters drivers may have, each with the incident that has the bus."""
+        yield from ((e.incident_id, e.line) for e in self.letters.values() if now < e.at + _LETTER_SHOWN)
         for entry in self.entries.values():
             for each in filter(None, (entry.earlier, entry)):
-                if each.stood_down_at is None or (each.called and now < each.stood_down_at + _LETTER_SHOWN):
+                if each.stood_down_at is None:
                     yield each.incident_id, each.line
                 if each.out and each.out.line and now < each.out.at + _LETTER_SHOWN:
                     yield each.incident_id, each.out.line
@@ -146,6 +149,14 @@ class Account:
         firm = {bus_id for bus_id, entry in new.items() if not entry.earlier}
         issued = _superseded(issued, instructions, firm)
         return replace(self, entries=self.entries | new, issued=_kept([*issued, *instructions]))
+
+    def noting_letters(self, now: datetime) -> "Account":
+        """Before orders change, so that the letter of a line that stops goes to no other for a while."""
+        running = (e for bus in self.entries if (e := self.in_force(bus)) and not e.stood_down_at)
+        recent = {code: each for code, each in self.letters.items() if now < each.at + _LETTER_SHOWN}
+        return replace(
+            self, letters=recent | {e.line.code: LetterInUse(e.incident_id, e.line, now) for e in running}
+        )
 
     def letting_stand(self, incident_id: str) -> "Account":
         """No plan is about to replace the incident's instructions, so they are to be said."""

@@ -50,7 +50,7 @@ def wound_down(
     if wanted_elsewhere:
         wait = {"waits_until": now + NEXT_PLAN_WITHIN}
         instructions = [i if down[i.bus_ids[0]].borrowed else i.model_copy(update=wait) for i in instructions]
-    account = account.entered(down.values(), instructions)
+    account = account.noting_letters(now).entered(down.values(), instructions)
     issued = (each for each in account.issued if each.incident_id != incident_id or each.kind != "skip")
     return replace(account, issued=tuple(issued))
 

@@ -29,6 +29,15 @@ class OutOfDepot:
 
 
 @dataclass(frozen=True)
+class LetterInUse:
+    """A line, and the last time that it is known to have had buses under its letter."""
+
+    incident_id: str
+    line: PlanLine
+    at: AwareDatetime
+
+
+@dataclass(frozen=True)
 class BusEntry:
     """A bus's latest order, and where its earlier ones have left it."""
 

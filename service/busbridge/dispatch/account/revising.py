@@ -93,7 +93,7 @@ class _Revision:
         numbers = {bus: each.number for each in stated if each.kind in GIVE_ORDERS for bus in each.bus_ids}
         orders = [o.model_copy(update={"instruction": numbers.get(o.bus_id)}) for o in self.plan.assignments]
         plan = self.plan.model_copy(update={"instructions": stated, "assignments": tuple(orders)})
-        return self.account.entered(self.entries.values(), issued), plan
+        return self.account.noting_letters(self.now).entered(self.entries.values(), issued), plan
 
     def _is_same(self, order: Assignment) -> bool:
         was = self.account.in_force(order.bus_id)
