@@ -6,7 +6,9 @@ from datetime import timedelta
 from busbridge.board.card.chart import LEFT, RIGHT, chart_of
 from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.account.revising import account_of, revised
+from busbridge.dispatch.tracking.picture import Picture
 from busbridge.exports.words import zone_of
+from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.messages.record import Signed
 from tests.board.test_page import words
@@ -86,3 +88,31 @@ def test_the_chart_puts_times_and_figures_where_they_belong():
     peak = min(float(y) for y in re.findall(r" ([\d.]+)", crowd.line))
     assert round((crowd.bottom - peak) / (crowd.bottom - crowd.top) * crowd.most) == 380
     assert round((float(wait.line.rpartition("L")[2].split()[0]) - LEFT) / minute) == 50
+
+
+def test_instructions_that_follow_each_other_are_shown_together_each_with_its_own_mark(client, source):
+    said = [
+        Instruction(number=n, kind="call", text=f"Say {n}", bus_ids=(bus,), due_at=AT + n * MINUTE / 2)
+        for n, bus in enumerate(["201", "101", "102"], start=1)
+    ]
+    account, plan = revised(Account(), invented_plan(instructions=said), AT)
+    source.show(
+        plans=[plan], records=[record(plan, account.marked("metro-1", 1, ["101"], "1-2", Signed(at=AT)))]
+    )
+    assert re.search("Call 2 more buses now Say 1 .* Say 3 .* 1 instruction passed on Say 2", words(client))
+
+
+def test_a_provisional_plan_asks_for_drivers_and_for_its_orders_only_if_no_final_plan_comes(client, source):
+    account, plan = revised(Account(), invented_plan(provisional=True), AT)
+    source.show(plans=[plan], records=[record(plan, account)])
+    assert (instruction(client), "towards" in words(client).partition("Forecast")[0]) == (
+        "Drivers to 2 buses now",
+        False,
+    )
+    source.show(records=[record(plan, account.letting_stand("metro-1"))])
+    assert (instruction(client), "in seconds" in words(client)) == ("Call 2 buses now", False)
+
+
+def test_buses_that_are_left_out_as_working_routes_are_listed(client, source):
+    source.seen = Picture(serial=1, on_routes=frozenset({"202"}))
+    assert "1 bus left out as working regular routes 202" in words(client)

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from busbridge.exports.instructions import instructions_csv
 from busbridge.exports.orders import orders_csv
 from busbridge.exports.words import clock, zone_of
 from tests.support.invented_plan import invented_plan, one_way_plan
@@ -55,3 +56,17 @@ def test_a_row_says_when_to_call_and_where_each_trip_begins():
     columns = ("call_at", "departures", "departure_stops", "pattern", "then_home")
     expected = ["2026-03-03 08:00:00", "08:10 08:30", "Station C | Station C", "Twice from C.", "yes"]
     assert [row[column] for column in columns] == expected
+
+
+def test_both_files_lead_with_the_instructions_in_order_also_for_a_plan_stored_with_none():
+    plan = invented_plan(depot="=Depot")
+    said = list(csv.DictReader(io.StringIO(instructions_csv([plan]).decode("utf-8-sig"))))
+    assert [(row["instruction"], row["due_at"], row["bus_ids"]) for row in said] == [
+        ("1", "08:00", "101"),
+        ("2", "08:00", "201"),
+        ("3", "08:15", "102"),
+    ]
+    assert said[1]["text"] == "'=Depot: 1 bus to Station B, line B towards Station E"
+    assert [row[:2] for row in csv.reader(text(plan))][1:] == [
+        [row["instruction"], row["text"]] for row in said
+    ]

@@ -1,10 +1,13 @@
 """What the planner makes of what positions show."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
+from busbridge.dispatch.account.revising import account_of
 from busbridge.dispatch.tracking.observed import Observed, OnRoad, TripLeft
+from busbridge.messages.record import Signed
 from busbridge.planning.request import PlanRequest
 from tests.planning.world import AT, World
 
@@ -42,6 +45,14 @@ def test_a_bus_on_a_regular_route_gets_no_order_and_the_plan_says_so(world):
     assert busy.isdisjoint(order.bus_id for order in plan.assignments)
     said = [note.text for note in plan.assumptions if note.text.startswith("Left out")]
     assert said == [f"Left out, as they are reported on regular routes: {min(busy)}."]
+
+
+def test_a_bus_that_a_dispatcher_has_freed_keeps_its_order_whatever_it_reports(world):
+    plan, bus_id = world.plans["R"], first_out(world).bus_id
+    account, busy = account_of([plan], AT).freeing(bus_id, Signed(at=AT)), frozenset({bus_id})
+    request = PlanRequest([world.incident("R", "B", "F")], LATER, {"R": plan}, account=account)
+    (after,) = world.planner.plan(replace(request, observed=Observed(absent=busy, on_routes=busy))).plans
+    assert bus_id in {order.bus_id for order in after.assignments}
 
 
 def test_learned_running_times_hold_without_compounding_when_positions_stop(world):

@@ -53,3 +53,9 @@ def test_a_driver_who_signs_on_to_the_shuttle_keeps_the_order_and_may_have_anoth
 def test_a_bus_whose_trip_is_cancelled_is_free(said, busy):
     tracked = signed_on(Tracked(plan_of(order("a"))), 1, "spare", 5)
     assert signed_on(tracked, 2, "spare", 5, schedule_relationship=said).observed.absent == busy
+
+
+def test_a_bus_that_a_dispatcher_has_freed_is_on_no_route_whatever_it_reports():
+    tracked = signed_on(Tracked(plan_of(order("a"))), 1, "spare", 5)
+    tracked.tracker.follow([tracked.plan], {}, tracked.ground, tracked.now, freed={"spare"})
+    assert tracked.observed.absent == set()

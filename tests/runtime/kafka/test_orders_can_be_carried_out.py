@@ -152,9 +152,9 @@ def test_1_and_8_buses_end_their_trips_and_lines_keep_their_letters_whatever_is_
 
 def test_2_and_4_a_held_plan_takes_no_bus_and_goes_out_within_the_choices_made_meanwhile(dispatcher):
     desk = dispatcher(always=True)
-    first = running(desk)
+    first = running(desk, minutes=8)
     before = desk.plan(first)
-    second = desk.declare("S", "P", "V")
+    second = desk.declare("S", "Q", "U")
     held = desk.record(second).held
     assert buses(held.plan) & buses(before) and held.plan.buses > 2
     assert (desk.plan(first), desk.to_do(first)) == (before, {})
@@ -169,9 +169,9 @@ def test_2_and_4_a_held_plan_takes_no_bus_and_goes_out_within_the_choices_made_m
 
 def test_3_a_bus_that_goes_from_one_incident_to_another_hears_one_thing(dispatcher):
     desk = dispatcher()
-    first = running(desk)
+    first = running(desk, minutes=8)
     before = buses(desk.plan(first))
-    second = desk.declare("S", "P", "V")
+    second = desk.declare("S", "Q", "U")
     moved = before & buses(desk.plan(second))
     assert moved and moved <= desk.to_do(second).keys() and moved.isdisjoint(desk.to_do(first))
     assert moved.isdisjoint(bus for each in desk.plan(first).instructions for bus in each.bus_ids)

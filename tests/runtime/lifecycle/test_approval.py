@@ -166,3 +166,51 @@ def test_held_plans_share_the_fleet_so_that_no_bus_is_sent_twice(order):
         room.command(Approve(incident_id=incident_id))
     assert [plan.buses for plan in room.active] == [3, 3]
     check_plan_log((message.key, message.body) for message in room.sent)
+
+
+def running_and_held():
+    """East has all six buses, and a plan that gives three of them to West is held."""
+    room = holding()
+    approve(room)
+    room.wait(minutes=2)
+    (east,) = room.active
+    room.planned(EAST, WEST)
+    return room, east, next(iter(room.state.held()))
+
+
+def test_a_held_plan_takes_another_incidents_buses_only_when_it_is_approved():
+    room, east, west_id = running_and_held()
+    assert (room.active, room.state.job) == ([east], None)
+    room.command(Approve(incident_id=west_id))
+    assert [plan.buses for plan in room.active] == [3, 3]
+    assert "stand_down" not in {each.kind for plan in room.active for each in plan.instructions}
+    check_plan_log((message.key, message.body) for message in room.sent)
+
+
+def test_the_running_incident_is_revised_meanwhile_as_if_nothing_were_held():
+    room, east, west_id = running_and_held()
+    room.command(Steer(incident_id=east.incident_id, max_buses=5))
+    room.solve()
+    assert ([plan.buses for plan in room.active], list(room.state.held())) == ([5], [west_id])
+
+
+def test_a_limit_set_after_the_proposal_was_made_holds_when_that_is_approved():
+    room = holding()
+    room.command(Steer(incident_id=room.record.incident_id, max_buses=2))
+    approve(room)
+    room.solve()
+    assert [message.body.buses for message in room.sent] == [2]
+
+
+def test_while_a_revision_is_held_a_bus_taken_out_leaves_the_plan_that_stands():
+    room = holding()
+    approve(room)
+    room.command(SetBuses(buses=9))
+    room.solve()
+    room.command(SetBusService(bus_id="bus-0", in_service=False))
+    room.solve()
+    (plan,) = room.active
+    assert (plan.buses, "bus-0" in {order.bus_id for order in plan.assignments}) == (6, False)
+    assert room.record.held.outdated
+    room.solve()
+    assert (room.record.held.plan.buses, room.record.held.outdated, room.active) == (8, False, [plan])

@@ -1,9 +1,9 @@
 import pytest
 
 from busbridge.errors import InputError
-from busbridge.messages.commands import AssignVehicle, End, SetBusService, Steer
+from busbridge.messages.commands import AssignVehicle, End, FreeBus, PassOn, Previewed, SetBusService, Steer
 from busbridge.messages.steering import Steering
-from busbridge.runtime.lifecycle.events import Strayed
+from busbridge.runtime.lifecycle.events import Commanded, Strayed
 from busbridge.runtime.lifecycle.handover import adopted
 from busbridge.runtime.lifecycle.preview import request_after
 from tests.support.lifecycle import OTHER, START, Room, minute, reading
@@ -192,3 +192,36 @@ def test_straying_starts_one_solve_and_only_for_the_revision_in_force(room):
     job = room.state.job
     room.take(Strayed(room.id, 1))
     assert room.state.job == job is not None
+
+
+def test_the_lines_of_a_preview_hold_for_the_plan_that_answers_it_and_no_later_one(room):
+    shown = Previewed(incident_id=room.id, lines=[("A", "C")])
+    command = room.commanded(Steer(incident_id=room.id, max_buses=3)).command
+    room.take(Commanded(command.model_copy(update={"previewed": shown})))
+    room.restart()
+    room.take()
+    assert room.request.agreed[room.id].lines == shown.lines
+    room.solve()
+    steer(room, max_buses=2)
+    assert room.request.agreed[room.id].lines == ()
+
+
+def test_a_freed_bus_is_offered_to_the_incidents_and_is_forgotten_some_time_after_them(room):
+    room.command(FreeBus(bus_id="bus-9"), "Desk 1")
+    assert room.request.account.freed["bus-9"].by == "Desk 1"
+    room.hear(OTHER)
+    room.wait(minutes=120)
+    assert room.state.account.freed == {}
+
+
+def test_marking_a_provisional_order_has_the_final_plan_made_around_it_but_readying_does_not():
+    room = Room()
+    room.hear(EAST)
+    room.solve(provisional=True)
+    job, (ready, call) = room.state.job, room.record.instructions
+    about = {"incident_id": room.record.incident_id, "revision": 1}
+    room.command(PassOn(**about, instruction=ready.id, bus_ids=ready.bus_ids))
+    assert room.state.job == job
+    room.command(PassOn(**about, bus_ids=call.bus_ids[:1]))
+    assert room.state.job.number > job.number
+    assert [room.request.account.is_told(bus, room.now) for bus in call.bus_ids[:2]] == [True, False]

@@ -85,7 +85,7 @@ def _independent(
 def _is_at_rest(state: State, plan: Plan) -> bool:
     """An incident that needs a plan in any case gets one of its own, and not a share in a proposal."""
     tracked = state.incidents[str(plan.incident_id)]
-    return tracked.settled and tracked.plan is not None
+    return tracked.settled and tracked.plan is not None and not state.records[tracked.incident.id].held
 
 
 def _outdate(turn: Turn, incident_ids: Collection[str]) -> None:
@@ -117,7 +117,10 @@ def _finish(
     for key in dict.fromkeys([*job.due, *answered, *failures]):
         tracked = state.incidents[key]
         if key in put_off:
-            state.incidents[key] = replace(tracked, answered=True)
+            # A proposal that it had is replaced by a plan of its own, which the next job makes.
+            settled = tracked.settled and not state.records[key].held
+            state.incidents[key] = replace(tracked, answered=True, settled=settled)
+            amend(turn, key, held=None)
         elif key not in meanwhile:
             _conclude(turn, tracked, failures.get(key))
         elif key in failures or key not in answered:
