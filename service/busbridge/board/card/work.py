@@ -58,7 +58,7 @@ def work_of(instructions: Sequence[IssuedInstruction], duties: Sequence[Duty], n
     """An instruction is due from the start of its minute, which is all that the page's clock shows."""
     by_bus, lines = {duty.order.bus_id: duty for duty in duties}, {d.line.id: d.line for d in duties}
     rows: list[InstructionRow] = []
-    for each in (each for each in instructions if not each.waits_until or each.kind == "ready" or each.marks):
+    for each in (each for each in instructions if _is_shown(each, now)):
         same_plan = [row for row in rows if row.instruction.issued_at == each.issued_at]
         before = ((row.instruction.due_at, row.shown_from) for row in same_plan)
         last_due_at, shown_from = max(before, default=(each.issued_at, _minute(each.issued_at)))
@@ -75,8 +75,19 @@ def work_of(instructions: Sequence[IssuedInstruction], duties: Sequence[Duty], n
         earlier=[row for row in due if now - row.instruction.due_at > STAYS_ON_TOP],
         later=sorted((row for row in unmarked if row.shown_from > now), key=lambda row: row.shown_from),
         passed_on=[row for row in rows if row.passed_on],
-        plan_follows=any(each.waits_until and each.unmarked for each in instructions),
+        plan_follows=any(_waits(each, now) and each.unmarked for each in instructions),
     )
+
+
+def _waits(instruction: IssuedInstruction, now: datetime) -> bool:
+    """By the clock too, since a planner that has stopped will never say that the wait is over."""
+    return instruction.waits_until is not None and now < instruction.waits_until
+
+
+def _is_shown(instruction: IssuedInstruction, now: datetime) -> bool:
+    if instruction.kind == "ready":
+        return _waits(instruction, now)
+    return bool(instruction.marks) or not _waits(instruction, now)
 
 
 def _minute(moment: datetime) -> datetime:

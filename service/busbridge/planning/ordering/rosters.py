@@ -86,9 +86,9 @@ def _unit(job: Job, packet: Packet, drives: Mapping[str, Mapping[str, float]], w
     reach_min = {station: max(each[station] for each in reaches) for station in reaches[0]}
     on_road = all(spot.on_road for spot in spots)
     unit = Unit(sum(bus.capacity for bus in packet), reach_min, depot_of(packet[0]), on_road=on_road)
-    told = [where.duties.get(bus.id) for bus in packet]
-    duty = told[0]
-    if not duty or any(not d or (d.incident_id, d.line.id) != (job.id, duty.line.id) for d in told):
+    duties = [where.duties.get(bus.id) for bus in packet]
+    duty = duties[0]
+    if not duty or any(not d or (d.incident_id, d.line.id) != (job.id, duty.line.id) for d in duties):
         return unit
     line_id = None if duty.goes_home(where.stood_down_at(packet[0])) else successor(job, duty.line)
     was = _remaining(job, duty, line_id, unit, where.stood_down_at(packet[0])) if line_id else None
@@ -99,7 +99,8 @@ def _unit(job: Job, packet: Packet, drives: Mapping[str, Mapping[str, float]], w
         was, weight = replace(was, call_min=0), 1e6 if was.call_min else weight
     move_cost = job.move_penalty * len(packet) * weight
     at_work = unit.on_road and duty.has_joined(where.at)
-    return replace(unit, was=was, told=unit.on_road, move_cost=move_cost, at_work=at_work)
+    told = unit.on_road and (duty.was_called(where.at) or duty.order.leave_from is not None)
+    return replace(unit, was=was, told=told, move_cost=move_cost, at_work=at_work)
 
 
 def _reach_min(job: Job, spot: Spot, drives_min: Mapping[str, float]) -> dict[str, float]:

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.spells import begins
+from busbridge.dispatch.account.revising import revised
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.incidents import incidents_at
 from busbridge.runtime.lifecycle.records import amend, note_end, note_incident, note_plan, note_rulings
@@ -84,6 +85,7 @@ def _update(turn: Turn, incident: Incident) -> None:
     ):
         changes = (f"The same closure, now announced by {', '.join(incident.alert_ids)}.",)
         plan = _repeated(plan).model_copy(update={**names, "changes": changes})
+        turn.state.account, plan = revised(turn.state.account, plan, turn.now)
         note_plan(turn, tracked.plan, plan)
         turn.send(Message("plans", incident.id, plan))
     renamed = tracked.incident.model_copy(update=names)
@@ -91,8 +93,12 @@ def _update(turn: Turn, incident: Incident) -> None:
 
 
 def _repeated(plan: Plan) -> Plan:
+    """The same orders under the next number. Of its calls, the account keeps those not yet made."""
     orders = tuple(order.model_copy(update={"unchanged": True}) for order in plan.assignments)
-    return plan.model_copy(update={"revision": plan.revision + 1, "assignments": orders})
+    calls = tuple(each for each in plan.instructions if each.kind in ("call", "borrow"))
+    return plan.model_copy(
+        update={"revision": plan.revision + 1, "assignments": orders, "instructions": calls}
+    )
 
 
 def _has_changed(turn: Turn, old: Incident, new: Incident) -> bool:
