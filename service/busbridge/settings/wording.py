@@ -70,7 +70,7 @@ class Wording(Section):
     qualifiers: Phrases = ()
     """In the clause of an outage, leaves in doubt whether it is of all trains: "most", "express"."""
     plain: Phrases = ()
-    """Words that change nothing in the clause of an outage. A word that no list has makes it a review."""
+    """Words that change nothing in an outage's clause. If any are given, an unknown one is a review."""
     stays_open: Phrases = ()
     """The station is open, or trains run as usual, whatever else is closed."""
     elsewhere: Phrases = ()

@@ -18,8 +18,9 @@ from busbridge.alerts.reading.text.statement import OUTAGES, Statement
 from busbridge.alerts.reading.verdict import Decision
 from busbridge.alerts.reading.when.cause import WORKS, cause_in
 
-_MILD = frozenset({"advice", "routine", "lesser", "trains_too"})
-_BESIDE_AN_OUTAGE = frozenset({*_MILD, "buses", "resumption"})
+_MILD = frozenset({"routine", "trains_too"})
+_BESIDE_AN_OUTAGE = frozenset({*_MILD, "advice", "lesser", "buses", "resumption"})
+"""Beside a harmless wording, "use other routes" or "trains are cancelled" may tell of an outage."""
 _WARNINGS = (
     "negations",
     "maybe",

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from busbridge.alerts.reading.evidence import Evidence
@@ -166,10 +167,18 @@ def _cause(sentence: Sentence, named: set[int], times: set[int]) -> set[int]:
     telling = {at for cue in find_cues(sentence) if cue.kind not in ASIDES for at in cue.cue}
     telling.update(at for kind in _NEVER_IN_A_CAUSE for span in sentence.phrases.get(kind, ()) for at in span)
     found = {at for spans in known.values() for span in spans for at in span} - telling - named
+    pauses = [at for at, word in enumerate(sentence.words) if word in (":", "-")]
+    for start, stop in pairwise([-1, *pauses]):
+        # As in "Signal fault: no trains".
+        heading = range(start + 1, stop)
+        plain = all(sentence.context.lexicon.knows(sentence.words[at]) for at in heading)
+        if plain and found.intersection(heading) and (telling | named).isdisjoint(heading):
+            found.update(heading)
     for opener in sentence.phrases.get("causes", ()):
         # "For bicycles" opens like a cause, and is none.
         clause = list(_clause_after(sentence, opener, named, times, telling))
-        if clause and telling.isdisjoint(opener):
+        of_trains = found.isdisjoint(clause) and any(sentence.is_a(at, "line", "vehicles") for at in clause)
+        if clause and telling.isdisjoint(opener) and not of_trains:
             found.update(opener, clause)
         elif found.intersection(range(opener.stop, opener.stop + 3)):
             found.update(range(opener.start, min(at for at in found if at >= opener.stop)))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import combinations
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.reading.evidence import Evidence
@@ -53,7 +54,7 @@ def unread_words(evidence: Evidence, claim: Statement) -> str:
         shared = span.start < claim.clause.start and claim.cue.start > span.start and _has_no_subject(claim)
         if (shared or (span.start in own and not is_cause)) and not sentence.tells_time(span):
             return " ".join(sentence.words[span.start : span.stop])
-    if evidence.rule.means == "outage":
+    if evidence.rule.means == "outage" or not lexicon.is_full:
         return ""
     unknown = [at for at in sorted(own - cause - set(claim.cue)) if _is_unknown(evidence, sentence, at)]
     # Before the places, one word may be what is closed. After them, it takes a phrase to take that back.
@@ -94,6 +95,12 @@ def _contradiction(
         usual = other.kind == "running" and "beside_trains" not in other.sentence.phrases
         if usual and not find_items(other.sentence, other.clause).items:
             return "the text also says that trains run there"
+    cuts = [claim for claim in claims if claim.kind in ("no_trains", "closed") and len(claim.stretches) == 1]
+    for a, b in combinations(cuts[:2], 2):
+        ours, theirs = (evidence.placer.outages([claim]).stations for claim in (a, b))
+        one_end = len(frozenset().union(*a.places) & frozenset().union(*b.places)) == 1
+        if a.kind == "closed" and one_end and (ours < theirs or theirs < ours):
+            return "its title and its text give different ends"
     for said in words.has("one_track"):
         named = {station for name in said.sentence.stations_named() for station in name}
         if named <= closed and (len(named) > 1 or not any(s.stretches for s in said.statements)):

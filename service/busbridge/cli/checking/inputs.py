@@ -5,9 +5,9 @@ from datetime import datetime
 
 from busbridge.alerts.decoding.decode import decode_snapshot
 from busbridge.alerts.decoding.model import Snapshot
+from busbridge.alerts.lessons.reader import taught_reader
 from busbridge.alerts.polling.source import FeedSource
 from busbridge.alerts.reading.profiles import find_profile
-from busbridge.alerts.reading.reader import AlertReader
 from busbridge.cli.checking import tables
 from busbridge.cli.checking.feed import check_ids, check_readings, suggest_profile
 from busbridge.cli.checking.kerbs import check_kerbs
@@ -67,7 +67,9 @@ def check_inputs(
         try:
             source = FeedSource(settings.feed)
             snapshot = decode_snapshot(source.fetch() or b"", source.name, settings.alerts)
-            checks += check_readings(snapshot, AlertReader(network, profile).read(snapshot))
+            reader = taught_reader(network, profile, settings.alerts)
+            checks += check_readings(snapshot, reader.read(snapshot))
+            checks += [Check(topic="alerts", level="warning", message=text) for text in reader.warnings]
             checks += check_ids(snapshot, network, profile)
         except InputError as error:
             failed("alerts", error)

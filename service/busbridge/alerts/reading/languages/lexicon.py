@@ -31,6 +31,8 @@ class Lexicon:
         self._fields = language.model_dump(by_alias=True)
         self._own_wording = own_wording
         self.is_read = any(self._fields["wording"][kind] for kind in _TELLING)
+        self.is_full = bool(language.wording.plain)
+        """It lists even the words that change nothing, so that a word which it lacks is a sign."""
         words = {*self.shorthand, *self._words(language.common)}
         self.words = frozenset(word for word in words if word.isalpha())
         self._stems = tuple(word[:-1] for word in words if word[-1] == "*" and len(word) > 5)
@@ -88,7 +90,10 @@ def _lexicons(additions: str) -> dict[str, Lexicon]:
     profile = Profile.model_validate(json.loads(additions))
     languages = dict(_built_in())
     for code, added in profile.languages.items():
-        below = languages.get(code.lower(), Language()).model_dump(by_alias=True)
+        base = languages.get(code.lower(), Language())
+        # The few phrases of a language that is only recognised are for lessons, and not fit to read by.
+        kept = None if base.wording.no_trains else {"name", "common"}
+        below = base.model_dump(by_alias=True, include=kept)
         above = added.model_dump(exclude_unset=True, by_alias=True)
         languages[code.lower()] = Language.model_validate(layered(below, above))
     own = profile.wording.model_dump(by_alias=True)
