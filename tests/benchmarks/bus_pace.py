@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from busbridge.messages.plan.paths import along_km, flat
+from busbridge.messages.plan.routes.paths import along_km, flat
 from busbridge.railway.buses.load import load_buses
 from busbridge.railway.buses.model import BusTimetable
 from busbridge.railway.gtfs.load import load_network

@@ -14,7 +14,7 @@ from datetime import datetime
 import numpy as np
 from scipy.spatial import KDTree
 
-from busbridge.messages.plan.paths import Plane, along_km, bearing
+from busbridge.messages.plan.routes.paths import Plane, along_km, bearing
 from busbridge.planning.incidents import incidents_at
 from busbridge.planning.planner import Planner
 from busbridge.planning.what_if import supposed_closure

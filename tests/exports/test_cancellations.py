@@ -10,7 +10,7 @@ from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.account.ending import closing_plan, wound_down
 from busbridge.dispatch.account.revising import account_of
 from busbridge.exports.cancellations import cancellations_csv
-from busbridge.exports.sheets import driver_sheets
+from busbridge.exports.drivers.sheets import driver_sheets
 from tests.support import gtfs
 from tests.support.bus_town import bus_line, lender_for, lending, take, town
 from tests.support.fake_board import TOKEN, FakeSource, board_app, record

@@ -1,6 +1,6 @@
 import re
 
-from busbridge.exports.sheets import driver_sheets
+from busbridge.exports.drivers.sheets import driver_sheets
 from tests.support.invented_plan import invented_plan, one_way_plan
 
 

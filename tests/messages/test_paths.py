@@ -1,6 +1,6 @@
 import pytest
 
-from busbridge.messages.plan.paths import decoded, encoded, km_from, length_km, simplified
+from busbridge.messages.plan.routes.paths import decoded, encoded, km_from, length_km, simplified
 from busbridge.railway.network.geometry import Point
 
 

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from busbridge.messages.plan.model import Plan
-from busbridge.messages.plan.paths import encoded, length_km
+from busbridge.messages.plan.routes.paths import encoded, length_km
 from tests.support.invented_plan import invented_plan
 
 NORTH = 0.004

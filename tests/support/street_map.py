@@ -14,7 +14,7 @@ from tests.support.required import lacking
 
 ROW = 0.003
 """Degrees of latitude from one long street to the next, 330 m."""
-_HIGH_STREET = {2: {"maxweight": "20"}, 5: {"maxheight": "4"}, 8: {"oneway": "yes"}}
+_HIGH_STREET = {2: {"maxweight": "20"}, 5: {"maxheight": "4", "name": "Low Bridge"}, 8: {"oneway": "yes"}}
 
 
 def place(x, y):

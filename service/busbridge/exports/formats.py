@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from busbridge.exports.cancellations import cancellations_csv
+from busbridge.exports.drivers.sheets import driver_sheets
 from busbridge.exports.geojson import plans_geojson
 from busbridge.exports.gtfs import shuttle_gtfs
 from busbridge.exports.instructions import instructions_csv
 from busbridge.exports.orders import orders_csv
-from busbridge.exports.sheets import driver_sheets
 from busbridge.messages.plan.model import Plan
 
 FormatName = Literal["sheets", "csv", "instructions", "geojson", "gtfs", "cancellations"]

@@ -38,6 +38,8 @@ COLUMNS = (
     "departure_stops",
     "then_home",
     "unchanged",
+    "first_kerb",
+    "first_kerb_stop_id",
 )
 
 # Where the list separator is a semicolon, a spreadsheet starts a new cell at each one.
@@ -99,6 +101,8 @@ def _row(duty: Duty, offsets: bool) -> dict[str, object]:
         "departure_stops": " | ".join(names[each.stop] for each in order.departures),
         "then_home": "yes" if duty.goes_home else "no",
         "unchanged": "yes" if order.unchanged else "no",
+        "first_kerb": duty.first_kerb.name if duty.first_kerb else "",
+        "first_kerb_stop_id": (duty.first_kerb and duty.first_kerb.stop_id) or "",
     }
 
 

@@ -7,7 +7,8 @@ from datetime import UTC, datetime, timedelta
 
 from busbridge.messages.plan.grouping import called_at, instructions_of
 from busbridge.messages.plan.instructions import GIVE_ORDERS, Instruction
-from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine
+from busbridge.messages.plan.model import Assignment, Departure, Direction, Plan, PlanLine
+from busbridge.messages.plan.streets import PlanKerb
 
 
 @dataclass(frozen=True)
@@ -50,20 +51,25 @@ class Duty:
         return self.order.repeats is not None and self.order.repeats.then_home
 
     @property
-    def ways(self) -> list[list[tuple[str, float]]]:
-        """For each direction in which it takes riders, the stops and the minutes from the first of them."""
-        trips = self.trips
-        if not trips:
-            out = list(zip(self.line.stop_names, self.line.outbound_min, strict=True))
-            back = list(zip(self.line.stop_names[::-1], self.line.inbound_min, strict=True))
-            return [out, back] if self.order.direction == "outbound" else [back, out]
-        longest = (
-            max((trip.calls for trip in trips if trip.outbound == outbound), key=len)
-            for outbound in dict.fromkeys(trip.outbound for trip in trips)
-        )
-        return [
-            [(c.stop_name, (c.at - calls[0].at) / timedelta(minutes=1)) for c in calls] for calls in longest
-        ]
+    def ways(self) -> list[list[tuple[str, float, PlanKerb | None]]]:
+        """For each direction that it takes riders in: the stops, minutes from the first, and kerbs."""
+        line, starts = self.line, [(each.direction, each.stop) for each in self.order.departures]
+        ends: list[tuple[Direction, str]] = [("outbound", line.stops[0]), ("inbound", line.stops[-1])]
+        starts = starts or ends[:: 1 if self.order.direction == "outbound" else -1]
+        ways = []
+        for direction in dict.fromkeys(direction for direction, _ in starts):
+            order, minutes = (1, line.outbound_min) if direction == "outbound" else (-1, line.inbound_min)
+            stops, names = line.stops[::order], line.stop_names[::order]
+            first = min(stops.index(stop) for own, stop in starts if own == direction)
+            calls = range(first, len(stops))
+            ways.append(
+                [(names[n], minutes[n] - minutes[first], line.kerb_at(stops[n], direction)) for n in calls]
+            )
+        return [way for way in ways if len(way) > 1]
+
+    @property
+    def first_kerb(self) -> PlanKerb | None:
+        return self.line.kerb_at(self.order.first_stop, self.order.direction)
 
     @property
     def trips(self) -> list[Trip]:

@@ -38,6 +38,7 @@ def obeys(plan: Plan, steering: Steering) -> bool:
         or (steering.all_stops_only and not all(line.standard for line in plan.lines))
         or any(line.id in steering.dropped_lines for line in plan.lines)
         or any(stop in steering.barred_stations for line in plan.lines for stop in line.stops)
+        or (plan.lines and not {*plan.steering.closed_streets}.issuperset(steering.closed_streets))
         or (plan.lines and not running.issuperset(steering.required_lines))
     )
 
@@ -94,6 +95,9 @@ def _singly(
     for station in steer.barred_stations:
         text = f"Buses cannot stop at {_name(station, network)}"
         yield f"bar:{station}", text, Steering(barred_stations=(station,))
+    for street in steer.closed_streets:
+        text = f"Buses cannot use {street.label}"
+        yield f"street:{street.lat:.5f},{street.lon:.5f}", text, Steering(closed_streets=(street,))
     for station, factor in steer.crowd_factors.items():
         text = f"Riders at {_name(station, network)}: {factor:g} times the estimate"
         yield f"crowd:{station}", text, Steering(crowd_factors={station: factor})

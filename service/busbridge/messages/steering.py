@@ -30,7 +30,7 @@ class ClosedStreet(BaseModel):
     lat: float = Field(ge=-90, le=90)
     lon: float = Field(ge=-180, le=180)
     name: str = Field(default="", max_length=200)
-    """What to call it. Where several streets are at that point, it also tells which is meant."""
+    """Its name on the map, which tells which is meant where several streets are at that point."""
 
     @property
     def label(self) -> str:

@@ -73,7 +73,9 @@ def _plans(
 ) -> Round:
     found = {outcome.job.id: outcome.job.situation.streets for outcome in done}
     plans = [
-        streets.added_to(plan) if (streets := found[str(plan.incident_id)]) else plan
+        streets.added_to(plan, scene.published.get(key))
+        if (streets := found[key := str(plan.incident_id)])
+        else plan
         for plan in issue(scene, done, request.steering, budget)
     ]
     problems = {outcome.job.id: outcome.attempt.problem for outcome in done if outcome.attempt}

@@ -15,6 +15,7 @@ from busbridge.dispatch.tracking.picture import Picture
 from busbridge.errors import InputError
 from busbridge.messages.commands import Action, Command, Previewed, SetBusService, Steer
 from busbridge.messages.plan.model import Plan
+from busbridge.messages.plan.routes.changes import route_changes
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
 from busbridge.railway.network.lookup import StationLookup
@@ -95,6 +96,8 @@ class ServiceSource:
             plan = next((plan for known, _, plan in self._previews if known == key), None)
             if plan is None:
                 plan = planner.preview(request, incident_id)
+                if before := request.previous.get(incident_id):
+                    plan = plan.model_copy(update={"route_changes": route_changes(before, plan)})
                 _, plan = revised(request.account or Account(), plan, request.at, request.observed)
                 self._previews.append((key, request.at, plan))
             if lines := previewed_in(plan):

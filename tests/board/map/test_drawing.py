@@ -1,6 +1,9 @@
 from busbridge.board.map.drawing import draw
+from busbridge.board.map.frame import inside
+from busbridge.board.map.streets import places_on
 from tests.support import gtfs
 from tests.support.invented_plan import invented_plan
+from tests.support.routed_plan import routed_plan
 
 
 def test_north_is_up_east_is_right_and_a_kilometre_is_the_same_either_way(tmp_path):
@@ -34,3 +37,13 @@ def test_a_very_long_closure_names_its_ends_and_has_no_web_of_leaders(tmp_path):
 def test_stations_at_one_spot_still_draw(tmp_path):
     network = gtfs.network(tmp_path, [gtfs.Line("R", "B C D E")], places=dict.fromkeys("BCDE", (40, -3)))
     assert all(marker.label for marker in draw(invented_plan(), network).markers)
+
+
+def test_routes_replace_arcs_where_the_way_is_known_and_all_lie_within_the_frame(network):
+    drawing = draw(routed_plan(unknown=[1]), network)
+    local, express = drawing.buses
+    assert [(len(bus.arcs), bus.streets.count("M")) for bus in drawing.buses] == [(1, 5), (0, 2)]
+    assert (local.width > express.width, bool(local.badge and express.badge)) == (True, True)
+    assert all(inside(drawing.frame.point(place)) for place in places_on(routed_plan()))
+    assert drawing.streets.main
+    assert draw(invented_plan(), network).streets is None

@@ -6,7 +6,7 @@ import pytest
 from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.tracking.course import Courses
 from busbridge.dispatch.tracking.progress import Progress
-from busbridge.messages.plan.paths import Plane, along_km
+from busbridge.messages.plan.routes.paths import Plane, along_km
 from busbridge.railway.network.geometry import Point
 from tests.support.routed_plan import routed_plan
 from tests.support.tracked import AT, Tracked, at, order

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from busbridge.errors import InputError
-from busbridge.messages.plan.paths import km_from
+from busbridge.messages.plan.routes.paths import km_from
 from busbridge.railway.network.geometry import Point
 from tests.support.kerb_town import plan_for, planner_for, town
 from tests.support.situations import said

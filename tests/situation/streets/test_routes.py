@@ -2,7 +2,10 @@ from itertools import pairwise
 
 import pytest
 
-from busbridge.messages.plan.paths import decoded, km_from, length_km
+from busbridge.messages.choices import obeys, steered, steering_of
+from busbridge.messages.commands import Steer
+from busbridge.messages.plan.routes.paths import decoded, km_from, length_km
+from busbridge.messages.record import Signed
 from busbridge.railway.network.geometry import Point
 from busbridge.situation.streets.osm.router import BusRouter
 from tests.support.kerb_town import AT, lon_of, plan_for, planner_for, request_for, town
@@ -44,6 +47,16 @@ def test_the_legs_make_one_round_trip_from_kerb_to_kerb(plan):
         "Stop for Station C, at the stop High Street Ce.",
     )
     assert "have not been surveyed" in said(plan)
+
+
+def test_each_street_is_named_where_it_is_also_when_no_turn_leads_into_it(plan):
+    leg = plan.lines[0].legs[0]
+    begins = [(street.name, leg.path[street.first_point]) for street in leg.streets]
+    assert begins == [
+        ("High Street", place(4.5, 0)),
+        ("Low Bridge", place(5, 0)),
+        ("High Street", place(6, 0)),
+    ]
 
 
 def test_a_bus_has_its_doors_to_the_kerb(plan):
@@ -188,6 +201,7 @@ def test_with_every_way_closed_it_says_so_and_sends_no_bus_through(planner):
 def test_closing_is_refused_where_it_could_do_nothing(planner, tmp_path):
     for own, street, cause in [
         (planner, closed(5.5, -3), "no street for buses at 39.99100"),
+        (planner, closed(6.5, name="Low Bridge"), "High Street at 40.00000, -2.97400, not Low Bridge"),
         (planner_for(tmp_path), closed(5.5), "no street map was given"),
     ]:
         request = request_for(own, closed_streets=[street])
@@ -212,7 +226,7 @@ def test_the_first_plan_waits_for_no_route_and_the_final_one_has_them(tmp_path, 
     final = planner.plan(request_for(planner), on_provisional=lambda done: first.append((done, len(asked))))
     ((done, asked_by_then),) = first
     assert (asked_by_then, done.plans[0].lines[0].legs, len(final.plans[0].lines[0].legs)) == (0, (), 4)
-    assert "Routes follow in the final plan" in said(done.plans[0])
+    assert "routes follow in the final plan" in said(done.plans[0])
 
 
 @pytest.mark.parametrize("broken", ["table", "afterwards", "way"])
@@ -224,3 +238,11 @@ def test_orders_are_still_given_if_routing_fails(tmp_path, monkeypatch, broken):
         monkeypatch.setattr(BusRouter, broken, lambda *_: 1 / 0)
     plan = plan_for(planner)
     assert (bool(plan.assignments), plan.lines[0].legs, "routing failed" in said(plan)) == (True, (), True)
+
+
+def test_a_closed_street_is_a_choice_that_can_be_undone(planner, plan):
+    signed, street = Signed(at=AT), closed(6.5, name="High Street")
+    (choice,) = steered((), Steer(incident_id="x", closed_streets=[street]), signed, (), planner.network)
+    assert (choice.text, steering_of([choice]).closed_streets) == ("Buses cannot use High Street", (street,))
+    assert not obeys(plan, steering_of([choice]))
+    assert steered([choice], Steer(incident_id="x", undo=[choice.id]), signed, (), planner.network) == ()

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 
 from busbridge.board.map.frame import Point, across, inside
-from busbridge.messages.plan.model import PlanLine
 
 _SWINGS = (1, 1.6, 2.2, 2.9)
 """Multiples of an arc's least bulge."""
@@ -35,17 +34,15 @@ class Arc:
 
 
 def arcs_of(
-    lines: Sequence[PlanLine], stations: Mapping[str, Point], closed: Sequence[tuple[Point, Point]]
+    pairs: Mapping[str, Sequence[tuple[str, str]]],
+    stations: Mapping[str, Point],
+    closed: Sequence[tuple[Point, Point]],
 ) -> dict[str, list[Arc]]:
-    """By line id. Short hops are drawn first, so that long ones swing out around them."""
-    hops = [
-        (line.id, stations[a], stations[b])
-        for line in lines
-        for a, b in pairwise(stop for stop in line.stops if stop in stations)
-    ]
+    """By line id, for these pairs of its stops. Short hops come first, so that long ones swing round them."""
+    hops = [(line_id, stations[a], stations[b]) for line_id, own in pairs.items() for a, b in own]
     side = _side(list(stations.values()))
     drawn = [point for start, end in closed for point in Arc(start, (start + end) / 2, end).points()]
-    arcs: dict[str, list[Arc]] = {line.id: [] for line in lines}
+    arcs: dict[str, list[Arc]] = {line_id: [] for line_id in pairs}
     for line_id, start, end in sorted(hops, key=lambda hop: abs(hop[2] - hop[1])):
         passed = [station for station in stations.values() if station not in (start, end)]
         priced = [(price + _clutter(arc, drawn, passed), arc) for price, arc in _choices(start, end, side)]

@@ -10,7 +10,17 @@ from typing import Literal
 from busbridge.board.map.arcs import Arc, arcs_of
 from busbridge.board.map.frame import HEIGHT, WIDTH, Frame, Point, across, inside, may_cross
 from busbridge.board.map.labels import Box, Canvas, Label
+from busbridge.board.map.streets import (
+    StreetLayer,
+    places_on,
+    routes_of,
+    spots_along,
+    street_layer,
+    unrouted_hops,
+    widths_of,
+)
 from busbridge.board.map.tracks import Tracks, tracks_during
+from busbridge.exports.drivers.routes import path_data
 from busbridge.messages.plan.model import Plan, PlanLine
 from busbridge.railway.network.model import Network
 
@@ -40,6 +50,9 @@ class BusPath:
     line: PlanLine
     arcs: Sequence[Arc]
     badge: Box | None
+    streets: str = ""
+    """SVG path data of the hops whose way is known. The others are arcs."""
+    width: float = 0
 
 
 @dataclass(frozen=True)
@@ -51,6 +64,7 @@ class Drawing:
     markers: Sequence[Marker]
     frame: Frame
     font_size: int
+    streets: StreetLayer | None = None
     width: int = WIDTH
     height: int = HEIGHT
 
@@ -64,7 +78,7 @@ def draw(plan: Plan, network: Network) -> Drawing | None:
     roles = {station: role for station, role in _roles(plan).items() if station in network.stations}
     if not roles:
         return None
-    frame = Frame.around([network.stations[station] for station in roles])
+    frame = Frame.around([*(network.stations[station] for station in roles), *places_on(plan)])
     points = {station.id: frame.point(station) for station in network.stations.values()}
     tracks = tracks_during(network, plan.closures)
     rails = _rails(network, tracks, points)
@@ -77,9 +91,10 @@ def draw(plan: Plan, network: Network) -> Drawing | None:
         canvas.draw(stretch, weight=0.06)
     for stretch in closed:
         canvas.draw(stretch, weight=4)
-    buses = _buses(plan, arcs_of(plan.lines, own_points, closed), canvas)
+    pairs = {line.id: unrouted_hops(line, own_points) for line in plan.lines}
+    buses = _buses(plan, arcs_of(pairs, own_points, closed), frame, canvas)
     markers = _markers(network, roles, tracks, points, canvas)
-    return Drawing(rails, closed, buses, markers, frame, canvas.font_size)
+    return Drawing(rails, closed, buses, markers, frame, canvas.font_size, street_layer(plan, frame))
 
 
 def route_colour(network: Network, route_id: str) -> str:
@@ -114,15 +129,28 @@ def _rails(
     return dict(rails)
 
 
-def _buses(plan: Plan, arcs: Mapping[str, Sequence[Arc]], canvas: Canvas) -> list[BusPath]:
+def _buses(plan: Plan, arcs: Mapping[str, Sequence[Arc]], frame: Frame, canvas: Canvas) -> list[BusPath]:
     for arc in chain(*arcs.values()):
         canvas.draw(arc.points(), weight=1.5)
-    return [BusPath(line, arcs[line.id], _badge(arcs[line.id], canvas)) for line in plan.lines]
+    routes = {line.id: routes_of(line, frame) for line in plan.lines}
+    for route in chain(*routes.values()):
+        canvas.draw(route, weight=1.5)
+    return [
+        BusPath(
+            line,
+            arcs[line.id],
+            _badge(arcs[line.id], routes[line.id], canvas),
+            path_data(routes[line.id]),
+            width,
+        )
+        for line, width in zip(plan.lines, widths_of(plan.lines), strict=True)
+    ]
 
 
-def _badge(arcs: Sequence[Arc], canvas: Canvas) -> Box | None:
+def _badge(arcs: Sequence[Arc], routes: Sequence[Sequence[Point]], canvas: Canvas) -> Box | None:
     """Where the line runs most alone, or just outside it when its hops are too short to carry one."""
     on_line = [arc.at(share) for arc in arcs for share in (0.5, 0.42, 0.58, 0.32, 0.68)]
+    on_line += [spot for route in routes for spot in spots_along(route)]
     beside = [arc.at(0.5) + reach * arc.outward for arc in arcs for reach in (9, 14)]
     for spots in (on_line, beside):
         if free := [box for spot in spots if canvas.is_free(box := Box(spot, _BADGE, _BADGE))]:

@@ -36,6 +36,11 @@ class Frame:
         return complex(WIDTH, HEIGHT) / 2 + degrees * _KM_PER_DEGREE * self.pixels_per_km
 
     @property
+    def pixels_per_degree(self) -> float:
+        """Of latitude."""
+        return _KM_PER_DEGREE * self.pixels_per_km
+
+    @property
     def ruler_km(self) -> float:
         """A round distance that is at most a fifth of the map's width."""
         most_km = WIDTH / 5 / self.pixels_per_km

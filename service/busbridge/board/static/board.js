@@ -18,7 +18,7 @@ function askForToken() {
   });
 }
 
-async function act(button) {
+async function act(button, click) {
   const { action } = button.dataset;
   if (action === "cancel") return button.closest("dialog").close();
   if (action === "sign-in") return askForToken();
@@ -27,7 +27,7 @@ async function act(button) {
   // Read at once: an update may change the page while a dialog is open.
   const about = { ...button.closest("[data-network]").dataset, ...button.dataset };
   if (!mayCommand()) await checkRights();
-  if (mayCommand() || (await askForToken())) return commands[action](about);
+  if (mayCommand() || (await askForToken())) return commands[action](about, click);
 }
 
 /** A plain link cannot carry the token, so the file is fetched and then handed to the browser. */
@@ -46,7 +46,7 @@ document.addEventListener("click", (event) => {
   if (!control) return;
   event.preventDefault();
   control.closest(".files")?.removeAttribute("open");
-  (control.dataset.export ? fetchExport : act)(control).catch((error) => notify(error.message));
+  (control.dataset.export ? fetchExport : act)(control, event).catch((error) => notify(error.message));
 });
 
 function openSession() {

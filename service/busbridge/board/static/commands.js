@@ -4,6 +4,7 @@ import { blankForm } from "./dialogs.js";
 import { lessonCommands } from "./lessons.js";
 import { give, send } from "./sending.js";
 import { steer, undo } from "./steering.js";
+import { closeStreet } from "./streets.js";
 import { offerStretches } from "./stretches.js";
 import { instant } from "./zones.js";
 
@@ -32,6 +33,7 @@ export const commands = {
 
   steer,
   undo,
+  "close-street": closeStreet,
 
   approve: ({ network, incident, proposal, summary }) =>
     send(blankForm("approve", summary), network, "Approved.", () => ({

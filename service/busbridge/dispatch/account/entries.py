@@ -98,7 +98,7 @@ class BusEntry:
 
 def as_published(plan: Plan, order: Assignment) -> BusEntry:
     """The entry of a bus whose driver has this order, when nothing else is known."""
-    line = next(line for line in plan.lines if line.id == order.line_id)
+    line = next(line.without_streets for line in plan.lines if line.id == order.line_id)
     loan = next((loan for loan in plan.loans if loan.bus_id == order.bus_id), None)
     out = (
         OutOfDepot(order.leave_from, order.leave_at, order.leave_at)

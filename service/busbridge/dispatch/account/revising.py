@@ -76,7 +76,7 @@ class _Revision:
     ) -> None:
         self.account, self.plan, self.now, self.observed, self.moving = account, plan, now, observed, moving
         self.incident_id, self.zone = str(plan.incident_id), zone_named(plan.timezone)
-        self.lines = {line.id: line for line in plan.lines}
+        self.lines = {line.id: line.without_streets for line in plan.lines}
         self.orders = {order.bus_id: order for order in plan.assignments}
         self.loans = {loan.bus_id: loan for loan in plan.loans}
         self.same = {bus_id for bus_id, order in self.orders.items() if self._is_same(order)}
@@ -189,9 +189,18 @@ class _Revision:
                 lost and not self._has_heard_of(bus_id, change := f"skips {listed(lost, most=12)}")
             ):
                 found[line.code, change].append(entry)
+        for code, change in self.plan.route_changes:
+            if own := [entry for bus_id, entry in self.entries.items() if self._drives(bus_id, code)]:
+                found[code, change] = own
         for (code, change), own in found.items():
             text, line = f"Line {code} {change}", lettered.get(code)
             yield worded("skip", own, text, self.now, text=text, line_id=line.id if line else None)
+
+    def _drives(self, bus_id: str, code: str) -> bool:
+        """Whether its driver has that line's route, even if this plan gives the bus other work."""
+        was, shown = self.account.in_force(bus_id), self._shown_by(bus_id)
+        told = was and was.incident_id == self.incident_id and self.account.is_told(bus_id, self.now)
+        return bool((shown and shown.code == code) or (was and told and was.line.code == code))
 
     def _shown_by(self, bus_id: str) -> PlanLine | None:
         """The line that its driver is working, or is on the way to."""

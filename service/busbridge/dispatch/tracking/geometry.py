@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from busbridge.dispatch.tracking.course import Leg
-from busbridge.messages.plan.paths import Plane, along_km, nearest_on_segments
+from busbridge.messages.plan.routes.paths import Plane, along_km, nearest_on_segments
 from busbridge.railway.network.area import Floats
 from busbridge.railway.network.geometry import Place
 

@@ -17,9 +17,9 @@ class Instruction(BaseModel):
     """From 1, in the order of passing on."""
     kind: InstructionKind
     """`call`: buses leave a depot. `borrow`: one leaves a regular route. `change`: buses that have orders
-    get others. `skip`: a line no longer calls at a station, or does so again. `renew`: a borrowed bus is to
-    go back at another time. `stand_down`: buses are no longer needed. `ready`: drivers go to their buses
-    while the final plan is awaited; it is only in an incident's record."""
+    get others. `skip`: a line no longer calls at a station, does so again, or takes other streets. `renew`:
+    a borrowed bus is to go back at another time. `stand_down`: buses are no longer needed. `ready`: drivers
+    go to their buses while the final plan is awaited; it is only in an incident's record."""
     text: str
     """What to say: "Cabot: 7 buses to Broadway, line A towards Harvard, one a minute"."""
     bus_ids: tuple[str, ...]

@@ -55,6 +55,11 @@ class PlanLine(_Part):
     legs: tuple[PlanLeg, ...] = ()
     """One for each hop, out and then back. Empty without a street map or an agreed shape."""
 
+    @property
+    def without_streets(self) -> "PlanLine":
+        """For what is stored once for each bus, since the legs are most of a line's size."""
+        return self.model_copy(update={"legs": (), "outbound_kerbs": (), "inbound_kerbs": ()})
+
     def kerb_at(self, station_id: str, direction: Direction) -> PlanKerb | None:
         kerbs = self.outbound_kerbs if direction == "outbound" else self.inbound_kerbs
         return next((kerb for kerb in kerbs if kerb and kerb.station_id == station_id), None)
@@ -267,6 +272,8 @@ class Plan(_Part):
     assumptions: tuple[Assumption, ...] = ()
     changes: tuple[str, ...] = ()
     """What differs from the revision before."""
+    route_changes: tuple[tuple[str, str], ...] = ()
+    """The code of each line that takes other streets or kerbs than before, and what to tell its drivers."""
 
     @property
     def borrowed(self) -> frozenset[str]:

@@ -7,6 +7,7 @@ from datetime import datetime
 from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.loans import Loan
 from busbridge.messages.plan.model import Plan, PlanCost, PlanLine, PlanRiders, SolveReport
+from busbridge.messages.plan.routes.changes import route_changes
 from busbridge.messages.plan.same_work import same_work, stops_changed
 from busbridge.messages.words import counted
 
@@ -21,7 +22,9 @@ def next_revision(previous: Plan | None, plan: Plan, moving: Collection[str] = (
         was = before.get(order.bus_id)
         same = was is not None and same_work(was, old[was.line_id], order, new[order.line_id])
         orders.append(order.model_copy(update={"unchanged": same}))
-    plan = plan.model_copy(update={"assignments": tuple(orders)})
+    plan = plan.model_copy(
+        update={"assignments": tuple(orders), "route_changes": route_changes(previous, plan)}
+    )
     changes = (
         ["The closure is in force again."] if previous.status == "ended" else _changes(previous, plan, moving)
     )
@@ -56,6 +59,9 @@ def ended(
             "forecast": None,
             "buses": 0,
             "lines": (),
+            "route_changes": (),
+            "empty_drives": (),
+            "main_streets": (),
             "instructions": tuple(instructions),
             "assignments": (),
             "loans": tuple(loans),
@@ -84,7 +90,8 @@ def _changes(before: Plan, after: Plan, moving: Collection[str]) -> list[str]:
     """A provisional plan is seen for seconds only, so its news is repeated where it still holds."""
     closure = f"The closure is now: {after.title}."
     is_news = before.closures != after.closures or (before.provisional and closure in before.changes)
-    service = [*_line_changes(before, after), *_bus_changes(before, after, moving)]
+    routes = (f"Line {code} {change}." for code, change in after.route_changes)
+    service = [*_line_changes(before, after), *routes, *_bus_changes(before, after, moving)]
     if before.provisional and not service and before.closures == after.closures:
         return ["The provisional plan stands.", *before.changes, *_trip_changes(before, after)]
     unchanged = "Every bus keeps its line; departures are brought up to date." if after.buses else "No buses."

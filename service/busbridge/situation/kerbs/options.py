@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from busbridge.messages.plan.paths import bearing, degrees_apart
+from busbridge.messages.plan.routes.paths import bearing, degrees_apart
 from busbridge.messages.plan.streets import PlanKerb
 from busbridge.railway.buses.model import BusTimetable
 from busbridge.railway.network.geometry import Place, distance_km

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy.spatial import KDTree
 
-from busbridge.messages.plan.paths import Plane, along_km, compass
+from busbridge.messages.plan.routes.paths import Plane, along_km, compass
 from busbridge.railway.buses.model import BusTimetable
 from busbridge.railway.network.area import Floats
 from busbridge.railway.network.geometry import Place, distance_km

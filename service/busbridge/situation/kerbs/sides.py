@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from busbridge.messages.plan.paths import bearing, degrees_apart
+from busbridge.messages.plan.routes.paths import bearing, degrees_apart
 from busbridge.railway.network.geometry import distance_km
 from busbridge.railway.network.model import Station
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from busbridge.files.times import DayType
-from busbridge.messages.plan.paths import along_km, flat
+from busbridge.messages.plan.routes.paths import along_km, flat
 from busbridge.railway.buses.model import BusTimetable, BusTrip
 from busbridge.railway.network.area import Floats, distances_km
 from busbridge.railway.network.calendar import ServiceDays

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from busbridge.errors import InputError
-from busbridge.messages.plan.paths import Plane, along_km, compass, degrees_apart, km_from, length_km
+from busbridge.messages.plan.routes.paths import Plane, along_km, compass, degrees_apart, km_from, length_km
 from busbridge.messages.plan.streets import LonLat, PlanKerb
 from busbridge.railway.network.area import Floats
 from busbridge.railway.network.geometry import Place, Point

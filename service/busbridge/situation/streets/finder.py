@@ -110,11 +110,9 @@ class ItineraryFinder:
             writer = _without_map(writer, closed, "the street map is still being prepared")
             return replace(writer, hurried=hurried, awaits_map=True)
         closing = self.map.closing(closed)
-        faults = tuple(
-            f"The map has no street for buses at {s.lat:.5f}, {s.lon:.5f}." for s in closed if not closing[s]
-        )
+        faults = tuple(notes.unplaced_streets(closing))
         if hurried:
-            text = "Routes follow in the final plan, and its kerbs and times may differ."
+            text = "Kerbs and routes follow in the final plan, and its times may differ."
             return replace(writer, hurried=True, faults=faults, assumptions=(notes.on_roads(text),))
         points = tuple(point for own in closing.values() for point in own)
         mapped, agreed = self.map.mapped(writer.itineraries.sides, points), writer.itineraries.agreed

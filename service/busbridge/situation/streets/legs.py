@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from busbridge.messages.plan.paths import simplified
+from busbridge.messages.plan.routes.paths import simplified
 from busbridge.messages.plan.streets import LonLat, NamedStreet, PlanKerb, PlanLeg
 from busbridge.railway.network.geometry import Place, distance_km
 from busbridge.situation.streets.osm.ways import StreetWay
@@ -71,15 +71,15 @@ def leg_of(
                 streets.append(NamedStreet(name=step.street, first_point=max(len(path) - 1, 0)))
             points = [(round(lon, 5), round(lat, 5)) for lon, lat in simplified(step.path, _WITHIN_M)]
             path += points[path[-1:] == points[:1] :]
-    turning = [step.text for step in hop.turn.steps] if hop.turn else []
+    turning = hop.turn.directions if hop.turn else []
     return PlanLeg(
         to_station=station_id,
         source=hop.source,
         km=round(hop.km, 2),
         drive_min=drive_min,
         path=tuple(path if path[1:] else path * 2),
-        directions=(*(step.text for step in hop.way.steps), arrival, *turning, *filter(None, [turned])),
-        arrival_step=len(hop.way.steps),
+        directions=(*hop.way.directions, arrival, *turning, *filter(None, [turned])),
+        arrival_step=len(hop.way.directions),
         streets=tuple(streets),
         set_down_point=set_down_point,
     )

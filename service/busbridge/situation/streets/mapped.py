@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from busbridge.messages.plan.paths import Plane, along_km, compass, degrees_apart, nearest_on_segments
+from busbridge.messages.plan.routes.paths import Plane, along_km, compass, degrees_apart, nearest_on_segments
 from busbridge.messages.plan.streets import PlanKerb
 from busbridge.railway.network.geometry import Place, Point, distance_km
 from busbridge.situation.kerbs.options import KerbOptions

@@ -7,8 +7,10 @@ from itertools import pairwise
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.model import PlanLine
 from busbridge.messages.plan.streets import PlanKerb
+from busbridge.messages.steering import ClosedStreet
 from busbridge.messages.words import listed
 from busbridge.situation.streets.legs import Hop
+from busbridge.situation.streets.osm.router import Closed
 
 
 def on_kerbs(lines: Sequence[PlanLine]) -> Iterator[Assumption]:
@@ -89,6 +91,16 @@ def on_turning(more_min: Mapping[str, float], layover_min: float) -> Iterator[As
 
 def on_roads(text: str) -> Assumption:
     return Assumption(topic="roads", text=text, estimate=True)
+
+
+def unplaced_streets(closing: Mapping[ClosedStreet, Closed]) -> Iterator[str]:
+    """Drivers are told a closed street's name, so it must be that of the street which routes avoid."""
+    for street, points in closing.items():
+        place = f"{street.lat:.5f}, {street.lon:.5f}"
+        if not points:
+            yield f"The map has no street for buses at {place}."
+        elif street.name and street.name != points[0].street:
+            yield f"The map has {points[0].street or 'a street with no name'} at {place}, not {street.name}."
 
 
 def on_closed_streets(

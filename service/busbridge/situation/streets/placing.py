@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from busbridge.messages.plan.paths import bearing, degrees_apart
+from busbridge.messages.plan.routes.paths import bearing, degrees_apart
 from busbridge.messages.plan.streets import PlanKerb
 from busbridge.railway.network.area import Floats
 from busbridge.situation.kerbs.options import KerbOption, KerbOptions

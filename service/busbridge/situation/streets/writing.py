@@ -55,10 +55,13 @@ class StreetWriter:
         )
         return problem.model_copy(update={"lines": tuple(lines)})
 
-    def added_to(self, plan: Plan) -> Plan:
+    def added_to(self, plan: Plan, before: Plan | None) -> Plan:
+        """`before` is the incident's plan that is in force."""
         plan = plan.model_copy(update={"control_room_phone": self.settings.roads.control_room_phone})
         if not plan.lines:
             return plan
+        if self.hurried:
+            return self._as_before(plan, before)
         if self.awaits_map and plan.made_at and plan.replan_at:
             plan = plan.model_copy(update={"replan_at": min(plan.replan_at, plan.made_at + _LOOK_AGAIN)})
         try:
@@ -68,6 +71,20 @@ class StreetWriter:
             text = f"The plan has no routes, as routing failed ({type(error).__name__})."
             plain = Itineraries(self.itineraries.options, self.itineraries.sides)
             return replace(self, itineraries=plain, assumptions=(notes.on_roads(text),))._written(plan)
+
+    def _as_before(self, plan: Plan, before: Plan | None) -> Plan:
+        """Running lines keep their ways. New ones get no kerbs that the map might move seconds later."""
+        kept = ("outbound_kerbs", "inbound_kerbs", "legs")
+        old = {
+            line.id: {name: getattr(line, name) for name in kept} for line in (before.lines if before else ())
+        }
+        return plan.model_copy(
+            update={
+                "lines": tuple(line.model_copy(update=old.get(line.id)) for line in plan.lines),
+                "main_streets": before.main_streets if before else (),
+                "assumptions": (*plan.assumptions, *self.assumptions),
+            }
+        )
 
     def _written(self, plan: Plan) -> Plan:
         lines, hops = [], dict[str, list[Hop]]()

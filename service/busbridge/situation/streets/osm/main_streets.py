@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from busbridge.messages.plan.paths import Plane, encoded, simplified
+from busbridge.messages.plan.routes.paths import Plane, encoded, simplified
 from busbridge.messages.plan.streets import LonLat
 
 _RANKS = {"motorway": 0, "trunk": 0, "primary": 1, "secondary": 2, "tertiary": 3}

@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from busbridge.messages.plan.paths import Plane, along_km, compass, decoded, degrees_apart, km_from
+from busbridge.files.characters import folded
+from busbridge.messages.plan.routes.paths import Plane, along_km, compass, decoded, degrees_apart, km_from
 from busbridge.messages.plan.streets import LonLat
 from busbridge.messages.steering import ClosedStreet
 from busbridge.railway.network.area import Floats
 from busbridge.railway.network.geometry import Place, Point
 from busbridge.situation.streets.osm.graph import valhalla_config
 from busbridge.situation.streets.osm.vehicle import BusSize
-from busbridge.situation.streets.osm.ways import StreetWay, middle, way_of
+from busbridge.situation.streets.osm.ways import StreetWay, middle, way_of, with_street_names
 
 _KERB_M = 40
 """A kerb further than this from any street is off the map."""
@@ -97,7 +98,9 @@ class BusRouter:
     def closing(self, street: ClosedStreet) -> Closed:
         """Both carriageways of the street that is meant, if there is one at that point."""
         edges = self._edges(street, _POINTED_M, {})
-        edges = [edge for edge in edges if street.name in edge["edge_info"]["names"]] or edges
+        edges = [
+            edge for edge in edges if folded(street.name) in map(folded, edge["edge_info"]["names"])
+        ] or edges
         if not edges:
             return ()
         nearest, names = edges[0], edges[0]["edge_info"]["names"]
@@ -107,7 +110,9 @@ class BusRouter:
             if degrees_apart(edge["heading"], nearest["heading"]) > 135
             and (edge["edge_info"]["names"] == names if names else edge["distance"] < nearest["distance"] + 1)
         )
-        return tuple(self._clear_of_junctions(edge) for edge in [nearest, *opposite][:2])
+        points = tuple(self._clear_of_junctions(edge) for edge in [nearest, *opposite][:2])
+        is_named = folded(street.name) in map(folded, names)
+        return tuple(point._replace(street=street.name) if is_named else point for point in points)
 
     def table(
         self, origins: Sequence[StreetPoint], destinations: Sequence[StreetPoint], closed: Closed
@@ -139,7 +144,8 @@ class BusRouter:
             if not way.tight_turns:
                 break
             avoided += [middle(*step.path[:2]) for step in way.steps if step.tight and len(step.path) > 1]
-        return min(ways, key=lambda way: way.km + _WORTH_AVOIDING_KM * way.tight_turns, default=None)
+        best = min(ways, key=lambda way: way.km + _WORTH_AVOIDING_KM * way.tight_turns, default=None)
+        return best and self._named(best)
 
     def following(self, path: Sequence[LonLat]) -> StreetWay | None:
         """The streets that a path of the agency's runs along, if the map has them all."""
@@ -150,7 +156,15 @@ class BusRouter:
         way = way_of(answer["trip"]["legs"][0])
         pairs = ((path, way.path), (way.path, path))
         near = all(km_from(Point(lat, lon), other) < _MATCHED_KM for own, other in pairs for lon, lat in own)
-        return way if near and not any(way.reversals()) else None
+        return self._named(way) if near and not any(way.reversals()) else None
+
+    def _named(self, way: StreetWay) -> StreetWay:
+        request = {
+            "shape": [{"lon": lon, "lat": lat} for lon, lat in way.path],
+            "shape_match": "walk_or_snap",
+            "filters": {"action": "include", "attributes": ["edge.names", "edge.begin_shape_index", "shape"]},
+        }
+        return with_street_names(way, self._ask("trace_attributes", request, ()))
 
     def _edges(
         self, place: Place, within_m: float, search_filter: Mapping[str, object]

@@ -1,7 +1,8 @@
-"""Driver sheets: the instructions to tick off, and then one printable page a bus."""
+"""Driver sheets: the instructions to tick off, and then a printable page for each line and each bus."""
 
 from collections.abc import Sequence
 
+from busbridge.exports.drivers.routes import route_pages
 from busbridge.exports.markup import printable
 from busbridge.exports.trips import duties_in_turn
 from busbridge.messages.plan.grouping import instructions_of
@@ -10,4 +11,6 @@ from busbridge.messages.plan.model import Plan
 
 def driver_sheets(plans: Sequence[Plan]) -> bytes:
     lists = [(plan, own) for plan in plans if (own := instructions_of(plan))]
-    return printable("sheets.html", lists=lists, duties=duties_in_turn(plans))
+    return printable(
+        "sheets.html", lists=lists, routes=list(route_pages(plans)), duties=duties_in_turn(plans)
+    )
