@@ -75,4 +75,4 @@ def _warning(plan: Plan, picture: Picture, now: datetime) -> str | None:
         return f"No positions have come for {silent_min:.0f} min. {_BY_ORDERS}"
     if plan.incident_id in picture.held_up:
         return "Most of the buses that are due out have not left. Have their orders been passed on?"
-    return None
+    return f"Confirm each bus by radio: {picture.mismatch}." if picture.mismatch else None

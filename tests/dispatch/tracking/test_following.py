@@ -4,6 +4,7 @@ from random import Random
 import pytest
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition
+from busbridge.board.buses import panel_of
 from busbridge.messages.plan.loans import Loan
 from tests.support.tracked import DEPOT_KM, Tracked, at, driven_km, order, place, plan_of
 
@@ -146,3 +147,15 @@ def test_a_borrowed_bus_is_followed_from_where_it_leaves_its_route():
     tracked.drive(0, 4.5, a=lambda minute: DEPOT_KM - (5 - minute) / 3)
     assert (tracked.report("a").text, tracked.observed.on_road) == ("Still on its own route.", {})
     assert tracked.drive(5, 9, a=driven_km).report("a").state == "on_its_way"
+
+
+def test_the_board_says_so_while_no_vehicle_is_a_bus_of_the_fleet():
+    def warning():
+        return panel_of(tracked.plan, tracked.tracker.picture, None, tracked.now).warning
+
+    tracked = one_bus().hear(1)
+    assert warning() is None
+    tracked.hear(2, stranger=5)
+    assert warning().startswith("Confirm each bus by radio: no vehicle in the feed (such as stranger) has")
+    tracked.hear(3, stranger=5, spare=DEPOT_KM)
+    assert warning() is None

@@ -11,7 +11,9 @@ from busbridge.dispatch.tracking.report import BusReport, bus_reports
 class Buses(BaseModel):
     buses: list[BusReport]
     heard_at: AwareDatetime | None = Field(description="When positions last came. Null: they never have.")
-    fault: str | None = Field(description="What has gone wrong with their feed since.")
+    fault: str | None = Field(
+        description="What has gone wrong with their feed since, or that it names no bus of the fleet."
+    )
 
 
 def bus_routes(source: BoardSource) -> APIRouter:
@@ -24,7 +26,9 @@ def bus_routes(source: BoardSource) -> APIRouter:
         picture = source.picture(network_id)
         plans = [p for p in source.view().plans if p.network_id == network_id and p.status == "active"]
         return Buses(
-            buses=bus_reports(plans, picture, source.now()), heard_at=picture.heard_at, fault=picture.fault
+            buses=bus_reports(plans, picture, source.now()),
+            heard_at=picture.heard_at,
+            fault=picture.fault or picture.mismatch,
         )
 
     return routes

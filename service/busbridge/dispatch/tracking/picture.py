@@ -19,6 +19,8 @@ class Picture:
     """When positions last came. None: they never have."""
     fault: str | None = None
     """What has gone wrong with their feed since."""
+    mismatch: str | None = None
+    """Says so if vehicles are heard and none is a bus of the fleet. Borrowed buses are still followed."""
     vehicles: Vehicles = field(default_factory=Vehicles)
     assigned: Mapping[str, str] = field(default_factory=dict)
     """By bus id, the vehicle that a dispatcher says took its order."""

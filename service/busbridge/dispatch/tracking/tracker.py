@@ -76,6 +76,7 @@ class Tracker:
             serial=picture.serial + 1,
             assigned=assigned,
             heard=heard,
+            mismatch=_mismatch(picture.vehicles.heard, ground.depots, heard),
             sightings=sightings,
             never_left=self._absences.buses,
             overdue=frozenset(self._absences.overdue),
@@ -111,6 +112,15 @@ class Tracker:
                 bus.see(heard)
         elif heard.is_fresh(now) and not on_own_route(courses.plan, order.bus_id, now):
             self._buses[order.bus_id] = FollowedBus(order, courses, heard)
+
+
+def _mismatch(vehicles: Collection[str], fleet: Collection[str], heard: Collection[str]) -> str | None:
+    if not (fleet and vehicles) or any(bus_id in fleet for bus_id in heard):
+        return None
+    return (
+        f"no vehicle in the feed (such as {min(vehicles)[:40]}) has the id of a bus in the fleet "
+        f"(such as {min(fleet)}), so a bus that is out on a route may be given an order"
+    )
 
 
 def _near_enough(heard: Heard, order: Assignment, courses: Courses) -> Heard:

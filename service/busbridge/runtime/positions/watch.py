@@ -1,7 +1,7 @@
 """One network's positions on their way to its tracker."""
 
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 
 import structlog
@@ -30,8 +30,6 @@ class Watch:
         self._ground: tuple[Planner, Ground] | None = None
         self._followed: object = None
         self._fleet_ids = FleetIds()
-        self._failure: str | None = None
-        self._mismatch: str | None = None
         self._live_at = desk.clock.now() if self.settings.feed.vehicles else None
         """When the feed last showed life. None: there is no sign that the network has one."""
 
@@ -50,10 +48,9 @@ class Watch:
         ]
         with self._lock:
             now = clock.now()
-            if tracker.picture.heard_at is None or self._failure:
+            if tracker.picture.heard_at is None or tracker.picture.fault:
                 self.log.info("vehicles_heard", vehicles=len(positions), unplaced=snapshots[-1][0].unplaced)
             tracker.hear(self._fleet_ids.labelled(positions, self._current_ground().depots, now), now)
-            self._report(None)
             if not (self._live_at and positions) or any(p.at and now - p.at <= FRESH for p in positions):
                 self._live_at = now
             self._follow(positions_came=True)
@@ -61,11 +58,11 @@ class Watch:
     def fail(self, cause: str, bug: Exception | None = None) -> None:
         self.log.warning("vehicles_failed", cause=cause, exc_info=bug)
         with self._lock:
-            self._report(cause)
+            self._desk.tracker.report_fault(cause)
 
     def recover(self) -> None:
         with self._lock:
-            self._report(None)
+            self._desk.tracker.report_fault(None)
 
     def follow_plans(self, stop: threading.Event) -> None:
         while not stop.wait(FOLLOW_S):
@@ -77,17 +74,13 @@ class Watch:
         return sum(heard.is_fresh(now) for heard in self._desk.tracker.picture.vehicles.heard.values())
 
     def has_fault(self) -> bool:
-        return self._failure is not None
+        return self._desk.tracker.picture.fault is not None
 
     def is_unmatched(self) -> bool:
-        return self._mismatch is not None
+        return self._desk.tracker.picture.mismatch is not None
 
     def silent_s(self) -> float:
         return (self._desk.clock.now() - self._live_at).total_seconds() if self._live_at else 0
-
-    def _report(self, failure: str | None) -> None:
-        self._failure = failure
-        self._desk.tracker.report_fault(failure or self._mismatch)
 
     def _current_ground(self) -> Ground:
         planner = self._desk.inputs.current.planner
@@ -104,27 +97,14 @@ class Watch:
         if not positions_came and followed == self._followed:
             return
         self._followed = followed
-        ground = self._current_ground()
+        ground, was_unmatched = self._current_ground(), self.is_unmatched()
         try:
             self._desk.tracker.follow(plans, assigned, ground, self._desk.clock.now(), freed)
         except Exception as error:  # plans then go by the orders, and the board says so
             self.log.exception("tracking_failed")
-            self._report(f"internal error: {error!r}")
-        else:
-            self._check_ids(ground.depots.keys())
-
-    def _check_ids(self, fleet: Collection[str]) -> None:
-        """Unless some bus of the fleet is recognised, those that are out on routes are taken to be free."""
-        picture, mismatch = self._desk.tracker.picture, None
-        if fleet and picture.vehicles.heard and picture.heard.keys().isdisjoint(fleet):
-            mismatch = (
-                f"no vehicle in the feed (such as {min(picture.vehicles.heard)[:40]}) has the id of a bus "
-                f"in the fleet (such as {min(fleet)}), so a bus that is out on a route may be given an order"
-            )
-            if not self._mismatch:
-                self.log.warning("vehicles_unmatched", cause=mismatch)
-        self._mismatch = mismatch
-        self._report(self._failure)
+            self._desk.tracker.report_fault(f"internal error: {error!r}")
+        if (mismatch := self._desk.tracker.picture.mismatch) and not was_unmatched:
+            self.log.warning("vehicles_unmatched", cause=mismatch)
 
 
 def ground_of(planner: Planner) -> Ground:
