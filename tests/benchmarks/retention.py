@@ -19,6 +19,7 @@ import uuid
 from datetime import timedelta
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition, encode_vehicles
+from busbridge.dispatch.account.account import Account
 from busbridge.messages.commands import Command, PassOn
 from busbridge.runtime.kafka.reading import poll
 from busbridge.runtime.lifecycle import records
@@ -134,8 +135,9 @@ class Churn:
         self.soak.send([])
         until(lambda: not self.state().incidents)
         self.move_clock(self.now + ROUND * 0.75)
-        kept = ("retired", "records", "withdrawn", "departed", "released", "notices")
+        kept = ("retired", "records", "withdrawn", "departed", "notices")
         until(lambda: not any(part for name, part in self.state() if name in kept))
+        until(lambda: self.state().account == Account())
         self.plans.clear()
 
     def caches(self):

@@ -157,3 +157,7 @@ def test_when_trains_return_each_line_makes_a_last_trip_and_every_bus_that_was_c
     assert last.summary == "Ended: trains are back. Stand down 3 buses."
     assert account.next_free("101", minute(21)).at == minute(40)
     assert to_do(account.marked(KEY, 3, ["101", "102", "201"], None, MARK)) == {}
+
+
+def test_an_end_within_seconds_stands_down_the_calls_that_were_on_the_board_and_no_later_one():
+    assert to_do(wound_down(ACCOUNT, FIRST, minute(0.1))) == {"101": "release", "201": "release"}

@@ -234,7 +234,7 @@ def test_a_second_instance_on_the_same_store_is_refused(start):
 
 @pytest.mark.parametrize(
     ("stored", "cause"),
-    [(b"rubbish", "damaged"), (gzip.compress(json.dumps({"version": 2}).encode()), "version 2")],
+    [(b"rubbish", "damaged"), (gzip.compress(json.dumps({"version": 3}).encode()), "version 3")],
     ids=["damaged", "newer"],
 )
 def test_a_state_that_cannot_be_read_stops_the_start_and_is_left_as_it_is(start, tmp_path, stored, cause):

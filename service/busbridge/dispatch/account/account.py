@@ -241,7 +241,8 @@ class Account:
             account = replace(
                 account, entries=entries, issued=_kept(_without(i, home) for i in account.issued)
             )
-        if not active and (account.vehicles or account.freed):
+        if not active and (account.vehicles or account.freed or account.letters):
+            account = account.noting_letters(now)
             freed = {bus_id: each for bus_id, each in account.freed.items() if now - each.at < _FREED_FOR}
             account = replace(account, vehicles={}, freed=freed)
         return account

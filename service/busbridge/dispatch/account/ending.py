@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, tzinfo
 
 from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.account.entries import BusEntry, OutOfDepot
-from busbridge.dispatch.account.revising import NEXT_PLAN_WITHIN, listed_in
+from busbridge.dispatch.account.revising import NEXT_PLAN_WITHIN, SOON, listed_in
 from busbridge.dispatch.account.wording import FINISH_THE_TRIP, stand_downs, worded
 from busbridge.dispatch.fleet.duties import calls_of, following
 from busbridge.dispatch.tracking.observed import Observed
@@ -35,7 +35,11 @@ def wound_down(
     own = [bus_id for bus_id, entry in account.entries.items() if entry.incident_id == incident_id]
     working = [bus for bus in own if (entry := account.in_force(bus)) and not entry.stood_down_at]
     down = {bus: account.stood_down(bus, plan.revision + 1, now, Observed()) for bus in own}
-    down = {bus_id: replace(entry, incident_id=incident_id) for bus_id, entry in down.items()}
+    asked_for = _asked_for(account, incident_id, now)
+    down = {
+        bus_id: replace(entry, incident_id=incident_id, called=entry.called or bus_id in asked_for)
+        for bus_id, entry in down.items()
+    }
     instructions = []
     for bus_id, departure in _last_trips(account, working, now) if trains_back else ():
         turn, entry = following(down[bus_id].line, departure), down[bus_id]
@@ -64,6 +68,13 @@ def closing_plan(account: Account, previous: Plan, at: datetime, why: str) -> Pl
     loans = [entry.loan for entry in own if entry.loan and at < entry.loan.back_at]
     waiting = sum(len(each.bus_ids) for each in owed if each.waits_until)
     return ended(previous, at, why, instructions=stated, loans=loans, waiting=waiting)
+
+
+def _asked_for(account: Account, incident_id: str, now: datetime) -> set[str]:
+    """The buses whose calls have been on the board, and so may have been made however lately."""
+    calls = (each for each in account.instructions(incident_id) if each.kind in ("call", "borrow", "ready"))
+    shown = (each for each in calls if each.kind == "ready" or not each.waits_until)
+    return {bus for each in shown if each.due_at <= max(now, each.issued_at + SOON) for bus in each.bus_ids}
 
 
 def _last_trips(account: Account, bus_ids: Sequence[str], now: datetime) -> Iterator[tuple[str, Departure]]:

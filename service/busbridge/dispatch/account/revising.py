@@ -22,8 +22,8 @@ from busbridge.messages.words import listed
 
 NEXT_PLAN_WITHIN = timedelta(minutes=1)
 """An instruction waits no longer for a plan that might replace it."""
-_SOON = timedelta(minutes=10)
-"""Orders that are due within this are passed on before stand-downs, which can wait for a trip's end."""
+SOON = timedelta(minutes=10)
+"""A revision's calls that are due within this are passed on in one go, and before its stand-downs."""
 _SURE_SHARE = 2 / 3
 """Of the buses that a provisional plan calls from a depot at once, those that the final one hardly drops."""
 
@@ -86,7 +86,7 @@ class _Revision:
 
     def entered(self) -> tuple[Account, Plan]:
         giving, skips, notes = self._giving(), list(self._skips()), [*self._renewals(), *self._stand_downs()]
-        soon = [each for each in giving if each.due_at <= self.now + _SOON]
+        soon = [each for each in giving if each.due_at <= self.now + SOON]
         issued, stated = listed_in(self.plan, [*skips, *soon, *notes, *giving[len(soon) :]], self.now)
         if self.plan.provisional:
             issued = self._awaiting_the_final_plan(issued)
@@ -247,7 +247,7 @@ class _Revision:
         for bus_id in (bus_id for each in issued if each.waits_until for bus_id in each.bus_ids):
             self.entries[bus_id] = replace(self.entries[bus_id], earlier=self.account.in_force(bus_id))
         by_depot: dict[str | None, list[BusEntry]] = defaultdict(list)
-        for each in (each for each in issued if each.kind == "call" and each.due_at <= self.now + _SOON):
+        for each in (each for each in issued if each.kind == "call" and each.due_at <= self.now + SOON):
             by_depot[each.depot] += (
                 self.entries[bus] for bus in each.bus_ids if not self.entries[bus].called
             )
