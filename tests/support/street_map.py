@@ -35,7 +35,8 @@ def _streets():
         yield [start, end], {"highway": "unclassified", "name": "Island Road"}
 
 
-def write_map(folder, streets=None):
+def write_map(folder, streets=None, bans=()):
+    """A ban on turning left is a street's number from 1, the junction, and the number of the next."""
     if not importlib.util.find_spec("valhalla"):
         lacking("needs the extra busbridge[streets], on Python 3.12 or later")
     import osmium
@@ -47,6 +48,10 @@ def write_map(folder, streets=None):
             writer.add_node(osmium.osm.mutable.Node(id=id_, location=place(*point)))
         for id_, (points, tags) in enumerate(streets, 1):
             writer.add_way(osmium.osm.mutable.Way(id=id_, nodes=[ids[point] for point in points], tags=tags))
+        for id_, (start, via, end) in enumerate(bans, 1):
+            members = [("w", start, "from"), ("n", ids[via], "via"), ("w", end, "to")]
+            tags = {"type": "restriction", "restriction": "no_left_turn"}
+            writer.add_relation(osmium.osm.mutable.Relation(id=id_, members=members, tags=tags))
     return path
 
 

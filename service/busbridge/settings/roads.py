@@ -63,7 +63,7 @@ class RoadSettings(FigureOptions, Section):
     bus_weight_t: float | None = Field(default=None, ge=2, le=50)
     """Of the heaviest, when full. Unset: 19, or 28 if any bus holds over 100 riders."""
     drive_on_left: bool | None = None
-    """Which side of a street a kerb serves. Unset: as in the country of the timetable's time zone."""
+    """It decides kerbs and roundabouts' exits. Unset: as in the country of the timetable's time zone."""
     control_room_phone: str = Field(default="", max_length=60)
     """The number or radio channel that sheets tell drivers to call."""
     osrm_url: AnyHttpUrl | None = None

@@ -31,7 +31,7 @@ def test_it_is_built_once_with_progress_and_again_only_if_damaged(tmp_path, monk
     builds = []
     monkeypatch.setattr(StreetGraph, "_build", lambda _, folder: builds.append(folder))
     for expected in (0, 1):
-        assert StreetGraph(extract, TimetableSettings(cache_dir=cache)).wait(60)
+        assert StreetGraph(extract, TimetableSettings(cache_dir=cache), on_left=False).wait(60)
         assert len(builds) == expected
         next(cache.rglob("*.gph")).write_bytes(b"cut short")
 

@@ -27,7 +27,8 @@ class StreetMap:
     def __init__(
         self, extract: Path, network: Network, settings: NetworkSettings, options: KerbOptions
     ) -> None:
-        self.graph = StreetGraph(extract, settings.timetable)
+        on_left = drives_on_left(settings.roads, network.timezone.key)
+        self.graph = StreetGraph(extract, settings.timetable, on_left=on_left)
         self._network, self._settings, self._options = network, settings, options
         self.capacity: float = settings.fleet.capacity
         self.depots: Mapping[str, Point] = {}
@@ -42,8 +43,7 @@ class StreetMap:
             raise InputError(self.graph.extract, self.graph.failure)
         with self._lock:
             if self._opened is None:
-                roads = self._settings.roads
-                on_left = drives_on_left(roads, self._network.timezone.key)
+                roads, on_left = self._settings.roads, self.graph.on_left
                 router = BusRouter(self.graph.folder, bus_size(roads, self.capacity, on_left), on_left)
                 self._opened = router, MainStreets(self.graph.folder / MAIN_STREETS_FILE)
             return self._opened

@@ -78,10 +78,10 @@ def valhalla_config(folder: Path) -> dict[str, Any]:
 class StreetGraph:
     """The graph of one extract. Until `wait` says that it is ready, `progress` or `failure` tell why not."""
 
-    def __init__(self, extract: Path, settings: TimetableSettings) -> None:
+    def __init__(self, extract: Path, settings: TimetableSettings, *, on_left: bool) -> None:
         require_router()
         _require_pbf(extract)
-        self.extract, self._settings = extract, settings
+        self.extract, self._settings, self.on_left = extract, settings, on_left
         self.folder: Path | None = None
         self.progress = ""
         self.failure = ""
@@ -125,7 +125,7 @@ class StreetGraph:
     def _key(self) -> str:
         with self.extract.open("rb") as file:
             content = hashlib.file_digest(file, "sha256").hexdigest()
-        made_by = json.dumps([_FORMAT, importlib.metadata.version("pyvalhalla"), _SPEEDS])
+        made_by = json.dumps([_FORMAT, importlib.metadata.version("pyvalhalla"), _SPEEDS, self.on_left])
         return hashlib.sha256(f"{content} {made_by}".encode()).hexdigest()[:32]
 
     def _build(self, folder: Path) -> None:
@@ -139,6 +139,9 @@ class StreetGraph:
             if extract.suffix != ".pbf":  # Both readers go by the name.
                 extract = Path(shutil.copy(extract, scratch / "map.osm.pbf"))
             config = valhalla_config(draft)
+            # Exits of roundabouts are counted on the side that traffic keeps to. Told to use a database of
+            # countries and given none, Valhalla takes that to be the left; told not to, the right.
+            config["mjolnir"]["data_processing"]["use_admin_db"] = self.on_left
             config["logging"] |= {"type": "std_out", "color": False}
             config["mjolnir"]["default_speeds_config"] = str(scratch / "speeds.json")
             speeds = [dict.fromkeys(("rural", "suburban", "urban"), _SPEEDS)]
