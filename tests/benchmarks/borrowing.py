@@ -44,9 +44,9 @@ def planned(planner, closure, **borrowing):
 
 
 def cost_without_harm(record):
-    case = copy(record.case)
-    case.buses = case.buses._replace(harm_per_min=0 * case.buses.harm_per_min)
-    return record_of(case, record.orders).cost
+    problem = copy(record.problem)
+    problem.buses = problem.buses._replace(harm_per_min=0 * problem.buses.harm_per_min)
+    return record_of(problem, record.solution).cost
 
 
 def harm_min(planner, riders, plan, record):
@@ -61,7 +61,7 @@ def harm_min(planner, riders, plan, record):
         starts = [Point(stop.lat, stop.lon) for stop in (workings.buses.stop_of(r.trip, 0) for r in later)]
         (home_min,) = planner.builder.drive_min([planner.network.stations[order.first_stop]], starts, AT)
         blocks.append((loan, run, [(r, r.leaves_s - 60 * m) for r, m in zip(later, home_min, strict=True)]))
-    for ending in record.case.outage.endings:
+    for ending in record.problem.outage.endings:
         end, cuts = AT + timedelta(minutes=ending.after_min), {}
         for loan, run, later in (block for block in blocks if block[0].trip.at <= end):
             short = orders[loan.bus_id].repeats.then_home

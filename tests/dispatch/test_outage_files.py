@@ -5,7 +5,8 @@ import pytest
 from pydantic import ValidationError
 
 import busbridge
-from tests.support.outage_files import generated_outage
+from busbridge.solver.problem.model import Problem
+from tests.support.outage_files import IN_PRACTICE, generated_outage
 from tests.support.scorer import score, score_orders
 from tests.support.shared import shared
 
@@ -20,9 +21,10 @@ def verdict_on(plan, problem, folder):
     return score_orders(folder / "outage.json", plan.model_dump(mode="json"))
 
 
+@pytest.mark.parametrize("fields", [{}, IN_PRACTICE, {"told_share": 0, "instruction_min": 1.3}], ids=str)
 @pytest.mark.parametrize("seed", range(3))
-def test_the_scorer_accepts_the_orders_and_finds_what_the_forecast_says(seed, tmp_path):
-    problem = with_room(generated_outage(seed, stations=5 + seed), 10_000 if seed else 150)
+def test_the_scorer_accepts_the_orders_and_finds_what_the_forecast_says(seed, fields, tmp_path):
+    problem = with_room(generated_outage(seed, stations=5 + seed, **fields), 10_000 if seed else 150)
     plan = busbridge.solve(problem, work_limit=40)
     verdict = verdict_on(plan, problem, tmp_path)
     assert (verdict["broken"], plan.buses > 0) == ([], True)
@@ -60,6 +62,46 @@ def test_a_little_work_beats_the_released_orders_on_real_closures(name):
     assert verdict["cost"] < min(known["released"], 1.06 * known["cost"])
     assert plan.forecast.no_buses.expected_cost == pytest.approx(known["no_buses"], abs=0.1)
     assert score(problem, plan.lines) == (pytest.approx(plan.cost.total, rel=1e-3), [])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["boston-red-core", "boston-orange-north", "madrid-1"])
+def test_a_little_work_gives_twelve_instructions_that_beat_the_released_orders(name, tmp_path):
+    known = json.loads(shared("outages/in-practice/best-known.json").read_text())
+    raw = json.loads(shared(f"outages/{name}.json").read_text())
+    problem = Problem.model_validate(raw | {"outage": raw["outage"] | known["outage"]})
+    plan = busbridge.solve(problem, work_limit=300)
+    verdict, costs = verdict_on(plan, problem, tmp_path), known["costs"][name]
+    assert verdict["broken"] == []
+    assert verdict["cost"] < min(costs["released"], 1.05 * costs["cost"])
+    assert min(line.buses for line in plan.lines) > 1
+
+
+def test_the_forecast_says_what_the_scorer_finds_if_nobody_or_everybody_is_told(tmp_path):
+    plan = busbridge.solve(generated_outage(1, stations=8, lines=30, buses=30, **IN_PRACTICE), work_limit=40)
+    telling = plan.forecast.telling
+    for share, cost in ((0, telling.cost_if_nobody_told), (1, telling.cost_if_all_told)):
+        other = generated_outage(1, stations=8, lines=30, buses=30, **IN_PRACTICE | {"told_share": share})
+        assert cost == pytest.approx(verdict_on(plan, other, tmp_path)["cost"], rel=0.01)
+    assert telling.cost_if_nobody_told != telling.cost_if_all_told
+
+
+def test_the_highest_frequency_holds_and_the_stated_headway_is_the_one_kept():
+    problem = generated_outage(0, buses=30).model_copy(update={"max_runs_per_hour": 6})
+    plan = busbridge.solve(with_room(problem, 10_000), work_limit=30)
+    for line in plan.lines:
+        orders = [o for o in plan.assignments if o.line_id == line.id]
+        per_min = Counter()
+        for order in (order for order in orders if len(order.departures) > 4):
+            for way in ("outbound", "inbound"):
+                times = [d.at for d in order.departures[1:-1] if d.direction == way]
+                per_min[way] += (
+                    60 * (len(times) - 1) / (times[-1] - times[0]).total_seconds() if times[1:] else 0
+                )
+        assert line.headway_min >= 10
+        if not any(order.repeats.then_home for order in orders) and line.cycle_min < 35:
+            assert 1 / max(per_min.values()) == pytest.approx(line.headway_min, rel=0.2)
+    assert any(line.headway_min < 14 for line in plan.lines)
 
 
 def test_a_work_limit_gives_the_same_orders_every_time():

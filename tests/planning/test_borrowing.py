@@ -214,4 +214,6 @@ def test_for_a_later_closure_no_bus_is_called_or_taken_before_its_time(tmp_path)
     for at in (AT, AT + 60 * MINUTE):
         (plan,) = town.plan(incident, at=at).plans
         calls = [order.call_at for order in plan.assignments if order.bus_id in plan.borrowed]
-        assert min(calls + [loan.trip.at for loan in plan.loans]) == start - 20 * MINUTE
+        assert min(loan.trip.at for loan in plan.loans) >= start - 20 * MINUTE
+        # The calls are made one after another, and the last is over when the first bus is to be taken.
+        assert max(calls) == start - 20 * MINUTE <= min(calls) + len(plan.instructions) * MINUTE / 2

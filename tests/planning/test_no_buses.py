@@ -7,7 +7,7 @@ import pytest
 from busbridge.alerts.closures.incident import Incident
 from busbridge.dispatch.forecasting import forecast_of
 from busbridge.dispatch.stage import Dispatched
-from busbridge.dispatch.timetable import record_of
+from busbridge.dispatch.timetable import without_buses
 from busbridge.messages.plan.model import PlanRiders
 from busbridge.messages.steering import Steering
 from busbridge.planning.planner import Planner
@@ -27,12 +27,14 @@ def world(tmp_path_factory):
 
 
 def case_with(world, buses):
-    return world.planner.plan(PlanRequest([world.incident("R", "B", "F")], AT, buses=buses)).records["R"].case
+    return (
+        world.planner.plan(PlanRequest([world.incident("R", "B", "F")], AT, buses=buses)).records["R"].problem
+    )
 
 
 def in_vain(case):
     """As if the search had found no use for these buses, nor for ten more."""
-    idle = record_of(case, case.idle)
+    idle = without_buses(case)
     return Dispatched(idle, idle), forecast_of(idle, idle, None, 1)
 
 

@@ -19,8 +19,8 @@ def plan(tmp_path_factory):
 def test_the_first_buses_come_at_once_from_the_depot_nearest_their_stop(plan):
     first = {}
     for order in sorted(plan.assignments, key=lambda order: order.arrive_at):
-        first.setdefault(order.first_stop, (order.depot, order.call_at))
-    assert (first["B"], first["E"]) == (("West", AT), ("East", AT))
+        first.setdefault(order.first_stop, (order.depot, order.call_at <= AT + timedelta(minutes=3)))
+    assert (first["B"], first["E"]) == (("West", True), ("East", True))
     assert "Far" not in {order.depot for order in plan.assignments}
 
 
@@ -55,6 +55,42 @@ def test_the_waves_are_the_buses_called(plan):
     calls = Counter((order.call_at - AT) // timedelta(minutes=15) for order in plan.assignments)
     assert [wave.buses for wave in plan.forecast.waves] == [calls[n] for n in sorted(calls)]
     assert plan.summary.startswith(f"Send {calls[0]} buses now")
+
+
+def test_instructions_are_said_one_after_another_and_name_every_bus_once(plan):
+    assert [each.number for each in plan.instructions] == list(range(1, len(plan.instructions) + 1))
+    assert 1 < len(plan.instructions) <= 12
+    assert plan.instructions[0].due_at == AT
+    assert all(b.due_at - a.due_at >= timedelta(seconds=30) for a, b in pairwise(plan.instructions))
+    assert f"{len(plan.instructions)} instructions: “{plan.instructions[0].text}”" in plan.summary
+    codes = {line.id: line.code for line in plan.lines}
+    for each in plan.instructions:
+        orders = [order for order in plan.assignments if order.instruction == each.number]
+        assert tuple(order.bus_id for order in orders) == each.bus_ids
+        assert {order.call_at for order in orders} == {each.due_at + timedelta(seconds=30)}
+        for order in orders:
+            where = f"to {order.first_stop_name}, line {codes[order.line_id]} towards {order.towards}, "
+            assert each.text.startswith(f"{order.depot}: {len(orders)} bus")
+            assert where in each.text
+        gaps = {(b.departures[0].at - a.departures[0].at) / timedelta(minutes=1) for a, b in pairwise(orders)}
+        assert gaps == {each.spacing_min} - {None}
+        assert f"{orders[0].departures[0].at:%H:%M}" in each.text
+
+
+def test_the_limit_on_instructions_rises_with_the_depots_and_terminals_take_no_time(tmp_path):
+    depots = "".join(f"D{n},40.0,{-2.975 + n / 150},1\n" for n in range(15))
+    world = World(tmp_path, f"depot,lat,lon,count\n{depots}", work=20, instructions={"instruction_min": 0})
+    (plan,) = world.plan(world.incident("R", "B", "E")).plans
+    assert 12 < len(plan.instructions) <= 15
+    assert sum(each.due_at == AT for each in plan.instructions) > 6
+
+
+def test_the_time_to_turn_out_is_an_estimate_unless_the_depot_gives_its_own(tmp_path, plan):
+    assert [note.estimate for note in plan.assumptions if "can leave its depot" in note.text] == [True]
+    world = World(tmp_path, "depot,lat,lon,count,turnout_min\nSlow,40.0,-2.975,12,14\n", work=20)
+    (slow,) = world.plan(world.incident("R", "B", "E")).plans
+    assert not any("can leave its depot" in note.text for note in slow.assumptions)
+    assert min(order.leave_at - order.call_at for order in slow.assignments) >= timedelta(minutes=14)
 
 
 def test_full_service_is_when_the_last_bus_joins(plan):

@@ -66,7 +66,8 @@ def test_held_buses_can_be_called_now(world):
     later = {order.bus_id for order in held.assignments if called_at(held, order) > at}
     assert later
     called = steered(world, held, at, back_at=held.steering.back_at, call_now_at=at)
-    assert later <= {order.bus_id for order in called.assignments if order.call_at <= at}
+    all_said_at = at + len(called.instructions) * timedelta(seconds=30)
+    assert later <= {order.bus_id for order in called.assignments if order.call_at <= all_said_at}
 
 
 def test_a_bus_out_of_service_is_taken_off_a_settled_plan(world, free):

@@ -1,94 +1,98 @@
-"""The second stage of planning: from a design to orders, beside what other orders would have cost."""
+"""The second stage of planning: from designs to instructions, beside what other orders would have cost."""
 
-import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
-from busbridge.dispatch.fleet.units import Order, Unit
-from busbridge.dispatch.search.case import Case, Orders
-from busbridge.dispatch.search.cooling import Allowance, Cooling
-from busbridge.dispatch.search.racing import find_orders
-from busbridge.dispatch.search.walks import Walk, outline_of
-from busbridge.dispatch.timetable import Record, record_of
+from busbridge.dispatch.fleet.units import Unit
+from busbridge.dispatch.search.annealing import SearchBudget
+from busbridge.dispatch.search.construction import carried_over, construct, within_limits
+from busbridge.dispatch.search.depots import from_nearest_depots
+from busbridge.dispatch.search.objective import FullObjective
+from busbridge.dispatch.search.problem import DispatchProblem
+from busbridge.dispatch.search.solution import Solution
+from busbridge.dispatch.search.stages import SearchResult, find_instructions
+from busbridge.dispatch.timetable import Record, record_of, without_buses
 
 EXTRA_BUSES = 10
-_SHUTTLE_SHARE, _MORE_SHARE = 0.07, 0.04
+_SHUTTLE_SHARE, _MORE_SHARE = 0.06, 0.04
 _USUAL_REACH_MIN = 20.0
 _NO_GAIN = 0.002
 """A smaller share of the cost is not worth asking for buses."""
+_MANY_LEAVING = 0.05
+_ALL_IN_USE = 0.95
+"""Of the fleet. The last few buses may be left over only because no instruction can take them."""
+
+Designs = Sequence[Mapping[str, int]]
+"""Buses by line id, the most promising first."""
 
 
 @dataclass(frozen=True)
 class Dispatched:
+    """The orders that were chosen, and those that they are compared with."""
+
     record: Record
     idle: Record
     shuttle: Record | None = None
-    """The best orders found on the all-stops lines alone."""
+    """The best orders found on the all-stops lines alone, under the same rules."""
     more: Record | None = None
     """With a larger fleet, if this one is all in use and more would help."""
-
-    @cached_property
-    def orders(self) -> list[Order | None]:
-        return self.record.case.decoded(self.record.orders)
+    starved: bool = False
+    """The search had too little time to say what can be done."""
+    fell_back: bool = False
+    """So the orders are those of a plain shuttle."""
 
 
 def dispatch_roughly(
-    case: Case, design: Mapping[str, int], allowance: Allowance, starts: Sequence[Orders] = ()
+    problem: DispatchProblem, designs: Designs, budget: SearchBudget, starts: Sequence[Solution] = ()
 ) -> Dispatched:
-    found = find_orders(case, design, allowance, [*starts, *case.in_force()])
-    return Dispatched(record_of(case, found.orders), record_of(case, case.idle))
+    found = find_instructions(problem, designs, budget, starts)
+    return _chosen(problem, found)
 
 
 def dispatch(
-    case: Case,
-    design: Mapping[str, int],
-    shuttle_design: Mapping[str, int],
-    allowance: Allowance,
-    starts: Sequence[Orders] = (),
+    problem: DispatchProblem, designs: Designs, budget: SearchBudget, starts: Sequence[Solution] = ()
 ) -> Dispatched:
     """The shuttle's search is the same one, and shorter only as it has no lines to choose."""
-    began, starts = time.monotonic(), [*starts, *case.in_force()]
+    began, starts, shuttle = time.monotonic(), [*starts], None
 
-    def left(share: float) -> Allowance:
+    def left(share: float) -> SearchBudget:
         """Up to the point at which so much of the whole has been used."""
-        return replace(allowance * share, seconds=allowance.seconds * share - (time.monotonic() - began))
+        return replace(budget * share, seconds=budget.seconds * share - (time.monotonic() - began))
 
-    only_shuttle = len(case.standard) == len(case.terms.candidates)
-    shuttle = None
-    if not only_shuttle:
-        shuttle = find_orders(case.limited(lines=case.standard), shuttle_design, allowance * _SHUTTLE_SHARE)
-        starts.append(shuttle.orders)
-    short = sum(design.values()) + EXTRA_BUSES > case.terms.max_buses
-    record = record_of(case, find_orders(case, design, left(1 - _MORE_SHARE * short), starts).orders)
-    more = _with_more_buses(record, design, replace(allowance * _MORE_SHARE, seconds=left(1).seconds))
-    return Dispatched(
-        record, record_of(case, case.idle), record_of(case, shuttle.orders) if shuttle else record, more
-    )
+    if len(problem.standard) < len(problem.candidates):
+        found = find_instructions(problem.with_only(problem.standard), (), budget * _SHUTTLE_SHARE)
+        shuttle = record_of(problem, found.solution)
+        starts.append(found.solution)
+    short = not designs or sum(designs[0].values()) + EXTRA_BUSES > problem.rules.max_buses
+    done = _chosen(problem, find_instructions(problem, designs, left(1 - _MORE_SHARE * short), starts))
+    more = _with_more_buses(done.record, designs, replace(budget * _MORE_SHARE, seconds=left(1).seconds))
+    return replace(done, shuttle=shuttle or done.record, more=more)
 
 
-def within_reach(case: Case) -> Case:
+def within_reach(problem: DispatchProblem) -> DispatchProblem:
     """With the least service lowered to what all its buses could give, if that is less."""
-    terms = case.terms
-    if not (terms.least_calls and terms.max_buses and terms.max_lines and len(terms.needy)):
-        return case
-    outline = outline_of(case, {line: terms.max_buses * case.world.length[line] for line in case.standard})
-    walk = Walk(case, 0, outline=outline).run(Cooling((1, 1), (1, 1)), Allowance(seconds=0))
-    if walk.cost < math.inf:
-        return case
-    calls = record_of(case, walk.best).days[0].calls[: terms.calls_by_min, terms.needy].sum(axis=0)
-    return case.with_least_calls(min(terms.least_calls, int(calls.min())))
+    rules = problem.rules
+    if not (problem.least_calls and rules.max_buses and rules.max_lines and len(problem.lines.needy)):
+        return problem
+    cycles_min = {line: problem.lines.cycle_min[line] for line in problem.standard}
+    design = within_limits(problem, {line: rules.max_buses * cycle for line, cycle in cycles_min.items()})
+    solution = construct(problem, design)
+    if (value := FullObjective(problem).value(solution)) and not value.missing_calls:
+        return problem
+    calls = record_of(problem, solution).scenarios[0].calls[: problem.calls_by_min, problem.lines.needy]
+    return problem.with_least_calls(min(problem.least_calls, int(calls.sum(axis=0).min())))
 
 
-def enlarged(record: Record, units: int) -> tuple[Case, Orders]:
+def enlarged(record: Record, units: int) -> tuple[DispatchProblem, Solution]:
     """With a fleet of so many, and the same orders. Buses that it lacks are like the farthest at hand."""
-    case = record.case
-    spare = [unit for unit in case.units if not (unit.on_road or unit.harm_per_min)]
-    usual = Unit(case.problem.packet_capacity, {stop.id: _USUAL_REACH_MIN for stop in case.problem.stations})
+    problem = record.problem
+    spare = [unit for unit in problem.units if not unit.on_road]
+    reach_min = {stop.id: _USUAL_REACH_MIN for stop in problem.problem.stations}
+    usual = Unit(problem.problem.packet_capacity, reach_min)
     model = replace(max(spare, key=lambda unit: min(unit.reach_min.values()), default=usual), was=None)
-    larger = case.with_units([*case.units, *[model] * (units - len(case.units))], units)
-    return larger, larger.encoded(case.decoded(record.orders))
+    larger = problem.with_units([*problem.units, *[model] * (units - len(problem.units))], units)
+    return larger, carried_over(record.solution, problem, larger)
 
 
 def scaled(buses_by_line: Mapping[str, int], units: int) -> dict[str, int]:
@@ -96,16 +100,34 @@ def scaled(buses_by_line: Mapping[str, int], units: int) -> dict[str, int]:
     return {line_id: round(max(n, 1) * units / total) for line_id, n in buses_by_line.items()}
 
 
-def _with_more_buses(record: Record, design: Mapping[str, int], allowance: Allowance) -> Record | None:
-    case = record.case
-    # A few buses can be worse than none, as riders who would have walked wait for them instead.
-    if record.units < case.terms.max_buses and (record.units or case.terms.max_buses > 2 * EXTRA_BUSES):
+def _chosen(problem: DispatchProblem, found: SearchResult) -> Dispatched:
+    """A search that was starved does not show that buses are of no use, so stranded riders get a shuttle."""
+    idle, record = without_buses(problem), record_of(problem, from_nearest_depots(problem, found.solution))
+    if not (found.starved and found.plain_shuttle):
+        return Dispatched(record, idle, starved=found.starved)
+    riders = float(problem.arrays.rate.sum() * problem.arrays.remaining_min[0])
+    if not record.units and idle.riders_leaving > _MANY_LEAVING * riders and not trains_first(problem):
+        record = record_of(problem, from_nearest_depots(problem, found.plain_shuttle))
+        return Dispatched(record, idle, starved=True, fell_back=True)
+    return Dispatched(record, idle, starved=True, fell_back=found.solution == found.plain_shuttle)
+
+
+def trains_first(problem: DispatchProblem) -> float | None:
+    """The chance that trains are back before any bus at hand could arrive, if that is likely."""
+    if not problem.rules.max_buses:
         return None
-    extra = -(-EXTRA_BUSES // case.packet_size)
-    larger, start = enlarged(record, case.terms.max_buses + extra)
-    lines = (
-        case.buses_by_line(record.orders) or design or {case.problem.lines[n].id: 1 for n in case.standard}
-    )
-    found = find_orders(larger, scaled(lines, larger.terms.max_buses), allowance, [start])
-    more = record_of(larger, found.orders)
-    return more if more.units > case.terms.max_buses and more.cost < (1 - _NO_GAIN) * record.cost else None
+    soonest_min = problem.buses.reach_min[: len(problem.units)].min()
+    chance = float(problem.arrays.ending_chance[: int(soonest_min) + 1].sum())
+    return chance if chance >= 0.5 else None
+
+
+def _with_more_buses(record: Record, designs: Designs, budget: SearchBudget) -> Record | None:
+    problem = record.problem
+    fleet = problem.rules.max_buses
+    # A few buses can be worse than none, as riders who would have walked wait for them instead.
+    if record.units < _ALL_IN_USE * fleet and (record.units or fleet > 2 * EXTRA_BUSES):
+        return None
+    larger, start = enlarged(record, fleet - (-EXTRA_BUSES // problem.packet_size))
+    known = [scaled(each, larger.rules.max_buses) for each in (record.buses_by_line, *designs[:1]) if each]
+    more = record_of(larger, find_instructions(larger, known, budget, [start]).solution)
+    return more if more.units > fleet and more.cost < (1 - _NO_GAIN) * record.cost else None

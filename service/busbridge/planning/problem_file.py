@@ -6,15 +6,16 @@ from itertools import count
 
 from busbridge.dispatch.fleet.model import MOST_BUSES
 from busbridge.dispatch.fleet.units import units_of
-from busbridge.dispatch.search.case import Case
+from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.stage import dispatch
 from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.planning.design.budget import Budget
-from busbridge.planning.design.job import Attempt, packets_by_line
+from busbridge.planning.design.job import Attempt
 from busbridge.planning.design.steered import least_calls
-from busbridge.planning.ordering.outcomes import DESIGN_SHARE, WRAP_UP_S, as_ordered, can_prove
+from busbridge.planning.ordering.designs import DESIGN_SHARE, WRAP_UP_S, as_ordered, design
 from busbridge.planning.reporting.advice import with_more_buses
 from busbridge.planning.reporting.assignments import orders_of
+from busbridge.planning.reporting.instructions import with_instructions
 from busbridge.planning.reporting.outlook import summary
 from busbridge.planning.reporting.report import report, report_orders, with_assignments
 from busbridge.settings.planning import SolverSettings
@@ -46,20 +47,23 @@ def _plan_outage(problem: Problem, outage: Outage, budget: Budget) -> Plan:
         "packets": min(problem.packets, sum(depot.buses for depot in outage.depots), MOST_BUSES),
     }
     problem = problem.model_copy(update=limits)
-    design = budget.solve(problem, DESIGN_SHARE, prove=can_prove(budget, DESIGN_SHARE), punctual=True)
     buses = units_of(outage, problem.packets)
-    case = Case(problem, [unit for *_, unit in buses])
+    searched = DispatchProblem(problem, [unit for *_, unit in buses])
+    designed = design(searched, budget, DESIGN_SHARE, None)
     with budget.spending(budget.left - budget.share_of(WRAP_UP_S, at_most=1, by_clock=True)) as allowance:
-        dispatched = dispatch(case, packets_by_line(design.best), packets_by_line(design.standard), allowance)
-    zone = outage.starts_at.tzinfo or UTC
-    plan = report_orders(
-        as_ordered(problem, case, dispatched, design, budget), dispatched, zone, budget.seconds
+        dispatched = dispatch(searched, designed.designs, allowance)
+    zone, attempt = (
+        outage.starts_at.tzinfo or UTC,
+        as_ordered(problem, dispatched.record, designed.steady, budget),
     )
+    plan = report_orders(attempt, dispatched, zone, budget.seconds)
     orders = [
         order.model_copy(update={"bus_id": f"{buses[n][0]}-{buses[n][1]}", "depot": buses[n][0]})
         for n, order in orders_of(dispatched.record, plan.lines)
     ]
-    plan = with_assignments(plan, orders)
+    plan = with_instructions(
+        with_assignments(plan, orders), outage.starts_at.astimezone(UTC), outage.instruction_min
+    )
     solve = plan.solve.model_copy(update={"seconds": round(budget.seconds, 3)})
     return plan.model_copy(update={"summary": summary(plan, zone, planned=False), "solve": solve})
 

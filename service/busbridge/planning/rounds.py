@@ -4,12 +4,14 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from busbridge.dispatch.search.construction import orders_in_force
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Job, runs_of
 from busbridge.planning.design.kerbs import shares_a_kerb
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.design.situations import Situations
-from busbridge.planning.ordering.outcomes import WRAP_UP_S, Outcome
+from busbridge.planning.ordering.designs import WRAP_UP_S
+from busbridge.planning.ordering.outcomes import Outcome
 from busbridge.planning.reporting.issuing import issue
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.planning.stages import final_outcomes, fleet_shares, rough_outcomes
@@ -103,5 +105,5 @@ def _as_published(outcome: Outcome) -> bool:
         return False
     if plan.short_of_buses and attempt.problem.packets * attempt.packet_size > plan.buses_available:
         return False
-    same_orders = dispatched.orders == [unit.was for unit in dispatched.record.case.units]
+    same_orders = dispatched.record.solution == orders_in_force(dispatched.record.problem)
     return same_orders and runs_of(attempt.result.best) == {line.id: line.runs for line in plan.lines}

@@ -10,7 +10,8 @@ from busbridge.planning.design.kerbs import kerbs_in_use, kerbs_taken
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.design.situations import Situations
 from busbridge.planning.ordering.allotting import Allotter
-from busbridge.planning.ordering.outcomes import WRAP_UP_S, Outcome, outcome_of
+from busbridge.planning.ordering.designs import WRAP_UP_S
+from busbridge.planning.ordering.outcomes import Outcome, outcome_of
 from busbridge.planning.ordering.pools import pools_for
 from busbridge.planning.reporting.figures import plan_stations
 
@@ -102,7 +103,7 @@ def _outcomes(
         )
         own = max(left, 0) * job.claim / sum(later.claim for later in jobs[n:])
         buses, lent = pools.for_job(job, jobs[:n], used, held), [loan for each in done for loan in each.loans]
-        start = next((each for each in earlier if each.job is job), Outcome(job)).as_start
+        start = next((each for each in earlier if each.job is job), Outcome(job))
         done.append(outcome_of(scene, job, buses, at_most, budget, own, start=start, lent=lent, rough=rough))
         used |= done[-1].orders.keys()
         spare = at_most - (len(done[-1].orders) - len(done[-1].loans))

@@ -5,9 +5,9 @@ import math
 from pydantic import BaseModel, ConfigDict
 
 from busbridge.dispatch.forecasting import forecast_of
-from busbridge.dispatch.search.racing import find_orders
+from busbridge.dispatch.search.stages import find_instructions
 from busbridge.dispatch.stage import enlarged, scaled
-from busbridge.dispatch.timetable import Record, record_of
+from busbridge.dispatch.timetable import Record, record_of, without_buses
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.design.budget import Budget
 from busbridge.settings.planning import SolverSettings
@@ -48,23 +48,28 @@ class Sweep(BaseModel):
 def sweep_fleet(plan: Plan, record: Record, settings: SolverSettings) -> Sweep:
     """From no buses to more than can be used, within one budget. `record` is of the plan's own orders."""
     budget, size = Budget(settings), plan.packet_size
-    case, planned = enlarged(record, _LARGEST_FLEET // size)
-    records = [record_of(case, planned), record_of(case, case.idle)]
+    problem, planned = enlarged(record, _LARGEST_FLEET // size)
+    records = [record_of(problem, planned), without_buses(problem)]
 
     def search(packets: int, share: float) -> Record:
         near = min(records, key=lambda each: abs(each.units - packets) if each.units else math.inf)
-        lines = scaled(case.buses_by_line(near.orders), packets)
+        lines = scaled(near.buses_by_line, packets)
         fitting = min((each for each in records if each.units <= packets), key=lambda each: each.cost)
         with budget.spending(share) as allowance:
             records.append(
                 record_of(
-                    case, find_orders(case.limited(buses=packets), lines, allowance, [fitting.orders]).orders
+                    problem,
+                    find_instructions(
+                        problem.with_buses(packets), [lines], allowance, [fitting.solution]
+                    ).solution,
                 )
             )
         return records[-1]
 
     wanted = max(record.units, 4)
-    while wanted < len(case.units) and search(min(2 * wanted, len(case.units)), 0.06).units > 1.5 * wanted:
+    while (
+        wanted < len(problem.units) and search(min(2 * wanted, len(problem.units)), 0.06).units > 1.5 * wanted
+    ):
         wanted *= 2
     wanted = min(records, key=lambda each: each.cost).units
     step = max(math.ceil(wanted / _STEPS), 1)
@@ -72,7 +77,7 @@ def sweep_fleet(plan: Plan, record: Record, settings: SolverSettings) -> Sweep:
     fleets = sorted({*range(0, wanted + step + 1, step), plan.buses_available // size})
     for n, packets in enumerate(fleets[1:], start=1):
         search(packets, budget.left / (len(fleets) - n + 1))
-    while min(records, key=lambda each: each.cost).units >= fleets[-1] and fleets[-1] < len(case.units):
+    while min(records, key=lambda each: each.cost).units >= fleets[-1] and fleets[-1] < len(problem.units):
         fleets.append(fleets[-1] + step)
         search(fleets[-1], budget.left / 2)
     points = [_point(packets, records) for packets in fleets]
@@ -85,13 +90,13 @@ def sweep_fleet(plan: Plan, record: Record, settings: SolverSettings) -> Sweep:
 def _point(packets: int, records: list[Record]) -> SweepPoint:
     """Orders found for any fleet serve every fleet that has their buses."""
     best = min((record for record in records if record.units <= packets), key=lambda record: record.cost)
-    case, forecast = best.case, forecast_of(best, best, None, best.case.packet_size)
-    steady = price_packets(case.problem, case.buses_by_line(best.orders))
+    problem, forecast = best.problem, forecast_of(best, best, None, best.problem.packet_size)
+    steady = price_packets(problem.problem, best.buses_by_line)
     calls = [call for line in steady.lines for call in line.calls]
     boardings = sum(call.boarding for call in calls)
     return SweepPoint(
-        fleet=packets * case.packet_size,
-        buses=best.units * case.packet_size,
+        fleet=packets * problem.packet_size,
+        buses=best.units * problem.packet_size,
         expected_cost=forecast.expected_cost,
         mean_wait_min=forecast.mean_wait_min,
         riders_leaving=forecast.riders_leaving,

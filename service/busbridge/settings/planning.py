@@ -1,4 +1,4 @@
-"""Settings of the fleet and the solver."""
+"""Settings of the fleet, the solver, and the passing on of orders."""
 
 from datetime import timedelta
 from typing import Annotated, Literal
@@ -55,3 +55,14 @@ class SolverSettings(Section):
     """Seeds the search."""
     work_limit: int | None = Field(default=None, ge=1)
     """Stop after this much work instead of by the clock, so that the result repeats."""
+
+
+class InstructionSettings(Section):
+    max_instructions: int | None = Field(default=None, ge=1, le=200)
+    """The most in one plan, besides those to borrowed buses. Unset: 12, or one for each depot if more."""
+    instruction_min: float = Field(default=0.5, ge=0, le=10)
+    """The time to pass one on. 0 where buses have data terminals."""
+    told_share: float = Field(default=0.5, ge=0, le=1)
+    """The share of riders who know the plan. The rest expect an all-stops shuttle. This is an assumption."""
+    max_borrowed: int = Field(default=20, ge=0, le=500)
+    """The most buses that one plan takes off regular routes, as each needs a call of its own."""

@@ -17,8 +17,7 @@ from busbridge.settings.board import BoardSettings
 from busbridge.settings.borrowing import BorrowingSettings
 from busbridge.settings.demand import DemandSettings
 from busbridge.settings.feed import FeedSettings
-from busbridge.settings.instructions import InstructionSettings
-from busbridge.settings.planning import FleetSettings, SolverSettings
+from busbridge.settings.planning import FleetSettings, InstructionSettings, SolverSettings
 from busbridge.settings.roads import RoadSettings
 from busbridge.settings.service import KafkaSettings, ServiceSettings
 from busbridge.settings.situation import (

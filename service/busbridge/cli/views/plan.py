@@ -1,18 +1,19 @@
 """A plan in the terminal."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 
 from rich.console import Console, RenderableType
 from rich.table import Table
+from rich.text import Text
 
 from busbridge.cli.views.forecast import crowds, endings
 from busbridge.cli.views.loans import loan_notes, route_notes
 from busbridge.cli.views.tables import table
 from busbridge.exports.words import clock, zone_of
 from busbridge.files.characters import one_line
-from busbridge.messages.plan.model import Assignment, Plan, PlanCost, Repeats
+from busbridge.messages.plan.grouping import instructions_of
+from busbridge.messages.plan.model import Plan, PlanCost
 
 _STATUS = {"optimal": "Proven optimal", "feasible": "Best plan found", "cancelled": "Cancelled"}
 
@@ -26,6 +27,8 @@ def show_plan(out: Console, plan: Plan) -> None:
         out.print(one_line(f"From {day}. {alerts} {plan.headline}"), style="dim")
     out.print()
     out.print(one_line(plan.summary), style="bold")
+    if instructions_of(plan):
+        _section(out, "Instructions, in order", _instructions(plan), "")
     if forecast := plan.forecast:
         out.print(one_line(f"{forecast.outlook.text if forecast.outlook else ''} {forecast.text}"))
     if plan.more_buses and plan.lines:
@@ -36,8 +39,6 @@ def show_plan(out: Console, plan: Plan) -> None:
     if plan.lines:
         steady = ", in steady service" * bool(forecast)
         _section(out, f"Lines{steady}", _lines(plan), *_stops(plan))
-        if plan.starts_at:
-            _section(out, "Orders", _orders(plan), *_patterns(plan))
         _borrowed(out, plan)
         _section(out, f"Stations{steady}", _stations(plan))
         _section(out, f"Cost{steady}", _costs(plan), _verdict(plan))
@@ -88,32 +89,14 @@ def _stops(plan: Plan) -> list[str]:
     return ["", *(one_line(f"{line.code} ({line.id}): {' – '.join(line.stop_names)}") for line in plan.lines)]
 
 
-def _orders(plan: Plan) -> Table:
-    codes = {line.id: line.code for line in plan.lines}
-    groups: dict[tuple[str, str, str], list[Assignment]] = defaultdict(list)
-    for order in plan.assignments:
-        groups[order.depot or "-", codes[order.line_id], order.first_stop_name].append(order)
-
-    def span(moments: Iterable[datetime | None]) -> str:
-        known = sorted(moment for moment in moments if moment)
-        return "–".join(dict.fromkeys(_clock(plan, moment) for moment in (*known[:1], *known[-1:])))
-
-    rows = [
-        [*key, len(orders), span(o.call_at for o in orders), span(o.arrive_at for o in orders)]
-        for key, orders in sorted(groups.items())
-    ]
-    return table(["Depot", "Line", "First stop", "Buses", "Call", "Arrive"], rows, left=3)
-
-
-def _patterns(plan: Plan) -> list[str]:
-    """Only those other than to and fro over the whole line."""
-    codes, groups = {line.id: line.code for line in plan.lines}, defaultdict(list)
-    usual = {x.id: Repeats(outbound_from=x.stops[0], inbound_from=x.stops[-1]) for x in plan.lines}
-    for order in plan.assignments:
-        if order.repeats not in (None, usual[order.line_id]):
-            groups[codes[order.line_id], order.pattern].append(order.bus_id)
-    said = [f"Line {code}, {', '.join(ids)}: {words}" for (code, words), ids in sorted(groups.items())]
-    return ["", *map(one_line, said)] if said else []
+def _instructions(plan: Plan) -> Table:
+    """A box to tick, the number, when to say it, and the words."""
+    rows = Table.grid(padding=(0, 1))
+    for _ in range(3):
+        rows.add_column(justify="right", no_wrap=True)
+    for each in instructions_of(plan):
+        rows.add_row(Text("[ ]"), f"{each.number}.", _clock(plan, each.due_at), one_line(each.text))
+    return rows
 
 
 def _stations(plan: Plan) -> Table:

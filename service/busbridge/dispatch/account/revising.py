@@ -174,7 +174,7 @@ class _Revision:
             incident_id=self.incident_id,
             revision=self.plan.revision,
             issued_at=self.now,
-            action=order_in_words(self.plan, self.orders[instruction.bus_ids[0]]),
+            action=order_in_words(self.plan, *(self.orders[bus_id] for bus_id in instruction.bus_ids)),
         )
 
     def _skips(self) -> Iterator[IssuedInstruction]:

@@ -1,7 +1,8 @@
 """What the search gives orders to: a bus, or a packet of them, wherever it is."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from busbridge.solver.problem.outage import Outage
@@ -19,7 +20,7 @@ class Order:
     outbound_from: str | None
     inbound_from: str | None
     """Where each later trip that way begins. None: it runs back empty."""
-    call_min: int = 0
+    call_min: float = 0
     trips: int | None = None
     """It goes home after so many. None: it keeps going."""
 
@@ -44,6 +45,23 @@ class Unit:
     """What others lose for each minute that it is away from them, in the units of the costs."""
     home_min: float | None = None
     """The drive back. None: the shortest of `reach_min`."""
+    on_route: bool = False
+    """It is working a regular route, from which it could be borrowed."""
+    slack_min: float = 0
+    """How long its call can wait without making it later, as when it is ending a trip."""
+    start_by_min: float = math.inf
+    """The latest that it may pull in for its first trip."""
+    early_drive_min: Mapping[str, float] = field(default_factory=dict)
+    """By station: the part of its drive there that is over before the outage begins."""
+
+    def within(self, line_ids: Collection[str]) -> "Unit":
+        """Without an order that it cannot keep: one for a line that is not among these, or one too late."""
+        was = self.was
+        if was and (
+            was.line_id not in line_ids or was.call_min + self.reach_min[was.first_stop] > self.start_by_min
+        ):
+            return replace(self, was=None, told=False)
+        return self
 
 
 def units_of(outage: Outage, most: int) -> list[tuple[str, int, Unit]]:

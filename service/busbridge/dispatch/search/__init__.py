@@ -1,1 +1,1 @@
-"""The search for the orders of least expected cost."""
+"""The search for instructions: simulated annealing, from several designs. `stages.py` is the whole of it."""

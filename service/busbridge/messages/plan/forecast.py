@@ -72,6 +72,17 @@ class Rival(_Part):
     """The share of its cost that the plan saves."""
 
 
+class Telling(_Part):
+    """How much rests on riders being told of the plan: the same orders, if none knew it and if all did."""
+
+    told_share: float
+    """What the forecast assumes. The others expect an all-stops shuttle."""
+    cost_if_nobody_told: float
+    cost_if_all_told: float
+    delay_min_if_nobody_told: float
+    delay_min_if_all_told: float
+
+
 class Outlook(_Part):
     """How long the outage will last."""
 
@@ -114,7 +125,9 @@ class Forecast(Course):
     warnings: tuple[Overflow, ...]
     no_buses: Rival
     all_stops: Rival | None
-    """The all-stops lines alone, with orders from the same search. Null in a provisional plan."""
+    """The all-stops lines alone, by the same search and rules. Null in a provisional plan."""
+    telling: Telling | None = None
+    """Null if no bus runs, in a provisional plan, and for an outage file in which all riders know."""
     outlook: Outlook | None = None
     """Null for an outage file, which gives its endings."""
     text: str = ""

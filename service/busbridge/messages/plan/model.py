@@ -35,6 +35,7 @@ class PlanLine(_Part):
     runs: int
     """Round trips in the horizon, in steady service."""
     headway_min: float
+    """With all its buses at work. In a plan with orders it is what they keep, in the busier direction."""
     cycle_min: float
     outbound_min: tuple[float, ...]
     """Minutes from leaving the first stop to leaving each stop; at the last, to arriving."""

@@ -6,14 +6,14 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
-from busbridge.dispatch.search.cooling import Allowance
+from busbridge.dispatch.search.annealing import SearchBudget
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.anytime import solve
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Result
 
-_PLAYS_PER_WORK = 20
-"""Days played by each thread of the search for orders, for each unit of a work limit."""
+_SCENARIOS_PER_WORK = 20
+"""Scenarios evaluated by each thread of the search for orders, for each unit of a work limit."""
 
 
 class Cancelled(Exception):
@@ -51,13 +51,13 @@ class Budget:
         return self.seconds_for(share) >= seconds
 
     @contextmanager
-    def spending(self, share: float) -> Iterator[Allowance]:
+    def spending(self, share: float) -> Iterator[SearchBudget]:
         """On a search for orders."""
         share, work = max(min(share, self.left), 1e-9), self._settings.work_limit
         self._given += share
-        plays = share * work * _PLAYS_PER_WORK if work else math.inf
+        scenarios = share * work * _SCENARIOS_PER_WORK if work else math.inf
         cancelled = (self._cancel or threading.Event()).is_set
-        yield Allowance(self.seconds_for(share), plays, self._settings.seed, cancelled)
+        yield SearchBudget(self.seconds_for(share), scenarios, self._settings.seed, cancelled)
         if cancelled():
             raise Cancelled
 
@@ -71,7 +71,7 @@ class Budget:
         punctual: bool = False,
         on_improvement: Callable[[Result], None] | None = None,
     ) -> Result:
-        share, work = min(share, self.left), self._settings.work_limit
+        share, work = max(min(share, self.left), 1e-9), self._settings.work_limit
         self._given += share
         result = solve(
             problem,

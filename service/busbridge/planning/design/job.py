@@ -146,14 +146,14 @@ class Job:
             update={"packets": buses // size, "packet_capacity": self.bus_capacity * size}
         )
 
-    def attempt(self, buses: int, budget: Budget, share: float, *, prove: bool = False) -> Attempt:
+    def attempt(self, buses: int, budget: Budget, share: float) -> Attempt:
         with blaming(self.id):
             problem = self.problem(buses)
-            result = budget.solve(problem, share, start=self._start(buses), prove=prove, punctual=True)
+            result = budget.solve(problem, share, start=self.start_runs(buses), punctual=True)
         self.tried.append(Attempt(problem, result, self.packet_size))
         return self.tried[-1]
 
-    def _start(self, buses: int) -> dict[str, int] | None:
+    def start_runs(self, buses: int) -> dict[str, int] | None:
         """The cheapest runs tried that fit; else the nearest above; else what is on the road."""
         tried = [a for a in self.tried if a.packet_size == self.packet_size and a.buses]
         if fitting := [attempt for attempt in tried if attempt.buses <= buses]:

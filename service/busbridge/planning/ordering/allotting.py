@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
-from busbridge.dispatch.search.case import Case, Orders
-from busbridge.dispatch.search.racing import find_orders
+from busbridge.dispatch.search.construction import design_of
+from busbridge.dispatch.search.problem import DispatchProblem
+from busbridge.dispatch.search.solution import Solution
+from busbridge.dispatch.search.stages import find_instructions
 from busbridge.dispatch.sharing import Curve, split_fleet
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Job, blaming
 from busbridge.planning.design.scene import Scene
-from busbridge.planning.ordering.outages import case_of
+from busbridge.planning.ordering.outages import dispatch_problem
 from busbridge.planning.ordering.rosters import roster_of
 
 _SHARE_OF_BUDGET = 0.35
@@ -26,8 +28,8 @@ class Allotter:
         self._allowed = budget.left * _SHARE_OF_BUDGET
         self._stop_at = budget.left - self._allowed
         self._curves: dict[Job, Curve] = {}
-        self._cases: dict[Job, Case] = {}
-        self._found: dict[Job, dict[int, Orders]] = {}
+        self._problems: dict[Job, DispatchProblem] = {}
+        self._found: dict[Job, dict[int, Solution]] = {}
 
     def wanted(self, jobs: Sequence[Job]) -> list[int]:
         """The buses that each would use if it had the fleet to itself."""
@@ -39,7 +41,7 @@ class Allotter:
                     roster = roster_of(
                         job, scene.available.buses, size, scene.where, scene.road_factor(job.id)
                     )
-                    self._cases[job], self._found[job] = case_of(job, roster, size, scene.where), {}
+                    self._problems[job], self._found[job] = dispatch_problem(scene, job, roster, size), {}
                 self._curves[job] = dict(
                     [self._measure(job, 0, 0), self._measure(job, size, self._share(job, jobs))]
                 )
@@ -59,12 +61,12 @@ class Allotter:
         return self._allowed * job.claim / sum(each.claim for each in jobs) / _SEARCHES
 
     def _measure(self, job: Job, buses: int, share: float) -> tuple[int, float]:
-        case, known = self._cases[job], self._found[job]
-        case = case.limited(buses=min(buses // job.packet_size, case.terms.max_buses))
+        problem, known = self._problems[job], self._found[job]
+        problem = problem.with_buses(min(buses // job.packet_size, problem.rules.max_buses))
         fitting = [known[max(fits)]] if (fits := [n for n in known if 0 < n <= buses]) else []
         with blaming(job.id), self._budget.spending(share) as allowance:
-            found = find_orders(case, job.design, allowance, [*fitting, *case.in_force()])
-        used = sum(case.buses_by_line(found.orders).values()) * job.packet_size
-        known[used] = found.orders
+            found = find_instructions(problem, [job.design], allowance, fitting)
+        used = sum(design_of(problem, found.solution).values()) * job.packet_size
+        known[used] = found.solution
         urgent = job.starts_at <= self._scene.at + self._scene.settings.fleet.lead_time
-        return used, min(found.cost, 1e3 * case.scale) * (1 if urgent else _CAN_WAIT)
+        return used, min(found.cost, 1e3 * problem.scale) * (1 if urgent else _CAN_WAIT)

@@ -10,16 +10,13 @@ from busbridge.dispatch.borrowing.writing import Use, loans_of
 from busbridge.dispatch.fleet.model import Bus, Depot
 from busbridge.dispatch.fleet.units import Order
 from busbridge.dispatch.fleet.whereabouts import Spot
-from busbridge.dispatch.play.pieces import LINE, NONE
-from busbridge.dispatch.stage import Dispatched
-from busbridge.dispatch.timetable import record_of
 from busbridge.messages.plan.giving_back import on_their_way_back
 from busbridge.messages.plan.loans import Loan, given_back
 from busbridge.planning.design.job import Job
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.rosters import Roster, roster_of
 from busbridge.railway.network.geometry import Point
-from busbridge.solver.problem.timing import cycle_min
+from busbridge.solver.problem.timing import cycle_min, stand_min
 
 LAST_DEPARTURE = timedelta(minutes=65)
 """A borrowed bus has orders until just after the next revision is due, which renews the loan or ends it."""
@@ -36,19 +33,6 @@ class Borrowed:
     @property
     def buses(self) -> int:
         return sum(map(len, self.roster.packets))
-
-    def in_time(self, dispatched: Dispatched) -> Dispatched:
-        """Less any borrowed bus whose first trip would begin after its loan allows."""
-        record, last_s = dispatched.record, LAST_DEPARTURE.total_seconds()
-        first = len(record.departures) - len(self.roster.units)
-        late = [
-            n for n, trips in enumerate(record.departures) if n >= first and trips and trips[0][0] > last_s
-        ]
-        if not late:
-            return dispatched
-        orders = record.orders.copy()
-        orders[late, LINE] = NONE
-        return replace(dispatched, record=record_of(record.case, orders))
 
     def at_most(self, job: Job, orders: Mapping[str, Order]) -> list[Loan]:
         """What these orders may take from the routes, for the incidents that are planned next."""
@@ -71,11 +55,21 @@ def borrowed_for(scene: Scene, job: Job, decided: Iterable[Loan], *, rough: bool
             scene.where.put(offer.bus_id, Spot(place, max(offer.free_at, scene.at), on_road=True))
     roster = roster_of(job, buses, len(buses), scene.where, scene.road_factor(job.id))
     offers, units = {offer.bus_id: offer for offer in lending.offers}, []
+    start_by_min = LAST_DEPARTURE / timedelta(minutes=1) - max(map(stand_min, job.base.stations)) - 0.1
     early_min = (job.starts_at - lending.need.at) / timedelta(minutes=1)
     for packet, unit in zip(roster.packets, roster.units, strict=True):
         harm_per_min = sum(offers[bus.id].harm_per_min for bus in packet)
         home_min = early_min + max(offers[bus.id].home_min for bus in packet)
-        units.append(replace(unit, harm_per_min=harm_per_min, home_min=home_min))
+        on_route = not unit.told and all(scene.where.spot(bus).station is None for bus in packet)
+        units.append(
+            replace(
+                unit,
+                harm_per_min=harm_per_min,
+                home_min=home_min,
+                on_route=on_route,
+                start_by_min=start_by_min,
+            )
+        )
     return Borrowed(lending, replace(roster, units=units))
 
 

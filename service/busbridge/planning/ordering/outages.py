@@ -1,19 +1,20 @@
 """An incident's outage: how it stands now, how it may end, and the buses at hand."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from statistics import fmean
 
-from busbridge.dispatch.fleet.units import Order
+from busbridge.dispatch.fleet.units import Order, Unit
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
-from busbridge.dispatch.search.case import LATEST_CALL_MIN, Case
+from busbridge.dispatch.search.problem import LATEST_CALL_MIN, DispatchProblem
 from busbridge.dispatch.stage import within_reach
 from busbridge.planning.design.job import Job
+from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.rosters import Roster, depot_of
 from busbridge.solver.problem.model import Problem
-from busbridge.solver.problem.outage import FEWEST_CALLS, Day, Depot, Outage, TripUnderWay
+from busbridge.solver.problem.outage import FEWEST_CALLS, Day, Depot, Ending, Outage, TripUnderWay
 from busbridge.solver.problem.timing import stand_min
 
 DAYS = (
@@ -22,15 +23,17 @@ DAYS = (
     Day(demand=1.4, drive=1.25, probability=0.3),
 )
 """The estimate, a quiet day and a bad one. They span the usual error of estimated demand and road times."""
+USUAL_INSTRUCTIONS = 12
 _STILL_ABOARD = 0.75
 """Of its line's peak load: what a bus in mid-trip is taken to have on for the rest of it."""
 
 
-def case_of(job: Job, roster: Roster, buses: int, where: Whereabouts) -> Case:
-    problem = job.problem(buses)
+def dispatch_problem(scene: Scene, job: Job, roster: Roster, buses: int) -> DispatchProblem:
+    problem, where, passing_on = job.problem(buses), scene.where, scene.settings.instructions
+    depots = {depot_of(bus) for bus in scene.available.buses}
     assert problem.max_lines is not None
     profile = job.situation.demand_profile
-    level = fmean(profile) if profile else 1
+    level = _mean_demand(profile, job.course.left.endings)
     outage = Outage(
         starts_at=job.starts_at,
         head_start_min=job.course.head_start_min,
@@ -39,6 +42,9 @@ def case_of(job: Job, roster: Roster, buses: int, where: Whereabouts) -> Case:
         days=tuple(day.model_copy(update={"demand": round(day.demand * level, 4)}) for day in DAYS),
         depots=(),
         train_min=job.situation.train_min,
+        max_instructions=passing_on.max_instructions or max(USUAL_INSTRUCTIONS, len(depots)),
+        instruction_min=passing_on.instruction_min,
+        told_share=passing_on.told_share,
         least_calls=FEWEST_CALLS if problem.least_calls else 0,
         demand_profile=tuple(round(factor / level, 4) for factor in profile if level),
         waiting=_waiting(job),
@@ -47,17 +53,38 @@ def case_of(job: Job, roster: Roster, buses: int, where: Whereabouts) -> Case:
     latest_call_min = 0 if job.calls_now else LATEST_CALL_MIN
     problem = problem.model_copy(update={"outage": outage})
     return within_reach(
-        Case(
+        DispatchProblem(
             problem,
-            roster.units,
+            [*_with_slack(job, roster, where)],
             packet_size=job.packet_size,
             latest_call_min=latest_call_min,
-            keep_frequency=True,
+            max_borrowed=passing_on.max_borrowed,
         )
     )
 
 
-def as_file(case: Case, roster: Roster, orders: list[Order | None]) -> Problem:
+def _mean_demand(profile: Sequence[float], endings: Sequence[Ending]) -> float:
+    """Each step of the profile counts by the chance that trains are still out."""
+    if not profile:
+        return 1
+    step_min = max(ending.after_min for ending in endings) / len(profile)
+    chances = [sum(e.probability for e in endings if e.after_min > n * step_min) for n in range(len(profile))]
+    return fmean(profile, chances)
+
+
+def _with_slack(job: Job, roster: Roster, where: Whereabouts) -> Iterator[Unit]:
+    """Its units, with how long each one's call can wait, and what it drives before the outage begins."""
+    minute = timedelta(minutes=1)
+    for (bus, *_), unit in zip(roster.packets, roster.units, strict=True):
+        spot, drives_min = where.spot(bus), roster.drives_min[bus.id]
+        busy = spot.free_at - where.at - (minute if spot.on_road else where.turnout(bus))
+        notice_min = (job.starts_at - spot.free_at) / minute - max(drives_min.values())
+        early = {stop: minutes - unit.reach_min[stop] for stop, minutes in drives_min.items()}
+        early = {stop: minutes for stop, minutes in early.items() if minutes > 0 and not spot.on_road}
+        yield replace(unit, slack_min=max(busy / minute, 0) + max(notice_min, 0), early_drive_min=early)
+
+
+def as_file(searched: DispatchProblem, roster: Roster, orders: list[Order | None]) -> Problem:
     """With depots, each like the mean of its packets that are called, or of all if none is."""
     members = defaultdict(list)
     for packet, unit, order in zip(roster.packets, roster.units, orders, strict=True):
@@ -69,8 +96,17 @@ def as_file(case: Case, roster: Roster, orders: list[Order | None]) -> Problem:
         reach_min = {stop: min(unit.reach_min[stop] for unit in units) for stop in units[0].reach_min}
         capacity = fmean(unit.capacity for unit in units)
         depots.append(Depot(id=name, buses=len(every), capacity=capacity, reach_min=reach_min))
-    outage = case.outage.model_copy(update={"depots": tuple(depots), "least_calls": case.terms.least_calls})
-    return case.problem.model_copy(update={"outage": outage})
+    called = [unit for unit, order in zip(searched.units, orders, strict=True) if order]
+    # A file has no way to say that instructions were given beforehand, or that borrowed buses have their own.
+    most, each_min = searched.rules.max_instructions, searched.outage.instruction_min
+    beforehand = called and all(unit.slack_min >= min(most, len(called)) * each_min for unit in called)
+    rules = {
+        "least_calls": searched.least_calls,
+        "max_instructions": most + searched.packet_size * sum(unit.on_route for unit in called),
+        "instruction_min": 0 if beforehand else each_min,
+    }
+    outage = searched.outage.model_copy(update={"depots": tuple(depots), **rules})
+    return searched.problem.model_copy(update={"outage": outage})
 
 
 def _waiting(job: Job) -> dict[str, float]:

@@ -39,6 +39,8 @@ def more_orders(dispatched: Dispatched, plan: Plan, forecast: Forecast) -> MoreB
     if saved:
         text = f"{EXTRA_BUSES} more buses would cut the expected cost by about {saved / record.cost:.1%}"
         text += f", and {counted(fewer, 'fewer rider')} would give up." if fewer >= 1 else "."
+    elif dispatched.starved:
+        text = "There was too little time to tell whether more buses would help."
     elif nearly_all and (strands_many(forecast) or not plan.lines) and _limit_beside_fleet(plan) is None:
         text = f"No gain from a few more buses was found in the time allowed. {LARGER_FLEET}"
     else:

@@ -1,6 +1,7 @@
 """A solution's figures, in the plan's terms."""
 
 from collections import Counter
+from collections.abc import Mapping
 from itertools import accumulate, pairwise
 
 from busbridge.messages.plan.model import Baseline, PlanCost, PlanLine, PlanRiders, PlanStation, SolveReport
@@ -11,13 +12,16 @@ from busbridge.solver.problem.solution import LineService, Solution
 from busbridge.solver.problem.timing import stand_min
 
 
-def plan_lines(attempt: Attempt) -> list[PlanLine]:
-    """All-stops lines first, then by size."""
-    lines = [_line(attempt.problem, service, attempt.packet_size) for service in attempt.result.best.lines]
+def plan_lines(attempt: Attempt, headways_min: Mapping[str, float]) -> list[PlanLine]:
+    """All-stops lines first, then by size. `headways_min` are those that orders keep, by line id."""
+    services = attempt.result.best.lines
+    lines = [
+        _line(attempt.problem, each, attempt.packet_size, headways_min.get(each.id)) for each in services
+    ]
     return sorted(lines, key=lambda line: (not line.standard, -line.buses, line.id))
 
 
-def _line(problem: Problem, service: LineService, packet_size: int) -> PlanLine:
+def _line(problem: Problem, service: LineService, packet_size: int, headway_min: float | None) -> PlanLine:
     line = next(line for line in problem.lines if line.id == service.id)
     stations = {stop.id: stop for stop in problem.stations}
     names = tuple(stations[stop].name or stop for stop in line.stops)
@@ -29,6 +33,7 @@ def _line(problem: Problem, service: LineService, packet_size: int) -> PlanLine:
         return tuple(round(minutes, 3) for minutes in accumulate(hops, initial=0.0))
 
     fullest = max((call.boarding + call.through for call in service.calls), default=0)
+    steady_min = problem.horizon_min / service.runs if service.runs else service.cycle_min / service.packets
     return PlanLine(
         id=line.id,
         name=line.name or f"{names[0]} – {names[-1]}",
@@ -38,9 +43,7 @@ def _line(problem: Problem, service: LineService, packet_size: int) -> PlanLine:
         packets=service.packets,
         buses=service.packets * packet_size,
         runs=service.runs,
-        headway_min=problem.horizon_min / service.runs
-        if service.runs
-        else service.cycle_min / service.packets,
+        headway_min=headway_min or steady_min,
         cycle_min=round(service.cycle_min, 3),
         outbound_min=offsets(line.stops),
         inbound_min=offsets(line.stops[::-1]),
@@ -112,7 +115,7 @@ def solve_report(attempt: Attempt, seconds: float) -> SolveReport:
         status=result.status,
         seconds=round(seconds, 3),
         lower_bound=bound,
-        gap=None if bound is None else round(max(1 - bound / attempt.cost, 0) if attempt.cost else 0, 5),
+        gap=None if bound is None else round(1 - bound / attempt.cost if attempt.cost else 0, 5),
         variables=result.variables,
         constraints=result.constraints,
     )

@@ -16,6 +16,7 @@ from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.outcomes import Outcome
 from busbridge.planning.ordering.rosters import successor
 from busbridge.planning.reporting.assignments import assignments_of
+from busbridge.planning.reporting.instructions import with_instructions
 from busbridge.planning.reporting.loans import on_loans, with_loans
 from busbridge.planning.reporting.outlook import summary
 from busbridge.planning.reporting.positions import on_positions
@@ -71,8 +72,7 @@ def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float
         time_left=outlook,
         buses_allowed=job.steering.max_buses,
     )
-    turnout = timedelta(minutes=scene.settings.fleet.turnout_min)
-    orders = assignments_of(outcome.dispatched.record, plan.lines, outcome.roster, scene.where, turnout)
+    orders = assignments_of(outcome.dispatched.record, plan.lines, outcome.roster, scene.where)
     plan = with_assignments(plan, list(orders))
     notes = (
         Assumption(topic="closure", text=left.text, estimate=left.estimate),
@@ -81,6 +81,7 @@ def _plan(scene: Scene, outcome: Outcome, codes: Collection[str], seconds: float
     )
     plan = _placed(scene, plan.model_copy(update={"assumptions": (*plan.assumptions, *notes)}), job)
     plan = with_loans(scene, outcome, plan)
+    plan = with_instructions(plan, scene.at, scene.settings.instructions.instruction_min)
     return plan.model_copy(
         update={"summary": summary(plan, zone, planned=job.course.planned) + on_loans(plan)}
     )
@@ -139,7 +140,8 @@ def _replan_at(scene: Scene, plan: Plan, job: Job) -> datetime:
     """One that is short of buses is planned again when more come free, or when it can wait no longer."""
     moments = [job.situation.replan_at.astimezone(UTC)]
     if plan.forecast:
-        called = any(order.call_at is None or order.call_at <= scene.at for order in plan.assignments)
+        soon = scene.at + timedelta(minutes=scene.settings.instructions.instruction_min + 1)
+        called = any(order.call_at is None or order.call_at <= soon for order in plan.assignments)
         kind = "planned" if job.course.planned else "unplanned" if called else "waiting"
         moments.append(job.starts_at + timedelta(minutes=_REPLAN_MIN[kind]))
         # Orders stop at a firm end. If trains are not back by then, more are needed.
@@ -162,8 +164,14 @@ def _on_fleet(scene: Scene, plan: Plan, job: Job) -> Iterator[Assumption]:
         text = f"No depot is known for {counted(unplaced, 'bus')}: taken as {fleet.approach_min:g} min away."
         yield Assumption(topic="fleet", text=text, estimate=True)
     capacity = sum(order.capacity for order in plan.assignments) / len(used)
-    text = f"A bus holds {capacity:.0f} riders and can leave {fleet.turnout_min:g} min after its order."
-    yield Assumption(topic="fleet", text=text)
+    yield Assumption(topic="fleet", text=f"A bus holds {capacity:.0f} riders.")
+    given = {bus.depot.turnout_min if bus.depot else None for bus in buses}
+    if None in given:
+        whose = "Unless the fleet file says otherwise, a" if len(given) > 1 else "A"
+        text = f"{whose} bus can leave its depot {fleet.turnout_min:g} min after its order."
+        guessed = "turnout_min" not in fleet.model_fields_set
+        text += " Agencies report 15 min to an hour: give your own." * guessed
+        yield Assumption(topic="fleet", text=text, estimate=guessed)
     end = job.incident.end
     if end and (late := sum(order.departures[0].at >= end for order in plan.assignments)):
         text = f"{counted(late, 'bus')} would start after the announced end: check that it will last."

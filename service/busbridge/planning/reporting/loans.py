@@ -5,14 +5,13 @@ from datetime import datetime, timedelta
 
 from busbridge.dispatch.borrowing.writing import Use, assumptions_of, loans_of
 from busbridge.dispatch.fleet.duties import calls_of
-from busbridge.messages.plan.forecast import Forecast, Wave
 from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.messages.words import counted
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.borrowed import LAST_DEPARTURE
 from busbridge.planning.ordering.outcomes import Outcome
 
-_TIME_TO_RENEW = _ONE_WAVE = timedelta(minutes=5)
+_TIME_TO_RENEW = timedelta(minutes=5)
 
 
 def with_loans(scene: Scene, outcome: Outcome, plan: Plan) -> Plan:
@@ -22,7 +21,6 @@ def with_loans(scene: Scene, outcome: Outcome, plan: Plan) -> Plan:
     returning = scene.where.account.going_back(job.id, taken, scene.at, scene.observed)
     if not lending:
         return plan.model_copy(update={"loans": tuple(returning)})
-    assert plan.forecast
     assert plan.replan_at
     lines, orders, uses = {line.id: line for line in plan.lines}, [], {}
     for order in plan.assignments:
@@ -38,13 +36,11 @@ def with_loans(scene: Scene, outcome: Outcome, plan: Plan) -> Plan:
         more = more.model_copy(
             update={"text": "Each further bus in the fleet could stand in for a borrowed one."}
         )
-    new = set(taken) - (job.previous.borrowed if job.previous else set())
     return plan.model_copy(
         update={
             "assignments": tuple(orders),
             "loans": (*loans, *returning),
             "more_buses": more,
-            "forecast": _called_now(plan.forecast, len(new)),
             "assumptions": (*plan.assumptions, *assumptions_of(lending, loans)),
         }
     )
@@ -80,16 +76,6 @@ def _while_lent(order: Assignment, last: datetime, called_at: datetime) -> Assig
             "call_at": order.call_at and max(order.call_at, called_at),
         }
     )
-
-
-def _called_now(forecast: Forecast, buses: int) -> Forecast:
-    """The search counts a borrowed bus as out already, but a dispatcher has still to call it."""
-    waves = list(forecast.waves)
-    if buses and waves and waves[0].at < forecast.starts_at + _ONE_WAVE:
-        waves[0] = waves[0].model_copy(update={"buses": waves[0].buses + buses})
-    elif buses:
-        waves.insert(0, Wave(at=forecast.starts_at, buses=buses, chance_needed=1))
-    return forecast.model_copy(update={"waves": tuple(waves)})
 
 
 def _up_to_the_minute(moment: datetime) -> datetime:

@@ -1,7 +1,7 @@
 """Why a plan sends no buses, and what would help."""
 
-from busbridge.dispatch.search.case import Case
-from busbridge.dispatch.stage import EXTRA_BUSES, Dispatched, within_reach
+from busbridge.dispatch.search.problem import DispatchProblem
+from busbridge.dispatch.stage import EXTRA_BUSES, Dispatched, trains_first, within_reach
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import PlanRiders
 from busbridge.messages.words import counted
@@ -30,18 +30,27 @@ def why_no_orders(
     riders: PlanRiders, dispatched: Dispatched, forecast: Forecast, allowed: int | None, *, provisional: bool
 ) -> str:
     """`allowed` is a dispatcher's limit on buses."""
-    case, more = dispatched.record.case, dispatched.more
+    problem, more = dispatched.record.problem, dispatched.more
     if riders.total < 1:
         return why_no_buses(riders, more_would_help=False)
     if provisional and allowed != 0:
         return "No line is chosen yet; the final plan may have some."
     if more:
-        buses, saving = counted(more.units * case.packet_size, "bus"), 1 - more.cost / dispatched.record.cost
-        return f"{_too_few(case, allowed)} {buses} would cut the expected cost by about {saving:.1%}."
-    if chance := _trains_first(dispatched):
+        buses, saving = (
+            counted(more.units * problem.packet_size, "bus"),
+            1 - more.cost / dispatched.record.cost,
+        )
+        return f"{_too_few(problem, allowed)} {buses} would cut the expected cost by about {saving:.1%}."
+    if chance := trains_first(problem):
         return f"Trains will probably be back before a bus could arrive: the chance is {chance:.0%}."
+    if dispatched.starved and problem.rules.max_buses:
+        return (
+            "The search had too little time to tell whether buses would pay, but few riders are stranded."
+            if not strands_many(forecast)
+            else "The search had too little time to find any orders: a person must decide."
+        )
     if may_be_too_few(riders, dispatched, forecast):
-        return f"{_too_few(case, allowed)} {LARGER_FLEET}"
+        return f"{_too_few(problem, allowed)} {LARGER_FLEET}"
     return why_no_buses(riders, more_would_help=False)
 
 
@@ -50,12 +59,12 @@ def may_be_too_few(riders: PlanRiders, dispatched: Dispatched, forecast: Forecas
 
     A few buses can be worse than none, as riders who would have gone another way queue for them instead.
     """
-    case = dispatched.record.case
-    if dispatched.record.units or riders.total < 1 or _trains_first(dispatched):
+    problem = dispatched.record.problem
+    if dispatched.record.units or riders.total < 1 or trains_first(problem):
         return False
     if strands_many(forecast):
-        return case.terms.max_buses <= 2 * EXTRA_BUSES
-    return not case.terms.max_buses and riders.by_rail < _NEARLY_ALL * riders.total
+        return problem.rules.max_buses <= 2 * EXTRA_BUSES
+    return not problem.rules.max_buses and riders.by_rail < _NEARLY_ALL * riders.total
 
 
 def strands_many(forecast: Forecast) -> bool:
@@ -63,26 +72,16 @@ def strands_many(forecast: Forecast) -> bool:
     return full or forecast.riders_leaving >= max(_MANY_LEAVING * forecast.riders, 1)
 
 
-def _too_few(case: Case, allowed: int | None) -> str:
-    fleet = case.terms.max_buses * case.packet_size
-    if allowed is not None and allowed < fleet + case.packet_size:
+def _too_few(problem: DispatchProblem, allowed: int | None) -> str:
+    fleet = problem.rules.max_buses * problem.packet_size
+    if allowed is not None and allowed < fleet + problem.packet_size:
         limit = f"The control room allows {counted(allowed, 'bus') if allowed else 'no buses'}"
     else:
         limit = f"Only {counted(fleet, 'bus')} can be spared" if fleet else "No bus can be spared"
     if not fleet:
         return f"{limit}."
     # An outage file's least service is not lowered to fit its fleet.
-    if within_reach(case).terms.least_calls < (calls := case.terms.least_calls):
-        least = f"{counted(calls, 'call')} at each closed station in {case.terms.calls_by_min} min"
+    if within_reach(problem).least_calls < (calls := problem.least_calls):
+        least = f"{counted(calls, 'call')} at each closed station in {problem.calls_by_min} min"
         return f"{limit}: too few for the least service (`least_calls`) of {least}."
     return f"{limit}, and no orders found for so few do better than none."
-
-
-def _trains_first(dispatched: Dispatched) -> float | None:
-    """The chance that trains are back before any bus at hand could arrive, if that is likely."""
-    case = dispatched.record.case
-    if not case.terms.max_buses:
-        return None
-    soonest_min = case.buses.reach_min[: len(case.units)].min()
-    chance = float(case.world.ending_chance[: int(soonest_min) + 1].sum())
-    return chance if chance >= 0.5 else None

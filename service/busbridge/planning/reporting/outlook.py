@@ -30,7 +30,23 @@ def in_words(forecast: Forecast, zone: tzinfo) -> Forecast:
             if rival and round(rival.saving, 2)
             else "."
         )
+        text += _on_telling(forecast)
     return forecast.model_copy(update={"warnings": warnings, "text": text})
+
+
+def _on_telling(forecast: Forecast) -> str:
+    if not (telling := forecast.telling):
+        return ""
+    nobody, everyone = (
+        f"{max(minutes, 0) / max(forecast.riders, 1):.1f}"
+        for minutes in (telling.delay_min_if_nobody_told, telling.delay_min_if_all_told)
+    )
+    if nobody == everyone:
+        return ""
+    return (
+        f" This assumes that {telling.told_share:.0%} of riders are told of the plan. "
+        f"If none is, riders lose {nobody} min each; if all are, {everyone}."
+    )
 
 
 def summary(plan: Plan, zone: tzinfo, *, planned: bool) -> str:
@@ -42,7 +58,8 @@ def summary(plan: Plan, zone: tzinfo, *, planned: bool) -> str:
     if not plan.lines:
         verdict = "No orders yet." if plan.lines_to_come else "Send no buses."
         return f"{verdict} {plan.no_bus_reason}{crowds}"
-    return f"{_instruction(plan, forecast, zone, planned)} {_effect(forecast, zone)}{crowds}"
+    orders = _what_to_call(plan, forecast, zone, planned) + _what_to_say(plan)
+    return f"{orders} {_effect(forecast, zone)}{crowds}"
 
 
 def _effect(forecast: Forecast, zone: tzinfo) -> str:
@@ -76,7 +93,19 @@ def _end(forecast: Forecast, zone: tzinfo) -> str:
     return _clock(forecast.starts_at + timedelta(minutes=forecast.endings[-1].after_min), zone)
 
 
-def _instruction(plan: Plan, forecast: Forecast, zone: tzinfo, planned: bool) -> str:
+def _what_to_say(plan: Plan) -> str:
+    """Only for a first plan: a revision's instructions depend on what drivers have heard."""
+    if plan.provisional or any(order.instruction is None for order in plan.assignments):
+        return ""
+    count = (
+        "There is one instruction"
+        if len(plan.instructions) == 1
+        else f"First of {len(plan.instructions)} instructions"
+    )
+    return f" {count}: “{plan.instructions[0].text}”."
+
+
+def _what_to_call(plan: Plan, forecast: Forecast, zone: tzinfo, planned: bool) -> str:
     lines, waves = counted(len(plan.lines), "line"), list(forecast.waves)
     out = plan.buses - sum(wave.buses for wave in waves)
     soon = waves and waves[0].at < forecast.starts_at + _NOW

@@ -1,13 +1,12 @@
 """A solved problem into a plan. Places and buses are added by whoever knows them."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta, tzinfo
 from itertools import combinations
 from zoneinfo import ZoneInfo
 
-from busbridge.dispatch.forecasting import forecast_of
-from busbridge.dispatch.search.annealing import anneal
+from busbridge.dispatch.forecasting import forecast_of, telling_of
 from busbridge.dispatch.stage import Dispatched
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.codes import with_codes
@@ -29,7 +28,7 @@ _ODD_ZONES = (
 
 def report(attempt: Attempt, more: Attempt, seconds: float) -> Plan:
     """For a problem with no outage. `more` is the same problem with more buses."""
-    plan = _steady(attempt, more.cost < attempt.cost, seconds, (), ())
+    plan = _steady(attempt, more.cost < attempt.cost, seconds, (), (), {})
     notes = [*plan.assumptions]
     if any(len(set(a.stops) & set(b.stops)) > 1 for a, b in combinations(plan.lines, 2)):
         text = "Riders are queued by line. If all take the first bus, stations further on may get no room."
@@ -55,10 +54,14 @@ def report_orders(
 ) -> Plan:
     """With a forecast, and the steady state of what is ordered. It has no summary yet."""
     forecast = forecast_of(dispatched.record, dispatched.idle, dispatched.shuttle, attempt.packet_size)
-    forecast = forecast.model_copy(update={"outlook": time_left})
+    telling = None if provisional or dispatched.starved else telling_of(dispatched.record)
+    forecast = forecast.model_copy(update={"outlook": time_left, "telling": telling})
     riders = figures.plan_riders(attempt.result.best)
     short = bool(dispatched.more) or (not provisional and may_be_too_few(riders, dispatched, forecast))
-    plan, reason = _steady(attempt, short, seconds, lines_before, codes_taken), None
+    plan, reason = (
+        _steady(attempt, short, seconds, lines_before, codes_taken, dispatched.record.headways_min),
+        None,
+    )
     if not plan.lines:
         reason = why_no_orders(riders, dispatched, forecast, buses_allowed, provisional=provisional)
     return plan.model_copy(
@@ -69,7 +72,7 @@ def report_orders(
             "timezone": _name_of(zone, forecast.starts_at),
             "no_bus_reason": reason,
             "more_buses": None if provisional else advice.more_orders(dispatched, plan, forecast),
-            "assumptions": (*plan.assumptions, *_on_orders(dispatched, plan)),
+            "assumptions": (*plan.assumptions, *_on_orders(dispatched, plan, provisional=provisional)),
         }
     )
 
@@ -115,9 +118,10 @@ def _steady(
     seconds: float,
     lines_before: Sequence[PlanLine],
     codes_taken: Collection[str],
+    headways_min: Mapping[str, float],
 ) -> Plan:
     lines, stations = (
-        with_codes(figures.plan_lines(attempt), lines_before, codes_taken),
+        with_codes(figures.plan_lines(attempt, headways_min), lines_before, codes_taken),
         figures.plan_stations(attempt),
     )
     return Plan(
@@ -138,14 +142,17 @@ def _steady(
     )
 
 
-def _on_orders(dispatched: Dispatched, plan: Plan) -> Iterator[Assumption]:
-    case = dispatched.record.case
-    if not anneal.compiled:
-        text = "The search is still being compiled for this machine, so these orders are rough."
-        yield Assumption(topic="solver", text=text)
-    calls = dispatched.record.days[0].calls[: case.terms.calls_by_min].sum(axis=0)
-    few = [case.problem.stations[n] for n in case.terms.needy if calls[n] < FEWEST_CALLS]
-    if few and plan.lines and case.outage.last_min >= CALLS_BY_MIN:
+def _on_orders(dispatched: Dispatched, plan: Plan, *, provisional: bool) -> Iterator[Assumption]:
+    problem, outage = dispatched.record.problem, dispatched.record.problem.outage
+    if dispatched.starved and not provisional:
+        outcome = "this is a plain all-stops shuttle" if dispatched.fell_back else "a better plan may exist"
+        yield Assumption(topic="solver", text=f"The search had too little time, so {outcome}.")
+    if plan.lines and outage.told_share < 1:
+        text = f"{outage.told_share:.0%} of riders learn of the plan; the rest expect an all-stops shuttle."
+        yield Assumption(topic="demand", text=text, estimate=True)
+    calls = dispatched.record.scenarios[0].calls[: problem.calls_by_min].sum(axis=0)
+    few = [problem.problem.stations[n] for n in problem.lines.needy if calls[n] < FEWEST_CALLS]
+    if few and plan.lines and outage.last_min >= CALLS_BY_MIN:
         names = listed([stop.name or stop.id for stop in few])
         text = (
             f"Few buses or none call at {names}: under {counted(FEWEST_CALLS, 'call')} in {CALLS_BY_MIN} min."

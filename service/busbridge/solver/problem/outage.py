@@ -116,6 +116,11 @@ class Outage(Part):
         return starts_at
 
     @property
+    def in_practice(self) -> bool:
+        """Whether orders take time or words to pass on, or some riders do not know the plan."""
+        return self.max_instructions is not None or self.instruction_min > 0 or self.told_share < 1
+
+    @property
     def last_min(self) -> int:
         return max(ending.after_min for ending in self.endings if ending.probability)
 

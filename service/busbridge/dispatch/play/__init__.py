@@ -1,1 +1,0 @@
-"""Plays orders through an outage, minute by minute."""

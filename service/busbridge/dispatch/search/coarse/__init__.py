@@ -1,1 +1,0 @@
-"""A quick estimate of what a set of lines would cost, and the search for good sets by it."""
