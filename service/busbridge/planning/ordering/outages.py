@@ -10,11 +10,12 @@ from busbridge.dispatch.fleet.units import Order, Unit
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.dispatch.search.problem import LATEST_CALL_MIN, DispatchProblem
 from busbridge.dispatch.stage import within_reach
+from busbridge.planning.design.course import Course
 from busbridge.planning.design.job import Job
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.rosters import Roster, depot_of
 from busbridge.solver.problem.model import Problem
-from busbridge.solver.problem.outage import FEWEST_CALLS, Day, Depot, Ending, Outage, TripUnderWay
+from busbridge.solver.problem.outage import FEWEST_CALLS, Day, Depot, Outage, TripUnderWay
 from busbridge.solver.problem.timing import stand_min
 
 DAYS = (
@@ -24,6 +25,8 @@ DAYS = (
 )
 """The estimate, a quiet day and a bad one. They span the usual error of estimated demand and road times."""
 USUAL_INSTRUCTIONS = 12
+_USUAL_DELAY_MIN = 45
+"""A displaced rider seldom loses more, however long trains stay out."""
 _STILL_ABOARD = 0.75
 """Of its line's peak load: what a bus in mid-trip is taken to have on for the rest of it."""
 
@@ -33,7 +36,7 @@ def dispatch_problem(scene: Scene, job: Job, roster: Roster, buses: int) -> Disp
     depots = {depot_of(bus) for bus in scene.available.buses}
     assert problem.max_lines is not None
     profile = job.situation.demand_profile
-    level = _mean_demand(profile, job.course.left.endings)
+    level = _mean_demand(profile, job.course)
     outage = Outage(
         starts_at=job.starts_at,
         head_start_min=job.course.head_start_min,
@@ -63,13 +66,20 @@ def dispatch_problem(scene: Scene, job: Job, roster: Roster, buses: int) -> Disp
     )
 
 
-def _mean_demand(profile: Sequence[float], endings: Sequence[Ending]) -> float:
-    """Each step of the profile counts by the chance that trains are still out."""
+def _mean_demand(profile: Sequence[float], course: Course) -> float:
+    """Each step of the profile counts by its riders' expected delay, which ends when trains return."""
     if not profile:
         return 1
+    endings = course.left.endings
     step_min = max(ending.after_min for ending in endings) / len(profile)
-    chances = [sum(e.probability for e in endings if e.after_min > n * step_min) for n in range(len(profile))]
-    return fmean(profile, chances)
+    delays_min = [
+        sum(
+            e.probability * min(max(e.after_min - (n + 0.5) * step_min, 0), _USUAL_DELAY_MIN) for e in endings
+        )
+        for n in range(len(profile))
+    ]
+    delays_min[0] *= 1 + course.head_start_min / step_min
+    return fmean(profile, delays_min)
 
 
 def _with_slack(job: Job, roster: Roster, where: Whereabouts) -> Iterator[Unit]:
