@@ -82,6 +82,13 @@ def test_it_beats_the_map_which_gives_its_street_names_and_a_closed_street_beats
     assert "The agreed route of Bridge 1 is closed" in said(plan)
 
 
+def test_the_map_words_a_path_only_if_it_matches_all_of_it_and_no_more(tmp_path):
+    router = mapped_planner(tmp_path).builder.streets.map.opened()[0]
+    assert router.following([place(9.2, 0), place(10.5, 0), place(9.2, 0.01)]) is None
+    corner = router.following([place(9.2, 0), place(10, 0), place(10, 0.03)])
+    assert corner.directions == ["Drive east on High Street for 270 m."]
+
+
 @pytest.mark.parametrize(
     ("paths", "text", "cause"),
     [

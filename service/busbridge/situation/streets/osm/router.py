@@ -5,13 +5,22 @@ import math
 import tempfile
 import threading
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from busbridge.files.characters import folded
-from busbridge.messages.plan.routes.paths import Plane, along_km, compass, decoded, degrees_apart, km_from
+from busbridge.messages.plan.routes.paths import (
+    Plane,
+    along_km,
+    compass,
+    decoded,
+    degrees_apart,
+    km_from,
+    length_km,
+)
 from busbridge.messages.plan.streets import LonLat
 from busbridge.messages.steering import ClosedStreet
 from busbridge.railway.network.area import Floats
@@ -156,7 +165,11 @@ class BusRouter:
         way = way_of(answer["trip"]["legs"][0])
         pairs = ((path, way.path), (way.path, path))
         near = all(km_from(Point(lat, lon), other) < _MATCHED_KM for own, other in pairs for lon, lat in own)
-        return self._named(way) if near and not any(way.reversals()) else None
+        # A match can stop half way along a path that goes out and back, or end just round a corner.
+        whole = abs(way.km - length_km(path)) < _MATCHED_KM + 0.05 * way.km
+        if len(way.steps) > 1 and length_km(way.steps[-1].path) < _MATCHED_KM / 2:
+            way = replace(way, steps=way.steps[:-1], km=way.km - length_km(way.steps[-1].path))
+        return self._named(way) if near and whole and not any(way.reversals()) else None
 
     def _named(self, way: StreetWay) -> StreetWay:
         request = {
