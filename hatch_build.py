@@ -16,15 +16,20 @@ COMPILE = (
 
 
 class Kernels(BuildHookInterface):
+    """Adds this platform's machine code to the wheel, and tags the wheel to say so."""
+
     def initialize(self, version, build_data):
         source, self._scratch = Path(self.root, "service"), tempfile.TemporaryDirectory()
         folder = source / INSIDE if version == "editable" else Path(self._scratch.name)
         path = os.pathsep.join(filter(None, [str(source), os.environ.get("PYTHONPATH")]))
         done = subprocess.run([sys.executable, "-c", COMPILE, folder], env={**os.environ, "PYTHONPATH": path})
-        if done.returncode:
-            self.app.display_warning("The kernels were not compiled; busbridge will try again when it runs.")
-        elif version != "editable":
+        if done.returncode:  # pip would hide a mere warning.
+            raise RuntimeError("The solver could not be compiled for this machine. The cause is above.")
+        if version != "editable":
             build_data["force_include"][str(folder)] = INSIDE
+            # The code makes no call to Python, so it suits any version.
+            platform = self.build_config.builder.get_best_matching_tag().rpartition("-")[2]
+            build_data.update(tag=f"py3-none-{platform}", pure_python=False)
 
     def finalize(self, version, build_data, artifact_path):
         self._scratch.cleanup()

@@ -14,7 +14,7 @@ SLOW_FIXTURES = {"broker", "private_broker", "secure_broker", "browser"}
 
 
 def pytest_configure(config):
-    """A kernel that was edited is compiled now, or the tests would run it as plain Python."""
+    """A kernel that was edited is compiled now, and not in the time of the first test that needs it."""
     if not hasattr(config, "workerinput"):
         compile_all()
 

@@ -1,4 +1,4 @@
-"""The error that bad input raises."""
+"""The errors that end a command with one line and no traceback."""
 
 
 class InputError(ValueError):
@@ -11,3 +11,16 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return f"{self.source}: {self.cause}"
+
+
+class CompileError(RuntimeError):
+    """The solver has no machine code for this machine and none could be made, so nothing can be planned."""
+
+    def __init__(self, kernel: str, cause: str, output: str = "") -> None:
+        super().__init__(kernel, cause, output)
+        self.kernel, self.cause = kernel, cause
+        self.output = output
+        """All that the compiler wrote."""
+
+    def __str__(self) -> str:
+        return f"the solver could not be compiled for this machine ({self.kernel}): {self.cause}"

@@ -8,7 +8,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from tests.support.agency import Agency, Reply
-from tests.support.deploy import DEPLOY
+from tests.support.deploy import DEPLOY, build_context
 from tests.support.shared import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
@@ -60,6 +60,12 @@ def test_the_build_context_holds_all_that_is_copied():
     let_in = set(re.findall(r"^!(.+)$", (DEPLOY / "Dockerfile.dockerignore").read_text(), re.M))
     assert {"pyproject.toml", PROJECT["project"]["readme"]} <= copied == let_in
     assert all((ROOT / path).exists() for path in copied)
+
+
+def test_the_build_context_leaves_out_what_a_checkout_has_compiled():
+    assert list((ROOT / "service").rglob("*.o"))
+    suffixes = {path.suffix for path in build_context()}
+    assert ".py" in suffixes and not suffixes & {".o", ".pyc"}
 
 
 def test_the_image_is_pinned_and_does_not_run_as_root():

@@ -45,7 +45,6 @@ def test_anchors_rise_from_the_fewest_runs_to_the_most_and_are_all_of_them_if_th
 @pytest.mark.slow
 def test_the_kernels_give_the_same_bound_uncompiled(monkeypatch):
     instance = encode(generated_problem(2, 3, lines=3, packets=6, max_runs_per_hour=4, least_calls=2))
-    assert climbing.compiled()
     bound = summit_of(instance, instance.options(), stages=2).bound
     monkeypatch.setattr(climbing, "take_steps", climbing.take_steps.interpreted)
     monkeypatch.setattr(relaxation, "relaxed_cost", relaxation.relaxed_cost.interpreted)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from busbridge.errors import InputError
+from busbridge.errors import CompileError, InputError
 
 COMMANDS = (
     "demo",
@@ -53,8 +53,8 @@ def main() -> None:
         sys.stdout.reconfigure(encoding="utf-8" if "--json" in sys.argv else None, errors="replace")
     try:
         build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="busbridge")
-    except InputError as error:
+    except (InputError, CompileError) as error:
         from busbridge.files.characters import one_line
 
         print(f"busbridge: {one_line(error)}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -8,6 +8,7 @@ from typing import Protocol
 import structlog
 
 from busbridge.board.app import add_board
+from busbridge.errors import CompileError
 from busbridge.messages.commands import Command
 from busbridge.runtime.board_source import ServiceSource
 from busbridge.runtime.clock import Clock
@@ -26,6 +27,7 @@ from busbridge.runtime.positions.watch import Watch, export
 from busbridge.runtime.standalone.instance import Standalone
 from busbridge.settings.root import Settings
 from busbridge.solver.anytime import warm_up
+from busbridge.solver.native.kernel import prepare
 from busbridge.solver.workers.processes import ON_DEATH
 
 log = structlog.get_logger(__name__)
@@ -58,7 +60,9 @@ def run(
     metrics = Metrics(settings.each_network())
     with listen(service.http) as listener, _watching_workers(metrics):
         inputs = {name: Inputs(network, metrics) for name, network in settings.each_network().items()}
-        warm_up()
+        _prepare_solver(stop)
+        if stop.is_set():
+            return
         zone = next(iter(inputs.values())).current.planner.network.timezone
         clock, latest = clock or Clock(service.clock_start, zone), Latest()
         desks = {
@@ -86,6 +90,16 @@ def run(
             finally:
                 stop.set()
     log.info("stopped")
+
+
+def _prepare_solver(stop: threading.Event) -> None:
+    """Before the service is ready, so that no outage waits for a compiler."""
+    try:
+        prepare(tell=lambda progress: log.info("compiling", progress=progress), stopped=stop.is_set)
+    except CompileError as error:
+        log.error("compile_failed", kernel=error.kernel, cause=error.cause, output=error.output)
+        raise
+    warm_up()
 
 
 def _instance(settings: Settings, desks: Mapping[str, Desk], latest: Latest, metrics: Metrics) -> Instance:

@@ -15,6 +15,7 @@ from busbridge.solver.encoded.encoding import encode
 from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.encoded.limits import least_service, repaired
 from busbridge.solver.fallback import Fallback, find_fallback, stand_in
+from busbridge.solver.native.kernel import prepare
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.size import check_size
 from busbridge.solver.problem.solution import Result
@@ -61,6 +62,7 @@ def solve(
     A `punctual` solve puts its budget first. It always makes one routing of the standard lines and one of
     the start; their best frequencies and routes are worked out only as time allows.
     """
+    prepare()
     began = time.monotonic()
     check_size(problem)
     instance, cancelled, supervisor = encode(problem), (cancel or threading.Event()).is_set, Supervisor(prove)

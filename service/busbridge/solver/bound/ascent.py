@@ -7,7 +7,7 @@ import numpy as np
 
 from busbridge.solver.bound.layout import CROWD, KERB, LEAST, LINES, PACKETS, TOTALS, Pace, Stage
 from busbridge.solver.bound.relaxation import Multipliers, Relaxation, anchors_of
-from busbridge.solver.bound.steps import relaxed_cost, take_steps
+from busbridge.solver.bound.steps import take_steps
 from busbridge.solver.encoded.arrays import Flags, Floats
 from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.programmes.stopping import StoppingRule
@@ -50,11 +50,6 @@ class Summit:
     @property
     def bound(self) -> float:
         return float(self.floors.min(axis=1).max())
-
-
-def compiled() -> bool:
-    """Until the kernels are, a climb is a thousand times slower. Asking has them compiled."""
-    return all([take_steps.compiled, relaxed_cost.compiled])
 
 
 def free_flow_bound(instance: Instance) -> float:

@@ -1,14 +1,18 @@
 """Compiles kernels with numba, into code that needs neither numba nor Python to run.
 
-    python -m busbridge.solver.native.compiler          every kernel, into the package
-    python -m busbridge.solver.native.compiler NAME     one, into the user's cache and onto standard output
+    python -m busbridge.solver.native.compiler              every kernel, into the package
+    python -m busbridge.solver.native.compiler NAME KEY     one, for `compiler_process.py`
 
-Importing numba and compiling take many seconds, so no process that plans does either.
+numba's own cache would give code as fast, but costs each process a second to import and set up, and the
+solver's workers would miss a short budget. `tests/benchmarks/kernel_loading.py` compares the two.
 """
 
 import importlib
 import os
+import pickle
 import sys
+import threading
+import traceback
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
@@ -22,8 +26,9 @@ from busbridge.solver.native import objects
 from busbridge.solver.native.kernel import Kernel
 from busbridge.solver.native.signature import Function, functions_of, kinds_of
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "nsz"}}
+OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "nsz"}}
 _C_LIBRARY = {"exp", "expf", "log", "logf", "pow", "sqrt", "floor", "ceil", "memset", "memcpy", "memmove"}
+_LONGEST_CAUSE = 300
 _REGISTERED: set[Function] = set()
 
 
@@ -37,37 +42,38 @@ def kernels() -> Iterator[Kernel[Any]]:
 
 
 def compile_all(folder: Path = objects.PACKAGED) -> None:
-    """Leaves in the folder the code of today's kernels, and no other."""
-    wanted = {each.file_name: each for each in kernels()}
-    for name, each in wanted.items():
-        objects.save(_code(each), folder / name)
+    """Leaves in the folder the code of today's kernels, and no other. The user's cache saves compiling."""
+    wanted = set()
+    for each in kernels():
+        if len(codes := objects.stored(each.key)) < len(objects.processors()):
+            print(f"Compiling {each.name}", file=sys.stderr)
+            codes = compiled(each.interpreted)
+            with suppress(OSError):
+                objects.save(each.key, codes, objects.cache_folder())
+        objects.save(each.key, codes, folder)
+        wanted |= {objects.file_name(each.key, processor) for processor in codes}
     for stale in (path for path in folder.glob("*.o") if path.name not in wanted):
         stale.unlink(missing_ok=True)
 
 
-def _code(kernel: Kernel[Any]) -> bytes:
-    if code := objects.find(kernel.file_name):
-        return code
-    code = _compiled(kernel.interpreted)
-    with suppress(OSError):
-        objects.save(code, objects.cache_folder() / kernel.file_name)
-    return code
-
-
-def _compiled(function: Function) -> bytes:
-    os.environ.update(NUMBA_CPU_NAME=objects.processor(), NUMBA_CPU_FEATURES="")
+def compiled(function: Function) -> dict[str, bytes]:
+    """Its code for each kind of processor that runs here."""
+    # Whatever is set for other users of numba, such as NUMBA_DISABLE_JIT, must not change the code.
+    for name in [name for name in os.environ if name.startswith("NUMBA_")]:
+        del os.environ[name]
+    os.environ.update(NUMBA_CPU_NAME=objects.processors()[0], NUMBA_CPU_FEATURES="")
     import numba
     from numba.extending import intrinsic, register_jitable
 
     for each in set(functions_of(function)) - _REGISTERED:
-        register_jitable(forceinline=True, **_OPTIONS)(each)
+        register_jitable(forceinline=True, **OPTIONS)(each)
         _REGISTERED.add(each)
 
     names = {"function": function, "array_at": intrinsic(_array_at), "np": np}
     arguments = _unpacking(function, count(), names)
     exec(f"def entry(words): return function({arguments})", names)
-    compiled = numba.cfunc(numba.float64(numba.types.CPointer(numba.int64)), **_OPTIONS)(names["entry"])
-    return _object_code(compiled.inspect_llvm(), compiled.native_name)
+    entry = numba.cfunc(numba.float64(numba.types.CPointer(numba.int64)), **OPTIONS)(names["entry"])
+    return _object_code(entry.inspect_llvm(), entry.native_name)
 
 
 def _array_at(_: Any, address: Any, shape: Any, dtype: Any) -> Any:
@@ -109,8 +115,8 @@ def _unpacking(thing: Any, place: Iterator[int], names: dict[str, Any]) -> str:
     return ", ".join(parts)
 
 
-def _object_code(assembly: str, entry: str) -> bytes:
-    module, machine = llvm.parse_assembly(assembly), objects.machine()
+def _object_code(assembly: str, entry: str) -> dict[str, bytes]:
+    module, machine = llvm.parse_assembly(assembly), objects.machine(objects.processors()[0])
     for value in (*module.functions, *module.global_variables):
         if value.name == entry:
             value.name = objects.ENTRY
@@ -121,14 +127,34 @@ def _object_code(assembly: str, entry: str) -> bytes:
     needed = {value.name for value in (*module.functions, *module.global_variables) if value.is_declaration}
     if foreign := {name for name in needed - _C_LIBRARY if not name.startswith("llvm.")}:
         raise ValueError(f"a kernel may not allocate or raise, but this one needs {sorted(foreign)}")
-    return bytes(machine.emit_object(module))
+    # Nothing in LLVM's own language is tied to a processor, so one optimised module serves them all.
+    return {name: bytes(objects.machine(name).emit_object(module.clone())) for name in objects.processors()}
+
+
+def _answer_parent(name: str, key: str) -> None:
+    """Writes the code to standard output, or a cause as the last line of standard error."""
+    answer = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    try:
+        home, _, function = name.rpartition(".")
+        wanted = getattr(importlib.import_module(home), function)
+        if wanted.key != key:
+            raise RuntimeError("its source has changed since this process began")
+        with answer:
+            pickle.dump(compiled(wanted.interpreted), answer)
+    except Exception as error:
+        traceback.print_exc()
+        sys.exit(" ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_CAUSE])
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
 
 
 if __name__ == "__main__":
     if len(sys.argv) == 1:
         compile_all()
     else:
-        if hasattr(os, "nice"):
-            os.nice(10)
-        home, _, wanted = sys.argv[1].rpartition(".")
-        sys.stdout.buffer.write(_code(getattr(importlib.import_module(home), wanted)))
+        _answer_parent(*sys.argv[1:])

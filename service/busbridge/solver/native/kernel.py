@@ -1,4 +1,4 @@
-"""`@kernel`: a function that runs as machine code, without the GIL, and as plain Python until it can.
+"""`@kernel` marks a function that runs as machine code, without the GIL.
 
 A kernel takes ints, floats, the arrays of `arrays.py` and NamedTuples of those, and returns a float. It may
 call plain functions by their bare names, and use `math`. It may not allocate, raise or assign to a slice, and
@@ -7,43 +7,41 @@ the package is built.
 """
 
 import ctypes
-import os
-import subprocess
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterable
 from functools import cached_property, partial
 from typing import Any, Generic, ParamSpec
 
 from busbridge.solver.native import objects
+from busbridge.solver.native.compiler_process import compile_in_a_process
 from busbridge.solver.native.signature import digest_of, packed
 
 Arguments = ParamSpec("Arguments")
-_LOADING = threading.Lock()
+_OF_THE_PACKAGE: list["Kernel[Any]"] = []
+_PREPARING = threading.Lock()
 
 
 class Kernel(Generic[Arguments]):
+    """A function with its machine code. It never falls back on Python, which is hundreds of times slower."""
+
     def __init__(self, function: Callable[Arguments, float]) -> None:
         self.interpreted = function
+        """The plain function, for tests."""
         self.name = f"{function.__module__}.{function.__name__}"
         self._entry: Callable[[Any], float] | None = None
-        self._sought = False
 
     @cached_property
-    def file_name(self) -> str:
-        return f"{self.name}-{objects.target()}-{digest_of(self.interpreted)}.o"
+    def key(self) -> str:
+        """Names its code. Any edit that could change the code changes this."""
+        return f"{self.name}-{digest_of(self.interpreted)}"
 
     @property
     def compiled(self) -> bool:
-        """If there is no code for this machine, asking starts a compiler and does not wait for it."""
-        with _LOADING:
-            if not self._sought:
-                self._sought = True
-                if code := objects.find(self.file_name):
-                    self._entry = objects.load(code)
-                else:
-                    threading.Thread(target=self._compile, name="compiler", daemon=True).start()
+        """Whether there is code for this machine. Asking loads it, but compiles nothing."""
+        if self._entry is None and (code := objects.find(self.key)):
+            self._entry = objects.load(code)
         return self._entry is not None
 
     def __call__(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> float:
@@ -52,25 +50,44 @@ class Kernel(Generic[Arguments]):
     def bind(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> Callable[[], float]:
         """For many calls on the same arrays, which are then checked only once."""
         words = packed(self.interpreted, arguments)
-        if self.compiled and self._entry:
-            entry = self._entry
-            # The words are mere addresses, so the call must keep the arrays alive itself.
-            return partial(lambda _: entry(words.ctypes.data_as(ctypes.c_void_p)), arguments)
-        return partial(self.interpreted, *arguments, **none)
-
-    def _compile(self) -> None:
-        """In a process of its own, which stores the code for next time even if this one has ended."""
-        with suppress(OSError, subprocess.CalledProcessError):
-            code = subprocess.check_output(
-                [sys.executable, "-P", "-m", "busbridge.solver.native.compiler", self.name],
-                stdin=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-                start_new_session=True,
-            )
-            with _LOADING:
-                self._entry = objects.load(code)
+        if self._entry is None:
+            prepare([self])
+        assert self._entry
+        call = partial(self._entry, ctypes.c_void_p(words.ctypes.data))
+        # The call is given mere addresses, so it must keep the arrays alive itself.
+        vars(call)["arrays"] = words, arguments
+        return call
 
 
 def kernel(function: Callable[Arguments, float]) -> Kernel[Arguments]:
-    return Kernel(function)
+    made = Kernel(function)
+    if made.name.startswith("busbridge."):
+        _OF_THE_PACKAGE.append(made)
+    return made
+
+
+def _on_standard_error(progress: str) -> None:
+    print(f"busbridge: {progress}", file=sys.stderr, flush=True)
+
+
+def prepare(
+    kernels: Iterable[Kernel[Any]] = _OF_THE_PACKAGE,
+    tell: Callable[[str], None] = _on_standard_error,
+    stopped: Callable[[], bool] = lambda: False,
+) -> None:
+    """Loads the kernels, by default all that have been imported, and first compiles any that have no code.
+
+    Call it before a budget starts. It raises CompileError, or returns early if it is `stopped`.
+    """
+    with _PREPARING:
+        began, missing = time.monotonic(), [each for each in kernels if not each.compiled]
+        kept = True
+        for n, each in enumerate(missing, 1):
+            tell(f"compiling the solver for this machine, part {n} of {len(missing)}")
+            if not (codes := compile_in_a_process(each.name, each.key, stopped)):
+                return
+            kept &= objects.keep(each.key, codes)
+            each._entry = objects.load(codes[objects.processors()[0]])
+        if missing:
+            lost = f"; every start will do so until {objects.cache_folder()} can be written"
+            tell(f"compiled the solver in {time.monotonic() - began:.0f} s{'' if kept else lost}")

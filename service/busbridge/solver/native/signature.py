@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Function = Callable[..., Any]
+_COMPILER = (Path(__file__), Path(__file__).with_name("compiler.py"))
 
 
 @cache
@@ -54,9 +55,11 @@ def functions_of(function: Function) -> list[Function]:
 def digest_of(function: Function) -> str:
     """Changes with anything that the machine code depends on."""
     functions = functions_of(function)
-    files = {*(Path(inspect.getfile(each)) for each in functions), *Path(__file__).parent.glob("*.py")}
+    files = {*(Path(inspect.getfile(each)) for each in functions), *_COMPILER}
     sources = sorted(file.read_bytes() for file in files)
-    constants = [value for each in functions for value in _globals(each) if isinstance(value, int | float)]
+    constants = [
+        value for each in functions for value in _globals(each) if isinstance(value, int | float | tuple)
+    ]
     return hashlib.sha256(repr((sources, constants, _layout(function))).encode()).hexdigest()[:16]
 
 

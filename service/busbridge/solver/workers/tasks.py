@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from busbridge.solver.bound.ascent import Ascent, Schedule, compiled, free_flow_bound
+from busbridge.solver.bound.ascent import Ascent, Schedule, free_flow_bound
 from busbridge.solver.bound.branching import Tree, fitting
 from busbridge.solver.bound.diving import dive, favoured
 from busbridge.solver.encoded.arrays import Flags, Floats, Ints
@@ -76,7 +76,7 @@ class Task:
 
     def scout(self) -> Iterator[Finding]:
         """A brief search from the lines that a rough relaxation favours, which sees past local optima."""
-        if self._can_relax and compiled():
+        if self._can_relax:
             flow = sketch(self._router, *standard_start(self._instance), None, rounds=2).flow
             for suggestion in islice(self._suggestions(flow), 1 + BRIEF_DIVES):
                 yield from self._search.start_from(*suggestion)
@@ -94,7 +94,7 @@ class Task:
         while True:
             before = search.best
             yield from self._catch_up()
-            if self._can_relax and compiled():
+            if self._can_relax:
                 yield from search.start_from(*next(suggestions))
             yield from search.improve(DIVE_PATIENCE, gauge=self._behind)
             stalls = stalls + 1 if search.best is before else 0
@@ -109,11 +109,9 @@ class Task:
         yield reported
         if not instance.demand.any():
             return
-        if not (instance.large and compiled()):
+        if not instance.large:
             yield from self._begin()
             yield from search.improve(patience=2, gauge=self._allowance.gauge(FIRST_SEARCH_SHARE))
-        while not (compiled() or search.exhausted):
-            yield from search.improve(patience=1)
         tree = Tree(instance, Ascent(instance, self._allowance, self._free_flow()), reported)
         for finding in self._branch(tree):
             if isinstance(finding, Design):

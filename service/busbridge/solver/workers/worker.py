@@ -5,10 +5,12 @@ import pickle
 import queue
 import sys
 import threading
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
+from busbridge.solver.native.objects import IN_MEMORY
 from busbridge.solver.programmes.stopping import SpentError
 from busbridge.solver.riders.flow import Design
 from busbridge.solver.workers.tasks import Brief, Task
@@ -20,6 +22,8 @@ class Job:
     method: str
     """The name of the method of `Task` to run."""
     brief: Brief
+    code: Mapping[str, bytes] = field(default_factory=lambda: dict(IN_MEMORY))
+    """The kernels that the parent has prepared, so that no worker compiles."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,7 @@ def _listen(jobs: "queue.SimpleQueue[_Running]") -> None:
 
 def _run(running: _Running, replies: BinaryIO) -> None:
     job, fault = running.job, None
+    IN_MEMORY.update(job.code)
     try:
         with suppress(SpentError):
             task = Task(job.brief, running.stop.is_set, lambda: running.news)
