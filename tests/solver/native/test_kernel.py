@@ -3,6 +3,7 @@ import math
 import os
 import subprocess
 import sys
+from importlib.metadata import packages_distributions
 
 import numpy as np
 import pytest
@@ -45,6 +46,16 @@ def compiled_already(codes, monkeypatch):
 
 def test_every_kernel_of_the_package_loads_at_once():
     assert [each.name for each in kernels() if not each.compiled] == []
+
+
+def test_the_kernels_import_only_what_the_build_installs():
+    script = "import sys; had = {*sys.modules}; from busbridge.solver.native.compiler import kernels;"
+    script += "[*kernels()]; print(*(sys.modules.keys() - had))"
+    imported = {
+        name.partition(".")[0]
+        for name in subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    }
+    assert imported & packages_distributions().keys() <= {"busbridge", "llvmlite", "numpy", "platformdirs"}
 
 
 def test_the_code_for_each_kind_of_processor_gives_the_answer(codes):
