@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.kernel_loading [OUTAGE.json ...]
 
-Both run the kernel of `dispatch/play` on the arguments with which a solve last called it, in alternate spells
+Both run `evaluate_scenario` on arguments with which a solve called it, in alternate spells
 timed by the thread's CPU clock. Stock numba is called in two ways: through its dispatcher, which works out
 the arguments' types at each call, and through the compiled overload, which only unboxes them. The first run
 compiles for about a minute. With no file it takes a generated outage.
@@ -52,20 +52,20 @@ def first_call(way, module, name, arguments):
     (kernel if way == "ours" else by_numba(kernel.interpreted))(*arguments)
 
 
-def last_play(problem):
-    """The kernel that plays orders, and the arguments of its last call in a short solve."""
+def longest_call(problem):
+    """The kernel, and the arguments of its longest call in a short solve."""
     import busbridge
 
     calls, bind = [], Kernel.bind
 
     def noting(kernel, *arguments):
-        if ".dispatch.play." in kernel.name:
+        if kernel.name.endswith(".evaluate_scenario"):
             calls.append((kernel, arguments))
         return bind(kernel, *arguments)
 
     with patch.object(Kernel, "bind", noting):
         busbridge.solve(problem, work_limit=20)
-    return max(reversed(calls), key=lambda call: spell_us(bind(call[0], *call[1]), calls=3))
+    return max(calls, key=lambda call: spell_us(bind(call[0], *call[1]), calls=3))
 
 
 def spell_us(call, calls=CALLS):
@@ -115,16 +115,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("files", nargs="*", type=Path)
     problems = {path.stem: read_problem(path) for path in parser.parse_args().files}
-    plays = {
-        name: last_play(problem)
+    calls = {
+        name: longest_call(problem)
         for name, problem in (problems or {"generated": generated_outage(3, 8, 40, 40)}).items()
     }
-    kernel, arguments = next(iter(plays.values()))
+    kernel, arguments = next(iter(calls.values()))
     # numba's cache does not see edits to the functions that a kernel calls.
     os.environ["NUMBA_CACHE_DIR"] = str(Path(tempfile.gettempdir(), f"numba-{kernel.key}"))
     stock = by_numba(kernel.interpreted)
-    for name, (_, own) in plays.items():
-        compare(f"one play of {name}", kernel, stock, own)
+    for name, (_, own) in calls.items():
+        compare(f"one scenario of {name}", kernel, stock, own)
     compare_starts(kernel, arguments)
     whole = NamedTuple("Whole", [(f"part{n}", kind) for n, kind in enumerate(kinds_of(kernel.interpreted))])
     nothing.__annotations__["arguments"] = whole

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from busbridge.dispatch.search.annealing import SearchBudget
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.anytime import solve
+from busbridge.solver.native.kernel import prepare
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Result
 
@@ -26,6 +27,7 @@ class Budget:
     def __init__(self, settings: SolverSettings, cancel: threading.Event | None = None) -> None:
         self._settings = settings
         self._cancel = cancel
+        prepare()  # Compiling, if any is needed, is no part of the budget.
         self._began = time.monotonic()
         self._given = 0.0
 
