@@ -74,7 +74,7 @@ def test_a_revision_starts_from_the_crowds_and_the_time_gone(world):
     done = world.plan(incident, at=before.replan_at, buses=6)
     outage, first, second = done.problems["R"].outage, before.forecast, done.plans[0].forecast
     assert (outage.head_start_min, bool(outage.under_way)) == (0, True)
-    assert sum(outage.waiting.values()) == pytest.approx(first.crowd[5], rel=0.2)
+    assert sum(group.riders for group in outage.queued) == pytest.approx(first.crowd[5], rel=0.2)
     assert second.crowd[:4] == pytest.approx(first.crowd[6:10], rel=0.25)
     assert second.outlook.since == first.outlook.since
     assert second.outlook.median_min > first.outlook.median_min

@@ -1,5 +1,6 @@
 """The simulator drives the buses, whose positions go through decoding, tracking, lifecycle and planner."""
 
+import math
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from random import Random
@@ -123,6 +124,7 @@ class Loop:
         else:
             self.result.orders_changed += _changed(self.result.plans[-1], plan, now)
         self.result.plans.append(plan)
+        self.run.announce(problem.outage.endings)
         lines = {line.id: line for line in problem.lines}
         self.run.order(
             Duty(
@@ -131,6 +133,7 @@ class Loop:
                 line := lines[order.line_id],
                 tuple(trip_from(line, d.stop, d.direction, self._minute(d.at)) for d in order.departures),
                 self._minute(order.leave_at or now),
+                order.instruction,
             )
             for order in plan.assignments
         )
@@ -191,12 +194,11 @@ def _changed(before, after, now):
 
 
 def _crowd_error(forecast, crowds):
-    """Both sides are the most waiting in each of the forecast's steps."""
+    """Both sides are the most waiting in each of the forecast's steps, which includes its end."""
     peaks = {}
     for at, crowd in crowds:
-        number = min(
-            int((at - forecast.starts_at) / timedelta(minutes=forecast.step_min)), len(forecast.crowd) - 1
-        )
+        steps = math.ceil((at - forecast.starts_at) / timedelta(minutes=forecast.step_min))
+        number = min(steps, len(forecast.crowd)) - 1
         peaks[number] = max(peaks.get(number, 0), crowd)
     return sum(abs(forecast.crowd[number] - peak) for number, peak in peaks.items()) / max(
         sum(peaks.values()), 1

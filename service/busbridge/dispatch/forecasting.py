@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from busbridge.dispatch.timetable import Record
 from busbridge.messages.plan.forecast import Forecast, IfBack, Rival, StationForecast, Telling
+from busbridge.solver.problem.outage import StartingRiders
 
 STEP_MIN = 5
 _OPEN_ENDED_MIN = 120
@@ -21,10 +22,9 @@ def forecast_of(record: Record, idle: Record, shuttle: Record | None, packet_siz
     reading, problem = _Reading(record), record.problem
     first_s = min((trips[0][0] for trips in record.departures if trips), default=None)
     queued, joined, left = (record.expected(each) for each in (reading.queued, reading.joined, reading.left))
-    arrived = [
-        np.append(0, np.cumsum(scenario)) * problem.arrays.rate.sum() + problem.arrays.waiting.sum()
-        for scenario in problem.arrays.demand
-    ]
+    outage = problem.arrays
+    at_first = outage.waiting.sum() + outage.queued[-1].sum()
+    arrived = [np.append(0, np.cumsum(scenario)) * outage.rate.sum() + at_first for scenario in outage.demand]
     return Forecast(
         starts_at=reading.clock(0),
         step_min=STEP_MIN,
@@ -38,11 +38,14 @@ def forecast_of(record: Record, idle: Record, shuttle: Record | None, packet_siz
         riders_leaving=round(left.sum(), 1),
         chance_trains_first=None if first_s is None else round(1 - reading.still_out(first_s / 60), 4),
         first_bus_at=None if first_s is None else reading.clock(first_s / 60),
-        crowd=reading.peaks(reading.crowds[0].sum(axis=1)),
+        crowd=reading.peaks(reading.crowds[0].sum(axis=1), reading.at_first.sum()),
         wait_min=tuple(map(_ratio, reading.step_wait.sum(axis=1), reading.step_joined.sum(axis=1))),
         buses_in_service=tuple(packet_size * _in_service(record, end) for end in reading.steps[1:]),
         stations=tuple(_stations(reading, queued, joined, left)),
         endings=tuple(_endings(reading, packet_size)),
+        starting_riders=problem.outage.model_dump(
+            mode="json", include=set(StartingRiders.model_fields), exclude_defaults=True
+        ),
         waves=(),
         warnings=(),
         no_buses=_rival(record, idle, packet_size),
@@ -66,6 +69,7 @@ class _Reading:
             for scenario in record.scenarios
         ]
         self.crowds = [scenario.crowd + more for scenario, more in zip(record.scenarios, refill, strict=True)]
+        self.at_first = _crowds_at_first(record)
         self.queued = [running(crowd) for crowd in self.crowds]
         self.left = [running(scenario.tired + scenario.turned_away) for scenario in record.scenarios]
         self.joined = [scenario.reshape(last + 1, stations, -1).sum(axis=2) for scenario in record.joined]
@@ -87,10 +91,23 @@ class _Reading:
     def still_out(self, minute: float) -> float:
         return min(float(self.record.problem.arrays.ending_chance[int(minute) + 1 :].sum()), 1)
 
-    def peaks(self, by_minute: Floats) -> tuple[float, ...]:
-        return tuple(
-            np.maximum.reduceat(by_minute[: self.steps[-1]].clip(0), self.steps[:-1]).round().tolist()
-        )
+    def peaks(self, by_minute: Floats, at_first: float) -> tuple[float, ...]:
+        """From the crowd at the end of each minute, and the one that was there at the start."""
+        peaks = np.maximum.reduceat(by_minute[: self.steps[-1]].clip(0), self.steps[:-1])
+        peaks[0] = max(peaks[0], at_first)
+        return tuple(peaks.round().tolist())
+
+
+def _crowds_at_first(record: Record) -> Floats:
+    """By station. A bus that is at its stop has been loading, though the evaluation fills it only now."""
+    problem, outage = record.problem, record.problem.arrays
+    crowds: Floats = outage.queued[-1].reshape(len(outage.room), -1).sum(axis=1)
+    number = {stop.id: n for n, stop in enumerate(problem.problem.stations)}
+    for unit, trips in zip(problem.units, record.departures, strict=True):
+        for departs_s, stop, _ in trips[:1]:
+            if departs_s <= 60 * outage.call_min[number[stop]] + 1 and stop not in problem.outage.counted:
+                crowds[number[stop]] -= unit.capacity
+    return crowds.clip(0)
 
 
 def _stations(reading: _Reading, queued: Floats, joined: Floats, left: Floats) -> Iterator[StationForecast]:
@@ -100,7 +117,7 @@ def _stations(reading: _Reading, queued: Floats, joined: Floats, left: Floats) -
         if not (len(called) or joined[n] + left[n] >= _SOMEBODY):
             continue
         full = np.flatnonzero(scenario.turned_away[:shown, n].cumsum() >= _SOMEBODY)
-        crowd = reading.peaks(reading.crowds[0][:, n])
+        crowd = reading.peaks(reading.crowds[0][:, n], reading.at_first[n])
         yield StationForecast(
             id=stop.id,
             name=stop.name or stop.id,

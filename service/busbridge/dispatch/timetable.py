@@ -35,7 +35,7 @@ class Record:
     """For each unit, the place in the solution of the instruction that names it, or NONE."""
     scenarios: list[ScenarioResult]
     joined: list[Floats2]
-    """For each scenario, `RiderQueues.joined`."""
+    """For each scenario, `RiderQueues.joined` from minute 0."""
     departures: list[list[Start]]
     """For each unit. They are the first scenario's, so a bus keeps to them if the estimates are right."""
 
@@ -124,7 +124,7 @@ def _evaluated(
     for work.scenario[0] in range(len(outage.scenario_chance)):
         evaluate_scenario(outage, problem.buses, orders, work)
         scenarios.append(deepcopy(work.result))
-        joined.append(work.queues.joined.copy())
+        joined.append(work.queues.joined[len(outage.queued) - 1 :].copy())
     departures = [
         _departures(problem, orders, unit, road.timetable[unit, : road.listed[unit]].tolist())
         for unit in range(len(problem.units))

@@ -33,6 +33,14 @@ class OutageArrays(NamedTuple):
     waiting: Floats1
     train_min: Floats1
     without_bus_min: Floats1
+    queued: Floats2
+    """The first rows of `RiderQueues.joined`, up to that of minute 0: those who have been waiting."""
+    arriving: Floats2
+    """By minute and journey: those who had set out, and reach a station. It has only the rows it needs."""
+    aboard: Floats2
+    """By trip under way and station: those who get off there."""
+    starting_delay_min: float
+    """What the riders in `queued` and `aboard` add to the delay before the first minute."""
     link_min: Floats2
     """Between stations, on foot or by a train that runs."""
     give_up_min: Floats2
@@ -123,7 +131,7 @@ class RiderQueues(NamedTuple):
     """Who is waiting. Riders leave a queue oldest first, so two running totals say who is in it."""
 
     joined: Floats2
-    """By minute and journey: all who have joined before that minute."""
+    """By minute and journey: all who have joined before that minute. `OutageArrays.queued` comes first."""
     gone: Floats1
     due: Floats2
     """By minute and journey: those on their way to its station."""
@@ -189,3 +197,5 @@ class Workspace(NamedTuple):
     """The one to evaluate."""
     cutoff: Floats1
     """By minute: the evaluation is given up if the cost so far is above this. Infinite: no check."""
+    stop_min: Ints1
+    """The evaluation stops after so many minutes, and leaves all as it then is. NONE: it does not."""

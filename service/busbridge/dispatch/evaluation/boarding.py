@@ -21,7 +21,10 @@ def set_down(bus: int, here: int, minute: int, queues: RiderQueues, road: BusSta
 
 
 def board(bus: int, space: float, offers: Ints2, minute: int, queues: RiderQueues, road: BusStates) -> float:
-    """First come, first served, of those for whom this bus is worth taking by now. Returns how many."""
+    """First come, first served, of those for whom this bus is worth taking by now. Returns how many.
+
+    Minutes count as the rows of `RiderQueues.joined` do.
+    """
     taking = 0.0
     for offer in range(len(offers)):
         queues.taking[offer] = _wanting(minute, minute + 1, offers, offer, queues)

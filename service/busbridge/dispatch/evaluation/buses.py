@@ -30,7 +30,9 @@ def bus_arrays(problem: Problem, outage: OutageArrays, units: Sequence[Unit]) ->
     departs_s = (reach_min + outage.call_min) * 60
     departs_s = np.where((where == AT_DEPOT)[:, None], np.floor(departs_s + 1e-6) + 1, departs_s.round())
     return BusArrays(
-        capacity=np.array([unit.capacity for unit in units] + [trip.room for trip in trips], float),
+        capacity=np.array(
+            [unit.capacity for unit in units] + [t.room + sum(t.getting_off.values()) for t in trips], float
+        ),
         reach_min=np.maximum(departs_s / 60 - outage.call_min, 0),
         home_min=np.array([*map(_home_min, units)] + [0] * len(trips), float),
         harm_per_min=np.array([unit.harm_per_min for unit in units] + [0] * len(trips), float),

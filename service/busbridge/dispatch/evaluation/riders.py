@@ -12,10 +12,11 @@ from busbridge.dispatch.evaluation.ways import JOURNEY, NEXT_JOURNEY, TAKES_MIN
 def come_and_go(outage: OutageArrays, scenario: int, minute: int, work: Workspace) -> float:
     """One minute at every station, before the buses call."""
     queues, ways, goals = work.queues, work.ways, outage.goals
-    delay_min = _lose_patience(outage, scenario, minute, queues) + _arrive(
+    row = joined_row(outage, minute)
+    delay_min = _lose_patience(outage, scenario, row, queues) + _arrive(
         outage, scenario, minute, ways, queues
     )
-    before, after = queues.joined[minute], queues.joined[minute + 1]
+    before, after = queues.joined[row], queues.joined[row + 1]
     for here in range(len(outage.room)):
         tired = coming = 0.0
         leaving, joining = queues.leaving[here * goals :], queues.joining[here * goals :]
@@ -36,10 +37,15 @@ def come_and_go(outage: OutageArrays, scenario: int, minute: int, work: Workspac
     return delay_min
 
 
-def _lose_patience(outage: OutageArrays, scenario: int, minute: int, queues: RiderQueues) -> float:
+def joined_row(outage: OutageArrays, minute: int) -> int:
+    """The minute's row of `RiderQueues.joined`, which begins with those who were waiting at the start."""
+    return len(outage.queued) - 1 + minute
+
+
+def _lose_patience(outage: OutageArrays, scenario: int, row: int, queues: RiderQueues) -> float:
     patience_min, leaving, gone, delay_min = outage.patience_min[scenario], queues.leaving, queues.gone, 0.0
     for journey in range(len(gone)):
-        leaving[journey] = queues.joined[max(minute - patience_min[journey], 0), journey]
+        leaving[journey] = queues.joined[max(row - patience_min[journey], 0), journey]
     for journey in range(len(gone)):
         riders = max(leaving[journey] - gone[journey], 0.0)
         leaving[journey] = riders
@@ -56,6 +62,9 @@ def _arrive(outage: OutageArrays, scenario: int, minute: int, ways: RiderWays, q
         (1.0 if minute == 0 else 0.0),
         outage.remaining_min[minute],
     )
+    for journey in range(len(due) if minute < len(outage.arriving) else 0):
+        due[journey] += outage.arriving[minute, journey]
+        delay_min -= outage.arriving[minute, journey] * outage.train_min[journey]
     for journey in range(len(due)):
         new = outage.rate[journey] * factor + outage.waiting[journey] * at_first
         delay_min -= new * outage.train_min[journey]
@@ -76,9 +85,9 @@ def _arrive(outage: OutageArrays, scenario: int, minute: int, ways: RiderWays, q
 
 def rest_by_train(outage: OutageArrays, minute: int, queues: RiderQueues) -> float:
     """For those in a queue, and those on their way to one."""
-    delay_min = 0.0
+    delay_min, joined = 0.0, queues.joined[joined_row(outage, minute)]
     for journey in range(len(queues.gone)):
-        delay_min += (queues.joined[minute, journey] - queues.gone[journey]) * outage.train_min[journey]
+        delay_min += (joined[journey] - queues.gone[journey]) * outage.train_min[journey]
     for later in range(minute, min(minute + outage.longest_link_min + 1, len(queues.due))):
         for journey in range(len(queues.gone)):
             delay_min += queues.due[later, journey] * outage.train_min[journey]

@@ -14,7 +14,7 @@ from busbridge.dispatch.evaluation.arrays import (
     Workspace,
 )
 from busbridge.dispatch.evaluation.boarding import board, set_down
-from busbridge.dispatch.evaluation.riders import aboard_by_train, come_and_go, rest_by_train
+from busbridge.dispatch.evaluation.riders import aboard_by_train, come_and_go, joined_row, rest_by_train
 from busbridge.dispatch.evaluation.ways import reckon_ways
 from busbridge.solver.native.kernel import kernel
 
@@ -30,7 +30,7 @@ def evaluate_scenario(outage: OutageArrays, buses: BusArrays, orders: OrderArray
     road, result, stations, scenario = work.road, work.result, len(outage.room), work.scenario[0]
     reckon_ways(outage, buses, orders, scenario, work.ways)
     _begin(outage, buses, orders, scenario, work)
-    expected = delay_min = 0.0
+    expected, delay_min = 0.0, outage.starting_delay_min
     for minute in range(len(outage.remaining_min)):
         delay_min += come_and_go(outage, scenario, minute, work)
         for here in range(stations):
@@ -49,6 +49,8 @@ def evaluate_scenario(outage: OutageArrays, buses: BusArrays, orders: OrderArray
             delay_min += work.queues.crowd[here]
         for journey in range(len(outage.rate) if len(result.gone) else 0):
             result.gone[minute, journey] = work.queues.gone[journey]
+        if minute + 1 == work.stop_min[0]:
+            return expected
         if outage.ending_chance[minute + 1] > 0 or work.cutoff[minute + 1] < math.inf:
             _trains_return(outage, buses, orders, minute + 1, delay_min, work)
             expected += outage.ending_chance[minute + 1] * result.cost[minute + 1]
@@ -62,9 +64,15 @@ def evaluate_scenario(outage: OutageArrays, buses: BusArrays, orders: OrderArray
 def _begin(
     outage: OutageArrays, buses: BusArrays, orders: OrderArrays, scenario: int, work: Workspace
 ) -> None:
-    road = work.road
+    road, first_trip = work.road, len(orders.line) - len(outage.aboard)
     for here in range(len(outage.room)):
-        work.queues.crowd[here] = 0.0
+        queued, crowd = outage.queued[joined_row(outage, 0), here * outage.goals :], 0.0
+        for goal in range(outage.goals if len(outage.queued) > 1 else 0):
+            crowd += queued[goal]
+        work.queues.crowd[here] = crowd
+        for trip in range(len(outage.aboard)):
+            road.off[first_trip + trip, here] = outage.aboard[trip, here]
+            road.load[first_trip + trip] += outage.aboard[trip, here]
         for berth in range(outage.berths[here]):
             road.berth_free_at[here, berth] = 0.0
     for bus in range(len(orders.line)):
@@ -111,7 +119,8 @@ def _call(
     space = buses.capacity[bus] - road.load[bus]
     if space > _NOBODY and work.queues.crowd[here] > _NOBODY:
         row = work.ways.first_call[line] + way * length + place
-        on = board(bus, space, work.ways.offers[row, : work.ways.wanted[row]], minute, work.queues, road)
+        offers = work.ways.offers[row, : work.ways.wanted[row]]
+        on = board(bus, space, offers, joined_row(outage, minute), work.queues, road)
         work.queues.crowd[here] -= on
     work.result.carried[bus] += on
     work.result.calls[minute, here] += 1

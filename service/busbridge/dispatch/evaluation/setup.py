@@ -17,6 +17,7 @@ from busbridge.dispatch.evaluation.arrays import (
     ScenarioResult,
     Workspace,
 )
+from busbridge.dispatch.evaluation.starting import StartingArrays
 from busbridge.dispatch.evaluation.ways import BOARDING_MIN, OFFER_COLUMNS
 from busbridge.solver.problem.figures import Matrix
 from busbridge.solver.problem.kerbs import call_limit
@@ -39,24 +40,30 @@ def outage_arrays(problem: Problem, outage: Outage, packet_size: int = 1) -> Out
     give_up_min, drive_min = _square(problem.give_up_min, ids), _drives(problem, ids)
     without_bus_min = np.minimum(_closed(link_min), give_up_min)
     day_drives = np.array([day.drive * drive_min for day in outage.days])
-    queued = np.array([outage.waiting.get(station, 0) for station in ids])
     chance = _endings(outage)
     stops, length = _lines(problem, ids)
-    destinations = int(np.flatnonzero(rate.any(axis=0)).max(initial=0)) + 1
-    minutes_queued = np.divide(queued, rate.sum(axis=1), out=np.zeros(len(ids)), where=rate.any(axis=1))
+    wanted = {group.destination for group in (*outage.queued, *outage.arriving)}
+    destinations = int(np.flatnonzero(rate.sum(axis=0) + [s in wanted for s in ids]).max(initial=0)) + 1
     patience_min = np.maximum(without_bus_min - day_drives - BOARDING_MIN, 0).astype(np.int64)
     kinds = {True: outage.told_share, False: 1 - outage.told_share}
     shares = {told: share for told, share in kinds.items() if share}
     destination = np.tile(np.arange(destinations), len(shares))
     goal_rate = rate[:, destination] * np.repeat(list(shares.values()), destinations)
+    train_min = _square(outage.train_min, ids)[:, destination]
+    starting = StartingArrays(outage, ids, list(shares), goal_rate)
+    queued, aboard = starting.queued(patience_min[0][:, destination] > 0), starting.aboard()
     return OutageArrays(
         destinations=destinations,
         goals=len(destination),
         told=np.array(list(shares)),
         rate=goal_rate.flatten(),
-        waiting=(goal_rate * minutes_queued[:, None]).flatten(),
-        train_min=_square(outage.train_min, ids)[:, destination].flatten(),
+        waiting=starting.waiting(),
+        train_min=train_min.flatten(),
         without_bus_min=without_bus_min[:, destination].flatten(),
+        queued=queued,
+        arriving=starting.arriving(),
+        aboard=aboard,
+        starting_delay_min=starting.delay_min(queued, aboard, train_min),
         link_min=link_min,
         give_up_min=give_up_min,
         call_min=np.array([stand_min(stop) for stop in problem.stations]),
@@ -109,7 +116,7 @@ def workspace_for(
     return Workspace(
         ways_for(outage, lines),
         RiderQueues(
-            joined=_floats(last + 1, journeys),
+            joined=np.vstack([outage.queued, _floats(last, journeys)]),
             gone=_floats(journeys),
             due=_floats(last + 1, journeys),
             crowd=_floats(stations),
@@ -146,6 +153,7 @@ def workspace_for(
         ),
         scenario=np.zeros(1, np.int64),
         cutoff=np.full(last + 1, np.inf),
+        stop_min=_ints(1),
     )
 
 
@@ -224,5 +232,5 @@ def _last_trip_min(outage: Outage) -> float:
 def _demand_by_minute(outage: Outage) -> NDArray[np.float64]:
     profile, last = np.array(outage.demand_profile or [1], float), outage.last_min
     factors = profile[np.arange(last) * len(profile) // last]
-    factors[0] *= 1 + outage.head_start_min
+    factors[0] *= 1 + (0 if outage.counted else outage.head_start_min)  # Else it is in `waiting`.
     return factors

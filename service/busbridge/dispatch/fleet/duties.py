@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from busbridge.dispatch.tracking.observed import OnRoad, TripLeft
+from busbridge.dispatch.tracking.observed import OnRoad
 from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine, Repeats
 
 
@@ -53,19 +53,6 @@ class Duty:
         if self.seen or not self.has_left(at):
             return self.order.departures[self.seen.departures_made if self.seen else 0 :]
         return tuple(departure for departure in self.order.departures if departure.at >= at)
-
-    def trip_left(self, at: datetime, stands_min: Mapping[str, float]) -> TripLeft | None:
-        """None unless it has a stop still to call at before the end of the line."""
-        if self.until and self.until <= at:
-            return None
-        if self.seen:
-            return self.seen.trip if self.seen.trip and self.seen.trip.stop != self.seen.stop else None
-        begun = self.order.departures[: len(self.order.departures) - len(self.departures_left(at))]
-        for stop, leaves_at in calls_of(self.line, begun[-1])[:-1] if begun else ():
-            if leaves_at >= at:
-                pulls_in_at = leaves_at - timedelta(minutes=stands_min[stop])
-                return TripLeft(self.line.id, begun[-1].direction, stop, pulls_in_at)
-        return None
 
     def next_departure(self, at: datetime) -> Departure:
         """Past the end of its orders, a bus waits where its last trip ends."""

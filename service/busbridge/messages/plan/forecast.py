@@ -1,6 +1,6 @@
 """What a plan's orders will bring, minute by minute."""
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime, BaseModel, ConfigDict, JsonValue
 
 
 class _Part(BaseModel):
@@ -130,5 +130,8 @@ class Forecast(Course):
     """Null if no bus runs, in a provisional plan, and for an outage file in which all riders know."""
     outlook: Outlook | None = None
     """Null for an outage file, which gives its endings."""
+    starting_riders: dict[str, JsonValue] | None = None
+    """Who is waiting and who is aboard at the start, from which the next revision goes on. It has the outage
+    file's `head_start_min`, `waiting`, `queued`, `arriving`, `counted` and `under_way`, if set."""
     text: str = ""
     """The forecast in a sentence or two."""

@@ -15,6 +15,8 @@ from busbridge.solver.problem.outage import Ending
 
 _LONGEST_HEAD_START_MIN = 15
 """Riders who came before that have found another way."""
+_LONGEST_REPLAY = timedelta(hours=4)
+"""An older plan, as after the service was down, says nothing of who is waiting now."""
 _TRUST = 0.7
 """The chance given to a dispatcher's own estimate. The rest stays with the usual lengths."""
 
@@ -25,8 +27,11 @@ class Course:
     planned: bool
     left: TimeLeft
     head_start_min: float
+    """In a revision, it is only for stations that are new to the closure."""
     forecast_so_far: Forecast | None
-    """The forecast whose crowds are now waiting."""
+    """The forecast of the plan that has been running, whose riders a revision goes on from."""
+    revised_after: timedelta = timedelta()
+    """The time since that forecast's start."""
 
 
 def course_of(
@@ -53,10 +58,11 @@ def course_of(
     left = durations.left(incident.cause, gone_min, ahead_min, planned)
     if back_at and not planned:
         left = _as_told(left, _minutes(back_at, start))
-    if forecast and forecast.starts_at < start and start == at:
-        return Course(since, planned, left, 0, forecast)
     least_min = 0 if planned else settings.head_start_min
-    return Course(since, planned, left, max(min(gone_min, _LONGEST_HEAD_START_MIN), least_min), None)
+    head_start_min = max(min(gone_min, _LONGEST_HEAD_START_MIN), least_min)
+    if forecast and start == at and timedelta() <= (age := at - forecast.starts_at) <= _LONGEST_REPLAY:
+        return Course(since, planned, left, least_min if age else head_start_min, forecast, age)
+    return Course(since, planned, left, head_start_min, None)
 
 
 def _as_told(usual: TimeLeft, minutes: float) -> TimeLeft:

@@ -16,6 +16,7 @@ from busbridge.planning.design.sizing import already_running, in_packets, sharin
 from busbridge.settings.planning import FleetSettings
 from busbridge.situation.model import Situation
 from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.outage import StartingRiders
 from busbridge.solver.problem.solution import Result, Solution
 
 
@@ -89,6 +90,8 @@ class Job:
             self.packet_size = previous.packet_size
         self.bus_capacity = float(settings.capacity)
         self.kerbs_taken: Mapping[str, float] = {}
+        self.starting_riders: StartingRiders | None = None
+        """Worked out when orders are first sought."""
         self.tried: list[Attempt] = []
         self.move_penalty = settings.move_penalty
 

@@ -74,6 +74,7 @@ class Situations:
             running=running,
             barred=steering.barred_stations,
             follow_demand=timedelta(minutes=course.left.endings[-1].after_min),
+            past_demand=course.revised_after,
             # A street that is closed to one incident's buses is closed to all.
             closed_streets=[street for each in self._steering.values() for street in each.closed_streets],
             hurried=self._hurried,

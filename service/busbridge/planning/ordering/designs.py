@@ -79,9 +79,9 @@ def as_it_will_be(problem: DispatchProblem) -> Problem:
     at_work_min = np.array([lasting[int(minutes) :].sum() for minutes in reach_min]).clip(1e-3)
     first = min(int(reach_min[0]), len(lasting) - 1)
     demand = outage.scenario_chance @ outage.demand
-    backlog = demand[max(first - _LONGEST_BACKLOG_MIN, 0) : first].sum() + outage.waiting.sum() / max(
-        outage.rate.sum(), 1e-9
-    )
+    backlog = demand[max(first - _LONGEST_BACKLOG_MIN, 0) : first].sum() + (
+        outage.waiting + outage.queued[-1]
+    ).sum() / max(outage.rate.sum(), 1e-9)
     factor = float((demand[first:] @ lasting[first:] + backlog * lasting[first]) / at_work_min[0])
     paid_min = outage.remaining_min[0] + problem.buses.home_min[: len(problem.units)].mean()
     per_packet = steady.costs.per_packet * float(min(paid_min / at_work_min.mean(), 10))

@@ -14,9 +14,9 @@ from busbridge.planning.design.course import Course
 from busbridge.planning.design.job import Job
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.rosters import Roster, depot_of
+from busbridge.planning.ordering.starting_riders import starting_riders
 from busbridge.solver.problem.model import Problem
-from busbridge.solver.problem.outage import FEWEST_CALLS, Day, Depot, Outage, TripUnderWay
-from busbridge.solver.problem.timing import stand_min
+from busbridge.solver.problem.outage import FEWEST_CALLS, Day, Depot, Outage
 
 DAYS = (
     Day(probability=0.4),
@@ -27,8 +27,6 @@ DAYS = (
 USUAL_INSTRUCTIONS = 12
 _USUAL_DELAY_MIN = 45
 """A displaced rider seldom loses more, however long trains stay out."""
-_STILL_ABOARD = 0.75
-"""Of its line's peak load: what a bus in mid-trip is taken to have on for the rest of it."""
 
 
 def dispatch_problem(scene: Scene, job: Job, roster: Roster, buses: int) -> DispatchProblem:
@@ -36,10 +34,10 @@ def dispatch_problem(scene: Scene, job: Job, roster: Roster, buses: int) -> Disp
     depots = {depot_of(bus) for bus in scene.available.buses}
     assert problem.max_lines is not None
     profile = job.situation.demand_profile
+    job.starting_riders = job.starting_riders or starting_riders(job, where, passing_on.told_share)
     level = _mean_demand(profile, job.course)
     outage = Outage(
         starts_at=job.starts_at,
-        head_start_min=job.course.head_start_min,
         max_lines=problem.max_lines,
         endings=job.course.left.endings,
         days=tuple(day.model_copy(update={"demand": round(day.demand * level, 4)}) for day in DAYS),
@@ -50,8 +48,7 @@ def dispatch_problem(scene: Scene, job: Job, roster: Roster, buses: int) -> Disp
         told_share=passing_on.told_share,
         least_calls=FEWEST_CALLS if problem.least_calls else 0,
         demand_profile=tuple(round(factor / level, 4) for factor in profile if level),
-        waiting=_waiting(job),
-        under_way=tuple(_under_way(job, where)),
+        **dict(job.starting_riders),
     )
     latest_call_min = 0 if job.calls_now else LATEST_CALL_MIN
     problem = problem.model_copy(update={"outage": outage})
@@ -117,35 +114,3 @@ def as_file(searched: DispatchProblem, roster: Roster, orders: list[Order | None
     }
     outage = searched.outage.model_copy(update={"depots": tuple(depots), **rules})
     return searched.problem.model_copy(update={"outage": outage})
-
-
-def _waiting(job: Job) -> dict[str, float]:
-    """The crowds that the last plan forecast for now."""
-    forecast = job.course.forecast_so_far
-    if forecast is None:
-        return {}
-    step = int((job.starts_at - forecast.starts_at) / timedelta(minutes=forecast.step_min))
-    known = {stop.id for stop in job.base.stations}
-    # A step holds its peak, and the crowd at the turn of two steps is no more than the lesser of them.
-    return {
-        station.id: min(station.crowd[max(step - 1, 0) : step + 1] or station.crowd[-1:])
-        for station in forecast.stations
-        if station.id in known
-    }
-
-
-def _under_way(job: Job, where: Whereabouts) -> Iterator[TripUnderWay]:
-    plan, stands = job.published, {stop.id: stand_min(stop) for stop in job.base.stations}
-    lines = {line.id: line for line in plan.lines if job.stops_of.get(line.id) == line.stops} if plan else {}
-    packets = {(o.line_id, o.packet): o for o in plan.assignments if o.line_id in lines} if plan else {}
-    for order in packets.values():
-        trip = where.duties[order.bus_id].trip_left(job.starts_at, stands)
-        if trip and trip.line_id in lines:
-            line = lines[trip.line_id]
-            yield TripUnderWay(
-                line_id=line.id,
-                direction=trip.direction,
-                stop=trip.stop,
-                at_min=max((trip.at - job.starts_at).total_seconds() / 60, 0),
-                room=order.capacity * job.packet_size * (1 - _STILL_ABOARD * min(line.peak_load, 1)),
-            )

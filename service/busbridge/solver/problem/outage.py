@@ -73,13 +73,26 @@ class ArrivingRiders(_Riders):
     after_min: Amount
 
 
-class Outage(Part):
+class StartingRiders(Part):
+    """The riders who have already set out when an outage's orders are given."""
+
+    head_start_min: Amount = 0
+    """So many minutes of demand are already waiting."""
+    waiting: dict[str, Amount] = {}
+    """Riders who reach each station at the start, besides the head start. Some may go another way."""
+    queued: tuple[QueuedRiders, ...] = ()
+    arriving: tuple[ArrivingRiders, ...] = ()
+    counted: dict[str, Amount] = {}
+    """The queue that somebody has counted at a station. It replaces the head start and `waiting` there, and
+    the station's `queued` riders are scaled to it."""
+    under_way: tuple[TripUnderWay, ...] = ()
+
+
+class Outage(StartingRiders):
     """Minutes count from `starts_at`."""
 
     starts_at: AwareDatetime
     """When the orders are given."""
-    head_start_min: Amount = 0
-    """So many minutes of demand are already waiting."""
     max_lines: Count
     """The most lines that the control room will run."""
     endings: tuple[Ending, ...] = Field(min_length=1, max_length=48)
@@ -98,14 +111,6 @@ class Outage(Part):
     """If any bus is sent, each stop of a standard line sees so many calls in the first 90 minutes."""
     demand_profile: tuple[Amount, ...] = ()
     """Factors on `demand`, over equal steps from the start to the last ending. Empty: it is level."""
-    waiting: dict[str, Amount] = {}
-    """Riders who reach each station at the start, besides the head start. Some may go another way."""
-    queued: tuple[QueuedRiders, ...] = ()
-    arriving: tuple[ArrivingRiders, ...] = ()
-    counted: dict[str, Amount] = {}
-    """The queue that somebody has counted at a station. It replaces the head start and `waiting` there, and
-    the station's `queued` riders are scaled to it."""
-    under_way: tuple[TripUnderWay, ...] = ()
 
     @field_validator("starts_at")
     @classmethod

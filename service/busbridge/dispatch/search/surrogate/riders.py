@@ -22,7 +22,7 @@ def start_riders(outage: OutageArrays, work: FlowWorkspace) -> int:
         for goal in range(outage.goals):
             journey = here * outage.goals + goal
             work.lost_min[journey] = ways.best_min[here, goal] - outage.train_min[journey]
-            work.queue[journey] = work.due[journey] = 0.0
+            work.queue[journey], work.due[journey] = outage.queued[len(outage.queued) - 1, journey], 0.0
             work.admitted[journey], becomes[journey] = 1.0, NONE
     for n in range(ways.detour_count[0]):
         becomes[ways.detours[n, JOURNEY]] = ways.detours[n, NEXT_JOURNEY]
