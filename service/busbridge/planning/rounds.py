@@ -90,7 +90,7 @@ def _is_news(job: Job, scene: Scene) -> bool:
     if job.published is None or job.published.closures != job.situation.closures:
         return True
     in_service = (o.bus_id for o in job.published.assignments if o.bus_id not in scene.available.barred)
-    return not scene.where.released.keys().isdisjoint(in_service)
+    return any(scene.where.duties[bus_id].until for bus_id in in_service)
 
 
 def _no_time(budget: Budget, jobs: Sequence[Job]) -> bool:

@@ -145,7 +145,7 @@ def test_two_instances_share_two_networks_and_each_shows_both(start, deployment)
 
 
 def test_a_newer_state_is_left_alone_and_once_it_is_removed_the_plans_are_adopted(start, deployment):
-    stored = gzip.compress(b'{"version": 2}')
+    stored = gzip.compress(b'{"version": 3}')
     service = start(deployment.flags).wait_ready()
     deployment.announce(EAST)
     (before,) = deployment.settled(east="BCDE")

@@ -192,7 +192,7 @@ class _Revision:
         for code, change in self.plan.route_changes:
             if own := [entry for bus_id, entry in self.entries.items() if self._drives(bus_id, code)]:
                 found[code, change] = own
-        for (code, change), own in found.items():
+        for (code, change), own in sorted(found.items(), key=lambda item: item[0]):
             text, line = f"Line {code} {change}", lettered.get(code)
             yield worded("skip", own, text, self.now, text=text, line_id=line.id if line else None)
 

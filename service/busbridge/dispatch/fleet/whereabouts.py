@@ -45,10 +45,6 @@ class Whereabouts:
     ) -> None:
         self.at, self.account, self.observed = at, account, observed
         entries = list(filter(None, map(account.in_force, account.entries)))
-        self.released = {
-            entry.bus_id: entry for entry in entries if entry.stood_down_at and (entry.out or entry.borrowed)
-        }
-        """The buses that were stood down after setting out, or after being borrowed."""
         self.duties = {
             entry.bus_id: duty
             for entry in entries

@@ -1,6 +1,6 @@
 """Buses from regular routes, as more units for an incident's search."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -10,8 +10,7 @@ from busbridge.dispatch.borrowing.writing import Use, loans_of
 from busbridge.dispatch.fleet.model import Bus, Depot
 from busbridge.dispatch.fleet.units import Order
 from busbridge.dispatch.fleet.whereabouts import Spot
-from busbridge.messages.plan.giving_back import on_their_way_back
-from busbridge.messages.plan.loans import Loan, given_back
+from busbridge.messages.plan.loans import Loan
 from busbridge.planning.design.job import Job
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.rosters import Roster, roster_of
@@ -47,12 +46,10 @@ def borrowed_for(scene: Scene, job: Job, decided: Iterable[Loan], *, rough: bool
     lending = Lending(scene.lender, _need(scene, job, decided, rough))
     capacity, buses = float(scene.settings.fleet.capacity), []
     for offer in lending.offers:
-        duty = scene.where.duties.get(offer.bus_id)
         place = Point(offer.candidate.stop.lat, offer.candidate.stop.lon)
         buses.append(Bus(offer.bus_id, capacity, Depot(_NO_DEPOT, place)))
-        if not (duty and duty.has_left(scene.at)):
-            # As on the road, it is paid for from now however late it is wanted: its route is without it.
-            scene.where.put(offer.bus_id, Spot(place, max(offer.free_at, scene.at), on_road=True))
+        # As on the road, it is paid for from now however late it is wanted: its route is without it.
+        scene.where.put(offer.bus_id, Spot(place, max(offer.free_at, scene.at), on_road=True))
     roster = roster_of(job, buses, len(buses), scene.where, scene.road_factor(job.id))
     offers, units = {offer.bus_id: offer for offer in lending.offers}, []
     start_by_min = LAST_DEPARTURE / timedelta(minutes=1) - max(map(stand_min, job.base.stations)) - 0.1
@@ -73,28 +70,16 @@ def borrowed_for(scene: Scene, job: Job, decided: Iterable[Loan], *, rough: bool
     return Borrowed(lending, replace(roster, units=units))
 
 
-def loans_before(scene: Scene, job: Job, kept: Sequence[str]) -> list[Loan]:
-    """Its loans that are not `kept`, as they go back. An ending has done that for a closure that returns."""
-    if not job.published:
-        return []
-    back: dict[str, Loan | None] = {x.bus_id: x for x in on_their_way_back(job.published, kept, scene.at)}
-    released = (scene.where.released.get(id_) for id_ in job.published.borrowed - {*kept})
-    back |= {each.bus_id: each.loan for each in released if each}
-    # One that never came has no shuttle trip to end, and one that kept to its route misses nothing.
-    for loan in (loan for loan in job.published.loans if loan.bus_id in back.keys() & scene.observed.absent):
-        stayed = loan.bus_id in scene.observed.on_routes and not loan.returning
-        back[loan.bus_id] = None if stayed else given_back(loan, scene.at, scene.at)
-    return [loan for loan in back.values() if loan and scene.at < loan.back_at]
-
-
 def _need(scene: Scene, job: Job, decided: Iterable[Loan], rough: bool) -> Need:
     at = max(scene.at, job.starts_at - scene.settings.fleet.lead_time)
     ready_by = job.starts_at + LAST_DEPARTURE
     longest_min = _LOPSIDED * max((cycle_min(job.base, line) for line in job.base.lines), default=0)
     loans = job.published.loans if job.published else ()
     renewable = [loan for loan in loans if _may_stay(scene, loan) and not scene.at < loan.trip.at < at]
-    own = [*renewable, *loans_before(scene, job, [loan.bus_id for loan in renewable])]
-    ended = (each.loan for each in scene.where.released.values() if each.loan and at < each.loan.back_at)
+    account, kept = scene.where.account, {loan.bus_id for loan in renewable}
+    own = [*renewable, *account.going_back(job.id, kept, scene.at, scene.observed)]
+    released = (each for each in account.entries.values() if each.stood_down_at and each.incident_id != job.id)
+    ended = (each.loan for each in released if each.loan and at < each.loan.back_at)
     published = (loan for plan in scene.plans_beside([job]).values() for loan in plan.loans)
     others = {loan.bus_id: loan for loan in (*ended, *published, *decided)}
     stations = scene.network.stations
@@ -120,5 +105,5 @@ def _may_stay(scene: Scene, loan: Loan) -> bool:
     """Not if it is back on its route: its time ran out, or the closure ended and has come back since."""
     if loan.returning or loan.until < scene.at or loan.bus_id in scene.available.barred:
         return False
-    released = scene.where.released.get(loan.bus_id)
-    return not released or bool(released.loan and scene.at < released.loan.back_at)
+    entry = scene.where.account.in_force(loan.bus_id)
+    return not (entry and entry.stood_down_at) or bool(entry.loan and scene.at < entry.loan.back_at)

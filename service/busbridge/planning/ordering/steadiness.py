@@ -24,11 +24,14 @@ _GOING_HOME = 1 / 3
 
 
 def steadied(scene: Scene, job: Job, problem: DispatchProblem) -> DispatchProblem:
-    """When nothing has happened, a change must save what the average bus does, unless it can be spared."""
-    if not (job.move_penalty and problem.told_by_line and _is_routine(scene, job, problem)):
+    """While the closure and the roads are as they were, a change must save what the average bus does.
+
+    So a dispatcher's choice moves the buses that it must, and few others. A bus that can be spared goes home.
+    """
+    if not (job.move_penalty and problem.told_by_line and _is_as_planned_for(scene, job)):
         return problem
     in_force = record_of(problem, orders_in_force(problem))
-    worth, spare = (problem.idle_cost - in_force.cost) / in_force.units, _spare(in_force)
+    worth, spare = (problem.idle_cost - in_force.cost) / max(in_force.units, 1), _spare(in_force)
     units = [
         replace(unit, move_cost=_GOING_HOME * unit.move_cost if n in spare else max(unit.move_cost, worth))
         if unit.was and unit.told
@@ -38,14 +41,9 @@ def steadied(scene: Scene, job: Job, problem: DispatchProblem) -> DispatchProble
     return problem.with_units(units, problem.rules.max_buses)
 
 
-def _is_routine(scene: Scene, job: Job, problem: DispatchProblem) -> bool:
-    """The last plan was made for this closure, these choices and these roads, and keeps all its buses."""
-    plan = job.previous
-    if not (plan and scene.available.has_all(plan)):
-        return False
-    made_for = plan.closures, plan.steering, plan.road_factor
-    same = made_for == (job.situation.closures, job.steering, scene.road_factor(job.id))
-    return same and plan.buses <= problem.rules.max_buses * problem.packet_size
+def _is_as_planned_for(scene: Scene, job: Job) -> bool:
+    plan, now = job.published, (job.situation.closures, scene.road_factor(job.id))
+    return plan is not None and (plan.closures, plan.road_factor) == now
 
 
 def _spare(in_force: Record) -> set[int]:
