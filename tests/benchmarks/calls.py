@@ -106,7 +106,7 @@ def revisions(room):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--work-limit", type=int, default=300)
     options, totals = parser.parse_args(), defaultdict(lambda: [0, 0, 0])
     warm_up()

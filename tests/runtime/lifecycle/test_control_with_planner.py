@@ -1,6 +1,6 @@
 """A dispatcher's commands with the real planner, on the demo's invented network."""
 
-from collections import Counter
+from datetime import timedelta
 
 import pytest
 
@@ -39,13 +39,15 @@ def to_do(room):
     return [task for task in room.record.tasks if not task.passed_on]
 
 
-def test_the_calls_are_the_waves_and_later_ones_can_be_called_now(planner):
+def test_each_bus_is_due_with_its_instruction_and_later_ones_can_be_called_now(planner):
     room, incident_id = declared(planner)
-    waves = {wave.at: wave.buses for wave in room.active[0].forecast.waves}
-    assert Counter(task.due_at for task in to_do(room)) == waves
-    later = {task.bus_id for task in to_do(room) if task.due_at > room.now}
+    command(room, planner, Steer(incident_id=incident_id, back_at=room.now + timedelta(minutes=15)))
+    due = {bus_id: each.due_at for each in room.active[0].instructions for bus_id in each.bus_ids}
+    assert {task.bus_id: task.due_at for task in to_do(room)} == due
+    assert max(due.values()) > room.now + timedelta(minutes=10)
     command(room, planner, Steer(incident_id=incident_id, call_now=True))
-    assert later and {task.due_at for task in to_do(room) if task.bus_id in later} == {room.now}
+    work = card_of(room.active[0], room.record, None, None, room.now).work
+    assert work.due and not work.later
 
 
 def test_a_bus_taken_out_is_stood_down_and_most_others_need_no_word(planner):

@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Literal, TypeVar
 
 from busbridge.dispatch.account.entries import BusEntry, LetterInUse, OutOfDepot
-from busbridge.dispatch.account.wording import for_fewer, not_needed, taken_out
+from busbridge.dispatch.account.superseding import for_someone, replaced, superseded, unsaid_dropped, without
+from busbridge.dispatch.account.wording import not_needed, taken_out
 from busbridge.dispatch.fleet.duties import Duty
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.instructions import GIVE_ORDERS, InstructionKind
@@ -119,7 +120,7 @@ class Account:
         """The incident's, in the order of passing on, less what a provisional plan is about to replace."""
         unsure = {bus_id for bus_id, entry in self.entries.items() if entry.earlier}
         own = (each for each in self.issued if each.incident_id == incident_id)
-        return _kept(each if each.waits_until else _replaced(each, unsure) for each in own)
+        return for_someone(each if each.waits_until else replaced(each, unsure) for each in own)
 
     def tasks(self, incident_id: str) -> tuple[Task, ...]:
         """For each bus the first instruction that is not marked, or else the last."""
@@ -143,12 +144,14 @@ class Account:
         An entry that has an `earlier` one replaces nothing until its instruction is to be said.
         """
         new = {entry.bus_id: entry for entry in entries}
-        issued = [_unsaid_dropped(each, new.keys()) if each.waits_until else each for each in self.issued]
+        issued = [unsaid_dropped(each, new.keys()) if each.waits_until else each for each in self.issued]
         dropped = {bus_id for bus_id, entry in new.items() if entry.stood_down_at and not entry.earlier}
-        issued = [each if each.kind == "stand_down" else _replaced(each, dropped) for each in _kept(issued)]
+        issued = [
+            each if each.kind == "stand_down" else replaced(each, dropped) for each in for_someone(issued)
+        ]
         firm = {bus_id for bus_id, entry in new.items() if not entry.earlier}
-        issued = _superseded(issued, instructions, firm)
-        return replace(self, entries=self.entries | new, issued=_kept([*issued, *instructions]))
+        issued = superseded(issued, instructions, firm)
+        return replace(self, entries=self.entries | new, issued=for_someone([*issued, *instructions]))
 
     def noting_letters(self, now: datetime) -> "Account":
         """Before orders change, so that the letter of a line that stops goes to no other for a while."""
@@ -239,7 +242,7 @@ class Account:
         if home:
             entries = {bus_id: entry for bus_id, entry in account.entries.items() if bus_id not in home}
             account = replace(
-                account, entries=entries, issued=_kept(_without(i, home) for i in account.issued)
+                account, entries=entries, issued=for_someone(without(i, home) for i in account.issued)
             )
         if not active and (account.vehicles or account.freed or account.letters):
             account = account.noting_letters(now)
@@ -286,9 +289,9 @@ class Account:
         """These buses now go by their provisional orders."""
         firm = {bus_id: replace(self.entries[bus_id], earlier=None) for bus_id in bus_ids}
         unsure = {bus_id for bus_id in bus_ids if self.entries[bus_id].earlier}
-        older = _superseded([each for each in self.issued if not each.waits_until], instructions, unsure)
+        older = superseded([each for each in self.issued if not each.waits_until], instructions, unsure)
         waiting = (each for each in self.issued if each.waits_until)
-        return replace(self, entries=self.entries | firm, issued=_kept([*older, *waiting]))
+        return replace(self, entries=self.entries | firm, issued=for_someone([*older, *waiting]))
 
     def _called_meanwhile(
         self, incident_id: str, revision: int, bus_ids: Collection[str], only_readied: bool, mark: Signed
@@ -304,38 +307,6 @@ class Account:
         account = replace(self, entries=self.entries | {entry.bus_id: entry for entry in called})
         dropped = [entry for entry in called if entry.stood_down_at]
         return account.entered(dropped, [not_needed(dropped, mark.at)]) if dropped else account
-
-
-def _superseded(
-    older: Iterable[IssuedInstruction], newer: Sequence[IssuedInstruction], bus_ids: Collection[str]
-) -> list[IssuedInstruction]:
-    """A new order or a stand-down replaces all that went before, and a renewal only the last renewal."""
-    ordered, renewed = (
-        {bus_id for each in newer if each.kind in kinds for bus_id in each.bus_ids if bus_id in bus_ids}
-        for kinds in ((*GIVE_ORDERS, "stand_down", "ready"), ("renew",))
-    )
-    return [_replaced(each, ordered | renewed if each.kind == "renew" else ordered) for each in older]
-
-
-def _replaced(instruction: IssuedInstruction, bus_ids: Collection[str]) -> IssuedInstruction:
-    """A bus that gets other orders still ends its trip, so it must still hear of a station to skip."""
-    spared = instruction.unmarked if instruction.kind == "skip" else ()
-    return _without(instruction, [bus for bus in instruction.bus_ids if bus in bus_ids and bus not in spared])
-
-
-def _unsaid_dropped(instruction: IssuedInstruction, bus_ids: Collection[str]) -> IssuedInstruction:
-    """One that was waiting for this plan stays only for buses that were told it all the same."""
-    said = () if instruction.kind == "ready" else instruction.marks
-    return _without(instruction, [bus for bus in instruction.bus_ids if bus in bus_ids and bus not in said])
-
-
-def _without(instruction: IssuedInstruction, bus_ids: Collection[str]) -> IssuedInstruction:
-    rest = [bus_id for bus_id in instruction.bus_ids if bus_id not in bus_ids]
-    return instruction if len(rest) == len(instruction.bus_ids) else for_fewer(instruction, rest)
-
-
-def _kept(instructions: Iterable[IssuedInstruction]) -> tuple[IssuedInstruction, ...]:
-    return tuple(each for each in instructions if each.bus_ids)
 
 
 def _less(table: Mapping[str, Value], key: str) -> dict[str, Value]:

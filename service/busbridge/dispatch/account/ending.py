@@ -50,7 +50,8 @@ def wound_down(
         e for bus, e in down.items() if e.called and bus not in last and not account.has_stand_down(bus)
     ]
     lines = {entry.line.code for entry in called}
-    instructions += stand_downs(called, lines, now, zone, _WIND_DOWN if trains_back else FINISH_THE_TRIP)
+    action = _WIND_DOWN if trains_back else FINISH_THE_TRIP
+    instructions += stand_downs(called, lines, now, zone, action, ending=True)
     if wanted_elsewhere:
         wait = {"waits_until": now + NEXT_PLAN_WITHIN}
         instructions = [i if down[i.bus_ids[0]].borrowed else i.model_copy(update=wait) for i in instructions]

@@ -12,6 +12,7 @@ from busbridge.messages.record import IssuedInstruction
 from busbridge.messages.words import counted
 
 FINISH_THE_TRIP = "finish this trip, calling at every stop, then return to the depot"
+_FEW = 3
 _NOT_NEEDED = "not needed after all; stay at the depot, or turn back to it"
 
 
@@ -52,7 +53,13 @@ def for_fewer(instruction: IssuedInstruction, bus_ids: Sequence[str]) -> IssuedI
 
 
 def stand_downs(
-    entries: Sequence[BusEntry], whole_lines: Collection[str], now: datetime, zone: tzinfo, action: str
+    entries: Sequence[BusEntry],
+    whole_lines: Collection[str],
+    now: datetime,
+    zone: tzinfo,
+    action: str,
+    *,
+    ending: bool = False,
 ) -> Iterator[IssuedInstruction]:
     """One for each line, depot and borrowed bus. Lines whose letters are in `whole_lines` keep no bus."""
     on_lines, at_depots = defaultdict[str, list[BusEntry]](list), defaultdict[str, list[BusEntry]](list)
@@ -69,13 +76,16 @@ def stand_downs(
     for entry in (entry for entry in entries if entry.borrowed):
         back = entry.loan and f"finish this trip. {return_words(entry.loan, zone).removesuffix('.')}"
         yield worded("stand_down", [entry], back or "not needed after all; keep to your route", now)
-    yield from (not_needed(own, now) for own in at_depots.values())
+    yield from (not_needed(own, now, all_of_them=ending) for own in at_depots.values())
 
 
-def not_needed(entries: Sequence[BusEntry], now: datetime) -> IssuedInstruction:
-    """For buses that were called and have not joined a line."""
+def not_needed(entries: Sequence[BusEntry], now: datetime, *, all_of_them: bool = False) -> IssuedInstruction:
+    """For buses that were called and have not joined a line. `all_of_them` from a depot need no names."""
     depots = {entry.order.depot for entry in entries}
-    return worded("stand_down", entries, _NOT_NEEDED, now, depot=depots.pop() if len(depots) == 1 else None)
+    depot, text = depots.pop() if len(depots) == 1 else None, None
+    if all_of_them and depot and len(entries) > _FEW:
+        text = f"{depot}, the {len(entries)} buses not yet on a line: {_NOT_NEEDED}"
+    return worded("stand_down", entries, _NOT_NEEDED, now, text=text, depot=depot)
 
 
 def taken_out(entry: BusEntry, now: datetime, zone: tzinfo) -> IssuedInstruction:

@@ -78,7 +78,9 @@ def _need(scene: Scene, job: Job, decided: Iterable[Loan], rough: bool) -> Need:
     renewable = [loan for loan in loans if _may_stay(scene, loan) and not scene.at < loan.trip.at < at]
     account, kept = scene.where.account, {loan.bus_id for loan in renewable}
     own = [*renewable, *account.going_back(job.id, kept, scene.at, scene.observed)]
-    released = (each for each in account.entries.values() if each.stood_down_at and each.incident_id != job.id)
+    released = (
+        each for each in account.entries.values() if each.stood_down_at and each.incident_id != job.id
+    )
     ended = (each.loan for each in released if each.loan and at < each.loan.back_at)
     published = (loan for plan in scene.plans_beside([job]).values() for loan in plan.loans)
     others = {loan.bus_id: loan for loan in (*ended, *published, *decided)}
