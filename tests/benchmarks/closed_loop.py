@@ -5,6 +5,7 @@ The solver stops by work done and the simulation is seeded, so a busy machine gi
 
 import argparse
 import csv
+import math
 import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
@@ -19,6 +20,7 @@ from tests.support.shared import SHARED
 DATA = SHARED / "data"
 BAD_DAY = Trouble(slowness=1.4, never_leave=0.1)
 AIM = 0.5
+CROWD_AIMS = {("good", "nothing"): 0.2, ("good", "positions"): 0.2, ("bad", "positions"): 0.35}
 BART_DEMAND = {"file": DATA / "bart/Ridership_201806.xlsx", "codes": DATA / "bart/station-names.csv"}
 CASES = {
     "Ashmont": ({"gtfs": DATA / "mbta/gtfs.zip"}, "Red:place-jfk:place-asmnl", "2024-06-18T08:00", 54),
@@ -65,7 +67,8 @@ def measure(case, planner, seed):
         result = Loop(planner, closures, at, trouble, knows, seed).play()
         delay[day, knows], plans = result.delay_min, result.plans
         cells = [case, day, knows, f"{result.delay_min:,.0f}", f"{result.cost:,.0f}"]
-        cells += [f"{result.crowd_error:.0%}", f"{result.timing_error_min:.1f}"]
+        missed = " (missed)" * (result.crowd_error >= CROWD_AIMS.get((day, knows), math.inf))
+        cells += [f"{result.crowd_error:.0%}{missed}", f"{result.timing_error_min:.1f}"]
         cells += [f"{len(plans)} ({result.asked})", f"{result.orders_changed} ({result.changed_when_asked})"]
         cells += [f"{plans[0].buses} to {plans[-1].buses}", f"{plans[-1].road_factor:g}"]
         print(f"| {' | '.join(cells)} |", flush=True)

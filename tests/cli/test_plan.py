@@ -67,6 +67,12 @@ def test_alerts_may_be_at_a_url_and_the_time_a_time_of_day(demo):
     assert planned["alert_ids"] == [each["alert_id"] for each in readings if each["verdict"] == "closure"]
 
 
+def test_a_counted_crowd_is_what_the_forecast_starts_from(demo):
+    closed = ("--close", "C2:atocha:pitis", "--at", "2026-03-03T12:00", "--work-limit", 5)
+    (planned,) = run_json(*demo[1], *closed, "--waiting", "Atocha=4000")["plans"]
+    assert max(station["crowd"][0] for station in planned["forecast"]["stations"]) == 4000
+
+
 def test_no_closure_is_no_plan(demo):
     assert run_json(*demo[1], "--alerts", demo[0] / "alerts/0.pb")["plans"] == []
 
@@ -87,6 +93,7 @@ def test_markup_and_control_codes_in_a_name_stay_text(tmp_path):
         (("--close", "C2:atocha:pitis", "--at", "noon"), "--at: 'noon' is not an ISO time"),
         (("--close", "C2:atocha:pitis", "--buses", -1), "command line: fleet.buses"),
         (("--close", "C2:atocha:pitis", "--gtfs", "http://127.0.0.1/gtfs.zip"), "only `serve` fetches"),
+        (("--close", "C2:atocha:pitis", "--waiting", "Atocha=many"), "is not STATION=RIDERS"),
         (("--close", "C9:atocha:pitis"), "no rail route 'C9'"),
         (("--close", "C2:atocha:Pittis"), "did you mean 'Pitis'"),
     ],

@@ -1,5 +1,6 @@
 """Outcomes into plans with buses, places and times."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
@@ -149,7 +150,17 @@ def _replan_at(scene: Scene, plan: Plan, job: Job) -> datetime:
     if plan.short_of_buses:
         chances = (job.starts_at - scene.settings.fleet.lead_time, scene.available.next_free_at)
         moments += [moment for moment in chances if moment and moment > scene.at]
-    return min(moments)
+    return _after_the_last_trips(plan, job, min(moments))
+
+
+def _after_the_last_trips(plan: Plan, job: Job, moment: datetime) -> datetime:
+    """A revision after the night's last train would send every bus home, with riders still in the queues."""
+    profile, departures = job.situation.demand_profile, [d.at for o in plan.assignments for d in o.departures]
+    if not (profile and departures and plan.forecast) or profile[-1]:
+        return moment
+    step = timedelta(minutes=plan.forecast.endings[-1].after_min) / len(profile)
+    riders_to_come = any(profile[math.ceil((moment - job.starts_at) / step) :])
+    return moment if riders_to_come else max(moment, max(departures) + timedelta(minutes=1))
 
 
 def _on_fleet(scene: Scene, plan: Plan, job: Job) -> Iterator[Assumption]:
