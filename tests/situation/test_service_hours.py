@@ -51,4 +51,4 @@ def test_the_demand_before_the_start_follows_the_hours_too(line, tmp_path):
     made = builder(line, demand=hourly(tmp_path, B_F=600))
     start = NOON.replace(hour=5, minute=12)
     situation = made.build(incident(closure("B C D E F")), start, past_demand=timedelta(minutes=30))
-    assert situation.past_profile == (0, 0, 1, 1, 1, 1)
+    assert (situation.past_demand, situation.past_profile) == ({"B": {"F": 400}}, (0, 0, 1.5, 1.5, 1.5, 1.5))

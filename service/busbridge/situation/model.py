@@ -28,8 +28,10 @@ class Situation:
     """Between the problem's stations, with nothing closed."""
     demand_profile: tuple[float, ...] = ()
     """Factors on the problem's demand, over equal steps of the time asked for."""
+    past_demand: Matrix = field(default_factory=dict)
+    """Like the problem's demand, but at the rate of the time before `starts_at` that was asked for."""
     past_profile: tuple[float, ...] = ()
-    """The same for the time before `starts_at` that was asked for."""
+    """Factors on that, over equal steps of the same time."""
     displaced: float = 0
     """Trips in the horizon whose usual way is closed."""
     diverted: float = 0

@@ -27,8 +27,8 @@ def with_problem(
     by_bus_min = drives.minutes + drives.walk_min
     shares = displaced.shares_needing_bus(stations, by_bus_min, links.best_min, links.boarding_min)
     needing = displaced.between(stations, shares)
-    coming = needing * (1 - rules.settings.demand.no_show_share)
-    problem = _problem(name, bridge, drives.minutes, links, coming, rules)
+    coming = 1 - rules.settings.demand.no_show_share
+    problem = _problem(name, bridge, drives.minutes, links, needing * coming, rules)
     total = float(displaced.riders.sum())
     diverted = max(total - float(needing.sum()), 0)
     said = (
@@ -44,6 +44,9 @@ def with_problem(
     # The first boarding is left out, as it is of `rail_min`. Where no train would do, nothing is lost.
     usual_min = found.ordinary.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
     train_min = _by_id(np.minimum(usual_min, links.best_min).clip(0.1), bridge.stations)
+    if found.past_riders is not None:
+        past = replace(displaced, riders=found.past_riders).between(stations, shares)
+        situation = replace(situation, past_demand=_by_id(past * coming, bridge.stations))
     return replace(
         situation,
         problem=problem,

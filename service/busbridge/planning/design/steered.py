@@ -8,7 +8,7 @@ from busbridge.messages.words import counted
 from busbridge.railway.network.model import Network
 from busbridge.settings.situation import LineSettings
 from busbridge.situation.buses.naming import facing
-from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.model import Matrix, Problem
 from busbridge.solver.problem.outage import CALLS_BY_MIN, FEWEST_CALLS
 
 _MORE_LINES = 3
@@ -23,14 +23,10 @@ def steered(problem: Problem, steering: Steering, settings: LineSettings) -> Pro
     most = steering.max_lines or max(settings.most_running or standard + _MORE_LINES, len(required))
     required = required[: min(most, len(required) if steering.max_buses is None else steering.max_buses)]
     room = standard + sum(x.id in required and not x.standard for x in lines) <= most
-    demand = {
-        start: {end: riders * steering.crowd_factors.get(start, 1) for end, riders in row.items()}
-        for start, row in problem.demand.items()
-    }
     return problem.model_copy(
         update={
             "lines": tuple(x.model_copy(update={"required": True}) if x.id in required else x for x in lines),
-            "demand": demand,
+            "demand": with_crowd_factors(problem.demand, steering),
             "max_lines": most,
             "least_calls": least_calls(problem, FEWEST_CALLS) if settings.least_service and room else 0,
             "all_stops_line": settings.all_stops_line and room,
@@ -55,6 +51,13 @@ def as_agreed(problem: Problem, lines: Sequence[tuple[str, ...]], buses: int) ->
             "all_stops_line": problem.all_stops_line and all(x.id in found for x in standard),
         }
     )
+
+
+def with_crowd_factors(demand: Matrix, steering: Steering) -> Matrix:
+    return {
+        start: {end: riders * steering.crowd_factors.get(start, 1) for end, riders in row.items()}
+        for start, row in demand.items()
+    }
 
 
 def least_calls(problem: Problem, calls: int) -> int:

@@ -9,6 +9,7 @@ from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
 from busbridge.planning.design.job import Job
+from busbridge.planning.design.steered import with_crowd_factors
 from busbridge.planning.ordering.trips_made import TripsMade
 from busbridge.solver.problem.model import Line, Problem
 from busbridge.solver.problem.outage import Day, Ending, Outage, StartingRiders
@@ -55,7 +56,8 @@ def _replay(
         line.id: Line(id=line.id, stops=line.stops, standard=line.standard and line.id in job.stops_of)
         for line in ran
     }
-    problem = base.model_copy(update={"lines": tuple(lines.values())})
+    demand = with_crowd_factors(job.situation.past_demand, job.steering) or base.demand
+    problem = base.model_copy(update={"lines": tuple(lines.values()), "demand": demand})
     before = _within(before, problem)
     endings = [Ending(after_min=each.after_min, probability=each.probability) for each in forecast.endings]
     if max(each.after_min for each in endings) <= math.ceil(minutes):

@@ -1,7 +1,7 @@
 """What a closure does to the railway and its riders in one horizon."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import accumulate, pairwise
@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from busbridge.alerts.closures.model import Closure
-from busbridge.railway.network.area import Area, distances_km
+from busbridge.railway.network.area import Area, Floats, distances_km
 from busbridge.railway.network.hours import hours_between
 from busbridge.railway.network.model import Service
 from busbridge.situation.demand.source import DemandSource
@@ -33,10 +33,12 @@ class Impact:
     routing: Routing
     corridors: list[Stops]
     displaced: Displaced
-    demand_profile: tuple[float, ...]
+    demand_profile: tuple[float, ...] = ()
     """Factors on the displaced riders, over equal steps of the span asked for."""
-    past_profile: tuple[float, ...]
-    """The same for the time before the start that was asked for."""
+    past_riders: Floats | None = None
+    """For each entry of `displaced`, its riders a horizon in the time before the start that was asked for."""
+    past_profile: tuple[float, ...] = ()
+    """Factors on those, over equal steps of that time."""
 
     @property
     def area(self) -> Area:
@@ -79,21 +81,27 @@ class ImpactFinder:
         hours = ServiceHours(network, ever, start - past, start + max(span, self.horizon))
         timing = Timing(all_day, ordinary, hours, start)
         displaced = timing.in_horizon(self.horizon, span)
-        mean_per_s = displaced.riders.sum() / self.horizon.total_seconds()
-
-        def profile(since: datetime, length: timedelta) -> tuple[float, ...]:
-            if length < _LEAST_SPAN or not mean_per_s:
-                return ()
-            parts = hours_between(since, since + length, network.timezone)
-            moments = dict.fromkeys(
-                accumulate((timedelta(hours=part.share) for part in parts), initial=since)
+        found, horizon_s = Impact(ordinary, routing, corridors, displaced), self.horizon.total_seconds()
+        if not displaced.riders.any():
+            return found
+        if span >= _LEAST_SPAN:
+            coming = timing.riders(self._trips_by_hour(area, start, start, span))
+            found = replace(
+                found, demand_profile=_factors(coming.by_step, displaced.riders.sum() / horizon_s)
             )
-            by_hour = [self._trips_in(area, start, *times) for times in pairwise(moments)]
-            return tuple((timing.riders_per_s(by_hour) / mean_per_s).round(4).tolist())
+        if past >= _LEAST_SPAN:
+            gone = timing.riders(self._trips_by_hour(area, start, start - past, past))
+            profile = _factors(gone.by_step, gone.by_entry.sum() or 1)
+            found = replace(found, past_riders=gone.by_entry * horizon_s, past_profile=profile)
+        return found
 
-        return Impact(
-            ordinary, routing, corridors, displaced, profile(start, span), profile(start - past, past)
-        )
+    def _trips_by_hour(
+        self, area: frozenset[str], start: datetime, since: datetime, length: timedelta
+    ) -> list[HourOfTrips]:
+        """For that `length` of time, by the journey times of the horizon from `start`."""
+        parts = hours_between(since, since + length, self._rules.network.timezone)
+        moments = dict.fromkeys(accumulate((timedelta(hours=part.share) for part in parts), initial=since))
+        return [self._trips_in(area, start, *times) for times in pairwise(moments)]
 
     def _work_out_trips_in(
         self, area: frozenset[str], start: datetime, since: datetime, until: datetime
@@ -120,3 +128,7 @@ class ImpactFinder:
         km = distances_km([stations[station] for station in station_ids], list(stations.values())).min(axis=0)
         nearest = np.array(list(stations))[np.argsort(km, kind="stable")]
         return frozenset([*station_ids, *nearest[: self._rules.settings.rail.area_stations].tolist()])
+
+
+def _factors(riders_per_s: Floats, mean_per_s: float) -> tuple[float, ...]:
+    return tuple((riders_per_s / mean_per_s).round(4).tolist())

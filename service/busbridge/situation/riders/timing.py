@@ -24,6 +24,15 @@ class HourOfTrips(NamedTuple):
     matrix: Floats
 
 
+class RidersOverTime(NamedTuple):
+    """Displaced riders a second, in some stretch of time."""
+
+    by_entry: Floats
+    """As in `Displaced`, over the whole of it."""
+    by_step: Floats
+    """In each of equal steps, none longer than five minutes."""
+
+
 class Timing:
     """The timing of a closure's riders from `start`. `displaced` has them as if trains ran at all hours."""
 
@@ -50,14 +59,17 @@ class Timing:
         )
         return replace(self._displaced, riders=ever * (soon.sum() / ever.sum()) if soon.any() else soon)
 
-    def riders_per_s(self, by_hour: Sequence[HourOfTrips]) -> Floats:
-        """In each of equal steps through these hours, none longer than five minutes."""
+    def riders(self, by_hour: Sequence[HourOfTrips]) -> RidersOverTime:
+        """Those who set out in these hours, which follow one another."""
         displaced, first_s, last_s = self._displaced, by_hour[0].from_s, by_hour[-1].to_s
         moments_s = np.linspace(first_s, last_s, max(math.ceil((last_s - first_s - 1) / _STEP_S), 1) + 1)
         pairs = displaced.origin, displaced.destination
         broken = displaced.riders / self._ordinary.trips.matrix[pairs]
-        in_service, riders = self._hours.shares(self._journeys, moments_s), np.zeros(len(moments_s) - 1)
+        in_service = self._hours.shares(self._journeys, moments_s)
+        by_entry, by_step = np.zeros(len(broken)), np.zeros(len(moments_s) - 1)
         for from_s, to_s, matrix in by_hour:
-            by_journey = np.bincount(self._journey, matrix[pairs] * broken)
-            riders += np.diff(moments_s.clip(from_s, to_s)) / (to_s - from_s) * (by_journey @ in_service)
-        return np.asarray(riders / np.diff(moments_s))
+            riders = matrix[pairs] * broken
+            shares = in_service * np.diff(moments_s.clip(from_s, to_s)) / (to_s - from_s)
+            by_entry += riders * shares.sum(axis=1)[self._journey]
+            by_step += np.bincount(self._journey, riders) @ shares
+        return RidersOverTime(by_entry / (last_s - first_s), by_step / np.diff(moments_s))
