@@ -1,5 +1,7 @@
 """What a plan's orders will bring, minute by minute."""
 
+from typing import Literal
+
 from pydantic import AwareDatetime, BaseModel, ConfigDict, JsonValue
 
 
@@ -60,6 +62,28 @@ class Overflow(_Part):
     chance: float
     """That trains are still out by then."""
     text: str
+
+
+class RouteForecast(_Part):
+    """A regular bus route or a line that still runs, and the displaced riders whom it takes.
+
+    The figures are for the first hour of the estimated day, at the route's fullest point.
+    """
+
+    kind: Literal["regular_bus", "train"]
+    route_id: str
+    route: str = ""
+    """What riders call it."""
+    place: str = ""
+    """Its fullest point."""
+    riders_per_hour: float
+    room_per_hour: float
+    """The places that its own riders leave."""
+    estimate: bool = True
+    """Its own riders are estimated, not counted."""
+    full_at: AwareDatetime | None = None
+    """From when it leaves riders behind, if trains stay out. It may be after the first hour."""
+    text: str = ""
 
 
 class Rival(_Part):
@@ -123,6 +147,8 @@ class Forecast(Course):
     endings: tuple[IfBack, ...]
     waves: tuple[Wave, ...]
     warnings: tuple[Overflow, ...]
+    other_ways: tuple[RouteForecast, ...] = ()
+    """The routes and lines that take displaced riders, the busiest first."""
     no_buses: Rival
     all_stops: Rival | None
     """The all-stops lines alone, by the same search and rules. Null in a provisional plan."""

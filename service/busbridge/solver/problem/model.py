@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from busbridge.solver.problem.figures import Amount, Count, Part, Positive, Variation
 from busbridge.solver.problem.figures import Matrix as Matrix
 from busbridge.solver.problem.outage import Outage
+from busbridge.solver.problem.ways import OtherWay, SpareRoom, way_faults
 
 VERSION = 1
 
@@ -70,8 +71,11 @@ class Problem(Part):
     drive_min: Matrix
     walk_min: Matrix = {}
     rail_min: Matrix = {}
-    """Trains that still run, waiting included. Like walks, these links have no capacity limit."""
+    """Trains that still run, waiting included. Like walks, they are never full unless `ways` says so."""
     give_up_min: Matrix
+    ways: tuple[OtherWay, ...] = ()
+    """Ways with their routes and room. Each replaces the entry of its kind in the three tables above."""
+    rooms: tuple[SpareRoom, ...] = ()
     demand: Matrix
     """Passengers in the horizon. Those from a station to itself need no bus, and are not counted."""
     max_lines: Count | None = None
@@ -126,6 +130,7 @@ class Problem(Part):
             for start, row in getattr(self, name).items():
                 for station in sorted({start, *row} - known):
                     yield f"{name} names {station!r}, which is not among the stations"
+        yield from way_faults(self.ways, self.rooms, known)
         for start, end in permutations(ids, 2):
             if end not in self.give_up_min.get(start, {}):
                 yield f"give_up_min has no time from {start!r} to {end!r}; it needs one for every pair"
