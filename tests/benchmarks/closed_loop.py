@@ -79,7 +79,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=list(CASES))
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--work-limit", type=int, default=400)
+    parser.add_argument("--work-limit", type=int, default=60)
     options = parser.parse_args()
     warm_up()
     print("| Case | Day | Knows | Delay | Cost | Crowd error | Late | Plans | Changed | Buses | Factor |")

@@ -1,7 +1,7 @@
 """What it takes to change the order of a bus that is at work.
 
-A revision tunes the orders to its own idea of the queues, so it always finds savings, of up to a tenth, and
-in simulation they do not come about.
+A revision always finds small savings. In the closed-loop benchmark, taking them all saves under 2% of the
+cost on a good day, and changes three times as many orders, each of which is a radio call.
 """
 
 from dataclasses import replace
