@@ -22,7 +22,8 @@ from tests.support.control_room import MINUTE, ControlRoom, Drivers
 from tests.support.lifecycle import OTHER
 from tests.support.plan_log import check_plan_log
 
-FLEET = "depot,lat,lon,count\nWest,40.01,-2.99,6\nEast,40.0,-2.84,6\n"
+FLEET = "depot,lat,lon,count\nWest,40.01,-2.99,6\nEast,39.99,-2.84,6\n"
+"""Both are off the lines' roads: a bus that is first heard in its yard is taken not to have left."""
 STRETCHES = {"R": ["BE", "BF"], "S": ["QU", "PV"]}
 STEPS = 30
 

@@ -159,3 +159,9 @@ def test_the_board_says_so_while_no_vehicle_is_a_bus_of_the_fleet():
     assert warning().startswith("Confirm each bus by radio: no vehicle in the feed (such as stranger) has")
     tracked.hear(3, stranger=5, spare=DEPOT_KM)
     assert warning() is None
+
+
+def test_a_bus_first_heard_after_it_was_to_begin_a_trip_is_not_taken_to_be_on_its_way_to_that():
+    moved = order("a", first_min=5, leave_from="B", leave_at=at(4))
+    seen = Tracked(plan_of(moved)).hear(7, a=0.6).observed.on_road["a"]
+    assert (seen.departures_made, seen.stop) == (1, "E")

@@ -54,7 +54,13 @@ class FollowedBus:
         self._due_out = order.leave_at or courses.made_at
         self._entered: tuple[int, float, datetime] | None = None
         """The leg, share and time at which it was first seen clear of a stop."""
-        self._set_out(courses.from_place(order, self._depot or self._place), courses.made_at)
+        since, first = min(courses.made_at, self._due_out), order.departures[0]
+        if self._left and heard.at > first.at:
+            # First heard after a restart or a silence, it is more likely on its trip than on the way to it.
+            self._set_out(courses.from_place(order, courses.places[first.stop]), since)
+            if not self._astray:
+                return
+        self._set_out(courses.from_place(order, self._depot or self._place), since)
 
     def reorder(self, order: Assignment, courses: Courses) -> None:
         if order == self._order:
