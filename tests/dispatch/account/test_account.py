@@ -9,6 +9,7 @@ from datetime import UTC, timedelta
 from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.account.ending import closing_plan, wound_down
 from busbridge.dispatch.account.revising import revised
+from busbridge.dispatch.tracking.observed import Observed, OnRoad
 from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.model import Departure, Repeats
 from busbridge.messages.plan.revisions import next_revision
@@ -92,6 +93,8 @@ def test_a_bus_stays_on_its_trip_however_many_orders_come_and_go():
     joins = Departure(at=minute(26), stop="E", direction="inbound")
     order = {"leave_from": "E", "leave_at": minute(26), "departures": (joins,)}
     account, second = after(TOLD, at=12, moved=["101"], order=order)
+    seems_free = Observed(on_road={"101": OnRoad("E", minute(13), departures_made=0)})
+    assert account.next_free("101", minute(13), seems_free).at == minute(25)
     account, _ = after(account, second, at=13, without=["101"])
     out = account.next_free("101", minute(14))
     assert (out.station, out.at, out.line.code) == ("E", minute(25), "A")

@@ -93,9 +93,10 @@ class BusEntry:
             station = seen.stop
             at = max(seen.free_at + (turning(self.line) if seen.trip else _CALL), now + _CALL)
         from_depot = not (duty.has_joined(now) or self.order.leave_from or self.loan)
-        ends_earlier_trip = self.out and self.out.line and now < self.out.at == self.out.turns_home_at
-        line = self.out.line if self.out and ends_earlier_trip else self.line
-        return OutOfDepot(station, at, now if from_depot else at, line)
+        if (earlier := self.out) and now < earlier.at == earlier.turns_home_at:
+            # Positions are set against this order alone, and know nothing of a trip that came before it.
+            return earlier if at < earlier.at else OutOfDepot(station, at, at, earlier.line or self.line)
+        return OutOfDepot(station, at, now if from_depot else at, self.line)
 
 
 def as_published(plan: Plan, order: Assignment) -> BusEntry:
