@@ -21,7 +21,8 @@ def settings(tmp_path):
 
 def contents(network):
     trains = [(t.times_s.tolist(), t.services.tolist()) for t in network.trains]
-    return {field.name: getattr(network, field.name) for field in fields(network)} | {"trains": trains}
+    arrays = {"trains": trains, "trips": [(t.listing, t.rows.tolist()) for t in network.trips]}
+    return {field.name: getattr(network, field.name) for field in fields(network)} | arrays
 
 
 def test_the_second_load_is_the_same_and_reads_no_table(timetable, settings, monkeypatch):

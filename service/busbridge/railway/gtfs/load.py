@@ -8,7 +8,7 @@ from busbridge.errors import InputError
 from busbridge.railway.gtfs.archive import Archive
 from busbridge.railway.gtfs.calendars import read_services
 from busbridge.railway.gtfs.loader import Loader
-from busbridge.railway.gtfs.patterns import Grouped, group_patterns
+from busbridge.railway.gtfs.patterns import Grouped, group_patterns, list_trips
 from busbridge.railway.gtfs.positions import find_strays, stray_notes
 from busbridge.railway.gtfs.repeats import without_repeats
 from busbridge.railway.gtfs.replacements import replacement_buses, replacement_routes
@@ -76,6 +76,11 @@ def _build(archive: Archive, settings: TimetableSettings) -> Network:
         services=tuple(services.values()),
         notes=(*archive.notes, *repeated, *used_twice(twice & station_of.keys())),
         replacement_buses=replacement_buses(archive, buses, stops, stations, station_of),
+        trips=list_trips(
+            {id_: trip for id_, trip in trips.items() if trip.route_id in rail_ids},
+            list(stops),
+            list(services),
+        ),
     )
 
 

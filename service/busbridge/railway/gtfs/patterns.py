@@ -1,4 +1,4 @@
-"""Trips grouped by the stations at which they call."""
+"""Trips grouped by the stations at which they call, and by their platforms."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from busbridge.railway.gtfs.cells import NO_TIME
 from busbridge.railway.gtfs.trips import CALL_WIDTH, Trip
 from busbridge.railway.network.geometry import distance_km, is_placed
 from busbridge.railway.network.model import Pattern, Station
-from busbridge.railway.network.schedule import DAY_S, Trains
+from busbridge.railway.network.schedule import DAY_S, ListedTrips, Trains, TripListing
 
 _Key = tuple[str, int | None, tuple[str, ...]]
 
@@ -49,6 +49,36 @@ def group_patterns(
         _pattern(key, groups[key]) for key in sorted(groups, key=lambda k: (k[0], str(k[1]), k[2]))
     ]
     return found
+
+
+def list_trips(
+    trips: Mapping[str, Trip], stop_ids: Sequence[str], service_ids: Sequence[str]
+) -> tuple[ListedTrips, ...]:
+    """With every call as the timetable has it. A missing time is spread evenly between those around it."""
+    service_index = {service_id: n for n, service_id in enumerate(service_ids)}
+    groups: dict[tuple[str, int | None, bool, bytes], list[tuple[str, NDArray[np.int32]]]] = defaultdict(list)
+    for trip_id, trip in sorted(trips.items()):
+        calls = np.frombuffer(trip.calls, np.int64).reshape(-1, CALL_WIDTH)
+        calls = calls[calls[:, 0].argsort(kind="stable")]
+        times_s = [*calls[:-1, 3].tolist(), *calls[-1:, 2].tolist()]
+        if len(times_s) - times_s.count(NO_TIME) < 2:
+            continue
+        if NO_TIME in times_s or times_s != sorted(times_s):
+            known = _in_order(times_s)
+            times_s = np.interp(range(len(times_s)), list(known), list(known.values())).tolist()
+        copies = _copies(trip, np.array(times_s, np.int32))
+        rows = np.empty((len(copies), 1 + len(times_s)), np.int32)
+        rows[:, 0], rows[:, 1:] = service_index[trip.service_id], copies
+        key = trip.route_id, trip.direction_id, bool(trip.starts_s), calls[:, :2].tobytes()
+        groups[key].append((trip_id, rows))
+    listed = []
+    for (route_id, direction_id, by_frequency, calls_key), own in groups.items():
+        sequences, stops = np.frombuffer(calls_key, np.int64).reshape(-1, 2).T.tolist()
+        ids = tuple(trip_id for trip_id, rows in own for _ in range(len(rows)))
+        platforms = tuple(stop_ids[stop] for stop in stops)
+        listing = TripListing(route_id, direction_id, platforms, tuple(sequences), ids, by_frequency)
+        listed.append(ListedTrips(listing, np.concatenate([rows for _, rows in own])))
+    return tuple(listed)
 
 
 def _calls(trip: Trip, station_at: Mapping[int, Station]) -> tuple[list[Station], list[int]]:

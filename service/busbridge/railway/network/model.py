@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from busbridge.railway.network.calendar import Calendar, ServiceDays
 from busbridge.railway.network.replacements import ReplacementBus
-from busbridge.railway.network.schedule import ServiceDay, Trains, calendar_of, service_days
+from busbridge.railway.network.schedule import ListedTrips, ServiceDay, Trains, calendar_of, service_days
 
 
 @dataclass(frozen=True)
@@ -102,6 +102,7 @@ class Network:
     services: Sequence[ServiceDays]
     notes: Sequence[Note] = ()
     replacement_buses: Sequence[ReplacementBus] = ()
+    trips: Sequence[ListedTrips] = ()
 
     def notes_on(self, route_ids: Collection[str], station_ids: Collection[str]) -> list[str]:
         """The notes that concern these routes, or any that calls at these stations."""
@@ -163,6 +164,32 @@ class Network:
             for pattern, trains in zip(self.patterns, self.trains, strict=True)
             if days and pattern in patterns
         }
+
+    def days_between(self, start: datetime, end: datetime) -> list[ServiceDay]:
+        """The service days whose trains can be under way in that time."""
+        return list(self._days(start.timestamp(), end.timestamp(), usual=False))
+
+    def platform_for(self, station_id: str, route_ids: Collection[str], towards: str | None = None) -> str:
+        """A stop at which a trip may call for a station, as none may call at a parent station.
+
+        For choice it is one of these routes', and then one whose trains go on to the station `towards`.
+        """
+
+        def rank(found: tuple[ListedTrips, int]) -> tuple[bool, bool, int]:
+            listing, call = found[0].listing, found[1]
+            onward = {self.station_of[stop] for stop in listing.stop_ids[call + 1 :]}
+            return listing.route_id in route_ids, towards in onward, len(listing.trip_ids)
+
+        best = max(self._calls_at.get(station_id, ()), key=rank, default=None)
+        return best[0].listing.stop_ids[best[1]] if best else station_id
+
+    @cached_property
+    def _calls_at(self) -> Mapping[str, Sequence[tuple[ListedTrips, int]]]:
+        calls = defaultdict(list)
+        for trips in self.trips:
+            for call, stop_id in enumerate(trips.listing.stop_ids):
+                calls[self.station_of[stop_id]].append((trips, call))
+        return calls
 
     @cached_property
     def calendar(self) -> Calendar:

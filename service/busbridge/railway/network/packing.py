@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from busbridge.railway.network.calendar import ServiceDays
 from busbridge.railway.network.model import Network, Note, Pattern, Route, Station
 from busbridge.railway.network.replacements import ReplacementBus
-from busbridge.railway.network.schedule import Trains
+from busbridge.railway.network.schedule import ListedTrips, Trains, TripListing
 
 _INT32 = np.dtype("<i4")
 
@@ -36,9 +36,10 @@ class _Stored(BaseModel):
     replacement_buses: tuple[ReplacementBus, ...] = ()
     repeating: frozenset[int] = frozenset()
     """The numbers of the patterns whose trains have repeats."""
+    listings: tuple[TripListing, ...] = ()
 
 
-_AS_THEY_ARE = _Stored.model_fields.keys() - {"version", "walks", "repeating"}
+_AS_THEY_ARE = _Stored.model_fields.keys() - {"version", "walks", "repeating", "listings"}
 
 
 def pack(network: Network) -> dict[str, bytes]:
@@ -46,10 +47,12 @@ def pack(network: Network) -> dict[str, bytes]:
         **{name: getattr(network, name) for name in _AS_THEY_ARE},
         walks=[(a, b, minutes) for (a, b), minutes in network.transfer_min.items()],
         repeating=frozenset(n for n, trains in enumerate(network.trains) if trains.repeats),
+        listings=tuple(each.listing for each in network.trips),
     )
     tables = (np.column_stack([trains.services, trains.times_s]) for trains in network.trains)
     numbers = b"".join(table.astype(_INT32).tobytes() for table in tables)
-    return {"network.json": stored.model_dump_json().encode(), "trains.int32": numbers}
+    trips = b"".join(each.rows.astype(_INT32).tobytes() for each in network.trips)
+    return {"network.json": stored.model_dump_json().encode(), "trains.int32": numbers, "trips.int32": trips}
 
 
 def unpack(members: Mapping[str, bytes]) -> Network:
@@ -58,6 +61,16 @@ def unpack(members: Mapping[str, bytes]) -> Network:
         **{name: getattr(stored, name) for name in _AS_THEY_ARE},
         transfer_min={(a, b): minutes for a, b, minutes in stored.walks},
         trains=_trains(stored.patterns, np.frombuffer(members["trains.int32"], _INT32), stored.repeating),
+        trips=_trips(stored.listings, np.frombuffer(members["trips.int32"], _INT32)),
+    )
+
+
+def _trips(listings: tuple[TripListing, ...], numbers: np.ndarray) -> tuple[ListedTrips, ...]:
+    shapes = [(len(listing.trip_ids), 1 + len(listing.stop_ids)) for listing in listings]
+    parts = np.split(numbers, np.cumsum([rows * columns for rows, columns in shapes], dtype=np.int64))
+    return tuple(
+        ListedTrips(listing, part.reshape(shape))
+        for listing, part, shape in zip(listings, parts, shapes, strict=False)
     )
 
 

@@ -26,6 +26,31 @@ class Trains:
     """Some trains are listed under two services, which share some of their days."""
 
 
+@dataclass(frozen=True)
+class TripListing:
+    """The trips of one route and direction that call at the same platforms under the same numbers.
+
+    Planning needs only patterns. A GTFS-realtime feed must name each trip and call as the timetable does.
+    """
+
+    route_id: str
+    direction_id: int | None
+    stop_ids: tuple[str, ...]
+    stop_sequences: tuple[int, ...]
+    trip_ids: tuple[str, ...]
+    """One for each train, so a trip of frequencies.txt comes many times."""
+    by_frequency: bool
+
+
+@dataclass(frozen=True, eq=False)
+class ListedTrips:
+    """A listing with the service and times of each of its trains."""
+
+    listing: TripListing
+    rows: NDArray[np.int32]
+    """For each train, the index of its service and then each call's seconds into the service day."""
+
+
 @dataclass(frozen=True, eq=False)
 class ServiceDay:
     day: date
