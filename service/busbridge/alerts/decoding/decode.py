@@ -13,6 +13,7 @@ from busbridge.alerts.decoding.entity import read_alert
 from busbridge.alerts.decoding.envelope import open_feed, refusing
 from busbridge.alerts.decoding.fields import identifier, posix_s, spelled_alike, strangers
 from busbridge.alerts.decoding.model import Alert, Snapshot
+from busbridge.alerts.decoding.own import is_own
 from busbridge.errors import InputError
 from busbridge.files.text import read_bytes
 from busbridge.settings.alerts import AlertSettings
@@ -30,7 +31,10 @@ class _Entity(NamedTuple):
 
 
 def decode_snapshot(data: bytes, source: object, settings: AlertSettings = _DEFAULTS) -> Snapshot:
-    """Raises InputError and nothing else. What cannot be read is never an empty snapshot."""
+    """Raises InputError and nothing else. What cannot be read is never an empty snapshot.
+
+    The service's own alerts for riders are left out, so an agency's feed reads the same with them as without.
+    """
     with refusing(source):
         header, raw_entities = open_feed(data, source, settings)
         entities = list(_entities(raw_entities, settings))
@@ -44,7 +48,7 @@ def decode_snapshot(data: bytes, source: object, settings: AlertSettings = _DEFA
     return Snapshot(
         timestamp=datetime.fromtimestamp(timestamp_s, UTC) if timestamp_s else None,
         differential=str(header.get("incrementality")).upper() in ("1", "DIFFERENTIAL"),
-        alerts=tuple(entity.alert for entity in entities if entity.alert and not entity.deleted),
+        alerts=tuple(e.alert for e in entities if e.alert and not e.deleted and not is_own(e.alert)),
         deleted=tuple(entity.id for entity in entities if entity.deleted),
     )
 
