@@ -78,6 +78,38 @@ channels:
               type: string
               description: The same as for alerts.
             bindingVersion: 0.5.0
+  rider_alerts:
+    address: busbridge.rider-alerts
+    description: GTFS-realtime alerts with the advice for riders, by network. Compacted. Plans go on without it.
+    messages:
+      rider_alerts:
+        contentType: application/x-protobuf
+        payload:
+          type: string
+          format: binary
+          description: 'A binary GTFS-realtime FeedMessage of alerts: a full dataset, at least every 30 s.'
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network id.
+            bindingVersion: 0.5.0
+  trip_updates:
+    address: busbridge.trip-updates
+    description: GTFS-realtime trip updates that cut the trains and add the buses, likewise.
+    messages:
+      trip_updates:
+        contentType: application/x-protobuf
+        payload:
+          type: string
+          format: binary
+          description: 'A binary GTFS-realtime FeedMessage of trip updates: a full dataset, at least every 30 s.'
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: The network id.
+            bindingVersion: 0.5.0
   commands:
     address: busbridge.commands
     description: Dispatchers' commands. Instances share the networks by this topic's partitions.
@@ -140,6 +172,14 @@ operations:
     action: receive
     channel:
       $ref: '#/channels/vehicles'
+  send_rider_alerts:
+    action: send
+    channel:
+      $ref: '#/channels/rider_alerts'
+  send_trip_updates:
+    action: send
+    channel:
+      $ref: '#/channels/trip_updates'
   send_commands:
     action: send
     channel:

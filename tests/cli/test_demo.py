@@ -11,6 +11,7 @@ def test_the_demo_plans_says_it_is_invented_and_plays_out_on_the_board():
     assert "Atocha and Chamartín" in done.stdout
     assert "invented demand" in done.stdout
     assert "The board is at http://127.0.0.1:" in done.stderr
+    assert "/stations/madrid-demo/recoletos" in done.stderr
     assert "All clear" in done.stderr
 
 

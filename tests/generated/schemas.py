@@ -58,6 +58,13 @@ def _bytes(description):
     return {"type": "string", "format": "binary", "description": description}
 
 
+def _riders_feed(entities):
+    payload = _bytes(
+        f"A binary GTFS-realtime FeedMessage of {entities}: a full dataset, at least every 30 s."
+    )
+    return _message("The network id.", "application/x-protobuf", payload)
+
+
 def _asyncapi():
     cause = {name: {"type": "string"} for name in ("cause", "topic", "partition", "offset")}
     topics = {
@@ -80,6 +87,8 @@ def _asyncapi():
                 _bytes("A GTFS-realtime FeedMessage of vehicle positions, in the same forms."),
             ),
         ),
+        "rider_alerts": (["send"], _riders_feed("alerts")),
+        "trip_updates": (["send"], _riders_feed("trip updates")),
         "commands": (["send", "receive"], _json("The network id.", "command")),
         "dead_letters": (
             ["send"],

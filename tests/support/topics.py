@@ -57,6 +57,11 @@ class Deployment:
         finally:
             close_consumer(consumer)
 
+    def has_records(self, role):
+        """For a topic that the service creates only when it first has something to send."""
+        with self.admin() as admin:
+            return getattr(self.topics, role) in admin.list_topics() and self.records(role)
+
     def stored(self, network_id="default"):
         """The network's last state, packed."""
         consumer = open_consumer(self.settings)

@@ -18,6 +18,7 @@ COMMANDS = (
     "simulate",
     "check",
     "export",
+    "addition",
     "serve",
     "relay",
     "replay",

@@ -48,7 +48,7 @@ def shuttle_gtfs(plans: Sequence[Plan]) -> bytes:
     days = sorted({str(trip["service_id"]) for trip in tables["trips"]})
     tables["calendar_dates"] = [{"service_id": day, "date": day, "exception_type": 1} for day in days]
     tables["feed_info"] = [_feed_info(plans, days)]
-    return _zipped(tables)
+    return zipped(tables)
 
 
 def _agency(plans: Sequence[Plan]) -> Row:
@@ -105,13 +105,14 @@ def _rows(plan: Plan) -> Iterator[tuple[str, Row]]:
 
 
 def _stop(plan: Plan, line: PlanLine, station_id: str, direction: Direction) -> Row:
-    """The kerb, under the agency's own id if it has one. The station stands in where no kerb is known."""
+    """The kerb, under the agency's own id if it has one. A platform stands in where no kerb is known."""
     if kerb := line.kerb_at(station_id, direction):
         stop_id = kerb.stop_id or f"{station_id}@{kerb.lat:.5f}:{kerb.lon:.5f}"
         return {"stop_id": stop_id, "stop_name": kerb.name, "stop_lat": kerb.lat, "stop_lon": kerb.lon}
     for stop in plan.stations:
         if stop.id == station_id and stop.lat is not None and stop.lon is not None:
-            return {"stop_id": stop.id, "stop_name": stop.name, "stop_lat": stop.lat, "stop_lon": stop.lon}
+            stop_id = stop.stop_id or stop.id  # A planner refuses a trip that calls at a parent station.
+            return {"stop_id": stop_id, "stop_name": stop.name, "stop_lat": stop.lat, "stop_lon": stop.lon}
     raise InputError("GTFS export", f"the plan has no coordinates for the stop {station_id}")
 
 
@@ -144,7 +145,7 @@ def _trip_rows(
     trip: Trip, ids: Mapping[str, str], stop_ids: Sequence[object], zone: tzinfo
 ) -> Iterator[tuple[str, Row]]:
     day = trip.calls[0].at.astimezone(zone).date()
-    if trip.calls[0].at < _day_start(day, zone):
+    if trip.calls[0].at < day_start(day, zone):
         day -= timedelta(days=1)
     row: Row = {
         "route_id": ids["route_id"],
@@ -156,18 +157,19 @@ def _trip_rows(
     }
     yield "trips", row
     for sequence, (call, stop_id) in enumerate(zip(trip.calls, stop_ids, strict=True), start=1):
-        seconds = round((call.at - _day_start(day, zone)).total_seconds())
+        seconds = round((call.at - day_start(day, zone)).total_seconds())
         at = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
         row = {"trip_id": ids["trip_id"], "arrival_time": at, "departure_time": at, "stop_id": stop_id}
         yield "stop_times", row | {"stop_sequence": sequence, "timepoint": _APPROXIMATE}
 
 
-def _day_start(day: date, zone: tzinfo) -> datetime:
+def day_start(day: date, zone: tzinfo) -> datetime:
     """GTFS counts from twelve hours before noon, which is not midnight when the clocks change."""
     return datetime.combine(day, time(12), zone).astimezone(UTC) - timedelta(hours=12)
 
 
-def _zipped(tables: dict[str, list[Row]]) -> bytes:
+def zipped(tables: dict[str, list[Row]]) -> bytes:
+    """The tables as a GTFS zip. The first row of each gives its columns."""
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
         for name, rows in tables.items():

@@ -18,13 +18,13 @@ from busbridge.settings.service import split_address
 CLOSING_S = 2
 
 
-def listen(address: str) -> socket.socket:
+def listen(address: str, setting: str = "--http") -> socket.socket:
     host, port = split_address(address)
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         cause = (error.strerror or str(error)).partition(" (while")[0]
-        raise InputError("--http", f"cannot listen on {address}: {cause}") from error
+        raise InputError(setting, f"cannot listen on {address}: {cause}") from error
 
 
 def url_of(listener: socket.socket) -> str:

@@ -2,12 +2,15 @@
 
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from typing import Protocol
 
 import structlog
+from fastapi import Depends
 
+from busbridge.board.access import Access
 from busbridge.board.app import add_board
+from busbridge.board.riders.routes import add_riders_routes, public_app
 from busbridge.errors import CompileError
 from busbridge.messages.commands import Command
 from busbridge.runtime.board_source import ServiceSource
@@ -24,6 +27,8 @@ from busbridge.runtime.owning.owner_thread import OwnerThread
 from busbridge.runtime.positions.polled import poll_vehicles
 from busbridge.runtime.positions.topic import VehicleTopic
 from busbridge.runtime.positions.watch import Watch, export
+from busbridge.runtime.riders.bulletins import LiveBulletins
+from busbridge.runtime.riders.topics import ROLES, publish_feed
 from busbridge.runtime.standalone.instance import Standalone
 from busbridge.settings.root import Settings
 from busbridge.solver.anytime import warm_up
@@ -58,7 +63,13 @@ def run(
     share_one_heap()
     service = settings.service
     metrics = Metrics(settings.each_network())
-    with listen(service.http) as listener, _watching_workers(metrics):
+    with (
+        listen(service.http) as listener,
+        listen(service.public_http, "service.public_http")
+        if service.public_http
+        else nullcontext() as public,
+        _watching_workers(metrics),
+    ):
         inputs = {name: Inputs(network, metrics) for name, network in settings.each_network().items()}
         _prepare_solver(stop)
         if stop.is_set():
@@ -74,18 +85,24 @@ def run(
                 metrics.registry, lambda: _healthy(instance), instance.ready, lambda: latest.view.serial > 0
             )
             add_board(app, ServiceSource(clock, desks, latest, instance.submit), settings.board)
+            riders = {
+                name: LiveBulletins(desks[name], latest, settings.board.owner_silent_s) for name in desks
+            }
+            add_riders_routes(app, riders, [Depends(Access(settings.board).require_reader)])
             watches = {name: Watch(desk, latest) for name, desk in desks.items()}
             export(list(watches.values()), metrics)
             url = url_of(listener)
-            log.info("listening", url=url)
+            log.info("listening", url=url, **({"public_url": url_of(public)} if public else {}))
             try:
-                with serving(app, listener):
+                with serving(app, listener), serving(public_app(riders), public) if public else nullcontext():
                     _in_background(_announce, instance, url, on_ready, stop)
                     _in_background(_watch_files, inputs, service.reload_interval_s, stop)
                     _in_background(keep_trimming, stop)
                     for timetable in filter(None, (each.timetable for each in inputs.values())):
                         _in_background(timetable.follow, stop)
                     _follow_vehicles(settings, watches, instance, stop)
+                    for feed in ROLES if settings.kafka.servers else ():
+                        _in_background(publish_feed, feed, settings.kafka, riders, _owned_by(instance), stop)
                     instance.run(stop)
             finally:
                 stop.set()
@@ -115,7 +132,7 @@ def _follow_vehicles(
     settings: Settings, watches: Mapping[str, Watch], instance: Instance, stop: threading.Event
 ) -> None:
     if settings.kafka.servers:
-        topic = VehicleTopic(settings.kafka, watches, owns=lambda name: name in instance.threads)
+        topic = VehicleTopic(settings.kafka, watches, owns=_owned_by(instance))
         _in_background(topic.follow, stop)
     for watch in watches.values():
         _in_background(watch.follow_plans, stop)
@@ -134,6 +151,10 @@ def _watching_workers(metrics: Metrics) -> Iterator[None]:
         yield
     finally:
         ON_DEATH.remove(died)
+
+
+def _owned_by(instance: Instance) -> Callable[[str], bool]:
+    return lambda network_id: network_id in instance.threads
 
 
 def _healthy(instance: Instance) -> bool:

@@ -66,3 +66,15 @@ class InstructionSettings(Section):
     """The share of riders who know the plan. The rest expect an all-stops shuttle. This is an assumption."""
     max_borrowed: int = Field(default=20, ge=0, le=500)
     """The most buses that one plan takes off regular routes, as each needs a call of its own."""
+
+
+Language = Literal["en", "es", "fr", "de", "nl"]
+
+
+class AdviceSettings(Section):
+    """What riders are told."""
+
+    languages: tuple[Language, ...] = Field(default=("en",), min_length=1)
+    """Of the advice, the stations' pages and the riders' alerts. Staff read out the first."""
+    bus_route_id: str | None = Field(default=None, min_length=1)
+    """The bus route under which the riders' feed lists the buses. Unset: they run as the closed line."""

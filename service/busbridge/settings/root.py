@@ -17,7 +17,7 @@ from busbridge.settings.board import BoardSettings
 from busbridge.settings.borrowing import BorrowingSettings
 from busbridge.settings.demand import DemandSettings
 from busbridge.settings.feed import FeedSettings
-from busbridge.settings.planning import FleetSettings, InstructionSettings, SolverSettings
+from busbridge.settings.planning import AdviceSettings, FleetSettings, InstructionSettings, SolverSettings
 from busbridge.settings.roads import RoadSettings
 from busbridge.settings.service import KafkaSettings, ServiceSettings
 from busbridge.settings.situation import (
@@ -55,6 +55,7 @@ class NetworkSettings(Section):
     outage: OutageSettings = OutageSettings()
     fleet: FleetSettings = FleetSettings()
     instructions: InstructionSettings = InstructionSettings()
+    advice: AdviceSettings = AdviceSettings()
     borrowing: BorrowingSettings = BorrowingSettings()
     solver: SolverSettings = SolverSettings()
 

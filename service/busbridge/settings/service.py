@@ -50,6 +50,10 @@ class Topics(Section):
     """How each network is doing. Compacted."""
     commands: KafkaName = "busbridge.commands"
     """Dispatchers' commands. Instances share the networks by this topic's partitions."""
+    rider_alerts: KafkaName = "busbridge.rider-alerts"
+    """GTFS-realtime alerts with the advice for riders, by network. Compacted. Plans go on without it."""
+    trip_updates: KafkaName = "busbridge.trip-updates"
+    """GTFS-realtime trip updates that cut the trains and add the buses, likewise."""
     state: KafkaName = "busbridge.state"
     """What each network's owner knows, for the next owner and the boards. Compacted."""
     dead_letters: KafkaName = "busbridge.dead-letters"
@@ -152,6 +156,8 @@ class LifecycleSettings(Section):
 class ServiceSettings(Section):
     http: Annotated[str, AfterValidator(_address)] = "127.0.0.1:8080"
     """Where the board, the API, the metrics and the probes are served. Port 0 picks a free one."""
+    public_http: Annotated[str, AfterValidator(_address)] | None = None
+    """A second address, with only the stations' pages and the riders' feeds, which need no token there."""
     state_dir: FilePath | None = None
     """Where a standalone service keeps its store. Unset: the user's state folder."""
     clock_start: Annotated[datetime, AfterValidator(plausible)] | None = None

@@ -73,6 +73,7 @@ def test_the_documented_rights_are_enough(start, secure_broker, tmp_path):
     (plan,) = service.final_plans()
     until(lambda: service.get("reviews")["reviews"] and service.metric("vehicles_fresh"))
     until(lambda: service.get("incidents")["incidents"] and not deployment.uncommitted())
+    until(lambda: all(deployment.has_records(role) for role in ("rider_alerts", "trip_updates")))
     deployment.put(b"<html>")
     until(lambda: deployment.records("dead_letters"))
     assert service.command(kind="end", incident_id=plan["incident_id"]).status_code == 202

@@ -12,14 +12,14 @@ _LONGEST_NAMES = 60
 
 def describe(closures: Iterable[Closure], network: Network) -> str:
     """For example "Orange Line: no trains between Oak Grove and North Station"."""
-    return "; ".join(dict.fromkeys(_describe(closure, network) for closure in _gathered(closures)))
+    return "; ".join(dict.fromkeys(_describe(closure, network) for closure in gathered(closures)))
 
 
 def route_names(route_ids: Iterable[str], network: Network) -> str:
     return ", ".join(dict.fromkeys(_route_name(route_id, network) for route_id in route_ids))
 
 
-def _gathered(closures: Iterable[Closure]) -> list[Closure]:
+def gathered(closures: Iterable[Closure]) -> list[Closure]:
     """Stations that the same trains skip are said in one breath."""
     found: dict[object, Closure] = {}
     for closure in closures:
@@ -31,11 +31,11 @@ def _gathered(closures: Iterable[Closure]) -> list[Closure]:
 
 def _describe(closure: Closure, network: Network) -> str:
     names = [network.stations[id_].name if id_ in network.stations else id_ for id_ in closure.stations]
-    trains = f"trains{_towards(closure, network)}"
+    trains, via = f"trains{_towards(closure, network)}", way_round(closure, network)
     if closure.kind == "route_closed":
         what = f"no {trains} on the whole line"
     elif closure.kind == "segment_closed":
-        what = f"no {trains} between {names[0]} and {names[-1]}{_way_round(closure, network)}"
+        what = f"no {trains} between {names[0]} and {names[-1]}" + (f" via {via}" if via else "")
     else:
         what = f"{trains} do not stop at {_listed(names)}"
     lines = {_route_name(route_id, network) for route_id in closure.route_ids}
@@ -45,8 +45,8 @@ def _describe(closure: Closure, network: Network) -> str:
     return f"{named}: {what}"
 
 
-def _way_round(closure: Closure, network: Network) -> str:
-    """Round a loop the ends say too little, unless this way is much the shorter."""
+def way_round(closure: Closure, network: Network) -> str:
+    """The name of a station on the way, where round a loop the ends say too little. Else empty."""
     way = closure.stations
     calls = (pattern.stations for pattern in network.patterns if pattern.route_id in closure.route_ids)
     if len(way) < 3 or all(len(set(stations)) == len(stations) for stations in calls):
@@ -55,7 +55,7 @@ def _way_round(closure: Closure, network: Network) -> str:
     for other in track.stretches(way[0], way[-1]):
         own = [station for station in way if station not in other and station in network.stations]
         if own and track.is_ring([way, other]) and len(other) - 1 < 2 * (len(way) - 1):
-            return f" via {network.stations[own[len(own) // 2]].name}"
+            return network.stations[own[len(own) // 2]].name
     return ""
 
 
@@ -73,6 +73,12 @@ def _route_name(route_id: str, network: Network) -> str:
 def _towards(closure: Closure, network: Network) -> str:
     if closure.direction_id is None:
         return ""
+    name = terminus(closure, network)
+    return f" towards {name}" if name else f" in direction {closure.direction_id}"
+
+
+def terminus(closure: Closure, network: Network) -> str:
+    """The name of the station at which most trains of the closure's one direction end, or empty."""
     patterns = [
         pattern
         for pattern in network.patterns
@@ -80,9 +86,7 @@ def _towards(closure: Closure, network: Network) -> str:
         and pattern.direction_id == closure.direction_id
         and not set(closure.stations).isdisjoint(pattern.stations)
     ]
-    if not patterns:
-        return f" in direction {closure.direction_id}"
-    return f" towards {network.stations[max(patterns, key=lambda p: p.trips).stations[-1]].name}"
+    return network.stations[max(patterns, key=lambda p: p.trips).stations[-1]].name if patterns else ""
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -35,6 +35,7 @@ from busbridge.solver.anytime import warm_up
 SPEED = 30
 """Of the board's clock, so that buses reach their lines while somebody watches."""
 REPORT_S = 0.5
+SHOWN_STATION = "recoletos"
 _FAST_CLOCK: dict[str, object] = {
     "feed.frozen_after_s": 0,
     "board.owner_silent_s": 30 * SPEED,
@@ -114,7 +115,9 @@ def _play_on_board(settings: Settings, planner: Planner, folder: Path, token: st
 
     def on_ready(url: str) -> None:
         out.print(f"\nThe board is at {url}/#token={token}", style="bold", soft_wrap=True)
-        out.print(f"Its clock runs {SPEED} times as fast. The buses are invented, and one never leaves.")
+        page = f"{url}/stations/{settings.network_id}/{SHOWN_STATION}"
+        out.print(f"What riders see at one station is at {page}", soft_wrap=True)
+        out.print(f"The clock runs {SPEED} times as fast. The buses are invented, and one never leaves.")
         threading.Thread(target=drive_buses, args=(url,), daemon=True).start()
         out.print("Ctrl-C stops it." if watched else "The outage plays once.")
         threading.Thread(

@@ -45,6 +45,8 @@ def show_plan(out: Console, plan: Plan) -> None:
         _notes(out, "Limits that bind", (limit.text for limit in plan.binding))
     else:
         _borrowed(out, plan)
+    advised = ((each.name, each.text.splitlines()[1:]) for each in plan.advice if each.ways)
+    _notes(out, "Tell riders", (f"At {name}, for {' '.join(lines)}" for name, lines in advised))
     _notes(out, "Assumptions", (("Estimate: " * note.estimate) + note.text for note in plan.assumptions))
     out.print()
 

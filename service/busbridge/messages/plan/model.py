@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
 from busbridge.alerts.closures.model import Closure
+from busbridge.messages.advice.model import StationAdvice
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.instructions import Instruction
@@ -75,6 +76,8 @@ class PlanStation(_Part):
     name: str
     lat: float | None = None
     lon: float | None = None
+    stop_id: str | None = None
+    """One of its platforms in the timetable, for a trip that has no kerb to call at."""
     calls: int
     """Bus calls in the horizon."""
     call_limit: int
@@ -260,6 +263,8 @@ class Plan(_Part):
     control_room_phone: str = ""
     stations: tuple[PlanStation, ...] = ()
     riders: PlanRiders = PlanRiders()
+    advice: tuple[StationAdvice, ...] = ()
+    """What to tell riders, at each station of the closure and each other that the buses load at."""
     instructions: tuple[Instruction, ...] = ()
     """All that is to be said to put this revision into effect, in order."""
     assignments: tuple[Assignment, ...] = ()

@@ -66,6 +66,7 @@ def ended(
             "assignments": (),
             "loans": tuple(loans),
             "stations": (),
+            "advice": (),
             "binding": (),
             "riders": PlanRiders(),
             "cost": PlanCost(),

@@ -1,4 +1,4 @@
-"""Puts snapshots on the alerts topic or the vehicles topic."""
+"""Puts GTFS-realtime snapshots on one of the topics that carry them."""
 
 import threading
 from contextlib import closing
@@ -15,7 +15,7 @@ from busbridge.settings.service import KafkaSettings
 
 PATIENCE_S = 20
 
-Role = Literal["alerts", "vehicles"]
+Role = Literal["alerts", "vehicles", "rider_alerts", "trip_updates"]
 
 
 class FeedSender:

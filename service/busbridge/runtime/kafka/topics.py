@@ -13,7 +13,9 @@ from busbridge.settings.service import KafkaSettings
 
 log = structlog.get_logger(__name__)
 
-COMPACTED = ("plans", "reviews", "status", "state")
+COMPACTED = ("plans", "reviews", "status", "state", "rider_alerts", "trip_updates")
+OPTIONAL = frozenset({"vehicles", "rider_alerts", "trip_updates"})
+"""The service plans without these, so a user with no rights on them is not kept from starting."""
 MOST_COPIES = 3
 SEGMENT_MS = 3_600_000
 """Only closed segments are compacted, and every start reads these topics."""
@@ -22,8 +24,8 @@ SEGMENT_MS = 3_600_000
 def ensure_topics(
     admin: KafkaAdminClient, settings: KafkaSettings, roles: Collection[str] | None = None
 ) -> None:
-    """`roles` are names in `kafka.topics`; by default all but `vehicles`, which is optional."""
-    wanted = roles or dict(settings.topics).keys() - {"vehicles"}
+    """`roles` are names in `kafka.topics`; by default all that are not optional."""
+    wanted = roles or dict(settings.topics).keys() - OPTIONAL
     topics = {role: name for role, name in settings.topics if role in wanted}
     existing = set(admin.list_topics())
     copies = settings.replication_factor or min(_brokers(admin), MOST_COPIES)

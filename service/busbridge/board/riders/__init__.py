@@ -1,0 +1,1 @@
+"""What riders may see over HTTP: a page for each station, and the GTFS-realtime feeds."""

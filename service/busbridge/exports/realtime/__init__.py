@@ -1,0 +1,1 @@
+"""GTFS-realtime for riders, and the addition to the timetable that goes with it."""

@@ -1,0 +1,48 @@
+"""The trips of bridge buses that riders may be promised."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from busbridge.messages.advice.model import AdviceStep
+from busbridge.messages.plan.model import Departure, PlanLine
+
+
+@dataclass(frozen=True)
+class PromisedTrip:
+    """One trip of a bus that has been called."""
+
+    line: PlanLine
+    departure: Departure
+    late: timedelta = timedelta()
+
+    @property
+    def calls(self) -> list[tuple[str, datetime]]:
+        """Each station with the time of leaving it; at the last, of arriving."""
+        line, outbound = self.line, self.departure.direction == "outbound"
+        stops, offsets_min = (
+            (line.stops, line.outbound_min) if outbound else (line.stops[::-1], line.inbound_min)
+        )
+        first, start = stops.index(self.departure.stop), self.departure.at.astimezone(UTC) + self.late
+        return [
+            (stop, start + timedelta(minutes=offset_min - offsets_min[first]))
+            for stop, offset_min in zip(stops[first:], offsets_min[first:], strict=True)
+        ]
+
+
+class Departures:
+    """Says when some trips leave each station, from a moment on. It serves as `BusTimes`."""
+
+    def __init__(self, trips: Iterable[PromisedTrip], now: datetime) -> None:
+        self._times: dict[tuple[str, str, str], set[datetime]] = {}
+        for key, at in (call for trip in trips for call in _boardings(trip)):
+            if at >= now:
+                self._times.setdefault(key, set()).add(at)
+
+    def __call__(self, step: AdviceStep) -> list[datetime]:
+        return sorted(self._times.get((step.line, step.from_station, step.towards), ()))
+
+
+def _boardings(trip: PromisedTrip) -> Iterator[tuple[tuple[str, str, str], datetime]]:
+    *calls, (end, _) = trip.calls
+    return (((trip.line.code, station, end), at) for station, at in calls)

@@ -1,0 +1,81 @@
+"""Chooses, from a station's advice, what holds at one moment with the buses that have been called."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from busbridge.messages.advice.model import AdviceStep, AdvisedWay
+
+BusTimes = Callable[[AdviceStep], Sequence[datetime]]
+"""When called buses will leave on a step by bridge bus, from now on and in order."""
+
+_USUAL_WAIT_MIN = 10
+"""A bus that is no further off than this, or than two mean waits, needs no time in the advice."""
+_MINUTE = timedelta(minutes=1)
+
+
+@dataclass(frozen=True)
+class CurrentWay:
+    """A way that riders can take now."""
+
+    way: AdvisedWay
+    buses: Sequence[datetime] = ()
+    """The departures of its first step, if that is by bridge bus."""
+    next_bus_at: datetime | None = None
+    """Set if that bus is further off than usual. The way's minutes then count from its departure."""
+
+
+def current_ways(
+    ways: Sequence[AdvisedWay], without_buses: Sequence[AdvisedWay], times: BusTimes, now: datetime
+) -> list[CurrentWay]:
+    """A destination falls back on its way without buses while no bus is called, or the first is too late."""
+    otherwise = {there: (way, minutes) for way in without_buses for there, minutes in way.minutes.items()}
+    found, fallen = [], set[str]()
+    for way in ways:
+        if not way.needs_buses:
+            found.append(CurrentWay(way))
+            continue
+        kept = dict(_worth_the_wait(way, times, now, otherwise))
+        fallen |= way.minutes.keys() - kept.keys()
+        if kept:
+            buses = times(way.steps[0]) if way.steps[0].kind == "bridge_bus" else ()
+            far_off = buses[0] if buses and _is_far_off(buses[0], way, now) else None
+            minutes = {there: each - way.wait_min * bool(far_off) for there, each in kept.items()}
+            found.append(CurrentWay(_for(way, minutes), buses, far_off))
+    for way in without_buses:
+        if minutes := {there: each for there, each in way.minutes.items() if there in fallen}:
+            alike = (
+                n for n, each in enumerate(found) if (each.way.kind, each.way.steps) == (way.kind, way.steps)
+            )
+            if (n := next(alike, None)) is None:
+                found.append(CurrentWay(_for(way, minutes)))
+            else:
+                found[n] = CurrentWay(_for(way, found[n].way.minutes | minutes))
+    return found
+
+
+def _worth_the_wait(
+    way: AdvisedWay, times: BusTimes, now: datetime, otherwise: dict[str, tuple[AdvisedWay, float]]
+) -> Iterator[tuple[str, float]]:
+    rides = [times(step) for step in way.steps if step.kind == "bridge_bus"]
+    if not all(rides):
+        return
+    last_to_start = max(each[0] for each in rides)
+    late = _is_far_off(last_to_start, way, now)
+    more_min = (last_to_start - now) / _MINUTE - way.wait_min if late else 0
+    # Only for a first step can the text say when the bus comes.
+    unsaid_min = more_min if last_to_start != rides[0][0] or way.steps[0].kind != "bridge_bus" else 0
+    for there, minutes in way.minutes.items():
+        other, other_min = otherwise.get(there, (None, 0))
+        if not late or other is None or other.kind != "go" or minutes + more_min <= other_min:
+            yield there, minutes + unsaid_min
+
+
+def _is_far_off(bus: datetime, way: AdvisedWay, now: datetime) -> bool:
+    return (bus - now) / _MINUTE > max(_USUAL_WAIT_MIN, 0 if way.crowded else 2 * way.wait_min)
+
+
+def _for(way: AdvisedWay, minutes: dict[str, float]) -> AdvisedWay:
+    return AdvisedWay(
+        kind=way.kind, steps=way.steps, minutes=minutes, wait_min=way.wait_min, crowded=way.crowded
+    )

@@ -1,0 +1,60 @@
+"""The advice that a plan has for the riders at one station."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+StepKind = Literal["bridge_bus", "train", "regular_bus", "walk"]
+
+
+class _AdvicePart(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+
+class AdviceStep(_AdvicePart):
+    """One ride or walk."""
+
+    kind: StepKind
+    from_station: str
+    """Its id. The step ends where the next begins, or at the destination."""
+    line: str = ""
+    """A bridge line's letter, or what riders call the route. Empty for a walk, or where it is not known."""
+    towards: str = ""
+    """For a bridge bus, the id of the station at which it ends that trip. For others, what they show."""
+    board_at: str = ""
+    """The name of the stop in the street, or of a station nearby, if it is known."""
+    changes: tuple["AdviceStep", ...] = ()
+    """What follows within a way round by trains or regular buses. Each has a name for `from_station`."""
+
+
+class AdvisedWay(_AdvicePart):
+    """How to reach some destinations that are all reached in the same way."""
+
+    kind: Literal["go", "wait", "none"]
+    """`wait`: for the closed line's trains. `none`: no way that the plan knows of is worth taking."""
+    steps: tuple[AdviceStep, ...] = ()
+    minutes: dict[str, float]
+    """By the destination's station id: the whole journey, with the usual waits."""
+    wait_min: float = 0
+    """The part of those that is spent waiting for a first step by bridge bus."""
+    crowded: bool = False
+    """The forecast has riders queue for longer than the time between buses, or a station or route fill."""
+
+    @property
+    def needs_buses(self) -> bool:
+        return any(step.kind == "bridge_bus" for step in self.steps)
+
+
+class StationAdvice(_AdvicePart):
+    """What to tell the riders at one station."""
+
+    station_id: str
+    name: str
+    text: str
+    """A few lines to read out, in the agency's first language, once the plan's first calls are made."""
+    translations: dict[str, str] = {}
+    """The same in each of the agency's other languages, by its code."""
+    ways: tuple[AdvisedWay, ...] = ()
+    """With all the plan's lines running. Empty where the plan has no forecast."""
+    without_buses: tuple[AdvisedWay, ...] = ()
+    """For the destinations of the ways that need a bridge bus, while that has not been called."""

@@ -1,0 +1,121 @@
+"""Adds to a plan its advice for riders."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
+from itertools import permutations
+
+import structlog
+
+from busbridge.dispatch.timetable import Record
+from busbridge.messages.advice.buses import Departures, PromisedTrip
+from busbridge.messages.advice.current import current_ways
+from busbridge.messages.advice.model import AdvisedWay, StationAdvice
+from busbridge.messages.advice.wording import AdviceWriter
+from busbridge.messages.plan.assumption import Assumption
+from busbridge.messages.plan.grouping import called_at
+from busbridge.messages.plan.model import Plan
+from busbridge.planning.advising.choosing import Trip, chosen_ways
+from busbridge.planning.advising.journeys import JourneyFinder
+from busbridge.planning.advising.legs import bridge_legs, other_legs
+from busbridge.railway.network.model import Network
+from busbridge.settings.root import NetworkSettings
+from busbridge.solver.problem.way_table import WayTable
+
+Ways = Mapping[str, Sequence[AdvisedWay]]
+"""By station id."""
+
+_ADVICE_LASTS_MIN = 30
+"""A route whose last vehicle goes sooner than this is not advised."""
+_UNHARMED_MIN = 1
+
+
+def with_advice(
+    plan: Plan, record: Record | None, before: Plan | None, network: Network, settings: NetworkSettings
+) -> Plan:
+    """`record` is None for a plan with no forecast, whose advice says only what is closed."""
+    ways: tuple[Ways, Ways] = ({}, {})
+    notes = plan.assumptions
+    try:
+        ways = _ways(plan, record, before.advice if before else (), network, settings) if record else ways
+    except Exception as error:  # Orders without advice are better than none.
+        structlog.get_logger().exception("advice_failed")
+        text = f"Riders are told only what is closed, as working out advice failed ({type(error).__name__})."
+        notes = (*notes, Assumption(topic="demand", text=text))
+    routes = [route_id for closure in plan.closures for route_id in closure.route_ids]
+    stations = (s.model_copy(update={"stop_id": network.platform_for(s.id, routes)}) for s in plan.stations)
+    advice = tuple(_in_words(plan, *ways, network, settings))
+    return plan.model_copy(update={"advice": advice, "stations": tuple(stations), "assumptions": notes})
+
+
+def _ways(
+    plan: Plan, record: Record, before: Sequence[StationAdvice], network: Network, settings: NetworkSettings
+) -> tuple[Ways, Ways]:
+    """With the plan's buses; and without them, for those who need them, in the room that the others leave."""
+    assert plan.forecast
+    problem = record.problem.problem
+    table, names = WayTable(problem), {stop.id: network.stations[stop.id].name for stop in problem.stations}
+    full = {route.route_id for route in plan.forecast.other_ways if route.full_at}
+    others = list(other_legs(table, names, settings.walking.weight, full))
+    room = {
+        key: 60 * each.free_per_min * (each.until_min is None or each.until_min >= _ADVICE_LASTS_MIN)
+        for key, each in table.rooms.items()
+    }
+    trips = list(_trips(plan, record, table))
+    finder = JourneyFinder(list(names), [*others, *bridge_legs(plan, record)])
+    ways = chosen_ways(trips, finder, room, {each.station_id: each.ways for each in before})
+    by_bus = {
+        (start, end) for start, own in ways.items() for way in own if way.needs_buses for end in way.minutes
+    }
+    needing = [trip for trip in trips if (trip.start, trip.end) in by_bus]
+    earlier = {each.station_id: (*each.without_buses, *each.ways) for each in before}
+    return ways, chosen_ways(needing, JourneyFinder(list(names), others), room, earlier)
+
+
+def _trips(plan: Plan, record: Record, table: WayTable) -> Iterator[Trip]:
+    """Those that have riders, and those between stations of the closure or its buses that trains fail."""
+    assert plan.forecast
+    problem, outage = record.problem.problem, record.problem.outage
+    affected = {s for closure in plan.closures for s in closure.stations}
+    affected |= {s for line in problem.lines if line.standard for s in line.stops}
+    by_bus = {pair for line in plan.lines for pair in permutations(line.stops, 2)}
+    # The forecast's endings stop at some hours, and a longer closure must not seem worth waiting out.
+    outlook, rail_min = plan.forecast.outlook, table.minutes("train")
+    trains_in_min = max(float(record.problem.arrays.remaining_min[0]), outlook.median_min if outlook else 0)
+    give_up_min = table.minutes("give_up")
+    for start, end in permutations([stop.id for stop in problem.stations], 2):
+        per_hour, train_min = (
+            problem.demand.get(start, {}).get(end, 0) * 60 / problem.horizon_min,
+            outage.train_min[start][end],
+        )
+        harmed = rail_min.get(start, {}).get(end, float("inf")) > train_min + _UNHARMED_MIN
+        if per_hour or (harmed and ({start, end} <= affected or (start, end) in by_bus)):
+            yield Trip(start, end, per_hour, trains_in_min + train_min, give_up_min[start][end])
+
+
+def _in_words(
+    plan: Plan, ways: Ways, without_buses: Ways, network: Network, settings: NetworkSettings
+) -> Iterator[StationAdvice]:
+    assert plan.made_at
+    now = max(plan.made_at, plan.starts_at or plan.made_at)
+    # The calls that are made in one go. Any later one is made only if trains are still not back.
+    passing_on = timedelta(minutes=1 + settings.instructions.instruction_min * len(plan.instructions))
+    lines = {line.id: line for line in plan.lines}
+    called = (
+        o for o in plan.assignments if (called_at(plan, o) or now) <= max(now, plan.made_at + passing_on)
+    )
+    times = Departures((PromisedTrip(lines[o.line_id], each) for o in called for each in o.departures), now)
+    writers = {code: AdviceWriter(code, plan.closures, network) for code in settings.advice.languages}
+    for station in dict.fromkeys(
+        [*(s for closure in plan.closures for s in closure.stations), *sorted(ways)]
+    ):
+        own, otherwise = tuple(ways.get(station, ())), tuple(without_buses.get(station, ()))
+        current = current_ways(own, otherwise, times, now)
+        (_, text), *others = ((code, writer.text(station, current)) for code, writer in writers.items())
+        yield StationAdvice(
+            station_id=station,
+            name=network.stations[station].name if station in network.stations else station,
+            text=text,
+            translations=dict(others),
+            ways=own,
+            without_buses=otherwise,
+        )

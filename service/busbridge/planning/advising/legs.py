@@ -1,0 +1,134 @@
+"""The rides and walks between a problem's stations, priced as the forecast's told riders price them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import accumulate, pairwise, permutations
+from statistics import fmean
+
+from busbridge.dispatch.evaluation.ways import BOARDING_MIN
+from busbridge.dispatch.timetable import Record
+from busbridge.messages.advice.buses import Departures, PromisedTrip
+from busbridge.messages.advice.model import AdviceStep
+from busbridge.messages.plan.forecast import Forecast
+from busbridge.messages.plan.model import Direction, Plan, PlanLine
+from busbridge.solver.problem.way_table import WayTable
+from busbridge.solver.problem.ways import OtherWay
+
+_NOTICEABLE_QUEUE_MIN = 5
+_QUEUE_OVER = timedelta(minutes=30)
+"""From a station's first bus, or from the plan's start. A plan is made again within about this time."""
+_MINUTE = timedelta(minutes=1)
+
+
+@dataclass(frozen=True)
+class Leg:
+    """One step of advice, taken as far as one station."""
+
+    step: AdviceStep
+    end: str
+    felt_min: float
+    """What riders hold against it in the forecast, where walking and boarding count extra."""
+    minutes: float
+    """What it takes by the clock."""
+    rooms: tuple[str, ...] = ()
+    wait_min: float = 0
+    crowded: bool = False
+
+
+def bridge_legs(plan: Plan, record: Record) -> Iterator[Leg]:
+    """Only from stops at which some order has a bus load in that direction."""
+    assert plan.forecast
+    lines, problem = {line.id: line for line in plan.lines}, record.problem
+    trips = (
+        PromisedTrip(lines[o.line_id], departure) for o in plan.assignments for departure in o.departures
+    )
+    times, arrays = Departures(trips, plan.forecast.starts_at), problem.arrays
+    number = {stop.id: n for n, stop in enumerate(problem.problem.stations)}
+    drive_min, call_min, packets = (
+        arrays.drive_min[0].tolist(),
+        arrays.call_min.tolist(),
+        record.buses_by_line,
+    )
+    full = {station.id for station in plan.forecast.stations if station.full_at}
+    directions: tuple[Direction, ...] = ("outbound", "inbound")
+    for line, direction in ((line, direction) for line in plan.lines for direction in directions):
+        hops = {(a, b): drive_min[number[a]][number[b]] for a, b in permutations(line.stops, 2)}
+        trip_min = sum(hops[hop] for hop in pairwise(line.stops)) + sum(
+            call_min[number[s]] for s in line.stops[1:-1]
+        )
+        stops = line.stops if direction == "outbound" else line.stops[::-1]
+        reach = [0, *accumulate(hops[a, b] + call_min[number[b]] for a, b in pairwise(stops))]
+        for first, here in enumerate(stops[:-1]):
+            kerb = line.kerb_at(here, direction)
+            board_at = kerb.name if kerb and kerb.source != "map" else ""
+            step = AdviceStep(
+                kind="bridge_bus", from_station=here, line=line.code, towards=stops[-1], board_at=board_at
+            )
+            if not (leaving := times(step)):
+                continue
+            usual_min, queue_min = _mean_wait_min(leaving, line), _queue_min(plan.forecast, here)
+            crowded = here in full or queue_min > 2 * usual_min + _NOTICEABLE_QUEUE_MIN
+            wait_min = max(queue_min, usual_min) if crowded else usual_min
+            for last, there in enumerate(stops[first + 1 :], first + 1):
+                ride_min = reach[last] - reach[first] - call_min[number[there]]
+                walk_min = sum(each.walk_min for each in (kerb, line.kerb_at(there, direction)) if each)
+                felt_min = BOARDING_MIN + trip_min / packets[line.id] + ride_min
+                yield Leg(step, there, felt_min, wait_min + ride_min + walk_min, (), wait_min, crowded)
+
+
+def _mean_wait_min(leaving: Sequence[datetime], line: PlanLine) -> float:
+    """Of riders who come at random in the first hour of service."""
+    gaps = [(b - a) / _MINUTE for a, b in pairwise(leaving) if a < leaving[0] + 60 * _MINUTE]
+    return sum(gap * gap for gap in gaps) / sum(gaps) / 2 if gaps else line.headway_min / 2
+
+
+def _queue_min(forecast: Forecast, station_id: str) -> float:
+    station = next((each for each in forecast.stations if each.id == station_id), None)
+    if station is None or station.first_bus_at is None:
+        return 0
+    step = timedelta(minutes=forecast.step_min)
+    first = max((station.first_bus_at - forecast.starts_at) // step, 0)
+    waits = [each for each in station.wait_min[first : first + _QUEUE_OVER // step] if each is not None]
+    return fmean(waits) if waits else 0
+
+
+def other_legs(
+    table: WayTable, names: Mapping[str, str], walking_weight: float, full: set[str]
+) -> Iterator[Leg]:
+    """Walks, trains that still run, and regular buses. `full` has the routes that the forecast sees fill."""
+    for start, end in permutations(names, 2):
+        for way in table.between(start, end):
+            if way.kind == "walk":
+                step = AdviceStep(kind="walk", from_station=start)
+                yield Leg(step, end, way.minutes, way.minutes / walking_weight)
+            elif way.kind != "give_up":
+                crowded = any(ride.route_id in full for ride in way.rides)
+                yield Leg(_step_of(way, names), end, way.minutes, way.minutes, way.rooms, crowded=crowded)
+
+
+def _step_of(way: OtherWay, names: Mapping[str, str]) -> AdviceStep:
+    assert way.kind in ("train", "regular_bus")
+    if not way.rides:
+        return AdviceStep(kind=way.kind, from_station=way.start)
+    (first, *later), by_train = way.rides, way.kind == "train"
+    changes = [
+        AdviceStep(
+            kind=way.kind,
+            from_station=before.alight_at or ride.board_at,
+            line=ride.route or ride.route_id,
+            towards=ride.towards,
+            board_at=ride.board_at if before.alight_at not in ("", ride.board_at) else "",
+        )
+        for before, ride in zip(way.rides, later, strict=False)
+    ]
+    if by_train and way.rides[-1].alight_at not in ("", names[way.end]):
+        changes.append(AdviceStep(kind="walk", from_station=way.rides[-1].alight_at))
+    return AdviceStep(
+        kind=way.kind,
+        from_station=way.start,
+        line=first.route or first.route_id,
+        towards=first.towards,
+        board_at="" if by_train and first.board_id == way.start else first.board_at,
+        changes=tuple(changes),
+    )
