@@ -1,5 +1,6 @@
 """The record of some orders, as the plan's forecast."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
@@ -7,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from busbridge.dispatch.timetable import Record
-from busbridge.messages.plan.forecast import Forecast, IfBack, Rival, StationForecast, Telling
+from busbridge.messages.plan.forecast import Forecast, IfBack, Rival, RouteForecast, StationForecast, Telling
 from busbridge.solver.problem.outage import StartingRiders
 
 STEP_MIN = 5
 _OPEN_ENDED_MIN = 120
 _SOMEBODY = 0.5
+_FULL_FOR_MIN = 10
+"""A route is full once it has left riders behind for so long. Less is a bunch that soon clears."""
 
 Floats = NDArray[np.float64]
 
@@ -48,6 +51,7 @@ def forecast_of(record: Record, idle: Record, shuttle: Record | None, packet_siz
         ),
         waves=(),
         warnings=(),
+        other_ways=tuple(sorted(_routes(reading), key=lambda route: -route.riders_per_hour)),
         no_buses=_rival(record, idle, packet_size),
         all_stops=shuttle and _rival(record, shuttle, packet_size),
     )
@@ -131,6 +135,37 @@ def _stations(reading: _Reading, queued: Floats, joined: Floats, left: Floats) -
             mean_wait_min=_ratio(queued[n], joined[n]),
             riders_leaving=round(left[n], 1),
         )
+
+
+def _routes(reading: _Reading) -> Iterator[RouteForecast]:
+    """The first hour has the head start's riders and its places, so its rates are over both."""
+    problem, scenario = reading.record.problem, reading.record.scenarios[0]
+    rooms, first_hour, shown = problem.problem.rooms, scenario.placed[:60], reading.steps[-1]
+    riders = first_hour.sum(axis=0) * 60 / (len(first_hour) + problem.outage.head_start_min)
+    riders += [min(room.diverted_per_hour, room.per_hour) for room in rooms]
+    by_route = defaultdict(list)
+    for n, room in enumerate(rooms):
+        by_route[room.kind, room.route_id].append(n)
+    for own in by_route.values():
+        running = np.arange(shown)[:, None] < problem.arrays.limited.until_min[own]
+        refused = (scenario.refused[:shown, own] * running).sum(axis=1) >= _SOMEBODY
+        span = min(_FULL_FOR_MIN, shown)
+        full = np.flatnonzero(np.convolve(refused, np.ones(span), "valid") == span).tolist()
+        if any(rooms[n].diverted_per_hour >= max(rooms[n].per_hour, _SOMEBODY) for n in own):
+            full = [0]
+        if used := [n for n in own if riders[n] >= _SOMEBODY] or (own if full else []):
+            fullest = max(used, key=lambda n: (riders[n] + 1e-3) / (rooms[n].per_hour + 1e-3))
+            room = rooms[fullest]
+            yield RouteForecast(
+                kind=room.kind,
+                route_id=room.route_id,
+                route=room.route or room.route_id,
+                place=room.place,
+                riders_per_hour=round(riders[fullest], 1),
+                room_per_hour=round(room.per_hour, 1),
+                estimate=room.estimate,
+                full_at=reading.clock(full[0]) if full else None,
+            )
 
 
 def _endings(reading: _Reading, packet_size: int) -> Iterator[IfBack]:

@@ -10,6 +10,8 @@ from busbridge.alerts.lessons.reader import TaughtReader, taught_reader
 from busbridge.alerts.reading.profiles import find_profile
 from busbridge.dispatch.account.revising import account_of
 from busbridge.dispatch.borrowing.lender import Lender
+from busbridge.dispatch.borrowing.ridership import Ridership
+from busbridge.dispatch.borrowing.routes import Routes
 from busbridge.dispatch.fleet.file import load_fleet
 from busbridge.dispatch.fleet.model import Fleet
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
@@ -22,6 +24,7 @@ from busbridge.planning.design.scene import Scene
 from busbridge.planning.design.situations import Situations
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.planning.rounds import plan_round
+from busbridge.railway.buses.model import BusTimetable
 from busbridge.railway.gtfs.load import load_network
 from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
@@ -38,6 +41,8 @@ class Planner:
     builder: SituationBuilder
     fleet: Fleet
     lender: Lender | None = None
+    ridership: Ridership | None = None
+    """Of the regular buses, if the timetable has any."""
 
     @classmethod
     def load(cls, settings: NetworkSettings) -> "Planner":
@@ -50,8 +55,11 @@ class Planner:
         depots = {bus.depot.name: bus.depot.place for bus in buses if bus.depot and bus.depot.place}
         builder.streets.prepare(depots, max((bus.capacity for bus in buses), default=settings.fleet.capacity))
         lender = Lender(settings, builder.drive_min) if settings.borrowing.enabled else None
+        ridership = lender.ridership if lender else _ridership(builder.streets.buses, settings)
+        if ridership:
+            builder.offer_regular_buses(ridership)
         reader = taught_reader(network, profile, settings.alerts)
-        return cls(settings, network, reader, builder, fleet, lender)
+        return cls(settings, network, reader, builder, fleet, lender, ridership)
 
     @property
     def input_files(self) -> tuple[Path, ...]:
@@ -59,6 +67,7 @@ class Planner:
             self.settings.gtfs,
             self.settings.fleet.file,
             self.settings.alerts.lessons,
+            self.settings.borrowing.ridership if self.ridership and not self.lender else None,
             *self.builder.input_files,
         )
         return (*filter(None, files), *(self.lender.input_files if self.lender else ()))
@@ -67,7 +76,7 @@ class Planner:
     def warnings(self) -> tuple[str, ...]:
         timetable = (note.text for note in self.network.notes)
         fleet = self.fleet.warnings(self.network.stations.values())
-        lending = self.lender.warnings if self.lender else ()
+        lending = self.lender.warnings if self.lender else self.ridership.notes if self.ridership else ()
         return (*timetable, *self.reader.warnings, *self.builder.warnings, *fleet, *lending)
 
     def fleet_size(self, buses: int | None = None) -> int:
@@ -118,3 +127,11 @@ class Planner:
         available = AvailableBuses(self.fleet, size, published, barred, network, at)
         where = Whereabouts(network, self.builder.drive_min, settings.fleet, account, published, observed, at)
         return Scene(network, self.builder, settings, at, available, where, published, observed, self.lender)
+
+
+def _ridership(buses: BusTimetable | None, settings: NetworkSettings) -> Ridership | None:
+    """Where no bus is borrowed, the settings of which routes may lend do not matter."""
+    if buses is None:
+        return None
+    borrowing = settings.borrowing.model_copy(update={"agencies": (), "protected_routes": ()})
+    return Ridership(Routes(buses.listing, borrowing), borrowing, settings.demand)

@@ -42,7 +42,7 @@ class DemandSettings(CountOptions, Section):
     scale: float = Field(default=1, gt=0)
     """Multiplies all demand: for growth since the count, or for a file that is a sample."""
     train_places: float = Field(default=1000, gt=0)
-    """Riders on a full train; a tram takes 30% of it. Used only to warn of an unlikely file."""
+    """Riders on a full train; a tram takes 30% of it. It limits the room on trains that still run."""
     no_show_share: float = Field(default=0.1, ge=0, le=1)
     """The share of displaced riders who hear of the closure and never come."""
     weekday_profile: HourlyWeights = _WEEKDAY_TRIPS

@@ -53,7 +53,7 @@ class RoadSettings(FigureOptions, Section):
     rows: Literal["origins", "destinations"] | None = None
     """What its rows are, if it is a matrix. Unset: as its corner says, else origins."""
     regular_buses: bool = True
-    """Read the timetable's bus trips (or `borrowing.gtfs`) for their stops and their pace."""
+    """Read the timetable's bus trips (or `borrowing.gtfs`) for their stops, their pace and their room."""
     streets: FilePath | None = None
     """An OpenStreetMap extract (`.osm.pbf`) to route buses on. It needs the extra `busbridge[streets]`."""
     bus_length_m: float | None = Field(default=None, ge=4, le=30)

@@ -93,7 +93,7 @@ class WalkingSettings(Section):
     speed_kmh: float = Field(default=4.5, gt=0, le=10)
     """Along the streets, which are `roads.detour` times as long as the straight line."""
     max_min: float = Field(default=20, ge=0, le=120)
-    """The longest walk from one station to another."""
+    """The longest walk to a train or a bus. Riders walk three times as far rather than give up."""
     weight: float = Field(default=1.5, ge=1, le=10)
     """What a minute on foot counts for, in minutes of riding."""
     barred: tuple[tuple[str, str], ...] = ()

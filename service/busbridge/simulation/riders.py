@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Leg, Mode
+from busbridge.solver.problem.way_table import WayTable
 
 
 @dataclass(slots=True)
@@ -70,10 +71,11 @@ class Tally:
 class Riders:
     def __init__(self, problem: Problem, legs: Iterable[Leg], first_bus: bool, random: Random) -> None:
         self.tally = Tally()
+        ways = WayTable(problem)
         self._off_bus_min = {
-            "walk": problem.walk_min,
-            "rail": problem.rail_min,
-            "give_up": problem.give_up_min,
+            "walk": ways.minutes("walk"),
+            "rail": ways.minutes("train"),
+            "give_up": ways.minutes("give_up"),
         }
         self._stops = {line.id: line.stops for line in problem.lines}
         self._first_bus = first_bus

@@ -90,8 +90,25 @@ def on_stations(bridge: Bridge, problem: Problem, rules: Rules) -> Iterator[Assu
     if _open_to_riders(problem.walk_min, problem):
         text = "Walks between stations go by distance, and know nothing of water or fences."
         yield Assumption(topic="roads", text=text)
-    if _open_to_riders(problem.rail_min, problem):
-        yield Assumption(topic="timetable", text="The trains that still run are taken to have room for all.")
+
+
+def on_room(problem: Problem, rules: Rules) -> Iterator[Assumption]:
+    settings = rules.settings
+    if _open_to_riders(problem.rail_min, problem) or any(room.diverted_per_hour for room in problem.rooms):
+        text = (
+            f"A train that still runs is taken to hold {settings.demand.train_places:,.0f} riders, and a tram"
+            " 30% of that, its own riders first (demand.train_places)."
+        )
+        guessed = "train_places" not in settings.demand.model_fields_set
+        yield Assumption(topic="timetable", text=text, estimate=guessed)
+    if buses := [room for room in problem.rooms if room.kind == "regular_bus"]:
+        text = f"A regular bus is taken to hold {settings.fleet.capacity:g} riders, its own first."
+        if routes := sorted({room.route for room in buses if room.estimate}):
+            text += (
+                f" Those of {listed(routes)} are estimated, from {settings.borrowing.riders_per_bus_hour:g}"
+                " boardings for each hour of driving in the peak. Give counts with borrowing.ridership."
+            )
+        yield Assumption(topic="demand", text=text, estimate=bool(routes))
 
 
 def why_no_problem(displaced: float, diverted: float, problem: Problem) -> str | None:

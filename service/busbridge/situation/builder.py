@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.closures.spells import begins
 from busbridge.alerts.closures.words import describe
+from busbridge.messages.plan.loans import RouteTrip
 from busbridge.messages.steering import ClosedStreet
 from busbridge.railway.network.geometry import Place
 from busbridge.railway.network.hours import Hour, hours_between
@@ -28,6 +30,7 @@ from busbridge.situation.rail.still_running import StillRunning
 from busbridge.situation.riders.impact import ImpactFinder
 from busbridge.situation.rules import Rules
 from busbridge.situation.streets.finder import ItineraryFinder
+from busbridge.situation.ways.regular import Boardings, RegularWays
 
 
 class SituationBuilder:
@@ -47,6 +50,12 @@ class SituationBuilder:
         self._horizon = self._impacts.horizon
         files = (settings.demand.file, settings.demand.codes, settings.roads.file, settings.outage.history)
         self.input_files: tuple[Path, ...] = (*filter(None, files), *self.streets.input_files)
+        self._regular: RegularWays | None = None
+
+    def offer_regular_buses(self, boardings: Boardings) -> None:
+        """From now on riders may take the timetable's buses, as far as these boardings leave room."""
+        if self.streets.buses:
+            self._regular = RegularWays(self.streets.buses, boardings, self._rules.settings)
 
     def build(
         self,
@@ -59,6 +68,7 @@ class SituationBuilder:
         follow_demand: timedelta | None = None,
         past_demand: timedelta = timedelta(),
         closed_streets: Sequence[ClosedStreet] = (),
+        cancelled: Sequence[RouteTrip] = (),
         hurried: bool = False,
     ) -> Situation:
         """For the horizon from `at`, or from the incident's start if that is later.
@@ -66,7 +76,8 @@ class SituationBuilder:
         `others` are the closures of other incidents, by which nobody can go round. `running` are the stops of
         lines that have buses on them, which stay candidates. Buses cannot stop at the stations that are
         `barred`. The situation has a profile of demand for as long as `follow_demand`, and one for the
-        `past_demand` before its start. If `hurried`, it does not wait for routes from the street map.
+        `past_demand` before its start. The regular trips that are `cancelled` take nobody. If `hurried`, it
+        does not wait for routes from the street map.
         """
         start = begins(incident, at).astimezone(UTC)
         closures = as_run(incident.closures, self._rules)
@@ -93,7 +104,9 @@ class SituationBuilder:
         rules = self._rules.barring(barred)
         bridge = choose_bridge(found, list(map(tuple, running)), self._roads, hours, rules)
         streets, drives = self.streets.find(bridge, hours, closed_streets, hurried=hurried)
-        situation = with_problem(situation, describe(closures, self._network), found, bridge, drives, rules)
+        regular = partial(self._regular.ways, at=start, cancelled=cancelled) if self._regular else None
+        name = describe(closures, self._network)
+        situation = with_problem(situation, name, found, bridge, drives, rules, regular)
         problem = situation.problem and streets.drivable(situation.problem, bridge.given_lines)
         return replace(situation, problem=problem, streets=streets)
 

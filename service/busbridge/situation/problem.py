@@ -1,11 +1,13 @@
 """The solver's problem, from the riders, the stations chosen and the road times."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from busbridge.railway.network.area import Floats
+from busbridge.railway.network.model import Station
 from busbridge.situation import assumptions
 from busbridge.situation.buses.bridge import Bridge
 from busbridge.situation.buses.lines import candidate_lines
@@ -15,20 +17,37 @@ from busbridge.situation.riders.impact import Impact
 from busbridge.situation.riders.links import Links, find_links
 from busbridge.situation.roads.times import Drives
 from busbridge.situation.rules import Rules, Stops
+from busbridge.situation.ways.trains import TrainWays
 from busbridge.solver.problem.model import Costs, Matrix, Problem
+from busbridge.solver.problem.ways import OtherWay, SpareRoom
+
+RegularBuses = Callable[[Sequence[Station], Floats], tuple[list[OtherWay], list[SpareRoom]]]
+"""Gives the ways by regular bus between some stations that take less than so many minutes."""
 
 
 def with_problem(
-    situation: Situation, name: str, found: Impact, bridge: Bridge, drives: Drives, rules: Rules
+    situation: Situation,
+    name: str,
+    found: Impact,
+    bridge: Bridge,
+    drives: Drives,
+    rules: Rules,
+    regular: RegularBuses | None = None,
 ) -> Situation:
     stations, trips = found.area.positions(bridge.stations), found.ordinary.trips
     links = find_links(bridge.stations, drives.minutes, found, rules)
     displaced = found.displaced.moved_into(found.area.positions(bridge.bridged), found.area)
     by_bus_min = drives.minutes + drives.walk_min
     shares = displaced.shares_needing_bus(stations, by_bus_min, links.best_min, links.boarding_min)
+    trains = TrainWays(found, displaced, rules)
+    shares = trains.with_those_left_behind(shares)
     needing = displaced.between(stations, shares)
     coming = 1 - rules.settings.demand.no_show_share
-    problem = _problem(name, bridge, drives.minutes, links, needing * coming, rules)
+    tables = [trains.ways(bridge.stations, links.rail_min, shares)]
+    if regular:
+        to_beat_min = np.where((needing * coming).round(2) > 0, links.sure_min, 0)
+        tables.append(regular([found.area.stations[n] for n in stations], to_beat_min))
+    problem = _problem(name, bridge, drives.minutes, links, tables, needing * coming, rules)
     total = float(displaced.riders.sum())
     diverted = max(total - float(needing.sum()), 0)
     said = (
@@ -40,7 +59,11 @@ def with_problem(
     situation = replace(situation, displaced=total, diverted=diverted, assumptions=said)
     if reason := assumptions.why_no_problem(total, diverted, problem):
         return replace(situation, no_bus_reason=reason)
-    on_buses = (*drives.assumptions, *assumptions.on_stations(bridge, problem, rules))
+    on_buses = (
+        *drives.assumptions,
+        *assumptions.on_stations(bridge, problem, rules),
+        *assumptions.on_room(problem, rules),
+    )
     # The first boarding is left out, as it is of `rail_min`. Where no train would do, nothing is lost.
     usual_min = found.ordinary.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
     train_min = _by_id(np.minimum(usual_min, links.best_min).clip(0.1), bridge.stations)
@@ -58,7 +81,13 @@ def with_problem(
 
 
 def _problem(
-    name: str, bridge: Bridge, drive_min: Floats, links: Links, demand: Floats, rules: Rules
+    name: str,
+    bridge: Bridge,
+    drive_min: Floats,
+    links: Links,
+    tables: Sequence[tuple[list[OtherWay], list[SpareRoom]]],
+    demand: Floats,
+    rules: Rules,
 ) -> Problem:
     """For packets of one bus, of which there are none yet."""
     model, stations = rules.settings.model, bridge.stations
@@ -83,6 +112,8 @@ def _problem(
         walk_min=_by_id(links.walk_min, stations),
         rail_min=_by_id(links.rail_min, stations),
         give_up_min=_by_id(links.give_up_min.clip(0.1), stations),
+        ways=tuple(way for ways, _ in tables for way in ways),
+        rooms=tuple(room for _, rooms in tables for room in rooms),
         demand=_by_id(demand, stations),
     )
 

@@ -9,6 +9,7 @@ from busbridge.solver.encoded.encoding import table
 from busbridge.solver.encoded.instance import Instance, through_riders
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Call, CostParts, Leg, LineService, Mode, Riders, Solution
+from busbridge.solver.problem.way_table import WayTable
 from busbridge.solver.programmes.programme import NOWHERE
 from busbridge.solver.riders.flow import Design
 from busbridge.solver.riders.legs import NOBODY, OffBus, Rides, off_bus_legs, rides_of
@@ -50,7 +51,8 @@ def decode(problem: Problem, instance: Instance, design: Design, packets: Ints |
 
 def _joined(problem: Problem, instance: Instance, design: Design, rides: Rides, off_bus: OffBus) -> _Legs:
     calls, numbers = instance.calls, design.flow.service.calls
-    times = [table(problem, matrix) for matrix in (problem.walk_min, problem.rail_min, problem.give_up_min)]
+    ways = WayTable(problem)
+    times = [table(problem, ways.minutes(kind)) for kind in ("walk", "train", "give_up")]
     return _Legs(
         goal=np.append(rides.goal, off_bus.goal),
         start=np.append(calls.stop[numbers[rides.board]], off_bus.start),

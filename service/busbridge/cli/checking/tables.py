@@ -58,7 +58,8 @@ def check_borrowing(network: Network, settings: NetworkSettings) -> Iterator[Che
 
 
 def check_ridership(network: Network, settings: NetworkSettings) -> Iterator[Check]:
-    if settings.borrowing.enabled and (path := settings.borrowing.ridership):
+    has_buses = settings.roads.regular_buses and (settings.borrowing.gtfs or network.other_route_ids)
+    if (settings.borrowing.enabled or has_buses) and (path := settings.borrowing.ridership):
         lender = _lender(settings, agencies=(), protected_routes=())
         yield from _checks("ridership", path, lender.ridership.findings)
 

@@ -8,15 +8,14 @@ from statistics import fmean
 
 import numpy as np
 
-from busbridge.railway.buses.runs import Run
+from busbridge.railway.buses.runs import Run, share_aboard
 from busbridge.railway.network.area import Floats
 
 _Hop = tuple[int, int]
 _HOUR_S = 3600
 _OVERTAKEN = 4
 """So many buses either side are looked at, as their order may change along the way."""
-_FULLEST = 0.5
-"""Of a trip's boardings, those aboard halfway, when a ride between any two stops is as likely."""
+_FULLEST = share_aboard(0.5)
 
 
 @dataclass(frozen=True)
@@ -170,7 +169,7 @@ class Headways:
 
     def aboard(self, run: Run, call: int) -> float:
         done = call / len(self._hops[run.trip.pattern])
-        return 4 * _FULLEST * done * (1 - done) * self._traffic.riders[run]
+        return share_aboard(done) * self._traffic.riders[run]
 
     def _stretches(
         self, pattern: int, users: Mapping[_Hop, set[int]]

@@ -37,6 +37,8 @@ class Need:
     vehicles: Sequence[VehiclePosition] = ()
     in_use: Collection[str] = ()
     """The ids of buses that cannot be taken, such as the fleet's."""
+    carrying: Collection[str] = ()
+    """The routes on whose room the incident's forecast counts. They lend it no bus."""
     takes_more: bool = True
     """False: only its own loans are offered again."""
 

@@ -50,7 +50,7 @@ class Lending:
         self._chances = np.array([*need.endings.values()])
         self.workings = lender.days.around(need.at)
         self.seen = sightings(self.workings, need.vehicles, need.at)
-        self.alongside = lender.routes.alongside(need.closed) & lender.routes.lending
+        self.alongside = {*lender.routes.alongside(need.closed), *need.carrying} & lender.routes.lending
         self._lending = lender.routes.lending - self.alongside
         settings, loans = lender.settings, [*need.others, *need.own]
         window_s = self._at_s, self._until_s

@@ -19,6 +19,33 @@ UNDER_WAY = 2
 """Ending a trip of earlier orders, which these can neither change nor be charged for."""
 
 
+class LimitedWays(NamedTuple):
+    """The other ways that may be full: trains that still run, and regular buses. Often there are none."""
+
+    per_min: Floats1
+    """By room, as are the next three: the places that come free."""
+    at_first: Floats1
+    """Those of minute 0, which has the head start's places as it has its riders."""
+    at_most: Floats1
+    until_min: Floats1
+    minutes: Floats1
+    """By limited way."""
+    patience_min: Ints2
+    """By scenario and limited way: the wait after which a bus can save nothing against it."""
+    first_need: Ints1
+    """By limited way, and one more: where its rooms begin in `needs`."""
+    needs: Ints1
+    link: Ints2
+    """Between stations: the limited way that `OutageArrays.link_min` stands for, or NONE."""
+    first_way: Ints1
+    end_way: Ints1
+    """By journey: the range of limited ways that go all the way to its destination, the quickest first."""
+    journeys: Ints1
+    """Those that may use any limited way."""
+    station: Ints1
+    """Where each of those begins."""
+
+
 class OutageArrays(NamedTuple):
     """The stations, lines, riders, scenarios and costs of one outage."""
 
@@ -33,6 +60,8 @@ class OutageArrays(NamedTuple):
     waiting: Floats1
     train_min: Floats1
     without_bus_min: Floats1
+    """By the best way that is never full."""
+    limited: LimitedWays
     queued: Floats2
     """The first rows of `RiderQueues.joined`, up to that of minute 0: those who have been waiting."""
     arriving: Floats2
@@ -113,7 +142,8 @@ class RiderWays(NamedTuple):
     going_loses_min: Floats1
     """By journey whose best way begins on foot or by train: its time beyond the closed line's. Else NEVER."""
     step_min: Floats1
-    """What that first step takes."""
+    step_to: Ints1
+    """What that first step takes, and the station at which it ends."""
     detours: Ints2
     """The first steps that end short of the destination."""
     detour_count: Ints1
@@ -139,6 +169,17 @@ class RiderQueues(NamedTuple):
     joining: Floats1
     leaving: Floats1
     taking: Floats1
+
+
+class Places(NamedTuple):
+    """The room on the limited ways in this minute."""
+
+    free: Floats1
+    """By room."""
+    held: Floats1
+    """For each of `LimitedWays.journeys`: those who found no place on their train."""
+    tired: Floats1
+    """By station: those who gave up on the buses and found a place."""
 
 
 class BusStates(NamedTuple):
@@ -184,6 +225,9 @@ class ScenarioResult(NamedTuple):
     calls: Ints2
     gone: Floats2
     """`RiderQueues.gone` at the end of each minute. Empty unless a forecast is wanted."""
+    placed: Floats2
+    refused: Floats2
+    """By minute and room: the riders who were given a place, and who wanted one in vain. Empty likewise."""
 
 
 class Workspace(NamedTuple):
@@ -191,6 +235,7 @@ class Workspace(NamedTuple):
 
     ways: RiderWays
     queues: RiderQueues
+    places: Places
     road: BusStates
     result: ScenarioResult
     scenario: Ints1

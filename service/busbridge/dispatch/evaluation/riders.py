@@ -5,17 +5,19 @@ setting out, so whoever has not arrived when trains return is charged for the re
 The loops over all journeys are kept apart and free of branches, so that the compiler can vectorise them.
 """
 
-from busbridge.dispatch.evaluation.arrays import BusStates, OutageArrays, RiderQueues, RiderWays, Workspace
+from busbridge.dispatch.evaluation.arrays import BusStates, OutageArrays, RiderQueues, Workspace
+from busbridge.dispatch.evaluation.other_ways import hold_back, leave_queues, open_rooms, set_out, turn_away
 from busbridge.dispatch.evaluation.ways import JOURNEY, NEXT_JOURNEY, TAKES_MIN
 
 
 def come_and_go(outage: OutageArrays, scenario: int, minute: int, work: Workspace) -> float:
     """One minute at every station, before the buses call."""
-    queues, ways, goals = work.queues, work.ways, outage.goals
-    row = joined_row(outage, minute)
-    delay_min = _lose_patience(outage, scenario, row, queues) + _arrive(
-        outage, scenario, minute, ways, queues
-    )
+    queues, goals, limited = work.queues, outage.goals, len(outage.limited.journeys) > 0
+    row, delay_min = joined_row(outage, minute), 0.0
+    if limited:
+        open_rooms(outage.limited, minute, work)
+        delay_min += leave_queues(outage, scenario, minute, row, work)
+    delay_min += _lose_patience(outage, scenario, row, queues) + _arrive(outage, scenario, minute, work)
     before, after = queues.joined[row], queues.joined[row + 1]
     for here in range(len(outage.room)):
         tired = coming = 0.0
@@ -27,11 +29,14 @@ def come_and_go(outage: OutageArrays, scenario: int, minute: int, work: Workspac
         excess = max(coming - max(outage.room[here] - crowd, 0.0), 0.0)
         if excess > 0:
             share = excess / coming
+            for goal in range(goals if limited else 0):
+                delay_min += turn_away(outage, minute, here * goals + goal, share * joining[goal], work)
             for goal in range(goals):
                 delay_min += share * joining[goal] * outage.without_bus_min[here * goals + goal]
                 joining[goal] *= 1 - share
         queues.crowd[here] = crowd + coming - excess
-        work.result.tired[minute, here], work.result.turned_away[minute, here] = tired, excess
+        work.result.tired[minute, here] = tired + work.places.tired[here]
+        work.result.turned_away[minute, here] = excess
     for journey in range(len(after)):
         after[journey] = before[journey] + queues.joining[journey]
     return delay_min
@@ -54,8 +59,9 @@ def _lose_patience(outage: OutageArrays, scenario: int, row: int, queues: RiderQ
     return delay_min
 
 
-def _arrive(outage: OutageArrays, scenario: int, minute: int, ways: RiderWays, queues: RiderQueues) -> float:
-    """Leaves in `queues.joining` those who want a bus. The others walk or take a train."""
+def _arrive(outage: OutageArrays, scenario: int, minute: int, work: Workspace) -> float:
+    """Leaves in `queues.joining` those who must wait. The others walk, or take a train or a regular bus."""
+    ways, queues = work.ways, work.queues
     joining, due, delay_min = queues.joining, queues.due[minute], 0.0
     factor, at_first, remaining_min = (
         outage.demand[scenario, minute],
@@ -71,6 +77,8 @@ def _arrive(outage: OutageArrays, scenario: int, minute: int, ways: RiderWays, q
         joining[journey] = new + due[journey]
     for journey in range(len(due)):
         due[journey] = 0.0
+    if len(outage.limited.journeys):
+        delay_min += set_out(outage, minute, work)
     for n in range(ways.detour_count[0]):
         journey = ways.detours[n, JOURNEY]
         if ways.going_loses_min[journey] < remaining_min:
@@ -80,6 +88,7 @@ def _arrive(outage: OutageArrays, scenario: int, minute: int, ways: RiderWays, q
         going = joining[journey] * (ways.going_loses_min[journey] < remaining_min)
         delay_min += going * ways.step_min[journey]
         joining[journey] -= going
+    hold_back(outage.limited, work)
     return delay_min
 
 

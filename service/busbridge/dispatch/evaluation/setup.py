@@ -12,11 +12,13 @@ from busbridge.dispatch.evaluation.arrays import (
     BusStates,
     OrderArrays,
     OutageArrays,
+    Places,
     RiderQueues,
     RiderWays,
     ScenarioResult,
     Workspace,
 )
+from busbridge.dispatch.evaluation.limited import limited_ways
 from busbridge.dispatch.evaluation.starting import StartingArrays
 from busbridge.dispatch.evaluation.ways import BOARDING_MIN, OFFER_COLUMNS
 from busbridge.solver.problem.figures import Matrix
@@ -24,6 +26,7 @@ from busbridge.solver.problem.kerbs import call_limit
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import Outage
 from busbridge.solver.problem.timing import stand_min
+from busbridge.solver.problem.way_table import WayTable
 
 DOOR_MIN = 1.5 / 60
 """For each rider on or off."""
@@ -36,9 +39,10 @@ _CLEARING_MIN = 20
 def outage_arrays(problem: Problem, outage: Outage, packet_size: int = 1) -> OutageArrays:
     ids = [stop.id for stop in problem.stations]
     rate = _square(problem.demand, ids, 0) / problem.horizon_min
-    link_min = np.minimum(_square(problem.walk_min, ids), _square(problem.rail_min, ids))
-    give_up_min, drive_min = _square(problem.give_up_min, ids), _drives(problem, ids)
-    without_bus_min = np.minimum(_closed(link_min), give_up_min)
+    table = WayTable(problem)
+    link_min, give_up_min = _square(table.link_min(), ids), _square(table.minutes("give_up"), ids)
+    without_bus_min = np.minimum(_closed(_square(table.link_min(sure=True), ids)), give_up_min)
+    drive_min = _drives(problem, ids)
     day_drives = np.array([day.drive * drive_min for day in outage.days])
     chance = _endings(outage)
     stops, length = _lines(problem, ids)
@@ -60,6 +64,9 @@ def outage_arrays(problem: Problem, outage: Outage, packet_size: int = 1) -> Out
         waiting=starting.waiting(),
         train_min=train_min.flatten(),
         without_bus_min=without_bus_min[:, destination].flatten(),
+        limited=limited_ways(
+            table, ids, destination, (link_min, without_bus_min, day_drives), outage.head_start_min
+        ),
         queued=queued,
         arriving=starting.arriving(),
         aboard=aboard,
@@ -111,7 +118,7 @@ def workspace_for(
 ) -> Workspace:
     """For orders that use at most so many lines."""
     stations, count, last = len(outage.room), len(buses.capacity), len(outage.remaining_min)
-    goals, journeys = outage.goals, len(outage.rate)
+    goals, journeys, rooms = outage.goals, len(outage.rate), len(outage.limited.per_min)
     trips = min(int(last / (2 * outage.call_min.min() + outage.rest_min)) + 2, _MOST_TRIPS)
     return Workspace(
         ways_for(outage, lines),
@@ -124,6 +131,7 @@ def workspace_for(
             leaving=_floats(journeys),
             taking=_floats(goals),
         ),
+        Places(free=_floats(rooms), held=_floats(len(outage.limited.journeys)), tired=_floats(stations)),
         BusStates(
             next_at=_floats(count),
             way=_ints(count),
@@ -150,6 +158,8 @@ def workspace_for(
             turned_away=_floats(last, stations),
             calls=_ints(last, stations),
             gone=_floats(last * in_detail, journeys),
+            placed=_floats(last * in_detail, rooms),
+            refused=_floats(last * in_detail, rooms),
         ),
         scenario=np.zeros(1, np.int64),
         cutoff=np.full(last + 1, np.inf),
@@ -166,6 +176,7 @@ def ways_for(outage: OutageArrays, lines: int) -> RiderWays:
         best_min=_floats(stations, goals),
         going_loses_min=_floats(journeys),
         step_min=_floats(journeys),
+        step_to=_ints(journeys),
         detours=_ints(journeys, 3),
         detour_count=_ints(1),
         first_call=_ints(len(outage.length)),

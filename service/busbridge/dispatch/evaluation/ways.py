@@ -114,7 +114,7 @@ def _first_steps(outage: OutageArrays, ways: RiderWays) -> None:
             ways.going_loses_min[journey], ways.step_min[journey] = NEVER, 0.0
             if ways.totals[goal] <= ways.best_min[here, goal] + _TIE:
                 ways.going_loses_min[journey] = ways.best_min[here, goal] - outage.train_min[journey]
-                ways.step_min[journey] = outage.link_min[here, via]
+                ways.step_min[journey], ways.step_to[journey] = outage.link_min[here, via], via
                 if not _ends_at(outage, goal, via):  # they go on from there, but only on the minute
                     whole_min = max(1, round(outage.link_min[here, via]))
                     ways.step_min[journey] = ways.detours[count, TAKES_MIN] = whole_min

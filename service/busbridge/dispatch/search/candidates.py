@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from busbridge.dispatch.evaluation.arrays import NONE, OutageArrays
+from busbridge.dispatch.evaluation.steady_room import never_full
 from busbridge.dispatch.evaluation.ways import BOARDING_MIN
 
 _FEWEST_RIDERS_PER_MIN = 0.05
@@ -32,7 +33,8 @@ class CandidateLines:
         by_kind = outage.rate.reshape(stations, len(outage.told), -1)
         self._rate[:, : outage.destinations] = by_kind.sum(axis=1)
         self._without_bus_min = np.zeros((stations, stations))
-        self._without_bus_min[:, : outage.destinations] = outage.without_bus_min.reshape(by_kind.shape)[:, 0]
+        without_bus_min = never_full(outage).without_bus_min.reshape(by_kind.shape)
+        self._without_bus_min[:, : outage.destinations] = without_bus_min[:, 0]
         gains = self._gains()
         self.promise = gains.sum(axis=(1, 2)) / self.trip_min[:, :, 0].sum(axis=1)
         """By line: the riders' minutes that it could save for each minute of a bus's."""

@@ -8,6 +8,7 @@ from typing import TypeVar
 import structlog
 
 from busbridge.alerts.closures.incident import Incident
+from busbridge.messages.plan.loans import CancelledTrip
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
 from busbridge.planning.design.course import course_of
@@ -77,6 +78,7 @@ class Situations:
             past_demand=course.revised_after,
             # A street that is closed to one incident's buses is closed to all.
             closed_streets=[street for each in self._steering.values() for street in each.closed_streets],
+            cancelled=_cancelled(scene),
             hurried=self._hurried,
         )
         faults = tuple(clashes(situation.problem, steering, scene.network, scene.available.size))
@@ -90,6 +92,14 @@ class Situations:
             most = agreed.buses if steering.max_buses is None else min(agreed.buses, steering.max_buses)
             steering = steering.model_copy(update={"max_buses": most})
         return Job(incident, situation, course, previous, steering, faults, scene.settings.fleet)
+
+
+def _cancelled(scene: Scene) -> list[CancelledTrip]:
+    """The regular trips whose buses are lent to any incident, or are not yet back from one."""
+    released = (entry for entry in scene.where.account.entries.values() if entry.stood_down_at)
+    loans = {loan.bus_id: loan for plan in scene.published.values() for loan in plan.loans}
+    loans |= {each.loan.bus_id: each.loan for each in released if each.loan}
+    return [trip for loan in loans.values() for trip in loan.cancelled]
 
 
 def _still_running(plan: Plan | None, steering: Steering) -> list[tuple[str, ...]]:

@@ -99,6 +99,7 @@ def _need(scene: Scene, job: Job, decided: Iterable[Loan], rough: bool) -> Need:
         others=[loan for id_, loan in others.items() if all(id_ != each.bus_id for each in own)],
         vehicles=scene.observed.vehicles,
         in_use={*scene.available.known, *scene.available.barred, *scene.where.duties},
+        carrying={room.route_id for room in job.base.rooms if room.kind == "regular_bus"},
         takes_more=not rough,
     )
 

@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from busbridge.dispatch.evaluation.arrays import NEVER
+from busbridge.dispatch.evaluation.steady_room import never_full
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.stage import scaled
 from busbridge.dispatch.timetable import Record
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Attempt, packets_by_line
+from busbridge.solver.encoded.arrays import Floats
 from busbridge.solver.pricing import price_packets
-from busbridge.solver.problem.model import Problem
+from busbridge.solver.problem.model import Matrix, Problem
 from busbridge.solver.problem.solution import Result
 from busbridge.solver.workers.proof import OPTIMAL_GAP
 
@@ -69,7 +72,7 @@ def as_it_will_be(problem: DispatchProblem) -> Problem:
     A bus counts by how much of that time it is there for, the riders who wait for the first bus are spread
     over it, and a bus is paid for from its call until it is home.
     """
-    steady, outage = problem.problem, problem.arrays
+    steady, outage = _with_room_shared(problem), problem.arrays
     if not problem.rules.max_buses:
         return steady
     stations = problem.lines.needy if len(problem.lines.needy) else slice(None)
@@ -90,6 +93,29 @@ def as_it_will_be(problem: DispatchProblem) -> Problem:
             "packets": max(round(float(at_work_min.sum() / at_work_min[0])), len(problem.standard)),
             "demand": {a: {b: n * factor for b, n in row.items()} for a, row in steady.demand.items()},
             "costs": steady.costs.model_copy(update={"per_packet": per_packet}),
+        }
+    )
+
+
+def _with_room_shared(problem: DispatchProblem) -> Problem:
+    """The model knows no room, so its ways are those that riders would meet on average."""
+    steady, outage = problem.problem, never_full(problem.arrays)
+    if outage is problem.arrays:
+        return steady
+    ids, shape = [stop.id for stop in steady.stations], (len(steady.stations), len(outage.told), -1)
+
+    def by_id(values: Floats) -> Matrix:
+        rows = zip(ids, values.tolist(), strict=True)
+        return {a: {b: n for b, n in zip(ids, row, strict=False) if 0 < n < NEVER} for a, row in rows}
+
+    leaving_min = by_id(outage.without_bus_min.reshape(shape)[:, 0])
+    return steady.model_copy(
+        update={
+            "demand": by_id(outage.rate.reshape(shape).sum(axis=1) * steady.horizon_min),
+            "rail_min": by_id(outage.link_min),
+            "give_up_min": {a: row | leaving_min[a] for a, row in steady.give_up_min.items()},
+            "ways": (),
+            "rooms": (),
         }
     )
 

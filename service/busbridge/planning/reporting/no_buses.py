@@ -51,6 +51,9 @@ def why_no_orders(
         )
     if may_be_too_few(riders, dispatched, forecast):
         return f"{_too_few(problem, allowed)} {LARGER_FLEET}"
+    if any(route.full_at or route.kind == "regular_bus" for route in forecast.other_ways):
+        # The steady state's figures know no regular buses and no room.
+        return "Riders have other ways, as far as their room goes; a bus would cost more than it saves."
     return why_no_buses(riders, more_would_help=False)
 
 

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta, tzinfo
 from busbridge.messages.plan.forecast import Forecast, Overflow
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.words import counted, listed
+from busbridge.planning.reporting import other_ways
 
 _NAMED_WAVES = 3
 _NOW = timedelta(minutes=5)
@@ -31,7 +32,9 @@ def in_words(forecast: Forecast, zone: tzinfo) -> Forecast:
             else "."
         )
         text += _on_telling(forecast)
-    return forecast.model_copy(update={"warnings": warnings, "text": text})
+    routes = tuple(other_ways.in_words(route, zone) for route in forecast.other_ways)
+    text += other_ways.taking_riders(routes) + other_ways.will_be_full(routes, zone)
+    return forecast.model_copy(update={"warnings": warnings, "other_ways": routes, "text": text})
 
 
 def _on_telling(forecast: Forecast) -> str:
@@ -55,6 +58,7 @@ def summary(plan: Plan, zone: tzinfo, *, planned: bool) -> str:
     names = {station.id: station.name for station in forecast.stations}
     full = [f"{names[each.station_id]} ({_clock(each.at, zone)})" for each in forecast.warnings]
     crowds = f" Send staff: {listed(full)} will be full." if full else ""
+    crowds += other_ways.will_be_full(forecast.other_ways, zone)
     if not plan.lines:
         verdict = "No orders yet." if plan.lines_to_come else "Send no buses."
         return f"{verdict} {plan.no_bus_reason}{crowds}"

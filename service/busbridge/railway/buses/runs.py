@@ -38,6 +38,11 @@ class Run:
         return gtfs_time(self.start_s)
 
 
+def share_aboard(done: float) -> float:
+    """Of a trip's boardings, those aboard so far along it, if a ride between any two stops is as likely."""
+    return 2 * done * (1 - done)
+
+
 def gtfs_time(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 

@@ -14,6 +14,7 @@ from busbridge.simulation.measures import Floats
 from busbridge.solver.problem.figures import Matrix
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import Day, Outage
+from busbridge.solver.problem.way_table import WayTable
 
 _SHORTEST_LINK_MIN = 0.01
 """Over links that took no time, a rider could go round in circles."""
@@ -29,11 +30,12 @@ class Ground:
         """By goal."""
         self.train_min = self._table(outage.train_min)[:, self.destination]
         """By station, then goal."""
-        self.give_up_min = self._table(problem.give_up_min)
-        links = np.minimum(self._table(problem.walk_min), self._table(problem.rail_min))
-        self.link_min = links.clip(_SHORTEST_LINK_MIN)
+        self.ways = WayTable(problem)
+        self.give_up_min = self._table(self.ways.minutes("give_up"))
+        self.link_min = self._links(self.ways.link_min())
         """Walks, and trains that still run."""
-        np.fill_diagonal(self.link_min, math.inf)
+        self.sure_link_min = self._links(self.ways.link_min(sure=True))
+        """Those that are never full."""
         given = self._table(problem.drive_min)
         self.drive_min = day.drive * np.where(np.isfinite(given), given, quickest(given))
         self.call_min = [s.max_entry_wait_min + s.dwell_min + s.max_exit_wait_min for s in problem.stations]
@@ -44,6 +46,11 @@ class Ground:
     def goal(self, destination: str, told: bool) -> int:
         """Where the outage has all riders told, so are these."""
         return self.number[destination] + len(self.ids) * (not told and self.outage.told_share < 1)
+
+    def _links(self, rows: Matrix) -> Floats:
+        links = self._table(rows).clip(_SHORTEST_LINK_MIN)
+        np.fill_diagonal(links, math.inf)
+        return links
 
     def _table(self, rows: Matrix, missing: float = math.inf) -> Floats:
         table = np.array([[rows.get(a, {}).get(b, missing) for b in self.ids] for a in self.ids], float)

@@ -12,6 +12,7 @@ from busbridge.simulation.outage.duties import Duty, trip_from
 from busbridge.simulation.outage.ground import Ground
 from busbridge.simulation.outage.riders.arrivals import draw_arrivals, whole
 from busbridge.simulation.outage.riders.journeys import Riders
+from busbridge.simulation.outage.riders.places import OtherPlaces
 from busbridge.simulation.outage.riders.reckoning import Reckoning
 from busbridge.simulation.outage.streets import Streets
 from busbridge.simulation.outage.tally import WAIT_STEP_MIN, Tally
@@ -27,7 +28,8 @@ class Run:
         self._ground = ground = Ground(problem, outage, day)
         self._streets = Streets(problem, conditions, Random(f"{conditions.seed}/{number}"))
         random = np.random.default_rng([conditions.seed, number])
-        self._riders = Riders(ground, draw_arrivals(ground, random))
+        arrivals = draw_arrivals(ground, random)
+        self._riders = Riders(ground, arrivals, OtherPlaces(ground, random))
         self._usual_aboard_min = 0.0
         """By train, the rest of the journeys of those who are on a bus at the start."""
         self._dispatcher = Dispatcher(self._streets.clock, outage.instruction_min, conditions, number)
@@ -100,6 +102,10 @@ class Run:
 
     def buses_queueing(self) -> list[int]:
         return [berths.queueing for berths in self._streets.berths]
+
+    def riders_placed(self) -> Counter[str]:
+        """By the id of a room, those who have had a place in it so far."""
+        return self._riders.places.placed.copy()
 
     def gaps_min(self, line_id: str) -> list[list[float]]:
         """Between departures so far, for each of the line's stops and directions."""

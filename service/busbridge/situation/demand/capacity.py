@@ -31,6 +31,12 @@ _LEAST_TRAINS = 4
 """An hour, so that a station is not judged by a gap in its service."""
 
 
+def places_on(pattern: Pattern, network: Network, settings: DemandSettings) -> float:
+    """The riders on one of its trains when it is full."""
+    is_small = is_tram(network.routes[pattern.route_id].route_type)
+    return settings.train_places * (_TRAM_SHARE if is_small else 1)
+
+
 def capacity_doubts(demand: CountedDemand, network: Network, settings: DemandSettings) -> Iterator[Doubt]:
     """Judged on the busiest hour: a file that is out by a factor is so at every hour."""
     day = demand.commonest_day
@@ -43,11 +49,7 @@ def capacity_doubts(demand: CountedDemand, network: Network, settings: DemandSet
             break
     else:
         return
-    places = {
-        pattern: settings.train_places
-        * (_TRAM_SHARE if is_tram(network.routes[pattern.route_id].route_type) else 1)
-        for pattern in trains
-    }
+    places = {pattern: places_on(pattern, network, settings) for pattern in trains}
     minutes = ride_minutes(area.ids, trains, network)
     trips = demand.trips(area, minutes, start, start + timedelta(hours=1)).matrix
     rider_min = float((trips * np.where(np.isfinite(minutes), minutes, 0)).sum())

@@ -21,9 +21,14 @@ class Links:
     """Routing counts this for the first boarding. `rail_min` does not, as boarding a bus is free too."""
 
     @property
-    def best_min(self) -> Floats:
+    def sure_min(self) -> Floats:
+        """By the best way that is never full."""
         on_foot = quickest_from(np.arange(len(self.walk_min)), self.walk_min)
-        return np.asarray(np.minimum.reduce([on_foot, self.rail_min, self.give_up_min]))
+        return np.asarray(np.minimum(on_foot, self.give_up_min))
+
+    @property
+    def best_min(self) -> Floats:
+        return np.asarray(np.minimum(self.sure_min, self.rail_min))
 
 
 def find_links(stations: Stops, drive_min: Floats, found: Impact, rules: Rules) -> Links:
@@ -36,4 +41,6 @@ def find_links(stations: Stops, drive_min: Floats, found: Impact, rules: Rules) 
     boarding_min = np.where(on_foot, 0, rules.settings.rail.change_min)
     rail_min = routing.surviving_min[among] - boarding_min
     rail_min[on_foot | (rail_min >= give_up_min)] = np.inf
-    return Links(found.ordinary.walks.possible[among], rail_min, give_up_min, boarding_min)
+    long_min = found.ordinary.walks.long(at)
+    walk_min = np.where(long_min < give_up_min, long_min, found.ordinary.walks.possible[among])
+    return Links(walk_min, rail_min, np.minimum(give_up_min, walk_min), boarding_min)

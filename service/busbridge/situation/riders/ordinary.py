@@ -37,19 +37,23 @@ class Ordinary:
         links = as_graph(np.minimum(rides.usual_min, walks.usual))
         minutes, last_change = dijkstra(links, return_predecessors=True)
         trips = demand.trips(area, minutes, start, end)
-        return cls(area, walks, rides, minutes, _legs(last_change.astype(np.intp)), trips)
+        legs = legs_of(last_change.astype(np.intp), np.arange(minutes.size))
+        return cls(area, walks, rides, minutes, legs, trips)
 
 
-def _legs(last_change: Positions) -> list[tuple[Positions, Positions]]:
-    """Follows all trips at once from the destination back. `last_change` is negative where there is none."""
+def legs_of(last_change: Positions, trips: Positions) -> list[tuple[Positions, Positions]]:
+    """Follows the trips at once from the destination back. `last_change` is negative where there is none.
+
+    For each step back, it gives the places in `trips` of those that have a leg there, and their legs.
+    """
     size, legs = len(last_change), []
-    trips = np.flatnonzero(last_change >= 0)
-    origin, here = np.divmod(trips, size)
-    while len(trips):
+    entries = np.flatnonzero(last_change.ravel()[trips] >= 0)
+    origin, here = np.divmod(trips[entries], size)
+    while len(entries):
         previous = last_change[origin, here]
-        legs.append((trips, previous * size + here))
+        legs.append((entries, previous * size + here))
         more = previous != origin
-        trips, origin, here = trips[more], origin[more], previous[more]
+        entries, origin, here = entries[more], origin[more], previous[more]
     return legs
 
 

@@ -26,6 +26,24 @@ class Breaks:
     """Where it last takes them on again."""
 
 
+@dataclass(frozen=True)
+class RunningRides:
+    """The rides that can still be made. The arrays after `per_hour` have an entry for each."""
+
+    minutes: Floats
+    """As `Rides.usual_min`."""
+    patterns: list[Pattern]
+    per_hour: Floats
+    """The trains of each pattern."""
+    pair: Positions
+    pattern: Positions
+    board: Positions
+    alight: Positions
+    """These two are calls of the pattern."""
+    taken: Flags
+    """Whether it is quick enough for riders to take it if it comes first."""
+
+
 class Rides:
     """Every pair of calls of every pattern that runs, sorted by pair of stations and then by time."""
 
@@ -38,7 +56,8 @@ class Rides:
         order = np.lexsort((minutes, pair))
         self._pair, self._pattern, self._minutes = pair[order], pattern[order], minutes[order]
         self._board, self._alight = board[order], alight[order]
-        self._per_hour = np.array(list(trains_per_hour.values()))[self._pattern]
+        self._trains_per_hour = np.array(list(trains_per_hour.values()))
+        self._per_hour = self._trains_per_hour[self._pattern]
         self.usual_min, self._taken = self._best(np.ones(len(pair), dtype=bool))
         """Changing, waiting and riding, by the pair of stations. Infinite where no train goes."""
         per_hour = np.bincount(self._pair[self._taken], self._per_hour[self._taken], self.usual_min.size)
@@ -56,11 +75,17 @@ class Rides:
         gap[:, pairs] = leave[by_frequency[first]], rejoin[by_frequency[first]]
         return Breaks((lost / self._usual_per_hour).reshape(shape), *gap.reshape(2, *shape))
 
-    def surviving_min(self, damage: Mapping[Pattern, Damage]) -> Floats:
+    def surviving(self, damage: Mapping[Pattern, Damage]) -> RunningRides:
         running = np.ones(len(self._pair), dtype=bool)
         for rides, _ in self._broken(damage):
             running[rides] = False
-        return self._best(running)[0]
+        minutes, taken = self._best(running)
+        pair, pattern, board, alight = (
+            each[running] for each in (self._pair, self._pattern, self._board, self._alight)
+        )
+        return RunningRides(
+            minutes, self._patterns, self._trains_per_hour, pair, pattern, board, alight, taken[running]
+        )
 
     def _of(self, number: int, pattern: Pattern) -> tuple[np.ndarray, ...]:
         at = np.array([self._area.position.get(station, NOWHERE) for station in pattern.stations])

@@ -10,7 +10,7 @@ from busbridge.railway.network.area import Flags, Floats, Positions
 from busbridge.railway.network.model import Pattern
 from busbridge.situation.rail.damage import Damage
 from busbridge.situation.riders.ordinary import Ordinary, as_graph
-from busbridge.situation.riders.rides import NOWHERE, Breaks
+from busbridge.situation.riders.rides import NOWHERE, Breaks, RunningRides
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,26 @@ class Routing:
     """The single walks that these ways may use."""
     has_trains: Flags
     """By station: some train still calls."""
+    rides: RunningRides
+
+    def last_changes(self) -> Positions:
+        """By origin and destination, where the last ride or walk of the quickest way begins, or NOWHERE."""
+        links_min, from_min = np.minimum(self.rides.minutes, self.walks_min), self.surviving_min.T.copy()
+        changes = np.full(links_min.shape, NOWHERE)
+        for end, into_min in enumerate(links_min.T):
+            if len(starts := np.flatnonzero(np.isfinite(into_min))):
+                changes[:, end] = starts[(from_min[starts] + into_min[starts, None]).argmin(axis=0)]
+        changes[np.isinf(self.surviving_min)] = NOWHERE
+        np.fill_diagonal(changes, NOWHERE)
+        return changes
 
 
 class TrainsLeft:
     """The trains that all the closures of one moment leave running, which their incidents share."""
 
     def __init__(self, damage: Mapping[Pattern, Damage], ordinary: Ordinary) -> None:
-        self._walks, self._trains_min = ordinary.walks, ordinary.rides.surviving_min(damage)
+        self._walks, self._rides = ordinary.walks, ordinary.rides.surviving(damage)
+        self._trains_min = self._rides.minutes
         runs = np.isfinite(self._trains_min)
         self._has_trains = np.asarray(runs.any(axis=0) | runs.any(axis=1))
         self._with_usual_walks_min: Floats = dijkstra(
@@ -46,7 +59,7 @@ class TrainsLeft:
         for before_min, after_min in zip(to_min, from_min, strict=True):
             np.minimum(minutes, before_min[:, None] + after_min, out=minutes)
         minutes[bridged] = from_min
-        return Routing(minutes, walks_min, self._has_trains)
+        return Routing(minutes, walks_min, self._has_trains, self._rides)
 
 
 def quickest_from(origins: Positions, links_min: Floats) -> Floats:

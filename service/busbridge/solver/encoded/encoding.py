@@ -8,6 +8,7 @@ from busbridge.solver.encoded.waiting import WaitCurve
 from busbridge.solver.problem.kerbs import call_limit, crowd_limit
 from busbridge.solver.problem.model import Matrix, Problem
 from busbridge.solver.problem.timing import ROUNDING, max_runs, round_trip, stand_min
+from busbridge.solver.problem.way_table import WayTable
 
 
 def encode(problem: Problem) -> Instance:
@@ -18,8 +19,9 @@ def encode(problem: Problem) -> Instance:
     limits = np.array([call_limit(problem, stop) for stop in problem.stations], int)
     by_kerbs = np.where(kerb_use, limits // np.maximum(kerb_use, 1), max_runs(problem)).min(axis=1)
     by_fleet = np.floor((problem.packets + ROUNDING) * horizon_min / cycle_min)
-    link_min = np.minimum(table(problem, problem.walk_min), table(problem, problem.rail_min))
-    off_bus_min = np.minimum(link_min, table(problem, problem.give_up_min))
+    ways = WayTable(problem)
+    link_min = table(problem, ways.link_min())
+    off_bus_min = np.minimum(link_min, table(problem, ways.minutes("give_up")))
     demand = table(problem, problem.demand, absent=0)
     for square in (off_bus_min, demand):
         np.fill_diagonal(square, 0)

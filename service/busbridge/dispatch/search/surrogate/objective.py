@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from busbridge.dispatch.evaluation.steady_room import never_full
 from busbridge.dispatch.search.annealing import Threshold, Value
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.search.solution import LineDesign
@@ -19,7 +20,7 @@ class SurrogateObjective:
     """Prices designs that keep to the limits. Each thread needs its own."""
 
     def __init__(self, problem: DispatchProblem, steps: StepArrays) -> None:
-        self._problem, outage, rows = problem, problem.arrays, problem.rules.max_lines
+        self._problem, outage, rows = problem, never_full(problem.arrays), problem.rules.max_lines
         self._design = DesignArrays(*np.zeros((3, rows), np.int64))
         self._work = flow_workspace(outage, rows)
         self._estimate = estimate_scenario.bind(outage, steps, self._design, problem.calls_by_min, self._work)

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from busbridge.dispatch.evaluation.arrays import BusArrays, OutageArrays
 from busbridge.dispatch.evaluation.setup import ways_for
+from busbridge.dispatch.evaluation.steady_room import never_full
 from busbridge.dispatch.search.surrogate.arrays import FlowWorkspace, StepArrays
 
 _STEPS_BEGIN = (0, 1 / 8, 3 / 16, 1 / 4, 3 / 8, 1 / 2, 3 / 4)
@@ -33,7 +34,7 @@ def step_arrays(outage: OutageArrays, buses: BusArrays, nearness_min: NDArray[np
         lasting=totals(outage.ending_chance[::-1].cumsum()[::-1][1:]) / spans,
         remaining_min=totals(outage.remaining_min) / spans,
         demand=totals(outage.demand),
-        giving_up_min=outage.without_bus_min - outage.train_min,
+        giving_up_min=never_full(outage).without_bus_min - outage.train_min,
         arrives_min=np.ascontiguousarray(np.sort(arrives_min, axis=1)),
         capacity=np.append(0, buses.capacity[called].cumsum() / np.arange(1, len(called) + 1)),
         upkeep=np.append(0, ((outage.remaining_min[0] + buses.home_min[called]) * per_min).cumsum()),

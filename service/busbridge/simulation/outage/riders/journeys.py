@@ -6,18 +6,25 @@ worked through in order of time.
 
 import math
 from collections.abc import Sequence
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 
 from busbridge.simulation.outage.ground import Ground
 from busbridge.simulation.outage.riders.arrivals import Arrivals
+from busbridge.simulation.outage.riders.places import LimitedWay, OtherPlaces
 from busbridge.simulation.outage.riders.queues import Queue
-from busbridge.simulation.outage.riders.reckoning import Lift, Reckoning
+from busbridge.simulation.outage.riders.reckoning import BOARDING_MIN, Lift, Reckoning
 from busbridge.solver.problem.outage import Ending
+
+_LOOKING_MIN = 1.0
+"""How often those who wait look for a place on a train or a regular bus."""
+_TIE_MIN = 1e-6
 
 
 class Riders:
-    def __init__(self, ground: Ground, arrivals: Arrivals) -> None:
-        self._ground, self._arrivals = ground, arrivals
+    def __init__(self, ground: Ground, arrivals: Arrivals, places: OtherPlaces) -> None:
+        self._ground, self._arrivals, self.places = ground, arrivals, places
+        self._looked_min = 0.0 if places.ways else math.inf
+        self._train_min: list[list[float]] = ground.train_min.tolist()
         self._reckoning = Reckoning(ground, {})
         self.queues = [
             Queue(here, stop.max_waiting_passengers, self._reckoning)
@@ -49,6 +56,13 @@ class Riders:
             queue.reckon(reckoning)
 
     def catch_up(self, now_min: float) -> None:
+        while self._looked_min + _LOOKING_MIN <= now_min:
+            self._looked_min += _LOOKING_MIN
+            self._move_to(self._looked_min)
+            self._look_for_places(self._looked_min)
+        self._move_to(now_min)
+
+    def _move_to(self, now_min: float) -> None:
         times, on_links, reach, rider = self._at_min, self._on_links, self._reach, self.set_out
         while True:
             if on_links[0][0] < times[rider]:
@@ -88,15 +102,59 @@ class Riders:
         return float(self._ground.train_min[origins, goals].sum())
 
     def _reach(self, at_min: float, here: int, goal: int) -> None:
-        reckoning = self._reckoning
-        if reckoning.lost_by_going_min[here][goal] < self._trains_expected_min[int(at_min)] - at_min:
+        reckoning, places, end = self._reckoning, self.places, self._ground.destination[goal]
+        trains_in_min, ways = self._trains_in_min(at_min), places.ways.get((here, end), ())
+        for way in ways:
+            better = way.minutes < reckoning.best_min[here][goal] - _TIE_MIN
+            if better and self._beats_waiting(way, here, goal, at_min) and places.take(way, at_min):
+                self._finished_min += at_min + way.minutes
+                return
+        if reckoning.lost_by_going_min[here][goal] < trains_in_min:
             there = reckoning.first_link[here][goal]
-            if there == self._ground.destination[goal]:
-                self._finished_min += at_min + self._link_min[here][there]
-            else:
-                heappush(self._on_links, (at_min + self._link_min[here][there], there, goal))
-        else:
-            self.queues[here].join(goal, at_min)
+            if (link := places.links.get((here, there))) is None or places.take(link, at_min):
+                if there == end:
+                    self._finished_min += at_min + self._link_min[here][there]
+                else:
+                    heappush(self._on_links, (at_min + self._link_min[here][there], there, goal))
+                return
+        if (queue := self.queues[here]).has_room(at_min):
+            queue.put(goal, at_min)
+            return
+        sure_min = reckoning.without_bus_min[here][goal]
+        found = (way.minutes for way in ways if way.minutes < sure_min and places.take(way, at_min))
+        queue.turn_away(at_min + next(found, sure_min))
+
+    def _look_for_places(self, now_min: float) -> None:
+        """First come, first served, over all stations."""
+        for queue in self.queues:
+            queue.clear_tired(now_min)
+        fronts = [(j[0], q.here, goal) for q in self.queues for goal, j in enumerate(q.joined_min) if j]
+        heapify(fronts)
+        while fronts:
+            since_min, here, goal = heappop(fronts)
+            if self._finds_place(here, goal, now_min - since_min, now_min):
+                for next_min in self.queues[here].joined_min[goal][:1]:
+                    heappush(fronts, (next_min, here, goal))
+
+    def _finds_place(self, here: int, goal: int, waited_min: float, now_min: float) -> bool:
+        """A rider takes a way if it is as good as any, or once no bus could have saved the time waited."""
+        reckoning, end = self._reckoning, self._ground.destination[goal]
+        for way in self.places.ways.get((here, end), ()):
+            if way.minutes >= reckoning.without_bus_min[here][goal]:
+                break
+            planned = way.minutes <= reckoning.best_min[here][goal] + _TIE_MIN
+            at_once = planned and self._beats_waiting(way, here, goal, now_min)
+            tired = waited_min >= way.minutes - self._ground.drive_min[here, end] - BOARDING_MIN
+            if (at_once or tired) and self.places.take(way, now_min):
+                self.queues[here].let_go(goal, now_min, way.minutes, tired=not at_once)
+                return True
+        return False
+
+    def _beats_waiting(self, way: LimitedWay, here: int, goal: int, now_min: float) -> bool:
+        return way.minutes - self._train_min[here][goal] < self._trains_in_min(now_min)
+
+    def _trains_in_min(self, now_min: float) -> float:
+        return self._trains_expected_min[int(now_min)] - now_min
 
 
 def _mean_ending(endings: Sequence[Ending], minute: float) -> float:

@@ -32,14 +32,22 @@ class Queue:
         self._without_bus_min = reckoning.without_bus_min[self.here]
         self._none_tire_before_min = 0.0
 
-    def join(self, goal: int, now_min: float) -> None:
+    def has_room(self, now_min: float) -> bool:
         if self.crowd + 1 > self.room:
             self.clear_tired(now_min)
-            if self.crowd + 1 > self.room:
-                self.turned_away += 1
-                self.leavers_finish_min += now_min + self._without_bus_min[goal]
-                return
-        self.put(goal, now_min)
+        return self.crowd + 1 <= self.room
+
+    def turn_away(self, arrives_min: float) -> None:
+        """Books a rider who finds the station full, and gets there by another way at this time."""
+        self.turned_away += 1
+        self.leavers_finish_min += arrives_min
+
+    def let_go(self, goal: int, now_min: float, minutes: float, *, tired: bool) -> None:
+        """The first rider with this goal leaves by a way that takes so long."""
+        self.waits_min.append(now_min - max(self.joined_min[goal].pop(0), 0))
+        self.leavers_finish_min += now_min + minutes
+        self.tired += tired
+        self.crowd -= 1
 
     def put(self, goal: int, now_min: float) -> None:
         """Adds a rider, even without room. The time is negative for one who came before the run."""

@@ -36,9 +36,11 @@ class Reckoning:
         self._best_min = self._best_with(buses_by_line)
         if len(ground.destination) > len(ground.ids):
             self._best_min = np.hstack([self._best_min, self._best_with(self._supposed(buses_by_line))])
-        without_bus = self._best_with({})
+        self.best_min: list[list[float]] = self._best_min.tolist()
+        without_bus = np.minimum(quickest(ground.sure_link_min), ground.give_up_min)
         patience = (without_bus - ground.drive_min - BOARDING_MIN).clip(0)
         self.without_bus_min: list[list[float]] = without_bus[:, ground.destination].tolist()
+        """By the best way that is never full."""
         self.patience_min: list[list[float]] = patience[:, ground.destination].tolist()
         self.first_link: list[list[int]] = []
         self.lost_by_going_min: list[list[float]] = []
