@@ -36,7 +36,7 @@ def test_trains_run_through_a_closed_station(line, tmp_path):
     situation = build(line, closure("D", kind="station_closed"), demand=demand)
     assert situation.problem.demand == {"C": {"D": 10}, "D": {"C": 20, "E": 30}}
     assert all_stops(situation) == ["C D E"]
-    assert situation.problem.walk_min["D"].keys() == {"C", "E"}
+    assert situation.problem.walk_min["D"].keys() == {"B", "C", "E", "F"}
 
 
 def test_a_closed_station_at_the_end_of_a_segment_lengthens_the_bridge(line, tmp_path):

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from busbridge.solver.problem.way_table import WayTable
 from tests.support.gtfs import Line
 from tests.support.situations import NOON, build, builder, closure, hourly, incident, said
 
@@ -63,16 +64,48 @@ def test_riders_whose_best_way_is_the_problems_own_walk_stay_in_it(network_of, t
     assert problem.walk_min["A"]["B"] == pytest.approx(1.5 * 0.681 * 1.3 / 4.5 * 60, rel=0.01)
 
 
-def test_a_walk_can_be_barred(line):
-    assert build(line, closure("C D E"), walking={"barred": [["D", "C"]]}).problem.walk_min["D"].keys() == {
-        "E"
-    }
+def test_a_walk_can_be_barred_and_with_it_the_longer_ones_that_go_the_same_way(line):
+    walk_min = build(line, closure("C D E"), walking={"barred": [["D", "C"]]}).problem.walk_min
+    assert walk_min["D"].keys() == {"E", "F"}
+    assert "E" not in walk_min.get("C", {})
 
 
-def test_giving_up_costs_more_than_a_slow_ride_and_can_be_set_per_station(line):
-    problem = build(line, closure("C D E"), stations={"D": {"give_up_min": 100}}).problem
+def test_riders_walk_further_than_usual_rather_than_give_up(line):
+    """C and E are 2 km apart, which is 35 minutes along the streets."""
+    problem = build(line, closure("C D E")).problem
+    assert problem.walk_min["C"]["E"] == pytest.approx(1.5 * 2.045 * 1.3 / 4.5 * 60, rel=0.01)
+    assert problem.give_up_min["C"]["E"] == problem.walk_min["C"]["E"]
+    assert not build(line, closure("C D E"), walking={"max_min": 0}).problem.walk_min
+
+
+def test_giving_up_costs_more_than_a_slow_ride_and_can_be_set_per_station(network_of):
+    network = network_of(
+        Line("R", "A B C D E F G"), places={s: (40, 0.05 * k) for k, s in enumerate("ABCDEFG")}
+    )
+    problem = build(network, closure("C D E"), stations={"D": {"give_up_min": 100}}).problem
     assert problem.give_up_min["C"]["E"] == pytest.approx(45 + 2 * problem.drive_min["C"]["E"], abs=0.02)
     assert problem.give_up_min["D"]["E"] == pytest.approx(100 + 2 * problem.drive_min["D"]["E"], abs=0.02)
+
+
+def test_a_train_has_the_room_that_its_own_riders_leave(network_of, tmp_path):
+    """Six trains of 100 places an hour, which are fullest from P to E."""
+    demand = hourly(tmp_path, C_E=300, C_P=150, P_E=400) | {"train_places": 100}
+    problem = build(with_bypass(network_of, "C P E", hop_min=10), closure("C D E"), demand=demand).problem
+    table = WayTable(problem)
+    train, *_ = table.between("C", "E")
+    assert (train.kind, train.minutes, table.room_per_hour(train)) == ("train", 25, 200)
+    assert [(r.route_id, r.board_id, r.towards) for r in train.rides] == [("Q", "C", "Station E")]
+    assert [table.rooms[room].place for room in train.rooms] == ["from Station P to Station E"]
+    assert table.room_per_hour(table.between("E", "C")[0]) == 600
+
+
+def test_riders_whose_own_way_round_is_full_come_for_a_bus(network_of, tmp_path):
+    demand = hourly(tmp_path, A_G=1000, P_G=200) | {"train_places": 100}
+    situation = build(with_bypass(network_of, "A P G", hop_min=10), closure("C D E"), demand=demand)
+    assert situation.diverted == pytest.approx(400)
+    assert situation.problem.demand == {"C": {"E": 600}}
+    (full,) = (room for room in situation.problem.rooms if room.place == "from Station P to Station G")
+    assert (full.route_id, full.per_hour, full.diverted_per_hour) == ("Q", 400, 400)
 
 
 def test_a_share_of_riders_never_comes(line, tmp_path):

@@ -12,6 +12,8 @@ from busbridge.situation.rail.damage import Damage
 from busbridge.situation.riders.ordinary import Ordinary, as_graph
 from busbridge.situation.riders.rides import NOWHERE, Breaks, RunningRides
 
+_TIE_MIN = 1e-9
+
 
 @dataclass(frozen=True)
 class Routing:
@@ -22,17 +24,8 @@ class Routing:
     has_trains: Flags
     """By station: some train still calls."""
     rides: RunningRides
-
-    def last_changes(self) -> Positions:
-        """By origin and destination, where the last ride or walk of the quickest way begins, or NOWHERE."""
-        links_min, from_min = np.minimum(self.rides.minutes, self.walks_min), self.surviving_min.T.copy()
-        changes = np.full(links_min.shape, NOWHERE)
-        for end, into_min in enumerate(links_min.T):
-            if len(starts := np.flatnonzero(np.isfinite(into_min))):
-                changes[:, end] = starts[(from_min[starts] + into_min[starts, None]).argmin(axis=0)]
-        changes[np.isinf(self.surviving_min)] = NOWHERE
-        np.fill_diagonal(changes, NOWHERE)
-        return changes
+    last_change: Positions
+    """By origin and destination, where the quickest way's last ride or walk begins. Negative: nowhere."""
 
 
 class TrainsLeft:
@@ -43,9 +36,8 @@ class TrainsLeft:
         self._trains_min = self._rides.minutes
         runs = np.isfinite(self._trains_min)
         self._has_trains = np.asarray(runs.any(axis=0) | runs.any(axis=1))
-        self._with_usual_walks_min: Floats = dijkstra(
-            as_graph(np.minimum(self._trains_min, self._walks.usual))
-        )
+        graph = as_graph(np.minimum(self._trains_min, self._walks.usual))
+        self._with_usual_walks_min, self._last_change = dijkstra(graph, return_predecessors=True)
 
     def route_around(self, bridged: Positions) -> Routing:
         """Riders walk further than usual to and from these stations.
@@ -53,13 +45,22 @@ class TrainsLeft:
         A way that takes such a walk passes one of them, so only the ways through them need finding again.
         """
         walks_min = self._walks.around(bridged)
-        graph = as_graph(np.minimum(self._trains_min, walks_min))
+        links_min = np.minimum(self._trains_min, walks_min)
+        graph = as_graph(links_min)
         from_min, to_min = dijkstra(graph, indices=bridged), dijkstra(graph.T, indices=bridged)
         minutes = self._with_usual_walks_min.copy()
         for before_min, after_min in zip(to_min, from_min, strict=True):
             np.minimum(minutes, before_min[:, None] + after_min, out=minutes)
         minutes[bridged] = from_min
-        return Routing(minutes, walks_min, self._has_trains, self._rides)
+        last_change, quicker = (
+            self._last_change.astype(np.intp),
+            minutes < self._with_usual_walks_min - _TIE_MIN,
+        )
+        for end in np.flatnonzero(quicker.any(axis=0)).tolist():
+            origins, starts = np.flatnonzero(quicker[:, end]), np.flatnonzero(links_min[:, end] < np.inf)
+            by_start_min = minutes[origins[:, None], starts] + links_min[starts, end]
+            last_change[origins, end] = starts[by_start_min.argmin(axis=1)]
+        return Routing(minutes, walks_min, self._has_trains, self._rides, last_change)
 
 
 def quickest_from(origins: Positions, links_min: Floats) -> Floats:

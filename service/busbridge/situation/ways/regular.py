@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import lru_cache, partial
+from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -97,7 +98,7 @@ class RegularWays:
             for minutes, ride in _with_waits(own)
             if minutes < to_beat_min[pair]
         ]
-        needs = [[(r.route_id, *hop) for hop in zip(r.stops, r.stops[1:], strict=False)] for *_, r in chosen]
+        needs = [[(r.route_id, *hop) for hop in pairwise(r.stops)] for *_, r in chosen]
         kept = deciding(needs, {hop: (hop[0], self._spare(load)) for hop, load in loads.items()})
         rooms = {hop: self._room(n, hop, loads[hop], at) for n, hop in enumerate(sorted(kept))}
         ways = [
@@ -165,13 +166,16 @@ class RegularWays:
         buses = np.array([(r.trip.id, r.day, r.start_time) not in gone for r in soon], float) @ passing
         riders = np.array([counted[r] if r in counted else self._boardings.estimated(r) for r in soon])
         stops, offsets_s = self._buses.listing.patterns[soon[0].trip.pattern], times_s - times_s[:, :1]
-        estimate, last_s = any(run not in counted for run in soon), _last_departure_s(runs, soon[-1])
-        by_call = zip(buses.tolist(), (riders @ passing).tolist(), offsets_s[-1].tolist(), strict=True)
-        for call, (count, boarding, offset_s) in enumerate(list(by_call)[:-1]):
-            load = loads[soon[0].trip.route_id, stops[call], stops[call + 1]]
+        boarding, guessed = riders @ passing, np.array([run not in counted for run in soon]) @ passing
+        last_s = _last_departure_s(runs, soon[-1]) + offsets_s[-1]
+        hops = zip(
+            pairwise(stops), *(each.tolist() for each in (buses, boarding, guessed, last_s)), strict=False
+        )
+        for call, (hop, count, boardings, estimate, until_s) in enumerate(hops):
+            load = loads[soon[0].trip.route_id, *hop]
             load.buses += round(count)
-            load.aboard += boarding * share_aboard((call + 0.5) / (len(stops) - 1))
-            load.until_s, load.estimate = max(load.until_s, last_s + offset_s), load.estimate or estimate
+            load.aboard += boardings * share_aboard((call + 0.5) / (len(stops) - 1))
+            load.until_s, load.estimate = max(load.until_s, until_s), load.estimate or estimate
         return offsets_s.mean(axis=0) / 60, buses
 
     def _rides(

@@ -33,7 +33,7 @@ class TrainWays:
         self._hours = rules.settings.model.horizon_min / 60
         self._estimate = any(each.estimate for each in found.ordinary.trips.assumptions)
         self._rides = rides = found.routing.rides
-        self._last_change = found.routing.last_changes()
+        self._last_change = found.routing.last_change
         self._by_train = (rides.minutes < found.routing.walks_min).ravel()
         self._number_hops()
         size = len(self._area)
@@ -43,7 +43,7 @@ class TrainWays:
         )
         unbroken = found.ordinary.trips.matrix.flatten()
         unbroken[self._trips] = (unbroken[self._trips] - displaced.riders).clip(0)
-        self._own = self._load(np.flatnonzero(unbroken), unbroken[unbroken > 0])
+        self._own = self._load(np.arange(len(unbroken)), unbroken)
         self._own += self._load(self._either_side, np.tile(displaced.riders, 2))
         self._least_spare = self._places * _LEAST_SPARE * (rules.settings.demand.file is None)
 
@@ -127,10 +127,11 @@ class TrainWays:
 
     def _load(self, trips: Positions, riders: Floats) -> Floats:
         """By hop, if these riders take their quickest ways."""
-        by_leg = np.zeros(self._by_train.size)
+        by_leg, pair = np.zeros(self._by_train.size), self._rides.pair
+        trips, riders = trips[riders != 0], riders[riders != 0]
         for entries, legs in legs_of(self._last_change, trips):
-            by_leg += np.bincount(legs, riders[entries], len(by_leg))
-        by_ride = (by_leg * self._by_train)[self._rides.pair] * self._share
+            np.add.at(by_leg, legs, riders[entries])
+        by_ride = by_leg[pair] * self._by_train[pair] * self._share
         return np.asarray(np.bincount(self._hop, self._along(by_ride), len(self._ends)), float)
 
     def _room(self, needing_bus: Floats) -> tuple[Floats, Floats]:
