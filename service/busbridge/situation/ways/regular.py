@@ -172,7 +172,7 @@ class RegularWays:
             pairwise(stops), *(each.tolist() for each in (buses, boarding, guessed, last_s)), strict=False
         )
         for call, (hop, count, boardings, estimate, until_s) in enumerate(hops):
-            load = loads[soon[0].trip.route_id, *hop]
+            load = loads[soon[0].trip.route_id, hop[0], hop[1]]
             load.buses += round(count)
             load.aboard += boardings * share_aboard((call + 0.5) / (len(stops) - 1))
             load.until_s, load.estimate = max(load.until_s, until_s), load.estimate or estimate
