@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from datetime import timedelta
 from typing import get_args
 
@@ -6,8 +7,9 @@ import pytest
 
 from busbridge.dispatch.evaluation.setup import ways_for
 from busbridge.dispatch.evaluation.ways import best_ways
-from busbridge.messages.advice.model import AdviceStep
-from busbridge.messages.advice.wording import phrases
+from busbridge.messages.advice.current import current_ways
+from busbridge.messages.advice.model import AdviceStep, AdvisedWay
+from busbridge.messages.advice.wording import AdviceWriter, phrases
 from busbridge.planning.advising.advice import with_advice
 from busbridge.planning.advising.choosing import SLACK_MIN, SLACK_SHARE, Trip, chosen_ways
 from busbridge.planning.advising.journeys import JourneyFinder
@@ -117,3 +119,22 @@ def test_advice_changes_only_for_a_way_that_is_clearly_better():
     assert brief(first) == {"B": "X"} and brief(choose(legs(22.5), {"B": 1})) == {"B": "Y"}
     assert choose(legs(22.5), {"B": 1}, before=first) == first
     assert brief(choose(legs(25), {"B": 1}, before=first)) == {"B": "Y"}
+
+
+def test_nobody_is_sent_to_queue_for_longer_than_another_way_takes():
+    bus, train = leg("bridge_bus", "X", "B", 15), leg("train", "T", "B", 30)
+    assert brief(choose([replace(bus, queue_min=5), train], {"B": 1})) == {"B": "X"}
+    assert brief(choose([replace(bus, queue_min=40), train], {"B": 1})) == {"B": "T"}
+
+
+def test_a_station_with_many_ways_leaves_what_follows_a_change_to_that_station(planned):
+    def way(end, *rides):
+        steps = [AdviceStep(kind="train", from_station=start, line=line) for start, line in rides]
+        return AdvisedWay(kind="go", steps=steps, minutes={end: 20})
+
+    ways = [way("B", "AX"), way("C", "AY"), way("E", "AX", "DS"), way("F", "AX", "DT"), way("G", "AX", "DU")]
+    writer = AdviceWriter("en", (), planned[0].planner.network)
+    assert "at Station D, train (T)" in writer.lines("A", current_ways(ways[:4], (), None, AT))[-1]
+    assert writer.lines("A", current_ways(ways, (), None, AT))[2:] == [
+        "Station E, Station F, Station G: train (X); change at Station D. Takes about 20 min."
+    ]

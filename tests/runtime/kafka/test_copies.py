@@ -5,7 +5,7 @@ from kafka.admin import ConfigResource
 from kafka.errors import KafkaError
 from structlog.testing import capture_logs
 
-from busbridge.runtime.kafka.topics import ensure_topics
+from busbridge.runtime.kafka.topics import OPTIONAL, ensure_topics
 from tests.support.broker_apache import ApacheBroker
 from tests.support.service import until
 from tests.support.topics import Deployment
@@ -30,7 +30,7 @@ def test_on_three_brokers_topics_get_three_copies_and_outlast_one(private_broker
             return [line["topic"] for line in said if line["event"] == "topic_has_one_copy"]
 
         def copies():
-            made = [name for role, name in topics if role not in ("dead_letters", "vehicles")]
+            made = [name for role, name in topics if role not in ("dead_letters", *OPTIONAL)]
             described = admin.describe_topics(made)
             return [
                 len(topic["partitions"][0]["replica_nodes"]) for topic in described if topic["partitions"]

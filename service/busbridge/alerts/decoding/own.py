@@ -8,6 +8,7 @@ is the agency's own, and is read like any other.
 import re
 import zlib
 
+from busbridge.alerts.decoding.markup import plain_text
 from busbridge.alerts.decoding.model import Alert
 
 ID_PREFIX = "busbridge-advice"
@@ -18,7 +19,7 @@ _LONGEST_HEADER = 2000
 
 
 def marked(header: str) -> str:
-    return f"{header} (ref. {_checksum(_words(header))})"
+    return f"{header} (ref. {_checksum(_words(plain_text(header)))})"
 
 
 def is_own(alert: Alert) -> bool:

@@ -1,6 +1,7 @@
 """Renders the page that a platform screen or a rider's phone shows for one station."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from busbridge.exports.colours import PALETTE, line_colours
@@ -42,12 +43,13 @@ def _section(
     colours = {line.code: PALETTE.index(by_id[line.id]) for line in plan.lines}
 
     def row(current: CurrentWay) -> dict[str, object]:
+        untimed = replace(current, next_bus_at=None)  # The times stand beside the words.
         first = current.way.steps[0] if current.way.steps else None
         return {
             "kind": first.kind if first else current.way.kind,
             "letter": first.line if first and first.kind == "bridge_bus" else "",
             "colour": colours.get(first.line if first else "", 0),
-            "words": {language: writer.way(station_id, current) for language, writer in writers.items()},
+            "words": {language: writer.way(station_id, untimed) for language, writer in writers.items()},
             "buses": list(dict.fromkeys(_clock(at, network) for at in current.buses))[:_BUSES_SHOWN],
         }
 

@@ -1,7 +1,7 @@
 """Chooses, from a station's advice, what holds at one moment with the buses that have been called."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from busbridge.messages.advice.model import AdviceStep, AdvisedWay
@@ -9,6 +9,9 @@ from busbridge.messages.advice.model import AdviceStep, AdvisedWay
 BusTimes = Callable[[AdviceStep], Sequence[datetime]]
 """When called buses will leave on a step by bridge bus, from now on and in order."""
 
+BUS_OR_TRAIN_MIN = 15
+"""Whoever queues for a bus can still take a train that comes first, so the bus may be so much slower."""
+_MOST_WAYS_IN_FULL = 4
 _USUAL_WAIT_MIN = 10
 """A bus that is no further off than this, or than two mean waits, needs no time in the advice."""
 _MINUTE = timedelta(minutes=1)
@@ -23,6 +26,8 @@ class CurrentWay:
     """The departures of its first step, if that is by bridge bus."""
     next_bus_at: datetime | None = None
     """Set if that bus is further off than usual. The way's minutes then count from its departure."""
+    change_at: str | None = None
+    """Set if the way gives only its first step: the station whose own advice has the rest."""
 
 
 def current_ways(
@@ -40,7 +45,9 @@ def current_ways(
         if kept:
             buses = times(way.steps[0]) if way.steps[0].kind == "bridge_bus" else ()
             far_off = buses[0] if buses and _is_far_off(buses[0], way, now) else None
-            minutes = {there: each - way.wait_min * bool(far_off) for there, each in kept.items()}
+            minutes = {
+                there: each - way.wait_min * bool(far_off and not way.crowded) for there, each in kept.items()
+            }
             found.append(CurrentWay(_for(way, minutes), buses, far_off))
     for way in without_buses:
         if minutes := {there: each for there, each in way.minutes.items() if there in fallen}:
@@ -51,7 +58,25 @@ def current_ways(
                 found.append(CurrentWay(_for(way, minutes)))
             else:
                 found[n] = CurrentWay(_for(way, found[n].way.minutes | minutes))
-    return found
+    return found if len(found) <= _MOST_WAYS_IN_FULL else _up_to_the_change(found)
+
+
+def _up_to_the_change(ways: Sequence[CurrentWay]) -> list[CurrentWay]:
+    """Ways that begin alike and part at the same station become one."""
+    alike: dict[object, list[CurrentWay]] = {}
+    for number, each in enumerate(ways):
+        steps = each.way.steps
+        key = (steps[0], steps[1].from_station) if len(steps) > 1 else number
+        alike.setdefault(key, []).append(each)
+    merged = []
+    for first, *others in alike.values():
+        way, own = first.way, [each.way for each in (first, *others)]
+        minutes = {there: n for each in own for there, n in each.minutes.items()}
+        shared = AdvisedWay(
+            kind="go", steps=way.steps[:1], minutes=minutes, crowded=any(w.crowded for w in own)
+        )
+        merged.append(replace(first, way=shared, change_at=way.steps[1].from_station) if others else first)
+    return merged
 
 
 def _worth_the_wait(
@@ -67,7 +92,8 @@ def _worth_the_wait(
     unsaid_min = more_min if last_to_start != rides[0][0] or way.steps[0].kind != "bridge_bus" else 0
     for there, minutes in way.minutes.items():
         other, other_min = otherwise.get(there, (None, 0))
-        if not late or other is None or other.kind != "go" or minutes + more_min <= other_min:
+        other_min += BUS_OR_TRAIN_MIN if other and other.kind == "wait" else 0
+        if not late or other is None or other.kind == "none" or minutes + more_min <= other_min:
             yield there, minutes + unsaid_min
 
 

@@ -57,6 +57,9 @@ class AdviceWriter:
         destinations = ", ".join(self._stretches(station_id, way.minutes))
         if way.kind != "go":
             return WayInWords(destinations, say[way.kind], "")
+        how = self._step(way.steps[0]) + self._changes(way.steps[1:])
+        if current.change_at:
+            how += say["change_at"].format(station=self._name(current.change_at))
         span = dict.fromkeys(_rounded(pick(way.minutes.values())) for pick in (min, max))
         remarks = [say["about"].format(minutes="–".join(map(str, span)))]
         if current.next_bus_at:
@@ -64,9 +67,7 @@ class AdviceWriter:
             remarks.insert(0, say["first_bus"].format(time=time))
         if way.crowded:
             remarks.append(say["crowded"])
-        return WayInWords(
-            destinations, self._step(way.steps[0]) + self._changes(way.steps[1:]), " ".join(remarks)
-        )
+        return WayInWords(destinations, how, " ".join(remarks))
 
     def onward(self, station_id: str, ways: Sequence[CurrentWay]) -> str:
         """Where riders who go beyond the closure find trains again, if the ways lead to such a place."""

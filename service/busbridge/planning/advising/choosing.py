@@ -5,13 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from busbridge.messages.advice.current import BUS_OR_TRAIN_MIN
 from busbridge.messages.advice.model import AdviceStep, AdvisedWay
 from busbridge.planning.advising.journeys import Journey, JourneyFinder
 
 SLACK_MIN, SLACK_SHARE = 3, 0.1
 """A way that is within the greater of these of the best is as good. Of those, advice takes the plainest."""
-_QUEUE_MIN = 15
-"""Whoever queues for a bus can still take a train that comes first, so the bus may be so much slower."""
 
 
 @dataclass(frozen=True)
@@ -71,14 +70,16 @@ def _choice(
         for journey in (*filter(None, [kept]), *shared, *finder.offered(trip.start, trip.end))
         if all(room_per_hour[room] > 0 and room_per_hour[room] >= trip.per_hour for room in journey.rooms)
     ]
-    quickest = min(journeys, key=lambda journey: journey.felt_min, default=None)
-    waiting_min = trip.waiting_min + _QUEUE_MIN * bool(quickest and quickest.steps[0].kind == "bridge_bus")
-    best_min = min([waiting_min, trip.giving_up_min, *(journey.felt_min for journey in journeys)])
+    quickest = min(journeys, key=lambda journey: journey.cost_min, default=None)
+    waiting_min = trip.waiting_min + BUS_OR_TRAIN_MIN * bool(
+        quickest and quickest.steps[0].kind == "bridge_bus"
+    )
+    best_min = min([waiting_min, trip.giving_up_min, *(journey.cost_min for journey in journeys)])
     good_min = best_min + max(SLACK_MIN, SLACK_SHARE * best_min)
     if earlier and earlier.kind == "wait" and waiting_min <= good_min:
         return "wait"
-    if good := [journey for journey in journeys if journey.felt_min <= good_min]:
-        return min(good, key=lambda each: (each != kept, each not in shared, len(each.legs), each.felt_min))
+    if good := [journey for journey in journeys if journey.cost_min <= good_min]:
+        return min(good, key=lambda each: (each != kept, each not in shared, len(each.legs), each.cost_min))
     return "wait" if trip.waiting_min <= trip.giving_up_min else "none"
 
 

@@ -29,6 +29,10 @@ class Journey:
     def felt_min(self) -> float:
         return sum(leg.felt_min for leg in self.legs)
 
+    @cached_property
+    def cost_min(self) -> float:
+        return sum(leg.cost_min for leg in self.legs)
+
     @property
     def minutes(self) -> float:
         return sum(leg.minutes for leg in self.legs)
@@ -79,11 +83,11 @@ class _Quickest:
         self._number = {station: n for n, station in enumerate(stations)}
         self._legs = {
             (self._number[leg.step.from_station], self._number[leg.end]): leg
-            for leg in sorted(legs, key=lambda leg: -leg.felt_min)
+            for leg in sorted(legs, key=lambda leg: -leg.cost_min)
         }
         minutes = np.zeros((len(stations), len(stations)))
         for pair, leg in self._legs.items():
-            minutes[pair] = leg.felt_min + _PER_LEG_MIN
+            minutes[pair] = leg.cost_min + _PER_LEG_MIN
         self._before = floyd_warshall(minutes, return_predecessors=True)[1].tolist()
 
     def between(self, start: str, end: str) -> Journey | None:

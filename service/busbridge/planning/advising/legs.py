@@ -34,6 +34,12 @@ class Leg:
     rooms: tuple[str, ...] = ()
     wait_min: float = 0
     crowded: bool = False
+    queue_min: float = 0
+    """The part of the wait that riders do not reckon with, but that the forecast has them queue for."""
+
+    @property
+    def cost_min(self) -> float:
+        return self.felt_min + self.queue_min
 
 
 def bridge_legs(plan: Plan, record: Record) -> Iterator[Leg]:
@@ -74,7 +80,16 @@ def bridge_legs(plan: Plan, record: Record) -> Iterator[Leg]:
                 ride_min = reach[last] - reach[first] - call_min[number[there]]
                 walk_min = sum(each.walk_min for each in (kerb, line.kerb_at(there, direction)) if each)
                 felt_min = BOARDING_MIN + trip_min / packets[line.id] + ride_min
-                yield Leg(step, there, felt_min, wait_min + ride_min + walk_min, (), wait_min, crowded)
+                yield Leg(
+                    step,
+                    there,
+                    felt_min,
+                    wait_min + ride_min + walk_min,
+                    (),
+                    wait_min,
+                    crowded,
+                    wait_min - usual_min,
+                )
 
 
 def _mean_wait_min(leaving: Sequence[datetime], line: PlanLine) -> float:
