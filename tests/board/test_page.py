@@ -169,3 +169,10 @@ def test_only_a_final_plan_says_to_send_no_buses(client, source, provisional, he
         ]
     )
     assert re.findall("No orders yet|Send no buses", words(client)) == [heading]
+
+
+def test_staff_can_read_out_the_advice_and_open_the_stations_page(client, source):
+    advice = {"station_id": "B", "name": "Station B", "text": "No trains.\nStation C: walk."}
+    source.show(plans=[invented_plan(advice=[advice])])
+    assert "Station B Station C: walk." in words(client)
+    assert 'href="stations/metro/B"' in client.get("/").text
