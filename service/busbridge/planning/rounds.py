@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from busbridge.dispatch.search.construction import orders_in_force
-from busbridge.planning.advising.advice import with_advice
+from busbridge.planning.advising.advice import basis_of, with_advice
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Job, runs_of
 from busbridge.planning.design.kerbs import shares_a_kerb
@@ -83,15 +83,10 @@ def _plans(
     ]
     problems = {outcome.job.id: outcome.attempt.problem for outcome in done if outcome.attempt}
     records = {outcome.job.id: outcome.dispatched.record for outcome in done if outcome.dispatched}
+    bases = {outcome.job.id: basis_of(outcome) for outcome in done}
     plans = [
-        with_advice(
-            plan,
-            records.get(key := str(plan.incident_id)),
-            scene.published.get(key),
-            scene.network,
-            scene.settings,
-        )
-        for plan in plans
+        with_advice(plan, bases[key], scene.published.get(key), scene.network, scene.settings)
+        for key, plan in ((str(plan.incident_id), plan) for plan in plans)
     ]
     return Round(tuple(plans), dict(situations.failures), problems, records, scene.observed)
 

@@ -36,5 +36,7 @@ class Situation:
     """Trips in the horizon whose usual way is closed."""
     diverted: float = 0
     """Those of them that have a way round of their own, and are not in the problem."""
+    unsolved: Problem | None = None
+    """Where there is nothing to solve, the problem all the same, for the ways round that it lists."""
     streets: "StreetWriter | None" = field(default=None, compare=False)
     """The kerbs and streets for the problem's lines."""

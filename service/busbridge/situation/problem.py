@@ -57,16 +57,16 @@ def with_problem(
         *assumptions.on_riders(total, diverted, trips.uncounted & set(bridge.bridged), rules),
     )
     situation = replace(situation, displaced=total, diverted=diverted, assumptions=said)
+    # The first boarding is left out, as it is of `rail_min`. Where no train would do, nothing is lost.
+    usual_min = found.ordinary.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
+    train_min = _by_id(np.minimum(usual_min, links.best_min).clip(0.1), bridge.stations)
     if reason := assumptions.why_no_problem(total, diverted, problem):
-        return replace(situation, no_bus_reason=reason)
+        return replace(situation, no_bus_reason=reason, unsolved=problem, train_min=train_min)
     on_buses = (
         *drives.assumptions,
         *assumptions.on_stations(bridge, problem, rules),
         *assumptions.on_room(problem, rules),
     )
-    # The first boarding is left out, as it is of `rail_min`. Where no train would do, nothing is lost.
-    usual_min = found.ordinary.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
-    train_min = _by_id(np.minimum(usual_min, links.best_min).clip(0.1), bridge.stations)
     if found.past_riders is not None:
         past = replace(displaced, riders=found.past_riders).between(stations, shares)
         situation = replace(situation, past_demand=_by_id(past * coming, bridge.stations))

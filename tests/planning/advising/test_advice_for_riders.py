@@ -5,17 +5,23 @@ from typing import get_args
 
 import pytest
 
+from busbridge.alerts.closures.declared import closure_between
+from busbridge.alerts.closures.incident import Incident
 from busbridge.dispatch.evaluation.setup import ways_for
 from busbridge.dispatch.evaluation.ways import best_ways
 from busbridge.messages.advice.current import current_ways
 from busbridge.messages.advice.model import AdviceStep, AdvisedWay
 from busbridge.messages.advice.wording import AdviceWriter, phrases
-from busbridge.planning.advising.advice import with_advice
+from busbridge.planning.advising.advice import Basis, with_advice
 from busbridge.planning.advising.choosing import SLACK_MIN, SLACK_SHARE, Trip, chosen_ways
 from busbridge.planning.advising.journeys import JourneyFinder
 from busbridge.planning.advising.legs import Leg, bridge_legs
+from busbridge.planning.planner import Planner
+from busbridge.planning.request import PlanRequest
 from busbridge.settings.planning import Language
+from busbridge.settings.root import NetworkSettings
 from tests.planning.world import AT, World
+from tests.support.gtfs import Line, write_gtfs
 from tests.support.shared import ROOT
 
 LANGUAGES = get_args(Language)
@@ -69,7 +75,13 @@ def test_the_text_names_no_bus_whose_call_is_still_to_be_decided(planned):
     world, plan, record = planned
     later = {"call_at": AT + timedelta(minutes=30), "instruction": None}
     waiting = plan.model_copy(update={"assignments": [o.model_copy(update=later) for o in plan.assignments]})
-    advice = with_advice(waiting, record, None, world.planner.network, world.planner.settings).advice
+    advice = with_advice(
+        waiting,
+        Basis(record.problem.problem, record.problem.outage.train_min, 180, record),
+        None,
+        world.planner.network,
+        world.planner.settings,
+    ).advice
     assert any(way.needs_buses for each in advice for way in each.ways)
     assert not any("replacement bus" in each.text for each in advice)
 
@@ -138,3 +150,13 @@ def test_a_station_with_many_ways_leaves_what_follows_a_change_to_that_station(p
     assert writer.lines("A", current_ways(ways, (), None, AT))[2:] == [
         "Station E, Station F, Station G: train (X); change at Station D. Takes about 20 min."
     ]
+
+
+def test_a_plan_that_needs_no_buses_names_the_trains_to_take(tmp_path):
+    (tmp_path / "od.csv").write_text("origin,destination,trips\nA,X,50")
+    timetable = write_gtfs(tmp_path / "gtfs", [Line("R", "A B C D"), Line("S", "A X D", headway_min=4)])
+    planner = Planner.load(NetworkSettings(gtfs=timetable, demand={"file": tmp_path / "od.csv"}))
+    incident = Incident(id="R", alert_ids=("R",), closures=(closure_between(planner.network, "R", "A", "D"),))
+    (plan,) = planner.plan(PlanRequest([incident], AT)).plans
+    assert plan.forecast is None and plan.advice[0].station_id == "A"
+    assert "Station D: train (S) towards Station D." in plan.advice[0].text

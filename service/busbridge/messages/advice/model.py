@@ -55,6 +55,6 @@ class StationAdvice(_AdvicePart):
     translations: dict[str, str] = {}
     """The same in each of the agency's other languages, by its code."""
     ways: tuple[AdvisedWay, ...] = ()
-    """With all the plan's lines running. Empty where the plan has no forecast."""
+    """With all the plan's lines running. Empty while no trains would run."""
     without_buses: tuple[AdvisedWay, ...] = ()
     """For the destinations of the ways that need a bridge bus, while that has not been called."""

@@ -119,11 +119,13 @@ class AdviceWriter:
         if step.kind == "train" and not step.line:
             return say["any_train"]
         towards = step.towards and say["towards"].format(station=self._name(step.towards))
-        stop = step.board_at and say["from" if step.kind == "train" else "board_at"].format(
-            stop=step.board_at
-        )
-        line = self._line(step.line) if step.kind == "train" else step.line
-        return say[step.kind].format(line=line, towards=towards) + stop + self._changes(step.changes)
+        if step.kind == "train":
+            walk = step.board_at and say["walk_to"].format(stop=step.board_at)
+            ride = walk + say["train"].format(line=self._line(step.line), towards=towards)
+        else:
+            stop = step.board_at and say["board_at"].format(stop=step.board_at)
+            ride = say[step.kind].format(line=step.line, towards=towards) + stop
+        return ride + self._changes(step.changes)
 
     def _changes(self, steps: Sequence[AdviceStep]) -> str:
         at = self._say["change"]

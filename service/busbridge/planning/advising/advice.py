@@ -1,6 +1,7 @@
 """Adds to a plan its advice for riders."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import timedelta
 from itertools import permutations
 
@@ -17,8 +18,10 @@ from busbridge.messages.plan.model import Plan
 from busbridge.planning.advising.choosing import Trip, chosen_ways
 from busbridge.planning.advising.journeys import JourneyFinder
 from busbridge.planning.advising.legs import bridge_legs, other_legs
+from busbridge.planning.ordering.outcomes import Outcome
 from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
+from busbridge.solver.problem.model import Matrix, Problem
 from busbridge.solver.problem.way_table import WayTable
 
 Ways = Mapping[str, Sequence[AdvisedWay]]
@@ -29,14 +32,38 @@ _ADVICE_LASTS_MIN = 30
 _UNHARMED_MIN = 1
 
 
+@dataclass(frozen=True)
+class Basis:
+    """What one plan's advice is worked out from."""
+
+    problem: Problem
+    train_min: Matrix
+    """Each journey with nothing closed."""
+    trains_in_min: float
+    """The expected wait until trains are back."""
+    record: Record | None = None
+    """The orders as evaluated. None where no bus could help."""
+
+
+def basis_of(outcome: Outcome) -> Basis | None:
+    """None while no trains would run."""
+    situation, median_min = outcome.job.situation, outcome.job.course.left.median_min
+    if outcome.dispatched:
+        record = outcome.dispatched.record
+        # The forecast's endings stop at some hours, and a longer closure must not seem worth waiting out.
+        trains_in_min = max(float(record.problem.arrays.remaining_min[0]), median_min)
+        return Basis(record.problem.problem, record.problem.outage.train_min, trains_in_min, record)
+    return Basis(situation.unsolved, situation.train_min, median_min) if situation.unsolved else None
+
+
 def with_advice(
-    plan: Plan, record: Record | None, before: Plan | None, network: Network, settings: NetworkSettings
+    plan: Plan, basis: Basis | None, before: Plan | None, network: Network, settings: NetworkSettings
 ) -> Plan:
-    """`record` is None for a plan with no forecast, whose advice says only what is closed."""
+    """With no `basis`, the advice says only what is closed."""
     ways: tuple[Ways, Ways] = ({}, {})
     notes = plan.assumptions
     try:
-        ways = _ways(plan, record, before.advice if before else (), network, settings) if record else ways
+        ways = _ways(plan, basis, before.advice if before else (), network, settings) if basis else ways
     except Exception as error:  # Orders without advice are better than none.
         structlog.get_logger().exception("advice_failed")
         text = f"Riders are told only what is closed, as working out advice failed ({type(error).__name__})."
@@ -48,48 +75,48 @@ def with_advice(
 
 
 def _ways(
-    plan: Plan, record: Record, before: Sequence[StationAdvice], network: Network, settings: NetworkSettings
+    plan: Plan, basis: Basis, before: Sequence[StationAdvice], network: Network, settings: NetworkSettings
 ) -> tuple[Ways, Ways]:
     """With the plan's buses; and without them, for those who need them, in the room that the others leave."""
-    assert plan.forecast
-    problem = record.problem.problem
-    table, names = WayTable(problem), {stop.id: network.stations[stop.id].name for stop in problem.stations}
-    full = {route.route_id for route in plan.forecast.other_ways if route.full_at}
-    others = list(other_legs(table, names, settings.walking.weight, full))
+    table = WayTable(basis.problem)
+    stations = [stop.id for stop in basis.problem.stations]
+    full = {route.route_id for route in (plan.forecast.other_ways if plan.forecast else ()) if route.full_at}
+    others = list(other_legs(table, stations, network, settings.walking.weight, full))
     room = {
         key: 60 * each.free_per_min * (each.until_min is None or each.until_min >= _ADVICE_LASTS_MIN)
         for key, each in table.rooms.items()
     }
-    trips = list(_trips(plan, record, table))
-    finder = JourneyFinder(list(names), [*others, *bridge_legs(plan, record)])
+    trips = list(_trips(plan, basis, table))
+    finder = JourneyFinder(stations, [*others, *(bridge_legs(plan, basis.record) if basis.record else ())])
     ways = chosen_ways(trips, finder, room, {each.station_id: each.ways for each in before})
     by_bus = {
         (start, end) for start, own in ways.items() for way in own if way.needs_buses for end in way.minutes
     }
     needing = [trip for trip in trips if (trip.start, trip.end) in by_bus]
     earlier = {each.station_id: (*each.without_buses, *each.ways) for each in before}
-    return ways, chosen_ways(needing, JourneyFinder(list(names), others), room, earlier)
+    return ways, chosen_ways(needing, JourneyFinder(stations, others), room, earlier)
 
 
-def _trips(plan: Plan, record: Record, table: WayTable) -> Iterator[Trip]:
-    """Those that have riders, and those between stations of the closure or its buses that trains fail."""
-    assert plan.forecast
-    problem, outage = record.problem.problem, record.problem.outage
+def _trips(plan: Plan, basis: Basis, table: WayTable) -> Iterator[Trip]:
+    """Those that have riders; and those along the closure or a bus line that the usual trains do not make."""
+    problem, give_up_min = basis.problem, table.minutes("give_up")
+    closed_routes = {route_id for closure in plan.closures for route_id in closure.route_ids}
     affected = {s for closure in plan.closures for s in closure.stations}
     affected |= {s for line in problem.lines if line.standard for s in line.stops}
     by_bus = {pair for line in plan.lines for pair in permutations(line.stops, 2)}
-    # The forecast's endings stop at some hours, and a longer closure must not seem worth waiting out.
-    outlook, rail_min = plan.forecast.outlook, table.minutes("train")
-    trains_in_min = max(float(record.problem.arrays.remaining_min[0]), outlook.median_min if outlook else 0)
-    give_up_min = table.minutes("give_up")
     for start, end in permutations([stop.id for stop in problem.stations], 2):
-        per_hour, train_min = (
-            problem.demand.get(start, {}).get(end, 0) * 60 / problem.horizon_min,
-            outage.train_min[start][end],
+        per_hour = problem.demand.get(start, {}).get(end, 0) * 60 / problem.horizon_min
+        if not (per_hour or {start, end} <= affected or (start, end) in by_bus):
+            continue
+        train_min = basis.train_min[start][end]
+        as_usual = (
+            way.minutes <= train_min + _UNHARMED_MIN
+            and {ride.route_id for ride in way.rides} <= closed_routes
+            for way in table.between(start, end)
+            if way.kind == "train"
         )
-        harmed = rail_min.get(start, {}).get(end, float("inf")) > train_min + _UNHARMED_MIN
-        if per_hour or (harmed and ({start, end} <= affected or (start, end) in by_bus)):
-            yield Trip(start, end, per_hour, trains_in_min + train_min, give_up_min[start][end])
+        if per_hour or not any(as_usual):
+            yield Trip(start, end, per_hour, basis.trains_in_min + train_min, give_up_min[start][end])
 
 
 def _in_words(

@@ -1,19 +1,21 @@
 """The rides and walks between a problem's stations, priced as the forecast's told riders price them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import accumulate, pairwise, permutations
 from statistics import fmean
 
+from busbridge.alerts.closures.words import route_names
 from busbridge.dispatch.evaluation.ways import BOARDING_MIN
 from busbridge.dispatch.timetable import Record
 from busbridge.messages.advice.buses import Departures, PromisedTrip
 from busbridge.messages.advice.model import AdviceStep
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import Direction, Plan, PlanLine
+from busbridge.railway.network.model import Network
 from busbridge.solver.problem.way_table import WayTable
-from busbridge.solver.problem.ways import OtherWay
+from busbridge.solver.problem.ways import OtherWay, WayRide
 
 _NOTICEABLE_QUEUE_MIN = 5
 _QUEUE_OVER = timedelta(minutes=30)
@@ -109,40 +111,44 @@ def _queue_min(forecast: Forecast, station_id: str) -> float:
 
 
 def other_legs(
-    table: WayTable, names: Mapping[str, str], walking_weight: float, full: set[str]
+    table: WayTable, stations: Sequence[str], network: Network, walking_weight: float, full: set[str]
 ) -> Iterator[Leg]:
     """Walks, trains that still run, and regular buses. `full` has the routes that the forecast sees fill."""
-    for start, end in permutations(names, 2):
+    for start, end in permutations(stations, 2):
         for way in table.between(start, end):
             if way.kind == "walk":
                 step = AdviceStep(kind="walk", from_station=start)
                 yield Leg(step, end, way.minutes, way.minutes / walking_weight)
             elif way.kind != "give_up":
                 crowded = any(ride.route_id in full for ride in way.rides)
-                yield Leg(_step_of(way, names), end, way.minutes, way.minutes, way.rooms, crowded=crowded)
+                yield Leg(_step_of(way, network), end, way.minutes, way.minutes, way.rooms, crowded=crowded)
 
 
-def _step_of(way: OtherWay, names: Mapping[str, str]) -> AdviceStep:
+def _step_of(way: OtherWay, network: Network) -> AdviceStep:
     assert way.kind in ("train", "regular_bus")
     if not way.rides:
         return AdviceStep(kind=way.kind, from_station=way.start)
     (first, *later), by_train = way.rides, way.kind == "train"
+
+    def name(ride: WayRide) -> str:
+        return route_names([ride.route_id], network) if by_train else ride.route or ride.route_id
+
     changes = [
         AdviceStep(
             kind=way.kind,
             from_station=before.alight_at or ride.board_at,
-            line=ride.route or ride.route_id,
+            line=name(ride),
             towards=ride.towards,
             board_at=ride.board_at if before.alight_at not in ("", ride.board_at) else "",
         )
         for before, ride in zip(way.rides, later, strict=False)
     ]
-    if by_train and way.rides[-1].alight_at not in ("", names[way.end]):
+    if by_train and way.rides[-1].alight_at not in ("", network.stations[way.end].name):
         changes.append(AdviceStep(kind="walk", from_station=way.rides[-1].alight_at))
     return AdviceStep(
         kind=way.kind,
         from_station=way.start,
-        line=first.route or first.route_id,
+        line=name(first),
         towards=first.towards,
         board_at="" if by_train and first.board_id == way.start else first.board_at,
         changes=tuple(changes),
