@@ -33,7 +33,8 @@ CLOSURES = {
     ),
     "mexico-city": ("2019-03-12T08:00-06:00", ["1:Tacubaya:Balderas", "2:Chabacano:Ermita"]),
 }
-BUSES = 100
+BUSES = 250
+"""More than Porto needs, so that the plan chooses how many to call."""
 
 
 def planned(planner, closure, at):
