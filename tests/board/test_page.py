@@ -45,6 +45,13 @@ def test_an_incident_shows_what_is_closed_what_to_send_and_its_effect(client):
         assert expected in page
 
 
+def test_the_routes_that_take_riders_are_listed(client, source):
+    route = {"kind": "regular_bus", "route_id": "7", "riders_per_hour": 9, "room_per_hour": 9, "full_at": AT}
+    forecast = invented_plan().forecast.model_dump() | {"other_ways": [route | {"route": "<7>"}]}
+    source.show(plans=[invented_plan(forecast=forecast)])
+    assert "Route Riders Room Full at Bus <7> 9 9 estimated 08:00" in words(client)
+
+
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [

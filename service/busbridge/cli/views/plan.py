@@ -36,6 +36,9 @@ def show_plan(out: Console, plan: Plan) -> None:
     if forecast and forecast.stations:
         _section(out, "Forecast", crowds(plan, forecast, out.options.ascii_only))
         _section(out, "If demand and road times are as estimated", endings(plan, forecast))
+    _notes(
+        out, "Other ways that riders take", (route.text for route in forecast.other_ways) if forecast else ()
+    )
     if plan.lines:
         steady = ", in steady service" * bool(forecast)
         _section(out, f"Lines{steady}", _lines(plan), *_stops(plan))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import tzinfo
 
 from busbridge.messages.plan.forecast import RouteForecast
-from busbridge.messages.words import listed
+from busbridge.messages.words import counted, listed
 
 _MOST_NAMED = 4
 
@@ -12,11 +12,12 @@ _MOST_NAMED = 4
 def in_words(route: RouteForecast, zone: tzinfo) -> RouteForecast:
     name, room = _name(route), f"{'an estimated ' * route.estimate}{route.room_per_hour:,.0f}"
     text = (
-        f"{name[0].upper()}{name[1:]} takes {route.riders_per_hour:,.0f} displaced riders an hour"
+        f"{name[0].upper()}{name[1:]} takes {counted(route.riders_per_hour, 'displaced rider')} an hour"
         f"{f' {route.place}' * bool(route.place)}, with room for {room}."
     )
     if route.full_at:
-        text += f" It will be full from {route.full_at.astimezone(zone):%H:%M}, and leave riders behind."
+        verb = "is likely to" if route.estimate else "will"
+        text += f" It {verb} be full from {route.full_at.astimezone(zone):%H:%M}, and leave riders behind."
     return route.model_copy(update={"text": text})
 
 
@@ -34,6 +35,7 @@ def will_be_full(routes: Sequence[RouteForecast], zone: tzinfo) -> str:
 
 
 def _name(route: RouteForecast) -> str:
+    """A bare "line A" would be taken for one of the bridge's own."""
     if route.kind == "regular_bus":
         return f"bus {route.route}"
-    return route.route if len(route.route) > 3 else f"line {route.route}"
+    return route.route if len(route.route) > 3 else f"rail line {route.route}"
