@@ -62,11 +62,11 @@ def current_ways(
 
 
 def _up_to_the_change(ways: Sequence[CurrentWay]) -> list[CurrentWay]:
-    """Ways that begin alike and part at the same station become one."""
+    """Ways that begin with the same ride and part at the same station become one."""
     alike: dict[object, list[CurrentWay]] = {}
     for number, each in enumerate(ways):
         steps = each.way.steps
-        key = (steps[0], steps[1].from_station) if len(steps) > 1 else number
+        key = (steps[0], steps[1].from_station) if len(steps) > 1 and steps[0].kind != "walk" else number
         alike.setdefault(key, []).append(each)
     merged = []
     for first, *others in alike.values():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import accumulate, pairwise, permutations
+from itertools import pairwise, permutations
 from statistics import fmean
 
 from busbridge.alerts.closures.words import route_names
@@ -37,7 +37,7 @@ class Leg:
     wait_min: float = 0
     crowded: bool = False
     queue_min: float = 0
-    """The part of the wait that riders do not reckon with, but that the forecast has them queue for."""
+    """The part of the wait that riders do not reckon with: a queue, or few buses in that direction."""
 
     @property
     def cost_min(self) -> float:
@@ -47,51 +47,52 @@ class Leg:
 def bridge_legs(plan: Plan, record: Record) -> Iterator[Leg]:
     """Only from stops at which some order has a bus load in that direction."""
     assert plan.forecast
-    lines, problem = {line.id: line for line in plan.lines}, record.problem
+    lines = {line.id: line for line in plan.lines}
     trips = (
-        PromisedTrip(lines[o.line_id], departure) for o in plan.assignments for departure in o.departures
+        PromisedTrip(lines[order.line_id], each) for order in plan.assignments for each in order.departures
     )
-    times, arrays = Departures(trips, plan.forecast.starts_at), problem.arrays
-    number = {stop.id: n for n, stop in enumerate(problem.problem.stations)}
-    drive_min, call_min, packets = (
-        arrays.drive_min[0].tolist(),
-        arrays.call_min.tolist(),
-        record.buses_by_line,
-    )
-    full = {station.id for station in plan.forecast.stations if station.full_at}
-    directions: tuple[Direction, ...] = ("outbound", "inbound")
-    for line, direction in ((line, direction) for line in plan.lines for direction in directions):
-        hops = {(a, b): drive_min[number[a]][number[b]] for a, b in permutations(line.stops, 2)}
-        trip_min = sum(hops[hop] for hop in pairwise(line.stops)) + sum(
-            call_min[number[s]] for s in line.stops[1:-1]
+    times = Departures(trips, plan.forecast.starts_at)
+    for line in plan.lines:
+        yield from _legs_one_way(line, "outbound", times, record, plan.forecast)
+        yield from _legs_one_way(line, "inbound", times, record, plan.forecast)
+
+
+def _legs_one_way(
+    line: PlanLine, direction: Direction, times: Departures, record: Record, forecast: Forecast
+) -> Iterator[Leg]:
+    stops = line.stops if direction == "outbound" else line.stops[::-1]
+    reckoned_min = _ride_min(line.stops, record) / record.buses_by_line[line.id]
+    full = {station.id for station in forecast.stations if station.full_at}
+    for first, here in enumerate(stops[:-1]):
+        kerb = line.kerb_at(here, direction)
+        board_at = kerb.name if kerb and kerb.source != "map" else ""
+        step = AdviceStep(
+            kind="bridge_bus", from_station=here, line=line.code, towards=stops[-1], board_at=board_at
         )
-        stops = line.stops if direction == "outbound" else line.stops[::-1]
-        reach = [0, *accumulate(hops[a, b] + call_min[number[b]] for a, b in pairwise(stops))]
-        for first, here in enumerate(stops[:-1]):
-            kerb = line.kerb_at(here, direction)
-            board_at = kerb.name if kerb and kerb.source != "map" else ""
-            step = AdviceStep(
-                kind="bridge_bus", from_station=here, line=line.code, towards=stops[-1], board_at=board_at
+        if not (leaving := times(step)):
+            continue
+        usual_min, queue_min = _mean_wait_min(leaving, line), _queue_min(forecast, here)
+        crowded = here in full or queue_min > 2 * usual_min + _NOTICEABLE_QUEUE_MIN
+        wait_min = max(queue_min, usual_min) if crowded else usual_min
+        for last, there in enumerate(stops[first + 1 :], first + 1):
+            ride_min = _ride_min(stops[first : last + 1], record)
+            walk_min = sum(each.walk_min for each in (kerb, line.kerb_at(there, direction)) if each)
+            yield Leg(
+                step,
+                there,
+                felt_min=BOARDING_MIN + reckoned_min + ride_min,
+                minutes=wait_min + ride_min + walk_min,
+                wait_min=wait_min,
+                crowded=crowded,
+                queue_min=max(wait_min - reckoned_min, 0),
             )
-            if not (leaving := times(step)):
-                continue
-            usual_min, queue_min = _mean_wait_min(leaving, line), _queue_min(plan.forecast, here)
-            crowded = here in full or queue_min > 2 * usual_min + _NOTICEABLE_QUEUE_MIN
-            wait_min = max(queue_min, usual_min) if crowded else usual_min
-            for last, there in enumerate(stops[first + 1 :], first + 1):
-                ride_min = reach[last] - reach[first] - call_min[number[there]]
-                walk_min = sum(each.walk_min for each in (kerb, line.kerb_at(there, direction)) if each)
-                felt_min = BOARDING_MIN + trip_min / packets[line.id] + ride_min
-                yield Leg(
-                    step,
-                    there,
-                    felt_min,
-                    wait_min + ride_min + walk_min,
-                    (),
-                    wait_min,
-                    crowded,
-                    wait_min - usual_min,
-                )
+
+
+def _ride_min(stops: Sequence[str], record: Record) -> float:
+    """On the estimated day, with the calls between the first stop and the last."""
+    arrays, ids = record.problem.arrays, [stop.id for stop in record.problem.problem.stations]
+    at = [ids.index(stop) for stop in stops]
+    return float(arrays.drive_min[0, at[:-1], at[1:]].sum() + arrays.call_min[at[1:-1]].sum())
 
 
 def _mean_wait_min(leaving: Sequence[datetime], line: PlanLine) -> float:
