@@ -160,3 +160,13 @@ def test_a_plan_that_needs_no_buses_names_the_trains_to_take(tmp_path):
     (plan,) = planner.plan(PlanRequest([incident], AT)).plans
     assert plan.forecast is None and plan.advice[0].station_id == "A"
     assert "Station D: train (S) towards Station D." in plan.advice[0].text
+
+
+def test_the_text_to_read_out_has_only_the_busiest_ways(planned):
+    steps = {end: [AdviceStep(kind="train", from_station="A", line=end)] for end in "BCDEFG"}
+    ways = [
+        AdvisedWay(kind="go", steps=steps[end], minutes={end: 9}, riders_per_hour=end != "C") for end in steps
+    ]
+    text = AdviceWriter("en", (), planned[0].planner.network).text("A", current_ways(ways, (), None, AT))
+    assert "".join(re.findall(r"Station (\w):", text)) == "BDEFG"
+    assert text.endswith("For other destinations, see the screens or ask staff.")

@@ -73,7 +73,11 @@ def _up_to_the_change(ways: Sequence[CurrentWay]) -> list[CurrentWay]:
         way, own = first.way, [each.way for each in (first, *others)]
         minutes = {there: n for each in own for there, n in each.minutes.items()}
         shared = AdvisedWay(
-            kind="go", steps=way.steps[:1], minutes=minutes, crowded=any(w.crowded for w in own)
+            kind="go",
+            riders_per_hour=sum(each.riders_per_hour for each in own),
+            steps=way.steps[:1],
+            minutes=minutes,
+            crowded=any(w.crowded for w in own),
         )
         merged.append(replace(first, way=shared, change_at=way.steps[1].from_station) if others else first)
     return merged
@@ -102,6 +106,5 @@ def _is_far_off(bus: datetime, way: AdvisedWay, now: datetime) -> bool:
 
 
 def _for(way: AdvisedWay, minutes: dict[str, float]) -> AdvisedWay:
-    return AdvisedWay(
-        kind=way.kind, steps=way.steps, minutes=minutes, wait_min=way.wait_min, crowded=way.crowded
-    )
+    """The same way, for other destinations or with other minutes."""
+    return AdvisedWay(**dict(way) | {"minutes": minutes})

@@ -35,6 +35,8 @@ class AdvisedWay(_AdvicePart):
     steps: tuple[AdviceStep, ...] = ()
     minutes: dict[str, float]
     """By the destination's station id: the whole journey, with the usual waits."""
+    riders_per_hour: float = 0
+    """The displaced riders whom it is for."""
     wait_min: float = 0
     """The part of those that is spent waiting for a first step by bridge bus."""
     crowded: bool = False

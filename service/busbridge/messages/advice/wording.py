@@ -13,6 +13,7 @@ from busbridge.messages.advice.current import CurrentWay
 from busbridge.messages.advice.model import AdviceStep
 from busbridge.railway.network.model import Network
 
+_MOST_WAYS_SAID = 5
 _ROUNDED_TO_MIN = 5
 _SHORTEST_STRETCH = 3
 """So many stations in a row are named by the first and the last."""
@@ -39,7 +40,11 @@ class AdviceWriter:
         self._say, self._closures, self._network = phrases(language), closures, network
 
     def text(self, station_id: str, ways: Sequence[CurrentWay]) -> str:
-        return "\n".join([f"{self.notice()}.", *self.lines(station_id, ways)])
+        """To be read out, so with only the ways that most riders need."""
+        busiest = sorted(ways, key=lambda each: (-each.way.riders_per_hour, -len(each.way.minutes)))
+        said = [each for each in ways if each in busiest[:_MOST_WAYS_SAID]]
+        others = [self._say["others"]] * (len(said) < len(ways))
+        return "\n".join([f"{self.notice()}.", *self.lines(station_id, said), *others])
 
     def notice(self) -> str:
         """What is closed, without a full stop."""

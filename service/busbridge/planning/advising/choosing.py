@@ -1,7 +1,7 @@
 """Chooses the way to advise for each pair of stations, within the room that each way has."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,7 +26,7 @@ class Trip:
 
 
 def chosen_ways(
-    trips: Iterable[Trip],
+    trips: Sequence[Trip],
     finder: JourneyFinder,
     room_per_hour: dict[str, float],
     before: Mapping[str, Sequence[AdvisedWay]],
@@ -38,6 +38,7 @@ def chosen_ways(
     groups: dict[str, dict[tuple[str, tuple[AdviceStep, ...]], dict[str, Journey | float]]] = defaultdict(
         dict
     )
+    riders = {(trip.start, trip.end): trip.per_hour for trip in trips}
     for trip in sorted(trips, key=lambda trip: (-trip.per_hour, trip.start, trip.end)):
         earlier = next((way for way in before.get(trip.start, ()) if trip.end in way.minutes), None)
         said = [steps for _, steps in groups[trip.start]]
@@ -50,7 +51,13 @@ def chosen_ways(
             minutes = trip.waiting_min if choice == "wait" else trip.giving_up_min
             groups[trip.start].setdefault((choice, ()), {})[trip.end] = minutes
     return {
-        start: sorted((_way(*key, ends, before.get(start, ())) for key, ends in own.items()), key=_in_order)
+        start: sorted(
+            (
+                _way(*key, ends, sum(riders[start, end] for end in ends), before.get(start, ()))
+                for key, ends in own.items()
+            ),
+            key=_in_order,
+        )
         for start, own in groups.items()
     }
 
@@ -87,6 +94,7 @@ def _way(
     kind: str,
     steps: tuple[AdviceStep, ...],
     ends: Mapping[str, Journey | float],
+    per_hour: float,
     before: Sequence[AdvisedWay],
 ) -> AdvisedWay:
     """Minutes that have hardly changed stay as they were, so that the words do too."""
@@ -102,6 +110,7 @@ def _way(
             end: was[end] if abs(was.get(end, -SLACK_MIN) - n) < SLACK_MIN else n
             for end, n in minutes.items()
         },
+        riders_per_hour=round(per_hour),
         wait_min=round(journeys[0].legs[0].wait_min, 1) if journeys else 0,
         crowded=any(leg.crowded for journey in journeys for leg in journey.legs),
     )
