@@ -1,5 +1,6 @@
 """The second stage of planning: from designs to instructions, beside what other orders would have cost."""
 
+import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,8 @@ from busbridge.dispatch.timetable import Record, record_of, without_buses
 
 EXTRA_BUSES = 10
 _SHUTTLE_SHARE, _MORE_SHARE = 0.06, 0.04
+_ENOUGH_FOR_SHARES_S = 6
+"""With a longer budget, the two comparisons get no more time than they do with this."""
 _USUAL_REACH_MIN = 20.0
 _NO_GAIN = 0.002
 """A smaller share of the cost is not worth asking for buses."""
@@ -55,18 +58,20 @@ def dispatch(
 ) -> Dispatched:
     """The shuttle's search is the same one, and shorter only as it has no lines to choose."""
     began, starts, shuttle = time.monotonic(), [*starts], None
+    less = min(_ENOUGH_FOR_SHARES_S / max(budget.seconds, 1e-9), 1) if budget.seconds < math.inf else 1
+    shuttle_share, more_share = less * _SHUTTLE_SHARE, less * _MORE_SHARE
 
     def left(share: float) -> SearchBudget:
         """Up to the point at which so much of the whole has been used."""
         return replace(budget * share, seconds=budget.seconds * share - (time.monotonic() - began))
 
     if len(problem.standard) < len(problem.candidates):
-        found = find_instructions(problem.with_only(problem.standard), (), budget * _SHUTTLE_SHARE)
+        found = find_instructions(problem.with_only(problem.standard), (), budget * shuttle_share)
         shuttle = record_of(problem, found.solution)
         starts.append(found.solution)
     short = not designs or sum(designs[0].values()) + EXTRA_BUSES > problem.rules.max_buses
-    done = _chosen(problem, find_instructions(problem, designs, left(1 - _MORE_SHARE * short), starts))
-    more = _with_more_buses(done.record, designs, replace(budget * _MORE_SHARE, seconds=left(1).seconds))
+    done = _chosen(problem, find_instructions(problem, designs, left(1 - more_share * short), starts))
+    more = _with_more_buses(done.record, designs, replace(budget * more_share, seconds=left(1).seconds))
     return replace(done, shuttle=shuttle or done.record, more=more)
 
 

@@ -12,7 +12,7 @@ from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Attempt
 from busbridge.planning.design.steered import least_calls
-from busbridge.planning.ordering.designs import DESIGN_SHARE, WRAP_UP_S, as_ordered, design
+from busbridge.planning.ordering.designs import WRAP_UP_S, as_ordered, design
 from busbridge.planning.reporting.advice import with_more_buses
 from busbridge.planning.reporting.assignments import orders_of
 from busbridge.planning.reporting.instructions import with_instructions
@@ -49,7 +49,7 @@ def _plan_outage(problem: Problem, outage: Outage, budget: Budget) -> Plan:
     problem = problem.model_copy(update=limits)
     buses = units_of(outage, problem.packets)
     searched = DispatchProblem(problem, [unit for *_, unit in buses])
-    designed = design(searched, budget, DESIGN_SHARE, None)
+    designed = design(searched, budget, 1, None)
     with budget.spending(budget.left - budget.share_of(WRAP_UP_S, at_most=1, by_clock=True)) as allowance:
         dispatched = dispatch(searched, designed.designs, allowance)
     zone, attempt = (

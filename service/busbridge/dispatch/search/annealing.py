@@ -92,6 +92,10 @@ class Chain(Generic[State]):
     def rank(self) -> tuple[float, float]:
         return self.best_value.missing_calls, self.best_value.cost
 
+    def move_to(self, state: State, value: Value) -> None:
+        self._note(state, value)
+        self.current, self.value = state, value
+
     def run(
         self,
         objective: Objective[State],
@@ -133,7 +137,11 @@ class Chain(Generic[State]):
             if value:
                 error = value.other_scenarios - threshold.guess(value.first_scenario, objective.first_chance)
                 self._errors[kind] = 0.9 * threshold.usual_error + 0.1 * abs(error)
-        if value and (value.missing_calls, value.cost) < self.rank:
-            self.best, self.best_value = trial, value
-        if value and value.cost + value.missing_calls * per_call <= most:
-            self.current, self.value = trial, value
+        if value:
+            self._note(trial, value)
+            if value.cost + value.missing_calls * per_call <= most:
+                self.current, self.value = trial, value
+
+    def _note(self, state: State, value: Value) -> None:
+        if (value.missing_calls, value.cost) < self.rank:
+            self.best, self.best_value = state, value

@@ -1,6 +1,7 @@
 """First solutions: instructions made by rule from a design, or carried over from another plan."""
 
 import math
+from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -8,7 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from busbridge.dispatch.evaluation.arrays import NONE
+from busbridge.dispatch.search.cycles import LineCycle
 from busbridge.dispatch.search.decoding import BORROWED, DEPOT, LONGEST_SPAN_MIN
+from busbridge.dispatch.search.params import PARAMS, StartParams
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.search.solution import (
     DELAYS_MIN,
@@ -20,10 +23,7 @@ from busbridge.dispatch.search.solution import (
 )
 
 _SOON_MIN = 10.0
-"""How much sooner arrival counts: a start that is reached at once has four times the claim of one so far."""
-_END_WEIGHT = 2.0
-_SPACING_S = 60, 600
-"""The least and the most that instructions are first given."""
+"""Added to a time of arrival before it counts against a first stop, so that none counts for nothing."""
 
 
 def within_limits(problem: DispatchProblem, buses: Mapping[int, float]) -> LineDesign:
@@ -39,13 +39,8 @@ def within_limits(problem: DispatchProblem, buses: Mapping[int, float]) -> LineD
     return tuple(LineShare(line, int(count)) for line, count in zip(lines, counts, strict=True))
 
 
-def construct(
-    problem: DispatchProblem, design: LineDesign, *, plain_spacing_s: int | None = None
-) -> Solution:
-    """Buses that work the design's lines stay. The nearest others go to the stops where they would do most.
-
-    With a spacing it is a plain shuttle, whose buses go to each end of a line in turn.
-    """
+def construct(problem: DispatchProblem, design: LineDesign, style: StartParams = PARAMS.starts) -> Solution:
+    """Buses that work the design's lines stay. The nearest others go to the stops where they would do most."""
     wanted, spare = {share.line: share.buses for share in design}, problem.pools.size.tolist()
     for pool in sorted(range(len(spare)), key=lambda n: -problem.units[problem.pool_units[n][0]].move_cost):
         kept = min(spare[pool], wanted.get(problem.told_line[pool], 0))
@@ -57,7 +52,7 @@ def construct(
     wanted = {line: count for line, count in wanted.items() if count}
     surplus = any(count and line != NONE for count, line in zip(spare, problem.told_line, strict=True))
     groups = _groups(problem, wanted, spare, problem.rules.max_instructions - surplus) if wanted else []
-    sent = [*_instructions(problem, design, wanted, groups, plain_spacing_s)]
+    sent = [*_instructions(problem, design, wanted, groups, style)]
     for instruction in sent:
         spare[instruction.pool] -= instruction.buses
     stand_downs = (
@@ -85,7 +80,11 @@ def _groups(
         if left and calls + new_call <= instructions:
             taken[pool].append(minutes)
             left, calls = left - 1, calls + new_call
-    parts = {pool: len(each) if problem.pools.kind[pool] == BORROWED else 1 for pool, each in taken.items()}
+    instructions = min(instructions, PARAMS.most_at_first)
+    parts = {
+        pool: -(-len(each) // 3) if problem.pools.kind[pool] == BORROWED else 1
+        for pool, each in taken.items()
+    }
     for _ in range(min(instructions - calls, sum(map(len, taken.values())))):
         divisible = [pool for pool in taken if parts[pool] < len(taken[pool])]
         if divisible:
@@ -107,13 +106,13 @@ def _instructions(
     design: LineDesign,
     wanted: Mapping[int, int],
     groups: Sequence[tuple[int, int]],
-    plain_spacing_s: int | None,
+    style: StartParams,
 ) -> Iterator[EncodedInstruction]:
     """The lines take turns. A group that is too large for its line hands the rest on to its pool's next."""
     shares, given = {share.line: share for share in design}, dict.fromkeys(wanted, 0)
-    starts = {line: _Starts(problem, shares[line], plain=plain_spacing_s is not None) for line in wanted}
+    starts = {line: _Starts(problem, shares[line], style) for line in wanted}
     room = {n: problem.most_buses(n, shares[n].empty_way) - shares[n].buses + wanted[n] for n in wanted}
-    handed_on, used, to_come = Counter[int](), Counter[int](), Counter(pool for pool, _ in groups)
+    handed_on, to_come = Counter[int](), Counter(pool for pool, _ in groups)
     for turn, (pool, count) in enumerate(groups):
         count, to_come[pool] = count + handed_on[pool], to_come[pool] - 1
         open_lines = [line for line in wanted if given[line] < room[line]]
@@ -125,53 +124,49 @@ def _instructions(
         buses = min(
             count, room[line] - given[line], max(wanted[line] - given[line], 1) if to_come[pool] else count
         )
-        headway_s = 60 * problem.lines.cycle_min[line] / shares[line].buses
-        spacing_s = plain_spacing_s or min(max(headway_s, _SPACING_S[0]), _SPACING_S[1])
-        yield starts[line].instruction(pool, used[pool], buses, spacing_s)
-        handed_on[pool], given[line], used[pool] = count - buses, given[line] + buses, used[pool] + buses
+        yield starts[line].instruction(pool, buses)
+        handed_on[pool], given[line] = count - buses, given[line] + buses
 
 
 class _Starts:
     """Where a line's buses have been sent to begin so far, and where the next should go."""
 
-    def __init__(self, problem: DispatchProblem, share: LineShare, *, plain: bool) -> None:
-        self._problem, self._share = problem, share
-        stops = problem.lines.stops[share.line]
-        self._starts = [(way, place) for way in (0, 1) for place in range(1 if plain else len(stops[0]) - 1)]
-        self._stations = np.array([stops[way][place] for way, place in self._starts])
-        boarders = problem.lines.boarders[share.line]
-        self._claims = np.array([boarders[at] * (_END_WEIGHT if at[1] == 0 else 1) for at in self._starts])
-        self._claims, self._plain = np.ones(2) if plain else self._claims, plain
-        self._sent, self._free_at = np.zeros(len(self._starts)), np.zeros(len(self._starts))
+    def __init__(self, problem: DispatchProblem, share: LineShare, style: StartParams) -> None:
+        self._problem, self._share, self._style = problem, share, style
+        places = range(1 if style.ends_only else len(problem.lines.stops[share.line][0]) - 1)
+        boarders = (problem.lines.boarders[share.line] ** style.boarders).tolist()
+        self._claims = {(way, place): boarders[way][place] for way in (0, 1) for place in places}
+        self._cycle = LineCycle(problem, share.line, share.empty_way)
+        self._sent, self._free_at = Counter[tuple[int, int]](), defaultdict[tuple[int, int], float](float)
 
-    def instruction(self, pool: int, rank: int, buses: int, spacing_s: float) -> EncodedInstruction:
-        """For buses of the pool, after `rank` nearer ones."""
-        problem, empty_way, line = self._problem, self._share.empty_way, self._share.line
-        reach_min = problem.buses.reach_min[problem.pools.nearest[pool, self._stations, rank], self._stations]
-        at = np.maximum(reach_min, self._free_at)
-        best = (
-            self._claims / ((self._sent + buses / 2) * (at + _SOON_MIN) ** (0.1 if self._plain else 2))
-        ).argmax()
-        delay_min = 0
-        if problem.pools.kind[pool] != DEPOT:
-            spacing_s = 0
-        elif buses == 1:
-            delay_min = _at_most(DELAYS_MIN, min(at[best] - reach_min[best], problem.latest_call_min))
-        self._sent[best] += buses
-        self._free_at[best] = at[best] + buses * spacing_s / 60
-        span_min = max(min(LONGEST_SPAN_MIN, len(problem.arrays.remaining_min) - at[best] - 10), 0)
-        spacing_s = _at_most(SPACINGS_S, min(spacing_s, 60 * span_min / max(buses - 1, 1)))
-        (way, place), (outbound, inbound) = (
-            self._starts[best],
-            (NONE if n == empty_way else 0 for n in (0, 1)),
-        )
-        return EncodedInstruction(
-            pool, buses, line, way, place, outbound, inbound, NONE, delay_min, spacing_s
-        )
+    def instruction(self, pool: int, buses: int) -> EncodedInstruction:
+        problem, style, (line, total, empty_way) = self._problem, self._style, self._share
+        spacing_min = max(style.spacing * self._cycle.minutes / total, style.least_spacing_min)
+        outbound, inbound = (NONE if way == empty_way else 0 for way in (0, 1))
+        at_depot, claims = problem.pools.kind[pool] == DEPOT, []
+        for (way, place), claim in self._claims.items():
+            at = problem.soonest_min[pool][problem.lines.stops[line][way][place]]
+            delay_min = spacing_s = 0
+            if at_depot and buses == 1:
+                delay_min = _at_most(DELAYS_MIN, min(self._free_at[way, place] - at, problem.latest_call_min))
+            if at_depot:
+                span_min = min(LONGEST_SPAN_MIN, len(problem.arrays.remaining_min) - at - _SOON_MIN)
+                spacing_s = _at_most(SPACINGS_S, 60 * min(1.15 * spacing_min, span_min / max(buses - 1, 1)))
+            each = EncodedInstruction(
+                pool, buses, line, way, place, outbound, inbound, NONE, delay_min, spacing_s
+            )
+            against = (self._cycle.crowding(each) / total + 0.5) ** style.crowding
+            against *= (self._sent[way, place] + buses / 2) ** style.turns
+            claims.append((claim / against / (at + delay_min + _SOON_MIN) ** style.haste, each))
+        _, chosen = max(claims)
+        self._cycle.add(chosen)
+        self._sent[chosen.way, chosen.place] += buses
+        self._free_at[chosen.way, chosen.place] = self._cycle.arrives_min(chosen) + buses * spacing_min
+        return chosen
 
 
 def _at_most(choices: Sequence[int], value: float) -> int:
-    return max(choice for choice in choices if choice <= value + 1e-6)
+    return choices[max(bisect(choices, value + 1e-6) - 1, 0)]
 
 
 def orders_in_force(problem: DispatchProblem) -> Solution:

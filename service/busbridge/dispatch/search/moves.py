@@ -1,13 +1,16 @@
 """The neighbours of a solution. Each move changes a copy of the list of instructions in place."""
 
+import math
 from bisect import bisect
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
 from itertools import accumulate
 from operator import attrgetter
 from random import Random
 
 from busbridge.dispatch.evaluation.arrays import NONE
 from busbridge.dispatch.search.construction import design_of
+from busbridge.dispatch.search.cycles import LineCycle, empty_way_of
 from busbridge.dispatch.search.decoding import BORROWED, DEPOT
 from busbridge.dispatch.search.params import PARAMS
 from busbridge.dispatch.search.problem import DispatchProblem
@@ -21,6 +24,8 @@ from busbridge.dispatch.search.solution import (
 )
 
 Trial = list[EncodedInstruction]
+_DRAWS = 8
+"""The most moves that are drawn to find one that is worth proposing."""
 _BY_DELAY = attrgetter("delay_min")
 
 
@@ -37,10 +42,25 @@ class InstructionMoves:
         self._names, self._weights = list(weights), list(accumulate(weights.values()))
         self._random = Random()
         self._current: Solution | None = None
+        self._refusals, self._proposed = Counter[Hashable](), _change(set(), ())
 
     def __call__(self, current: Solution, random: Random) -> tuple[str, Solution]:
+        """A change that has been refused before is seldom proposed again."""
         if current is not self._current:
+            self._refusals.pop(self._proposed, None)
             self._take_stock(current)
+        for _ in range(_DRAWS):
+            name, trial = self._draw(current, random)
+            self._proposed = _change(self._instructions, trial)
+            if (
+                trial != current
+                and random.random() * (1 + self._refusals[self._proposed]) ** PARAMS.repeat_exponent < 1
+            ):
+                break
+        self._refusals[self._proposed] += name != "reorder"
+        return name, trial
+
+    def _draw(self, current: Solution, random: Random) -> tuple[str, Solution]:
         self._random, trial = random, list(current)
         name = self._names[bisect(self._weights, random.random() * self._weights[-1])]
         if not self._sending and name not in ("stand_down", "remove", "open_line", "replace_line"):
@@ -54,6 +74,8 @@ class InstructionMoves:
         self._spare: list[int] = problem.pools.size.tolist()
         for instruction in current:
             self._spare[instruction.pool] -= instruction.buses
+        self._cycles: dict[tuple[int, int], LineCycle] = {}
+        self._instructions = set(current)
         self._sending = [n for n, each in enumerate(current) if each.line != NONE]
         self._lines = design_of(problem, current)
         self._free_buses = problem.rules.max_buses - sum(self._lines.values())
@@ -68,7 +90,7 @@ class InstructionMoves:
             last = len(self._problem.lines.stops[trial[n].line][0]) - 2
             trial[n] = trial[n]._replace(place=max(min(trial[n].place + random.choice((-1, 1)), last), 0))
         else:
-            trial[n] = self._rerouter.with_new_start(trial[n], random)
+            trial[n] = self._with_new_start(trial[n])
 
     def imitate(self, trial: Trial) -> None:
         """Takes another instruction's line and pattern."""
@@ -76,7 +98,7 @@ class InstructionMoves:
         n = self._some(trial)
         trial[n] = self._job_of(model, trial[n])
         if self._random.random() < 0.7:
-            trial[n] = self._rerouter.with_new_start(trial[n], self._random)
+            trial[n] = self._with_new_start(trial[n])
 
     def change_spacing(self, trial: Trial) -> None:
         n = self._random.choice(self._sending)
@@ -145,7 +167,7 @@ class InstructionMoves:
         if trial[a].pool != trial[b].pool or trial[a].buses != trial[b].buses:
             trial[a], trial[b] = self._job_of(trial[b], trial[a]), self._job_of(trial[a], trial[b])
         if self._random.random() < 0.3:
-            trial[a], trial[b] = (self._rerouter.with_new_start(trial[n], self._random) for n in (a, b))
+            trial[a], trial[b] = (self._with_new_start(trial[n]) for n in (a, b))
 
     def reorder(self, trial: Trial) -> None:
         if self._problem.rules.instruction_min:
@@ -165,7 +187,7 @@ class InstructionMoves:
         model = random.choice(alike) if alike else EncodedInstruction(pool, 1, line, spacing_s=120)
         new = self._from(pool, model._replace(buses=1 + self._early(most), trips=NONE, delay_min=0))
         if self._has_room or self._merge(trial):
-            trial.insert(random.randrange(len(trial) + 1), self._rerouter.with_new_start(new, random))
+            trial.insert(random.randrange(len(trial) + 1), self._with_new_start(new))
 
     def remove(self, trial: Trial) -> None:
         if trial and not (self._random.random() < 0.6 and self._merge(trial)):
@@ -180,6 +202,27 @@ class InstructionMoves:
             trial.append(EncodedInstruction(pool, 1 + self._early(self._spare[pool]), NONE, place=station))
 
     # The lines that run.
+
+    def respace_line(self, trial: Trial) -> None:
+        """All its instructions get the next closer spacing, or the next wider."""
+        line, step = trial[self._random.choice(self._sending)].line, self._random.choice((-1, 1))
+        for n, each in enumerate(trial):
+            if each.line == line and self._kinds[each.pool] == DEPOT:
+                place = max(min(SPACINGS_S.index(each.spacing_s) + step, len(SPACINGS_S) - 1), 0)
+                trial[n] = each._replace(spacing_s=SPACINGS_S[place])
+
+    def resize_line(self, trial: Trial) -> None:
+        """All its instructions grow or shrink by about the same share."""
+        random, spare, free = self._random, list(self._spare), self._free_buses
+        line, share = trial[random.choice(self._sending)].line, random.uniform(-0.3, 0.4 if free else 0)
+        for n, each in enumerate(trial):
+            if each.line == line:
+                more = min(math.floor(share * each.buses + random.random()), spare[each.pool], free)
+                trial[n], spare[each.pool], free = (
+                    each._replace(buses=each.buses + more),
+                    spare[each.pool] - more,
+                    free - more,
+                )
 
     def replace_line(self, trial: Trial) -> None:
         """Its buses go over to a line that is like it."""
@@ -200,7 +243,7 @@ class InstructionMoves:
             line = random.choice(self._problem.alike(trial[n].line))
         more = random.sample(range(len(trial)), self._early(len(trial) // 3))
         for each in (each for each in {n, *more} if trial[each].line != NONE):
-            trial[each] = self._rerouter.with_new_start(self._rerouter.on(line, trial[each]), random)
+            trial[each] = self._with_new_start(self._rerouter.on(line, trial[each]))
 
     def close_line(self, trial: Trial) -> None:
         """Its buses join the others."""
@@ -235,9 +278,28 @@ class InstructionMoves:
             for n in self._random.sample(self._sending, len(self._sending)):
                 if left > trial[n].buses / 2 and self._lines.get(trial[n].line, 0) > trial[n].buses:
                     left -= trial[n].buses
-                    trial[n] = self._rerouter.with_new_start(self._rerouter.on(line, trial[n]), self._random)
+                    trial[n] = self._with_new_start(self._rerouter.on(line, trial[n]))
 
     # What the moves are made of.
+
+    def _with_new_start(self, instruction: EncodedInstruction) -> EncodedInstruction:
+        """Of a few first stops drawn, the one that puts its buses among the fewest others of the line."""
+        random, key = self._random, (instruction.line, empty_way_of(instruction))
+        drawn = [
+            self._rerouter.with_new_start(instruction, random)
+            for _ in range(random.randint(1, PARAMS.start_draws))
+        ]
+        if len(drawn) == 1 or self._current is None:
+            return drawn[0]
+        if key not in self._cycles:
+            self._cycles[key] = LineCycle(self._problem, *key, (x for x in self._current if x.line == key[0]))
+        cycle, is_in = self._cycles[key], instruction in self._current
+        cycle.add(instruction, -is_in)
+        chosen = min(
+            drawn, key=lambda each: math.inf if is_in and each == instruction else cycle.crowding(each)
+        )
+        cycle.add(instruction, is_in)
+        return chosen
 
     def _switch(self, trial: Trial, changes: dict[int, int]) -> None:
         """All the buses of these lines, those that need a new instruction for it too."""
@@ -300,3 +362,24 @@ class InstructionMoves:
     def _early(self, count: int) -> int:
         """A place in a list of so many, most often near its head."""
         return int(self._random.random() ** 3 * count)
+
+
+def _change(before: set[EncodedInstruction], after: Solution) -> Hashable:
+    """What a move did. If it changed lines, stops or patterns, then counts and times are left out."""
+    old, new = before.difference(after), set(after) - before
+    old_work, new_work = ({(each.pool, *each[2:7]) for each in side} for side in (old, new))
+    if old_work != new_work:
+        return frozenset(old_work), frozenset(new_work)
+    return frozenset(old), frozenset(new)
+
+
+def recombined(parent: Solution, first: Solution, second: Solution) -> Solution | None:
+    """The changes that both have made to the parent. None unless each has changed other instructions."""
+    taken_out, put_in = set(parent) - set(second), set(second) - set(parent)
+    if first == parent or not (taken_out or put_in) or not taken_out <= set(first):
+        return None
+    child = [each for each in first if each not in taken_out]
+    for n, each in enumerate(second):
+        if each in put_in:
+            child.insert(n, each)
+    return tuple(sorted(child, key=_BY_DELAY))

@@ -30,13 +30,13 @@ class PenaltyParams:
 class RejectionParams:
     """When to give up on a neighbour before it has been evaluated in full."""
 
-    checkpoints: tuple[float, ...] = (3 / 8, 1 / 2, 3 / 4)
+    checkpoints: tuple[float, ...] = (1 / 4, 3 / 8, 1 / 2, 3 / 4)
     """In parts of the time to the last ending."""
-    margins: tuple[float, ...] = (4, 4, 4)
+    margins: tuple[float, ...] = (4, 2.5, 1.5, 1)
     """How much dearer than the current solution it may be at each, beyond what would be accepted."""
     likeness: float = 0.7
     """How much of a change in the first scenario is expected in the others."""
-    caution: float = 0.7
+    caution: float = 0.8
     """How much of the usual error of that guess a neighbour is given the benefit of."""
 
 
@@ -52,23 +52,50 @@ class RoundParams:
     schedule: Schedule
 
 
+@dataclass(frozen=True)
+class StartParams:
+    """How first stops and spacings are chosen by rule. The first four are exponents in a stop's claim."""
+
+    boarders: float = 0.3
+    """On the minutes that a bus from there could save riders."""
+    haste: float = 4
+    """On the time that the buses take to get there."""
+    crowding: float = 3
+    """On the buses that they would be among in the line's cycle."""
+    turns: float = 0.75
+    """On the buses that have been sent there."""
+    spacing: float = 0.5
+    """In headways. It is less than one, as a crowd is waiting."""
+    least_spacing_min: float = 1
+    ends_only: bool = False
+
+
 def _move_weights() -> dict[str, float]:
     return {
-        "start_elsewhere": 24, "imitate": 14, "change_spacing": 9, "change_delay": 3, "change_pattern": 5,
-        "change_trips": 1, "change_pool": 2, "resize": 8, "transfer": 9, "exchange": 6, "reorder": 4,
-        "add": 3, "remove": 2, "replace_line": 5, "open_line": 2, "close_line": 1, "cross_over": 5,
-        "stand_down": 6,
+        "start_elsewhere": 22, "imitate": 13, "change_spacing": 13, "change_delay": 4, "change_pattern": 4,
+        "change_trips": 1, "change_pool": 2, "resize": 6, "transfer": 12, "exchange": 6, "reorder": 6,
+        "add": 3, "remove": 2, "stand_down": 6, "respace_line": 1, "resize_line": 2, "replace_line": 4,
+        "open_line": 1.5, "close_line": 0.5, "cross_over": 4,
     }  # fmt: skip
 
 
 @dataclass(frozen=True)
 class SearchParams:
     threads: int = 2
-    screening: RoundParams = RoundParams(0.15, 200, 24, Schedule((20, 3), (1, 8)))
+    screening: RoundParams = RoundParams(0.2, 100, 32, Schedule((20, 3), (1, 8)))
     """Annealing over designs, by the surrogate model. Ten of its scenarios count as one."""
-    first_round: RoundParams = RoundParams(0.2, 90, 48, Schedule((1.5, 0.05), (3, 30)))
-    """Annealing over instructions. The rounds that follow share the rest of the budget, and the schedule."""
+    race: RoundParams = RoundParams(0.5, 280, 32, Schedule((1.5, 0.4), (3, 10)))
+    """Annealing over instructions, from many designs. Its rounds share the time and the schedule."""
+    finish: RoundParams = RoundParams(1, 25, 200, Schedule((0.5, 0.04), (10, 30)))
+    """From the best of those, with the time left. The threads meet after so many evaluations."""
+    starts: StartParams = StartParams()
+    most_at_first: int = 32
+    """Instructions in a solution made by rule, where there may be any number."""
+    start_draws: int = 3
+    """A move draws up to so many first stops, and takes the one that best fills a gap."""
     move_weights: dict[str, float] = field(default_factory=_move_weights)
+    repeat_exponent: float = 3
+    """A change that has been refused n times is proposed again with a chance of 1 in (n + 1) to this power."""
     split_chance: float = 0.5
     """That a move changes only some of an instruction's buses, where there is room for another."""
     penalties: PenaltyParams = PenaltyParams()

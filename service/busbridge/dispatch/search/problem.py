@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from copy import copy
+from statistics import fmean
 from typing import Self
 
 import numpy as np
@@ -18,7 +19,7 @@ from busbridge.dispatch.search.decoding import Rules
 from busbridge.dispatch.search.params import PARAMS
 from busbridge.dispatch.search.pools import nearness_min, pool_arrays, pools_of
 from busbridge.solver.problem.model import Problem
-from busbridge.solver.problem.outage import CALLS_BY_MIN
+from busbridge.solver.problem.outage import CALLS_BY_MIN, Day
 
 LATEST_CALL_MIN = 60
 """What is needed later than this is for a later revision to say."""
@@ -93,6 +94,19 @@ class DispatchProblem:
         other.rules = self.rules._replace(required=np.zeros(0, np.int64))
         return other
 
+    def in_mean_scenario(self) -> Self:
+        days, other = self.outage.days, copy(self)
+        chances = [day.probability for day in days]
+        demand, drive = (
+            fmean([day.demand for day in days], chances),
+            fmean([day.drive for day in days], chances),
+        )
+        other.outage = self.outage.model_copy(
+            update={"days": (Day(demand=demand, drive=drive, probability=1),)}
+        )
+        other.arrays = outage_arrays(self.problem, other.outage, self.packet_size)
+        return other
+
     def with_least_calls(self, calls: int) -> Self:
         other = copy(self)
         other.least_calls = calls
@@ -134,6 +148,11 @@ class DispatchProblem:
         pools = pools_of(units)
         self.pool_keys, self.pool_units = list(pools), list(pools.values())
         self.pools = pool_arrays(pools, units, self.nearness_min)
+        reach_min = self.buses.reach_min
+        self.soonest_min: list[list[float]] = [
+            reach_min[each].min(axis=0).tolist() for each in self.pool_units
+        ]
+        """By pool and station."""
         self.told_line = [self.line_numbers[k.line_id] if k.told and k.line_id else NONE for k in pools]
         """By pool: the line that its buses work unless they are told otherwise."""
         self.told_by_line = Counter(self.line_numbers[u.was.line_id] for u in units if u.was and u.told)

@@ -9,6 +9,8 @@ from busbridge.dispatch.evaluation.arrays import NONE
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.search.solution import EncodedInstruction
 
+_BOARDERS = 0.5
+"""The exponent on the minutes that a bus from a stop could save riders."""
 _HASTES = (0.02, 0.1, 0.2, 0.35)
 """How much each minute's later arrival counts against a first stop. One of them is drawn each time."""
 
@@ -54,9 +56,7 @@ class Rerouter:
     def _odds_of(self, pool: int, line: int) -> list[list[float]]:
         problem = self._problem
         stations = np.array(problem.lines.stops[line])[:, :-1]
-        reach_min = problem.buses.reach_min[problem.pools.nearest[pool, stations, 0], stations]
-        boarders, later_min = (
-            problem.lines.boarders[line, :, : stations.shape[1]],
-            reach_min - reach_min.min(),
-        )
+        reach_min = np.array(problem.soonest_min[pool])[stations]
+        boarders = problem.lines.boarders[line, :, : stations.shape[1]] ** _BOARDERS
+        later_min = reach_min - reach_min.min()
         return [np.cumsum(boarders / (1 + haste * later_min) ** 2).tolist() for haste in _HASTES]

@@ -18,12 +18,13 @@ from busbridge.solver.problem.model import Matrix, Problem
 from busbridge.solver.problem.solution import Result
 from busbridge.solver.workers.proof import OPTIMAL_GAP
 
-DESIGN_SHARE = 0.18
 WRAP_UP_S = 0.06
 """Kept back for each incident, to price its orders and write them out."""
+_SHARE, _MOST_S = 0.12, 1.0
+"""Of an incident's budget. Beyond that, time does more for the search for instructions."""
 _BOUND_SHARE = 0.5
 """Of the design's time, if that is enough to seek a bound at all."""
-_LEAST_PROOF_S = 0.25
+_LEAST_PROOF_S = 0.1
 _LEAST_DESIGN_S = 0.015
 """With less, an incident goes straight to instructions, which start from the all-stops lines."""
 _MOST_DESIGNS = 5
@@ -46,8 +47,9 @@ class Designed:
 def design(
     problem: DispatchProblem, budget: Budget, share: float, start: Mapping[str, int] | None
 ) -> Designed:
-    """`start` gives runs by line id."""
-    if not budget.allows(share, _LEAST_DESIGN_S):
+    """`share` is the incident's whole part of the budget. `start` gives runs by line id."""
+    share = budget.share_of(_MOST_S, at_most=_SHARE * share)
+    if not share or not budget.allows(share, _LEAST_DESIGN_S):
         return Designed([])
     ends_at, prove = budget.left - share, budget.allows(share * _BOUND_SHARE, _LEAST_PROOF_S)
     steady_share = share * _BOUND_SHARE if prove else 1e-6

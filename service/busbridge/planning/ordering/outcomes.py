@@ -13,7 +13,7 @@ from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Attempt, Job, blaming
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.borrowed import Borrowed, borrowed_for
-from busbridge.planning.ordering.designs import DESIGN_SHARE, as_ordered, design
+from busbridge.planning.ordering.designs import as_ordered, design
 from busbridge.planning.ordering.outages import as_file, dispatch_problem
 from busbridge.planning.ordering.rosters import Roster, roster_of
 from busbridge.planning.ordering.steadiness import steadied
@@ -69,7 +69,7 @@ def outcome_of(
             fleet = fleet.first(own // job.packet_size)  # The search has one limit, for all units.
             roster = fleet + borrowed.roster
         problem = steadied(scene, job, dispatch_problem(scene, job, roster, at_most))
-        designed = design(problem, budget, share * DESIGN_SHARE * (not rough), job.start_runs(at_most))
+        designed = design(problem, budget, share * (not rough), job.start_runs(at_most))
         designs, earlier = [*designed.designs, *filter(None, [job.design])], []
         if start.dispatched and start.dispatched.record.problem.packet_size == job.packet_size:
             earlier.append(start.dispatched.record)
