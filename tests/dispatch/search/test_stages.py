@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from random import Random
 
 import pytest
 
@@ -11,9 +10,11 @@ from busbridge.dispatch.fleet.units import Order, Unit
 from busbridge.dispatch.search.annealing import SearchBudget
 from busbridge.dispatch.search.construction import construct, design_of, within_limits
 from busbridge.dispatch.search.decoding import decode
-from busbridge.dispatch.search.moves import InstructionMoves
+from busbridge.dispatch.search.moves.proposing import MoveProposer, recombined
+from busbridge.dispatch.search.moves.rerouting import Rerouter
 from busbridge.dispatch.search.objective import Decoder, FullObjective
-from busbridge.dispatch.search.rerouting import Rerouter
+from busbridge.dispatch.search.params import PARAMS
+from busbridge.dispatch.search.solution import EncodedInstruction
 from busbridge.dispatch.search.stages import find_instructions
 from busbridge.dispatch.search.surrogate.scenario import estimate_scenario
 from busbridge.dispatch.stage import dispatch
@@ -62,11 +63,11 @@ def test_an_evaluation_that_is_given_up_leaves_nothing_behind_for_the_next():
 @pytest.mark.parametrize("seed", range(4))
 def test_every_move_gives_stops_that_its_line_has(seed):
     """The kernels do not check their indices."""
-    problem, random, kinds = in_mid_outage(seed), Random(seed), set()
+    problem, kinds = in_mid_outage(seed), set()
     designs = [within_limits(problem, {line: 2, 0: 3}) for line in problem.candidates]
-    moves, decoder, solution = InstructionMoves(problem, Rerouter(problem), designs), Decoder(problem), ()
+    moves, decoder, solution = MoveProposer(problem, Rerouter(problem), designs, seed), Decoder(problem), ()
     for _ in range(3000):
-        kind, trial = moves(solution, random)
+        kind, trial = moves(solution)
         for each in (each for each in trial if each.line >= 0):
             last = len(problem.lines.stops[each.line][0]) - 2
             assert 0 <= each.place <= last
@@ -74,7 +75,7 @@ def test_every_move_gives_stops_that_its_line_has(seed):
         if trial != solution and decoder.penalty(trial) < math.inf:
             solution = trial
             kinds.add(kind)
-    assert len(kinds) >= 17
+    assert kinds == PARAMS.move_weights.keys()
 
 
 @pytest.mark.parametrize("most", [2, 5, None])
@@ -86,6 +87,13 @@ def test_a_design_becomes_instructions_within_the_limit(seed, most):
     assert Decoder(problem).penalty(solution) < math.inf
     assert design_of(problem, solution).keys() == {share.line for share in design}
     assert sum(each.buses for each in solution) >= 16
+
+
+def test_what_two_threads_changed_is_combined_unless_both_changed_one_instruction():
+    a, b, c = (EncodedInstruction(pool, 3, 0) for pool in range(3))
+    more, elsewhere = a._replace(buses=4), c._replace(way=1)
+    assert recombined((a, b, c), (more, b, c), (a, b, elsewhere)) == (more, b, elsewhere)
+    assert recombined((a, b, c), (more, b, c), (a._replace(way=1), b, c)) is None
 
 
 def test_there_is_room_for_every_all_stops_line():

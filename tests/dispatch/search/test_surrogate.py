@@ -1,7 +1,5 @@
 """The surrogate only says which lines are worth evaluating, so it is held to the full evaluation."""
 
-from random import Random
-
 import numpy as np
 import pytest
 from scipy.stats import spearmanr
@@ -38,16 +36,16 @@ def test_it_ranks_designs_as_the_full_evaluation_does(seed, told_share):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_every_design_reached_keeps_the_limits_and_calls_at_every_closed_station(seed):
-    problem, random = dispatch_problem(seed).with_buses(15), Random(seed)
+    problem = dispatch_problem(seed).with_buses(15)
     required = problem.candidates[-1]
     problem.rules = problem.rules._replace(required=np.array([required]))
     design, moves, seen = (
         within_limits(problem, {problem.standard[0]: 12, required: 3}),
-        DesignMoves(problem),
+        DesignMoves(problem, seed),
         set(),
     )
     for _ in range(1500):
-        seen.add(design := moves(design, random)[1])
+        seen.add(design := moves(design)[1])
     assert len(seen) > 100
     for design in seen:
         lines = [share.line for share in design]

@@ -80,7 +80,7 @@ class Chain(Generic[State]):
     """One run of annealing. It can be stopped, and taken up again further along its schedule."""
 
     def __init__(
-        self, start: State, value: Value, move: Callable[[State, Random], tuple[str, State]], seed: int
+        self, start: State, value: Value, move: Callable[[State], tuple[str, State]], seed: int
     ) -> None:
         """`move` gives a neighbour, after the name of the kind of move."""
         self.current, self.value, self._move, self._random = start, value, move, Random(seed)
@@ -124,7 +124,7 @@ class Chain(Generic[State]):
         return self
 
     def _step(self, objective: Objective[State], temperature: float, per_call: float, unit: float) -> None:
-        kind, trial = self._move(self.current, self._random)
+        kind, trial = self._move(self.current)
         most = self.value.cost + self.value.missing_calls * per_call
         most -= temperature * math.log(1 - self._random.random())
         if trial in self.seen:

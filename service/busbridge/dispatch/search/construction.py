@@ -40,7 +40,7 @@ def within_limits(problem: DispatchProblem, buses: Mapping[int, float]) -> LineD
 
 
 def construct(problem: DispatchProblem, design: LineDesign, style: StartParams = PARAMS.starts) -> Solution:
-    """Buses that work the design's lines stay. The nearest others go to the stops where they would do most."""
+    """Buses that work the design's lines stay. The nearest others go where they would do most."""
     wanted, spare = {share.line: share.buses for share in design}, problem.pools.size.tolist()
     for pool in sorted(range(len(spare)), key=lambda n: -problem.units[problem.pool_units[n][0]].move_cost):
         kept = min(spare[pool], wanted.get(problem.told_line[pool], 0))

@@ -73,8 +73,8 @@ class StartParams:
 def _move_weights() -> dict[str, float]:
     return {
         "start_elsewhere": 22, "imitate": 13, "change_spacing": 13, "change_delay": 4, "change_pattern": 4,
-        "change_trips": 1, "change_pool": 2, "resize": 6, "transfer": 12, "exchange": 6, "reorder": 6,
-        "add": 3, "remove": 2, "stand_down": 6, "respace_line": 1, "resize_line": 2, "replace_line": 4,
+        "change_pool": 2, "resize": 6, "transfer": 12, "exchange": 6, "reorder": 6,
+        "add": 3, "remove": 2, "stand_down": 6, "resize_line": 2, "replace_line": 4,
         "open_line": 1.5, "close_line": 0.5, "cross_over": 4,
     }  # fmt: skip
 
@@ -95,7 +95,7 @@ class SearchParams:
     """A move draws up to so many first stops, and takes the one that best fills a gap."""
     move_weights: dict[str, float] = field(default_factory=_move_weights)
     repeat_exponent: float = 3
-    """A change that has been refused n times is proposed again with a chance of 1 in (n + 1) to this power."""
+    """A change that was refused n times is proposed again with a chance of 1 in (n + 1) to this power."""
     split_chance: float = 0.5
     """That a move changes only some of an instruction's buses, where there is room for another."""
     penalties: PenaltyParams = PenaltyParams()

@@ -10,11 +10,11 @@ from itertools import count
 from busbridge.dispatch.evaluation.arrays import NONE
 from busbridge.dispatch.search.annealing import Chain, Objective, SearchBudget, State, Value
 from busbridge.dispatch.search.construction import construct, design_of, orders_in_force, within_limits
-from busbridge.dispatch.search.moves import InstructionMoves, recombined
+from busbridge.dispatch.search.moves.proposing import MoveProposer, recombined
+from busbridge.dispatch.search.moves.rerouting import Rerouter
 from busbridge.dispatch.search.objective import FullObjective
 from busbridge.dispatch.search.params import PARAMS, RoundParams, Schedule, StartParams
 from busbridge.dispatch.search.problem import DispatchProblem
-from busbridge.dispatch.search.rerouting import Rerouter
 from busbridge.dispatch.search.solution import LineDesign, Solution
 from busbridge.dispatch.search.surrogate.moves import DesignMoves
 from busbridge.dispatch.search.surrogate.objective import SurrogateObjective
@@ -130,12 +130,13 @@ class _Search:
         problem, params = self._problem.in_mean_scenario(), PARAMS.screening
         if len(problem.candidates) == 1:
             params = replace(params, share=params.share / 8, most_chains=PARAMS.threads)
-        steps, moves = step_arrays(problem.arrays, problem.buses, problem.nearness_min), DesignMoves(problem)
+        steps = step_arrays(problem.arrays, problem.buses, problem.nearness_min)
         objectives = [SurrogateObjective(problem, steps) for _ in range(PARAMS.threads)]
         priced = [(seed, value) for seed in seeds if (value := objectives[0].value(seed))]
         priced.sort(key=lambda each: each[1].cost)
         chains = [
-            Chain(*priced[n % len(priced)], moves, next(self._seeds)) for n in range(self._field(params))
+            Chain(*priced[n % len(priced)], DesignMoves(problem, next(self._seeds)), next(self._seeds))
+            for n in range(self._field(params))
         ]
         self._run(chains, objectives, params.schedule, self._share(params))
         found = [(v.cost, d) for chain in chains for d, v in chain.seen.items() if v and not v.missing_calls]
@@ -182,7 +183,7 @@ class _Search:
         return chains
 
     def _chain(self, solution: Solution, value: Value) -> Chain[Solution]:
-        moves = InstructionMoves(self._problem, self._rerouter, self._designs)
+        moves = MoveProposer(self._problem, self._rerouter, self._designs, next(self._seeds))
         return Chain(solution, value, moves, next(self._seeds))
 
     def _with_missing_calls(self, value: Value) -> float:

@@ -15,8 +15,8 @@ _LINE_CHANCE = 0.6
 class DesignMoves:
     """Gives only designs that keep to the limits, and leave no more needs unmet than the current one."""
 
-    def __init__(self, problem: DispatchProblem) -> None:
-        self._problem = problem
+    def __init__(self, problem: DispatchProblem, seed: int) -> None:
+        self._problem, self._random = problem, Random(seed)
         self._rows = max(
             min(problem.rules.max_lines, problem.rules.max_instructions, len(problem.candidates)), 1
         )
@@ -24,8 +24,8 @@ class DesignMoves:
         self._fewest = 2 if problem.rules.token_line else 1
         self._covering: dict[int, tuple[list[int], list[float]]] = {}
 
-    def __call__(self, current: LineDesign, random: Random) -> tuple[str, LineDesign]:
-        candidates = self._problem.candidates
+    def __call__(self, current: LineDesign) -> tuple[str, LineDesign]:
+        candidates, random = self._problem.candidates, self._random
         trial = [
             *current,
             *(LineShare(random.choice(candidates), 0) for _ in range(self._rows - len(current))),
