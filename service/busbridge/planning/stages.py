@@ -15,7 +15,7 @@ from busbridge.planning.ordering.outcomes import Outcome, outcome_of
 from busbridge.planning.ordering.pools import pools_for
 from busbridge.planning.reporting.figures import plan_stations
 
-_PROVISIONAL_S = 0.25
+_PROVISIONAL_S = 0.1
 _SIZING_S = 0.05
 _LEAST_TO_ALLOT_S = 0.3
 """For each incident. With less, the fleet is split by the riders' stakes alone."""

@@ -104,7 +104,7 @@ class _Replay:
                     station=station,
                     destination=destination,
                     told=told,
-                    riders=round(riders.sum(), 2),
+                    riders=round(float(riders.sum()), 2),
                     after_min=round(after_min),
                 )
 

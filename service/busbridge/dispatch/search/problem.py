@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from copy import copy
-from statistics import fmean
 from typing import Self
 
 import numpy as np
@@ -19,7 +18,7 @@ from busbridge.dispatch.search.decoding import Rules
 from busbridge.dispatch.search.params import PARAMS
 from busbridge.dispatch.search.pools import nearness_min, pool_arrays, pools_of
 from busbridge.solver.problem.model import Problem
-from busbridge.solver.problem.outage import CALLS_BY_MIN, Day
+from busbridge.solver.problem.outage import CALLS_BY_MIN
 
 LATEST_CALL_MIN = 60
 """What is needed later than this is for a later revision to say."""
@@ -95,16 +94,18 @@ class DispatchProblem:
         return other
 
     def in_mean_scenario(self) -> Self:
-        days, other = self.outage.days, copy(self)
-        chances = [day.probability for day in days]
-        demand, drive = (
-            fmean([day.demand for day in days], chances),
-            fmean([day.drive for day in days], chances),
+        arrays, other = self.arrays, copy(self)
+        drive_min, demand, patience_min, on_ways_min = (
+            np.average(each, axis=0, weights=arrays.scenario_chance, keepdims=True)
+            for each in (arrays.drive_min, arrays.demand, arrays.patience_min, arrays.limited.patience_min)
         )
-        other.outage = self.outage.model_copy(
-            update={"days": (Day(demand=demand, drive=drive, probability=1),)}
+        other.arrays = arrays._replace(
+            scenario_chance=np.ones(1),
+            drive_min=drive_min,
+            demand=demand,
+            patience_min=patience_min.round().astype(np.int64),
+            limited=arrays.limited._replace(patience_min=on_ways_min.round().astype(np.int64)),
         )
-        other.arrays = outage_arrays(self.problem, other.outage, self.packet_size)
         return other
 
     def with_least_calls(self, calls: int) -> Self:

@@ -33,6 +33,8 @@ def issue(
     """The plans that give buses up come first. Incidents without an outcome keep theirs."""
     codes, plans = {line.code for plan in scene.published.values() for line in plan.lines}, []
     codes |= {line.code for _, line in scene.where.account.lines_on_show(scene.at)}
+    # Riders must not take a bus line for the railway's line of the same letter.
+    codes |= {route.name.upper() for route in scene.network.routes.values()}
     for outcome in outcomes:
         with blaming(outcome.job.id):
             plan = _plan(scene, outcome, codes, budget.seconds)
