@@ -4,9 +4,9 @@
                                        [--drawn SEED] [--keep FOLDER]
 
 Each trial is `busbridge solve` in a new process. `practice` adds the limit on instructions, their time and
-the share of riders told; `ideal` is the file as it is. With no ../shared it runs generated outages, which have
-no references, and takes the forecast's word for their cost. `--drawn` takes twelve random stretches of real
-timetables instead, which have no references either, so give it a long budget as well.
+the share of riders told; `ideal` is the file as it is. With no ../shared it runs generated outages, which
+have no references, and takes the forecast's word for their cost. `--drawn` takes twelve random stretches of
+real timetables instead, which have no references either, so give it a long budget as well.
 """
 
 import argparse
@@ -87,9 +87,7 @@ def main():
 def report(scratch, outages, rules, known, options):
     header = ["outage", "no buses", "plain shuttle", "released", "our shuttle"]
     header += [f"at {budget_s:g} s" for budget_s in options.budgets] + ["nobody told", "instructions"]
-    print(
-        f"{rules}: cost above the best known, or else this run's best. The mean of the seeds, and the worst.\n"
-    )
+    print(f"{rules}: cost above the best known, or else this run's best. The seeds' mean (and worst).\n")
     print(f"| {' | '.join(header)} |\n|{' --- |' * len(header)}")
     means, every = {budget_s: [] for budget_s in options.budgets}, []
     for name, raw in outages.items():

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from busbridge.dispatch.timetable import Record
+from busbridge.dispatch.timetable import EvaluatedSolution
 from busbridge.messages.plan.forecast import Forecast, IfBack, Rival, RouteForecast, StationForecast, Telling
 from busbridge.solver.problem.outage import StartingRiders
 
@@ -20,7 +20,9 @@ _FULL_FOR_MIN = 10
 Floats = NDArray[np.float64]
 
 
-def forecast_of(record: Record, idle: Record, shuttle: Record | None, packet_size: int) -> Forecast:
+def forecast_of(
+    record: EvaluatedSolution, idle: EvaluatedSolution, shuttle: EvaluatedSolution | None, packet_size: int
+) -> Forecast:
     """Without its waves and its words, which need the instructions and the network's clock."""
     reading, problem = _Reading(record), record.problem
     first_s = min((trips[0][0] for trips in record.departures if trips), default=None)
@@ -60,7 +62,7 @@ def forecast_of(record: Record, idle: Record, shuttle: Record | None, packet_siz
 class _Reading:
     """Running totals by day, minute and station; and the first day in steps."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: EvaluatedSolution) -> None:
         self.record, outage = record, record.problem.arrays
         stations, last = len(outage.room), len(outage.remaining_min)
 
@@ -102,7 +104,7 @@ class _Reading:
         return tuple(peaks.round().tolist())
 
 
-def _crowds_at_first(record: Record) -> Floats:
+def _crowds_at_first(record: EvaluatedSolution) -> Floats:
     """By station. A bus that is at its stop has been loading, though the evaluation fills it only now."""
     problem, outage = record.problem, record.problem.arrays
     crowds: Floats = outage.queued[-1].reshape(len(outage.room), -1).sum(axis=1)
@@ -183,7 +185,7 @@ def _endings(reading: _Reading, packet_size: int) -> Iterator[IfBack]:
         )
 
 
-def _in_service(record: Record, minute: int) -> int:
+def _in_service(record: EvaluatedSolution, minute: int) -> int:
     """From its first departure, or from the start if it is at work already, until its last trip is over."""
     count, problem = 0, record.problem
     for order, trips, unit in zip(record.orders, record.departures, problem.units, strict=True):
@@ -193,7 +195,7 @@ def _in_service(record: Record, minute: int) -> int:
     return count
 
 
-def telling_of(record: Record) -> Telling | None:
+def telling_of(record: EvaluatedSolution) -> Telling | None:
     """How much rests on riders knowing the plan. None where no bus runs, or the outage has them all know."""
     if not (record.units and record.problem.outage.in_practice):
         return None
@@ -207,7 +209,7 @@ def telling_of(record: Record) -> Telling | None:
     )
 
 
-def _rival(record: Record, rival: Record, packet_size: int) -> Rival:
+def _rival(record: EvaluatedSolution, rival: EvaluatedSolution, packet_size: int) -> Rival:
     saving = round(1 - record.cost / rival.cost, 4) if rival.cost > 0 else 0
     return Rival(
         expected_cost=round(rival.cost, 1),

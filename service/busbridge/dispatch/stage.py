@@ -13,7 +13,7 @@ from busbridge.dispatch.search.objective import FullObjective
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.search.solution import Solution
 from busbridge.dispatch.search.stages import SearchResult, find_instructions
-from busbridge.dispatch.timetable import Record, record_of, without_buses
+from busbridge.dispatch.timetable import EvaluatedSolution, record_of, without_buses
 
 EXTRA_BUSES = 10
 _SHUTTLE_SHARE, _MORE_SHARE = 0.06, 0.04
@@ -34,11 +34,11 @@ Designs = Sequence[Mapping[str, int]]
 class Dispatched:
     """The orders that were chosen, and those that they are compared with."""
 
-    record: Record
-    idle: Record
-    shuttle: Record | None = None
+    record: EvaluatedSolution
+    idle: EvaluatedSolution
+    shuttle: EvaluatedSolution | None = None
     """The best orders found on the all-stops lines alone, under the same rules."""
-    more: Record | None = None
+    more: EvaluatedSolution | None = None
     """With a larger fleet, if this one is all in use and more would help."""
     starved: bool = False
     """The search had too little time to say what can be done."""
@@ -89,7 +89,7 @@ def within_reach(problem: DispatchProblem) -> DispatchProblem:
     return problem.with_least_calls(min(problem.least_calls, int(calls.sum(axis=0).min())))
 
 
-def enlarged(record: Record, units: int) -> tuple[DispatchProblem, Solution]:
+def enlarged(record: EvaluatedSolution, units: int) -> tuple[DispatchProblem, Solution]:
     """With a fleet of so many, and the same orders. Buses that it lacks are like the farthest at hand."""
     problem = record.problem
     spare = [unit for unit in problem.units if not unit.on_road]
@@ -126,7 +126,9 @@ def trains_first(problem: DispatchProblem) -> float | None:
     return chance if chance >= 0.5 else None
 
 
-def _with_more_buses(record: Record, designs: Designs, budget: SearchBudget) -> Record | None:
+def _with_more_buses(
+    record: EvaluatedSolution, designs: Designs, budget: SearchBudget
+) -> EvaluatedSolution | None:
     problem = record.problem
     fleet = problem.rules.max_buses
     # A few buses can be worse than none, as riders who would have walked wait for them instead.

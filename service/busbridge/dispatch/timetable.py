@@ -25,7 +25,7 @@ Start = tuple[int, str, Direction]
 
 
 @dataclass(frozen=True)
-class Record:
+class EvaluatedSolution:
     """A solution, and all that comes of it."""
 
     problem: DispatchProblem
@@ -89,10 +89,10 @@ class Record:
         ranked = sorted(frequency.items(), key=lambda each: each[1])
         return {problem.problem.lines[line].id: round(float(1 / often), 3) for (line, _), often in ranked}
 
-    def with_orders(self, orders: OrderArrays) -> "Record":
+    def with_orders(self, orders: OrderArrays) -> "EvaluatedSolution":
         return _evaluated(self.problem, self.problem.arrays, self.solution, orders, self.named_by)
 
-    def if_told(self, share: float) -> "Record":
+    def if_told(self, share: float) -> "EvaluatedSolution":
         """The same orders, if this share of the riders knew the plan."""
         problem = self.problem
         outage = problem.outage.model_copy(update={"told_share": share})
@@ -100,7 +100,7 @@ class Record:
         return _evaluated(problem, arrays, self.solution, self.arrays, self.named_by)
 
 
-def record_of(problem: DispatchProblem, solution: Solution) -> Record:
+def record_of(problem: DispatchProblem, solution: Solution) -> EvaluatedSolution:
     decoder = Decoder(problem)
     decoder.penalty(solution)
     return _evaluated(
@@ -108,7 +108,7 @@ def record_of(problem: DispatchProblem, solution: Solution) -> Record:
     )
 
 
-def without_buses(problem: DispatchProblem) -> Record:
+def without_buses(problem: DispatchProblem) -> EvaluatedSolution:
     return record_of(problem, construct(problem, ()))
 
 
@@ -118,7 +118,7 @@ def _evaluated(
     solution: Solution,
     orders: OrderArrays,
     named_by: list[int],
-) -> Record:
+) -> EvaluatedSolution:
     work = workspace_for(outage, problem.buses, len(np.unique(orders.line)), in_detail=True)
     scenarios, joined, road = [], [], work.road
     for work.scenario[0] in range(len(outage.scenario_chance)):
@@ -129,7 +129,7 @@ def _evaluated(
         _departures(problem, orders, unit, road.timetable[unit, : road.listed[unit]].tolist())
         for unit in range(len(problem.units))
     ]
-    return Record(problem, solution, orders, named_by, scenarios, joined, departures)
+    return EvaluatedSolution(problem, solution, orders, named_by, scenarios, joined, departures)
 
 
 def _departures(

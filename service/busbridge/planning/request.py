@@ -6,7 +6,7 @@ from datetime import datetime
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.dispatch.account.account import Account
-from busbridge.dispatch.timetable import Record
+from busbridge.dispatch.timetable import EvaluatedSolution
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
@@ -54,7 +54,7 @@ class Round:
     """Why an incident could not be planned. It keeps its previous plan and its buses."""
     problems: Mapping[str, Problem] = field(default_factory=dict)
     """What was solved, by incident id."""
-    records: Mapping[str, Record] = field(default_factory=dict)
+    records: Mapping[str, EvaluatedSolution] = field(default_factory=dict)
     """Each incident's orders as they were played."""
     observed: Observed = field(default_factory=Observed)
     """The positions that the plans were made from."""

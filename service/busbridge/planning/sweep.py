@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict
 from busbridge.dispatch.forecasting import forecast_of
 from busbridge.dispatch.search.stages import find_instructions
 from busbridge.dispatch.stage import enlarged, scaled
-from busbridge.dispatch.timetable import Record, record_of, without_buses
+from busbridge.dispatch.timetable import EvaluatedSolution, record_of, without_buses
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.design.budget import Budget
 from busbridge.settings.planning import SolverSettings
@@ -45,13 +45,13 @@ class Sweep(BaseModel):
     points: tuple[SweepPoint, ...]
 
 
-def sweep_fleet(plan: Plan, record: Record, settings: SolverSettings) -> Sweep:
+def sweep_fleet(plan: Plan, record: EvaluatedSolution, settings: SolverSettings) -> Sweep:
     """From no buses to more than can be used, within one budget. `record` is of the plan's own orders."""
     budget, size = Budget(settings), plan.packet_size
     problem, planned = enlarged(record, _LARGEST_FLEET // size)
     records = [record_of(problem, planned), without_buses(problem)]
 
-    def search(packets: int, share: float) -> Record:
+    def search(packets: int, share: float) -> EvaluatedSolution:
         near = min(records, key=lambda each: abs(each.units - packets) if each.units else math.inf)
         lines = scaled(near.buses_by_line, packets)
         fitting = min((each for each in records if each.units <= packets), key=lambda each: each.cost)
@@ -87,7 +87,7 @@ def sweep_fleet(plan: Plan, record: Record, settings: SolverSettings) -> Sweep:
     return Sweep(incident_id=plan.incident_id, title=plan.title, ask_for=ask_for, points=tuple(points))
 
 
-def _point(packets: int, records: list[Record]) -> SweepPoint:
+def _point(packets: int, records: list[EvaluatedSolution]) -> SweepPoint:
     """Orders found for any fleet serve every fleet that has their buses."""
     best = min((record for record in records if record.units <= packets), key=lambda record: record.cost)
     problem, forecast = best.problem, forecast_of(best, best, None, best.problem.packet_size)

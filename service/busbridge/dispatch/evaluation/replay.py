@@ -105,7 +105,7 @@ class _Replay:
                     destination=destination,
                     told=told,
                     riders=round(float(riders.sum()), 2),
-                    after_min=round(after_min),
+                    after_min=round(float(after_min)),
                 )
 
     def under_way(self) -> Iterator[TripUnderWay]:

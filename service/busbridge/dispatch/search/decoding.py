@@ -86,7 +86,7 @@ def decode(
         if bus < len(pools.told):
             out.instruction[bus] = NONE
             out.orders.line[bus] = was.line[bus] if pools.told[bus] else NONE
-    said_by_min, row, calls, borrowed, stand_down = 0.0, 0, 0, 0, 0
+    said_by_min, row, calls, borrowed, stand_down, delayed = 0.0, 0, 0, 0, 0, 0
     while out.rows[row, 0] != NONE:
         instruction = _instruction_at(out.rows, row)
         if instruction.line == NONE:
@@ -99,10 +99,10 @@ def decode(
             said_by_min, calls = max(said_by_min, instruction.delay_min) + rules.instruction_min, calls + 1
             if _send(outage, buses, pools, instruction, row, said_by_min, 0.0, out) < instruction.buses:
                 return math.inf
-        row += 1
+        row, delayed = row + 1, delayed + (instruction.delay_min > 0)
     if calls + stand_down > rules.max_instructions or borrowed > rules.max_borrowed:
         return math.inf
-    penalty = (calls + stand_down + borrowed) * rules.per_instruction
+    penalty = (calls + stand_down + borrowed + delayed) * rules.per_instruction
     return penalty + _on_buses(outage, pools, rules, was, out) + _on_lines(rules, out)
 
 

@@ -18,6 +18,7 @@ class PenaltyParams:
 
     per_line: float = 0.6
     per_instruction: float = 0.05
+    """And as much again for one that is kept for later."""
     odd_pattern: float = 1.5
     """If every bus ran empty one way, or began its trips part of the way along, or went home early."""
     token_line: float = 20

@@ -7,7 +7,7 @@ from itertools import permutations
 
 import structlog
 
-from busbridge.dispatch.timetable import Record
+from busbridge.dispatch.timetable import EvaluatedSolution
 from busbridge.messages.advice.buses import Departures, PromisedTrip
 from busbridge.messages.advice.current import current_ways
 from busbridge.messages.advice.model import AdvisedWay, StationAdvice
@@ -41,7 +41,7 @@ class Basis:
     """Each journey with nothing closed."""
     trains_in_min: float
     """The expected wait until trains are back."""
-    record: Record | None = None
+    record: EvaluatedSolution | None = None
     """The orders as evaluated. None where no bus could help."""
 
 

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from busbridge.alerts.closures.words import route_names
 from busbridge.dispatch.evaluation.ways import BOARDING_MIN
-from busbridge.dispatch.timetable import Record
+from busbridge.dispatch.timetable import EvaluatedSolution
 from busbridge.messages.advice.buses import Departures, PromisedTrip
 from busbridge.messages.advice.model import AdviceStep
 from busbridge.messages.plan.forecast import Forecast
@@ -44,7 +44,7 @@ class Leg:
         return self.felt_min + self.queue_min
 
 
-def bridge_legs(plan: Plan, record: Record) -> Iterator[Leg]:
+def bridge_legs(plan: Plan, record: EvaluatedSolution) -> Iterator[Leg]:
     """Only from stops at which some order has a bus load in that direction."""
     assert plan.forecast
     lines = {line.id: line for line in plan.lines}
@@ -58,7 +58,7 @@ def bridge_legs(plan: Plan, record: Record) -> Iterator[Leg]:
 
 
 def _legs_one_way(
-    line: PlanLine, direction: Direction, times: Departures, record: Record, forecast: Forecast
+    line: PlanLine, direction: Direction, times: Departures, record: EvaluatedSolution, forecast: Forecast
 ) -> Iterator[Leg]:
     stops = line.stops if direction == "outbound" else line.stops[::-1]
     reckoned_min = _ride_min(line.stops, record) / record.buses_by_line[line.id]
@@ -88,7 +88,7 @@ def _legs_one_way(
             )
 
 
-def _ride_min(stops: Sequence[str], record: Record) -> float:
+def _ride_min(stops: Sequence[str], record: EvaluatedSolution) -> float:
     """On the estimated day, with the calls between the first stop and the last."""
     arrays, ids = record.problem.arrays, [stop.id for stop in record.problem.problem.stations]
     at = [ids.index(stop) for stop in stops]

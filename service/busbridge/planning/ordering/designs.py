@@ -9,7 +9,7 @@ from busbridge.dispatch.evaluation.arrays import NEVER
 from busbridge.dispatch.evaluation.steady_room import never_full
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.stage import scaled
-from busbridge.dispatch.timetable import Record
+from busbridge.dispatch.timetable import EvaluatedSolution
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Attempt, packets_by_line
 from busbridge.solver.encoded.arrays import Floats
@@ -122,7 +122,7 @@ def _with_room_shared(problem: DispatchProblem) -> Problem:
     )
 
 
-def as_ordered(problem: Problem, record: Record, steady: Result | None, budget: Budget) -> Attempt:
+def as_ordered(problem: Problem, record: EvaluatedSolution, steady: Result | None, budget: Budget) -> Attempt:
     """The steady state of the lines and buses that are ordered, beside the shuttle and the bound."""
     best = price_packets(problem, record.buses_by_line, budget.seconds_for(budget.left) + WRAP_UP_S / 2)
     size = record.problem.packet_size

@@ -11,7 +11,7 @@ import numpy as np
 from busbridge.dispatch.evaluation.arrays import NONE
 from busbridge.dispatch.search.construction import orders_in_force
 from busbridge.dispatch.search.problem import DispatchProblem
-from busbridge.dispatch.timetable import Record, record_of
+from busbridge.dispatch.timetable import EvaluatedSolution, record_of
 from busbridge.planning.design.job import Job
 from busbridge.planning.design.scene import Scene
 
@@ -46,7 +46,7 @@ def _is_as_planned_for(scene: Scene, job: Job) -> bool:
     return plan is not None and (plan.closures, plan.road_factor) == now
 
 
-def _spare(in_force: Record) -> set[int]:
+def _spare(in_force: EvaluatedSolution) -> set[int]:
     """Of those that carry the fewest, the ones that it would clearly pay to send home, as after the peak."""
     units, carried, cost = in_force.problem.units, in_force.scenarios[0].carried, in_force.cost
     working = (n for n, unit in enumerate(units) if unit.was and unit.told and not unit.was.trips)

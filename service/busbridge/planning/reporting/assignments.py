@@ -8,14 +8,14 @@ from busbridge.dispatch.evaluation.arrays import NONE
 from busbridge.dispatch.fleet.model import Bus
 from busbridge.dispatch.fleet.units import Order
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
-from busbridge.dispatch.timetable import Record
+from busbridge.dispatch.timetable import EvaluatedSolution
 from busbridge.messages.plan.model import Assignment, Departure, PlanLine, Repeats
 from busbridge.messages.words import counted
 from busbridge.planning.ordering.rosters import Roster, depot_of
 from busbridge.solver.problem.timing import stand_min
 
 
-def orders_of(record: Record, lines: Sequence[PlanLine]) -> Iterator[tuple[int, Assignment]]:
+def orders_of(record: EvaluatedSolution, lines: Sequence[PlanLine]) -> Iterator[tuple[int, Assignment]]:
     """Each unit that is called, the first to be called first. Whoever knows the bus fills that in.
 
     `instruction` is the search's own number, and `call_at` the latest time for the call.
@@ -57,7 +57,7 @@ def orders_of(record: Record, lines: Sequence[PlanLine]) -> Iterator[tuple[int, 
 
 
 def assignments_of(
-    record: Record, lines: Sequence[PlanLine], roster: Roster, where: Whereabouts
+    record: EvaluatedSolution, lines: Sequence[PlanLine], roster: Roster, where: Whereabouts
 ) -> Iterator[Assignment]:
     for n, order in orders_of(record, lines):
         for bus in roster.packets[n]:
