@@ -11,8 +11,8 @@ import pytest
 
 from busbridge.dispatch.fleet.units import units_of
 from busbridge.dispatch.forecasting import forecast_of
-from busbridge.dispatch.search.construction import construct, within_limits
 from busbridge.dispatch.search.problem import DispatchProblem
+from busbridge.dispatch.search.solution import EncodedInstruction
 from busbridge.dispatch.timetable import record_of, without_buses
 from busbridge.simulation.outage.replication import replicate
 from busbridge.simulation.scenario import Conditions
@@ -113,9 +113,8 @@ def test_trains_with_room_to_spare_give_what_trains_without_a_limit_do(seed):
     records = []
     for table in ({}, {"ways": ways, "rooms": [room(1e8, "train")]}):
         problem = searched(Problem.model_validate(plain.model_dump() | {"rail_min": rail_min} | table))
-        records.append(
-            record_of(problem, construct(problem, within_limits(problem, {problem.standard[0]: 6})))
-        )
+        to_each_end = (EncodedInstruction(way, 3, problem.standard[0], way, spacing_s=180) for way in (0, 1))
+        records.append(record_of(problem, tuple(to_each_end)))
     assert records[1].units and records[1].scenarios[0].placed.any()
     assert records[1].cost == pytest.approx(records[0].cost, rel=1e-3)
     assert records[1].riders_leaving == pytest.approx(records[0].riders_leaving, rel=1e-3)

@@ -72,7 +72,10 @@ def test_sigkill_between_publishing_and_committing_the_offset(start, deployment)
     start(deployment.flags)
     until(lambda: not deployment.uncommitted())
     deployment.settled(east="BCDE")
-    assert [plan.alert_ids for plan in deployment.plans() if plan.status == "ended"] == [("west",)]
+    endings = [plan for plan in deployment.plans() if plan.status == "ended"]
+    # A second ending stands down the buses that waited for the other incident to choose. None is repeated.
+    assert [plan.alert_ids for plan in endings] == [("west",)] * (1 + ("Word follows" in endings[0].summary))
+    assert len({plan.revision for plan in endings}) == len(endings)
 
 
 def test_one_of_two_instances_is_killed(start, deployment):

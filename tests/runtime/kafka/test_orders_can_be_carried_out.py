@@ -187,6 +187,7 @@ def test_3_a_bus_that_goes_from_one_incident_to_another_hears_one_thing(dispatch
 
 def test_5_a_bus_taken_out_loses_its_order_while_a_revision_is_held_and_is_not_due_back(dispatcher):
     desk = dispatcher(borrowing=True, always=True)
+    desk.command(kind="set_buses", buses=5)
     key = running(desk)
     before = desk.plan(key)
     desk.command(kind="set_buses", buses=30)

@@ -12,8 +12,6 @@ from busbridge.dispatch.search.params import PARAMS, Schedule
 State = TypeVar("State", bound=Hashable)
 _State = TypeVar("_State", bound=Hashable, contravariant=True)
 
-_IDLE_MOVE = 0.02
-"""What a move that needs no evaluation counts as, so that a budget of work runs out even if all are such."""
 _REMEMBERED = 20_000
 
 
@@ -71,6 +69,8 @@ class Objective(Protocol[_State]):
 
     evaluations: float
     first_chance: float
+    idle_work: float
+    """What a step that needs no evaluation counts as. Drawing moves takes time too."""
 
     def value(self, state: _State, threshold: Threshold | None = None) -> Value | None:
         """None if it breaks a limit, or is given up as unlikely to beat the threshold."""
@@ -119,8 +119,9 @@ class Chain(Generic[State]):
                 unit * first * (last / first) ** progress
                 for first, last in (schedule.temperature, schedule.per_missing_call)
             )
+            evaluations = objective.evaluations
             self._step(objective, temperature, per_call, unit)
-            idle += _IDLE_MOVE
+            idle += objective.idle_work * (objective.evaluations == evaluations)
         return self
 
     def _step(self, objective: Objective[State], temperature: float, per_call: float, unit: float) -> None:

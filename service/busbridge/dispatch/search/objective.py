@@ -61,6 +61,8 @@ class Decoder:
 class FullObjective:
     """Evaluates solutions minute by minute. Most neighbours are given up early, as they are far worse."""
 
+    idle_work = 0.6
+
     def __init__(self, problem: DispatchProblem) -> None:
         self._problem, self._decoder, outage = problem, Decoder(problem), problem.arrays
         lines = problem.rules.max_lines + len({trip.line_id for trip in problem.outage.under_way})

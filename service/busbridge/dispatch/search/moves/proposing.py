@@ -18,8 +18,8 @@ from busbridge.dispatch.search.solution import (
     Solution,
 )
 
-_DRAWS = 8
-"""The most moves that are drawn to find one that is worth proposing."""
+_MOST_DRAWS, _JOURNEYS_A_DRAW = 8, 40
+"""Moves are drawn until one is worth proposing, for about as long as it would take to evaluate one."""
 _FROM_NOTHING = ("stand_down", "remove", "open_line", "replace_line")
 """The moves, besides `add`, that can be made while no instruction sends any bus."""
 _BY_DELAY = attrgetter("delay_min")
@@ -37,6 +37,7 @@ class MoveProposer:
             name: w for name, w in PARAMS.move_weights.items() if name != "stand_down" or problem.told_by_line
         }
         self._names, self._weights = list(weights), list(accumulate(weights.values()))
+        self._draws = min(2 + len(problem.arrays.rate) // _JOURNEYS_A_DRAW, _MOST_DRAWS)
         self._current: Solution = ()
         self._instructions: set[EncodedInstruction] = set()
         self._refusals, self._proposed = Counter[Hashable](), _change(set(), ())
@@ -46,7 +47,7 @@ class MoveProposer:
             self._refusals.pop(self._proposed, None)
             self._current, self._instructions = current, set(current)
             self._moves.take_stock(current)
-        for _ in range(_DRAWS):
+        for _ in range(self._draws):
             name, trial = self._draw()
             self._proposed = _change(self._instructions, trial)
             odds = (1 + self._refusals[self._proposed]) ** PARAMS.repeat_exponent

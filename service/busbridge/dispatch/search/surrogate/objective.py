@@ -19,6 +19,8 @@ _ENOUGH_CALLS = 0.95
 class SurrogateObjective:
     """Prices designs that keep to the limits. Each thread needs its own."""
 
+    idle_work = _WORK
+
     def __init__(self, problem: DispatchProblem, steps: StepArrays) -> None:
         self._problem, outage, rows = problem, never_full(problem.arrays), problem.rules.max_lines
         self._design = DesignArrays(*np.zeros((3, rows), np.int64))
