@@ -113,7 +113,7 @@ def test_trains_with_room_to_spare_give_what_trains_without_a_limit_do(seed):
     records = []
     for table in ({}, {"ways": ways, "rooms": [room(1e8, "train")]}):
         problem = searched(Problem.model_validate(plain.model_dump() | {"rail_min": rail_min} | table))
-        to_each_end = (EncodedInstruction(way, 3, problem.standard[0], way, spacing_s=180) for way in (0, 1))
+        to_each_end = (EncodedInstruction(way, 2, problem.standard[0], way, spacing_s=180) for way in (0, 1))
         records.append(record_of(problem, tuple(to_each_end)))
     assert records[1].units and records[1].scenarios[0].placed.any()
     assert records[1].cost == pytest.approx(records[0].cost, rel=1e-3)

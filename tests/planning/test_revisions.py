@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -143,3 +144,15 @@ def test_an_ended_plan_holds_no_buses(world):
     last = closing_plan(wound_down(account_of([plan], AT), plan, at), plan, at, "the alert has gone")
     assert (last.status, last.revision, last.assignments, last.lines) == ("ended", 2, (), ())
     assert last.summary == f"Ended: the alert has gone. Stand down {plan.buses} buses."
+
+
+def test_a_provisional_plan_that_has_to_stand_says_that_time_was_short(tmp_path):
+    world = World(tmp_path)
+    solver = world.planner.settings.solver.model_copy(update={"work_limit": None, "budget_s": 0.001})
+    world.planner = replace(
+        world.planner, settings=world.planner.settings.model_copy(update={"solver": solver})
+    )
+    (plan,) = world.plan(world.incident("R", "B", "E"), provisional=True).plans
+    assert (plan.provisional, plan.buses > 0) == (False, True)
+    assert any(note.text.startswith("The search had too little time") for note in plan.assumptions)
+    assert "cost more than it saves" not in plan.more_buses.text

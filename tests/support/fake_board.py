@@ -8,6 +8,7 @@ from busbridge.board.source import View
 from busbridge.dispatch.account.revising import account_of
 from busbridge.dispatch.tracking.picture import Picture
 from busbridge.errors import InputError
+from busbridge.messages.lessons import Teaching
 from busbridge.messages.record import Proposal, Record
 from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
@@ -74,6 +75,7 @@ class FakeSource:
             "plans": [],
             "reviews": [],
             "statuses": [status()],
+            "teaching": {"metro": Teaching()},
         } | shown
 
     def show(self, **changes):

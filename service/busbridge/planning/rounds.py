@@ -60,8 +60,8 @@ def _final(
 ) -> Round:
     jobs = situations.jobs(unsettled)
     busy = [job for job in jobs if job.situation.problem]
-    if busy and {*busy} <= {each.job for each in rough if each.orders} and _no_time(budget, busy):
-        stand = [replace(each, provisional=False) for each in rough if each.job in busy]
+    if busy and {*busy} <= {each.job for each in rough} and _no_time(budget, busy):
+        stand = [each.as_final() for each in rough if each.job in busy]
         idle = [Outcome(job) for job in jobs if job not in busy]
         return _plans(scene, situations, request, [*idle, *stand], budget)
     jobs += situations.jobs(k for k, plan in scene.plans_beside(jobs).items() if shares_a_kerb(plan, busy))

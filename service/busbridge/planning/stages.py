@@ -16,6 +16,8 @@ from busbridge.planning.ordering.pools import pools_for
 from busbridge.planning.reporting.figures import plan_stations
 
 _PROVISIONAL_S = 0.1
+_WRITING_S = 0.035
+"""Kept back for each incident's advice to riders, which is worked out once all have their orders."""
 _SIZING_S = 0.05
 _LEAST_TO_ALLOT_S = 0.3
 """For each incident. With less, the fleet is split by the riders' stakes alone."""
@@ -76,7 +78,8 @@ def final_outcomes(
     scene: Scene, shares: Mapping[Job, int], idle: Sequence[Job], budget: Budget, rough: Sequence[Outcome]
 ) -> list[Outcome]:
     """Each search starts from the incident's provisional orders, if it has any."""
-    return _outcomes(scene, shares, idle, budget, budget.left, rough, rough=False)
+    share = budget.left - budget.share_of(_WRITING_S * len(shares), at_most=budget.left / 2, by_clock=True)
+    return _outcomes(scene, shares, idle, budget, share, rough, rough=False)
 
 
 def _outcomes(

@@ -21,7 +21,7 @@ from busbridge.solver.workers.proof import OPTIMAL_GAP
 WRAP_UP_S = 0.06
 """Kept back for each incident, to price its orders and write them out."""
 _SHARE, _MOST_S = 0.12, 1.0
-"""Of an incident's budget. Beyond that, time does more for the search for instructions."""
+"""The design has this share of an incident's budget, and at most so long."""
 _BOUND_SHARE = 0.5
 """Of the design's time, if that is enough to seek a bound at all."""
 _LEAST_PROOF_S = 0.1

@@ -1,7 +1,7 @@
 """One incident through both stages: its design, its orders, and the steady state of those orders."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from busbridge.dispatch.fleet.model import Bus
@@ -40,6 +40,12 @@ class Outcome:
             else ()
         )
         return {bus.id: order for packet, order in pairs if order for bus in packet}
+
+    def as_final(self) -> "Outcome":
+        """A provisional outcome for which there is no more time. Its plan says so."""
+        return replace(
+            self, provisional=False, dispatched=self.dispatched and replace(self.dispatched, starved=True)
+        )
 
     @cached_property
     def loans(self) -> list[Loan]:
