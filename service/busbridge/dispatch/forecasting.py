@@ -172,7 +172,7 @@ def _routes(reading: _Reading) -> Iterator[RouteForecast]:
 
 def _endings(reading: _Reading, packet_size: int) -> Iterator[IfBack]:
     record, scenario = reading.record, reading.record.scenarios[0]
-    calls_min = [order.call_min for order in record.orders if order]
+    calls_min = [round(order.call_min, 6) for order in record.orders if order]
     for minute in np.flatnonzero(record.problem.arrays.ending_chance).tolist():
         yield IfBack(
             after_min=minute,
