@@ -16,6 +16,7 @@ from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.choices import steering_of
 from busbridge.messages.commands import Approve, End, FreeBus, SetBuses, SetBusService, Steer
+from busbridge.railway.network.geometry import distance_km
 from busbridge.runtime.positions.watch import ground_of
 from tests.planning.world import AT, BOTH_BUSY, World, bus_routes
 from tests.support.control_room import MINUTE, ControlRoom, Drivers
@@ -203,7 +204,8 @@ class Day:
                 hops = pairwise(driver.trips[-1][1])
                 (a, left_at), (b, due_at) = next(hop for hop in hops if hop[0][1] <= now < hop[1][1])
                 # Within 200 m of a stop, no position can show that a bus has left it.
-                share, a, b = max((now - left_at) / (due_at - left_at), 0.15), stations[a], stations[b]
+                a, b = stations[a], stations[b]
+                share = max((now - left_at) / (due_at - left_at), 0.3 / distance_km(a, b))
                 lat, lon = a.lat + share * (b.lat - a.lat), a.lon + share * (b.lon - a.lon)
                 positions.append(VehiclePosition(bus_id, lat, lon, now))
         self.room.tracker.hear(positions, now)
