@@ -8,10 +8,9 @@ from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.account.ending import closing_plan, wound_down
 from busbridge.dispatch.account.revising import revised
-from busbridge.dispatch.fleet.duties import calls_of
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.dispatch.tracking.tracker import Tracker
-from busbridge.messages.plan.model import Plan
+from busbridge.messages.plan.model import Plan, calls_of
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.runtime.positions.watch import ground_of
 from tests.planning.world import AT, World, bus_routes

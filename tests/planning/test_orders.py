@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from busbridge.dispatch.fleet.duties import calls_of
+from busbridge.messages.plan.model import calls_of
 from tests.planning.world import AT, World
 
 TWO_DEPOTS = "depot,lat,lon,count\nWest,40.0,-2.975,30\nEast,40.0,-2.875,30\nFar,41.0,-2.9,30\n"

@@ -22,7 +22,8 @@ _ENOUGH_FOR_SHARES_S = 6
 _USUAL_REACH_MIN = 20.0
 _NO_GAIN = 0.002
 """A smaller share of the cost is not worth asking for buses."""
-_MANY_LEAVING = 0.05
+MANY_LEAVING = 0.05
+"""If more than this share of riders give up, many are stranded."""
 _ALL_IN_USE = 0.95
 """Of the fleet. The last few buses may be left over only because no instruction can take them."""
 
@@ -111,7 +112,7 @@ def _chosen(problem: DispatchProblem, found: SearchResult) -> Dispatched:
     if not (found.starved and found.plain_shuttle):
         return Dispatched(record, idle, starved=found.starved)
     riders = float(problem.arrays.rate.sum() * problem.arrays.remaining_min[0])
-    if not record.units and idle.riders_leaving > _MANY_LEAVING * riders and not trains_first(problem):
+    if not record.units and idle.riders_leaving > MANY_LEAVING * riders and not trains_first(problem):
         record = record_of(problem, from_nearest_depots(problem, found.plain_shuttle))
         return Dispatched(record, idle, starved=True, fell_back=True)
     return Dispatched(record, idle, starved=True, fell_back=found.solution == found.plain_shuttle)

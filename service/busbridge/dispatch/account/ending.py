@@ -8,10 +8,10 @@ from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.account.entries import BusEntry, OutOfDepot
 from busbridge.dispatch.account.revising import NEXT_PLAN_WITHIN, SOON, listed_in
 from busbridge.dispatch.account.wording import FINISH_THE_TRIP, stand_downs, worded
-from busbridge.dispatch.fleet.duties import calls_of, following
+from busbridge.dispatch.fleet.duties import following
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.clock import clock, zone_named
-from busbridge.messages.plan.model import Departure, Plan
+from busbridge.messages.plan.model import Departure, Plan, calls_of
 from busbridge.messages.plan.revisions import ended
 from busbridge.messages.record import IssuedInstruction
 

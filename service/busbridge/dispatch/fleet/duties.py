@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from busbridge.dispatch.tracking.observed import OnRoad
-from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine, Repeats
+from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine, Repeats, calls_of
 
 
 @dataclass(frozen=True)
@@ -59,17 +59,6 @@ class Duty:
         after = following(self.line, self.order.departures[-1])
         later = iter(self.departures_left(at))
         return next(later, after.model_copy(update={"at": max(after.at, at)}))
-
-
-def calls_of(line: PlanLine, departure: Departure) -> list[tuple[str, datetime]]:
-    """Each stop of the trip, with the time of leaving it; at the last, of arriving."""
-    outbound = departure.direction == "outbound"
-    stops, offsets_min = (line.stops, line.outbound_min) if outbound else (line.stops[::-1], line.inbound_min)
-    first = stops.index(departure.stop)
-    return [
-        (stop, departure.at + timedelta(minutes=offset_min - offsets_min[first]))
-        for stop, offset_min in zip(stops[first:], offsets_min[first:], strict=True)
-    ]
 
 
 def turning(line: PlanLine) -> timedelta:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from busbridge.messages.advice.model import AdviceStep
-from busbridge.messages.plan.model import Departure, PlanLine
+from busbridge.messages.plan.model import Departure, PlanLine, calls_of
 
 
 @dataclass(frozen=True)
@@ -19,15 +19,8 @@ class PromisedTrip:
     @property
     def calls(self) -> list[tuple[str, datetime]]:
         """Each station with the time of leaving it; at the last, of arriving."""
-        line, outbound = self.line, self.departure.direction == "outbound"
-        stops, offsets_min = (
-            (line.stops, line.outbound_min) if outbound else (line.stops[::-1], line.inbound_min)
-        )
-        first, start = stops.index(self.departure.stop), self.departure.at.astimezone(UTC) + self.late
-        return [
-            (stop, start + timedelta(minutes=offset_min - offsets_min[first]))
-            for stop, offset_min in zip(stops[first:], offsets_min[first:], strict=True)
-        ]
+        leaves_at = self.departure.at.astimezone(UTC) + self.late
+        return calls_of(self.line, self.departure.model_copy(update={"at": leaves_at}))
 
 
 class Departures:

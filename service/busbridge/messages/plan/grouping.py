@@ -10,7 +10,8 @@ from busbridge.messages.plan.loan_words import leaving_words, return_words
 from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.messages.words import counted, listed
 
-_WAVE = timedelta(minutes=15)
+WAVE = timedelta(minutes=15)
+"""Buses that are called within this of each other are a wave."""
 _NO_TIME = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -107,7 +108,7 @@ def called_at(plan: Plan, order: Assignment) -> datetime | None:
     if (own := order.call_at) is None:
         return None
     waves = (wave.at for wave in (plan.forecast.waves if plan.forecast else ()))
-    wave_at = max((at for at in waves if at <= own < at + _WAVE), default=own)
+    wave_at = max((at for at in waves if at <= own < at + WAVE), default=own)
     return next((each.due_at for each in plan.instructions if each.number == order.instruction), wave_at)
 
 

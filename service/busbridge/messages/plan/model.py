@@ -1,5 +1,6 @@
 """The plan: the one format that the topic, the store, the board and `--json` share."""
 
+from datetime import datetime, timedelta
 from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict
@@ -159,6 +160,17 @@ class Departure(_Part):
     stop: str
     direction: Direction
     """Outbound follows the line's `stops`."""
+
+
+def calls_of(line: PlanLine, departure: Departure) -> list[tuple[str, datetime]]:
+    """Each stop of the trip, with the time of leaving it; at the last, of arriving."""
+    outbound = departure.direction == "outbound"
+    stops, offsets_min = (line.stops, line.outbound_min) if outbound else (line.stops[::-1], line.inbound_min)
+    first = stops.index(departure.stop)
+    return [
+        (stop, departure.at + timedelta(minutes=offset_min - offsets_min[first]))
+        for stop, offset_min in zip(stops[first:], offsets_min[first:], strict=True)
+    ]
 
 
 class Repeats(_Part):

@@ -6,12 +6,10 @@ from datetime import datetime, timedelta
 
 from busbridge.messages.clock import clock, zone_named
 from busbridge.messages.plan.forecast import Forecast, Wave
-from busbridge.messages.plan.grouping import addressed, kind_of, order_in_words
+from busbridge.messages.plan.grouping import WAVE, addressed, kind_of, order_in_words
 from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.model import Assignment, Plan
 
-_WAVE = timedelta(minutes=15)
-"""Buses that are called within this of each other are a wave."""
 _ROUNDING = timedelta(seconds=2)
 
 
@@ -94,7 +92,7 @@ def _spacing(minutes: float | None, together: int, starts: str) -> str:
 def _waves(instructions: Sequence[Instruction], forecast: Forecast) -> Iterator[Wave]:
     waves: list[list[Instruction]] = []
     for each in (each for each in instructions if each.kind in ("call", "borrow")):
-        if not waves or each.due_at >= waves[-1][0].due_at + _WAVE:
+        if not waves or each.due_at >= waves[-1][0].due_at + WAVE:
             waves.append([])
         waves[-1].append(each)
     for wave in waves:

@@ -4,8 +4,7 @@ import re
 from datetime import datetime, timedelta
 
 from busbridge.dispatch.borrowing.writing import Use, assumptions_of, loans_of
-from busbridge.dispatch.fleet.duties import calls_of
-from busbridge.messages.plan.model import Assignment, Plan
+from busbridge.messages.plan.model import Assignment, Plan, calls_of
 from busbridge.messages.words import counted
 from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.borrowed import LAST_DEPARTURE

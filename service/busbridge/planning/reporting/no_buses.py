@@ -1,13 +1,13 @@
 """Why a plan sends no buses, and what would help."""
 
 from busbridge.dispatch.search.problem import DispatchProblem
-from busbridge.dispatch.stage import EXTRA_BUSES, Dispatched, trains_first, within_reach
+from busbridge.dispatch.stage import EXTRA_BUSES, MANY_LEAVING, Dispatched, trains_first, within_reach
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import PlanRiders
 from busbridge.messages.words import counted
 
 LARGER_FLEET = "A much larger fleet may help: `busbridge plan --sweep` tries that."
-_MANY_LEAVING, _NEARLY_ALL = 0.05, 0.9
+_NEARLY_ALL = 0.9
 
 
 def why_no_buses(riders: PlanRiders, *, more_would_help: bool) -> str:
@@ -72,7 +72,7 @@ def may_be_too_few(riders: PlanRiders, dispatched: Dispatched, forecast: Forecas
 
 def strands_many(forecast: Forecast) -> bool:
     full = any(station.full_at for station in forecast.stations)
-    return full or forecast.riders_leaving >= max(_MANY_LEAVING * forecast.riders, 1)
+    return full or forecast.riders_leaving >= max(MANY_LEAVING * forecast.riders, 1)
 
 
 def _too_few(problem: DispatchProblem, allowed: int | None) -> str:
