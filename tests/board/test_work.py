@@ -7,7 +7,6 @@ from busbridge.board.card.chart import LEFT, RIGHT, chart_of
 from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.account.revising import account_of, revised
 from busbridge.dispatch.tracking.picture import Picture
-from busbridge.exports.words import zone_of
 from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.messages.record import Signed
@@ -77,7 +76,7 @@ def test_a_held_revision_is_the_one_thing_to_do_and_its_choice_is_not_shown_as_o
 
 
 def test_the_chart_puts_times_and_figures_where_they_belong():
-    chart = chart_of(PLAN.forecast, AT + 15 * MINUTE, zone_of(PLAN))
+    chart = chart_of(PLAN.forecast, AT + 15 * MINUTE, PLAN.zone)
     minute = (RIGHT - LEFT) / 60
     places = (chart.now, *chart.overflows, chart.median, *chart.back)
     assert [round((x - LEFT) / minute) for x in places] == [15, 20, 30, 10, 60]

@@ -6,7 +6,7 @@ import pytest
 
 from busbridge.exports.instructions import instructions_csv
 from busbridge.exports.orders import orders_csv
-from busbridge.exports.words import clock, zone_of
+from busbridge.messages.clock import clock
 from tests.support.invented_plan import invented_plan, one_way_plan
 
 
@@ -48,7 +48,7 @@ def test_when_clocks_go_back_no_bus_arrives_before_it_leaves():
     (row,) = csv.DictReader(text(plan.model_copy(update={"assignments": (order,)})))
     times = [row[column] for column in ("leave_at", "arrive_at", "departures")]
     assert times == ["2026-10-25 02:55:00+02:00", "2026-10-25 02:05:00+01:00", "03:05+01:00"]
-    assert [clock(moment, zone_of(plan)) for moment in (leaves, arrives)] == ["02:55 CEST", "02:05 CET"]
+    assert [clock(moment, plan.zone) for moment in (leaves, arrives)] == ["02:55 CEST", "02:05 CET"]
 
 
 def test_a_row_says_when_to_call_and_where_each_trip_begins():

@@ -7,8 +7,9 @@ import pytest
 
 from busbridge.dispatch.fleet.units import Order
 from busbridge.messages.plan.forecast import Outlook
+from busbridge.messages.wording.forecast import in_words
+from busbridge.messages.wording.summary import summary
 from busbridge.planning.reporting import assignments, report
-from busbridge.planning.reporting.outlook import in_words, summary
 from tests.support.invented_plan import AT, ZONE, invented_forecast, invented_plan
 
 MADRID = ZoneInfo(ZONE)

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
 from busbridge.board.source import View
-from busbridge.exports.words import clock, zone_of
+from busbridge.messages.clock import clock
 from busbridge.messages.status import NetworkStatus
 from busbridge.railway.network.model import Network
 
@@ -46,7 +46,7 @@ def health_of(view: View, networks: Mapping[str, Network], now: datetime, patien
     for network_id in sorted({*networks, *statuses, *(str(plan.network_id) for plan in active)}):
         plans = [plan for plan in active if plan.network_id == network_id]
         network, status = networks.get(network_id), statuses.get(network_id)
-        zone = network.timezone if network else zone_of(plans[0]) if plans else UTC
+        zone = network.timezone if network else plans[0].zone if plans else UTC
         each.append(
             NetworkHealth(
                 network_id=network_id,

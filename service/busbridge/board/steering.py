@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import timedelta
 
-from pydantic import BaseModel, ConfigDict
-
 from busbridge.board.source import BoardSource
 from busbridge.messages.commands import Previewed, SetBusService, Steer
+from busbridge.messages.part import MessagePart
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.messages.record import Record
@@ -21,21 +20,17 @@ SAME_MOMENT = timedelta(minutes=1)
 NEARBY_KM = 3
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class Named(_Part):
+class Named(MessagePart):
     id: str
     name: str
 
 
-class AgreedLine(_Part):
+class AgreedLine(MessagePart):
     name: str
     stops: tuple[str, ...]
 
 
-class Options(_Part):
+class Options(MessagePart):
     lines: list[Named]
     stations: list[Named]
     """The plan's, those of the closure first."""
@@ -47,7 +42,7 @@ class Options(_Part):
     buses_for_later: int
 
 
-class Outcome(_Part):
+class Outcome(MessagePart):
     """The figures are the forecast's, and null for a plan that has none."""
 
     buses: int
@@ -62,7 +57,7 @@ class Outcome(_Part):
     """The names of stations."""
 
 
-class Comparison(_Part):
+class Comparison(MessagePart):
     present: Outcome | None
     """Without the change, over the same time. Null while the incident has no plan."""
     changed: Outcome

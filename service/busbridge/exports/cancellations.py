@@ -6,7 +6,6 @@ import re
 from collections.abc import Sequence
 
 from busbridge.exports.orders import inert
-from busbridge.exports.words import zone_of
 from busbridge.files.characters import one_line
 from busbridge.messages.plan.loans import CancelledTrip, Loan
 from busbridge.messages.plan.model import Plan
@@ -58,11 +57,11 @@ def _row(plan: Plan, loan: Loan, trip: CancelledTrip) -> dict[str, object]:
         "route": trip.route,
         "cancel": "rest of trip" if trip.partly else "whole trip",
         "from_stop": trip.stop_name,
-        "at": trip.at.astimezone(zone_of(plan)).isoformat(" ", "minutes"),
+        "at": trip.at.astimezone(plan.zone).isoformat(" ", "minutes"),
         "towards": trip.towards,
         "gap_min": trip.gap_min,
         "bus_id": loan.bus_id,
-        "certain_from": certain_from.astimezone(zone_of(plan)).isoformat(" ", "minutes"),
+        "certain_from": certain_from.astimezone(plan.zone).isoformat(" ", "minutes"),
         "route_id": trip.route_id,
         "trip_id": trip.trip_id,
         "start_date": f"{trip.service_date:%Y%m%d}",

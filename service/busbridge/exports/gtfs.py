@@ -11,7 +11,6 @@ from itertools import groupby
 from busbridge.errors import InputError
 from busbridge.exports.colours import line_colours
 from busbridge.exports.trips import Trip, duties_of
-from busbridge.exports.words import zone_of
 from busbridge.files.characters import one_line
 from busbridge.messages.plan.model import Direction, Plan, PlanLine
 from busbridge.messages.plan.streets import MAP_CREDIT
@@ -61,7 +60,7 @@ def _agency(plans: Sequence[Plan]) -> Row:
         "agency_id": _AGENCY_ID,
         "agency_name": first.agency_name,
         "agency_url": first.agency_url,
-        "agency_timezone": zone_of(first),
+        "agency_timezone": first.zone,
     }
 
 
@@ -99,7 +98,7 @@ def _rows(plan: Plan) -> Iterator[tuple[str, Row]]:
                 "trip_id": f"{route_id}:{number}",
                 "shape_id": shape_id if shapes[shape_id] else "",
             }
-            yield from _trip_rows(trip, ids, [row["stop_id"] for row in own], zone_of(plan))
+            yield from _trip_rows(trip, ids, [row["stop_id"] for row in own], plan.zone)
         yield from (("shapes", row) for rows in shapes.values() for row in rows)
     yield from (("stops", stops[stop_id]) for stop_id in sorted(stops))
 

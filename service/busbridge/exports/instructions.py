@@ -5,7 +5,7 @@ import io
 from collections.abc import Sequence
 
 from busbridge.exports.orders import inert
-from busbridge.exports.words import clock, zone_of
+from busbridge.messages.clock import clock
 from busbridge.messages.plan.grouping import instructions_of
 from busbridge.messages.plan.model import Plan
 
@@ -19,7 +19,7 @@ def instructions_csv(plans: Sequence[Plan]) -> bytes:
     writer.writerow(COLUMNS)
     for plan in plans:
         for each in instructions_of(plan):
-            due_at, buses = clock(each.due_at, zone_of(plan), plan.made_at), " | ".join(each.bus_ids)
+            due_at, buses = clock(each.due_at, plan.zone, plan.made_at), " | ".join(each.bus_ids)
             row = (
                 each.number,
                 due_at,

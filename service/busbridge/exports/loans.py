@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from busbridge.exports.words import minutes
 from busbridge.messages.plan.loans import CancelledTrip, Loan
-from busbridge.messages.words import counted
+from busbridge.messages.words import counted, minutes
 
 
 @dataclass(frozen=True)

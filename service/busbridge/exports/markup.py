@@ -6,9 +6,10 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from busbridge.exports import loans, words
-from busbridge.messages.plan.loan_words import leaving_words, return_words
-from busbridge.messages.words import counted, listed
+from busbridge.exports import loans
+from busbridge.messages.clock import clock, countdown, zone_named
+from busbridge.messages.wording.loans import leaving_words, return_words
+from busbridge.messages.words import counted, listed, minutes, percent, whole
 
 _STYLE = files("busbridge.exports").joinpath("templates/print.css").read_text(encoding="utf-8")
 
@@ -26,14 +27,14 @@ def templates_of(package: str) -> Environment:
     )
     environment.filters.update(
         listed=listed,
-        countdown=words.countdown,
-        clock=words.clock,
-        whole=words.whole,
-        minutes=words.minutes,
-        percent=words.percent,
+        countdown=countdown,
+        clock=clock,
+        whole=whole,
+        minutes=minutes,
+        percent=percent,
         counted=counted,
     )
-    environment.globals.update(zone_of=words.zone_of, zone_named=words.zone_named)
+    environment.globals.update(zone_named=zone_named)
     environment.globals.update(
         leaving_words=leaving_words, return_words=return_words, route_losses=loans.route_losses
     )

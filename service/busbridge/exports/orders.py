@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from busbridge.exports.trips import Duty, duties_in_turn
-from busbridge.exports.words import comes_twice, zone_of
 from busbridge.files.characters import one_line
+from busbridge.messages.clock import comes_twice
 from busbridge.messages.plan.grouping import called_at
 from busbridge.messages.plan.model import Plan
 
@@ -61,13 +61,13 @@ def orders_csv(plans: Sequence[Plan]) -> bytes:
 def _meets_clocks_going_back(duty: Duty) -> bool:
     order = duty.order
     moments = (order.call_at, order.leave_at, order.arrive_at, *(each.at for each in order.departures))
-    return any(moment and comes_twice(moment, zone_of(duty.plan)) for moment in moments)
+    return any(moment and comes_twice(moment, duty.plan.zone) for moment in moments)
 
 
 def _row(duty: Duty, offsets: bool) -> dict[str, object]:
     """With `offsets`, each time says how far it is from UTC."""
     plan, line, order = duty.plan, duty.line, duty.order
-    zone, names = zone_of(plan), dict(zip(line.stops, line.stop_names, strict=True))
+    zone, names = plan.zone, dict(zip(line.stops, line.stop_names, strict=True))
 
     def local(moment: datetime | None, precision: str = "seconds") -> str:
         if moment is None:

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from busbridge.exports.markup import printable
-from busbridge.exports.words import zone_named
+from busbridge.messages.clock import zone_named
 from busbridge.messages.record import Record
 
 

@@ -1,4 +1,4 @@
-"""Times of day as a control room writes them."""
+"""This module writes times of day as a control room does."""
 
 from datetime import MAXYEAR, MINYEAR, UTC, datetime, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -30,3 +30,9 @@ def clock(moment: datetime | None, zone: tzinfo, today: datetime | None = None) 
         return time
     year = f" {local.year}" if abs(moment - today).days > 180 else ""
     return f"{local:%a} {local.day} {local:%b}{year} {time}"
+
+
+def countdown(moment: datetime, now: datetime) -> str:
+    """In whole minutes, as the difference between the two times on a clock."""
+    hours, rest = divmod(int(moment.timestamp() // 60 - now.timestamp() // 60), 60)
+    return f"{hours} h {rest:02} min" if hours else f"{rest} min"

@@ -3,20 +3,17 @@
 from datetime import datetime
 from typing import Literal, Self
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime
 
 from busbridge.alerts.closures.model import Closure
+from busbridge.messages.part import MessagePart
 from busbridge.messages.plan.bus_hours import bus_hours
 from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class Signed(_Part):
+class Signed(MessagePart):
     by: str = ""
     """The name given with the command, which is not verified."""
     at: AwareDatetime
@@ -32,7 +29,7 @@ class Choice(Signed):
     """This choice alone."""
 
 
-class Proposal(_Part):
+class Proposal(MessagePart):
     """A plan that waits for approval. It is no order, and is not on the plans topic."""
 
     number: int
@@ -82,7 +79,7 @@ class IssuedInstruction(Instruction):
         return tuple(bus_id for bus_id in self.bus_ids if bus_id not in self.marks)
 
 
-class Task(_Part):
+class Task(MessagePart):
     """The next thing that one bus must be told, or else the last that it was."""
 
     bus_id: str
@@ -94,7 +91,7 @@ class Task(_Part):
     passed_on: Signed | None = None
 
 
-class RevisionFigures(_Part):
+class RevisionFigures(MessagePart):
     number: int
     provisional: bool
     buses: int
@@ -112,7 +109,7 @@ class Entry(Signed):
     revision: RevisionFigures | None = None
 
 
-class Record(_Part):
+class Record(MessagePart):
     network_id: str
     incident_id: str
     title: str

@@ -9,6 +9,7 @@ from busbridge.dispatch.fleet.units import units_of
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.stage import dispatch
 from busbridge.messages.plan.model import Assignment, Plan
+from busbridge.messages.wording.summary import summary
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Attempt
 from busbridge.planning.design.steered import least_calls
@@ -16,7 +17,6 @@ from busbridge.planning.ordering.designs import WRAP_UP_S, as_ordered, design
 from busbridge.planning.reporting.advice import with_more_buses
 from busbridge.planning.reporting.assignments import orders_of
 from busbridge.planning.reporting.instructions import with_instructions
-from busbridge.planning.reporting.outlook import summary
 from busbridge.planning.reporting.report import report, report_orders, with_assignments
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.problem.model import Problem

@@ -12,7 +12,6 @@ from busbridge.board.map.drawing import Drawing, route_colour
 from busbridge.dispatch.account.revising import account_of
 from busbridge.exports.colours import line_colours
 from busbridge.exports.trips import Duty, duties_of
-from busbridge.exports.words import zone_of
 from busbridge.messages.choices import steering_of
 from busbridge.messages.plan.forecast import StationForecast
 from busbridge.messages.plan.model import Plan, PlanLine, PlanStation
@@ -127,9 +126,9 @@ def card_of(
         record=record,
         held=held,
         work=work_of(instructions, duties, now),
-        chart=chart_of(plan.forecast, now, zone_of(plan)) if plan.forecast else None,
+        chart=chart_of(plan.forecast, now, plan.zone) if plan.forecast else None,
         bus_hours=record.counted_to(None if held else plan, now).bus_hours if record else 0,
-        zone=zone_of(plan),
+        zone=plan.zone,
         upcoming=plan.closed_from is not None and plan.closed_from > now,
         overdue=plan.replan_at is not None and now > plan.replan_at + _REPLAN_GRACE,
         fresh=plan.made_at is not None and now < plan.made_at + FRESH,

@@ -5,7 +5,7 @@ from datetime import timedelta
 from rich.table import Table
 
 from busbridge.cli.views.tables import table
-from busbridge.exports.words import clock, zone_of
+from busbridge.messages.clock import clock
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import Plan
 
@@ -19,7 +19,7 @@ def endings(plan: Plan, forecast: Forecast) -> Table:
     open_ended = outlook and (len(forecast.endings) > 1 or outlook.late_min > last.after_min + 1)
     rows = [
         [
-            clock(forecast.starts_at + timedelta(minutes=each.after_min), zone_of(plan))
+            clock(forecast.starts_at + timedelta(minutes=each.after_min), plan.zone)
             + " or later" * bool(open_ended and each is last),
             f"{each.probability:.0%}",
             each.buses,
@@ -33,7 +33,7 @@ def endings(plan: Plan, forecast: Forecast) -> Table:
 
 def crowds(plan: Plan, forecast: Forecast, ascii_only: bool) -> Table:
     """A bar for each step, at its full height when the station is full."""
-    bars, zone = _PLAIN_BARS if ascii_only else _BARS, zone_of(plan)
+    bars, zone = _PLAIN_BARS if ascii_only else _BARS, plan.zone
     span = f"Crowd, every {forecast.step_min} min\nfrom {clock(forecast.starts_at, zone)}"
     rows = [
         [

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 from busbridge.exports.loans import route_losses
-from busbridge.exports.words import zone_of
-from busbridge.messages.plan.loan_words import leaving_words, return_words
 from busbridge.messages.plan.model import Plan
+from busbridge.messages.wording.loans import leaving_words, return_words
 
 
 def loan_notes(plan: Plan) -> Iterator[str]:
     """In the order in which the drivers must be reached."""
-    zone, codes = zone_of(plan), {line.id: line.code for line in plan.lines}
+    zone, codes = plan.zone, {line.id: line.code for line in plan.lines}
     orders = {order.bus_id: order for order in plan.assignments}
     for loan in sorted(plan.loans, key=lambda loan: (loan.returning, loan.trip.at)):
         order, first = orders.get(loan.bus_id), ""

@@ -10,8 +10,8 @@ from rich.text import Text
 from busbridge.cli.views.forecast import crowds, endings
 from busbridge.cli.views.loans import loan_notes, route_notes
 from busbridge.cli.views.tables import table
-from busbridge.exports.words import clock, zone_of
 from busbridge.files.characters import one_line
+from busbridge.messages.clock import clock
 from busbridge.messages.plan.grouping import instructions_of
 from busbridge.messages.plan.model import Plan, PlanCost
 
@@ -22,7 +22,7 @@ def show_plan(out: Console, plan: Plan) -> None:
     out.rule()
     out.print(one_line(plan.title), style="bold")
     if plan.starts_at:
-        day = f"{plan.starts_at.astimezone(zone_of(plan)):%a %d %b %Y, %H:%M %Z}"
+        day = f"{plan.starts_at.astimezone(plan.zone):%a %d %b %Y, %H:%M %Z}"
         alerts = f"Alert {', '.join(plan.alert_ids)}." * bool(plan.alert_ids)
         out.print(one_line(f"From {day}. {alerts} {plan.headline}"), style="dim")
     out.print()
@@ -74,7 +74,7 @@ def _notes(out: Console, title: str, notes: Iterable[str]) -> None:
 
 
 def _clock(plan: Plan, moment: datetime | None) -> str:
-    return clock(moment, zone_of(plan)) or "-"
+    return clock(moment, plan.zone) or "-"
 
 
 def _lines(plan: Plan) -> Table:

@@ -10,7 +10,7 @@ from busbridge.dispatch.account.revising import NEXT_PLAN_WITHIN, SOON, listed_i
 from busbridge.dispatch.account.wording import FINISH_THE_TRIP, stand_downs, worded
 from busbridge.dispatch.fleet.duties import following
 from busbridge.dispatch.tracking.observed import Observed
-from busbridge.messages.clock import clock, zone_named
+from busbridge.messages.clock import clock
 from busbridge.messages.plan.model import Departure, Plan, calls_of
 from busbridge.messages.plan.revisions import ended
 from busbridge.messages.record import IssuedInstruction
@@ -31,7 +31,7 @@ def wound_down(
     With `trains_back`, each line that is running makes one last trip each way. While the buses are
     `wanted_elsewhere`, they are told nothing until that incident has chosen among them.
     """
-    incident_id, zone = str(plan.incident_id), zone_named(plan.timezone)
+    incident_id, zone = str(plan.incident_id), plan.zone
     own = [bus_id for bus_id, entry in account.entries.items() if entry.incident_id == incident_id]
     working = [bus for bus in own if (entry := account.in_force(bus)) and not entry.stood_down_at]
     down = {bus: account.stood_down(bus, plan.revision + 1, now, Observed()) for bus in own}

@@ -10,14 +10,14 @@ from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.account.entries import BusEntry, OutOfDepot, as_published, without_order
 from busbridge.dispatch.account.wording import FINISH_THE_TRIP, readying, stand_downs, worded
 from busbridge.dispatch.tracking.observed import Observed
-from busbridge.messages.clock import zone_named
-from busbridge.messages.plan.grouping import grouped, kind_of, order_in_words
+from busbridge.messages.plan.grouping import grouped, kind_of
 from busbridge.messages.plan.instructions import GIVE_ORDERS, Instruction, InstructionKind
-from busbridge.messages.plan.loan_words import return_words
 from busbridge.messages.plan.loans import Loan
 from busbridge.messages.plan.model import Assignment, Plan, PlanLine
 from busbridge.messages.plan.same_work import same_work, stops_changed
 from busbridge.messages.record import IssuedInstruction
+from busbridge.messages.wording.instructions import order_in_words
+from busbridge.messages.wording.loans import return_words
 from busbridge.messages.words import listed
 
 NEXT_PLAN_WITHIN = timedelta(minutes=1)
@@ -75,7 +75,7 @@ class _Revision:
         self, account: Account, plan: Plan, now: datetime, observed: Observed, moving: Collection[str]
     ) -> None:
         self.account, self.plan, self.now, self.observed, self.moving = account, plan, now, observed, moving
-        self.incident_id, self.zone = str(plan.incident_id), zone_named(plan.timezone)
+        self.incident_id, self.zone = str(plan.incident_id), plan.zone
         self.lines = {line.id: line.without_streets for line in plan.lines}
         self.orders = {order.bus_id: order for order in plan.assignments}
         self.loans = {loan.bus_id: loan for loan in plan.loans}

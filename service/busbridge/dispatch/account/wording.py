@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, tzinfo
 
 from busbridge.dispatch.account.entries import BusEntry
-from busbridge.messages.plan.grouping import names
 from busbridge.messages.plan.instructions import InstructionKind
-from busbridge.messages.plan.loan_words import return_words
 from busbridge.messages.record import IssuedInstruction
+from busbridge.messages.wording.instructions import names
+from busbridge.messages.wording.loans import return_words
 from busbridge.messages.words import counted
 
 FINISH_THE_TRIP = "finish this trip, calling at every stop, then return to the depot"

@@ -1,15 +1,14 @@
 """What a plan's orders will bring, minute by minute."""
 
+from datetime import datetime, timedelta
 from typing import Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, JsonValue
+from pydantic import AwareDatetime, JsonValue
+
+from busbridge.messages.part import MessagePart
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class Course(_Part):
+class Course(MessagePart):
     """On the estimated day, if trains stay out: a value for each of the forecast's steps."""
 
     crowd: tuple[float, ...]
@@ -35,7 +34,7 @@ class StationForecast(Course):
     """These two are expected values, like the forecast's own."""
 
 
-class IfBack(_Part):
+class IfBack(MessagePart):
     """On the estimated day, if trains are back after so long."""
 
     after_min: int
@@ -48,7 +47,7 @@ class IfBack(_Part):
     peak_crowd: float
 
 
-class Wave(_Part):
+class Wave(MessagePart):
     """Buses that are called together, unless trains are back by then."""
 
     at: AwareDatetime
@@ -56,7 +55,7 @@ class Wave(_Part):
     chance_needed: float
 
 
-class Overflow(_Part):
+class Overflow(MessagePart):
     station_id: str
     at: AwareDatetime
     chance: float
@@ -64,7 +63,7 @@ class Overflow(_Part):
     text: str
 
 
-class RouteForecast(_Part):
+class RouteForecast(MessagePart):
     """A regular bus route or a line that still runs, and the displaced riders whom it takes.
 
     The figures are for the first hour of the estimated day, at the route's fullest point.
@@ -86,7 +85,7 @@ class RouteForecast(_Part):
     text: str = ""
 
 
-class Rival(_Part):
+class Rival(MessagePart):
     """Another way to meet the same outage, played by the same rules."""
 
     expected_cost: float
@@ -96,7 +95,7 @@ class Rival(_Part):
     """The share of its cost that the plan saves."""
 
 
-class Telling(_Part):
+class Telling(MessagePart):
     """How much rests on riders being told of the plan: the same orders, if none knew it and if all did."""
 
     told_share: float
@@ -107,7 +106,7 @@ class Telling(_Part):
     delay_min_if_all_told: float
 
 
-class Outlook(_Part):
+class Outlook(MessagePart):
     """How long the outage will last."""
 
     since: AwareDatetime
@@ -161,3 +160,29 @@ class Forecast(Course):
     file's `head_start_min`, `waiting`, `queued`, `arriving`, `counted` and `under_way`, if set."""
     text: str = ""
     """The forecast in a sentence or two."""
+
+    @property
+    def ends_at(self) -> datetime:
+        """The time of the last ending, after which nothing is counted."""
+        return self.starts_at + timedelta(minutes=self.endings[-1].after_min)
+
+    @property
+    def open_ended(self) -> bool:
+        """Whether the last ending stands for all later times too.
+
+        It does not in an outage file, nor when it is the firm end of planned works.
+        """
+        if not (self.outlook and self.endings):
+            return False
+        return len(self.endings) > 1 or self.outlook.late_min > self.endings[-1].after_min + 1
+
+    @property
+    def outlasted(self) -> bool:
+        """Whether the outage will more likely than not go on after `ends_at`."""
+        outlook = self.outlook
+        return bool(self.open_ended and outlook and outlook.median_min > self.endings[-1].after_min)
+
+    def chance_still_out(self, at: datetime) -> float:
+        """The chance that trains are not back by then."""
+        minutes = (at - self.starts_at) / timedelta(minutes=1)
+        return round(min(sum(each.probability for each in self.endings if each.after_min > minutes), 1), 4)

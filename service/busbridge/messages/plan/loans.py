@@ -3,14 +3,12 @@
 from datetime import date, datetime
 from itertools import takewhile
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime
+
+from busbridge.messages.part import MessagePart
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class RouteTrip(_Part):
+class RouteTrip(MessagePart):
     """A regular trip, at one of its stops."""
 
     route_id: str
@@ -46,7 +44,7 @@ class CancelledTrip(RouteTrip):
     """The time that the route's riders lose by it."""
 
 
-class Loan(_Part):
+class Loan(MessagePart):
     bus_id: str
     """The vehicle's label or id. Without a report, its block, or its route and a number."""
     vehicle_id: str | None = None

@@ -1,12 +1,14 @@
 """The plan: the one format that the topic, the store, the board and `--json` share."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from typing import Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.advice.model import StationAdvice
+from busbridge.messages.clock import zone_named
+from busbridge.messages.part import MessagePart
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.instructions import Instruction
@@ -17,11 +19,7 @@ from busbridge.messages.steering import Steering
 Direction = Literal["outbound", "inbound"]
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class PlanLine(_Part):
+class PlanLine(MessagePart):
     """A bus line. It runs over its stops and back."""
 
     id: str
@@ -72,7 +70,7 @@ class PlanLine(_Part):
         return self.legs[:hops] if direction == "outbound" else self.legs[hops:]
 
 
-class PlanStation(_Part):
+class PlanStation(MessagePart):
     id: str
     name: str
     lat: float | None = None
@@ -99,7 +97,7 @@ class PlanStation(_Part):
     """Riders who give up here."""
 
 
-class PlanRiders(_Part):
+class PlanRiders(MessagePart):
     """Riders in the horizon, each counted once."""
 
     total: float = 0
@@ -109,7 +107,7 @@ class PlanRiders(_Part):
     left_over: float = 0
 
 
-class PlanCost(_Part):
+class PlanCost(MessagePart):
     total: float = 0
     packets: float = 0
     runs: float = 0
@@ -121,7 +119,7 @@ class PlanCost(_Part):
     giving_up: float = 0
 
 
-class Baseline(_Part):
+class Baseline(MessagePart):
     """The best all-stops shuttle for the same fleet."""
 
     cost: PlanCost
@@ -133,7 +131,7 @@ class Baseline(_Part):
     """The share of the shuttle's cost that the plan saves."""
 
 
-class Limit(_Part):
+class Limit(MessagePart):
     """A limit that binds."""
 
     kind: Literal["fleet", "frequency", "kerb", "capacity", "crowd"]
@@ -142,7 +140,7 @@ class Limit(_Part):
     text: str
 
 
-class SolveReport(_Part):
+class SolveReport(MessagePart):
     status: Literal["optimal", "feasible", "cancelled", "not_needed"]
     """`optimal`: the lines are proven the cheapest in steady service, to 0.01%. Orders are never proven."""
     seconds: float
@@ -153,7 +151,7 @@ class SolveReport(_Part):
     constraints: int = 0
 
 
-class Departure(_Part):
+class Departure(MessagePart):
     """The start of a one-way trip."""
 
     at: AwareDatetime
@@ -173,7 +171,7 @@ def calls_of(line: PlanLine, departure: Departure) -> list[tuple[str, datetime]]
     ]
 
 
-class Repeats(_Part):
+class Repeats(MessagePart):
     """Where a bus's trips begin, after its first. Null: it runs that way empty."""
 
     outbound_from: str | None
@@ -182,7 +180,7 @@ class Repeats(_Part):
     """Its last departure is its last trip. Otherwise it keeps going while the closure lasts."""
 
 
-class Assignment(_Part):
+class Assignment(MessagePart):
     """One bus's order. Places and times are null in a plan for a problem file with no outage."""
 
     bus_id: str
@@ -216,7 +214,7 @@ class Assignment(_Part):
     """The number of the instruction that gives this order. Null: its driver has the order already."""
 
 
-class MoreBuses(_Part):
+class MoreBuses(MessagePart):
     """What a larger fleet would buy."""
 
     buses: int
@@ -226,7 +224,7 @@ class MoreBuses(_Part):
     text: str
 
 
-class Plan(_Part):
+class Plan(MessagePart):
     version: Literal[1] = 1
     network_id: str | None = None
     incident_id: str | None = None
@@ -292,6 +290,11 @@ class Plan(_Part):
     """What differs from the revision before."""
     route_changes: tuple[tuple[str, str], ...] = ()
     """The code of each line that takes other streets or kerbs than before, and what to tell its drivers."""
+
+    @property
+    def zone(self) -> tzinfo:
+        """The time zone in which its times are shown."""
+        return zone_named(self.timezone)
 
     @property
     def borrowed(self) -> frozenset[str]:

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
-from busbridge.messages.clock import clock, zone_named
+from busbridge.messages.clock import clock
 from busbridge.messages.plan.forecast import Forecast, Wave
-from busbridge.messages.plan.grouping import WAVE, addressed, kind_of, order_in_words
+from busbridge.messages.plan.grouping import WAVE, kind_of
 from busbridge.messages.plan.instructions import Instruction
 from busbridge.messages.plan.model import Assignment, Plan
+from busbridge.messages.wording.instructions import addressed, order_in_words
 
 _ROUNDING = timedelta(seconds=2)
 
@@ -64,7 +65,7 @@ def _instruction(plan: Plan, number: int, orders: Sequence[Assignment], due_at: 
     times = sorted({order.packet: order.departures[0].at for order in orders}.values())
     timing = ""
     if kind == "call":
-        starts = clock(times[0], zone_named(plan.timezone))
+        starts = clock(times[0], plan.zone)
         spacing_min = round((times[1] - times[0]) / timedelta(minutes=1), 2) if times[1:] else None
         timing = _spacing(spacing_min, plan.packet_size, starts)
     return Instruction(

@@ -10,6 +10,7 @@ from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.forecast import Outlook
 from busbridge.messages.plan.model import Plan, PlanLine, SolveReport
 from busbridge.messages.steering import CLASH, Steering
+from busbridge.messages.wording.summary import summary
 from busbridge.messages.words import counted
 from busbridge.planning.design.budget import Budget
 from busbridge.planning.design.job import Job, blaming
@@ -19,7 +20,6 @@ from busbridge.planning.ordering.rosters import successor
 from busbridge.planning.reporting.assignments import assignments_of
 from busbridge.planning.reporting.instructions import with_instructions
 from busbridge.planning.reporting.loans import on_loans, with_loans
-from busbridge.planning.reporting.outlook import summary
 from busbridge.planning.reporting.positions import on_positions
 from busbridge.planning.reporting.report import report_orders, with_assignments
 

@@ -12,9 +12,10 @@ from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.codes import with_codes
 from busbridge.messages.plan.forecast import Forecast, Outlook
 from busbridge.messages.plan.model import Assignment, Plan, PlanLine
+from busbridge.messages.wording.forecast import in_words
 from busbridge.messages.words import counted, listed
 from busbridge.planning.design.job import Attempt
-from busbridge.planning.reporting import advice, figures, outlook
+from busbridge.planning.reporting import advice, figures
 from busbridge.planning.reporting.limits import binding
 from busbridge.planning.reporting.no_buses import may_be_too_few, why_no_buses, why_no_orders
 from busbridge.solver.problem.outage import CALLS_BY_MIN, FEWEST_CALLS
@@ -67,7 +68,7 @@ def report_orders(
     return plan.model_copy(
         update={
             "provisional": provisional,
-            "forecast": outlook.in_words(forecast, zone),
+            "forecast": in_words(forecast, zone),
             "starts_at": forecast.starts_at,
             "timezone": _name_of(zone, forecast.starts_at),
             "no_bus_reason": reason,

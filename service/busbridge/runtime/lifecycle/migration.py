@@ -12,13 +12,13 @@ from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.account.entries import BusEntry, OutOfDepot, as_published, without_order
 from busbridge.dispatch.account.wording import FINISH_THE_TRIP, stand_downs, worded
 from busbridge.files.documents import parse_document
-from busbridge.messages.clock import zone_named
-from busbridge.messages.plan.grouping import grouped, order_in_words
+from busbridge.messages.plan.grouping import grouped
 from busbridge.messages.plan.instructions import InstructionKind
 from busbridge.messages.plan.loans import Loan
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import IssuedInstruction, Record, Task
 from busbridge.messages.status import OutOfService
+from busbridge.messages.wording.instructions import order_in_words
 from busbridge.runtime.lifecycle.state import State
 
 
@@ -98,7 +98,7 @@ def _in_words(
 ) -> Iterator[IssuedInstruction]:
     at = tasks[0].due_at
     if tasks[0].kind == "release" or plan is None:
-        zone = zone_named(plan.timezone) if plan else UTC
+        zone = plan.zone if plan else UTC
         yield from stand_downs([entries[task.bus_id] for task in tasks], (), at, zone, FINISH_THE_TRIP)
         return
     kinds: dict[str, InstructionKind] = {

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from busbridge.dispatch.tracking.tracker import Tracker
-from busbridge.exports.words import clock
+from busbridge.messages.clock import clock
 from busbridge.messages.status import NetworkStatus
 from busbridge.runtime.clock import Clock
 from busbridge.runtime.monitoring.reporter import Reporter

@@ -1,0 +1,72 @@
+"""This module words a plan's summary: what to call, what it will bring, and where to send staff."""
+
+from datetime import timedelta, tzinfo
+
+from busbridge.messages.clock import clock
+from busbridge.messages.plan.forecast import Forecast
+from busbridge.messages.plan.model import Plan
+from busbridge.messages.wording import other_ways
+from busbridge.messages.words import counted, listed
+
+_NAMED_WAVES = 3
+_NOW = timedelta(minutes=5)
+
+
+def summary(plan: Plan, zone: tzinfo, *, planned: bool) -> str:
+    forecast = plan.forecast
+    assert forecast
+    names = {station.id: station.name for station in forecast.stations}
+    full = [f"{names[each.station_id]} ({clock(each.at, zone)})" for each in forecast.warnings]
+    crowds = f" Send staff: {listed(full)} will be full." if full else ""
+    crowds += other_ways.will_be_full(forecast.other_ways, zone)
+    if not plan.lines:
+        verdict = "No orders yet." if plan.lines_to_come else "Send no buses."
+        return f"{verdict} {plan.no_bus_reason}{crowds}"
+    orders = _what_to_call(plan, forecast, zone, planned) + _what_to_say(plan)
+    return f"{orders} {_effect(forecast, zone)}{crowds}"
+
+
+def _what_to_call(plan: Plan, forecast: Forecast, zone: tzinfo, planned: bool) -> str:
+    lines, waves = counted(len(plan.lines), "line"), list(forecast.waves)
+    out = plan.buses - sum(wave.buses for wave in waves)
+    soon = waves and waves[0].at < forecast.starts_at + _NOW
+    now = waves.pop(0).buses if soon else 0
+    later = [(wave.buses, clock(wave.at, zone)) for wave in waves[: _NAMED_WAVES - 1]]
+    if rest := waves[_NAMED_WAVES - 1 :]:
+        later.append((sum(wave.buses for wave in rest), clock(rest[0].at, zone)))
+    unless = "" if planned else " if trains are not back"
+    if not (out or now):
+        calls = listed([f"{counted(n, 'bus')} from {at}" for n, at in later])
+        return f"Wait: call no buses yet. Call {calls}{unless}, for {lines}."
+    then = f", and {listed([f'{n} more from {at}' for n, at in later])}{unless}" if later else ""
+    if out:
+        return f"Keep {counted(out, 'bus')} on {lines}{f', call {now} more now' * bool(now)}{then}."
+    ahead = plan.made_at and plan.made_at < forecast.starts_at
+    when = f"for {clock(forecast.starts_at, zone)}" if ahead else "now"
+    return f"Send {counted(now, 'bus')} {when} on {lines}{then}."
+
+
+def _what_to_say(plan: Plan) -> str:
+    """Only for a first plan: a revision's instructions depend on what drivers have heard."""
+    if plan.provisional or any(order.instruction is None for order in plan.assignments):
+        return ""
+    count = (
+        "There is one instruction"
+        if len(plan.instructions) == 1
+        else f"First of {len(plan.instructions)} instructions"
+    )
+    return f" {count}: “{plan.instructions[0].text}”."
+
+
+def _effect(forecast: Forecast, zone: tzinfo) -> str:
+    """Delay comes first, as it alone counts every rider.
+
+    Some queue for a bus who would else have gone another way at once, so more may give up than with none.
+    """
+    each = [max(x.delay_min, 0) / max(forecast.riders, 1) for x in (forecast, forecast.no_buses)]
+    ours, idle = (f"{minutes:.{int(abs(each[0] - each[1]) < 2)}f}" for minutes in each)
+    who = f"Up to {clock(forecast.ends_at, zone)}, riders" if forecast.outlasted else "Riders"
+    text = f"{who} lose {ours} min each, against {idle} with no buses."
+    text += f" Those who queue wait {forecast.mean_wait_min:.0f} min"
+    leaving = round(forecast.riders_leaving)
+    return f"{text}; {leaving:,} get{'s' * (leaving == 1)} no bus in time." if leaving else f"{text}."
