@@ -29,13 +29,13 @@ def test_an_incident_shows_what_is_closed_what_to_send_and_its_effect(client):
         "Final Revision 1 · 08:00",
         "Call 2 buses now A North depot: 1 bus to Station B, line A towards Station E",
         "1 more at 08:15 Unless trains are back. in 15 min",
-        "Forecast Send staff: Station E is full at 08:20 Station E will be full at 08:20.",
+        "Forecast Send staff: Station E (08:20) will be full. Station E will be full at 08:20.",
         "mean wait 11 min of 500 get no bus in time 60 first bus 08:10",
-        "Station E 300 / 300 08:20 08:10 11 min 30",
-        "saves 40% against no buses, and 10% against an all-stops shuttle",
+        "Station E 300/300 08:20 08:10 11 30",
+        "costs 40% less than sending no buses, and 10% less than an all-stops shuttle of 3 buses",
         "Steady state: if every bus were already running riders by bus 600",
-        "left over 40 gain over all-stops 12%",
-        "A Station B – Station E All stops 2 15 min",
+        "left over 40 saved vs all-stops 12%",
+        "A Station B – Station E (local) 2 every 15 min",
         "North depot 3 buses A 2 B 1",
         "Station C A 7.5 min 19 ▲ At its limit: 100% 0",
         "Station E A B 7.5 min 19 25% 40",
@@ -49,7 +49,7 @@ def test_the_routes_that_take_riders_are_listed(client, source):
     route = {"kind": "regular_bus", "route_id": "7", "riders_per_hour": 9, "room_per_hour": 9, "full_at": AT}
     forecast = invented_plan().forecast.model_dump() | {"other_ways": [route | {"route": "<7>"}]}
     source.show(plans=[invented_plan(forecast=forecast)])
-    assert "Route Riders Room Full at Bus <7> 9 9 estimated 08:00" in words(client)
+    assert "Bus <7> takes 9 displaced riders an hour, with room for an estimated 9. It is" in words(client)
 
 
 @pytest.mark.parametrize(
@@ -155,14 +155,14 @@ def test_a_closure_that_cannot_be_planned_from_the_timetable_asks_for_a_person(c
 
 
 def test_figures_for_the_first_hours_of_long_works_say_so(client, source):
-    assert "min alone" not in words(client)
+    assert "The forecast ends at" not in words(client)
     forecast = invented_plan().forecast
     outlook = forecast.outlook.model_copy(update=dict.fromkeys(["soon_min", "median_min", "late_min"], 2280))
     waves = [wave.model_copy(update={"chance_needed": 1}) for wave in forecast.waves]
     works = forecast.model_copy(update={"outlook": outlook, "waves": waves})
     source.show(plans=[invented_plan(forecast=works)])
-    page, last_min = words(client), forecast.endings[-1].after_min
-    assert f"{last_min} min or later" in page and f"hours in the first {last_min} min alone" in page
+    page = words(client)
+    assert "08:30 or later" in page and "The forecast ends at 08:30. Up to then, expect 500" in page
     assert "Unless trains are back" not in page
 
 

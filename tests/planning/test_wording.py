@@ -44,7 +44,7 @@ def test_riders_who_give_up_come_after_what_the_buses_save():
 
 
 def test_the_first_bus_is_timed_by_its_departure():
-    assert said()[1].startswith("The first bus leaves at 08:10; there is a 15% chance that trains are back")
+    assert said()[1].startswith("The first bus leaves at 08:10; the chance that trains are back")
 
 
 def test_a_provisional_plan_with_no_lines_does_not_refuse_buses():

@@ -1,7 +1,5 @@
 """What a dispatcher can choose from, and what a choice would do."""
 
-from collections import Counter
-from collections.abc import Iterable
 from datetime import timedelta
 
 from busbridge.board.source import BoardSource
@@ -12,8 +10,8 @@ from busbridge.messages.plan.revisions import next_revision
 from busbridge.messages.record import Record
 from busbridge.messages.steering import MOST_REQUIRED
 from busbridge.railway.network.geometry import distance_km
-from busbridge.railway.network.lookup import routes_at
 from busbridge.railway.network.model import Network
+from busbridge.situation.buses.naming import station_names
 
 SAME_MOMENT = timedelta(minutes=1)
 """The forecast of an older plan covers minutes that have passed, and would flatter any change."""
@@ -74,10 +72,12 @@ def options_for(source: BoardSource, record: Record, network: Network) -> Option
     plan = record.held.plan if record.held else view.active_plan(record.incident_id)
     lines, orders = (plan.lines, plan.assignments) if plan else ((), ())
     closed = [station for closure in plan.closures for station in closure.stations] if plan else []
-    own = _named(dict.fromkeys([*closed, *(each.id for each in (plan.stations if plan else ()))]), network)
+    names = station_names(tuple(network.stations), network)
+    own_ids = dict.fromkeys([*closed, *(each.id for each in (plan.stations if plan else ()))])
+    own = [Named(id=each, name=names[each]) for each in own_ids if each in names]
     places = {each.id: network.stations[each.id] for each in own}
     near = (
-        station.id
+        Named(id=station.id, name=names[station.id])
         for station in network.stations.values()
         if station.id not in places and any(distance_km(station, at) <= NEARBY_KM for at in places.values())
     )
@@ -88,7 +88,7 @@ def options_for(source: BoardSource, record: Record, network: Network) -> Option
     return Options(
         lines=[Named(id=line.id, name=f"{line.code}: {line.name}") for line in lines],
         stations=own,
-        nearby=sorted(_named(near, network), key=lambda each: each.name),
+        nearby=sorted(near, key=lambda each: each.name),
         agreed=[
             AgreedLine(name=name, stops=stops)
             for name, stops in source.agreed_lines(record.network_id).items()
@@ -119,17 +119,6 @@ def comparison(source: BoardSource, record: Record, action: Steer | SetBusServic
 def previewed_in(plan: Plan) -> Previewed | None:
     lines = tuple(line.stops for line in plan.lines)
     return Previewed(incident_id=str(plan.incident_id), lines=lines) if len(lines) <= MOST_REQUIRED else None
-
-
-def _named(station_ids: Iterable[str], network: Network) -> list[Named]:
-    """With its routes, where another station has the same name."""
-    uses = Counter(station.name for station in network.stations.values())
-    names = {each: network.stations[each].name for each in station_ids if each in network.stations}
-    routes = {each: routes_at(network, each) for each, name in names.items() if uses[name] > 1}
-    return [
-        Named(id=each, name=f"{name} ({routes[each]})" if routes.get(each) else name)
-        for each, name in names.items()
-    ]
 
 
 def _outcome(plan: Plan) -> Outcome:

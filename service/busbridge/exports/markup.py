@@ -6,18 +6,19 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from busbridge.exports import loans
 from busbridge.messages.clock import clock, countdown, zone_named
-from busbridge.messages.wording.loans import leaving_words, return_words
+from busbridge.messages.wording import forecast, loans, other_ways, plan, tables
 from busbridge.messages.words import counted, listed, minutes, percent, whole
 
 _STYLE = files("busbridge.exports").joinpath("templates/print.css").read_text(encoding="utf-8")
 
 STYLE_SOURCE = f"'sha256-{base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()}'"
 """What a Content-Security-Policy must allow for printable pages to keep their look."""
+_WORDING = {"forecast": forecast, "loans": loans, "other_ways": other_ways, "plan": plan, "tables": tables}
 
 
 def templates_of(package: str) -> Environment:
+    """The templates of a package. They call the modules of `messages.wording` as `wording.MODULE`."""
     environment = Environment(
         loader=PackageLoader(package),
         autoescape=True,
@@ -25,19 +26,9 @@ def templates_of(package: str) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(
-        listed=listed,
-        countdown=countdown,
-        clock=clock,
-        whole=whole,
-        minutes=minutes,
-        percent=percent,
-        counted=counted,
-    )
-    environment.globals.update(zone_named=zone_named)
-    environment.globals.update(
-        leaving_words=leaving_words, return_words=return_words, route_losses=loans.route_losses
-    )
+    filters = (clock, countdown, counted, listed, minutes, percent, whole)
+    environment.filters.update({each.__name__: each for each in filters})
+    environment.globals.update(zone_named=zone_named, wording=_WORDING)
     return environment
 
 

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 
 from busbridge.messages.plan.grouping import called_at, instructions_of
 from busbridge.messages.plan.instructions import GIVE_ORDERS, Instruction
+from busbridge.messages.plan.loans import Loan
 from busbridge.messages.plan.model import Assignment, Departure, Direction, Plan, PlanLine
 from busbridge.messages.plan.streets import PlanKerb
 
@@ -39,6 +40,11 @@ class Duty:
         """Where a bus taken off another line sets off from, instead of its depot."""
         names = (station.name for station in self.plan.stations if station.id == self.order.leave_from)
         return next(names, self.order.leave_from)
+
+    @property
+    def loan(self) -> Loan | None:
+        """Set if the bus is borrowed from a regular route."""
+        return next((loan for loan in self.plan.loans if loan.bus_id == self.order.bus_id), None)
 
     @property
     def later_call_at(self) -> datetime | None:

@@ -2,7 +2,7 @@
 
 from busbridge.files.words import counted, listed
 
-__all__ = ["counted", "listed", "minutes", "percent", "whole"]
+__all__ = ["against", "counted", "listed", "minutes", "percent", "whole"]
 
 
 def whole(amount: float) -> str:
@@ -16,3 +16,10 @@ def minutes(amount: float) -> str:
 
 def percent(share: float) -> str:
     return f"{round(share * 100)}%"
+
+
+def against(saving: float) -> str:
+    """Compares a cost with another of which it saves this share, as in "12% less than"."""
+    if not round(saving * 100):
+        return "about the same as"
+    return f"{percent(abs(saving))} {'less' if saving > 0 else 'more'} than"

@@ -6,7 +6,6 @@ from contextlib import closing, contextmanager, nullcontext
 from typing import Protocol
 
 import structlog
-from fastapi import Depends
 
 from busbridge.board.access import Access
 from busbridge.board.app import add_board
@@ -88,7 +87,7 @@ def run(
             riders = {
                 name: LiveBulletins(desks[name], latest, settings.board.owner_silent_s) for name in desks
             }
-            add_riders_routes(app, riders, [Depends(Access(settings.board).require_reader)])
+            add_riders_routes(app, riders, Access(settings.board))
             watches = {name: Watch(desk, latest) for name, desk in desks.items()}
             export(list(watches.values()), metrics)
             url = url_of(listener)

@@ -2,9 +2,14 @@ from datetime import UTC, datetime
 
 from playwright.sync_api import expect
 
+from busbridge.board.access import Access
+from busbridge.board.riders.routes import add_riders_routes
 from busbridge.messages.commands import Confirm, Dismiss, End, SetBuses
+from busbridge.settings.board import BoardSettings
 from tests.support.browser import serving
+from tests.support.bulletins import FixedBulletins, advice_at_b, bulletin
 from tests.support.fake_board import READ_TOKEN, TOKEN, board_app
+from tests.support.invented_plan import invented_plan
 
 
 def press(page, name):
@@ -115,3 +120,20 @@ def test_a_private_board_shows_and_exports_only_while_signed_in(page, source):
         press(page, "Sign out")
         expect(page.get_by_text("This board needs a token")).to_be_visible()
         expect(page.locator(".incident")).to_have_count(0)
+
+
+def test_a_private_boards_link_opens_a_stations_page_which_is_closed_to_others(page, source):
+    plan, app = invented_plan(advice=advice_at_b()), board_app(source, read_token=READ_TOKEN)
+    source.show(plans=[plan])
+    riders = {"metro": FixedBulletins(bulletin(source.network, plan))}
+    add_riders_routes(app, riders, Access(BoardSettings(read_token=READ_TOKEN)))
+    with serving(app) as url:
+        refused = page.goto(f"{url}/stations/metro/B")
+        assert refused.status == 401 and "Station B" not in refused.text()
+        expect(page.get_by_text("needs the board's token")).to_be_visible()
+        page.goto(f"{url}/#token={READ_TOKEN}")
+        page.get_by_text("What to tell riders").click()
+        with page.expect_popup() as station:
+            page.get_by_role("link", name="Station B").click()
+        expect(station.value.get_by_text("Replacement bus A")).to_be_visible()
+        assert station.value.title() == "Station B"

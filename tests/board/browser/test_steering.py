@@ -66,7 +66,7 @@ def test_a_preview_says_what_gets_worse_and_a_clash_is_refused_with_its_reason(b
     source.would_give = invented_plan(forecast=worse)
     choose(board, "all_stops_only")
     expect(board.locator("dialog[open] .preview")).to_contain_text("Mean wait11.4 min15.0 min worse")
-    expect(board.locator("dialog[open] .preview")).to_contain_text("overflowStation ENone better")
+    expect(board.locator("dialog[open] .preview")).to_contain_text("fullStation ENone better")
     source.refusal = "one line cannot serve both branches"
     board.get_by_label("What to change").select_option("max_lines")
     board.get_by_label("Most lines").fill("1")

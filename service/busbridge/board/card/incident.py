@@ -105,9 +105,6 @@ class IncidentCard:
         used = (station for station in stations if station.peak_crowd >= 0.5 or station.first_bus_at)
         return [(each, spark_of(each)) for each in sorted(used, key=lambda s: places.get(s.id, len(places)))]
 
-    def station_name(self, station_id: str) -> str:
-        return next((each.name for each, _ in self.sparks if each.id == station_id), station_id)
-
     def lines_calling(self, station: PlanStation) -> list[PlanLine]:
         return [line for line in self.lines if station.id in line.stops]
 

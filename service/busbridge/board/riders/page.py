@@ -19,6 +19,11 @@ def index_page(networks: Mapping[str, Network]) -> str:
     return _TEMPLATES.get_template("index.html").render(networks=networks)
 
 
+def locked_page() -> str:
+    """What stands for any station's page until its script has sent the board's token."""
+    return _TEMPLATES.get_template("locked.html").render()
+
+
 def station_page(bulletin: Bulletin, station_id: str, languages: Sequence[str], *, current: bool) -> str:
     """What is not `current` is not shown, as a rider could not tell which part of it still holds."""
     network = bulletin.network

@@ -10,7 +10,7 @@ const ROWS = [
   ["Rider-hours lost", (o) => o.delay_min, (o) => whole(o.delay_min / 60)],
   ["Mean wait", (o) => o.mean_wait_min, (o) => `${o.mean_wait_min.toFixed(1)} min`, true],
   ["Largest crowd", (o) => o.peak_crowd, (o) => `${whole(o.peak_crowd)} at ${o.peak_crowd_at}`],
-  ["Stations that overflow", (o) => o.overflowing.length, (o) => o.overflowing.join(", ") || "None"],
+  ["Stations that will be full", (o) => o.overflowing.length, (o) => o.overflowing.join(", ") || "None"],
   ["Riders who get no bus in time", (o) => o.riders_leaving, (o) => whole(o.riders_leaving), true],
 ];
 /** A smaller difference than this share is within what two runs of the planner would show. */

@@ -1,50 +1,38 @@
-"""A plan's forecast in the terminal."""
+"""This module lays out the tables of a plan's forecast for the terminal."""
 
-from datetime import timedelta
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from datetime import tzinfo
 
 from rich.table import Table
 
 from busbridge.cli.views.tables import table
 from busbridge.messages.clock import clock
 from busbridge.messages.plan.forecast import Forecast
-from busbridge.messages.plan.model import Plan
+from busbridge.messages.wording.tables import ending_rows, station_row
 
 _BARS, _PLAIN_BARS = " ▁▂▃▄▅▆▇█", " .:-=+*#@"
 
 
-def endings(plan: Plan, forecast: Forecast) -> Table:
-    headings = ["If trains are\nback at", "Chance", "Buses\ncalled", "Mean wait\nmin", "Riders who\ngive up"]
-    last, outlook = forecast.endings[-1], forecast.outlook
-    # The last ending stands for all later ones, unless it is the firm end of planned works.
-    open_ended = outlook and (len(forecast.endings) > 1 or outlook.late_min > last.after_min + 1)
-    rows = [
-        [
-            clock(forecast.starts_at + timedelta(minutes=each.after_min), plan.zone)
-            + " or later" * bool(open_ended and each is last),
-            f"{each.probability:.0%}",
-            each.buses,
-            f"{each.mean_wait_min:.1f}",
-            f"{each.riders_leaving:,.0f}",
-        ]
-        for each in forecast.endings
-    ]
-    return table(headings, rows)
+def endings(forecast: Forecast, zone: tzinfo) -> Table:
+    return _table(ending_rows(forecast, zone), left=1)
 
 
-def crowds(plan: Plan, forecast: Forecast, ascii_only: bool) -> Table:
-    """A bar for each step, at its full height when the station is full."""
-    bars, zone = _PLAIN_BARS if ascii_only else _BARS, plan.zone
-    span = f"Crowd, every {forecast.step_min} min\nfrom {clock(forecast.starts_at, zone)}"
-    rows = [
-        [
-            station.name,
-            "".join(bars[min(int(-(-8 * crowd // max(station.room, 1))), 8)] for crowd in station.crowd),
-            f"{station.peak_crowd:,.0f}",
-            clock(station.full_at, zone) or "-",
-            clock(station.first_bus_at, zone) or "none",
-            "-" if station.mean_wait_min is None else f"{station.mean_wait_min:.1f}",
-            f"{station.riders_leaving:,.0f}",
-        ]
-        for station in forecast.stations
-    ]
-    return table(["Station", span, "Peak", "Full\nat", "First\nbus", "Wait\nmin", "Give\nup"], rows, left=2)
+def crowds(forecast: Forecast, zone: tzinfo, ascii_only: bool) -> Table:
+    """Each station has a bar for each step, which is at its full height when the station is full."""
+    bars = _PLAIN_BARS if ascii_only else _BARS
+    curve = f"Crowd, every {forecast.step_min} min from {clock(forecast.starts_at, zone)}"
+    rows = []
+    for station in forecast.stations:
+        heights = (min(math.ceil(8 * crowd / max(station.room, 1)), 8) for crowd in station.crowd)
+        drawn = "".join(bars[height] for height in heights)
+        rows.append({"Station": station.name, curve: drawn} | station_row(station, zone))
+    return _table(rows, left=2)
+
+
+def _table(rows: Sequence[Mapping[str, str]], left: int) -> Table:
+    """Each heading is folded to the width of its column's cells."""
+    widths = {heading: max(len(row[heading]) for row in rows) for heading in rows[0]}
+    headings = [textwrap.fill(text, width or 1, break_long_words=False) for text, width in widths.items()]
+    return table(headings, [list(row.values()) for row in rows], left=left)

@@ -1,19 +1,24 @@
-"""A plan in the terminal."""
+"""This module lays out a plan for the terminal, in the words of `messages.wording`."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, tzinfo
 
 from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from busbridge.cli.views.forecast import crowds, endings
-from busbridge.cli.views.loans import loan_notes, route_notes
 from busbridge.cli.views.tables import table
 from busbridge.files.characters import one_line
 from busbridge.messages.clock import clock
+from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.grouping import instructions_of
 from busbridge.messages.plan.model import Plan, PlanCost
+from busbridge.messages.wording.forecast import forecast_notes
+from busbridge.messages.wording.loans import loan_notes, route_losses
+from busbridge.messages.wording.other_ways import route_load
+from busbridge.messages.wording.plan import frequency, steady_saving
+from busbridge.messages.words import minutes, percent, whole
 
 _STATUS = {"optimal": "Proven optimal", "feasible": "Best plan found", "cancelled": "Cancelled"}
 
@@ -28,35 +33,32 @@ def show_plan(out: Console, plan: Plan) -> None:
     out.print()
     out.print(one_line(plan.summary), style="bold")
     if instructions_of(plan):
-        _section(out, "Instructions, in order", _instructions(plan), "")
-    if forecast := plan.forecast:
-        out.print(one_line(f"{forecast.outlook.text if forecast.outlook else ''} {forecast.text}"))
-    if plan.more_buses and plan.lines:
-        out.print(one_line(plan.more_buses.text))
-    if forecast and forecast.stations:
-        _section(out, "Forecast", crowds(plan, forecast, out.options.ascii_only))
-        _section(out, "If demand and road times are as estimated", endings(plan, forecast))
-    _notes(
-        out, "Other ways that riders take", (route.text for route in forecast.other_ways) if forecast else ()
-    )
+        _section(out, "Instructions, in order", _instructions(plan))
+    if plan.forecast:
+        _forecast(out, plan.forecast, plan.zone)
+    steady = ", in steady service" * bool(plan.forecast)
     if plan.lines:
-        steady = ", in steady service" * bool(forecast)
         _section(out, f"Lines{steady}", _lines(plan), *_stops(plan))
-        _borrowed(out, plan)
+    _notes(out, "Borrowed buses", loan_notes(plan))
+    _notes(out, "What the routes lose", route_losses(plan.loans))
+    if plan.lines:
         _section(out, f"Stations{steady}", _stations(plan))
-        _section(out, f"Cost{steady}", _costs(plan), _verdict(plan))
-        _notes(out, "Limits that bind", (limit.text for limit in plan.binding))
-    else:
-        _borrowed(out, plan)
-    advised = ((each.name, each.text.splitlines()[1:]) for each in plan.advice if each.ways)
-    _notes(out, "Tell riders", (f"At {name}, for {' '.join(lines)}" for name, lines in advised))
+        _section(out, f"Cost{steady}", _costs(plan), "", *filter(None, [steady_saving(plan), _proof(plan)]))
+        _notes(out, "What limits this plan", (each.text for each in (plan.more_buses, *plan.binding) if each))
+    if advised := [advice for advice in plan.advice if advice.ways]:
+        _section(out, "What to tell riders")
+        for advice in advised:
+            out.print(one_line(f"At {advice.name}, by destination:"), _bullets(advice.lines))
     _notes(out, "Assumptions", (("Estimate: " * note.estimate) + note.text for note in plan.assumptions))
     out.print()
 
 
-def _borrowed(out: Console, plan: Plan) -> None:
-    _notes(out, "Borrowed buses", loan_notes(plan))
-    _notes(out, "What the routes lose", route_notes(plan))
+def _forecast(out: Console, forecast: Forecast, zone: tzinfo) -> None:
+    _notes(out, "Forecast", forecast_notes(forecast, zone))
+    if forecast.stations:
+        _section(out, "Forecast by station", crowds(forecast, zone, out.options.ascii_only))
+        _section(out, "If demand and road times are as estimated", endings(forecast, zone))
+    _notes(out, "Other ways that riders take", (route_load(route, zone) for route in forecast.other_ways))
 
 
 def _section(out: Console, title: str, *parts: RenderableType) -> None:
@@ -66,11 +68,15 @@ def _section(out: Console, title: str, *parts: RenderableType) -> None:
 
 
 def _notes(out: Console, title: str, notes: Iterable[str]) -> None:
+    if (bullets := _bullets(notes)).rows:
+        _section(out, title, bullets)
+
+
+def _bullets(notes: Iterable[str]) -> Table:
     bullets = Table.grid(padding=(0, 1))
     for note in notes:
         bullets.add_row("-", one_line(note))
-    if bullets.rows:
-        _section(out, title, bullets)
+    return bullets
 
 
 def _clock(plan: Plan, moment: datetime | None) -> str:
@@ -78,15 +84,15 @@ def _clock(plan: Plan, moment: datetime | None) -> str:
 
 
 def _lines(plan: Plan) -> Table:
-    headings = ["", "Line", "Buses", "Runs", "Every\nmin", "Cycle\nmin", "Peak\nload"]
+    headings = ["", "Line", "Buses", "Runs", "Headway", "Cycle\nmin", "Peak\nload"]
     rows = [
-        [x.code, x.name, x.buses, x.runs, f"{x.headway_min:.1f}", f"{x.cycle_min:.0f}", f"{x.peak_load:.0%}"]
+        [x.code, x.name, x.buses, x.runs, frequency(x), whole(x.cycle_min), percent(x.peak_load)]
         for x in plan.lines
     ]
     if plan.starts_at:
         headings += ["Full\nservice", "Backlog\ntill then"]
         for row, line in zip(rows, plan.lines, strict=True):
-            row += [_clock(plan, line.full_service_at), f"{line.backlog:,.0f}"]
+            row += [_clock(plan, line.full_service_at), whole(line.backlog)]
     return table(headings, rows, left=2)
 
 
@@ -110,12 +116,12 @@ def _stations(plan: Plan) -> Table:
         [
             station.name,
             f"{station.calls}/{station.call_limit}",
-            f"{station.berth_load:.0%}",
+            percent(station.berth_load),
             f"{station.bus_delay_min:.2f}",
-            f"{station.boardings:,.0f}",
-            f"{station.wait_min:.1f}",
-            f"{station.crowd:,.0f}",
-            f"{station.left_over:,.0f}",
+            whole(station.boardings),
+            minutes(station.wait_min),
+            whole(station.crowd),
+            whole(station.left_over),
         ]
         for station in plan.stations
     ]
@@ -125,21 +131,15 @@ def _stations(plan: Plan) -> Table:
 def _costs(plan: Plan) -> Table:
     costs = {"This plan": plan.cost} | ({"All stops": plan.all_stops.cost} if plan.all_stops else {})
     parts = [part for part in PlanCost.model_fields if any(getattr(cost, part) for cost in costs.values())]
-    rows = [[name, *(f"{getattr(cost, part):,.0f}" for part in parts)] for name, cost in costs.items()]
+    rows = [[name, *(whole(getattr(cost, part)) for part in parts)] for name, cost in costs.items()]
     headings = ("Buses" if part == "packets" else part.replace("_", " ").capitalize() for part in parts)
     return table(["", *headings], rows)
 
 
-def _verdict(plan: Plan) -> str:
-    solve, gain = plan.solve, plan.all_stops.gain if plan.all_stops else 0
-    saving = (
-        f"{abs(gain):.1%} {'cheaper' if gain > 0 else 'dearer'} than"
-        if abs(gain) >= 0.0005
-        else "The same cost as"
-    )
-    against = f"{saving} the best all-stops shuttle. " * bool(plan.all_stops)
-    # The proof is of the lines in steady service, and says nothing of the orders.
+def _proof(plan: Plan) -> str:
+    """How far the lines are proven the best. The proof is of steady service, and not of the orders."""
+    solve = plan.solve
     status = "feasible" if plan.forecast and solve.status == "optimal" else solve.status
     bound = f"; no plan can be more than {solve.gap:.2%} cheaper" if solve.gap and status != "optimal" else ""
     bound += " in steady service" * bool(bound and plan.forecast)
-    return f"\n{against}{_STATUS[status]} in {solve.seconds:.1f} s{bound}."
+    return f"{_STATUS[status]} in {solve.seconds:.1f} s{bound}."

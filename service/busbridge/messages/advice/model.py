@@ -60,3 +60,8 @@ class StationAdvice(_AdvicePart):
     """With all the plan's lines running. Empty while no trains would run."""
     without_buses: tuple[AdvisedWay, ...] = ()
     """For the destinations of the ways that need a bridge bus, while that has not been called."""
+
+    @property
+    def lines(self) -> list[str]:
+        """The lines of `text` without the first, which names the closure and is the same at every station."""
+        return self.text.splitlines()[1:] or [self.text]

@@ -25,19 +25,17 @@ def names(bus_ids: Iterable[str]) -> str:
 def order_in_words(plan: Plan, order: Assignment, *others: Assignment, timing: str = "") -> str:
     """What an instruction says of an order that `others` have too, without the buses that it is for."""
     code = next((line.code for line in plan.lines if line.id == order.line_id), "") or order.line_id
-    words, zone = (
-        f"to {order.first_stop_name}, line {code} towards {order.towards}",
-        plan.zone,
-    )
+    words = f"to {order.first_stop_name}, line {code} towards {order.towards}"
     if order.continues and all(other.continues for other in others):
         words = f"stay on line {code}, with new trips from {order.first_stop_name} towards {order.towards}"
     elif order.leave_from or order.continues:
         words = f"after this trip, {words}"
     words = "; ".join([f"{words}, {timing}" if timing else words, *_pattern(plan, [order, *others])])
     for loan in (loan for loan in plan.loans if loan.bus_id == order.bus_id and not others):
-        if not (order.continues or order.leave_from or (plan.made_at and loan.trip.at < plan.made_at)):
-            words = f"{leaving_words(loan, zone)} Then {words}"
-        words += f". {return_words(loan, zone).removesuffix('.')}"
+        has_left = plan.made_at and loan.trip.at < plan.made_at
+        if not has_left and (leaving := leaving_words(plan, order, loan)):
+            words = f"{leaving} Then {words}"
+        words += f". {return_words(loan, plan.zone).removesuffix('.')}"
     return words
 
 
@@ -47,10 +45,8 @@ def _pattern(plan: Plan, orders: Sequence[Assignment]) -> Iterator[str]:
     line = next((line for line in plan.lines if line.id == order.line_id), None)
     if not (line and repeats):
         return
-    trips, name = (
-        {len(each.departures) for each in orders},
-        dict(zip(line.stops, line.stop_names, strict=True)),
-    )
+    trips = {len(each.departures) for each in orders}
+    name = dict(zip(line.stops, line.stop_names, strict=True))
     ways = [
         (repeats.outbound_from, line.stops[0], line.stops[-1]),
         (repeats.inbound_from, line.stops[-1], line.stops[0]),

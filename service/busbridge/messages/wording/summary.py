@@ -5,7 +5,9 @@ from datetime import timedelta, tzinfo
 from busbridge.messages.clock import clock
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import Plan
-from busbridge.messages.wording import other_ways
+from busbridge.messages.wording.forecast import send_staff
+from busbridge.messages.wording.other_ways import routes_filling
+from busbridge.messages.wording.plan import without_buses
 from busbridge.messages.words import counted, listed
 
 _NAMED_WAVES = 3
@@ -13,17 +15,15 @@ _NOW = timedelta(minutes=5)
 
 
 def summary(plan: Plan, zone: tzinfo, *, planned: bool) -> str:
+    """The `summary` of a plan that has a forecast. In `planned` works, no call hangs on the trains."""
     forecast = plan.forecast
     assert forecast
-    names = {station.id: station.name for station in forecast.stations}
-    full = [f"{names[each.station_id]} ({clock(each.at, zone)})" for each in forecast.warnings]
-    crowds = f" Send staff: {listed(full)} will be full." if full else ""
-    crowds += other_ways.will_be_full(forecast.other_ways, zone)
-    if not plan.lines:
-        verdict = "No orders yet." if plan.lines_to_come else "Send no buses."
-        return f"{verdict} {plan.no_bus_reason}{crowds}"
-    orders = _what_to_call(plan, forecast, zone, planned) + _what_to_say(plan)
-    return f"{orders} {_effect(forecast, zone)}{crowds}"
+    if plan.lines:
+        parts = [_what_to_call(plan, forecast, zone, planned), _what_to_say(plan), _effect(forecast, zone)]
+    else:
+        parts = [f"{without_buses(plan)}.", plan.no_bus_reason or ""]
+    parts += [send_staff(forecast, zone), routes_filling(forecast.other_ways, zone)]
+    return " ".join(filter(None, parts))
 
 
 def _what_to_call(plan: Plan, forecast: Forecast, zone: tzinfo, planned: bool) -> str:
@@ -55,7 +55,7 @@ def _what_to_say(plan: Plan) -> str:
         if len(plan.instructions) == 1
         else f"First of {len(plan.instructions)} instructions"
     )
-    return f" {count}: “{plan.instructions[0].text}”."
+    return f"{count}: “{plan.instructions[0].text}”."
 
 
 def _effect(forecast: Forecast, zone: tzinfo) -> str:

@@ -3,6 +3,8 @@ const REFRESH_MS = 5000;
 const TRUSTED_MS = 60000;
 const SCREEN_PX = 900; // From this width on, nobody is there to scroll.
 const SMALLEST_FIT = 0.4;
+// A private board hands its token to the tab that it opens. A public page has none, and needs none.
+const token = document.body.classList.contains("locked") && sessionStorage.getItem("token");
 let refreshedAt = Date.now();
 
 function show(selector, html) {
@@ -21,10 +23,13 @@ function fit() {
 
 async function refresh() {
   try {
-    const answer = await fetch(location.href, { signal: AbortSignal.timeout(2 * REFRESH_MS) });
+    const headers = token ? { Authorization: `Bearer ${token}` } : {};
+    const answer = await fetch(location.href, { headers, signal: AbortSignal.timeout(2 * REFRESH_MS) });
     if (!answer.ok) throw new Error(answer.statusText);
     const page = new DOMParser().parseFromString(await answer.text(), "text/html");
-    for (const part of ["main", "header"]) show(part, page.querySelector(part).innerHTML);
+    for (const part of ["main", "header", "#out-of-date"]) show(part, page.querySelector(part).innerHTML);
+    document.title = page.title;
+    document.documentElement.lang = page.documentElement.lang;
     refreshedAt = Date.now();
   } catch {
     if (Date.now() - refreshedAt > TRUSTED_MS) {
@@ -38,4 +43,4 @@ async function refresh() {
 
 addEventListener("resize", fit);
 fit();
-setTimeout(refresh, REFRESH_MS);
+setTimeout(refresh, token ? 0 : REFRESH_MS);
