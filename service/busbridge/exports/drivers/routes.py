@@ -4,38 +4,15 @@ import cmath
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from busbridge.exports.drivers.lettering import Lettering, lettering_for
 from busbridge.messages.plan.model import Direction, Plan, PlanLine
 from busbridge.messages.plan.routes.paths import Flat, Plane, along_km, decoded
 from busbridge.messages.plan.streets import LonLat, PlanKerb, PlanLeg
 
-
-class Lettering(NamedTuple):
-    """One way to print directions. print.css has a class of the same name and figures."""
-
-    name: str
-    points: float
-    line_height: float
-    step_to_a_row: bool
-
-
-_LETTERINGS = (
-    Lettering("large", 10, 1.25, True),
-    Lettering("listed", 8.5, 1.25, True),
-    Lettering("close", 8.5, 1.2, False),
-    Lettering("dense", 7, 1.12, False),
-)
-_TOO_LONG = Lettering("long", 8.5, 1.25, False)
-"""Each direction takes a page, as smaller print would be of no use in a cab."""
-# In CSS pixels, which the map's units nearly are.
-_COLUMN = (325, 760)
-"""The width and height that are left for a direction's map and text, on A4 or Letter."""
-_LETTER_EM = 0.56
-"""The mean width of a letter, in the widest font that is likely."""
-_WIDTH, _MARGIN, _LEAST_HEIGHT, _MOST_HEIGHT = 330, 16, 130, 360
+_WIDTH, _MARGIN, _LEAST_HEIGHT = 330, 16, 130
 _ARROW_EVERY = 55
 
 
@@ -75,7 +52,7 @@ class RoutePage:
     plan: Plan
     line: PlanLine
     ways: Sequence[OneWayRoute]
-    lettering: str
+    lettering: Lettering
 
     @property
     def sources(self) -> set[str]:
@@ -83,37 +60,14 @@ class RoutePage:
 
 
 def route_pages(plans: Sequence[Plan]) -> Iterator[RoutePage]:
-    """Each has the largest lettering that fits on one page, and its maps take the room that is left."""
+    """A page for each line whose streets are known."""
     directions: tuple[Direction, ...] = ("outbound", "inbound")
     for plan in plans:
         streets = [decoded(street) for street in plan.main_streets]
         for line in (line for line in plan.lines if line.legs):
-            left = {
-                each: _COLUMN[1] - max(_height(line, d, each) for d in directions) for each in _LETTERINGS
-            }
-            wanted = {each: _LEAST_HEIGHT * (1 if each is _LETTERINGS[-1] else 1.6) for each in left}
-            lettering = next((each for each in left if left[each] >= wanted[each]), _TOO_LONG)
-            height = round(min(left.get(lettering, _MOST_HEIGHT), _MOST_HEIGHT))
-            ways = [_one_way(plan, line, direction, streets, height) for direction in directions]
-            yield RoutePage(plan, line, ways, lettering.name)
-
-
-def _height(line: PlanLine, direction: Direction, lettering: Lettering) -> float:
-    """Of one direction's text, roughly."""
-    size = lettering.points * 4 / 3
-    kerbs = (line.kerb_at(stop, direction) for stop in line.stops)
-    texts = [
-        f"99 {name} {f'{kerb.name} ({kerb.stop_id})' if kerb else 'no bus stop known'}"
-        for name, kerb in zip(line.stop_names, kerbs, strict=True)
-    ]
-    for leg in line.legs_of(direction):
-        parts = [leg.directions[: leg.arrival_step], leg.directions[leg.arrival_step :]]
-        for steps in parts[: 1 + (len(parts[1]) > 1)]:
-            texts += (
-                [f"› {step}" for step in steps] if lettering.step_to_a_row else [" › ".join(("", *steps))]
-            )
-    rows = sum(math.ceil(len(text) * size * _LETTER_EM / _COLUMN[0]) for text in texts)
-    return rows * size * lettering.line_height + 4 * len(line.stops)
+            lettering, map_height = lettering_for(line)
+            ways = [_one_way(plan, line, direction, streets, map_height) for direction in directions]
+            yield RoutePage(plan, line, ways, lettering)
 
 
 def _one_way(
@@ -133,7 +87,7 @@ def _map(
     low, high = complex(whole.real.min(), whole.imag.min()), complex(whole.real.max(), whole.imag.max())
     across_km, down_km = max((high - low).real, 0.3), max((high - low).imag, 0.1)
     scale = min((_WIDTH - 2 * _MARGIN) / across_km, (most_height - 2 * _MARGIN) / down_km)
-    height = max(round(down_km * scale) + 2 * _MARGIN, _LEAST_HEIGHT)
+    height = max(round(down_km * scale) + 2 * _MARGIN, min(_LEAST_HEIGHT, most_height))
 
     def drawn(path: Sequence[LonLat]) -> Flat:
         return np.asarray(
