@@ -1,5 +1,6 @@
 """One plan, arranged as the page shows it."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -104,6 +105,12 @@ class IncidentCard:
         stations = self.plan.forecast.stations if self.plan.forecast else ()
         used = (station for station in stations if station.peak_crowd >= 0.5 or station.first_bus_at)
         return [(each, spark_of(each)) for each in sorted(used, key=lambda s: places.get(s.id, len(places)))]
+
+    @staticmethod
+    def name_in_two(line: PlanLine) -> tuple[str, str]:
+        """Its name up to where it tells of the stops between the ends, and the rest, for smaller type."""
+        title, *stops = re.split(r" (?=via )|, (?=all stops )", line.name, maxsplit=1)
+        return title, "".join(stops)
 
     def lines_calling(self, station: PlanStation) -> list[PlanLine]:
         return [line for line in self.lines if station.id in line.stops]

@@ -34,6 +34,8 @@ class Lettering(NamedTuple):
     smallest_map: int
     brief: bool = False
     """Steps are shortened, and run on from the name of their stop. Otherwise each has a row."""
+    pages: int = 1
+    """With two, each direction has a page of two columns."""
 
     def steps(self, leg: PlanLeg, *, turning: bool = False) -> list[str]:
         """The steps to the leg's stop; or with `turning`, any by which the bus then turns round."""
@@ -49,18 +51,19 @@ _LETTERINGS = (
     Lettering("close brief", 8.5, 1.2, 130, brief=True),
     Lettering("small brief", 7.75, 1.15, 110, brief=True),
     Lettering("dense brief", 7, 1.12, 70, brief=True),
+    # Smaller print would be of no use in a cab.
+    Lettering("long brief", 8.5, 1.25, 130, brief=True, pages=2),
+    Lettering("long dense brief", 7, 1.12, 70, brief=True, pages=2),
 )
-_TWO_PAGES = Lettering("long brief", 8.5, 1.25, _TALLEST_MAP, brief=True)
-"""Each direction takes a page, as smaller print would be of no use in a cab."""
 
 
 def lettering_for(line: PlanLine) -> tuple[Lettering, int]:
-    """The largest lettering that fits on one page, and the height that it leaves for the maps."""
+    """The first lettering that fits its pages, and the height that it leaves for each direction's map."""
     for lettering in _LETTERINGS:
         text_height = max(_height(line, "outbound", lettering), _height(line, "inbound", lettering))
-        if (room := round(_COLUMN_HEIGHT - text_height)) >= lettering.smallest_map:
+        if (room := round(lettering.pages * _COLUMN_HEIGHT - text_height)) >= lettering.smallest_map:
             return lettering, min(room, _TALLEST_MAP)
-    return _TWO_PAGES, _TALLEST_MAP
+    return _LETTERINGS[-1], _TALLEST_MAP
 
 
 def shortened(step: str) -> str:
