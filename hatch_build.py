@@ -16,7 +16,7 @@ COMPILE = (
 
 
 class Kernels(BuildHookInterface):
-    """Adds this platform's machine code to the wheel, and tags the wheel to say so."""
+    """Adds numba's cache to the wheel, and tags the wheel for the platform and the Python that it suits."""
 
     def initialize(self, version, build_data):
         source, self._scratch = Path(self.root, "service"), tempfile.TemporaryDirectory()
@@ -27,9 +27,7 @@ class Kernels(BuildHookInterface):
             raise RuntimeError("The solver could not be compiled for this machine. The cause is above.")
         if version != "editable":
             build_data["force_include"][str(folder)] = INSIDE
-            # The code makes no call to Python, so it suits any version.
-            platform = self.build_config.builder.get_best_matching_tag().rpartition("-")[2]
-            build_data.update(tag=f"py3-none-{platform}", pure_python=False)
+            build_data.update(infer_tag=True, pure_python=False)
 
     def finalize(self, version, build_data, artifact_path):
         self._scratch.cleanup()

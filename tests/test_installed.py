@@ -16,7 +16,7 @@ from packaging.tags import sys_tags
 from packaging.utils import parse_wheel_filename
 
 from busbridge.solver.bound.steps import relaxed_cost
-from busbridge.solver.native import compiler, objects
+from busbridge.solver.native import cache, compiler
 from tests.support.deploy import DEPLOY, build_context
 from tests.support.outage_files import generated_outage
 from tests.support.service import write_network
@@ -41,7 +41,7 @@ def building(tmp_path_factory):
     """An environment whose cache has the checkout's kernels, which saves compiling them again."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
-        shutil.copytree(objects.PACKAGED, objects.cache_folder())
+        shutil.copytree(cache.PACKAGED, cache.user_cache())
         return dict(os.environ)
 
 
@@ -52,8 +52,8 @@ def wheel(tmp_path_factory, building):
     for path in build_context():
         (source / path).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / path, source / path)
-    compiled = shutil.copytree(objects.PACKAGED, source / "service/busbridge/solver/native/compiled")
-    (compiled / "stale.o").touch()
+    compiled = shutil.copytree(cache.PACKAGED, source / "service/busbridge/solver/native/compiled")
+    (compiled / "stale.nbc").touch()
     (command,) = re.findall(r"python (-m hatchling [^\\&\n]+)", (DEPLOY / "Dockerfile").read_text())
     subprocess.run([sys.executable, *shlex.split(command)], cwd=source, env=building, check=True)
     (built,) = source.glob("dist/busbridge-*.whl")
@@ -85,6 +85,11 @@ class Installed:
     def busbridge(self, *arguments, status=0):
         return self.python(self.site / "bin" / "busbridge", *arguments, status=status)
 
+    def files(self):
+        """The package's kernels, with when each was written, and any in the users' caches."""
+        written = {path: path.stat().st_mtime_ns for path in self.site.rglob("compiled/**/*")}
+        return written, list(self.folder.glob("*/busbridge/kernels"))
+
     def break_numba(self):
         (self.site / "numba.py").write_text("raise ImportError('numba is broken')")
 
@@ -92,33 +97,33 @@ class Installed:
 @pytest.fixture
 def lacking_a_kernel(wheel, tmp_path, building):
     installed = Installed(wheel, tmp_path, building)
-    for path in list(installed.site.rglob(f"{relaxed_cost.key}*")):
-        path.unlink()
+    shutil.rmtree(installed.site / "busbridge/solver/native/compiled" / relaxed_cost.key)
     (tmp_path / "outage.json").write_text(generated_outage(1).model_dump_json())
     return installed
 
 
 def test_the_wheel_is_tagged_for_the_code_that_it_holds(wheel):
     (tag,) = parse_wheel_filename(wheel.name)[3]
-    assert tag in set(sys_tags()) and (tag.abi, tag.platform != "any") == ("none", True)
+    assert tag in set(sys_tags()) and tag.abi.startswith("cp") and tag.platform != "any"
     with zipfile.ZipFile(wheel) as zipped:
-        held = [name.rpartition("/")[2] for name in zipped.namelist() if name.endswith(".o")]
-    wanted = [objects.file_name(each.key, cpu) for each in compiler.kernels() for cpu in objects.processors()]
-    assert sorted(held) == sorted(wanted)
+        held = [name.split("/")[-2] for name in zipped.namelist() if name.endswith(".nbc")]
+    assert sorted(held) == sorted(each.key for each in compiler.kernels())
 
 
 @pytest.mark.parametrize("source", ["wheel", "git_url"])
-def test_the_demo_and_its_exports_work_outside_the_checkout_with_no_compiler(
+def test_the_demo_and_its_exports_work_outside_the_checkout_and_nothing_is_compiled_or_written(
     source, request, tmp_path, building
 ):
     installed = Installed(request.getfixturevalue(source), tmp_path, building)
-    installed.break_numba()
+    before = installed.files()
     found = installed.python("-c", "import busbridge; print(busbridge.__file__)").stdout
     assert found.startswith(str(installed.site))
     assert installed.python("-m", "busbridge", "--version").stdout == f"busbridge {version('busbridge')}\n"
     plans = installed.busbridge("demo", "--budget", "0.5", "--json").stdout
     (tmp_path / "plans.json").write_text(plans)
     (plan,) = json.loads(plans)["plans"]
+    assert installed.files() == before
+    installed.break_numba()
     installed.busbridge("export", "plans.json", "--format", "sheets", "-o", "sheets.html")
     assert plan["assignments"][0]["bus_id"] in (tmp_path / "sheets.html").read_text(encoding="utf-8")
 
@@ -142,3 +147,11 @@ def test_a_failed_compile_ends_a_command_and_the_service(lacking_a_kernel, tmp_p
     events = {line["event"]: line for line in map(json.loads, log[:-1])}
     assert (events["compile_failed"]["level"], events["compile_failed"]["cause"]) == ("error", cause)
     assert "ready" not in events
+
+
+def test_a_worker_that_cannot_load_its_code_ends_the_command(wheel, tmp_path, building):
+    installed = Installed(wheel, tmp_path, building)
+    installed.break_numba()
+    steady = generated_outage(1).model_copy(update={"outage": None})
+    (tmp_path / "steady.json").write_text(steady.model_dump_json())
+    assert "numba is broken" in installed.busbridge("solve", "steady.json", status=1).stderr

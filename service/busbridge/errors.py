@@ -20,7 +20,7 @@ class CompileError(RuntimeError):
         super().__init__(kernel, cause, output)
         self.kernel, self.cause = kernel, cause
         self.output = output
-        """All that the compiler wrote."""
+        """The compiler's whole message, with its traceback."""
 
     def __str__(self) -> str:
         return f"the solver could not be compiled for this machine ({self.kernel}): {self.cause}"

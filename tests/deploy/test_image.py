@@ -63,9 +63,9 @@ def test_the_build_context_holds_all_that_is_copied():
 
 
 def test_the_build_context_leaves_out_what_a_checkout_has_compiled():
-    assert list((ROOT / "service").rglob("*.o"))
+    assert list((ROOT / "service").rglob("*.nbc"))
     suffixes = {path.suffix for path in build_context()}
-    assert ".py" in suffixes and not suffixes & {".o", ".pyc"}
+    assert ".py" in suffixes and not suffixes & {".nbc", ".nbi", ".pyc"}
 
 
 def test_the_image_is_pinned_and_does_not_run_as_root():

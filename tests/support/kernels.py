@@ -1,4 +1,4 @@
-"""A small kernel, outside the package so that nothing has compiled it beforehand."""
+"""Small kernels, outside the package so that nothing has compiled them beforehand."""
 
 import math
 from typing import NamedTuple
@@ -24,3 +24,11 @@ def total(table: Table, column: int) -> float:
         found += weighed(table, row, column)
         table.cells[row, column] = 0
     return found
+
+
+@kernel
+def wait_for(read: Ints1, written: Ints1) -> float:
+    """Counts in the second place until the first is set. Two names, or the loop would read the first once."""
+    while not read[0] and written[1] < 10**10:
+        written[read[0] + 1] += 1
+    return 0.0

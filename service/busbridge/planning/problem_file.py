@@ -30,7 +30,7 @@ def plan_problem(
     problem: Problem, settings: SolverSettings, on_improvement: Callable[[Result], None] | None = None
 ) -> Plan:
     """Each packet counts as one bus."""
-    budget = Budget(settings)
+    budget = Budget(settings, for_orders=problem.outage is not None)
     if problem.outage:
         return _plan_outage(problem, problem.outage, budget)
     result = budget.solve(problem, 1 - _WHAT_IF_SHARE, prove=True, on_improvement=on_improvement)

@@ -30,8 +30,7 @@ from busbridge.runtime.riders.bulletins import LiveBulletins
 from busbridge.runtime.riders.topics import ROLES, publish_feed
 from busbridge.runtime.standalone.instance import Standalone
 from busbridge.settings.root import Settings
-from busbridge.solver.anytime import warm_up
-from busbridge.solver.native.kernel import prepare
+from busbridge.solver.anytime import get_ready, warm_up
 from busbridge.solver.workers.processes import ON_DEATH
 
 log = structlog.get_logger(__name__)
@@ -69,6 +68,7 @@ def run(
         else nullcontext() as public,
         _watching_workers(metrics),
     ):
+        warm_up()
         inputs = {name: Inputs(network, metrics) for name, network in settings.each_network().items()}
         _prepare_solver(stop)
         if stop.is_set():
@@ -111,11 +111,10 @@ def run(
 def _prepare_solver(stop: threading.Event) -> None:
     """Before the service is ready, so that no outage waits for a compiler."""
     try:
-        prepare(tell=lambda progress: log.info("compiling", progress=progress), stopped=stop.is_set)
+        get_ready(tell=lambda progress: log.info("compiling", progress=progress), stopped=stop.is_set)
     except CompileError as error:
         log.error("compile_failed", kernel=error.kernel, cause=error.cause, output=error.output)
         raise
-    warm_up()
 
 
 def _instance(settings: Settings, desks: Mapping[str, Desk], latest: Latest, metrics: Metrics) -> Instance:

@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 
@@ -15,7 +14,7 @@ from busbridge.solver.encoded.encoding import encode
 from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.encoded.limits import least_service, repaired
 from busbridge.solver.fallback import Fallback, find_fallback, stand_in
-from busbridge.solver.native.kernel import prepare
+from busbridge.solver.native.kernel import IMPORTED, compile_missing, on_standard_error, prepare
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.size import check_size
 from busbridge.solver.problem.solution import Result
@@ -37,8 +36,27 @@ ALONE_S = 0.06
 
 def warm_up() -> None:
     """Starts the worker processes, without waiting for them, so that a first solve need not."""
-    with suppress(OSError):
-        POOL.fill(2)
+    POOL.fill()
+
+
+def get_ready(
+    *,
+    for_orders: bool = True,
+    tell: Callable[[str], None] = on_standard_error,
+    stopped: Callable[[], bool] = lambda: False,
+) -> None:
+    """Compiles and loads the kernels, here and in the workers. Call it before a budget starts.
+
+    Only the first call takes any time. The workers run the kernels of the bound, so this process needs numba
+    only `for_orders`, whose search it runs itself. It raises CompileError, or returns early if `stopped`.
+    """
+    if first := not POOL.started:
+        compile_missing(IMPORTED, tell, stopped)
+        warm_up()
+    if for_orders:
+        prepare(IMPORTED, tell, stopped)
+    if first:
+        POOL.await_start(stopped)
 
 
 def solve(
@@ -62,10 +80,11 @@ def solve(
     A `punctual` solve puts its budget first. It always makes one routing of the standard lines and one of
     the start; their best frequencies and routes are worked out only as time allows.
     """
-    prepare()
-    began = time.monotonic()
     check_size(problem)
-    instance, cancelled, supervisor = encode(problem), (cancel or threading.Event()).is_set, Supervisor(prove)
+    cancelled = (cancel or threading.Event()).is_set
+    get_ready(for_orders=False, stopped=cancelled)
+    began = time.monotonic()
+    instance, supervisor = encode(problem), Supervisor(prove)
     deadline = math.inf if work_limit else began + budget_s - min(WRAP_UP_S, budget_s / 10)
     punctual = punctual and not work_limit
     alone, least_s = punctual and budget_s < ALONE_S, STANDARD_LEAST_S if prove and not punctual else 0

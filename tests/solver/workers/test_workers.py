@@ -115,9 +115,18 @@ def script(tmp_path, body):
     return subprocess.Popen([sys.executable, path], stdout=subprocess.PIPE, text=True, env=environment)
 
 
-def test_a_script_needs_no_main_guard(tmp_path):
-    with script(tmp_path, "print(solve(generated_problem(1, 4, 6, 20), budget_s=3600).status)") as user:
-        assert user.communicate(timeout=PATIENCE_S)[0] == "optimal\n"
+def test_a_first_budget_starts_once_the_workers_are_ready_and_the_caller_needs_no_numba(tmp_path):
+    """Nor does the script need a main guard."""
+    body = """
+        import sys
+        from busbridge.solver import anytime
+        from busbridge.solver.workers.processes import POOL
+        encode = anytime.encode  # The first thing that is done within the budget.
+        anytime.encode = lambda problem: print([it.starting for it in POOL._idle]) or encode(problem)
+        print(solve(generated_problem(1, 4, 6, 20), budget_s=3600).status, "numba" in sys.modules)
+    """
+    with script(tmp_path, body) as user:
+        assert user.communicate(timeout=PATIENCE_S)[0] == "[False, False]\noptimal False\n"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -1,6 +1,5 @@
 """`busbridge solve`."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -27,8 +26,7 @@ def solve(
     flags = {"solver.budget_s": budget, "solver.seed": seed, "solver.work_limit": work_limit}
     settings, problem = load_settings(config, flags), read_and_warn(problem_file)
     # The workers start while the solver is imported, which is before its budget begins.
-    with suppress(OSError):
-        POOL.fill(2)
+    POOL.fill()
     from busbridge.planning.problem_file import plan_problem
 
     with console(stderr=True).status("Solving") as status:

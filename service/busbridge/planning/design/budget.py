@@ -8,8 +8,7 @@ from contextlib import contextmanager
 
 from busbridge.dispatch.search.annealing import SearchBudget
 from busbridge.settings.planning import SolverSettings
-from busbridge.solver.anytime import solve
-from busbridge.solver.native.kernel import prepare
+from busbridge.solver.anytime import get_ready, solve
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import Result
 
@@ -24,10 +23,12 @@ class Cancelled(Exception):
 class Budget:
     """Shares are fractions of the budget: of its work limit if it has one, else of its seconds."""
 
-    def __init__(self, settings: SolverSettings, cancel: threading.Event | None = None) -> None:
+    def __init__(
+        self, settings: SolverSettings, cancel: threading.Event | None = None, *, for_orders: bool = True
+    ) -> None:
         self._settings = settings
         self._cancel = cancel
-        prepare()  # Compiling, if any is needed, is no part of the budget.
+        get_ready(for_orders=for_orders)  # Compiling and loading are no part of the budget.
         self._began = time.monotonic()
         self._given = 0.0
 

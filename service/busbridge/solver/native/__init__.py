@@ -1,1 +1,1 @@
-"""Hot loops, written in Python and run as machine code."""
+"""The inner loops are written in Python, and this package has numba compile them and run them."""

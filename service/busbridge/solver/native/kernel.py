@@ -1,26 +1,30 @@
-"""`@kernel` marks a function that runs as machine code, without the GIL.
+"""`@kernel` marks a function that numba compiles, and that then runs without the GIL.
 
 A kernel takes ints, floats, the arrays of `arrays.py` and NamedTuples of those, and returns a float. It may
-call plain functions by their bare names, and use `math`. It may not allocate, raise or assign to a slice, and
-nothing checks its indices. Its module may import only NumPy and others like itself, as it is compiled when
-the package is built.
+use plain functions and constants by their bare names, and `math`. It may not allocate or assign to a slice,
+and nothing checks its indices. Its module may import only NumPy and others like itself, as it is compiled
+when the package is built.
 """
 
-import ctypes
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import Any, Generic, ParamSpec
 
-from busbridge.solver.native import objects
-from busbridge.solver.native.compiler_process import compile_in_a_process
-from busbridge.solver.native.signature import digest_of, packed
+from busbridge.errors import CompileError
+from busbridge.solver.native import cache, jit
+from busbridge.solver.native.digest import digest_of
+from busbridge.solver.native.signature import Function, check
 
 Arguments = ParamSpec("Arguments")
-_OF_THE_PACKAGE: list["Kernel[Any]"] = []
+IMPORTED: list["Kernel[Any]"] = []
+"""The package's kernels whose modules have been imported."""
 _PREPARING = threading.Lock()
+_LONGEST_CAUSE = 300
 
 
 class Kernel(Generic[Arguments]):
@@ -30,64 +34,84 @@ class Kernel(Generic[Arguments]):
         self.interpreted = function
         """The plain function, for tests."""
         self.name = f"{function.__module__}.{function.__name__}"
-        self._entry: Callable[[Any], float] | None = None
+        self._code: Function | None = None
 
     @cached_property
     def key(self) -> str:
         """Names its code. Any edit that could change the code changes this."""
-        return f"{self.name}-{digest_of(self.interpreted)}"
+        return f"{self.interpreted.__name__}-{digest_of(self.interpreted, self.name, jit.circumstances())}"
 
     @property
     def compiled(self) -> bool:
-        """Whether there is code for this machine. Asking loads it, but compiles nothing."""
-        if self._entry is None and (code := objects.find(self.key)):
-            self._entry = objects.load(code)
-        return self._entry is not None
+        """Whether there is code for this machine. Asking does not import numba."""
+        return bool(self._code or cache.find(self.key))
 
     def __call__(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> float:
         return self.bind(*arguments, **none)()
 
     def bind(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> Callable[[], float]:
         """For many calls on the same arrays, which are then checked only once."""
-        words = packed(self.interpreted, arguments)
-        if self._entry is None:
+        check(self.interpreted, arguments)
+        if self._code is None:
             prepare([self])
-        assert self._entry
-        call = partial(self._entry, ctypes.c_void_p(words.ctypes.data))
-        # The call is given mere addresses, so it must keep the arrays alive itself.
-        vars(call)["arrays"] = words, arguments
-        return call
+        assert self._code
+        return partial(self._code, *arguments)
 
 
 def kernel(function: Callable[Arguments, float]) -> Kernel[Arguments]:
     made = Kernel(function)
     if made.name.startswith("busbridge."):
-        _OF_THE_PACKAGE.append(made)
+        IMPORTED.append(made)
     return made
 
 
-def _on_standard_error(progress: str) -> None:
+def on_standard_error(progress: str) -> None:
     print(f"busbridge: {progress}", file=sys.stderr, flush=True)
 
 
 def prepare(
-    kernels: Iterable[Kernel[Any]] = _OF_THE_PACKAGE,
-    tell: Callable[[str], None] = _on_standard_error,
+    kernels: Iterable[Kernel[Any]] = IMPORTED,
+    tell: Callable[[str], None] = on_standard_error,
     stopped: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Loads the kernels, by default all that have been imported, and first compiles any that have no code.
+    """Loads the kernels into this process, and first compiles any that have no code.
 
     Call it before a budget starts. It raises CompileError, or returns early if it is `stopped`.
     """
+    wanted = [each for each in kernels if not each._code]
+    compile_missing(wanted, tell, stopped)
+    with _PREPARING:
+        for each in wanted:
+            if not (each._code or stopped()):
+                with _blaming(each):
+                    each._code = jit.machine_code(each.interpreted, cache.find(each.key))
+
+
+def compile_missing(
+    kernels: Iterable[Kernel[Any]] = IMPORTED,
+    tell: Callable[[str], None] = on_standard_error,
+    stopped: Callable[[], bool] = lambda: False,
+) -> None:
+    """Sees that the kernels have code, for any process to load. If they do, numba is not imported."""
     with _PREPARING:
         began, missing = time.monotonic(), [each for each in kernels if not each.compiled]
-        kept = True
         for n, each in enumerate(missing, 1):
             tell(f"compiling the solver for this machine, part {n} of {len(missing)}")
-            if not (codes := compile_in_a_process(each.name, each.key, stopped)):
+            with _blaming(each), cache.drafting(each.key, stopped) as folder:
+                if not (stopped() or each.compiled):  # Another process may have done it while we waited.
+                    each._code = jit.machine_code(each.interpreted, folder)
+            if stopped():
                 return
-            kept &= objects.keep(each.key, codes)
-            each._entry = objects.load(codes[objects.processors()[0]])
         if missing:
-            lost = f"; every start will do so until {objects.cache_folder()} can be written"
+            kept = all(cache.find(each.key) for each in missing)
+            lost = f"; every start will do so until {cache.user_cache()} can be written"
             tell(f"compiled the solver in {time.monotonic() - began:.0f} s{'' if kept else lost}")
+
+
+@contextmanager
+def _blaming(kernel: Kernel[Any]) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_CAUSE]
+        raise CompileError(kernel.name, cause, traceback.format_exc()) from error

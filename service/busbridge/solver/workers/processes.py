@@ -12,6 +12,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
 
+from busbridge.errors import CompileError
+
 COMMAND = (sys.executable, "-P", "-c", "from busbridge.solver.workers.worker import main; main()")
 ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
@@ -20,8 +22,10 @@ ENVIRONMENT = {
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
 }
+PER_SOLVE = 2
 KEPT_IDLE = 4
 START_LIMIT_S = 60
+_POLL_S = 0.01
 ON_DEATH: list[Callable[[int], None]] = []
 """Each is given the exit status of a worker, busy or idle, that ended without our killing it."""
 
@@ -41,6 +45,7 @@ class Worker:
         self.on_reply: Callable[[Any], None] = _ignore
         """Given each reply, and None once the process has gone."""
         self.gone = False
+        self.compile_error: CompileError | None = None
         self._started_at, self._ready = time.monotonic(), False
         self._orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         for target, pipe in ((self._write, self.process.stdin), (self._read, self.process.stdout)):
@@ -66,9 +71,10 @@ class Worker:
     def _read(self, pipe: IO[bytes]) -> None:
         # A process that dies in mid-sentence can make unpickling raise nearly anything.
         with suppress(Exception), pipe:
+            self.compile_error = pickle.load(pipe)
+            self._ready = True
             while True:
-                reply = pickle.load(pipe)
-                self._ready = True
+                reply = pickle.load(pipe)  # First, since `on_reply` may change while it waits.
                 self.on_reply(reply)
         unasked = not self.gone
         self.kill()
@@ -80,6 +86,8 @@ class Worker:
 
 
 class Pool:
+    """The workers that have no job."""
+
     def __init__(self) -> None:
         self.forget()
 
@@ -87,11 +95,24 @@ class Pool:
         """Starts empty, as a forked child must: the workers are its parent's."""
         self._lock = threading.Lock()
         self._idle: list[Worker] = []
+        self.started = False
+        """Whether the first workers have been waited for."""
 
-    def fill(self, size: int) -> None:
-        with self._lock:
+    def fill(self) -> None:
+        """Starts enough workers for a solve, without waiting. The solve reports any that cannot start."""
+        with self._lock, suppress(OSError):
             self._idle = [worker for worker in self._idle if not worker.gone]
-            self._idle += [Worker() for _ in range(size - len(self._idle))]
+            self._idle += [Worker() for _ in range(PER_SOLVE - len(self._idle))]
+
+    def await_start(self, stopped: Callable[[], bool]) -> None:
+        """Waits for the idle workers to load their kernels, and raises CompileError if one could not."""
+        for worker in list(self._idle):
+            while worker.starting and not stopped():
+                time.sleep(_POLL_S)
+            if worker.compile_error:
+                self.close()
+                raise worker.compile_error
+        self.started = not stopped()
 
     def take(self) -> Worker:
         with self._lock:

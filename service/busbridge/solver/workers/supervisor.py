@@ -94,6 +94,8 @@ class Supervisor:
 
     def _reap(self) -> None:
         self._await_ends(STOP_LIMIT_S)
+        if self._busy:
+            POOL.fill()  # Now, since a new worker takes longer to start than a short solve lasts.
         for worker, _ in self._busy.values():
             worker.kill()
 

@@ -5,12 +5,12 @@ import pickle
 import queue
 import sys
 import threading
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
-from busbridge.solver.native.objects import IN_MEMORY
+from busbridge.errors import CompileError
+from busbridge.solver.native.kernel import prepare
 from busbridge.solver.programmes.stopping import SpentError
 from busbridge.solver.riders.flow import Design
 from busbridge.solver.workers.tasks import Brief, Task
@@ -22,8 +22,6 @@ class Job:
     method: str
     """The name of the method of `Task` to run."""
     brief: Brief
-    code: Mapping[str, bytes] = field(default_factory=lambda: dict(IN_MEMORY))
-    """The kernels that the parent has prepared, so that no worker compiles."""
 
 
 @dataclass(frozen=True)
@@ -33,8 +31,6 @@ class Ended:
 
 Order = Job | Design | None
 """A job to run, the other task's latest design, or None to stop the last job."""
-READY = 0
-"""The job number of the first reply."""
 
 
 @dataclass
@@ -45,15 +41,26 @@ class _Running:
 
 
 def main() -> None:
-    """Replies are a job number with a finding or `Ended`."""
+    """The first reply is None, or the CompileError that left it with no kernels.
+
+    Later ones are a job number with a finding or `Ended`.
+    """
     replies = os.fdopen(os.dup(1), "wb")
     # Whatever a back end prints must not get among the replies.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     jobs: queue.SimpleQueue[_Running] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
-    _reply(replies, READY, Ended())
+    _reply(replies, _load_kernels())
     while True:
         _run(jobs.get(), replies)
+
+
+def _load_kernels() -> CompileError | None:
+    try:
+        prepare()
+    except CompileError as error:
+        return error
+    return None
 
 
 def _listen(jobs: "queue.SimpleQueue[_Running]") -> None:
@@ -73,17 +80,16 @@ def _listen(jobs: "queue.SimpleQueue[_Running]") -> None:
 
 def _run(running: _Running, replies: BinaryIO) -> None:
     job, fault = running.job, None
-    IN_MEMORY.update(job.code)
     try:
         with suppress(SpentError):
             task = Task(job.brief, running.stop.is_set, lambda: running.news)
             for finding in getattr(task, job.method)():
-                _reply(replies, job.number, finding)
+                _reply(replies, (job.number, finding))
     except Exception as error:  # The parent reports it, and carries on with what has been found.
         fault = f"{type(error).__name__}: {error}"
-    _reply(replies, job.number, Ended(fault))
+    _reply(replies, (job.number, Ended(fault)))
 
 
-def _reply(replies: BinaryIO, number: int, message: object) -> None:
-    replies.write(pickle.dumps((number, message)))
+def _reply(replies: BinaryIO, message: object) -> None:
+    replies.write(pickle.dumps(message))
     replies.flush()
