@@ -40,6 +40,8 @@ def places(network, closures):
 
 
 def outcome(label, network, reading):
+    if label == "uncertain":
+        return {"closure": "false alarm", "review": "asked", "ignored": "missed"}[reading.verdict]
     if label == "harmless":
         return {"closure": "false alarm", "review": "needless review", "ignored": "quiet"}[reading.verdict]
     if reading.verdict != "closure":
@@ -67,7 +69,7 @@ def main():
         tally = Counter()
         for text, found, reading in outcomes(batch):
             tally[found] += 1
-            if found not in ("right", "quiet"):
+            if found not in ("right", "quiet", "asked"):
                 print(f"{found}: {text}\n    {reading.reason}")
         print(f"Batch {batch.stem}: {dict(sorted(tally.items()))}")
 

@@ -79,6 +79,10 @@ class Wording(Section):
     """Before an `all_clear` phrase, says that the end is still to come: "will"."""
     maybe: Phrases = ()
     """It is not certainly happening: it may, or it did."""
+    conditions: Phrases = ()
+    """Anywhere in a sentence, makes what it says depend on something: "if", "would"."""
+    courtesies: Phrases = ()
+    """Begins like a condition, and only addresses the rider: "if you"."""
     past: Phrases = ()
     """It happened, and is over: "could not"."""
     blocked: Phrases = ()
@@ -107,10 +111,14 @@ class Wording(Section):
     """Gives a place, but no extent: "near"."""
     beyond: Phrases = ()
     """Opens the last station that has trains."""
+    same_place: Phrases = ()
+    """Points back to a stretch that another sentence gave: "between these stations"."""
     partly: Phrases = ()
     """Only some part of the line is meant."""
     towards: Phrases = ()
     """Opens the name of a direction."""
+    origins: Phrases = ()
+    """Opens the station that trains come from: "trains from"."""
     vehicles: Phrases = ()
     """The words for trains and their service."""
     station: Phrases = ()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.decoding.model import Alert
 from busbridge.alerts.lessons.form import Form, FormSentence, Key
-from busbridge.alerts.lessons.parts import Part, extents
+from busbridge.alerts.lessons.parts import FormPart, extents
 from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.direction import direction_of
@@ -53,7 +53,7 @@ class Example:
     name: str
     own: Worded
     closures: tuple[Closure, ...]
-    parts: Sequence[Sequence[Part]]
+    parts: Sequence[Sequence[FormPart]]
     """Empty if it is harmless, or if its closures do not follow from its names or tags."""
     language: str
     open_cause: bool
@@ -188,7 +188,7 @@ def as_claims(other: Worded, example: Example) -> Evidence:
     return replace(evidence, words=words, placer=replace(evidence.placer, words=words), is_read=True)
 
 
-def _agreed(alike: Sequence[Part], other: Worded) -> list[Closure]:
+def _agreed(alike: Sequence[FormPart], other: Worded) -> list[Closure]:
     """In the lesson these parts all gave the same, so it cannot tell which is meant where they differ."""
     present = (part for part in alike if all(blank.sentence in other.form for blank in part.blanks))
     found = [part.closures(other.form, other.scope) for part in present]

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from busbridge.alerts.reading.evidence import Evidence
-from busbridge.alerts.reading.lines import Line
+from busbridge.alerts.reading.lines import RailLine
 from busbridge.alerts.reading.text.alert_words import Said
 from busbridge.alerts.reading.text.cues import ASIDES, find_cues
 from busbridge.alerts.reading.text.mentions import CODE, Sentence
@@ -113,7 +113,7 @@ def _blanked(
     return tuple(words), tuple(lists), loose_times
 
 
-def _lines(sentence: Sentence, lines: Sequence[Line]) -> set[int]:
+def _lines(sentence: Sentence, lines: Sequence[RailLine]) -> set[int]:
     """The words that name the alert's own lines. Another line's name is part of the wording."""
     found = set()
     spellings = {

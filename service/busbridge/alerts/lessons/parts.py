@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.lessons.form import Form, Key
-from busbridge.alerts.reading.lines import Line
+from busbridge.alerts.reading.lines import RailLine
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.from_entities import from_stops
 from busbridge.alerts.reading.placing.shapes import Unplaced
@@ -45,7 +45,7 @@ class Blank(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Part:
+class FormPart:
     """A part is what some of a form's stations stand for, such as the two ends of the closed stretch."""
 
     shape: Shape
@@ -71,7 +71,7 @@ class Part:
             raise Unplaced("its stations do not make such a closure on the line")
         return closures
 
-    def _on(self, line: Line, stations: Sequence[str]) -> list[Closure]:
+    def _on(self, line: RailLine, stations: Sequence[str]) -> list[Closure]:
         if self.shape == "route":
             return [shapes.whole_route(line, None)]
         if self.shape == "skipped":
@@ -105,12 +105,12 @@ def extents(closures: Iterable[Closure], scope: Scope) -> set[frozenset[str]]:
     return found
 
 
-def explain(form: Form, scope: Scope, closures: Sequence[Closure]) -> list[list[Part]]:
+def explain(form: Form, scope: Scope, closures: Sequence[Closure]) -> list[list[FormPart]]:
     """Parts that together give these closures, or nothing. Each inner list has parts that give the same."""
     wanted = extents(closures, scope)
     left, chosen = set(wanted), []
     for plainest in _candidates(form, scope, closures):
-        alike: dict[frozenset[frozenset[str]], list[Part]] = {}
+        alike: dict[frozenset[frozenset[str]], list[FormPart]] = {}
         for part in plainest:
             try:
                 given = extents(part.closures(form, scope), scope)
@@ -127,7 +127,7 @@ def explain(form: Form, scope: Scope, closures: Sequence[Closure]) -> list[list[
     return []
 
 
-def _candidates(form: Form, scope: Scope, closures: Sequence[Closure]) -> Iterator[list[Part]]:
+def _candidates(form: Form, scope: Scope, closures: Sequence[Closure]) -> Iterator[list[FormPart]]:
     """The plainest first. A title of names alone counts only if no sentence has the stations."""
     worded = [key for key in form if key.own_words]
     for keys in (worded, list(form)):
@@ -140,15 +140,15 @@ def _candidates(form: Form, scope: Scope, closures: Sequence[Closure]) -> Iterat
         ][:_MOST_NAMES]
         pairs = list(combinations(singles, 2))
         if not lists and scope.names_routes and all(closure.kind == "route_closed" for closure in closures):
-            yield [Part("route")]
-        yield [Part(shape, (blank,)) for shape in ("between", "skipped") for blank in lists]
-        yield [Part("between", pair) for pair in pairs if pair[0].sentence == pair[1].sentence]
-        yield [Part("between", pair) for pair in pairs]
-        yield [Part("skipped", (blank,)) for blank in singles]
+            yield [FormPart("route")]
+        yield [FormPart(shape, (blank,)) for shape in ("between", "skipped") for blank in lists]
+        yield [FormPart("between", pair) for pair in pairs if pair[0].sentence == pair[1].sentence]
+        yield [FormPart("between", pair) for pair in pairs]
+        yield [FormPart("skipped", (blank,)) for blank in singles]
         for shape in _OF_TWO:
-            yield [Part(shape, pair) for pair in pairs if pair[0].sentence == pair[1].sentence]
-        yield [Part("unserved", (blank,)) for blank in lists]
-    yield [Part("tags", fixed=meaning) for meaning in _TAG_MEANINGS] if scope.stations else []
+            yield [FormPart(shape, pair) for pair in pairs if pair[0].sentence == pair[1].sentence]
+        yield [FormPart("unserved", (blank,)) for blank in lists]
+    yield [FormPart("tags", fixed=meaning) for meaning in _TAG_MEANINGS] if scope.stations else []
     # "Trains end at A" reaches to a terminal, and "from the City to A" to a station by another name.
     terminals = {station for line in scope.lines for station in line.track.terminals}
     ends = {c.stations[end] for c in closures if c.kind == "segment_closed" for end in (0, -1)}
@@ -156,4 +156,4 @@ def _candidates(form: Form, scope: Scope, closures: Sequence[Closure]) -> Iterat
         sentence = form[blank.sentence].said.sentence
         nicknamed = any(t.proper and t.word in blank.sentence.own_words for t in sentence.tokens[1:])
         nicknamed &= not sentence.context.lexicon.capital_nouns
-        yield [Part("between", (blank,), end) for end in sorted(ends) if nicknamed or end in terminals]
+        yield [FormPart("between", (blank,), end) for end in sorted(ends) if nicknamed or end in terminals]

@@ -9,9 +9,12 @@ from busbridge.alerts.reading.placing.shapes import Finding
 from busbridge.alerts.reading.placing.turn_backs import from_turn_backs
 from busbridge.alerts.reading.text.alert_words import AlertWords
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
+from busbridge.alerts.reading.text.stretches import Stretch, bare_stretches
 from busbridge.alerts.reading.when.cause import cause_in
 from busbridge.settings.alerts import Rule
 
+UNPLACED = frozenset({"unknown", "suspect", "resumption"})
+"""Statements that may give the stretch of an outage which another sentence tells of."""
 _STOP_TRAINS = ("ACCIDENT", "TECHNICAL_PROBLEM", "POLICE_ACTIVITY", "MAINTENANCE", "CONSTRUCTION", "WEATHER")
 
 
@@ -34,7 +37,17 @@ class Evidence:
             and not (statement.kind == "closed" and statement.bare)
             and not ("platform" in statement.marks and self.words.has("one_track"))
             and self.placer.lines_meant(statement)
+            and not self._is_loose_title(statement)
         ]
+
+    def _is_loose_title(self, title: Statement) -> bool:
+        """Whether it is a title such as "A to G closure", where the text twice gives one part of that."""
+        if title.kind != "closed" or not (title.stretches and title.opens_alert):
+            return False
+        told = [s for s in self.words.all if s.kind in ("no_trains", "buses") and s.stretches]
+        if len(told) < 2 or len({s.places for s in told}) > 1:
+            return False
+        return set() < self.placer.outages(told).stations < self.placer.outages([title]).stations
 
     def header_says(self, kind: str) -> bool:
         return any(statement.kind == kind for statement in self.words.header)
@@ -112,9 +125,10 @@ class Evidence:
         claims = self.claims(self.words.all)
         if not claims or self.placer.profile.text_first or self.placer.scope.stations:
             return Finding()
-        others = self.claims(self.words.all, {"unknown"})
-        if len(others) == 1 and all(claim.bare and "blocked" in claim.marks for claim in claims):
-            placed = replace(claims[0], stretches=others[0].stretches)
+        if all(claim.kind == "no_trains" and not claim.places for claim in claims):
+            if not (stretches := self._stretch_meant(claims)):
+                return Finding()
+            placed = replace(claims[0], stretches=stretches)
         elif all(claim.kind == "not_stopping" and (claim.bare or _only_a_place(claim)) for claim in claims):
             names = {name for said in self.words.sentences for name in said.sentence.stations_named()}
             if len(names) != 1:
@@ -123,6 +137,20 @@ class Evidence:
         else:
             return Finding()
         return unless_over(self.placer.outages([placed]), [placed], self.words.all)
+
+    def _stretch_meant(self, claims: Sequence[Statement]) -> list[Stretch]:
+        """The alert's one stretch, if it is its title, or the claims are of the track or point back to it."""
+        others = [s for s in self.claims(self.words.all, UNPLACED) if s.stretches]
+        points_back = any("same_place" in claim.sentence.phrases for claim in claims)
+        bare = all(claim.bare for claim in claims)
+        if others:
+            of_track = bare and all("blocked" in claim.marks for claim in claims)
+            is_one = len({s.places for s in others}) == 1
+            return others[0].stretches if is_one and (points_back or of_track) else []
+        title, said = self.words.sentences[0]
+        start = title.words.index(":") + 1 if ":" in title.words else 0
+        found = bare_stretches(title, start) if not said and (bare or points_back) else []
+        return found if found and found[-1].span.stop == len(title.words) else []
 
     def _from_running(self, claims: Sequence[Statement]) -> Finding:
         """ "Service is suspended. Trains run between A and C" leaves the rest."""
@@ -142,7 +170,11 @@ class Evidence:
         return Finding()
 
     def _from_sections(self) -> Finding:
-        sections = self.claims(self.words.all, {"in_sections"})
+        """The gap between two parts that run, if they are called sections or buses replace trains."""
+        buses = [
+            s for s in self.claims(self.words.all, {"buses"}) if s.bare and "beside_trains" not in s.marks
+        ]
+        sections = self.claims(self.words.all, {"in_sections"}) or buses
         gap = self.placer.gap(inner=True) if sections else Finding()
         return unless_over(gap, sections, self.words.all) if gap else gap
 
@@ -167,9 +199,12 @@ class Evidence:
         return unless_over(finding, buses, self.words.all)
 
     def _stands_in(self, buses: Statement) -> bool:
-        """Shuttles "due to a fault" or "for track work", with no word of delays, are in place of trains."""
-        mild = any(s.kind in ("lesser", "running") for s in self.words.all)
-        return not mild and "causes" in buses.sentence.phrases and cause_in(buses.sentence) in _STOP_TRAINS
+        """Whether shuttles are in place of trains: "for track work", or on a line that is "disrupted"."""
+        before = self.words.all[: self.words.all.index(buses)]
+        upset = [s for s in before if s.kind == "suspect"]
+        mild = any(s.kind in ("lesser", "running") for s in (before if upset else self.words.all))
+        sentences = (s.sentence for s in (*upset, buses))
+        return not mild and any("causes" in s.phrases and cause_in(s) in _STOP_TRAINS for s in sentences)
 
 
 def _only_a_place(statement: Statement) -> bool:

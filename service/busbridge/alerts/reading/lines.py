@@ -11,7 +11,7 @@ from busbridge.railway.network.track import Track
 from busbridge.settings.alerts import Profile
 
 
-class Line:
+class RailLine:
     def __init__(self, network: Network, routes: Iterable[Route]) -> None:
         self._network = network
         self.routes = tuple(routes)
@@ -47,11 +47,11 @@ class Lines:
         routes = defaultdict(list)
         for route in (*network.routes.values(), *network.idle_routes.values()):
             routes[self._key(route.id)].append(route)
-        self._by_key = {key: Line(network, members) for key, members in routes.items()}
+        self._by_key = {key: RailLine(network, members) for key, members in routes.items()}
         self.all = tuple(self._by_key.values())
         self.called = lru_cache(maxsize=1 << 10)(self._called)
 
-    def of_route(self, route_id: str) -> list[Line]:
+    def of_route(self, route_id: str) -> list[RailLine]:
         """With its lettered branches (C4a and C4b for C4), and the routes that the profile includes."""
         key = self._key(route_id)
         keys = [key, *map(self._key, self._includes.get(route_id, ()))]
@@ -59,7 +59,7 @@ class Lines:
             keys += [other for other in self._by_key if other[:-1] == key and other[-1].islower()]
         return [self._by_key[key] for key in keys if key in self._by_key]
 
-    def _called(self, name: str) -> list[Line]:
+    def _called(self, name: str) -> list[RailLine]:
         return [line for line in self.all if line.is_called(name)]
 
     def _key(self, route_id: str) -> str:

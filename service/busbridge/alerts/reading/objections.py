@@ -6,7 +6,7 @@ from itertools import combinations
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.reading.evidence import Evidence
-from busbridge.alerts.reading.text.cues import find_cues, in_cause
+from busbridge.alerts.reading.text.cues import find_cues, in_cause, is_conditional
 from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
 from busbridge.alerts.reading.when.scanner import find_items
@@ -45,6 +45,8 @@ def unread_words(evidence: Evidence, claim: Statement) -> str:
         *(range(item.start, item.stop) for item in find_items(sentence, claim.clause).items),
         *(span for found in lexicon.time_words.find(sentence.words).values() for span in found if span[1:]),
     ]
+    for polite in sentence.phrases.get("courtesies", ()):
+        spans += [range(polite.start, at) for at in claim.clause if sentence.words[at] == ","][:1]
     own = set(claim.clause).difference(*spans)
     cause = {at for at in own if in_cause(at, cues, sentence)}
     for span in (span for kind in _LIMITS for span in sentence.phrases.get(kind, ())):
@@ -69,7 +71,12 @@ def unread_words(evidence: Evidence, claim: Statement) -> str:
 def _is_unknown(evidence: Evidence, sentence: Sentence, at: int) -> bool:
     """Words with capitals are names: of the operator, its trains or the town."""
     word, proper = sentence.tokens[at]
-    if proper or not word.isalpha() or word.endswith("bound") or sentence.context.lexicon.knows(word):
+    if (
+        proper
+        or not (word.isalpha() and word[1:])
+        or word.endswith("bound")
+        or sentence.context.lexicon.knows(word)
+    ):
         return False
     return not any(line.is_called(word) for line in evidence.placer.scope.lines)
 
@@ -89,6 +96,8 @@ def _contradiction(
     words = evidence.words
     closed = {station for closure in closures for station in closure.stations}
     places = {claim.places for claim in claims if claim.places}
+    if any(claim.places in places and is_conditional(claim.sentence) for claim in claims):
+        return "the text does not say for certain that it is happening"
     for other in (other for other in words.all if other.places in places and other not in claims):
         if other.kind in OUTAGES and "some_trains" in other.marks and not other.opens_alert:
             return "the text also says that only some trains are affected there"

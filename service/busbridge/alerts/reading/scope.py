@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from busbridge.alerts.decoding.model import Selector
-from busbridge.alerts.reading.lines import Line, Lines
+from busbridge.alerts.reading.lines import Lines, RailLine
 from busbridge.railway.network.model import Network
 from busbridge.railway.network.modes import basic_type, is_rail
 from busbridge.settings.alerts import Profile
@@ -23,7 +23,7 @@ class Tags:
 
 @dataclass
 class Scope:
-    lines: dict[Line, Tags] = field(default_factory=lambda: defaultdict(Tags))
+    lines: dict[RailLine, Tags] = field(default_factory=lambda: defaultdict(Tags))
     names_routes: bool = False
     trips: set[str] = field(default_factory=set)
     """Single trips of rail routes."""
@@ -60,7 +60,7 @@ class ScopeReader:
                     scope.lines[line].whole.add(selector.direction_id)
         return scope
 
-    def _lines_of(self, selector: Selector, scope: Scope) -> list[Line]:
+    def _lines_of(self, selector: Selector, scope: Scope) -> list[RailLine]:
         route_id, route_type, agency_id = selector.route_id, selector.route_type, selector.agency_id
         lines = list(self._lines.all) if route_id is None else self._lines.of_route(route_id)
         if route_type is not None:
@@ -84,7 +84,7 @@ class ScopeReader:
             return []
         return [line for line in lines if any(route.agency_id in (agency_id, "") for route in line.routes)]
 
-    def _add_stop(self, selector: Selector, stop_id: str, lines: list[Line], scope: Scope) -> None:
+    def _add_stop(self, selector: Selector, stop_id: str, lines: list[RailLine], scope: Scope) -> None:
         network = self._network
         station = network.station_of.get(stop_id)
         if station is None and stop_id not in network.other_stop_ids:

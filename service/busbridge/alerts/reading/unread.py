@@ -41,6 +41,11 @@ def doubt_of(evidence: Evidence) -> Finding:
             return Finding(evidence.placer.outages([hint]).closures if hint.stretches else (), doubt=_HINTS)
         if not settled:
             return Finding(doubt=_HINTS)
+    for said in words.sentences:
+        opens_with_station = any(span.start == 0 for span, _ in said.sentence.names)
+        shut = [s.kind == "closed" and s.bare and not _is_harmless(evidence, s) for s in said.statements]
+        if opens_with_station and shut == [True]:
+            return Finding(guess(evidence, [said]), doubt=_HINTS)
     if not mild and (gap := _where_none_run(evidence)):
         return gap
     if settled:

@@ -1,6 +1,6 @@
 """Whether an alert's words close a whole line."""
 
-from busbridge.alerts.reading.evidence import Evidence, unless_over
+from busbridge.alerts.reading.evidence import UNPLACED, Evidence, unless_over
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.shapes import Finding
 from busbridge.alerts.reading.text.statement import Statement
@@ -13,7 +13,8 @@ def whole_line(evidence: Evidence, text: Finding) -> Finding:
     """For an alert that is not typed as an outage, whose words must then be plain."""
     buses = [s for s in evidence.claims(evidence.words.all, {"buses"}) if "beside_trains" not in s.marks]
     claims = evidence.claims(evidence.words.all) or buses
-    if any(
+    statements = evidence.words.all
+    if any(s.stretches and s.kind in UNPLACED for s in statements) or any(
         name.span.stop <= s.cue.start and s.sentence.is_a(name.span.stop, "station")
         for s in claims
         for name in s.sentence.names
@@ -40,7 +41,8 @@ def _says_no_more(evidence: Evidence, claim: Statement) -> bool:
     if not all(tags.whole and not tags.stations for tags in evidence.placer.scope.lines.values()):
         return False
     for sentence, statements in evidence.words.sentences:
-        if sentence.names or not (statements or len(sentence.words) <= _LONGEST_TITLE):
+        places = [span for span, _ in sentence.names if not sentence.names_line(span.stop)]
+        if places or not (statements or len(sentence.words) <= _LONGEST_TITLE):
             return False
     sentence = claim.sentence
     span = max(sentence.phrases["outright"], key=len)
@@ -48,11 +50,14 @@ def _says_no_more(evidence: Evidence, claim: Statement) -> bool:
     causes = [cause.start for cause in sentence.phrases.get("causes", ())]
     start = span.start if any(start <= at < span.start for at in causes) else start
     stop = min([len(sentence.words), *(at for at in causes if at >= span.stop)])
+    times = sentence.context.lexicon.time_words.find(sentence.words).values()
+    timed = {at for spans in times for phrase in spans for at in phrase}
     return all(
         at in span
+        or at in timed
+        or any(at in name.span for name in sentence.names)
         or not sentence.words[at][0].isalpha()
-        or sentence.is_a(at, "fillers", "articles", "line", "times", "at", "near", "prepositions")
-        or sentence.context.lexicon.time_words.kinds_of(sentence.words[at])
+        or sentence.is_a(at, "fillers", "articles", "line", "times", "at", "near", "prepositions", "running")
         or any(line.is_called(sentence.words[at]) for line in evidence.placer.scope.lines)
         for at in range(start, stop)
     )

@@ -18,7 +18,7 @@ _CLEAR_LEAD = 2
 _WHOLE = 840
 
 
-class Choice(NamedTuple):
+class LanguageChoice(NamedTuple):
     code: str
     lexicon: Lexicon
     """What to read it with. For a language that is not read, the nearest that is, for a best guess."""
@@ -32,7 +32,7 @@ class Chooser:
         self._name_words = name_words
         self._codes_of = lru_cache(maxsize=1 << 14)(self._codes_with)
 
-    def of_alert(self, tokens: Sequence[Token], tag: str) -> Choice:
+    def of_alert(self, tokens: Sequence[Token], tag: str) -> LanguageChoice:
         tag = tag.replace("_", "-").partition("-")[0]
         words = self._plain_words(tokens)
         # Most alerts are plainly in the language of their tag.
@@ -42,12 +42,12 @@ class Chooser:
             and tagged.is_read
             and len(words & tagged.words) >= max(_PLAIN_WORDS, _PLAINLY * len(words))
         ):
-            return Choice(tag, tagged, True)
+            return LanguageChoice(tag, tagged, True)
         scores = self._scores(words)
         nearest = max(self._read, key=lambda lexicon: (scores[lexicon.code], lexicon.code == tag))
         code = self._other_language(words, scores, nearest.code, tag) or nearest.code
         is_read = code == nearest.code or nearest.is_own([token.word for token in tokens])
-        return Choice(code, nearest, is_read)
+        return LanguageChoice(code, nearest, is_read)
 
     def is_doubtful(self, tokens: Sequence[Token], lexicon: Lexicon) -> bool:
         """Whether so few of a sentence's words are the language's that it may well be in another."""
@@ -55,10 +55,10 @@ class Chooser:
         known = sum(map(lexicon.knows, words))
         return len(words) - known >= _PLAIN_WORDS and known < _LEAST_KNOWN * len(words)
 
-    def given(self, code: str) -> Choice:
+    def given(self, code: str) -> LanguageChoice:
         """The language with this code, with only such words as it has, even if it is not read."""
         lexicon = self._lexicons.get(code) or self._lexicons[UNKNOWN]
-        return Choice(code, lexicon, lexicon.is_read)
+        return LanguageChoice(code, lexicon, lexicon.is_read)
 
     def of_sentence(self, tokens: Sequence[Token], usual: Lexicon) -> Lexicon:
         """Some agencies put a translation after the text, in the same field."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from busbridge.alerts.reading.lines import Line
+from busbridge.alerts.reading.lines import RailLine
 from busbridge.alerts.reading.text.headings import Heading
 from busbridge.railway.network.geometry import Place, Point, distance_km
 from busbridge.railway.network.model import Network
@@ -12,7 +12,7 @@ _COMPASS = {"northbound": (1, 0), "southbound": (-1, 0), "eastbound": (0, 1), "w
 
 def direction_of(
     headings: Sequence[Heading],
-    line: Line,
+    line: RailLine,
     stations: Sequence[str],
     network: Network,
     words: Mapping[str, int],

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Set
 
 from busbridge.alerts.closures.model import Closure
-from busbridge.alerts.reading.lines import Line
+from busbridge.alerts.reading.lines import RailLine
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
 from busbridge.alerts.reading.scope import Scope, Tags, one_direction
@@ -47,7 +47,7 @@ def from_routes(scope: Scope, rule: Rule) -> Finding:
     return Finding(shapes.merged(whole), "the whole route is tagged, with no stop")
 
 
-def _on_line(line: Line, tags: Tags, meaning: str) -> Iterator[Closure]:
+def _on_line(line: RailLine, tags: Tags, meaning: str) -> Iterator[Closure]:
     if meaning in ("stretch", "ends"):
         paths = (
             _ends(line, tags.stations.keys()) if meaning == "ends" else _stretches(line, tags.stations.keys())
@@ -69,13 +69,13 @@ def _on_line(line: Line, tags: Tags, meaning: str) -> Iterator[Closure]:
                 yield closure
 
 
-def _ends(line: Line, stations: Set[str]) -> list[Path]:
+def _ends(line: RailLine, stations: Set[str]) -> list[Path]:
     if len(stations) != 2 or not (ways := shapes.ways_between(line, min(stations), max(stations))):
         raise Unplaced("the tagged stops are not the two ends of a stretch")
     return ways
 
 
-def _stretches(line: Line, stations: Set[str]) -> list[Path]:
+def _stretches(line: RailLine, stations: Set[str]) -> list[Path]:
     if len(stations) == 2:
         return _ends(line, stations)
     # One untagged station amid tagged ones has opened since, or was forgotten: no train serves it alone.

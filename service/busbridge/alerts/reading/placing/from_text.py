@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 from busbridge.alerts.closures.model import Closure
-from busbridge.alerts.reading.lines import Line, Lines
+from busbridge.alerts.reading.lines import Lines, RailLine
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.direction import direction_of
 from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
@@ -29,7 +29,7 @@ class TextPlacer:
     all_lines: Lines
     scope: Scope
     words: AlertWords
-    _served: dict[Line, list[Path]] = field(default_factory=dict)
+    _served: dict[RailLine, list[Path]] = field(default_factory=dict)
 
     def outages(self, statements: Iterable[Statement]) -> Finding:
         closures: list[Closure] = []
@@ -44,7 +44,8 @@ class TextPlacer:
                 doubts.append(str(error))
             if "maybe" in statement.marks:
                 doubts.append("the text does not say for certain that it is happening")
-            if statement.about_facility:
+            plain = (s for s in statements if not s.about_facility and "maybe" not in s.marks)
+            if statement.about_facility and all(s.places != statement.places for s in plain):
                 doubts.append("the text may be about something other than trains")
         return Finding(shapes.merged(closures), "the text names the stations", next(iter(doubts), None))
 
@@ -56,7 +57,7 @@ class TextPlacer:
             return Finding(doubt=str(error))
         return Finding(shapes.merged(closures), "the text says where trains do run")
 
-    def lines_meant(self, statement: Statement) -> list[Line]:
+    def lines_meant(self, statement: Statement) -> list[RailLine]:
         """Bullets say which lines are meant. Other names narrow an untagged alert, or rule out an aside."""
         # A bullet that no line has may be "[INFO]", unless the profile knows the agency's bullets.
         bullets = [
@@ -77,7 +78,7 @@ class TextPlacer:
         included = (other for line in named + added for other in self.all_lines.of_route(line.route_ids[0]))
         return list(dict.fromkeys(included))
 
-    def lines_named(self, statement: Statement) -> list[Line]:
+    def lines_named(self, statement: Statement) -> list[RailLine]:
         return [line for line in self.scope.lines if any(map(line.is_called, statement.line_names))]
 
     def is_footer(self, sentence: Sentence) -> bool:
@@ -89,10 +90,10 @@ class TextPlacer:
     def has_terminal(self, stations: Set[str]) -> bool:
         return any(not line.track.terminals.isdisjoint(stations) for line in self.scope.lines)
 
-    def heading(self, statement: Statement, line: Line, stations: Sequence[str]) -> int | None:
+    def heading(self, statement: Statement, line: RailLine, stations: Sequence[str]) -> int | None:
         return direction_of(statement.headings, line, stations, self.network, self.profile.directions)
 
-    def _line_by_line(self, statement: Statement, named: Sequence[Line]) -> bool:
+    def _line_by_line(self, statement: Statement, named: Sequence[RailLine]) -> bool:
         """Whether the text goes on to give another of its lines a stretch of its own."""
         others = (s for s in self.words.all if s.kind == statement.kind and s.places - statement.places)
         return bool(statement.places) and any(
@@ -138,7 +139,7 @@ class TextPlacer:
             raise Unplaced("the text tells of an outage, but not between which stations of the line")
         return closures
 
-    def _stretch(self, statement: Statement, stretch: Stretch, lines: list[Line]) -> list[Closure]:
+    def _stretch(self, statement: Statement, stretch: Stretch, lines: list[RailLine]) -> list[Closure]:
         closures = []
         placed = {line: ways for line in lines if (ways := self._ways(line, stretch))}
         if not placed and not self.profile.text_first:
@@ -170,32 +171,34 @@ class TextPlacer:
                 )
         return closures
 
-    def _stations(self, statement: Statement, line: Line) -> list[Closure]:
+    def _stations(self, statement: Statement, line: RailLine) -> list[Closure]:
         stations = [station for station in statement.stations if station in line.stations]
         if not stations or statement.kind in ("buses", "express"):
             return []
         direction_id = self._direction(statement, line, stations)
-        if statement.kind != "no_trains":
+        if statement.kind != "no_trains" and (len(stations) == 1 or self.profile.text_first):
             return shapes.skipped(line, set(stations), direction_id)
-        if "halted" in statement.marks:
+        halted = statement.kind == "no_trains" and "halted" in statement.marks
+        closures = shapes.unserved(line, set(stations), direction_id, cut_from=3 if halted else None)
+        if halted and (len(stations) < 3 or any(c.kind == "station_closed" for c in closures)):
             raise Unplaced("the text says where service is stopped, but not how far the outage reaches")
-        return shapes.unserved(line, set(stations), direction_id, cut_from=None)
+        return closures
 
-    def _ways(self, line: Line, stretch: Stretch) -> list[Path]:
+    def _ways(self, line: RailLine, stretch: Stretch) -> list[Path]:
         pairs = product(stretch.first, stretch.last)
         via = set(stretch.via) or self.scope.stations
         return longest(way for a, b in pairs if a != b for way in shapes.ways_between(line, a, b, via))
 
-    def _running(self, line: Line) -> list[Path]:
+    def _running(self, line: RailLine) -> list[Path]:
         if line not in self._served:
             self._served[line] = [way for s in self._said_to_run(line) for way in self._ways(line, s)]
         return self._served[line]
 
-    def _said_to_run(self, line: Line) -> list[Stretch]:
+    def _said_to_run(self, line: RailLine) -> list[Stretch]:
         running = (s for s in self.words.all if s.kind in RUNNING and line in self.lines_meant(s))
         return [stretch for statement in running for stretch in statement.stretches]
 
-    def _gap_on(self, line: Line, inner: bool = False) -> list[Closure]:
+    def _gap_on(self, line: RailLine, inner: bool = False) -> list[Closure]:
         if not (served := self._running(line)):
             return []
         gaps = _between_sections(line.track.gaps(served), served) if inner else line.track.gaps(served)
@@ -225,7 +228,7 @@ class TextPlacer:
         inner = set(way[1:-1])
         return inner - self.scope.stations - (calling & inner or min(expresses, key=len, default=set()))
 
-    def _direction(self, statement: Statement, line: Line, stations: Sequence[str]) -> int | None:
+    def _direction(self, statement: Statement, line: RailLine, stations: Sequence[str]) -> int | None:
         tags = self.scope.lines.get(line)
         tagged = one_direction([tags.whole, *tags.stations.values()]) if tags else None
         return self.heading(statement, line, stations) if tagged is None else tagged

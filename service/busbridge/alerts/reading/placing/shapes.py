@@ -4,7 +4,7 @@ from collections.abc import Iterable, Set
 from dataclasses import dataclass
 
 from busbridge.alerts.closures.model import Closure, ClosureKind
-from busbridge.alerts.reading.lines import Line
+from busbridge.alerts.reading.lines import RailLine
 from busbridge.railway.network.track import Path
 
 
@@ -36,24 +36,24 @@ class Unplaced(Exception):
     """An outage cannot be put on the line. The message says why, to a dispatcher."""
 
 
-def closure(kind: ClosureKind, line: Line, stations: Iterable[str], direction_id: int | None) -> Closure:
+def closure(kind: ClosureKind, line: RailLine, stations: Iterable[str], direction_id: int | None) -> Closure:
     return Closure(kind=kind, route_ids=line.route_ids, direction_id=direction_id, stations=tuple(stations))
 
 
-def whole_route(line: Line, direction_id: int | None) -> Closure:
+def whole_route(line: RailLine, direction_id: int | None) -> Closure:
     return closure("route_closed", line, line.track.stations, direction_id)
 
 
-def skipped(line: Line, stations: Set[str], direction_id: int | None) -> list[Closure]:
+def skipped(line: RailLine, stations: Set[str], direction_id: int | None) -> list[Closure]:
     on_line = [station for station in line.track.stations if station in stations]
     return [closure("station_closed", line, on_line, direction_id)] if on_line else []
 
 
-def segments(line: Line, paths: Iterable[Path], direction_id: int | None) -> list[Closure]:
+def segments(line: RailLine, paths: Iterable[Path], direction_id: int | None) -> list[Closure]:
     return [closure("segment_closed", line, path, direction_id) for path in paths]
 
 
-def ways_between(line: Line, a: str, b: str, via: Set[str] = frozenset()) -> list[Path]:
+def ways_between(line: RailLine, a: str, b: str, via: Set[str] = frozenset()) -> list[Path]:
     """Round a ring, the short way is meant if the other is at least twice as long."""
     if not {a, b} <= line.stations:
         return []
@@ -67,7 +67,7 @@ def ways_between(line: Line, a: str, b: str, via: Set[str] = frozenset()) -> lis
 
 
 def unserved(
-    line: Line, stations: Set[str], direction_id: int | None, *, cut_from: int | None
+    line: RailLine, stations: Set[str], direction_id: int | None, *, cut_from: int | None
 ) -> list[Closure]:
     """Stations without trains. A run that takes in a terminal, or has `cut_from` stations, cuts the line."""
     if stations >= line.stations:

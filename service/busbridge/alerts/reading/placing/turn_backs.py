@@ -3,7 +3,7 @@
 from collections.abc import Sequence, Set
 from itertools import combinations
 
-from busbridge.alerts.reading.lines import Line
+from busbridge.alerts.reading.lines import RailLine
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.from_text import TextPlacer
 from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
@@ -26,7 +26,9 @@ def from_turn_backs(placer: TextPlacer, endings: Sequence[Statement], unserved: 
     return Finding(shapes.merged(closures), "the text says where trains turn back", doubt)
 
 
-def _cut_off(placer: TextPlacer, line: Line, endings: Sequence[Statement], unserved: Set[str]) -> list[Path]:
+def _cut_off(
+    placer: TextPlacer, line: RailLine, endings: Sequence[Statement], unserved: Set[str]
+) -> list[Path]:
     sides = [_beyond(placer, line, e, unserved) for e in endings if line in placer.lines_meant(e)]
     if len(sides) > 2:
         raise Unplaced("trains turn back in many places")
@@ -40,7 +42,7 @@ def _cut_off(placer: TextPlacer, line: Line, endings: Sequence[Statement], unser
     return [way for side in sides for way in side]
 
 
-def _beyond(placer: TextPlacer, line: Line, ending: Statement, unserved: Set[str]) -> list[Path]:
+def _beyond(placer: TextPlacer, line: RailLine, ending: Statement, unserved: Set[str]) -> list[Path]:
     """From the last stop to the end of the line, or to the end of each branch that is meant."""
     if len(ending.stations) != 1 or ending.stations[0] not in line.stations:
         raise Unplaced("the last stop is not one station of the line")
@@ -53,8 +55,19 @@ def _beyond(placer: TextPlacer, line: Line, ending: Statement, unserved: Set[str
         if last in path and path[0] != path[-1]
     ]
     ways = longest(way for way in ways if len(way) > 1)
-    goals = {*line.track.terminals.intersection(unserved), *(s.id for s in ending.destinations)} - {last}
+    bound_for = {*(station.id for station in ending.destinations), *_after(ending, "to")}
+    goals = {*line.track.terminals.intersection(unserved), *bound_for} - {last}
     meant = [way for way in ways if not goals.isdisjoint(way)]
+    if heading is None and (origins := _after(ending, "origins") - {last}):
+        behind = {way[0] == last for way in ways if not origins.isdisjoint(way)}
+        meant = [way for way in meant or ways if behind and (way[0] == last) not in behind]
     if heading is None and len({way[0] == last for way in meant}) != 1:
         raise Unplaced("the text does not say on which side trains still run")
     return meant or ways
+
+
+def _after(ending: Statement, kind: str) -> set[str]:
+    """The stations that follow a phrase of this kind, such as those that the trains come from."""
+    sentence = ending.sentence
+    spans = (span for span in sentence.phrases.get(kind, ()) if span.stop in ending.clause)
+    return {s for span in spans if (named := sentence.station_list(span.stop)) for s in named.stations}

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from busbridge.alerts.reading.text.clauses import statements
+from busbridge.alerts.reading.text.cues import is_conditional
 from busbridge.alerts.reading.text.headings import other_headings, without_bounds
 from busbridge.alerts.reading.text.mentions import Context, Sentence
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
@@ -16,6 +17,8 @@ from busbridge.alerts.reading.text.tokens import Token, sentences
 _MOST_WORDS, _MOST_STATEMENTS = 400, 120
 """In a sentence, and in a text. Far more than agencies write; the time to read grows with their square."""
 _NEVER_LEAD = ("routine", "unknown")
+_FORECAST = {"strike", "weather", "demonstration"}
+"""Causes that are announced before it is known whether they will come."""
 
 
 class TooLong(Exception):
@@ -37,6 +40,8 @@ class _Thread:
     """The lead says that a list follows."""
     one_train: bool = False
     begun: bool = False
+    in_doubt: bool = False
+    """The cause is only possible, as after "A strike may be called on Friday"."""
 
 
 @dataclass(frozen=True)
@@ -154,7 +159,11 @@ def _follow(thread: _Thread, sentence: Sentence, own: Sequence[Statement]) -> No
             # After "The 07:15 is late", "it will skip A" is of that train; "no trains" may not be.
             every_train = statement.kind == "no_trains" and not statement.bare
             statement.marks |= {"maybe" if every_train else "some_trains"}
+        statement.marks |= {"maybe"} if thread.in_doubt else set()
         thread.one_train |= "one_train" in statement.marks and statement.opens_alert
+    if not thread.begun and all(statement.kind == "suspect" for statement in main):
+        of_cause = sentence.context.lexicon.cause_words.find(sentence.words).keys() & _FORECAST
+        thread.in_doubt |= bool(of_cause) and ("maybe" in sentence.phrases or is_conditional(sentence))
     thread.begun |= bool(main)
     sections = [statement for statement in main if statement.kind == "in_sections"]
     if sections or (main and sentence.words[-1] == ":"):

@@ -111,7 +111,11 @@ def _runs_only(statement: Statement) -> bool:
 def _is_denied(statement: Statement, reach: Sequence[int]) -> bool:
     """As in "there is no longer a suspension", where no phrase accounts for the "no"."""
     sentence, start = statement.sentence, statement.cue.start
-    if sentence.is_a(start, "negations") or sentence.word(start - 1) in (",", ":", "-"):
+    if any(sentence.is_a(at, "negations") for at in statement.cue) or sentence.word(start - 1) in (
+        ",",
+        ":",
+        "-",
+    ):
         return False
     return any(at in reach and sentence.is_a(at, "negations") for at in range(start - 2, start))
 

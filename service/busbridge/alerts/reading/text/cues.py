@@ -91,7 +91,14 @@ def marks(statement: Statement, reach: Container[int]) -> frozenset[str]:
                     continue
             if near or kind == "whole_line":
                 found.add(kind)
+    found |= {"maybe"} if is_conditional(sentence) else set()
     return frozenset(found | {"some_trains"} if "one_train" in found else found)
+
+
+def is_conditional(sentence: Sentence) -> bool:
+    """Whether the sentence has a condition, other than one such as "if you are travelling today"."""
+    polite = {at for span in sentence.phrases.get("courtesies", ()) for at in span}
+    return any(polite.isdisjoint(span) for span in sentence.phrases.get("conditions", ()))
 
 
 def _joins_clauses(statement: Statement, span: range) -> bool:
@@ -115,6 +122,9 @@ def _outdoes(a: tuple[str, range], b: tuple[str, range]) -> bool:
 
 def _is_cue(sentence: Sentence, kind: str, span: range) -> bool:
     if kind == "facilities" and len(span) == 1 and sentence.is_name_word(span.start):
+        return False
+    if kind == "causes" and sentence.is_a(span.stop, "vehicles") and sentence.is_a(span.stop + 1, "between"):
+        # "For travel between A and B" gives no cause.
         return False
     if kind == "no_trains" and sentence.is_a(span.start, "line") and _is_of_line(sentence, span.start):
         return False

@@ -43,6 +43,8 @@ def other_headings(sentence: Sentence, direction_words: Container[str]) -> list[
         compass = word.endswith("bound") and word.removesuffix("bound") in (*COMPASS, "in", "out")
         if compass or (word in direction_words and not sentence.match(at)):
             found.append(Headed(at, word))
+        elif any(at in span for span in sentence.phrases.get("origins", ())):
+            continue
         elif sentence.is_a(at, "towards") and sentence.station(start := at + 1 + sentence.is_a(at + 1, "to")):
             name = Sentence(sentence.tokens[start : start + 2 * _LONGEST_NAME], sentence.context)
             found.append(Headed(at, _place(name) or name.words[0]))

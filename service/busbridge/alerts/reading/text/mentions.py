@@ -34,7 +34,7 @@ class Context:
     """Of two stations that share half a name, the one that begins with it is meant."""
 
 
-class Named(NamedTuple):
+class NamedStations(NamedTuple):
     end: int
     stations: tuple[str, ...]
     """Empty if something is named that is not, or not without doubt, a station of the affected lines."""
@@ -112,7 +112,7 @@ class Sentence:
             self._matches[at] = self.match(at + 1) if goes_on else found
         return self._matches[at]
 
-    def station(self, at: int) -> Named | None:
+    def station(self, at: int) -> NamedStations | None:
         """None if nothing here looks like a name."""
         found = self.match(at)
         if found is None:
@@ -120,39 +120,46 @@ class Sentence:
         if self.is_a(found.end, "line") and self.match(found.end + 1):
             return self.station(found.end + 1)
         if found.fit == SOME_WORDS and self._looks_like_name(found.end):
-            return Named(self._past_name(found.end), ())
+            return NamedStations(self._past_name(found.end), ())
         if self.is_a(found.end, "quarters") and self.tokens[found.end].proper:
-            return Named(found.end + 1, ())
-        return Named(found.end + self.is_a(found.end, "station"), self._chosen(found))
+            return NamedStations(found.end + 1, ())
+        return NamedStations(found.end + self.is_a(found.end, "station"), self._chosen(found))
 
-    def station_list(self, at: int) -> Named | None:
+    def station_list(self, at: int) -> NamedStations | None:
         """Every station of the list that starts here, or none if any of them is in doubt."""
         found = self.station(at)
-        if found is None:
+        if found is None or self.names_line(found.end):
             return None
         stations, end = found.stations, found.end
         while stations and (following := self._next_beside(end) or self._next_in_list(self.past_aside(end))):
             stations, end = following.stations and stations + following.stations, following.end
-        return Named(self.past_aside(end), stations)
+        return NamedStations(self.past_aside(end), stations)
+
+    def names_line(self, end: int) -> bool:
+        """Whether the name that ends here is a line's, as in "the Gorse line" but not "Gorse, line 2"."""
+        following = self.word(end + 1)
+        return self.is_a(end, "line") and not (
+            following.isalnum() and (len(following) < 3 and self.tokens[end + 1].proper)
+        )
 
     def is_name_word(self, at: int) -> bool:
         """As "Concourse" is in "Grand Concourse", where it is no part of a station."""
         follows_name = at > 0 and self.tokens[at - 1].proper
         return follows_name and self.tokens[at].proper and self.context.gazetteer.has_word(self.words[at])
 
-    def _unknown_name(self, at: int) -> Named | None:
+    def _unknown_name(self, at: int) -> NamedStations | None:
         while self.is_a(at, "articles", "station"):
             at += 1
         if not self._looks_like_name(at):
             return None
         end = self._past_name(at)
         other_name = self.station(end + 1) if self.word(end) == "(" and self.match(end + 1) else None
-        return other_name or Named(end, ())
+        return other_name or NamedStations(end, ())
 
-    def _this_station(self, at: int) -> Named | None:
+    def _this_station(self, at: int) -> NamedStations | None:
         if not (self.is_a(at, "this") and self.is_a(at + 1, "station")):
             return None
-        return Named(at + 2, tuple(self.context.tagged) if len(self.context.tagged) == 1 else ())
+        return NamedStations(at + 2, tuple(self.context.tagged) if len(self.context.tagged) == 1 else ())
 
     def _is_prefix(self, at: int) -> bool:
         word, before = self.word(at), self.word(at - 1)
@@ -162,13 +169,13 @@ class Sentence:
             word in self.context.gazetteer.town or self.is_a(at, "before_names") or bool(CODE.fullmatch(word))
         )
 
-    def _next_beside(self, end: int) -> Named | None:
+    def _next_beside(self, end: int) -> NamedStations | None:
         """Where a list lacks a comma."""
         found = self.context.gazetteer.match(self.tokens, end, self.context.stations)
         whole = found and found.fit == WHOLE_NAME and found.choices and self.tokens[end].proper
         return self.station(end) if whole else None
 
-    def _next_in_list(self, end: int) -> Named | None:
+    def _next_in_list(self, end: int) -> NamedStations | None:
         at = end + (self.word(end) == ",")
         at += self.is_a(at, "and")
         again = self.is_a(at, "at") and self.is_a(at - 1, "and") and self.match(at + 1) is not None

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from busbridge.alerts.reading.text.headings import COMPASS
-from busbridge.alerts.reading.text.mentions import CODE, Named, Sentence
+from busbridge.alerts.reading.text.mentions import CODE, NamedStations, Sentence
 from busbridge.alerts.reading.text.statement import OUTAGES, RUNNING, Statement
 from busbridge.alerts.reading.text.stretches import Stretch, bare_stretches
 from busbridge.alerts.reading.text.subjects import closed_stations, named_as_stations
@@ -61,7 +61,11 @@ def _ends_short(statement: Statement, sentence: Sentence, reach: Sequence[int]) 
             statement.kind, statement.stations = "ending", last.stations
             return True
     for at in reach:
-        if sentence.word(at) in COMPASS and sentence.word(at + 1) == "of" and at >= statement.cue.stop:
+        if (
+            sentence.word(at) in COMPASS
+            and sentence.word(at + 1) == "of"
+            and (at >= statement.cue.stop or sentence.is_a(at - 1, "vehicles", "line"))
+        ):
             last = sentence.station_list(at + 2)
             if last and last.stations and not statement.headings:
                 statement.kind, statement.stations = "ending", last.stations
@@ -70,7 +74,7 @@ def _ends_short(statement: Statement, sentence: Sentence, reach: Sequence[int]) 
     return False
 
 
-def _listed(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> Named | None:
+def _listed(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> NamedStations | None:
     cue = statement.cue
     if statement.kind in ("closed", "not_stopping", "no_trains"):
         subject = closed_stations(sentence, cue, reach)
@@ -86,6 +90,9 @@ def _listed(statement: Statement, sentence: Sentence, reach: Sequence[int]) -> N
         if subject or statement.kind == "closed":
             return subject
     starts = [at + 1 for at in reach if at > cue.start and sentence.is_a(at, "at")]
+    # "At five stations (A, B and C)", and "at these stations: A, B and C".
+    lists = [at + 2 for at in reach if sentence.is_a(at, "station") and sentence.word(at + 1) in ("(", ":")]
+    starts = [at for at in lists if at > cue.stop and sentence.match(at)] + starts
     if statement.kind == "ending":
         return next(filter(None, map(sentence.station_list, [cue.stop, *starts])), None)
     if statement.kind != "no_trains" or sentence.is_a(cue.stop, "to"):

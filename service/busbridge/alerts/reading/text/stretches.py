@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from busbridge.alerts.reading.text.mentions import Named, Sentence
+from busbridge.alerts.reading.text.mentions import NamedStations, Sentence
 
 
 class Stretch(NamedTuple):
@@ -71,7 +71,7 @@ def _stretch(sentence: Sentence, opener: int, between: bool) -> Stretch | None:
     return dashed or (Stretch(range(opener, first.end), first.stations, (), True) if between else None)
 
 
-def _dashed(sentence: Sentence, opener: int, first: Named, between: bool) -> Stretch | None:
+def _dashed(sentence: Sentence, opener: int, first: NamedStations, between: bool) -> Stretch | None:
     last = None
     while sentence.word((last or first).end) == "-" and (
         further := _alternatives(sentence, (last or first).end + 1)
@@ -122,17 +122,17 @@ def _is_subject(sentence: Sentence, end: int) -> bool:
     return sentence.is_a(end, "fillers", "closed", "verbs") and not sentence.is_a(end, "to")
 
 
-def _known(sentence: Sentence, at: int) -> Named | None:
+def _known(sentence: Sentence, at: int) -> NamedStations | None:
     found = _alternatives(sentence, at) if sentence.match(at) else None
     return found if found and found.stations else None
 
 
-def _alternatives(sentence: Sentence, at: int) -> Named | None:
+def _alternatives(sentence: Sentence, at: int) -> NamedStations | None:
     """A station, or the ends of several branches, as in "Ashmont/Braintree"."""
     found = sentence.station(at)
     while found and found.stations and sentence.word(found.end) == "/" and sentence.match(found.end + 1):
         other = sentence.station(found.end + 1)
         if other is None or not other.stations:
             break
-        found = Named(other.end, found.stations + other.stations)
+        found = NamedStations(other.end, found.stations + other.stations)
     return found

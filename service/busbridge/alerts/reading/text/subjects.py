@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from busbridge.alerts.reading.text.mentions import Named, Sentence
+from busbridge.alerts.reading.text.mentions import NamedStations, Sentence
 
 
-def closed_stations(sentence: Sentence, cue: range, reach: Sequence[int]) -> Named | None:
+def closed_stations(sentence: Sentence, cue: range, reach: Sequence[int]) -> NamedStations | None:
     """The stations that are the subject of the cue. None if the subject is something else."""
     subject_end = cue.start
     while sentence.is_a(subject_end - 1, "fillers"):
@@ -34,7 +34,7 @@ def closed_stations(sentence: Sentence, cue: range, reach: Sequence[int]) -> Nam
     )
 
 
-def named_as_stations(sentence: Sentence, reach: Sequence[int]) -> Named | None:
+def named_as_stations(sentence: Sentence, reach: Sequence[int]) -> NamedStations | None:
     """Those after the word for a station, as in "Die Station A ist wegen Bauarbeiten gesperrt"."""
     for at in (at for at in reach if sentence.is_a(at, "station") and not sentence.is_a(at - 1, "station")):
         before = at - 1
@@ -48,7 +48,7 @@ def named_as_stations(sentence: Sentence, reach: Sequence[int]) -> Named | None:
     return None
 
 
-def _subject(sentence: Sentence, at: int) -> Named | None:
+def _subject(sentence: Sentence, at: int) -> NamedStations | None:
     if not (sentence.tokens[at].proper or sentence.is_a(at, "station")):
         return None
     if any(at in name.span[1:] for name in sentence.names):
@@ -76,7 +76,7 @@ def _only(sentence: Sentence, between: range) -> bool:
     )
 
 
-def _after_cue(sentence: Sentence, cue: range) -> Named | None:
+def _after_cue(sentence: Sentence, cue: range) -> NamedStations | None:
     """As in "Cerrada la estación de Sol", "Closure of Central station" and "Station closed: Central"."""
     at = cue.stop
     while sentence.is_a(at, "fillers") or sentence.word(at) in (":", "-"):
@@ -94,10 +94,10 @@ def _after_cue(sentence: Sentence, cue: range) -> Named | None:
     return None
 
 
-def _the_station(sentence: Sentence, subject_end: int) -> Named | None:
+def _the_station(sentence: Sentence, subject_end: int) -> NamedStations | None:
     """A bare "Station closed", or "the station is closed", means the one that the alert tags."""
     before = subject_end - 2 - sentence.is_a(subject_end - 2, "this")
     if not sentence.is_a(subject_end - 1, "station") or sentence.word(before) not in ("", ",", ":", "-"):
         return None
     tagged = sentence.context.tagged
-    return Named(subject_end, tuple(tagged) if len(tagged) == 1 else ())
+    return NamedStations(subject_end, tuple(tagged) if len(tagged) == 1 else ())

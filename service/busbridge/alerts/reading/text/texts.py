@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence, Set
 
 from busbridge.alerts.decoding.model import Alert
-from busbridge.alerts.reading.languages.choice import Choice, Chooser
+from busbridge.alerts.reading.languages.choice import Chooser, LanguageChoice
 from busbridge.alerts.reading.languages.lexicon import Lexicon
 from busbridge.alerts.reading.names.gazetteer import Gazetteer
 from busbridge.alerts.reading.text.alert_words import AlertWords
@@ -76,7 +76,7 @@ class Texts:
         named = {name for said in strange for name in said.sentence.stations_named()}
         return bool(strange) and (not rest or not named <= explained)
 
-    def _language(self, header: str, description: str, tag: str) -> Choice:
+    def _language(self, header: str, description: str, tag: str) -> LanguageChoice:
         sample = tokens(without_links(header[:_SAMPLE_CHARACTERS]))
         if len(sample) < _SAMPLE_WORDS:
             sample += tokens(without_links(description[:_SAMPLE_CHARACTERS]))

@@ -16,8 +16,9 @@ _TOKEN = re.compile(
 _DASH = re.compile(rf"<[-=]*>|[-=]+>|[{_ARROWS}]+")
 _ELISION = re.compile(r"\b([LlDd])['’](?=\w)")
 _DOTTED_TIME = re.compile(r"\b([ap])\.\s?m\b\.?", re.I)
-_SLASHED = {"b/w": "between", "b/t": "between", "w/o": "without"}
-_NOISE = re.compile(r"https?://\S+|\bwww\.\S+|\b(?:b/[wt]|w/o)\b")
+_SPELT_OUT = {"b/w": "between", "b/t": "between", "w/o": "without", "i.v.m.": "ivm", "i.p.v.": "ipv"}
+_NOISE = re.compile(r"https?://\S+|\bwww\.\S+|\b(?:b/[wt]|w/o)\b|\bi\.(?:v\.m|p\.v)\.|\(H\)")
+"""Links, shorthand with a slash or points, and the German sign for a stop."""
 _SENTENCE_END = re.compile(r"\n|//|\+\+\+| \* |[;!?•|。]|\.(?=\s|$)|(?<=\w{4})\.(?=[A-Z][a-z]{3})")
 _SHORTENED = re.compile(r"sts?|ave?|avda|sq|rd|blvd|mt|ft|dr|ctr|sta|pza|gov|[a-z]|\d\d?|\w+str")
 _LAST_WORD = re.compile(r"(?<![\w\]:])\w+$")
@@ -39,8 +40,7 @@ def tokens(text: str) -> tuple[Token, ...]:
 
 
 def without_links(text: str) -> str:
-    noisy = "/" in text or "www" in text
-    return _NOISE.sub(lambda found: _SLASHED.get(found[0], ""), text) if noisy else text
+    return _NOISE.sub(lambda found: _SPELT_OUT.get(found[0], ""), text)
 
 
 def sentences(

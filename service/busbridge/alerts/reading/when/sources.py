@@ -31,7 +31,7 @@ def outage_times(evidence: Evidence, why: Why) -> list[Items]:
         here = [statement for statement in said.statements if statement in claims]
         if any(claim in placed for claim in here):
             places = frozenset(
-                p for c in here for p in (*c.stations, *((s.first, s.last) for s in c.stretches))
+                p for c in here for p in (*c.stations, *(frozenset(s.first + s.last) for s in c.stretches))
             )
             own.setdefault(places, []).append(_of_claims(said, here, why))
         elif here:
