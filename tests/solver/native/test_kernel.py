@@ -98,6 +98,22 @@ def test_a_first_call_compiles_aloud_and_the_package_keeps_the_code(
     assert capsys.readouterr() == ("", "")
 
 
+def test_a_kernel_calls_another_and_takes_records(uncompiled, monkeypatch, capsys):
+    def afresh():
+        monkeypatch.setattr(sample, "total", Kernel(total.interpreted))
+        return Kernel(sample.totals.interpreted)
+
+    prepare([uncompiled])
+    for compilings in (2, 0):
+        asked = np.array([(1, 0)], sample.ASKED)
+        assert afresh()(table(), sample.Questions(asked, doubled=True)) == 1
+        assert asked["total"][0] / 2 == RIGHT
+        assert capsys.readouterr().err.count("part 1 of 1") == compilings
+    monkeypatch.setattr(sample, "weighed", helper("): return 1.0"))
+    assert not afresh().compiled
+    assert afresh()(table(), sample.Questions(asked, doubled=False)) == 2
+
+
 def test_code_is_loaded_from_another_path_without_a_write(uncompiled, monkeypatch, tmp_path):
     prepare([uncompiled])
     shutil.rmtree(tmp_path / "cache")

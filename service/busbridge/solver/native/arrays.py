@@ -1,4 +1,7 @@
-"""The arrays that a kernel may take: C-contiguous, of a stated type and number of dimensions."""
+"""The arrays that a kernel may take: C-contiguous, of a stated type and number of dimensions.
+
+An array of records is declared likewise, with its dtype: `Annotated[NDArray[np.void], np.dtype([...]), 1]`.
+"""
 
 from typing import Annotated
 

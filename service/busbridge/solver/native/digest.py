@@ -19,10 +19,10 @@ _MODULES = ("math", "numpy")
 
 
 def functions_of(function: Function) -> list[Function]:
-    """The function, and all that it calls by name."""
+    """The function, and all the plain functions that it calls by name."""
     found = [function]
     for each in found:
-        called = filter(inspect.isfunction, _outside_values(each).values())
+        called = filter(inspect.isfunction, outside_values(each).values())
         found += [other for other in dict.fromkeys(called) if other not in found]
     return found
 
@@ -34,6 +34,8 @@ def digest_of(function: Function, *circumstances: object) -> str:
     def described(value: Any) -> object:
         if inspect.isfunction(value):
             return functions.index(value)
+        if hasattr(value, "interpreted"):  # Another kernel.
+            return value.key
         if isinstance(value, CodeType):
             names = (value.co_names, value.co_varnames, value.co_freevars, value.co_argcount)
             return value.co_code, value.co_exceptiontable, names, described(value.co_consts)
@@ -44,7 +46,7 @@ def digest_of(function: Function, *circumstances: object) -> str:
         if isinstance(value, type) and hasattr(value, "_fields"):
             defaults = tuple(vars(value)["_field_defaults"].items())
             return value.__module__, value.__qualname__, value._fields, described(defaults)
-        if value is None or isinstance(value, int | float | str):
+        if value is None or isinstance(value, int | float | str | np.dtype):
             return value
         if inspect.ismodule(value) and value.__name__ in _MODULES:
             return value.__name__
@@ -58,7 +60,7 @@ def digest_of(function: Function, *circumstances: object) -> str:
         return getattr(kind, "__metadata__", kind)
 
     code = [
-        described((_without_docstring(each), each.__defaults__, *_outside_values(each).items()))
+        described((_without_docstring(each), each.__defaults__, *outside_values(each).items()))
         for each in functions
     ]
     arguments = [layout(kind) for kind in kinds_of(function)]
@@ -70,7 +72,7 @@ def _without_docstring(function: Function) -> CodeType:
     return code.replace(co_consts=tuple(None if it == function.__doc__ else it for it in code.co_consts))
 
 
-def _outside_values(function: Function) -> dict[str, Any]:
+def outside_values(function: Function) -> dict[str, Any]:
     """What it takes from its module and from enclosing functions, all of which numba fixes as it compiles."""
     code, module = function.__code__, function.__globals__
     enclosed = zip(code.co_freevars, (cell.cell_contents for cell in function.__closure__ or ()), strict=True)

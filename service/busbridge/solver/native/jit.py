@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
 
 from busbridge.solver.native.digest import functions_of
 from busbridge.solver.native.signature import Function, kinds_of
@@ -19,12 +21,17 @@ _OF_NO_EFFECT = ("NUMBA_CACHE_DIR", "NUMBA_CPU_NAME", "NUMBA_DISABLE_JIT", "NUMB
 _REGISTERED: set[Function] = set()
 
 
-def machine_code(function: Function, folder: Path | None) -> Function:
-    """The function as numba has cached it in the folder, or else compiled now and cached there.
+class MachineCode(NamedTuple):
+    """A function as numba has compiled it, for its annotated types alone."""
 
-    It is the code for the annotated types alone, and checks no argument. numba's dispatcher would spend
-    20 µs a call on working out the types of the tuples.
-    """
+    dispatcher: Any
+    """For other kernels to call. From Python, it would spend 20 µs a call on the types of the tuples."""
+    unchecked: Function
+    """For Python to call."""
+
+
+def machine_code(function: Function, folder: Path | None) -> MachineCode:
+    """The function as numba has cached it in the folder, or else compiled now and cached there."""
     with _configured() as numba:
         for helper in set(functions_of(function)[1:]) - _REGISTERED:
             numba.extending.register_jitable(forceinline=True, **_OPTIONS)(helper)
@@ -32,8 +39,7 @@ def machine_code(function: Function, folder: Path | None) -> Function:
         FolderLocator.folder = folder
         types = tuple(_numba_type(numba, kind) for kind in kinds_of(function))
         dispatcher = numba.njit(types, cache=bool(folder), nogil=True, **_OPTIONS)(function)
-    code: Function = dispatcher.get_overload(types)
-    return code
+    return MachineCode(dispatcher, dispatcher.get_overload(types))
 
 
 @cache
@@ -96,10 +102,10 @@ def _configured() -> Iterator[Any]:
 def _numba_type(numba: Any, kind: Any) -> Any:
     if hasattr(kind, "_fields"):
         return numba.types.BaseTuple.from_types([_numba_type(numba, part) for part in kinds_of(kind)], kind)
-    if kind in (int, float):
-        return numba.int64 if kind is int else numba.float64
+    if kind in (int, float, bool):
+        return numba.from_dtype(np.dtype(kind))
     dtype, dimensions = kind.__metadata__
-    return numba.types.Array(getattr(numba.types, dtype), dimensions, "C")
+    return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
 
 
 class FolderLocator:

@@ -1,9 +1,9 @@
 """`@kernel` marks a function that numba compiles, and that then runs without the GIL.
 
-A kernel takes ints, floats, the arrays of `arrays.py` and NamedTuples of those, and returns a float. It may
-use plain functions and constants by their bare names, and `math`. It may not allocate or assign to a slice,
-and nothing checks its indices. Its module may import only NumPy and others like itself, as it is compiled
-when the package is built.
+A kernel takes numbers, the arrays of `arrays.py` and NamedTuples of those, and returns a float. It may use
+`math`, and by their bare names constants, plain functions, which are inlined, and other kernels, which are
+not compiled again. It may not allocate or assign to a slice, and nothing checks its indices. Its module may
+import only NumPy and others like itself, as it is compiled when the package is built.
 """
 
 import sys
@@ -13,17 +13,18 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any, Generic, ParamSpec
 
 from busbridge.errors import CompileError
 from busbridge.solver.native import cache, jit
-from busbridge.solver.native.digest import digest_of
-from busbridge.solver.native.signature import Function, check
+from busbridge.solver.native.digest import digest_of, functions_of, outside_values
+from busbridge.solver.native.signature import check
 
 Arguments = ParamSpec("Arguments")
 IMPORTED: list["Kernel[Any]"] = []
 """The package's kernels whose modules have been imported."""
-_PREPARING = threading.Lock()
+_PREPARING = threading.RLock()
 _LONGEST_CAUSE = 300
 
 
@@ -34,7 +35,7 @@ class Kernel(Generic[Arguments]):
         self.interpreted = function
         """The plain function, for tests."""
         self.name = f"{function.__module__}.{function.__name__}"
-        self._code: Function | None = None
+        self._code: jit.MachineCode | None = None
 
     @cached_property
     def key(self) -> str:
@@ -55,7 +56,19 @@ class Kernel(Generic[Arguments]):
         if self._code is None:
             prepare([self])
         assert self._code
-        return partial(self._code, *arguments)
+        return partial(self._code.unchecked, *arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """numba asks this of an object that it does not know, here when one kernel calls another."""
+        assert self._code
+        return self._code.dispatcher._numba_type_
+
+    def _load(self, folder: Path | None, tell: Callable[[str], None]) -> None:
+        """From the folder, or else compiled into it."""
+        used = (value for each in functions_of(self.interpreted) for value in outside_values(each).values())
+        prepare({value: None for value in used if isinstance(value, Kernel)}, tell)
+        self._code = jit.machine_code(self.interpreted, folder)
 
 
 def kernel(function: Callable[Arguments, float]) -> Kernel[Arguments]:
@@ -84,7 +97,7 @@ def prepare(
         for each in wanted:
             if not (each._code or stopped()):
                 with _blaming(each):
-                    each._code = jit.machine_code(each.interpreted, cache.find(each.key))
+                    each._load(cache.find(each.key), tell)
 
 
 def compile_missing(
@@ -99,7 +112,7 @@ def compile_missing(
             tell(f"compiling the solver for this machine, part {n} of {len(missing)}")
             with _blaming(each), cache.drafting(each.key, stopped) as folder:
                 if not (stopped() or each.compiled):  # Another process may have done it while we waited.
-                    each._code = jit.machine_code(each.interpreted, folder)
+                    each._load(folder, tell)
             if stopped():
                 return
         if missing:
@@ -112,6 +125,8 @@ def compile_missing(
 def _blaming(kernel: Kernel[Any]) -> Iterator[None]:
     try:
         yield
+    except CompileError:
+        raise
     except Exception as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_CAUSE]
         raise CompileError(kernel.name, cause, traceback.format_exc()) from error

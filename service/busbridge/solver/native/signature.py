@@ -11,7 +11,7 @@ Function = Callable[..., Any]
 
 @cache
 def kinds_of(thing: Function | type) -> tuple[Any, ...]:
-    """Of a function's arguments, or a NamedTuple's fields: int, float, an array's alias or a NamedTuple."""
+    """Of a function's arguments, or a NamedTuple's fields: a number's type, an array's or a NamedTuple."""
     hints = get_type_hints(thing, include_extras=True)
     return tuple(kind for name, kind in hints.items() if name != "return")
 
@@ -23,9 +23,9 @@ def check(thing: Function | type, values: Sequence[Any]) -> None:
             if not isinstance(value, tuple):
                 raise TypeError(f"a kernel needs a {kind.__name__}, not a {type(value).__name__}")
             check(kind, value)
-        elif kind not in (int, float):
+        elif kind not in (int, float, bool):
             dtype, dimensions = kind.__metadata__
-            if value.dtype != getattr(np, dtype) or value.ndim != dimensions:
+            if value.dtype != np.dtype(dtype) or value.ndim != dimensions:
                 raise TypeError(f"a kernel needs {dimensions}-d {dtype}, not {value.ndim}-d {value.dtype}")
             if not value.flags.c_contiguous:
                 raise TypeError("a kernel needs C-contiguous arrays")
