@@ -1,4 +1,4 @@
-# Each alert has a section of the same name in docs/runbook.md, and tests in rules.test.yml.
+# Each alert has a section of the same name in docs/running/runbook.md, and tests in rules.test.yml.
 groups:
   - name: busbridge
     rules:

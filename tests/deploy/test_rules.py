@@ -27,5 +27,5 @@ def test_each_alert_is_shown_both_to_fire_and_to_stay_quiet():
 
 
 def test_each_alert_has_its_entry_in_the_runbook():
-    runbook = (ROOT / "docs/runbook.md").read_text(encoding="utf-8")
+    runbook = (ROOT / "docs/running/runbook.md").read_text(encoding="utf-8")
     assert re.findall(r"^## (Busbridge\w+)$", runbook, re.M) == ALERTS

@@ -1,4 +1,4 @@
-"""docs/settings.md, from the settings' own docstrings."""
+"""docs/reference/settings.md, from the settings' own docstrings."""
 
 import json
 from typing import Literal, get_args, get_origin
@@ -13,7 +13,7 @@ _INTRODUCTION = """\
 # Settings
 
 Every command but `export` takes `--config FILE` (or `BUSBRIDGE_CONFIG`), a TOML file, and works without one.
-[config/](../config) holds commented examples. This page is written by `make generated`.
+[config/](../../config) holds commented examples. This page is written by `make generated`.
 
 - Flags beat the environment, which beats the file. In the environment, `fleet.buses` is
   `BUSBRIDGE_FLEET__BUSES`.

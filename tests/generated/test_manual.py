@@ -8,7 +8,7 @@ from busbridge.settings.root import load_settings
 from tests.generated.settings_page import documented_fields, settings_page
 from tests.support.shared import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def anchors(page):

@@ -7,7 +7,7 @@ from tests.support.shared import ROOT
 
 def generated_files():
     files = {ROOT / "schemas" / name: text for name, text in schema_files().items()}
-    return files | {ROOT / "docs" / "settings.md": settings_page()}
+    return files | {ROOT / "docs/reference/settings.md": settings_page()}
 
 
 if __name__ == "__main__":

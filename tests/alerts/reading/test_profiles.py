@@ -15,7 +15,9 @@ def profiles(tmp_path, toml):
 
 
 def from_the_manual(tmp_path, word):
-    blocks = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/alerts.md").read_text(encoding="utf-8"), re.S)
+    blocks = re.findall(
+        r"```toml\n(.*?)```", (ROOT / "docs/getting-started/alerts.md").read_text(encoding="utf-8"), re.S
+    )
     return profiles(tmp_path, next(block for block in blocks if word in block))
 
 

@@ -75,7 +75,10 @@ def suggest_profile(
     if best == chosen or chosen in made_for:
         texts = coverage(readings[chosen])
         if len(texts.for_review) > _FEW * sum(texts.languages.values()):
-            message = f"{chosen} lacks this feed's wording: add its language or phrases (see docs/alerts.md)"
+            message = (
+                f"{chosen} lacks this feed's wording: add its language or phrases"
+                " (see docs/getting-started/alerts.md)"
+            )
             return chosen, Check(topic="profile", level="warning", message=message)
         return chosen, Check(topic="profile", level="ok", message=f"{chosen} seems to fit")
     if best not in made_for:
