@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 from busbridge.solver.native.compiler import compile_all
+from tests.support import search
 
 pytest_plugins = ["tests.support.broker"]
 
@@ -27,11 +28,22 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(autouse=True, scope="session")
 def private_home(tmp_path_factory):
-    """Keeps the user's own settings, cache and state out of the tests, and the tests out of them."""
+    """Keeps the user's own settings, cache and state out of the tests, and the tests out of them.
+
+    It also gives every search a work limit, unless the test gives its own.
+    """
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
             if name.startswith("BUSBRIDGE_") and not name.startswith("BUSBRIDGE_TEST_"):
                 patch.delenv(name)
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        for name, value in search.ENVIRONMENT.items():
+            patch.setenv(name, value)
         yield
+
+
+@pytest.fixture
+def by_the_clock(monkeypatch):
+    """Lets `solver.budget_s` end the search, as in service. The test may assert nothing of how far it got."""
+    monkeypatch.delenv("BUSBRIDGE_SOLVER__WORK_LIMIT")

@@ -5,7 +5,7 @@ from tests.support.command import run
 pytestmark = pytest.mark.slow
 
 
-def test_the_demo_plans_says_it_is_invented_and_plays_out_on_the_board():
+def test_the_demo_plans_says_it_is_invented_and_plays_out_on_the_board(by_the_clock):
     done = run("demo", "--board", "--pace", 1, "--budget", 0.5)
     assert done.returncode == 0, done.stderr
     assert "Atocha and Chamartín" in done.stdout

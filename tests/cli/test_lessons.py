@@ -44,7 +44,7 @@ def test_an_archive_is_taught_once_for_each_wording_and_later_alerts_are_read_by
     closed = [(r["verdict"], [c["stations"] for c in r["closures"]]) for r in readings]
     assert closed == [("closure", [list("CDE")]), ("ignored", []), ("closure", [["B"]])]
 
-    how = ["--alert", "0", "--at", "2030-05-06T08:00", "--buses", "6", "--budget", "0.3"]
+    how = ["--alert", "0", "--at", "2030-05-06T08:00", "--buses", "6"]
     (plan,) = run_json("plan", *timetable, *alerts, *lessons, *how)["plans"]
     assert plan["closures"][0]["stations"] == list("CDE")
 

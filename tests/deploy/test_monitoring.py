@@ -61,7 +61,7 @@ def prometheus(broker, tmp_path_factory):
 
         settings = {"KAFKA__SERVERS": broker.address, "KAFKA__GROUP": unique("group"), "SERVICE__HTTP": http}
         settings |= {f"KAFKA__TOPICS__{role.upper()}": unique(role) for role in Topics.model_fields}
-        for name, value in (settings | {"SOLVER__BUDGET_S": "1"}).items():
+        for name, value in settings.items():
             environment.setenv(f"BUSBRIDGE_{name}", value)
         start(watching)
         start(_compose_command("busbridge", folder))

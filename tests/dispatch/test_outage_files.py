@@ -8,6 +8,7 @@ import busbridge
 from busbridge.solver.problem.model import Problem
 from tests.support.outage_files import IN_PRACTICE, generated_outage
 from tests.support.scorer import score, score_orders
+from tests.support.search import solver
 from tests.support.shared import shared
 
 
@@ -25,7 +26,7 @@ def verdict_on(plan, problem, folder):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_scorer_accepts_the_orders_and_finds_what_the_forecast_says(seed, fields, tmp_path):
     problem = with_room(generated_outage(seed, stations=5 + seed, **fields), 10_000 if seed else 150)
-    plan = busbridge.solve(problem, work_limit=40)
+    plan = busbridge.solve(problem, **solver(40))
     verdict = verdict_on(plan, problem, tmp_path)
     assert (verdict["broken"], plan.buses > 0) == ([], True)
     assert plan.forecast.expected_cost == pytest.approx(verdict["cost"], rel=0.003)
@@ -42,7 +43,7 @@ def test_the_scorer_accepts_the_orders_and_finds_what_the_forecast_says(seed, fi
 def test_a_station_that_turns_riders_away_is_full_between_buses_too():
     roomy = with_room(generated_outage(0, stations=4, lines=4, buses=30), 300)
     demand = {a: {b: 12 * riders for b, riders in row.items()} for a, row in roomy.demand.items()}
-    plan = busbridge.solve(roomy.model_copy(update={"demand": demand}), work_limit=20)
+    plan = busbridge.solve(roomy.model_copy(update={"demand": demand}), **solver(20))
     busiest = max(plan.forecast.stations, key=lambda station: station.riders_leaving)
     assert sum(busiest.calls) > 10
     assert set(busiest.crowd) == {300}
@@ -56,7 +57,7 @@ def test_a_little_work_beats_the_released_orders_on_real_closures(name):
         json.loads(shared("outages/best-known.json").read_text())[name],
     )
     problem = busbridge.read_problem(path)
-    plan = busbridge.solve(problem, work_limit=300)
+    plan = busbridge.solve(problem, **solver(300))
     verdict = score_orders(path, plan.model_dump(mode="json"))
     assert verdict["broken"] == []
     assert verdict["cost"] < min(known["released"], 1.06 * known["cost"])
@@ -70,7 +71,7 @@ def test_a_little_work_gives_twelve_instructions_that_beat_the_released_orders(n
     known = json.loads(shared("outages/in-practice/best-known.json").read_text())
     raw = json.loads(shared(f"outages/{name}.json").read_text())
     problem = Problem.model_validate(raw | {"outage": raw["outage"] | known["outage"]})
-    plan = busbridge.solve(problem, work_limit=300)
+    plan = busbridge.solve(problem, **solver(300))
     verdict, costs = verdict_on(plan, problem, tmp_path), known["costs"][name]
     assert verdict["broken"] == []
     assert verdict["cost"] < min(costs["released"], 1.05 * costs["cost"])
@@ -78,7 +79,7 @@ def test_a_little_work_gives_twelve_instructions_that_beat_the_released_orders(n
 
 
 def test_the_forecast_says_what_the_scorer_finds_if_nobody_or_everybody_is_told(tmp_path):
-    plan = busbridge.solve(generated_outage(1, stations=8, lines=30, buses=30, **IN_PRACTICE), work_limit=40)
+    plan = busbridge.solve(generated_outage(1, stations=8, lines=30, buses=30, **IN_PRACTICE), **solver(40))
     telling = plan.forecast.telling
     for share, cost in ((0, telling.cost_if_nobody_told), (1, telling.cost_if_all_told)):
         other = generated_outage(1, stations=8, lines=30, buses=30, **IN_PRACTICE | {"told_share": share})
@@ -88,7 +89,7 @@ def test_the_forecast_says_what_the_scorer_finds_if_nobody_or_everybody_is_told(
 
 def test_the_highest_frequency_holds_and_the_stated_headway_is_the_one_kept():
     problem = generated_outage(0, buses=30).model_copy(update={"max_runs_per_hour": 6})
-    plan = busbridge.solve(with_room(problem, 10_000), work_limit=30)
+    plan = busbridge.solve(with_room(problem, 10_000), **solver(30))
     for line in plan.lines:
         orders = [o for o in plan.assignments if o.line_id == line.id]
         per_min = Counter()
@@ -105,13 +106,13 @@ def test_the_highest_frequency_holds_and_the_stated_headway_is_the_one_kept():
 
 
 def test_a_work_limit_gives_the_same_orders_every_time():
-    first, second = (busbridge.solve(generated_outage(1), work_limit=30) for _ in range(2))
+    first, second = (busbridge.solve(generated_outage(1), **solver(30)) for _ in range(2))
     assert first.assignments == second.assignments
 
 
 def test_depots_the_fleet_and_the_limit_on_lines_hold():
     problem = generated_outage(2, max_lines=1)
-    plan = busbridge.solve(problem.model_copy(update={"packets": 9}), work_limit=30)
+    plan = busbridge.solve(problem.model_copy(update={"packets": 9}), **solver(30))
     assert (len(plan.lines), plan.buses <= 9) == (1, True)
     assert max(Counter(order.depot for order in plan.assignments).values()) <= 6
     assert len({order.bus_id for order in plan.assignments}) == plan.buses
@@ -121,7 +122,7 @@ def test_depots_the_fleet_and_the_limit_on_lines_hold():
     "changes", [{"depots": []}, {"max_lines": 0}, {"endings": [{"after_min": 1, "probability": 1}]}]
 )
 def test_where_no_bus_can_help_the_forecast_is_that_of_no_buses(changes):
-    plan = busbridge.solve(generated_outage(0, **changes), work_limit=10)
+    plan = busbridge.solve(generated_outage(0, **changes), **solver(10))
     assert (plan.assignments, bool(plan.no_bus_reason)) == ((), True)
     assert plan.forecast.expected_cost == plan.forecast.no_buses.expected_cost
 
@@ -133,7 +134,7 @@ def test_a_station_that_will_overflow_is_a_warning_with_its_time():
         s.model_copy(update={"max_waiting_passengers": 20 if s.id == busiest else 1e6})
         for s in problem.stations
     ]
-    plan = busbridge.solve(problem.model_copy(update={"stations": tuple(cramped)}), work_limit=10)
+    plan = busbridge.solve(problem.model_copy(update={"stations": tuple(cramped)}), **solver(10))
     (warning,) = plan.forecast.warnings
     assert warning.station_id == busiest
     assert warning.at < plan.forecast.first_bus_at

@@ -11,6 +11,7 @@ from busbridge.planning.request import PlanRequest
 from busbridge.settings.root import NetworkSettings
 from tests.support.bus_town import bus_line
 from tests.support.gtfs import Line, write_gtfs
+from tests.support.search import solver
 
 AT = datetime(2026, 3, 3, 8, tzinfo=UTC)
 PLACES = (
@@ -57,7 +58,7 @@ class World:
                 gtfs=write_gtfs(folder / "gtfs", lines, places=PLACES),
                 demand={"file": folder / "od.csv", "period": period, "no_show_share": 0},
                 roads={"weekday_traffic": [1.4] * 24},
-                solver={"work_limit": work},
+                solver=solver(work),
                 **sections,
             )
         )

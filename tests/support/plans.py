@@ -24,7 +24,7 @@ def sample_plan(**changes):
 @cache
 def _demo_plan():
     with TemporaryDirectory() as folder:
-        planner = Planner.load(load_settings(write_demo(Path(folder)), {"solver.budget_s": 1}))
+        planner = Planner.load(load_settings(write_demo(Path(folder))))
     readings = planner.reader.read(decode_snapshot(snapshot(AT, CLOSED), "the demo"))
     (plan,) = planner.plan(PlanRequest(incidents_at("madrid-demo", readings, AT), AT)).plans
     return plan

@@ -71,7 +71,6 @@ class Service:
         self.flags = {
             "gtfs": timetable,
             "fleet.buses": 12,
-            "solver.budget_s": 0.3,
             "board.token": TOKEN,
             "service.http": self.url.removeprefix("http://"),
             "service.state_dir": folder / "state",

@@ -29,7 +29,7 @@ BOXES = "nodes => nodes.map(node => ({text: node.textContent, ...node.getBoundin
 
 
 def planned(city, folder):
-    flags = {"network_id": "metro", "solver.budget_s": 0.5}
+    flags = {"network_id": "metro"}
     if city == "demo":
         planner = Planner.load(load_settings(write_demo(folder), flags))
     else:

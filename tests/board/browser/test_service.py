@@ -42,8 +42,6 @@ class Service:
         settings |= {"board__token": TOKEN, "feed__interval_s": 1}
         flags = ["--config", self.config, "--alerts", self.feed, "--state-dir", self.folder / "state"]
         flags += [
-            "--budget",
-            "0.5",
             "--http",
             self.url.removeprefix("http://"),
             "--at",

@@ -17,9 +17,6 @@ from tests.support.broker_process import NoidaBroker, free_port
 from tests.support.service import DEADLINE_S, EAST, EAST_WIDER, LIFT, WEST, Process, until
 from tests.support.topics import Deployment
 
-ALWAYS_SOLVES = {"solver.work_limit": 100}
-"""By the clock, a busy machine may leave no time for a final solve, and so no moment for the signal."""
-
 
 def kafka_threads():
     return {each for each in threading.enumerate() if re.search("^kafka-io|network-thread$", each.name)}
@@ -33,7 +30,7 @@ def deployment(real_broker):
 def test_sigkill_while_solving(start, deployment):
     deployment.announce(EAST, WEST)
     doomed = start(
-        deployment.mortal_flags | ALWAYS_SOLVES,
+        deployment.mortal_flags,
         Process,
         module="tests.support.crashing",
         CRASH_AT="solve active",
@@ -182,7 +179,7 @@ def test_a_killed_member_that_the_broker_never_evicts_is_put_out(start, tmp_path
 def test_sigterm_finishes_the_solve_and_leaves_the_group(start, broker):
     deployment = Deployment(broker).create()
     deployment.announce(EAST)
-    flags = deployment.flags | ALWAYS_SOLVES | {"service.drain_s": 100}
+    flags = deployment.flags | {"service.drain_s": 100}
     service = start(flags, Process, module="tests.support.crashing", CRASH_AT="solve active SIGTERM")
     assert service.process.wait(120) == 0
     assert [plan.provisional for plan in deployment.plans()] == [True, False]

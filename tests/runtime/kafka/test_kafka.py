@@ -28,7 +28,6 @@ def causes(deployment, count):
 
 def test_a_real_alert_comes_back_as_a_plan_and_shows_in_the_metrics(start, deployment):
     boston = {"gtfs": shared("data/mbta/gtfs.zip"), "profile": "mbta", "fleet.buses": 80}
-    boston |= {"solver.work_limit": 10}  # On a busy machine a short budget leaves no time for the model.
     service = start(deployment.flags | boston | {"service.clock_start": "2024-06-22T12:00"}).wait_ready()
     deployment.put(shared("data/mbta/alerts_2024-06-17.pb").read_bytes())
     (plan,) = until(lambda: [p for p in deployment.active() if "575427" in p.alert_ids and not p.provisional])

@@ -34,7 +34,7 @@ class Dispatcher:
         monkeypatch.setattr(Clock, "_at", lambda *_: self.now)
         flags = world.planner.settings.model_dump(mode="json", exclude_unset=True)
         flags = {f"{a}.{b}": v for a, part in flags.items() if type(part) is dict for b, v in part.items()}
-        flags |= {"gtfs": world.planner.settings.gtfs, "fleet.buses": 14, "solver.budget_s": 10}
+        flags |= {"gtfs": world.planner.settings.gtfs, "fleet.buses": 14}
         flags |= {f"service.lifecycle.approval.{name}": value for name, value in approval.items()}
         self.service = start(deployment.flags | flags).wait_ready()
 

@@ -18,9 +18,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def planner(tmp_path_factory):
-    return Planner.load(
-        load_settings(write_demo(tmp_path_factory.mktemp("demo") / "d"), {"solver.budget_s": 0.4})
-    )
+    return Planner.load(load_settings(write_demo(tmp_path_factory.mktemp("demo") / "d")))
 
 
 def command(room, planner, action):
