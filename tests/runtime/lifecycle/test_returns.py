@@ -40,6 +40,22 @@ def test_it_is_ended_at_once_and_resumes_from_its_last_plan(back):
     assert not stood_down(room)
 
 
+def test_a_final_plan_that_differs_from_the_provisional_one_repeats_that_the_stand_down_is_cancelled():
+    room = Room()
+    room.planned(OUTAGE)
+    room.hear(OTHER)
+    room.hear(OUTAGE)
+    room.solve(provisional=True)
+    room.command(SetBuses(buses=FLEET - 1))
+    room.solve()
+    (final,) = room.active
+    assert final.changes[:2] == ("The closure is in force again.", "The stand-down is cancelled.")
+    assert final.changes[-1].startswith("Release 1 bus")
+    room.command(SetBuses(buses=FLEET))
+    room.solve()
+    assert "The stand-down is cancelled." not in room.active[0].changes
+
+
 @pytest.mark.parametrize(
     ("away_min", "back"),
     [(15, OUTAGE), (1, reading("1", "BCD", spells=[(50, 90)])), (1, reading("2", "DEF"))],

@@ -8,6 +8,9 @@ from busbridge.messages.plan.same_work import stops_changed
 from busbridge.messages.wording.plan import frequency
 from busbridge.messages.words import counted
 
+IN_FORCE_AGAIN = "The closure is in force again."
+STAND_DOWN_CANCELLED = "The stand-down is cancelled."
+
 
 def changes(before: Plan, after: Plan, moving: Collection[str]) -> list[str]:
     """The `changes` of the later plan. `moving` are the buses that other incidents are taking.
@@ -15,15 +18,21 @@ def changes(before: Plan, after: Plan, moving: Collection[str]) -> list[str]:
     A provisional plan is seen for seconds only, so its news is repeated where it still holds.
     """
     if before.status == "ended":
-        return ["The closure is in force again."]
+        return [IN_FORCE_AGAIN]
     closure = f"The closure is now: {after.title}."
-    is_news = before.closures != after.closures or (before.provisional and closure in before.changes)
+    news = [
+        each
+        for each in (IN_FORCE_AGAIN, STAND_DOWN_CANCELLED)
+        if before.provisional and each in before.changes
+    ]
+    if before.closures != after.closures or (before.provisional and closure in before.changes):
+        news.append(closure)
     routes = (f"Line {code} {change}." for code, change in after.route_changes)
     service = [*_line_changes(before, after), *routes, *_bus_changes(before, after, moving)]
     if before.provisional and not service and before.closures == after.closures:
         return ["The provisional plan stands.", *before.changes, *_trip_changes(before, after)]
     unchanged = "Every bus keeps its line; departures are brought up to date." if after.buses else "No buses."
-    return [closure] * is_news + (service or [unchanged]) + [*_trip_changes(before, after)]
+    return [*news, *(service or [unchanged]), *_trip_changes(before, after)]
 
 
 def _name(line: PlanLine) -> str:

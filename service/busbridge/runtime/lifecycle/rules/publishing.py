@@ -7,6 +7,7 @@ from busbridge.dispatch.account.revising import revised
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import next_revision
+from busbridge.messages.wording.changes import IN_FORCE_AGAIN, STAND_DOWN_CANCELLED
 from busbridge.runtime.lifecycle.records import note_plan
 from busbridge.runtime.lifecycle.rules.buses import resumable
 from busbridge.runtime.lifecycle.state import Message, State
@@ -39,8 +40,7 @@ def publish(turn: Turn, plan: Plan, together: Sequence[Plan] = (), observed: Obs
     plan = next_revision(tracked.plan or resumed, plan, moving)
     plan = plan.model_copy(update={"alert_ids": incident.alert_ids})
     if retired := state.retired.get(incident.id):
-        recall = ("The stand-down is cancelled.",)
-        changes = ("The closure is in force again.", *(recall if resumed and resumed.buses else ()))
+        changes = (IN_FORCE_AGAIN, STAND_DOWN_CANCELLED) if resumed and resumed.buses else (IN_FORCE_AGAIN,)
         plan = plan.model_copy(update={"revision": retired.revision + 1, "changes": changes + plan.changes})
     account, plan = revised(state.account, plan, turn.now, observed, moving)
     note_plan(turn, tracked.plan, readable(plan))
