@@ -6,6 +6,9 @@ DEV ?= $(if $(wildcard $(VENV)/.dev),$(VENV),$(if $(wildcard $(VENV)/.product),$
 DEV := $(DEV)
 BIN := $(DEV)/bin
 
+# Where bytecode is turned off, as in many images, each process that a test starts would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test quick lint generated bench
 
 demo: $(VENV)/.product ## Plan an invented outage, then play it out on the board

@@ -1,6 +1,8 @@
+import gc
 import os
 
 import pytest
+import structlog
 from hypothesis import settings
 
 from busbridge.solver.native.compiler import compile_all
@@ -10,6 +12,11 @@ pytest_plugins = ["tests.support.broker"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+# Left to itself, structlog takes seconds to draw a traceback with all its local variables.
+structlog.configure(
+    processors=[structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)]
+)
 
 SLOW_FIXTURES = {"broker", "private_broker", "secure_broker", "browser"}
 
@@ -24,6 +31,11 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector from going through all the modules and tests again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -7,7 +7,7 @@ import pytest
 from busbridge.errors import InputError
 from busbridge.exports.saved import parse_plans
 from busbridge.messages.plan.revisions import ended
-from tests.support.command import run
+from tests.support.command import run_here
 from tests.support.invented_plan import AT, invented_plan
 
 PLAN = invented_plan().model_dump_json()
@@ -15,7 +15,7 @@ PLAN = invented_plan().model_dump_json()
 
 def test_the_name_of_the_output_picks_the_format(tmp_path):
     (tmp_path / "plans.json").write_text(f'{{"plans": [{PLAN}]}}', encoding="utf-16")
-    done = run("export", tmp_path / "plans.json", "-o", tmp_path / "shuttle.ZIP")
+    done = run_here("export", tmp_path / "plans.json", "-o", tmp_path / "shuttle.ZIP")
     assert done.returncode == 0, done.stderr
     assert "stop_times.txt" in zipfile.ZipFile(tmp_path / "shuttle.ZIP").namelist()
 
@@ -28,7 +28,7 @@ def test_a_dump_of_the_topic_gives_the_latest_orders_of_incidents_still_active()
         over,
         ended(over, AT, "clear"),
     ]
-    done = run(
+    done = run_here(
         "export", "-", "--format", "csv", input="\n".join(p.model_dump_json() for p in dump) + "\nnull\n"
     )
     assert [row["depot"] for row in csv.DictReader(done.stdout.splitlines())] == ["New"] * 3
@@ -45,9 +45,10 @@ def test_a_dump_of_the_topic_gives_the_latest_orders_of_incidents_still_active()
     ],
     ids=["no plan", "no format", "no such incident", "over its input", "no such folder"],
 )
-def test_bad_input_exits_2_with_one_line_and_loses_nothing(tmp_path, text, arguments, cause):
+def test_bad_input_exits_2_with_one_line_and_loses_nothing(tmp_path, monkeypatch, text, arguments, cause):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "plan.json").write_text(text, encoding="utf-8")
-    done = run("export", "plan.json", *arguments, cwd=tmp_path)
+    done = run_here("export", "plan.json", *arguments)
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
     assert cause in done.stderr
     assert (tmp_path / "plan.json").read_text(encoding="utf-8") == text

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from tests.support.command import run_json
+from tests.support.command import run_json_here
 from tests.support.shared import shared
 
 pytestmark = pytest.mark.slow
@@ -12,9 +12,9 @@ NOON = "2024-06-22T12:00:00-04:00"
 
 def test_oak_grove_to_north_station():
     files = ["--gtfs", shared("data/mbta/gtfs.zip"), "--alerts", shared("data/mbta/alerts_2024-06-17.pb")]
-    plans = run_json("plan", *files, "--profile", "mbta", "--at", NOON, "--buses", 80, "--work-limit", 300)[
-        "plans"
-    ]
+    plans = run_json_here(
+        "plan", *files, "--profile", "mbta", "--at", NOON, "--buses", 80, "--work-limit", 300
+    )["plans"]
     (plan,) = [plan for plan in plans if "575427" in plan["alert_ids"]]
     (closure,) = plan["closures"]
     assert {closure["stations"][0], closure["stations"][-1]} == {"place-ogmnl", "place-north"}
@@ -30,7 +30,7 @@ def test_oak_grove_to_north_station():
 def test_orange_and_red_share_fifty_buses_from_the_garages():
     files = ["--gtfs", shared("data/mbta/gtfs.zip"), "--fleet", shared("data/mbta/garages.csv")]
     closures = ["--close", "Orange:Oak Grove:North Station", "--close", "Red:JFK/UMass:Braintree"]
-    plans = run_json(
+    plans = run_json_here(
         "plan", *files, *closures, "--at", "2025-01-14T08:00", "--buses", 50, "--work-limit", 600
     )
     orders = {plan["closures"][0]["route_ids"][0]: plan["assignments"] for plan in plans["plans"]}
