@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import busbridge
 from busbridge.solver.problem.model import Problem
 from tests.support.outage_files import generated_outage
+from tests.support.search import solver
 
 ODDITIES = {
     "demand": st.sampled_from(["none", "to the first", "from the first", "huge"]),
@@ -65,7 +66,7 @@ def some_of(choices):
 @example(1, {"max_runs_per_hour": 4}, {"max_lines": 999_999})
 def test_it_gets_a_plan_within_its_limits(seed, oddities, changes):
     problem = odd_problem(seed, oddities, changes)
-    plan, outage = busbridge.solve(problem, work_limit=4), problem.outage
+    plan, outage = busbridge.solve(problem, **solver(4)), problem.outage
     assert len(plan.assignments) == plan.buses <= problem.packets
     assert len(plan.lines) <= outage.max_lines
     assert outage.max_instructions is None or len(plan.instructions) <= outage.max_instructions

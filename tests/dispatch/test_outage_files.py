@@ -26,18 +26,16 @@ def verdict_on(plan, problem, folder):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_scorer_accepts_the_orders_and_finds_what_the_forecast_says(seed, fields, tmp_path):
     problem = with_room(generated_outage(seed, stations=5 + seed, **fields), 10_000 if seed else 150)
-    plan = busbridge.solve(problem, **solver(40))
+    plan = busbridge.solve(problem, **solver())
     verdict = verdict_on(plan, problem, tmp_path)
     assert (verdict["broken"], plan.buses > 0) == ([], True)
     assert plan.forecast.expected_cost == pytest.approx(verdict["cost"], rel=0.003)
     for ending in plan.forecast.endings:
         played = verdict["first_day_by_ending"][str(ending.after_min)]
-        assert (ending.buses, ending.riders_leaving) == pytest.approx(
-            (played["buses"], played["left"]), rel=0.01, abs=0.6
-        )
-        if seed:
-            queues = ending.mean_wait_min, ending.peak_crowd
-            assert queues == pytest.approx((played["mean_wait_min"], played["peak_crowd"]), rel=0.01, abs=0.6)
+        ours = ending.buses, ending.mean_wait_min, ending.riders_leaving, ending.peak_crowd
+        theirs = played["buses"], played["mean_wait_min"], played["left"], played["peak_crowd"]
+        assert ours == pytest.approx(theirs, rel=0.01, abs=0.6)
+    assert any(station.full_at for station in plan.forecast.stations) == (seed == 0)
 
 
 def test_a_station_that_turns_riders_away_is_full_between_buses_too():
@@ -79,11 +77,19 @@ def test_a_little_work_gives_twelve_instructions_that_beat_the_released_orders(n
 
 
 def test_the_forecast_says_what_the_scorer_finds_if_nobody_or_everybody_is_told(tmp_path):
-    plan = busbridge.solve(generated_outage(1, stations=8, lines=30, buses=30, **IN_PRACTICE), **solver(40))
+    """Every line is a standard one here, so riders who are not told expect what no plan may run."""
+
+    def outage(told_share):
+        problem = generated_outage(
+            1, stations=8, lines=30, buses=30, **IN_PRACTICE | {"told_share": told_share}
+        )
+        lines = tuple(line.model_copy(update={"standard": True}) for line in problem.lines)
+        return problem.model_copy(update={"lines": lines})
+
+    plan = busbridge.solve(outage(0.5), **solver())
     telling = plan.forecast.telling
     for share, cost in ((0, telling.cost_if_nobody_told), (1, telling.cost_if_all_told)):
-        other = generated_outage(1, stations=8, lines=30, buses=30, **IN_PRACTICE | {"told_share": share})
-        assert cost == pytest.approx(verdict_on(plan, other, tmp_path)["cost"], rel=0.01)
+        assert cost == pytest.approx(verdict_on(plan, outage(share), tmp_path)["cost"], rel=0.01)
     assert telling.cost_if_nobody_told != telling.cost_if_all_told
 
 
@@ -122,7 +128,7 @@ def test_depots_the_fleet_and_the_limit_on_lines_hold():
     "changes", [{"depots": []}, {"max_lines": 0}, {"endings": [{"after_min": 1, "probability": 1}]}]
 )
 def test_where_no_bus_can_help_the_forecast_is_that_of_no_buses(changes):
-    plan = busbridge.solve(generated_outage(0, **changes), **solver(10))
+    plan = busbridge.solve(generated_outage(0, **changes), **solver())
     assert (plan.assignments, bool(plan.no_bus_reason)) == ((), True)
     assert plan.forecast.expected_cost == plan.forecast.no_buses.expected_cost
 
@@ -134,7 +140,7 @@ def test_a_station_that_will_overflow_is_a_warning_with_its_time():
         s.model_copy(update={"max_waiting_passengers": 20 if s.id == busiest else 1e6})
         for s in problem.stations
     ]
-    plan = busbridge.solve(problem.model_copy(update={"stations": tuple(cramped)}), **solver(10))
+    plan = busbridge.solve(problem.model_copy(update={"stations": tuple(cramped)}), **solver())
     (warning,) = plan.forecast.warnings
     assert warning.station_id == busiest
     assert warning.at < plan.forecast.first_bus_at
