@@ -16,7 +16,7 @@ def kinds(plan):
 
 
 def test_ten_more_buses_buy_what_a_plan_for_that_fleet_shows(tmp_path):
-    world = World(tmp_path)
+    world = World(tmp_path, work=100)
     short, larger = (planned(world, buses).plans[0] for buses in (4, 14))
     assert "fleet" in kinds(short)
     assert f"{round(short.forecast.riders_leaving):,} get no bus in time" in short.summary

@@ -24,7 +24,7 @@ class Town(World):
 
     def __init__(self, folder, buses=2, fleet=(), **borrowing):
         borrowing = bus_routes(folder, **borrowing)
-        super().__init__(folder, work=30, fleet={"buses": buses, **dict(fleet)}, borrowing=borrowing)
+        super().__init__(folder, fleet={"buses": buses, **dict(fleet)}, borrowing=borrowing)
         self.account = Account()
 
     def plan(self, *incidents, **more):

@@ -8,7 +8,7 @@ LAST_TRAIN = AT.replace(hour=23)
 
 
 def test_orders_end_with_the_riders_and_are_not_withdrawn_before_their_last_trips(tmp_path):
-    world = World(tmp_path, work=10)
+    world = World(tmp_path)
     done = world.plan(world.incident("R", "B", "E"), at=LAST_TRAIN - timedelta(minutes=15), buses=14)
     (plan,), profile = done.plans, done.problems["R"].outage.demand_profile
     assert all(profile[:3]) and not any(profile[5:])

@@ -16,7 +16,7 @@ LATER = AT + timedelta(minutes=25)
 
 @pytest.fixture(scope="module")
 def world(tmp_path_factory):
-    world = World(tmp_path_factory.mktemp("world"), "depot,lat,lon,count\nWest,40.01,-2.98,40\n", work=60)
+    world = World(tmp_path_factory.mktemp("world"), "depot,lat,lon,count\nWest,40.01,-2.98,40\n")
     world.plan(world.incident("R", "B", "F"))
     return world
 

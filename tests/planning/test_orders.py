@@ -79,7 +79,7 @@ def test_instructions_are_said_one_after_another_and_name_every_bus_once(plan):
 
 def test_the_limit_on_instructions_rises_with_the_depots_and_terminals_take_no_time(tmp_path):
     depots = "".join(f"D{n},40.0,{-2.975 + n / 150},1\n" for n in range(15))
-    world = World(tmp_path, f"depot,lat,lon,count\n{depots}", work=20, instructions={"instruction_min": 0})
+    world = World(tmp_path, f"depot,lat,lon,count\n{depots}", instructions={"instruction_min": 0})
     (plan,) = world.plan(world.incident("R", "B", "E")).plans
     assert 12 < len(plan.instructions) <= 15
     assert sum(each.due_at == AT for each in plan.instructions) > 6
@@ -87,7 +87,7 @@ def test_the_limit_on_instructions_rises_with_the_depots_and_terminals_take_no_t
 
 def test_the_time_to_turn_out_is_an_estimate_unless_the_depot_gives_its_own(tmp_path, plan):
     assert [note.estimate for note in plan.assumptions if "can leave its depot" in note.text] == [True]
-    world = World(tmp_path, "depot,lat,lon,count,turnout_min\nSlow,40.0,-2.975,12,14\n", work=20)
+    world = World(tmp_path, "depot,lat,lon,count,turnout_min\nSlow,40.0,-2.975,12,14\n")
     (slow,) = world.plan(world.incident("R", "B", "E")).plans
     assert not any("can leave its depot" in note.text for note in slow.assumptions)
     assert min(order.leave_at - order.call_at for order in slow.assignments) >= timedelta(minutes=14)

@@ -10,6 +10,7 @@ from busbridge.planning.request import PlanRequest
 from busbridge.settings.root import NetworkSettings
 from busbridge.solver.problem.way_table import WayTable
 from tests.support.gtfs import Line, write_gtfs
+from tests.support.search import solver
 from tests.support.situations import NOON, closure, hourly, incident, said
 
 STATIONS = {station: (40, 0.03 * k) for k, station in enumerate("ABCDEFG")}
@@ -29,7 +30,7 @@ def planner_for(folder, riders=100, north=0.001, ridership=None, last="23:00", *
             timetable={"cache": False},
             demand=hourly(folder, A_G=riders),
             fleet={"buses": 10, "capacity": 70},
-            solver={"work_limit": 10},
+            solver=solver(),
             **sections,
         )
     )

@@ -6,8 +6,9 @@ import pytest
 from busbridge.dispatch.account.ending import closing_plan, wound_down
 from busbridge.dispatch.account.revising import account_of
 from busbridge.dispatch.tracking.observed import Observed
+from busbridge.messages.plan.model import calls_of
 from busbridge.planning.request import PlanRequest, Round
-from tests.planning.world import AT, TRIPS, World
+from tests.planning.world import ALL_STOPS, AT, TRIPS, World
 
 LATER = AT + timedelta(minutes=50)
 
@@ -46,9 +47,11 @@ def test_as_time_passes_buses_carry_on_from_where_they_are_and_few_are_moved(wor
 
 @pytest.mark.slow
 def test_orders_are_tuned_again_only_when_something_has_happened(tmp_path):
-    world = World(tmp_path, fleet={"move_penalty": 0.01, "buses": 16})
+    """The first plan has every bus call at all stops, though most riders would gain by an express."""
+    fleet = {"move_penalty": 0.01, "buses": 16}
+    plain, world = World(tmp_path, fleet=fleet, **ALL_STOPS), World(tmp_path, work=40, fleet=fleet)
     incident = world.incident("R", "B", "E")
-    (before,) = world.plan(incident).plans
+    (before,) = plain.plan(incident).plans
     was = {(o.bus_id, o.line_id, o.repeats) for o in before.assignments if not o.repeats.then_home}
 
     def changed(**news):
@@ -82,12 +85,15 @@ def test_a_revision_starts_from_the_crowds_and_the_time_gone(world):
 
 
 def test_a_bus_stood_down_is_not_at_its_depot_at_once(tmp_path):
-    world = World(tmp_path, "depot,lat,lon,count\nFar,40.15,-2.9,12\n")
+    """The closure is back just as the first bus ends its trip, where riders are waiting."""
+    world = World(tmp_path, "depot,lat,lon,count\nFar,40.15,-2.9,12\n", **ALL_STOPS)
     incident = world.incident("R", "B", "E")
     (before,) = world.plan(incident).plans
-    account = wound_down(account_of([before], AT), before, LATER)
+    lines = {line.id: line for line in before.lines}
+    at = min(calls_of(lines[order.line_id], order.departures[0])[-1][1] for order in before.assignments)
+    account = wound_down(account_of([before], AT), before, at - timedelta(minutes=1), trains_back=False)
     world.plans = {}
-    (after,) = world.plan(incident, at=LATER + timedelta(minutes=1), account=account).plans
+    (after,) = world.plan(incident, at=at, account=account).plans
     assert after.forecast.first_bus_at - after.starts_at < (before.forecast.first_bus_at - AT) / 3
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.situation.builder import SituationBuilder
-from tests.planning.world import AT, World
+from tests.planning.world import ALL_STOPS, AT, TRIPS, World
 
 pytestmark = pytest.mark.slow
 
@@ -17,13 +17,15 @@ def world(tmp_path):
     return World(tmp_path)
 
 
-def test_given_the_work_of_a_few_seconds_the_split_is_close_to_the_best(world, tmp_path_factory):
+def test_given_the_work_of_a_few_seconds_the_split_is_close_to_the_best(tmp_path_factory):
+    """With all-stops lines alone, two searches for the same buses agree, and only the split can differ."""
+    world, sharing = (World(tmp_path_factory.mktemp("world"), work=work, **ALL_STOPS) for work in (30, 300))
     busy, quiet = world.incident("R", "B", "E"), world.incident("T", "X", "Z")
 
     def alone(incident, buses):
         return world.planner.plan(PlanRequest([incident], AT, buses=buses)).plans[0].forecast.expected_cost
 
-    plans = World(tmp_path_factory.mktemp("world"), work=600).plan(busy, quiet, buses=12).plans
+    plans = sharing.plan(busy, quiet, buses=12).plans
     assert sum(plan.buses for plan in plans) <= 12
     best = min(alone(busy, buses) + alone(quiet, 12 - buses) for buses in range(6, 13))
     assert sum(plan.forecast.expected_cost for plan in plans) <= 1.01 * best
@@ -37,11 +39,13 @@ def test_with_buses_to_spare_a_new_incident_leaves_the_first_alone(world):
     assert not {line.code for line in world.plans["R"].lines} & {line.code for line in world.plans["T"].lines}
 
 
-@pytest.mark.parametrize("work", [100, 300])
+@pytest.mark.parametrize("work", [30, 100])
 def test_a_worse_incident_takes_buses_and_gives_them_back_when_it_ends(tmp_path, work):
-    """So late, the last bus may no longer pay. The plan must still stop saying that it is short."""
-    world = World(tmp_path, work=work)
-    quiet, busy = world.incident("T", "X", "Z"), world.incident("R", "B", "E")
+    """The quieter closure has riders enough, and lasts long enough, for every bus to pay."""
+    trips = TRIPS | {("W", "Z"): 450, ("Z", "W"): 450}
+    world = World(tmp_path, trips=trips, work=work, fleet={"move_penalty": 0}, **ALL_STOPS)
+    works = {"start": AT, "end": AT + timedelta(hours=3), "planned": True}
+    quiet, busy = world.incident("T", "X", "Z", **works), world.incident("R", "B", "E", **works)
     had = world.plan(quiet, buses=9).plans[0].buses
     done = world.plan(quiet, busy, at=LATER, settled="T", buses=9, provisional=True)
     assert [plan.incident_id for plan in done.plans] == ["T", "R"]

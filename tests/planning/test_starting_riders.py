@@ -12,6 +12,7 @@ from busbridge.simulation.outage.orders import TimedOrders
 from busbridge.simulation.outage.replication import replicate
 from busbridge.simulation.scenario import Conditions
 from tests.planning.world import AT, World
+from tests.support.search import solver
 from tests.support.simulated import street_outage
 
 
@@ -21,7 +22,7 @@ def after(minutes):
 
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
-    world = World(tmp_path_factory.mktemp("world"), work=10)
+    world = World(tmp_path_factory.mktemp("world"))
     return world, world.plan(world.incident("R", "B", "E"), buses=6).plans[0]
 
 
@@ -143,7 +144,7 @@ def test_the_forecast_and_the_simulator_agree_on_an_outage_file_with_starting_ri
         arriving=[{"station": "C", "destination": "B", "riders": 150, "after_min": 9}],
         counted={"B": 300},
     )
-    plan = busbridge.solve(problem, work_limit=10)
+    plan = busbridge.solve(problem, **solver())
     duties = TimedOrders.model_validate(plan.model_dump()).duties(problem, problem.outage)
     conditions = Conditions(road_cv=0, boarding_s=1.5)
     runs = [replicate(problem, problem.outage, duties, conditions, n).expected for n in range(6)]

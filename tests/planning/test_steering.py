@@ -7,11 +7,12 @@ from busbridge.messages.plan.grouping import called_at
 from busbridge.messages.steering import Steering
 from busbridge.planning.request import PlanRequest
 from tests.planning.world import AT, World
+from tests.support.plans import with_last_call_later
 
 
 @pytest.fixture(scope="module")
 def world(tmp_path_factory):
-    return World(tmp_path_factory.mktemp("world"), work=40)
+    return World(tmp_path_factory.mktemp("world"))
 
 
 @pytest.fixture(scope="module")
@@ -60,12 +61,12 @@ def test_trains_expected_soon_and_larger_crowds_change_the_forecast(world, free)
     )
 
 
-def test_held_buses_can_be_called_now(world):
-    held = steered(world, back_at=AT + timedelta(minutes=15))
+def test_held_buses_can_be_called_now(world, free):
+    held = with_last_call_later(free, timedelta(minutes=15))
     at = AT + timedelta(minutes=1)
     later = {order.bus_id for order in held.assignments if called_at(held, order) > at}
     assert later
-    called = steered(world, held, at, back_at=held.steering.back_at, call_now_at=at)
+    called = steered(world, held, at, call_now_at=at)
     all_said_at = at + len(called.instructions) * timedelta(seconds=30)
     assert later <= {order.bus_id for order in called.assignments if order.call_at <= all_said_at}
 

@@ -11,7 +11,7 @@ from busbridge.planning.request import PlanRequest
 from busbridge.settings.root import NetworkSettings
 from tests.support.bus_town import bus_line
 from tests.support.gtfs import Line, write_gtfs
-from tests.support.search import solver
+from tests.support.search import WORK_LIMIT, solver
 
 AT = datetime(2026, 3, 3, 8, tzinfo=UTC)
 PLACES = (
@@ -29,6 +29,8 @@ BOTH_BUSY = {
     ("Q", "U"): 300,
 }
 """Closures on R and on S then compete for buses."""
+ALL_STOPS = {"lines": {"kinds": []}}
+"""Settings that leave the search no choice of lines."""
 
 
 def bus_routes(folder, **borrowing):
@@ -46,7 +48,7 @@ def bus_routes(folder, **borrowing):
 class World:
     """Plans as the service would, and checks after every message that no bus is in two plans."""
 
-    def __init__(self, folder, fleet_rows=None, trips=TRIPS, work=100, period="hour", **sections):
+    def __init__(self, folder, fleet_rows=None, trips=TRIPS, work=WORK_LIMIT, period="hour", **sections):
         lines = [Line("R", "A B C D E F G"), Line("S", "P Q D U V"), Line("T", "W X Y Z")]
         rows = [f"{a},{b},{riders}" for (a, b), riders in trips.items()]
         (folder / "od.csv").write_text("\n".join(["origin,destination,trips", *rows]))

@@ -21,6 +21,31 @@ def sample_plan(**changes):
     return _demo_plan().model_copy(update=changes)
 
 
+def with_last_call_later(plan, by):
+    """The plan with its last instruction, and all that its buses do, put off by that time.
+
+    Whether a search keeps a call for later is its own affair, so a test that needs one makes it.
+    """
+    *others, last = plan.instructions
+
+    def later(part, *names, **changes):
+        return part.model_copy(update={name: getattr(part, name) + by for name in names} | changes)
+
+    orders = tuple(
+        later(
+            order,
+            "call_at",
+            "leave_at",
+            "arrive_at",
+            departures=tuple(later(d, "at") for d in order.departures),
+        )
+        if order.instruction == last.number
+        else order
+        for order in plan.assignments
+    )
+    return plan.model_copy(update={"instructions": (*others, later(last, "due_at")), "assignments": orders})
+
+
 @cache
 def _demo_plan():
     with TemporaryDirectory() as folder:

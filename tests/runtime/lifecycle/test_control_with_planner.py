@@ -1,5 +1,6 @@
 """A dispatcher's commands with the real planner, on the demo's invented network."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -12,6 +13,7 @@ from busbridge.planning.planner import Planner
 from busbridge.runtime.lifecycle.events import Solved
 from busbridge.settings.root import load_settings
 from tests.support.lifecycle import Room
+from tests.support.plans import with_last_call_later
 
 pytestmark = pytest.mark.slow
 
@@ -21,15 +23,23 @@ def planner(tmp_path_factory):
     return Planner.load(load_settings(write_demo(tmp_path_factory.mktemp("demo") / "d")))
 
 
-def command(room, planner, action):
+def command(room, planner, action, altered=None):
     room.command(action)
-    room.take(Solved(room.state.job.number, planner.plan(room.request), final=True))
+    done = planner.plan(room.request)
+    if altered:
+        done = replace(done, plans=tuple(map(altered, done.plans)))
+    room.take(Solved(room.state.job.number, done, final=True))
     assert "refused" not in room.faults and "Could not" not in room.faults
 
 
-def declared(planner, **rules):
+def declared(planner, altered=None, **rules):
     room = Room(**rules)
-    command(room, planner, Declare(closures=[closure_between(planner.network, "C2", "Atocha", "Chamartín")]))
+    command(
+        room,
+        planner,
+        Declare(closures=[closure_between(planner.network, "C2", "Atocha", "Chamartín")]),
+        altered,
+    )
     return room, room.record.incident_id
 
 
@@ -38,11 +48,11 @@ def to_do(room):
 
 
 def test_each_bus_is_due_with_its_instruction_and_later_ones_can_be_called_now(planner):
-    room, incident_id = declared(planner)
-    command(room, planner, Steer(incident_id=incident_id, back_at=room.now + timedelta(minutes=15)))
+    room, incident_id = declared(planner, lambda plan: with_last_call_later(plan, timedelta(minutes=15)))
     due = {bus_id: each.due_at for each in room.active[0].instructions for bus_id in each.bus_ids}
     assert {task.bus_id: task.due_at for task in to_do(room)} == due
     assert max(due.values()) > room.now + timedelta(minutes=10)
+    assert card_of(room.active[0], room.record, None, None, room.now).work.later
     command(room, planner, Steer(incident_id=incident_id, call_now=True))
     work = card_of(room.active[0], room.record, None, None, room.now).work
     assert work.due and not work.later
