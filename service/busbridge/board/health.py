@@ -3,17 +3,16 @@
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta, tzinfo
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime
 
 from busbridge.board.source import View
 from busbridge.messages.clock import clock
+from busbridge.messages.part import MessagePart
 from busbridge.messages.status import NetworkStatus
 from busbridge.railway.network.model import Network
 
 
-class NetworkHealth(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
+class NetworkHealth(MessagePart):
     network_id: str
     name: str
     timezone: str
@@ -27,9 +26,7 @@ class NetworkHealth(BaseModel):
     """What the instance that plans for the network last reported."""
 
 
-class Health(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
+class Health(MessagePart):
     now: AwareDatetime
     connected: bool
     """False while this instance cannot read the topics."""

@@ -32,6 +32,9 @@ class View:
     teaching: Mapping[str, Teaching] = field(default_factory=dict)
     """By network."""
 
+    def active_plans(self, network_id: str) -> list[Plan]:
+        return [plan for plan in self.plans if plan.network_id == network_id and plan.status == "active"]
+
     def active_plan(self, incident_id: str) -> Plan | None:
         return next((p for p in self.plans if p.incident_id == incident_id and p.status == "active"), None)
 

@@ -1,8 +1,6 @@
 """A dispatcher's choices, as flags of `plan`."""
 
-from dataclasses import dataclass
-from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from pydantic import ValidationError
@@ -40,41 +38,31 @@ CallNow = Annotated[bool, _option("--call-now", "Hold no bus back for later.")]
 OutOfService = Annotated[list[str] | None, _option("--out-of-service", "Do not use this bus.", "BUS_ID")]
 
 
-@dataclass(frozen=True)
-class Choices:
-    max_lines: int | None
-    max_buses: int | None
-    all_stops_only: bool
-    drop: list[str]
-    require: list[str]
-    no_stop: list[str]
-    crowd: list[str]
-    back_at: datetime | None
-    call_now_at: datetime | None
-    close_street: list[str]
-    waiting: list[str]
-
-    def steering(self, lookup: StationLookup, settings: NetworkSettings) -> Steering:
-        agreed = {line.name: line.stops for line in settings.lines.agreed}
-        lines = (agreed.get(text) or text.split("|" if "|" in text else ":") for text in self.require)
-        try:
-            return Steering(
-                max_lines=self.max_lines,
-                max_buses=self.max_buses,
-                all_stops_only=self.all_stops_only,
-                dropped_lines=tuple(self.drop),
-                required_lines=tuple(
-                    tuple(lookup.one(s.strip(), "--require-line") for s in x) for x in lines
-                ),
-                barred_stations=tuple(lookup.one(name, "--no-stop") for name in self.no_stop),
-                crowd_factors=dict(_factor(text, lookup) for text in self.crowd),
-                riders_waiting=dict(_count(text, lookup) for text in self.waiting),
-                closed_streets=tuple(map(_street, self.close_street)),
-                back_at=self.back_at,
-                call_now_at=self.call_now_at,
-            )
-        except ValidationError as error:
-            raise InputError("steering", first_fault(error)) from error
+def from_flags(
+    lookup: StationLookup,
+    settings: NetworkSettings,
+    *,
+    require: Require,
+    no_stop: NoStop,
+    crowd: Crowd,
+    waiting: Waiting,
+    close_street: CloseStreet,
+    **plain: Any,
+) -> Steering:
+    """Reads the flags that name stations or streets. The `plain` ones are fields of `Steering`."""
+    agreed = {line.name: line.stops for line in settings.lines.agreed}
+    lines = (agreed.get(text) or text.split("|" if "|" in text else ":") for text in require or ())
+    try:
+        return Steering(
+            required_lines=tuple(tuple(lookup.one(s.strip(), "--require-line") for s in x) for x in lines),
+            barred_stations=tuple(lookup.one(name, "--no-stop") for name in no_stop or ()),
+            crowd_factors=dict(_factor(text, lookup) for text in crowd or ()),
+            riders_waiting=dict(_count(text, lookup) for text in waiting or ()),
+            closed_streets=tuple(map(_street, close_street or ())),
+            **plain,
+        )
+    except ValidationError as error:
+        raise InputError("steering", first_fault(error)) from error
 
 
 def _street(text: str) -> ClosedStreet:

@@ -1,12 +1,8 @@
 """The regular trips to cancel, as CSV: one row a trip."""
 
-import csv
-import io
-import re
 from collections.abc import Sequence
 
-from busbridge.exports.orders import inert
-from busbridge.files.characters import one_line
+from busbridge.exports.spreadsheet import csv_file
 from busbridge.messages.plan.loans import CancelledTrip, Loan
 from busbridge.messages.plan.model import Plan
 
@@ -29,26 +25,13 @@ COLUMNS = (
     "incident_id",
     "revision",
 )
-_IDS = {"bus_id", "route_id", "trip_id", "from_stop_id", "block_id", "vehicle_id"}
-_ACTS = re.compile(r"[=＝(!]")
-"""A cell that begins with a sign can call a function or a program only with one of these."""
+_IDS = ("bus_id", "route_id", "trip_id", "from_stop_id", "block_id", "vehicle_id")
 
 
 def cancellations_csv(plans: Sequence[Plan]) -> bytes:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, COLUMNS)
-    writer.writeheader()
     lost = [(plan, loan, trip) for plan in plans for loan in plan.loans for trip in loan.cancelled]
-    for plan, loan, trip in sorted(lost, key=lambda each: (each[2].route, each[2].at)):
-        writer.writerow({column: _cell(column, value) for column, value in _row(plan, loan, trip).items()})
-    return text.getvalue().encode("utf-8-sig")
-
-
-def _cell(column: str, value: object) -> str:
-    """Other systems look trips up by their ids, so `-12` or `a  b` stays so unless it could do harm."""
-    text, harmless = str(value), inert(value)
-    acts = _ACTS.search(text) and harmless != one_line(text)
-    return text if column in _IDS and not acts else harmless
+    lost.sort(key=lambda each: (each[2].route, each[2].at))
+    return csv_file(COLUMNS, (_row(*each) for each in lost), _IDS)
 
 
 def _row(plan: Plan, loan: Loan, trip: CancelledTrip) -> dict[str, object]:

@@ -1,13 +1,10 @@
 """Orders as CSV: one row a bus, in the order of the instructions that give them."""
 
-import csv
-import io
-import re
 from collections.abc import Sequence
 from datetime import datetime
 
+from busbridge.exports.spreadsheet import csv_file
 from busbridge.exports.trips import Duty, duties_in_turn
-from busbridge.files.characters import one_line
 from busbridge.messages.clock import comes_twice
 from busbridge.messages.plan.grouping import called_at
 from busbridge.messages.plan.model import Plan
@@ -42,20 +39,11 @@ COLUMNS = (
     "first_kerb_stop_id",
 )
 
-# Where the list separator is a semicolon, a spreadsheet starts a new cell at each one.
-_FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@＝＋－＠])')
-
 
 def orders_csv(plans: Sequence[Plan]) -> bytes:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, COLUMNS)
-    writer.writeheader()
     duties = duties_in_turn(plans)
     offsets = any(map(_meets_clocks_going_back, duties))
-    for duty in duties:
-        writer.writerow({column: inert(value) for column, value in _row(duty, offsets).items()})
-    # Without the byte-order mark, Excel garbles accents.
-    return text.getvalue().encode("utf-8-sig")
+    return csv_file(COLUMNS, (_row(duty, offsets) for duty in duties))
 
 
 def _meets_clocks_going_back(duty: Duty) -> bool:
@@ -104,8 +92,3 @@ def _row(duty: Duty, offsets: bool) -> dict[str, object]:
         "first_kerb": duty.first_kerb.name if duty.first_kerb else "",
         "first_kerb_stop_id": (duty.first_kerb and duty.first_kerb.stop_id) or "",
     }
-
-
-def inert(value: object) -> str:
-    """An apostrophe makes a spreadsheet take what follows for text."""
-    return _FORMULA_START.sub(r"\1'", one_line(str(value)))

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 from busbridge.messages.plan.grouping import called_at, instructions_of
 from busbridge.messages.plan.instructions import GIVE_ORDERS, Instruction
 from busbridge.messages.plan.loans import Loan
-from busbridge.messages.plan.model import Assignment, Departure, Direction, Plan, PlanLine
+from busbridge.messages.plan.model import Assignment, Departure, Direction, Plan, PlanLine, calls_of
 from busbridge.messages.plan.streets import PlanKerb
 
 
@@ -104,15 +104,8 @@ def duties_in_turn(plans: Sequence[Plan]) -> list[Duty]:
 
 
 def _trip(line: PlanLine, departure: Departure) -> Trip:
-    """A bus may join its line part of the way along."""
-    outbound = departure.direction == "outbound"
-    stops = list(zip(line.stops, line.stop_names, strict=True))[:: 1 if outbound else -1]
-    offsets_min = line.outbound_min if outbound else line.inbound_min
-    first = [stop_id for stop_id, _ in stops].index(departure.stop)
+    names = dict(zip(line.stops, line.stop_names, strict=True))
     # Sums in local time would go wrong on the nights when the clocks change.
-    start = departure.at.astimezone(UTC)
-    calls = (
-        Call(stop_id, name, start + timedelta(minutes=offset_min - offsets_min[first]))
-        for (stop_id, name), offset_min in zip(stops[first:], offsets_min[first:], strict=True)
-    )
-    return Trip(outbound, tuple(calls))
+    start = Departure(at=departure.at.astimezone(UTC), stop=departure.stop, direction=departure.direction)
+    calls = tuple(Call(stop, names[stop], at) for stop, at in calls_of(line, start))
+    return Trip(departure.direction == "outbound", calls)

@@ -3,21 +3,18 @@
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from busbridge.alerts.closures.model import Cause, Closure
 from busbridge.alerts.lessons.model import Lesson
+from busbridge.messages.part import MessagePart
 from busbridge.messages.steering import MOST_REQUIRED, Choices, Moment, Stops
 
 MAX_COMMAND_BYTES = 256 * 1024
 """As it is stored."""
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class Confirm(_Part):
+class Confirm(MessagePart):
     """The alert is an outage. With `closures` this corrects the reading; without, it takes the guess."""
 
     kind: Literal["confirm"] = "confirm"
@@ -25,14 +22,14 @@ class Confirm(_Part):
     closures: tuple[Closure, ...] = ()
 
 
-class Dismiss(_Part):
+class Dismiss(MessagePart):
     """The alert is no outage."""
 
     kind: Literal["dismiss"] = "dismiss"
     alert_id: str
 
 
-class Declare(_Part):
+class Declare(MessagePart):
     """An outage that no feed has announced."""
 
     kind: Literal["declare"] = "declare"
@@ -57,14 +54,14 @@ class Declare(_Part):
         return None
 
 
-class End(_Part):
+class End(MessagePart):
     """Stand the buses down, even if the feed still carries the alert. Also calls off one that has no plan."""
 
     kind: Literal["end"] = "end"
     incident_id: str
 
 
-class SetBuses(_Part):
+class SetBuses(MessagePart):
     kind: Literal["set_buses"] = "set_buses"
     buses: int | None = Field(ge=0, le=5000)
     """Null goes back to the settings."""
@@ -86,7 +83,7 @@ class Steer(Choices):
         return bool(self.model_dump(exclude={"incident_id", "undo"}, exclude_defaults=True))
 
 
-class SetBusService(_Part):
+class SetBusService(MessagePart):
     """Takes one bus out of service, for all incidents, or puts it back."""
 
     kind: Literal["set_bus_service"] = "set_bus_service"
@@ -94,7 +91,7 @@ class SetBusService(_Part):
     in_service: bool
 
 
-class AssignVehicle(_Part):
+class AssignVehicle(MessagePart):
     """Another vehicle took this bus's order, so its positions are the ones to follow."""
 
     kind: Literal["assign_vehicle"] = "assign_vehicle"
@@ -103,7 +100,7 @@ class AssignVehicle(_Part):
     """Its id or label in the feed of positions. Null goes back to matching by the bus's id."""
 
 
-class FreeBus(_Part):
+class FreeBus(MessagePart):
     """This bus is not working the regular route that its reports name, so plans may use it."""
 
     kind: Literal["free_bus"] = "free_bus"
@@ -111,7 +108,7 @@ class FreeBus(_Part):
     undo: bool = False
 
 
-class Approve(_Part):
+class Approve(MessagePart):
     """Lets the plan that is held go out as orders."""
 
     kind: Literal["approve"] = "approve"
@@ -120,7 +117,7 @@ class Approve(_Part):
     """The `number` of the held plan that was read. If another has replaced it, the command is refused."""
 
 
-class PassOn(_Part):
+class PassOn(MessagePart):
     """Marks that these buses have been given their orders."""
 
     kind: Literal["pass_on"] = "pass_on"
@@ -133,7 +130,7 @@ class PassOn(_Part):
     undo: bool = False
 
 
-class Teach(_Part):
+class Teach(MessagePart):
     """Makes a lesson of the last decision on this alert, so that alerts like it are read the same way."""
 
     kind: Literal["teach"] = "teach"
@@ -142,14 +139,14 @@ class Teach(_Part):
     """Only takes the offer off the board."""
 
 
-class WithdrawLesson(_Part):
+class WithdrawLesson(MessagePart):
     """Stops going by one lesson."""
 
     kind: Literal["withdraw_lesson"] = "withdraw_lesson"
     name: str = Field(max_length=80)
 
 
-class LoadLessons(_Part):
+class LoadLessons(MessagePart):
     """Adds saved lessons, in place of any about the same alerts."""
 
     kind: Literal["load_lessons"] = "load_lessons"
@@ -175,14 +172,14 @@ Action = Annotated[
 ]
 
 
-class Previewed(_Part):
+class Previewed(MessagePart):
     """The lines that a preview showed. The plan that follows the command runs just these."""
 
     incident_id: str
     lines: tuple[Stops, ...] = Field(max_length=MOST_REQUIRED)
 
 
-class Command(_Part):
+class Command(MessagePart):
     version: Literal[1] = 1
     id: str
     """Unique, so that a second delivery changes nothing."""

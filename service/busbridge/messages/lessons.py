@@ -2,15 +2,12 @@
 
 from collections.abc import Mapping
 
-from pydantic import BaseModel, ConfigDict
-
 from busbridge.alerts.lessons.model import Lesson
+from busbridge.messages.part import MessagePart
 
 
-class Teaching(BaseModel):
+class Teaching(MessagePart):
     """A network's teaching is its lessons, and those that a dispatcher's decisions could become."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     taught: dict[str, Lesson] = {}
     """By name, those that were taught or loaded on the board."""

@@ -2,14 +2,13 @@
 
 from typing import Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime
 
 from busbridge.alerts.closures.model import Reading
+from busbridge.messages.part import MessagePart
 
 
-class Review(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
+class Review(MessagePart):
     version: Literal[1] = 1
     network_id: str
     status: Literal["open", "confirmed", "dismissed", "withdrawn"] = "open"

@@ -2,16 +2,15 @@
 
 from typing import Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime
 
 from busbridge.alerts.closures.model import Closure
+from busbridge.messages.part import MessagePart
 from busbridge.messages.record import Signed
 
 
-class Pending(BaseModel):
+class Pending(MessagePart):
     """An incident that has no plan."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     incident_id: str
     """What an `end` command takes. An upcoming incident gets another when its planning begins."""
@@ -23,10 +22,8 @@ class Pending(BaseModel):
     end: AwareDatetime | None = None
 
 
-class Held(BaseModel):
+class Held(MessagePart):
     """An incident whose plan waits for a person. The plan is in the incident's record."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     incident_id: str
     buses: int
@@ -40,9 +37,7 @@ class OutOfService(Signed):
     bus_id: str
 
 
-class NetworkStatus(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
+class NetworkStatus(MessagePart):
     version: Literal[1] = 1
     network_id: str
     reported_at: AwareDatetime

@@ -2,8 +2,9 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, AwareDatetime, ConfigDict, Field
 
+from busbridge.messages.part import MessagePart
 from busbridge.settings.service import plausible
 
 MOST_REQUIRED = 40
@@ -22,10 +23,10 @@ def _no_stop_twice(stops: tuple[str, ...]) -> tuple[str, ...]:
 Stops = Annotated[tuple[str, ...], Field(min_length=2, max_length=100), AfterValidator(_no_stop_twice)]
 
 
-class ClosedStreet(BaseModel):
+class ClosedStreet(MessagePart):
     """A point on a street that buses cannot use, between the junctions on either side of it."""
 
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
+    model_config = ConfigDict(allow_inf_nan=False)
 
     lat: float = Field(ge=-90, le=90)
     lon: float = Field(ge=-180, le=180)
@@ -37,10 +38,8 @@ class ClosedStreet(BaseModel):
         return self.name or f"the street at {self.lat:.5f}, {self.lon:.5f}"
 
 
-class Choices(BaseModel):
+class Choices(MessagePart):
     """What a `steer` command and the steering in force have in common."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     max_lines: int | None = Field(default=None, ge=1, le=100)
     max_buses: int | None = Field(default=None, ge=0, le=5000)

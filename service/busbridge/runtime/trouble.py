@@ -15,3 +15,8 @@ def cause_of(error: Exception) -> str:
 
 def as_bug(error: Exception) -> Exception | None:
     return None if isinstance(error, EXPECTED) else error
+
+
+def input_fault(error: Exception) -> str:
+    """Why a feed or a record could not be read, without naming it."""
+    return error.cause if isinstance(error, InputError) else f"internal error: {error!r}"

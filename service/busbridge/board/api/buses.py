@@ -24,7 +24,7 @@ def bus_routes(source: BoardSource) -> APIRouter:
         """Each bus that has an order, and any other of the fleet that has been heard."""
         known_network(source, network_id)
         picture = source.picture(network_id)
-        plans = [p for p in source.view().plans if p.network_id == network_id and p.status == "active"]
+        plans = source.view().active_plans(network_id)
         return Buses(
             buses=bus_reports(plans, picture, source.now()),
             heard_at=picture.heard_at,

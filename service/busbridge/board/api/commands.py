@@ -131,7 +131,7 @@ def _check_buses(
 
 
 def _check_alert(action: Confirm | Dismiss, view: View, network_id: str) -> None:
-    plans = [plan for plan in view.plans if plan.network_id == network_id and plan.status == "active"]
+    plans = view.active_plans(network_id)
     plans += [r.held.plan for r in view.records if r.network_id == network_id and r.held]
     pending = [each for status in view.statuses if status.network_id == network_id for each in status.pending]
     if any(action.alert_id in ids for ids in [p.alert_ids for p in plans] + [p.alert_ids for p in pending]):

@@ -2,9 +2,10 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from busbridge.files.doubts import Suggestion
+from busbridge.messages.part import MessagePart
 
 Topic = Literal[
     "timetable",
@@ -24,10 +25,8 @@ Topic = Literal[
 Level = Literal["ok", "warning", "problem"]
 
 
-class Check(BaseModel):
+class Check(MessagePart):
     """One finding."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     topic: Topic
     level: Level
@@ -37,10 +36,8 @@ class Check(BaseModel):
     """The settings that would settle it."""
 
 
-class Report(BaseModel):
+class Report(MessagePart):
     """All the findings for one network."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     version: Literal[1] = 1
     network_id: str

@@ -130,21 +130,22 @@ def plan(
     for warning in planner.warnings:
         print(f"busbridge: {one_line(warning)}", file=sys.stderr)
 
-    choices = steer.Choices(
-        max_lines,
-        max_buses,
-        all_stops_only,
-        drop_line or [],
-        require_line or [],
-        no_stop or [],
-        crowd or [],
-        _moment(back_at, "--back-at", moment.astimezone(zone)) if back_at else None,
-        moment if call_now else None,
-        close_street or [],
-        waiting or [],
+    steering = steer.from_flags(
+        StationLookup(planner.network),
+        settings,
+        require=require_line,
+        no_stop=no_stop,
+        crowd=crowd,
+        waiting=waiting,
+        close_street=close_street,
+        max_lines=max_lines,
+        max_buses=max_buses,
+        all_stops_only=all_stops_only,
+        dropped_lines=drop_line or (),
+        back_at=_moment(back_at, "--back-at", moment.astimezone(zone)) if back_at else None,
+        call_now_at=moment if call_now else None,
     )
     incidents = incidents_at(settings.network_id, readings, moment, network=planner.network)
-    steering = choices.steering(StationLookup(planner.network), settings)
     # Planned works are known of in time for the buses to be in place.
     ordered_at = (
         moment - _NOTICE if incidents and all(i.planned and i.start == moment for i in incidents) else moment

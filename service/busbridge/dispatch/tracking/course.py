@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from busbridge.dispatch.fleet.whereabouts import DriveTimes
-from busbridge.messages.plan.model import Assignment, Direction, Plan, PlanLine
+from busbridge.messages.plan.model import Assignment, Direction, Plan, calls_of
 from busbridge.messages.plan.streets import PlanLeg
 from busbridge.railway.network.geometry import Place, Point, distance_km
 
@@ -128,8 +128,7 @@ class Courses:
                 yield self._empty(self.places[here], departure.stop, departure.at).along(way)
             ways = {way.to_station: way for way in line.legs_of(departure.direction)}
             trip = Trip(line.id, departure.direction, number)
-            calls = _calls(line, departure.direction, departure.stop, departure.at)
-            for (start, leaves_at), (here, arrives_at) in pairwise(calls):
+            for (start, leaves_at), (here, arrives_at) in pairwise(calls_of(line, departure)):
                 leg = self._empty(self.places[start], here, arrives_at)
                 drive_min = ways[here].drive_min if ways else leg.drive_min
                 yield replace(leg, leaves_at=leaves_at, trip=trip, drive_min=drive_min).along(ways.get(here))
@@ -151,10 +150,3 @@ class Courses:
 
     def _taking(self, drive_min: float) -> timedelta:
         return timedelta(minutes=drive_min * self.plan.road_factor)
-
-
-def _calls(line: PlanLine, direction: Direction, stop: str, at: datetime) -> list[tuple[str, datetime]]:
-    outbound = direction == "outbound"
-    stops, minutes = (line.stops, line.outbound_min) if outbound else (line.stops[::-1], line.inbound_min)
-    first = stops.index(stop)
-    return [(stops[n], at + timedelta(minutes=minutes[n] - minutes[first])) for n in range(first, len(stops))]

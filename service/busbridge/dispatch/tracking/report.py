@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime
 
 from busbridge.dispatch.tracking.bus import Sighting, Stage
 from busbridge.dispatch.tracking.course import on_own_route
 from busbridge.dispatch.tracking.picture import Picture
 from busbridge.dispatch.tracking.vehicles import KEPT
+from busbridge.messages.part import MessagePart
 from busbridge.messages.plan.model import Assignment, Plan
 
 State = Literal["not_left", "on_its_way", "on_its_line", "late", "silent", "finished", "no_orders"]
@@ -20,9 +21,7 @@ _MINUTE = timedelta(minutes=1)
 _ON_A_ROUTE = "Reported on a regular route, so it can take no order."
 
 
-class BusReport(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
+class BusReport(MessagePart):
     bus_id: str
     incident_id: str | None = None
     line_id: str | None = None

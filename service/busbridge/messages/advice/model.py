@@ -2,16 +2,12 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from busbridge.messages.part import MessagePart
 
 StepKind = Literal["bridge_bus", "train", "regular_bus", "walk"]
 
 
-class _AdvicePart(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class AdviceStep(_AdvicePart):
+class AdviceStep(MessagePart):
     """One ride or walk."""
 
     kind: StepKind
@@ -27,7 +23,7 @@ class AdviceStep(_AdvicePart):
     """What follows within a way round by trains or regular buses. Each has a name for `from_station`."""
 
 
-class AdvisedWay(_AdvicePart):
+class AdvisedWay(MessagePart):
     """How to reach some destinations that are all reached in the same way."""
 
     kind: Literal["go", "wait", "none"]
@@ -47,7 +43,7 @@ class AdvisedWay(_AdvicePart):
         return any(step.kind == "bridge_bus" for step in self.steps)
 
 
-class StationAdvice(_AdvicePart):
+class StationAdvice(MessagePart):
     """What to tell the riders at one station."""
 
     station_id: str

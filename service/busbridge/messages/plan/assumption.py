@@ -2,12 +2,10 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from busbridge.messages.part import MessagePart
 
 
-class Assumption(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
+class Assumption(MessagePart):
     topic: Literal["closure", "timetable", "demand", "roads", "kerbs", "fleet", "solver"]
     text: str
     estimate: bool = False

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from busbridge.messages.plan.model import Departure, Plan, PlanLine
+from busbridge.messages.plan.model import Plan, calls_of
 
 
 def bus_hours(plan: Plan | None, since: datetime, until: datetime) -> float:
@@ -13,12 +13,6 @@ def bus_hours(plan: Plan | None, since: datetime, until: datetime) -> float:
         if order.departures:
             on_the_road = order.continues or order.leave_from
             start = since if on_the_road else max(since, order.leave_at or since)
-            end = min(until, _arrival(lines[order.line_id], order.departures[-1]))
+            end = min(until, calls_of(lines[order.line_id], order.departures[-1])[-1][1])
             hours += max(end - start, timedelta()) / timedelta(hours=1)
     return hours
-
-
-def _arrival(line: PlanLine, departure: Departure) -> datetime:
-    outbound = departure.direction == "outbound"
-    stops, offsets_min = (line.stops, line.outbound_min) if outbound else (line.stops[::-1], line.inbound_min)
-    return departure.at + timedelta(minutes=offsets_min[-1] - offsets_min[stops.index(departure.stop)])

@@ -2,16 +2,16 @@
 
 from typing import Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict
+from pydantic import AwareDatetime
+
+from busbridge.messages.part import MessagePart
 
 InstructionKind = Literal["call", "borrow", "change", "skip", "renew", "stand_down", "ready"]
 GIVE_ORDERS: tuple[InstructionKind, ...] = ("call", "borrow", "change")
 
 
-class Instruction(BaseModel):
+class Instruction(MessagePart):
     """One call. Its buses are all given the same line, first stop, direction and pattern."""
-
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
     number: int
     """From 1, in the order of passing on."""

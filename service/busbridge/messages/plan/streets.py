@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from busbridge.messages.part import MessagePart
 
 LonLat = tuple[float, float]
 """A point as GeoJSON writes it."""
@@ -10,11 +10,7 @@ LonLat = tuple[float, float]
 MAP_CREDIT = "© OpenStreetMap contributors"
 
 
-class _StreetPart(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-
-class PlanKerb(_StreetPart):
+class PlanKerb(MessagePart):
     """The place in the street where buses stop for a station, in one direction."""
 
     station_id: str
@@ -29,7 +25,7 @@ class PlanKerb(_StreetPart):
     """From the station, estimated from the distance."""
 
 
-class NamedStreet(_StreetPart):
+class NamedStreet(MessagePart):
     """The part of a leg's path that is on one street. It lasts until the next begins."""
 
     name: str
@@ -37,7 +33,7 @@ class NamedStreet(_StreetPart):
     first_point: int
 
 
-class PlanLeg(_StreetPart):
+class PlanLeg(MessagePart):
     """One drive from kerb to kerb. The last of each direction includes turning round."""
 
     to_station: str
@@ -59,7 +55,7 @@ class PlanLeg(_StreetPart):
         return self.path[: self.set_down_point + 1] if self.set_down_point else self.path
 
 
-class EmptyDrive(_StreetPart):
+class EmptyDrive(MessagePart):
     """The way that some buses take, with no riders, to the start of a trip."""
 
     bus_ids: tuple[str, ...]

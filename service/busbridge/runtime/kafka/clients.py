@@ -1,7 +1,7 @@
 """Opens and closes kafka-python's clients."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
@@ -54,6 +54,15 @@ def close_consumer(consumer: KafkaConsumer) -> None:
     except KafkaError:
         # It could not leave its group, and so never came to its connections and their thread.
         consumer._client.close()
+
+
+@contextmanager
+def consuming(settings: KafkaSettings, **options: Any) -> Iterator[KafkaConsumer]:
+    consumer = open_consumer(settings, **options)
+    try:
+        yield consumer
+    finally:
+        close_consumer(consumer)
 
 
 def close_producer(producer: KafkaProducer) -> None:

@@ -11,7 +11,7 @@ from kafka.consumer.fetcher import ConsumerRecord
 
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
-from busbridge.runtime.kafka.clients import close_consumer, open_consumer
+from busbridge.runtime.kafka.clients import consuming
 from busbridge.runtime.kafka.reading import partitions_of, poll, position, read_all, read_last
 from busbridge.runtime.kafka.store import STATE_PARTITION
 from busbridge.runtime.latest import MODELS, Changes, Document, Latest, Unread
@@ -50,12 +50,11 @@ class Follower:
     def _run(self, stop: threading.Event) -> None:
         while not stop.is_set():
             try:
-                consumer = open_consumer(self._settings)
-                try:
-                    self._follow(consumer, stop)
-                finally:
-                    self._latest.disconnect()
-                    close_consumer(consumer)
+                with consuming(self._settings) as consumer:
+                    try:
+                        self._follow(consumer, stop)
+                    finally:
+                        self._latest.disconnect()
             except Exception as error:
                 log.warning("board_disconnected", cause=cause_of(error), exc_info=as_bug(error))
                 stop.wait(PROBE_S)

@@ -17,7 +17,11 @@ from pydantic import BaseModel
 from busbridge.files.documents import parse_document
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.status import NetworkStatus
-from busbridge.runtime.kafka.clients import close_consumer, close_producer, open_consumer, open_producer
+from busbridge.runtime.kafka.clients import (
+    close_producer,
+    consuming,
+    open_producer,
+)
 from busbridge.runtime.kafka.reading import read_all, read_last
 from busbridge.runtime.lifecycle.handover import adopted
 from busbridge.runtime.lifecycle.state import State
@@ -47,15 +51,12 @@ class KafkaStore:
 
     def load(self, now: datetime) -> State:
         topics = self._settings.topics
-        consumer = open_consumer(self._settings)
-        try:
+        with consuming(self._settings) as consumer:
             place = TopicPartition(topics.state, STATE_PARTITION)
             if (data := read_last(consumer, place, self._network_id.encode())) is not None:
                 return unpack(data, f"topic {topics.state}, key {self._network_id}")
             latest = {record.key: record.value for record in read_all(consumer, [topics.plans])}
             return adopted(self._network_id, self._own_plans(latest), now)
-        finally:
-            close_consumer(consumer)
 
     def write(self, state: State | None, status: NetworkStatus | None) -> None:
         topics, key = self._settings.topics, self._network_id

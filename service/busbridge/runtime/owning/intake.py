@@ -19,6 +19,7 @@ from busbridge.runtime.lifecycle.state import Stamp
 from busbridge.runtime.monitoring.reporter import Reporter
 from busbridge.runtime.owning.belonging import check_belongs
 from busbridge.runtime.ports import Inbox, Record
+from busbridge.runtime.trouble import input_fault
 
 
 class Intake:
@@ -92,7 +93,7 @@ class Intake:
         return Commanded(command)
 
     def _reject(self, record: Record, error: Exception) -> None:
-        cause = error.cause if isinstance(error, InputError) else f"internal error: {error!r}"
+        cause = input_fault(error)
         self._inbox.reject(record, cause)
         self._reporter.rejected(record, cause, None if isinstance(error, InputError) else error)
         if record.kind == "snapshot":

@@ -5,8 +5,9 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
+from busbridge.dispatch.tracking.replanning import reason_to_replan
 from busbridge.messages.status import NetworkStatus
-from busbridge.runtime.lifecycle.events import Event, InputsLoaded, Solved
+from busbridge.runtime.lifecycle.events import Event, InputsLoaded, Solved, Strayed
 from busbridge.runtime.lifecycle.faults import faults
 from busbridge.runtime.lifecycle.handover import resumed
 from busbridge.runtime.lifecycle.pending import held, pending
@@ -15,7 +16,6 @@ from busbridge.runtime.lifecycle.step import step
 from busbridge.runtime.owning.desk import Desk
 from busbridge.runtime.owning.intake import Intake
 from busbridge.runtime.owning.solving import Solving
-from busbridge.runtime.owning.straying import strayed
 from busbridge.runtime.ports import Inbox, Store
 
 STATUS_REPEAT_S = 10
@@ -88,7 +88,12 @@ class Owner:
     def _step(self, events: Sequence[Event]) -> None:
         desk, began = self._desk, time.monotonic()
         loaded = desk.inputs.current
-        astray = strayed(self._state, desk.tracker.picture, desk.clock.now())
+        # The lifecycle never sees a position, but only hears which plans they have overtaken.
+        astray = [
+            Strayed(incident_id, plan.revision)
+            for incident_id, plan in self._state.plans().items()
+            if reason_to_replan(plan, desk.tracker.picture, desk.clock.now())
+        ]
         events = [InputsLoaded(loaded.digest, loaded.planner.reader.from_file), *events, *astray]
         state, notes = step(self._state, events, desk.clock.now(), desk.rules, loaded.planner.network)
         self._solving.follow(state, loaded.planner)

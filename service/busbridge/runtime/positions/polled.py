@@ -3,10 +3,9 @@
 import threading
 
 from busbridge.alerts.polling.source import vehicle_source
-from busbridge.errors import InputError
 from busbridge.runtime.clock import wall_time
 from busbridge.runtime.positions.watch import Watch
-from busbridge.runtime.trouble import as_bug
+from busbridge.runtime.trouble import as_bug, input_fault
 
 
 def poll_vehicles(watch: Watch, stop: threading.Event) -> None:
@@ -17,5 +16,5 @@ def poll_vehicles(watch: Watch, stop: threading.Event) -> None:
             if feed.fetch() is None:
                 watch.recover()
         except Exception as error:  # even a bug must not end the polling
-            watch.fail(error.cause if isinstance(error, InputError) else repr(error), as_bug(error))
+            watch.fail(input_fault(error), as_bug(error))
         stop.wait(feed.delay_s())

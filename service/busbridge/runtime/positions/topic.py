@@ -7,15 +7,14 @@ from contextlib import closing
 import structlog
 from kafka import KafkaConsumer, TopicPartition
 
-from busbridge.errors import InputError
-from busbridge.runtime.kafka.clients import close_consumer, open_admin, open_consumer
+from busbridge.runtime.kafka.clients import consuming, open_admin
 from busbridge.runtime.kafka.inbox import taken
 from busbridge.runtime.kafka.reading import partitions_of, poll, position
 from busbridge.runtime.kafka.sender import Sender
 from busbridge.runtime.kafka.topics import ensure_topics
 from busbridge.runtime.ports import Record
 from busbridge.runtime.positions.watch import Watch
-from busbridge.runtime.trouble import as_bug, cause_of
+from busbridge.runtime.trouble import as_bug, cause_of, input_fault
 from busbridge.settings.service import KafkaSettings
 
 log = structlog.get_logger(__name__)
@@ -46,16 +45,11 @@ class VehicleTopic:
             try:
                 with closing(open_admin(self._settings)) as admin:
                     ensure_topics(admin, self._settings, roles=("vehicles",))
-                consumer = open_consumer(
-                    self._settings, isolation_level="read_committed", max_poll_records=_MOST_BEHIND
-                )
-                try:
+                options = {"isolation_level": "read_committed", "max_poll_records": _MOST_BEHIND}
+                with consuming(self._settings, **options) as consumer, closing(self):
                     self._assign(consumer)
                     retry_s, said = _RETRY_S, None
                     self._read(consumer, stop)
-                finally:
-                    close_consumer(consumer)
-                    self._close_sender()
             except Exception as error:
                 if (cause := cause_of(error)) != said:
                     log.info("vehicles_unavailable", cause=cause, exc_info=as_bug(error))
@@ -104,9 +98,8 @@ class VehicleTopic:
                 snapshots.append((watch.decode(record.value), record.sent_at))
                 failure = None
             except Exception as error:  # even a bug must not stop the records behind this one
-                cause = error.cause if isinstance(error, InputError) else f"internal error: {error!r}"
-                failure = cause, as_bug(error)
-                self._reject(network_id, record, cause)
+                failure = input_fault(error), as_bug(error)
+                self._reject(network_id, record, input_fault(error))
         watch.take(snapshots)
         if failure:
             watch.fail(*failure)
@@ -118,7 +111,7 @@ class VehicleTopic:
             self._sender = self._sender or Sender(self._settings)
             self._sender.dead_letter(record, cause)
 
-    def _close_sender(self) -> None:
+    def close(self) -> None:
         if self._sender:
             self._sender.close()
             self._sender = None

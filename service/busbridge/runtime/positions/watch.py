@@ -90,7 +90,7 @@ class Watch:
 
     def _follow(self, *, positions_came: bool) -> None:
         network_id, view = self.settings.network_id, self._latest.view
-        plans = [plan for plan in view.plans if plan.network_id == network_id and plan.status == "active"]
+        plans = view.active_plans(network_id)
         state = self._latest.state(network_id)
         assigned, freed = (state.account.vehicles, {*state.account.freed}) if state else ({}, set())
         followed = ([(plan.incident_id, plan.revision) for plan in plans], assigned, freed)

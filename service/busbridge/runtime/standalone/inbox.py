@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Iterator
 
 from busbridge.alerts.polling.source import FeedSource
-from busbridge.errors import InputError
 from busbridge.runtime.clock import wall_time
 from busbridge.runtime.lifecycle.events import Unreadable
 from busbridge.runtime.ports import TICK_S, Record
 from busbridge.runtime.standalone.store import Database
+from busbridge.runtime.trouble import input_fault
 
 
 class LocalInbox:
@@ -34,9 +34,7 @@ class LocalInbox:
                 body = body if changed is None else changed
                 self._fetched.append(Record("snapshot", body, wall_time()))
             except Exception as error:  # even a bug must not end the polling
-                self._fetched.append(
-                    Unreadable(error.cause if isinstance(error, InputError) else repr(error))
-                )
+                self._fetched.append(Unreadable(input_fault(error)))
             self.wake()
             stop.wait(self._feed.delay_s())
 
