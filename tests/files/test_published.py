@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from busbridge.dispatch.borrowing.ridership import Ridership
-from busbridge.dispatch.borrowing.routes import Routes
+from busbridge.dispatch.borrowing.routes import RegularRoutes
 from busbridge.dispatch.fleet.file import load_fleet
 from busbridge.errors import InputError
 from busbridge.railway.buses.day import BusDays
@@ -48,7 +48,7 @@ def buses(town):
 
 def read_ridership(buses, path, **options):
     borrowing = BorrowingSettings(ridership=path, **options)
-    return Ridership(Routes(buses.buses.listing, borrowing), borrowing, DemandSettings())
+    return Ridership(RegularRoutes(buses.buses.listing, borrowing), borrowing, DemandSettings())
 
 
 @pytest.mark.parametrize(

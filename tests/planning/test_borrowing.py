@@ -12,7 +12,7 @@ from busbridge.dispatch.tracking.observed import Observed
 from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.plan.model import Plan, calls_of
 from busbridge.planning.request import PlanRequest, Round
-from busbridge.runtime.positions.watch import ground_of
+from busbridge.runtime.positions.feed import ground_of
 from tests.planning.world import AT, World, bus_routes
 from tests.support.bus_riders import longest_new_gap_min
 

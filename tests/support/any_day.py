@@ -17,7 +17,7 @@ from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.choices import steering_of
 from busbridge.messages.commands import Approve, End, FreeBus, SetBuses, SetBusService, Steer
 from busbridge.railway.network.geometry import distance_km
-from busbridge.runtime.positions.watch import ground_of
+from busbridge.runtime.positions.feed import ground_of
 from tests.planning.world import AT, BOTH_BUSY, World, bus_routes
 from tests.support.control_room import MINUTE, ControlRoom, Drivers
 from tests.support.lifecycle import OTHER

@@ -11,12 +11,12 @@ from busbridge.alerts.decoding.vehicles import VehiclePosition, decode_vehicles,
 from busbridge.dispatch.tracking.observed import Observed
 from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.commands import Command, Declare
-from busbridge.runtime.lifecycle.events import Commanded, Solved
+from busbridge.runtime.lifecycle.events import CommandGiven, Solved
 from busbridge.runtime.lifecycle.rules.jobs import request_for
 from busbridge.runtime.lifecycle.state import State
 from busbridge.runtime.lifecycle.step import step
-from busbridge.runtime.owning.straying import strayed
-from busbridge.runtime.positions.watch import ground_of
+from busbridge.runtime.owning.planning_thread import overtaken_plans
+from busbridge.runtime.positions.feed import ground_of
 from busbridge.settings.service import LifecycleSettings
 from busbridge.simulation.outage.duties import Duty, trip_from
 from busbridge.simulation.outage.run import Run
@@ -66,7 +66,7 @@ class Loop:
         self.stuck = frozenset(list(self.fleet)[seed % every :: every] if every else ())
         self.state, self.result, self.run, self.seed = State(network_id="default"), Result(), None, seed
         action = Declare(closures=closures, cause="ACCIDENT")
-        self._step([Commanded(Command(id="1", network_id="default", issued_at=at, action=action))], at)
+        self._step([CommandGiven(Command(id="1", network_id="default", issued_at=at, action=action))], at)
 
     def play(self, length_min=LENGTH_MIN):
         chances = {}
@@ -81,7 +81,10 @@ class Loop:
                 self.tracker.hear(decode_vehicles(self._snapshot(now), "the simulator").vehicles, now)
                 self.tracker.follow(self.state.plans().values(), {}, self.ground, now)
             if minute < length_min:
-                events, changed = strayed(self.state, self.tracker.picture, now), self.result.orders_changed
+                events, changed = (
+                    overtaken_plans(self.state, self.tracker.picture, now),
+                    self.result.orders_changed,
+                )
                 self._step(events, now)
                 if events:
                     self.result.asked += 1

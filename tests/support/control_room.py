@@ -8,7 +8,7 @@ from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.commands import PassOn
 from busbridge.runtime.lifecycle.events import Solved
 from busbridge.runtime.lifecycle.step import step
-from busbridge.runtime.owning.straying import strayed
+from busbridge.runtime.owning.planning_thread import overtaken_plans
 from tests.support.lifecycle import Room
 
 MINUTE = timedelta(minutes=1)
@@ -24,7 +24,7 @@ class ControlRoom(Room):
         """Each is called with every plan as it is published."""
 
     def take(self, *events):
-        events = (*events, *strayed(self.state, self.tracker.picture, self.now))
+        events = (*events, *overtaken_plans(self.state, self.tracker.picture, self.now))
         self.state, notes = step(self.state, events, self.now, self.rules, self.planner.network)
         self.notes += notes
         for plan in (message.body for message in self.state.outbox if message.topic == "plans"):

@@ -9,12 +9,12 @@ from busbridge.messages.commands import Command
 from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine, SolveReport
 from busbridge.messages.steering import Steering
 from busbridge.planning.request import Agreed, Round
-from busbridge.runtime.lifecycle.events import Commanded, Heard, Solved
+from busbridge.runtime.lifecycle.events import CommandGiven, SnapshotRead, Solved
 from busbridge.runtime.lifecycle.faults import faults
 from busbridge.runtime.lifecycle.handover import resumed
 from busbridge.runtime.lifecycle.pending import pending
 from busbridge.runtime.lifecycle.rules.jobs import request_for
-from busbridge.runtime.lifecycle.state import Stamp, State
+from busbridge.runtime.lifecycle.state import SnapshotTimes, State
 from busbridge.runtime.lifecycle.step import step
 from busbridge.runtime.stored import Packer, unpack
 from busbridge.settings.service import LifecycleSettings
@@ -122,14 +122,14 @@ class Room:
 
     def heard(self, *readings, made="now", **more):
         made_at = self.now if made == "now" else minute(made)
-        return Heard(Stamp(made_at, self.now), self.now, readings, **more)
+        return SnapshotRead(SnapshotTimes(made_at, self.now), self.now, readings, **more)
 
     def hear(self, *readings, **more):
         self.take(self.heard(*readings, **more))
 
     def commanded(self, action, by=""):
         number = str(next(self._command_numbers))
-        return Commanded(
+        return CommandGiven(
             Command(id=number, network_id="net", issued_at=self.now, issued_by=by, action=action)
         )
 

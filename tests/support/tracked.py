@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition
-from busbridge.dispatch.tracking.course import Ground
+from busbridge.dispatch.tracking.course import NetworkPlaces
 from busbridge.dispatch.tracking.replanning import reason_to_replan
 from busbridge.dispatch.tracking.report import bus_reports
 from busbridge.dispatch.tracking.tracker import Tracker
@@ -62,7 +62,7 @@ class Tracked:
         self.plan, self.assigned, self.now, self.tracker = plan, {}, AT, Tracker()
         fleet = [*(each.bus_id for each in plan.assignments), "spare"]
         stations = {stop: place(km) for stop, km in STOP_KM.items()}
-        self.ground = Ground(stations, dict.fromkeys(fleet, depot and place(depot)), _drive_min)
+        self.ground = NetworkPlaces(stations, dict.fromkeys(fleet, depot and place(depot)), _drive_min)
 
     def hear(self, minute, *positions, **km):
         self.now = at(minute)

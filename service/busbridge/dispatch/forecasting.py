@@ -24,7 +24,7 @@ def forecast_of(
     record: EvaluatedSolution, idle: EvaluatedSolution, shuttle: EvaluatedSolution | None, packet_size: int
 ) -> Forecast:
     """Without its waves and its words, which need the instructions and the network's clock."""
-    reading, problem = _Reading(record), record.problem
+    reading, problem = _RunningTotals(record), record.problem
     first_s = min((trips[0][0] for trips in record.departures if trips), default=None)
     queued, joined, left = (record.expected(each) for each in (reading.queued, reading.joined, reading.left))
     outage = problem.arrays
@@ -59,7 +59,7 @@ def forecast_of(
     )
 
 
-class _Reading:
+class _RunningTotals:
     """Running totals by day, minute and station; and the first day in steps."""
 
     def __init__(self, record: EvaluatedSolution) -> None:
@@ -116,7 +116,9 @@ def _crowds_at_first(record: EvaluatedSolution) -> Floats:
     return crowds.clip(0)
 
 
-def _stations(reading: _Reading, queued: Floats, joined: Floats, left: Floats) -> Iterator[StationForecast]:
+def _stations(
+    reading: _RunningTotals, queued: Floats, joined: Floats, left: Floats
+) -> Iterator[StationForecast]:
     scenario, shown = reading.record.scenarios[0], reading.steps[-1]
     for n, stop in enumerate(reading.record.problem.problem.stations):
         called = np.flatnonzero(scenario.calls[:, n])
@@ -139,7 +141,7 @@ def _stations(reading: _Reading, queued: Floats, joined: Floats, left: Floats) -
         )
 
 
-def _routes(reading: _Reading) -> Iterator[RouteForecast]:
+def _routes(reading: _RunningTotals) -> Iterator[RouteForecast]:
     """The first hour has the head start's riders and its places, so its rates are over both."""
     problem, scenario = reading.record.problem, reading.record.scenarios[0]
     rooms, first_hour, shown = problem.problem.rooms, scenario.placed[:60], reading.steps[-1]
@@ -170,7 +172,7 @@ def _routes(reading: _Reading) -> Iterator[RouteForecast]:
             )
 
 
-def _endings(reading: _Reading, packet_size: int) -> Iterator[IfBack]:
+def _endings(reading: _RunningTotals, packet_size: int) -> Iterator[IfBack]:
     record, scenario = reading.record, reading.record.scenarios[0]
     calls_min = [round(order.call_min, 6) for order in record.orders if order]
     for minute in np.flatnonzero(record.problem.arrays.ending_chance).tolist():

@@ -10,7 +10,7 @@ from itertools import groupby
 
 from busbridge.errors import InputError
 from busbridge.exports.colours import line_colours
-from busbridge.exports.trips import Trip, duties_of
+from busbridge.exports.trips import TimedTrip, duties_of
 from busbridge.files.characters import one_line
 from busbridge.messages.plan.model import Direction, Plan, PlanLine
 from busbridge.messages.plan.streets import MAP_CREDIT
@@ -78,7 +78,7 @@ def _feed_info(plans: Sequence[Plan], days: Sequence[str]) -> Row:
 
 def _rows(plan: Plan) -> Iterator[tuple[str, Row]]:
     # Buses that travel together are one trip to a rider.
-    trips: dict[str, set[Trip]] = defaultdict(set)
+    trips: dict[str, set[TimedTrip]] = defaultdict(set)
     for duty in duties_of(plan):
         trips[duty.line.id].update(duty.trips)
     stops: dict[str, Row] = {}
@@ -141,7 +141,7 @@ def _route(plan: Plan, line: PlanLine, route_id: str) -> Row:
 
 
 def _trip_rows(
-    trip: Trip, ids: Mapping[str, str], stop_ids: Sequence[object], zone: tzinfo
+    trip: TimedTrip, ids: Mapping[str, str], stop_ids: Sequence[object], zone: tzinfo
 ) -> Iterator[tuple[str, Row]]:
     day = trip.calls[0].at.astimezone(zone).date()
     if trip.calls[0].at < day_start(day, zone):

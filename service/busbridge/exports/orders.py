@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from busbridge.exports.spreadsheet import csv_file
-from busbridge.exports.trips import Duty, duties_in_turn
+from busbridge.exports.trips import PlannedDuty, duties_in_turn
 from busbridge.messages.clock import comes_twice
 from busbridge.messages.plan.grouping import called_at
 from busbridge.messages.plan.model import Plan
@@ -46,13 +46,13 @@ def orders_csv(plans: Sequence[Plan]) -> bytes:
     return csv_file(COLUMNS, (_row(duty, offsets) for duty in duties))
 
 
-def _meets_clocks_going_back(duty: Duty) -> bool:
+def _meets_clocks_going_back(duty: PlannedDuty) -> bool:
     order = duty.order
     moments = (order.call_at, order.leave_at, order.arrive_at, *(each.at for each in order.departures))
     return any(moment and comes_twice(moment, duty.plan.zone) for moment in moments)
 
 
-def _row(duty: Duty, offsets: bool) -> dict[str, object]:
+def _row(duty: PlannedDuty, offsets: bool) -> dict[str, object]:
     """With `offsets`, each time says how far it is from UTC."""
     plan, line, order = duty.plan, duty.line, duty.order
     zone, names = plan.zone, dict(zip(line.stops, line.stop_names, strict=True))

@@ -13,20 +13,20 @@ from busbridge.messages.plan.streets import PlanKerb
 
 
 @dataclass(frozen=True)
-class Call:
+class TimedCall:
     stop_id: str
     stop_name: str
     at: datetime
 
 
 @dataclass(frozen=True)
-class Trip:
+class TimedTrip:
     outbound: bool
-    calls: tuple[Call, ...]
+    calls: tuple[TimedCall, ...]
 
 
 @dataclass(frozen=True)
-class Duty:
+class PlannedDuty:
     """What one bus does."""
 
     plan: Plan
@@ -78,12 +78,12 @@ class Duty:
         return self.line.kerb_at(self.order.first_stop, self.order.direction)
 
     @property
-    def trips(self) -> list[Trip]:
+    def trips(self) -> list[TimedTrip]:
         trips = (_trip(self.line, departure) for departure in self.order.departures)
         return [trip for trip in trips if len(trip.calls) > 1]
 
 
-def duties_of(plan: Plan) -> list[Duty]:
+def duties_of(plan: Plan) -> list[PlannedDuty]:
     """Depot by depot, the first to leave first."""
     lines = {line.id: line for line in plan.lines}
     orders = sorted(
@@ -91,21 +91,21 @@ def duties_of(plan: Plan) -> list[Duty]:
         key=lambda order: (order.depot or "", order.leave_at.timestamp() if order.leave_at else 0),
     )
     giving = {bus: each for each in instructions_of(plan) if each.kind in GIVE_ORDERS for bus in each.bus_ids}
-    return [Duty(plan, lines[order.line_id], order, giving.get(order.bus_id)) for order in orders]
+    return [PlannedDuty(plan, lines[order.line_id], order, giving.get(order.bus_id)) for order in orders]
 
 
-def duties_in_turn(plans: Sequence[Plan]) -> list[Duty]:
+def duties_in_turn(plans: Sequence[Plan]) -> list[PlannedDuty]:
     """Plan by plan, in the order of their instructions. Buses that need no word come last."""
 
-    def turn(duty: Duty) -> float:
+    def turn(duty: PlannedDuty) -> float:
         return duty.instruction.number if duty.instruction else math.inf
 
     return [duty for plan in plans for duty in sorted(duties_of(plan), key=turn)]
 
 
-def _trip(line: PlanLine, departure: Departure) -> Trip:
+def _trip(line: PlanLine, departure: Departure) -> TimedTrip:
     names = dict(zip(line.stops, line.stop_names, strict=True))
     # Sums in local time would go wrong on the nights when the clocks change.
     start = Departure(at=departure.at.astimezone(UTC), stop=departure.stop, direction=departure.direction)
-    calls = tuple(Call(stop, names[stop], at) for stop, at in calls_of(line, start))
-    return Trip(departure.direction == "outbound", calls)
+    calls = tuple(TimedCall(stop, names[stop], at) for stop, at in calls_of(line, start))
+    return TimedTrip(departure.direction == "outbound", calls)

@@ -11,7 +11,7 @@ from busbridge.alerts.reading.profiles import find_profile
 from busbridge.dispatch.account.revising import account_of
 from busbridge.dispatch.borrowing.lender import Lender
 from busbridge.dispatch.borrowing.ridership import Ridership
-from busbridge.dispatch.borrowing.routes import Routes
+from busbridge.dispatch.borrowing.routes import RegularRoutes
 from busbridge.dispatch.fleet.file import load_fleet
 from busbridge.dispatch.fleet.model import Fleet
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
@@ -134,4 +134,4 @@ def _ridership(buses: BusTimetable | None, settings: NetworkSettings) -> Ridersh
     if buses is None:
         return None
     borrowing = settings.borrowing.model_copy(update={"agencies": (), "protected_routes": ()})
-    return Ridership(Routes(buses.listing, borrowing), borrowing, settings.demand)
+    return Ridership(RegularRoutes(buses.listing, borrowing), borrowing, settings.demand)

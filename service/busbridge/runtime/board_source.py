@@ -21,9 +21,9 @@ from busbridge.planning.request import PlanRequest
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network
 from busbridge.runtime.clock import Clock
-from busbridge.runtime.latest import Latest
+from busbridge.runtime.latest import LatestMessages
 from busbridge.runtime.lifecycle.preview import request_after
-from busbridge.runtime.owning.desk import Desk
+from busbridge.runtime.owning.context import NetworkContext
 
 log = structlog.get_logger(__name__)
 
@@ -35,10 +35,14 @@ LINES_KEPT = timedelta(minutes=5)
 
 class ServiceSource:
     def __init__(
-        self, clock: Clock, desks: Mapping[str, Desk], latest: Latest, send: Callable[[Command], None]
+        self,
+        clock: Clock,
+        contexts: Mapping[str, NetworkContext],
+        latest: LatestMessages,
+        send: Callable[[Command], None],
     ) -> None:
         self._clock = clock
-        self._desks = desks
+        self._contexts = contexts
         self._latest = latest
         self._send = send
         self._previewing = threading.Lock()
@@ -49,13 +53,13 @@ class ServiceSource:
         return self._clock.now()
 
     def networks(self) -> Mapping[str, Network]:
-        return {name: desk.inputs.current.planner.network for name, desk in self._desks.items()}
+        return {name: context.inputs.current.planner.network for name, context in self._contexts.items()}
 
     def view(self) -> View:
         return self._latest.view
 
     def picture(self, network_id: str) -> Picture:
-        return self._desks[network_id].tracker.picture
+        return self._contexts[network_id].tracker.picture
 
     def submit(self, command: Command) -> None:
         shown = (
@@ -70,11 +74,11 @@ class ServiceSource:
         log.info("command_submitted", network=command.network_id, id=command.id, kind=command.action.kind)
 
     def fleet(self, network_id: str) -> list[str]:
-        planner, state = self._desks[network_id].inputs.current.planner, self._latest.state(network_id)
+        planner, state = self._contexts[network_id].inputs.current.planner, self._latest.state(network_id)
         return [bus.id for bus in planner.fleet.buses(planner.fleet_size(state.buses if state else None))]
 
     def agreed_lines(self, network_id: str) -> dict[str, tuple[str, ...]]:
-        planner = self._desks[network_id].inputs.current.planner
+        planner = self._contexts[network_id].inputs.current.planner
         lookup = StationLookup(planner.network)
         return {
             line.name: tuple(lookup.one(stop, "lines.agreed") for stop in line.stops)
@@ -115,7 +119,7 @@ class ServiceSource:
         self, network_id: str, incident_id: str, action: Steer | SetBusService
     ) -> tuple[Planner, PlanRequest]:
         """From the stored state, so that any instance can make it."""
-        planner = self._desks[network_id].inputs.current.planner
+        planner = self._contexts[network_id].inputs.current.planner
         if (state := self._latest.state(network_id)) is None:
             raise ConnectionError("the network's state has not been read yet")
         request = request_after(state, incident_id, action, self.now(), planner.network)

@@ -15,23 +15,23 @@ MODELS: Mapping[str, type[Document]] = {"plans": Plan, "reviews": Review, "statu
 
 
 @dataclass(frozen=True)
-class Unread:
+class UnreadMessage:
     """A record that could not be parsed. The one before it stays in sight."""
 
     cause: str
 
 
-Changes = Mapping[tuple[str, str], Document | State | Unread | None]
+Changes = Mapping[tuple[str, str], Document | State | UnreadMessage | None]
 """By the topic's name in the settings, and key. None removes."""
 
 _NOUNS = {"plans": "plan", "reviews": "review", "status": "status", "state": "state"}
 
 
-class Latest:
+class LatestMessages:
     def __init__(self) -> None:
         self.view = View(serial=0, connected=False, plans=(), reviews=(), statuses=())
         self._documents: dict[tuple[str, str], Document | State] = {}
-        self._unread: dict[tuple[str, str], Unread] = {}
+        self._unread: dict[tuple[str, str], UnreadMessage] = {}
         self._lock = threading.Lock()
 
     def state(self, network_id: str) -> State | None:
@@ -45,7 +45,7 @@ class Latest:
             kept, unread = ({}, {}) if afresh else (dict(self._documents), dict(self._unread))
             for key, new in changes.items():
                 unread.pop(key, None)
-                if isinstance(new, Unread):
+                if isinstance(new, UnreadMessage):
                     unread[key] = new
                 elif new is None:
                     kept.pop(key, None)

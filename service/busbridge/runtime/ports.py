@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Literal, Protocol
 
 from busbridge.messages.status import NetworkStatus
-from busbridge.runtime.lifecycle.events import Unreadable
+from busbridge.runtime.lifecycle.events import FeedFailed
 from busbridge.runtime.lifecycle.state import State
 
 RecordKind = Literal["snapshot", "command", "vehicles", "stray"]
@@ -17,7 +17,7 @@ TICK_S = 0.25
 
 
 @dataclass(frozen=True)
-class Record:
+class InboxRecord:
     kind: RecordKind
     value: bytes
     sent_at: datetime
@@ -32,7 +32,7 @@ class Record:
 class Inbox(Protocol):
     expects_snapshots: bool
 
-    def receive(self) -> Iterator[Record | Unreadable]:
+    def receive(self) -> Iterator[InboxRecord | FeedFailed]:
         """All that has queued up. Waits up to a tick for the first."""
         ...
 
@@ -40,7 +40,7 @@ class Inbox(Protocol):
         """What was received has had its effect stored, and need not be delivered again."""
         ...
 
-    def reject(self, record: Record, cause: str) -> None: ...
+    def reject(self, record: InboxRecord, cause: str) -> None: ...
 
     def lag(self) -> int: ...
 

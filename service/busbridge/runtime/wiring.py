@@ -16,16 +16,16 @@ from busbridge.runtime.board_source import ServiceSource
 from busbridge.runtime.clock import Clock
 from busbridge.runtime.http import listen, probed_app, serving, url_of
 from busbridge.runtime.kafka.instance import KafkaInstance
-from busbridge.runtime.latest import Latest
+from busbridge.runtime.latest import LatestMessages
 from busbridge.runtime.memory import keep_trimming, share_one_heap
 from busbridge.runtime.monitoring.metrics import Metrics
 from busbridge.runtime.monitoring.reporter import Reporter
-from busbridge.runtime.owning.desk import Desk
+from busbridge.runtime.owning.context import NetworkContext
 from busbridge.runtime.owning.inputs import Inputs
 from busbridge.runtime.owning.owner_thread import OwnerThread
+from busbridge.runtime.positions.feed import PositionFeed, export
 from busbridge.runtime.positions.polled import poll_vehicles
 from busbridge.runtime.positions.topic import VehicleTopic
-from busbridge.runtime.positions.watch import Watch, export
 from busbridge.runtime.riders.bulletins import LiveBulletins
 from busbridge.runtime.riders.topics import ROLES, publish_feed
 from busbridge.runtime.standalone.instance import Standalone
@@ -36,7 +36,7 @@ from busbridge.solver.workers.processes import ON_DEATH
 log = structlog.get_logger(__name__)
 
 
-class Instance(Protocol):
+class ServiceInstance(Protocol):
     """Decides which networks this process owns, and connects their owners to the world."""
 
     threads: Mapping[str, OwnerThread]
@@ -74,22 +74,24 @@ def run(
         if stop.is_set():
             return
         zone = next(iter(inputs.values())).current.planner.network.timezone
-        clock, latest = clock or Clock(service.clock_start, zone), Latest()
-        desks = {
-            name: Desk(inputs[name], Reporter(name, metrics), clock, service.lifecycle) for name in inputs
+        clock, latest = clock or Clock(service.clock_start, zone), LatestMessages()
+        contexts = {
+            name: NetworkContext(inputs[name], Reporter(name, metrics), clock, service.lifecycle)
+            for name in inputs
         }
-        with closing(_instance(settings, desks, latest, metrics)) as instance:
+        with closing(_instance(settings, contexts, latest, metrics)) as instance:
             metrics.ready.set_function(instance.ready)
             app = probed_app(
                 metrics.registry, lambda: _healthy(instance), instance.ready, lambda: latest.view.serial > 0
             )
-            add_board(app, ServiceSource(clock, desks, latest, instance.submit), settings.board)
+            add_board(app, ServiceSource(clock, contexts, latest, instance.submit), settings.board)
             riders = {
-                name: LiveBulletins(desks[name], latest, settings.board.owner_silent_s) for name in desks
+                name: LiveBulletins(contexts[name], latest, settings.board.owner_silent_s)
+                for name in contexts
             }
             add_riders_routes(app, riders, Access(settings.board))
-            watches = {name: Watch(desk, latest) for name, desk in desks.items()}
-            export(list(watches.values()), metrics)
+            position_feeds = {name: PositionFeed(context, latest) for name, context in contexts.items()}
+            export(list(position_feeds.values()), metrics)
             url = url_of(listener)
             log.info("listening", url=url, **({"public_url": url_of(public)} if public else {}))
             try:
@@ -99,7 +101,7 @@ def run(
                     _in_background(keep_trimming, stop)
                     for timetable in filter(None, (each.timetable for each in inputs.values())):
                         _in_background(timetable.follow, stop)
-                    _follow_vehicles(settings, watches, instance, stop)
+                    _follow_vehicles(settings, position_feeds, instance, stop)
                     for feed in ROLES if settings.kafka.servers else ():
                         _in_background(publish_feed, feed, settings.kafka, riders, _owned_by(instance), stop)
                     instance.run(stop)
@@ -117,25 +119,30 @@ def _prepare_solver(stop: threading.Event) -> None:
         raise
 
 
-def _instance(settings: Settings, desks: Mapping[str, Desk], latest: Latest, metrics: Metrics) -> Instance:
+def _instance(
+    settings: Settings, contexts: Mapping[str, NetworkContext], latest: LatestMessages, metrics: Metrics
+) -> ServiceInstance:
     if settings.kafka.servers is None:
-        return Standalone(settings.service, desks, latest)
-    instance = KafkaInstance(settings.kafka, settings.service.drain_s, desks, latest)
+        return Standalone(settings.service, contexts, latest)
+    instance = KafkaInstance(settings.kafka, settings.service.drain_s, contexts, latest)
     connected = metrics.gauge("kafka_connected", "1 while the broker answers.")
     connected.set_function(lambda: latest.view.connected)
     return instance
 
 
 def _follow_vehicles(
-    settings: Settings, watches: Mapping[str, Watch], instance: Instance, stop: threading.Event
+    settings: Settings,
+    position_feeds: Mapping[str, PositionFeed],
+    instance: ServiceInstance,
+    stop: threading.Event,
 ) -> None:
     if settings.kafka.servers:
-        topic = VehicleTopic(settings.kafka, watches, owns=_owned_by(instance))
+        topic = VehicleTopic(settings.kafka, position_feeds, owns=_owned_by(instance))
         _in_background(topic.follow, stop)
-    for watch in watches.values():
-        _in_background(watch.follow_plans, stop)
-        if watch.settings.feed.vehicles and not settings.kafka.servers:
-            _in_background(poll_vehicles, watch, stop)
+    for position_feed in position_feeds.values():
+        _in_background(position_feed.follow_plans, stop)
+        if position_feed.settings.feed.vehicles and not settings.kafka.servers:
+            _in_background(poll_vehicles, position_feed, stop)
 
 
 @contextmanager
@@ -151,11 +158,11 @@ def _watching_workers(metrics: Metrics) -> Iterator[None]:
         ON_DEATH.remove(died)
 
 
-def _owned_by(instance: Instance) -> Callable[[str], bool]:
+def _owned_by(instance: ServiceInstance) -> Callable[[str], bool]:
     return lambda network_id: network_id in instance.threads
 
 
-def _healthy(instance: Instance) -> bool:
+def _healthy(instance: ServiceInstance) -> bool:
     return not any(thread.stuck for thread in instance.threads.values())
 
 
@@ -164,7 +171,7 @@ def _in_background(work: Callable[..., None], *arguments: object) -> None:
 
 
 def _announce(
-    instance: Instance, url: str, on_ready: Callable[[str], None] | None, stop: threading.Event
+    instance: ServiceInstance, url: str, on_ready: Callable[[str], None] | None, stop: threading.Event
 ) -> None:
     while not instance.ready():
         if stop.wait(0.05):

@@ -5,7 +5,7 @@ import pytest
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.tracking.course import Courses
-from busbridge.dispatch.tracking.progress import Progress
+from busbridge.dispatch.tracking.progress import CourseMatcher
 from busbridge.messages.plan.routes.paths import Plane, along_km
 from busbridge.railway.network.geometry import Point
 from tests.support.routed_plan import routed_plan
@@ -27,7 +27,7 @@ def routed(*orders):
 def test_a_bus_on_time_along_its_streets_is_placed_there_through_every_turn():
     plan = routed(order("201", trips=3))
     legs = Courses(plan, Tracked(plan).ground, AT).from_place(plan.assignments[0], Point(40, -2.976))[1:]
-    progress = Progress(legs, legs[0].leaves_at)
+    progress = CourseMatcher(legs, legs[0].leaves_at)
     for number, leg in enumerate(legs):
         for share in (0.1, 0.3, 0.5, 0.7, 0.85, 0.95):
             spot = progress.seen(

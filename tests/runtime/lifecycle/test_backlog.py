@@ -2,7 +2,7 @@ import pytest
 
 from busbridge.alerts.decoding.model import Alert, Snapshot
 from busbridge.runtime.lifecycle.backlog import Backlog
-from busbridge.runtime.lifecycle.state import Stamp
+from busbridge.runtime.lifecycle.state import SnapshotTimes
 from tests.support.lifecycle import minute
 
 
@@ -21,7 +21,11 @@ def test_only_the_newest_full_snapshot_and_what_follows_it_are_kept(queued, kept
     backlog = Backlog()
     for name in queued.split():
         kind, number = name.split(":")
-        stamp = Stamp(minute(int(number)), minute(0)) if dated else Stamp(None, minute(int(number)))
+        stamp = (
+            SnapshotTimes(minute(int(number)), minute(0))
+            if dated
+            else SnapshotTimes(None, minute(int(number)))
+        )
         backlog.add(
             Snapshot(None, kind == "change", () if kind == "empty" else (Alert("1"),), ()), stamp, name
         )
@@ -32,5 +36,5 @@ def test_only_the_newest_full_snapshot_and_what_follows_it_are_kept(queued, kept
 def test_of_two_with_the_same_stamp_the_later_wins():
     backlog = Backlog()
     for name in ("first", "second"):
-        backlog.add(Snapshot(None, False, (Alert("1"),), ()), Stamp(minute(0), minute(0)), name)
+        backlog.add(Snapshot(None, False, (Alert("1"),), ()), SnapshotTimes(minute(0), minute(0)), name)
     assert [name for _, name in backlog.in_order()] == ["second"]

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from busbridge.runtime.lifecycle.events import Unreadable
-from busbridge.runtime.lifecycle.state import Stamp
+from busbridge.runtime.lifecycle.events import FeedFailed
+from busbridge.runtime.lifecycle.state import SnapshotTimes
 from busbridge.runtime.stored import Packer
 from tests.support.lifecycle import OTHER, Room, minute, reading
 
@@ -44,7 +44,7 @@ def test_an_older_snapshot_is_ignored(room):
 
 
 def test_without_header_times_the_order_of_sending_decides(room):
-    room.take(replace(room.heard(OTHER), stamp=Stamp(None, minute(-1))))
+    room.take(replace(room.heard(OTHER), stamp=SnapshotTimes(None, minute(-1))))
     assert len(room.active) == 1
 
 
@@ -71,7 +71,7 @@ def test_silence_never_stands_buses_down(room):
 
 
 def test_an_unreadable_record_is_no_all_clear(room):
-    room.take(Unreadable("zero bytes"))
+    room.take(FeedFailed("zero bytes"))
     room.wait(minutes=30)
     assert len(room.active) == 1
     assert "zero bytes" in room.faults
@@ -101,7 +101,7 @@ def test_a_feed_that_stays_empty_is_believed_after_the_grace(room):
 
 def test_one_empty_snapshot_and_then_a_dead_feed_ends_nothing(room):
     room.hear()
-    room.take(Unreadable("HTTP 503"))
+    room.take(FeedFailed("HTTP 503"))
     room.wait(minutes=600)
     room.restart()
     room.take()

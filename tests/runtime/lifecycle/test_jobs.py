@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from busbridge.planning.request import Round
+from busbridge.runtime.lifecycle.draft import ChangeAnswered, PlanningFailed
 from busbridge.runtime.lifecycle.events import InputsLoaded, Solved
 from busbridge.runtime.lifecycle.rules.jobs import request_for
-from busbridge.runtime.lifecycle.turn import ChangeAnswered, PlanningFailed
 from tests.support.lifecycle import OTHER, Room, closed, plan_for, reading
 
 EAST, WEST = reading("1", "ABC"), reading("2", "EFG")

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from busbridge.messages.commands import Confirm, Declare, Dismiss, End, SetBuses
-from busbridge.runtime.lifecycle.events import Unreadable
-from busbridge.runtime.lifecycle.state import Stamp
+from busbridge.runtime.lifecycle.events import FeedFailed
+from busbridge.runtime.lifecycle.state import SnapshotTimes
 from tests.support.lifecycle import FLEET, OTHER, Room, closed, minute, reading
 from tests.support.plan_log import check_plan_log
 
@@ -72,7 +72,7 @@ class Lifecycle(RuleBasedStateMachine):
         if empty_first:
             self.empty_snapshot()
         known = {name for name in self.room.state.alerts if name.isdigit()}
-        self.deliver(Unreadable("HTTP 503"))
+        self.deliver(FeedFailed("HTTP 503"))
         self.room.wait(minutes=minutes)
         assert known <= self.room.state.alerts.keys()
 
@@ -106,13 +106,15 @@ class Lifecycle(RuleBasedStateMachine):
         for _ in range(2):
             room.wait(minutes=20)
             self.empty_since = self.empty_since or room.now
-            self.deliver(replace(room.heard(frozen_after_s=900), stamp=Stamp(made_at, room.now)))
+            self.deliver(replace(room.heard(frozen_after_s=900), stamp=SnapshotTimes(made_at, room.now)))
         assert room.state.feed.frozen and known <= room.state.alerts.keys()
 
     @precondition(lambda self: self.room.state.feed.last)
     @rule(readings=SNAPSHOTS)
     def older_snapshot(self, readings):
-        self.changes_nothing(replace(self.room.heard(*readings), stamp=Stamp(minute(-5), self.room.now)))
+        self.changes_nothing(
+            replace(self.room.heard(*readings), stamp=SnapshotTimes(minute(-5), self.room.now))
+        )
 
     @precondition(lambda self: self.last_event)
     @rule()

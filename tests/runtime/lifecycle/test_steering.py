@@ -3,7 +3,7 @@ import pytest
 from busbridge.errors import InputError
 from busbridge.messages.commands import AssignVehicle, End, FreeBus, PassOn, Previewed, SetBusService, Steer
 from busbridge.messages.steering import Steering
-from busbridge.runtime.lifecycle.events import Commanded, Strayed
+from busbridge.runtime.lifecycle.events import CommandGiven, PlanOvertaken
 from busbridge.runtime.lifecycle.handover import adopted
 from busbridge.runtime.lifecycle.preview import request_after
 from tests.support.lifecycle import OTHER, START, Room, minute, reading
@@ -186,18 +186,18 @@ def test_a_vehicle_stands_for_one_bus_and_is_forgotten_with_the_incidents(room):
 
 
 def test_straying_starts_one_solve_and_only_for_the_revision_in_force(room):
-    room.take(Strayed(room.id, 7), Strayed("gone", 1))
+    room.take(PlanOvertaken(room.id, 7), PlanOvertaken("gone", 1))
     assert room.state.job is None
-    room.take(Strayed(room.id, 1))
+    room.take(PlanOvertaken(room.id, 1))
     job = room.state.job
-    room.take(Strayed(room.id, 1))
+    room.take(PlanOvertaken(room.id, 1))
     assert room.state.job == job is not None
 
 
 def test_the_lines_of_a_preview_hold_for_the_plan_that_answers_it_and_no_later_one(room):
     shown = Previewed(incident_id=room.id, lines=[("A", "C")])
     command = room.commanded(Steer(incident_id=room.id, max_buses=3)).command
-    room.take(Commanded(command.model_copy(update={"previewed": shown})))
+    room.take(CommandGiven(command.model_copy(update={"previewed": shown})))
     room.restart()
     room.take()
     assert room.request.agreed[room.id].lines == shown.lines

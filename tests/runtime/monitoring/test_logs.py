@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 
-from busbridge.runtime.monitoring.logs import _Hush
+from busbridge.runtime.monitoring.logs import _RateLimit
 
 SCRIPT = """
 import sys, structlog
@@ -49,7 +49,7 @@ def test_a_repeated_warning_is_bounded_and_counted_and_the_audit_trail_is_whole(
 
 
 def test_a_repeated_error_does_not_hide_another_from_the_same_line_of_a_library():
-    hush, causes = _Hush(), ["KafkaConnectionError"] * 5 + ["SaslAuthenticationFailedError"]
+    hush, causes = _RateLimit(), ["KafkaConnectionError"] * 5 + ["SaslAuthenticationFailedError"]
     records = (
         logging.LogRecord("kafka", logging.WARNING, "net.py", 1, "failed: %s", (c,), None) for c in causes
     )

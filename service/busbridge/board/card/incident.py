@@ -12,7 +12,7 @@ from busbridge.board.card.work import Work, work_of
 from busbridge.board.map.drawing import Drawing, route_colour
 from busbridge.dispatch.account.revising import account_of
 from busbridge.exports.colours import line_colours
-from busbridge.exports.trips import Duty, duties_of
+from busbridge.exports.trips import PlannedDuty, duties_of
 from busbridge.messages.choices import steering_of
 from busbridge.messages.plan.forecast import StationForecast
 from busbridge.messages.plan.model import Plan, PlanLine, PlanStation
@@ -27,9 +27,9 @@ _INPUT_NAMES = {"closure": "the closure's extent", "roads": "road times", "kerbs
 
 
 @dataclass(frozen=True)
-class Depot:
+class DepotOrders:
     name: str | None
-    duties: Sequence[Duty]
+    duties: Sequence[PlannedDuty]
     lines: Sequence[tuple[PlanLine, int]]
     """Each with the number of buses that the depot sends to it."""
 
@@ -51,7 +51,7 @@ class IncidentCard:
     fresh: bool
     route_colours: Sequence[str]
     colours: Mapping[str, str]
-    depots: Sequence[Depot]
+    depots: Sequence[DepotOrders]
     stations: Sequence[PlanStation]
     spans: Mapping[str, range]
     """By line id, the places in `stations` from its first stop to its last."""
@@ -145,9 +145,9 @@ def card_of(
     )
 
 
-def _depot(name: str | None, duties: Sequence[Duty]) -> Depot:
+def _depot(name: str | None, duties: Sequence[PlannedDuty]) -> DepotOrders:
     lines = sorted(Counter(duty.line for duty in duties).items(), key=lambda item: item[0].code)
-    return Depot(name, duties, lines)
+    return DepotOrders(name, duties, lines)
 
 
 def _stations(plan: Plan) -> list[PlanStation]:

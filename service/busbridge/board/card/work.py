@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from busbridge.exports.trips import Duty
+from busbridge.exports.trips import PlannedDuty
 from busbridge.messages.plan.instructions import GIVE_ORDERS
 from busbridge.messages.plan.model import PlanLine
 from busbridge.messages.record import IssuedInstruction, Signed
@@ -21,7 +21,7 @@ class InstructionRow:
 
     instruction: IssuedInstruction
     shown_from: datetime
-    duties: Sequence[Duty]
+    duties: Sequence[PlannedDuty]
     """The orders that it gives."""
     line: PlanLine | None
 
@@ -54,7 +54,7 @@ class Work:
         return len({bus for row in own for bus in row.instruction.unmarked or row.instruction.bus_ids})
 
 
-def work_of(instructions: Sequence[IssuedInstruction], duties: Sequence[Duty], now: datetime) -> Work:
+def work_of(instructions: Sequence[IssuedInstruction], duties: Sequence[PlannedDuty], now: datetime) -> Work:
     """An instruction is due from the start of its minute, which is all that the page's clock shows."""
     by_bus, lines = {duty.order.bus_id: duty for duty in duties}, {d.line.id: d.line for d in duties}
     rows: list[InstructionRow] = []

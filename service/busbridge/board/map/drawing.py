@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Literal
 
 from busbridge.board.map.arcs import Arc, arcs_of
-from busbridge.board.map.frame import HEIGHT, WIDTH, Frame, Point, across, inside, may_cross
+from busbridge.board.map.frame import HEIGHT, WIDTH, MapFrame, Point, across, inside, may_cross
 from busbridge.board.map.labels import Box, Canvas, Label
 from busbridge.board.map.streets import (
     StreetLayer,
@@ -62,7 +62,7 @@ class Drawing:
     closed: Sequence[tuple[Point, Point]]
     buses: Sequence[BusPath]
     markers: Sequence[Marker]
-    frame: Frame
+    frame: MapFrame
     font_size: int
     streets: StreetLayer | None = None
     width: int = WIDTH
@@ -78,7 +78,7 @@ def draw(plan: Plan, network: Network) -> Drawing | None:
     roles = {station: role for station, role in _roles(plan).items() if station in network.stations}
     if not roles:
         return None
-    frame = Frame.around([*(network.stations[station] for station in roles), *places_on(plan)])
+    frame = MapFrame.around([*(network.stations[station] for station in roles), *places_on(plan)])
     points = {station.id: frame.point(station) for station in network.stations.values()}
     tracks = tracks_during(network, plan.closures)
     rails = _rails(network, tracks, points)
@@ -129,7 +129,7 @@ def _rails(
     return dict(rails)
 
 
-def _buses(plan: Plan, arcs: Mapping[str, Sequence[Arc]], frame: Frame, canvas: Canvas) -> list[BusPath]:
+def _buses(plan: Plan, arcs: Mapping[str, Sequence[Arc]], frame: MapFrame, canvas: Canvas) -> list[BusPath]:
     for arc in chain(*arcs.values()):
         canvas.draw(arc.points(), weight=1.5)
     routes = {line.id: routes_of(line, frame) for line in plan.lines}

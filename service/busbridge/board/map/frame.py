@@ -16,13 +16,13 @@ _LEAST_SPAN_KM = 1.5
 
 
 @dataclass(frozen=True)
-class Frame:
+class MapFrame:
     lat: float
     lon: float
     pixels_per_km: float
 
     @classmethod
-    def around(cls, places: Sequence[Place]) -> "Frame":
+    def around(cls, places: Sequence[Place]) -> "MapFrame":
         lats, lons = [place.lat for place in places], [place.lon for place in places]
         lat, lon = (min(lats) + max(lats)) / 2, (min(lons) + max(lons)) / 2
         across_km = (max(lons) - min(lons)) * _KM_PER_DEGREE * math.cos(math.radians(lat))

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from busbridge.board.map.frame import Frame, Point, may_cross
+from busbridge.board.map.frame import MapFrame, Point, may_cross
 from busbridge.exports.drivers.routes import path_data
 from busbridge.messages.plan.model import Plan, PlanLine
 from busbridge.messages.plan.routes.paths import along_km, decoded
@@ -42,7 +42,7 @@ def places_on(plan: Plan) -> list[geometry.Point]:
     return [geometry.Point(lat, lon) for line in plan.lines for leg in line.legs for lon, lat in leg.path]
 
 
-def routes_of(line: PlanLine, frame: Frame) -> list[list[Point]]:
+def routes_of(line: PlanLine, frame: MapFrame) -> list[list[Point]]:
     return [_drawn(leg.path, frame) for leg in line.legs if leg.source != "none"]
 
 
@@ -71,7 +71,7 @@ def widths_of(lines: Sequence[PlanLine]) -> list[float]:
     return [round(_THINNEST + step * n, 1) for n in reversed(range(len(lines)))]
 
 
-def street_layer(plan: Plan, frame: Frame) -> StreetLayer | None:
+def street_layer(plan: Plan, frame: MapFrame) -> StreetLayer | None:
     """None for a plan that was made without a street map."""
     if not (plan.main_streets or any(leg.source == "map" for line in plan.lines for leg in line.legs)):
         return None
@@ -83,7 +83,7 @@ def street_layer(plan: Plan, frame: Frame) -> StreetLayer | None:
     )
 
 
-def _pieces(line: PlanLine, frame: Frame) -> Iterator[StreetPiece]:
+def _pieces(line: PlanLine, frame: MapFrame) -> Iterator[StreetPiece]:
     names = pairwise(line.stop_names + line.stop_names[-2::-1])
     for (start, end), leg in zip(names, line.legs, strict=False):
         lasts = [*(street.first_point for street in leg.streets[1:]), len(leg.path) - 1]
@@ -93,5 +93,5 @@ def _pieces(line: PlanLine, frame: Frame) -> Iterator[StreetPiece]:
                 yield StreetPiece(street.name, f"{start} to {end}", data)
 
 
-def _drawn(path: Sequence[LonLat], frame: Frame) -> list[Point]:
+def _drawn(path: Sequence[LonLat], frame: MapFrame) -> list[Point]:
     return [frame.point(geometry.Point(lat, lon)) for lon, lat in path]

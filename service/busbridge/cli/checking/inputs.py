@@ -12,7 +12,7 @@ from busbridge.cli.checking import tables
 from busbridge.cli.checking.feed import check_ids, check_readings, suggest_profile
 from busbridge.cli.checking.kerbs import check_kerbs
 from busbridge.cli.checking.pasting import as_toml
-from busbridge.cli.checking.report import Check, Report, Topic
+from busbridge.cli.checking.report import Check, CheckReport, Topic
 from busbridge.cli.checking.timetable import check_calendar, check_names, check_timetable
 from busbridge.errors import InputError
 from busbridge.files.doubts import UnsettledError
@@ -26,7 +26,7 @@ _NO_ALERTS = Snapshot(timestamp=None, differential=False, alerts=(), deleted=())
 
 def check_inputs(
     network: Network, settings: NetworkSettings, now: datetime, within: Sequence[str] = ()
-) -> tuple[Report, list[InputError]]:
+) -> tuple[CheckReport, list[InputError]]:
     """The report, and the errors of the inputs that could not be read at all.
 
     `within` is the table of the settings file that holds this network, if it has several.
@@ -77,7 +77,7 @@ def check_inputs(
     checks += [fit] if snapshot.alerts or fit.level != "ok" else []
     fits = all(check.level != "problem" for check in checks)
     to_paste = as_toml((suggestion for check in checks for suggestion in check.suggestions), within)
-    report = Report(
+    report = CheckReport(
         network_id=settings.network_id,
         fits=fits,
         suggested_profile=suggested,

@@ -36,7 +36,7 @@ class Check(MessagePart):
     """The settings that would settle it."""
 
 
-class Report(MessagePart):
+class CheckReport(MessagePart):
     """All the findings for one network."""
 
     version: Literal[1] = 1

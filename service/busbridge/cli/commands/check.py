@@ -7,7 +7,7 @@ import typer
 
 from busbridge.cli import options
 from busbridge.cli.checking.inputs import check_inputs
-from busbridge.cli.checking.report import Report
+from busbridge.cli.checking.report import CheckReport
 from busbridge.cli.output import console
 from busbridge.cli.views.tables import table
 from busbridge.railway.gtfs.load import load_network
@@ -50,7 +50,7 @@ def check(
         raise typer.Exit(1)
 
 
-def _show(report: Report) -> None:
+def _show(report: CheckReport) -> None:
     rows = [(found.topic, found.level, found.message) for found in report.checks]
     console().print(table(["Check", "Result", "Detail"], rows, left=3))
     warned = any(found.level == "warning" for found in report.checks)

@@ -18,7 +18,7 @@ from busbridge.alerts.decoding.decode import decode_snapshot
 from busbridge.cli.demo import story
 from busbridge.cli.demo.files import write_demo
 from busbridge.cli.demo.outage import CLOSED, snapshot
-from busbridge.cli.demo.traffic import Traffic
+from busbridge.cli.demo.traffic import DemoTraffic
 from busbridge.cli.options import AsJson, Budget, Buses, Config
 from busbridge.cli.output import console
 from busbridge.cli.views.planning import plan_with_progress, show_round
@@ -97,12 +97,12 @@ def _plan_once(planner: Planner, as_json: bool) -> None:
 
 def _play_on_board(settings: Settings, planner: Planner, folder: Path, token: str, pace_s: float) -> None:
     """At a terminal the outage repeats until Ctrl-C; elsewhere it plays once, so that a script ends."""
-    from busbridge.runtime.positions.watch import ground_of
+    from busbridge.runtime.positions.feed import ground_of
     from busbridge.runtime.wiring import run
 
     out, stop, watched = console(stderr=True), stop_on_signal(), sys.stdout.isatty()
     feed, vehicles, clock = folder / "feed.pb", folder / "vehicles.pb", Clock(None, UTC, SPEED)
-    traffic = Traffic(ground_of(planner), clock.now())
+    traffic = DemoTraffic(ground_of(planner), clock.now())
 
     def drive_buses(url: str) -> None:
         """They take their orders from the API, as an agency's own systems would."""

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from itertools import takewhile
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition, encode_vehicles
-from busbridge.dispatch.tracking.course import Courses, Ground, Leg
+from busbridge.dispatch.tracking.course import CourseLeg, Courses, NetworkPlaces
 from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.railway.network.geometry import Point
 
@@ -15,7 +15,7 @@ from busbridge.railway.network.geometry import Point
 class _Bus:
     place: Point
     order: Assignment
-    legs: list[Leg]
+    legs: list[CourseLeg]
     share: float = 0
     """Of the first leg, that is done."""
 
@@ -45,8 +45,8 @@ class _Bus:
             since = arrives_at
 
 
-class Traffic:
-    def __init__(self, ground: Ground, now: datetime) -> None:
+class DemoTraffic:
+    def __init__(self, ground: NetworkPlaces, now: datetime) -> None:
         self._ground, self._now = ground, now
         self._buses: dict[str, _Bus] = {}
         self._courses: dict[tuple[str | None, int], Courses] = {}

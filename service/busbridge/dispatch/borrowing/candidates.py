@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from busbridge.dispatch.borrowing.freeing import FASTEST_S_PER_KM, Freeing, freeings
+from busbridge.dispatch.borrowing.freeing import FASTEST_S_PER_KM, FreePoint, freeings
 from busbridge.dispatch.borrowing.ledger import Cut, Ledger
 from busbridge.dispatch.borrowing.lender import Lender, Need
-from busbridge.dispatch.borrowing.sightings import Sightings
+from busbridge.dispatch.borrowing.sightings import RunSightings
 from busbridge.messages.plan.loans import CancelledTrip, Loan
 from busbridge.railway.buses.blocks import Block
 from busbridge.railway.buses.day import Workings
@@ -26,7 +26,7 @@ _LOOKED_AT = 4
 @dataclass(frozen=True, eq=False)
 class Candidate:
     bus_id: str
-    freeing: Freeing
+    freeing: FreePoint
     stop: Station
     drive_min: Floats
     """From there to each of the need's stations."""
@@ -57,8 +57,13 @@ class Candidate:
 
 
 def nearby(
-    lender: Lender, need: Need, workings: Workings, seen: Sightings, ledger: Ledger, lent: Collection[Block]
-) -> Iterator[tuple[str, Freeing]]:
+    lender: Lender,
+    need: Need,
+    workings: Workings,
+    seen: RunSightings,
+    ledger: Ledger,
+    lent: Collection[Block],
+) -> Iterator[tuple[str, FreePoint]]:
     """With the name that each goes by. So many from one route that its share can be filled, and no more."""
     settings, listing = lender.settings, lender.buses.listing
     km = distances_km(listing.stops, need.stations).min(axis=1)
@@ -88,7 +93,7 @@ def nearby(
 
 
 def with_drives(
-    lender: Lender, need: Need, found: Sequence[tuple[str, Freeing, Loan | None]]
+    lender: Lender, need: Need, found: Sequence[tuple[str, FreePoint, Loan | None]]
 ) -> Iterator[Candidate]:
     buses, last_s = lender.buses, need.until.timestamp() + _LONGEST_WAY_HOME_S
     stops = {way: buses.stop_of(way.run.trip, way.call) for _, way, _ in found}

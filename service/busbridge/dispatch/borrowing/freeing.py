@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from busbridge.dispatch.borrowing.sightings import Sighting
+from busbridge.dispatch.borrowing.sightings import RunSighting
 from busbridge.railway.buses.blocks import LONGEST_LAYOVER_S, Block
 from busbridge.railway.buses.runs import Run
 from busbridge.railway.network.area import Floats
@@ -18,13 +18,13 @@ FASTEST_S_PER_KM = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Freeing:
+class FreePoint:
     block: Block
     run: Run
     """The last that it works."""
     call: int
     at_s: float
-    sighting: Sighting | None = None
+    sighting: RunSighting | None = None
 
     @property
     def cuts_short(self) -> bool:
@@ -36,8 +36,8 @@ class Freeing:
 
 
 def freeings(
-    block: Block, sighting: Sighting | None, told_s: float, patterns: Sequence[Sequence[int]], km: Floats
-) -> Iterator[Freeing]:
+    block: Block, sighting: RunSighting | None, told_s: float, patterns: Sequence[Sequence[int]], km: Floats
+) -> Iterator[FreePoint]:
     """At the end of the trip that it is on when told; and on the way, where it would get there soonest.
 
     `km` is from each stop to the nearest station that needs buses.
@@ -58,10 +58,10 @@ def freeings(
     rests = n + 1 < len(block.runs) and block.runs[n + 1].leaves_s - run.ends_s <= LONGEST_LAYOVER_S
     if times_s[-1] < told_s and not rests:
         return  # It has gone there.
-    yield Freeing(block, run, len(times_s) - 1, max(float(times_s[-1]), told_s), sighting)
+    yield FreePoint(block, run, len(times_s) - 1, max(float(times_s[-1]), told_s), sighting)
     ahead = np.flatnonzero((times_s >= told_s) & (times_s < times_s[-1] - _WORTH_CUTTING_S))
     if len(ahead := ahead[ahead > 0]):
         stops = np.array(patterns[run.trip.pattern])[ahead]
         # At this pace a bus that is heading the right way keeps its riders aboard.
         call = int(ahead[(times_s[ahead] + 3 * FASTEST_S_PER_KM * km[stops]).argmin()])
-        yield Freeing(block, run, call, float(times_s[call]) + SETTING_DOWN_S, sighting)
+        yield FreePoint(block, run, call, float(times_s[call]) + SETTING_DOWN_S, sighting)

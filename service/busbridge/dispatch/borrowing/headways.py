@@ -19,7 +19,7 @@ _FULLEST = share_aboard(0.5)
 
 
 @dataclass(frozen=True)
-class Traffic:
+class RouteTraffic:
     """What is known of the runs in a stretch of time."""
 
     riders: Mapping[Run, float]
@@ -36,7 +36,7 @@ class _Rides:
         ends: tuple[Sequence[_Hop], Sequence[_Hop]],
         calls: Mapping[int, Mapping[_Hop, int]],
         runs: Sequence[Run],
-        traffic: Traffic,
+        traffic: RouteTraffic,
     ) -> None:
         self._traffic, (origin, self._goal), self._calls = traffic, ends, calls
         self._boards = {pattern: [own[hop] for hop in origin] for pattern, own in calls.items()}
@@ -122,7 +122,7 @@ class Headways:
     runs before it, add up to no less than the true loss of any selection of them.
     """
 
-    def __init__(self, patterns: Sequence[Sequence[int]], runs: Sequence[Run], traffic: Traffic) -> None:
+    def __init__(self, patterns: Sequence[Sequence[int]], runs: Sequence[Run], traffic: RouteTraffic) -> None:
         self._runs, self._traffic = runs, traffic
         self._hops = {n: list(pairwise(patterns[n])) for n in sorted({run.trip.pattern for run in runs})}
         self._calls = {

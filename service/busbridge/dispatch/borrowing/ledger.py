@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from math import floor, inf
 
-from busbridge.dispatch.borrowing.headways import Headways, Traffic
+from busbridge.dispatch.borrowing.headways import Headways, RouteTraffic
 from busbridge.dispatch.borrowing.ridership import Ridership
-from busbridge.dispatch.borrowing.sightings import Sightings
+from busbridge.dispatch.borrowing.sightings import RunSightings
 from busbridge.railway.buses.day import Workings
 from busbridge.railway.buses.runs import Run
 from busbridge.settings.borrowing import BorrowingSettings
@@ -25,7 +25,7 @@ class Ledger:
     def __init__(
         self,
         workings: Workings,
-        seen: Sightings,
+        seen: RunSightings,
         ridership: Ridership,
         settings: BorrowingSettings,
         capacity: float,
@@ -98,6 +98,6 @@ class Ledger:
             if counted := self._ridership.counted(route_id, lambda id_: of_route.get(id_, ())):
                 self.counted.add(route_id)
             riders = {run: counted[run] if run in counted else self._ridership.estimated(run) for run in runs}
-            traffic = Traffic(riders, self._late_s, self._window_s, self._capacity)
+            traffic = RouteTraffic(riders, self._late_s, self._window_s, self._capacity)
             self._headways[route_id] = Headways(self._workings.buses.listing.patterns, runs, traffic)
         return self._headways[route_id]

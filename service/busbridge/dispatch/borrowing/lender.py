@@ -6,7 +6,7 @@ from datetime import datetime
 
 from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.borrowing.ridership import Ridership
-from busbridge.dispatch.borrowing.routes import Routes
+from busbridge.dispatch.borrowing.routes import RegularRoutes
 from busbridge.dispatch.fleet.whereabouts import DriveTimes
 from busbridge.messages.plan.loans import Loan
 from busbridge.railway.buses.day import BusDays
@@ -49,7 +49,7 @@ class Lender:
         borrowing = settings.borrowing
         self.buses = load_buses(borrowing.gtfs or settings.required_gtfs(), settings.timetable)
         self.days = BusDays(self.buses)
-        self.routes = Routes(self.buses.listing, borrowing)
+        self.routes = RegularRoutes(self.buses.listing, borrowing)
         self.ridership = Ridership(self.routes, borrowing, settings.demand)
         self.input_files = tuple(filter(None, (borrowing.gtfs, borrowing.ridership)))
         self.warnings = (*self.buses.listing.notes, *self.ridership.notes)

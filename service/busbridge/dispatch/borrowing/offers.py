@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from busbridge.dispatch.borrowing.candidates import Candidate, nearby, with_drives
-from busbridge.dispatch.borrowing.freeing import Freeing
+from busbridge.dispatch.borrowing.freeing import FreePoint
 from busbridge.dispatch.borrowing.ledger import Cut, Ledger
 from busbridge.dispatch.borrowing.lender import Lender, Need
 from busbridge.dispatch.borrowing.sightings import sightings
@@ -80,12 +80,12 @@ class Lending:
 
     def _renew(self) -> None:
         """A loan that cannot be made longer is not offered, and goes back while its cancellations last."""
-        found: list[tuple[str, Freeing, Loan | None]] = []
+        found: list[tuple[str, FreePoint, Loan | None]] = []
         for loan in self.need.own:
             for run in self.runs_of([] if loan.returning else [loan.trip]):
                 last = len(run.template_s) - 1
                 call = min(loan.trip.call, last) if loan.follower else last
-                way = Freeing(self.workings.block_of[run], run, call, loan.trip.at.timestamp())
+                way = FreePoint(self.workings.block_of[run], run, call, loan.trip.at.timestamp())
                 found.append((loan.bus_id, way, loan))
         for candidate in with_drives(self.lender, self.need, found):
             assert candidate.loan

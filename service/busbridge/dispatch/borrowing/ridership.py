@@ -7,12 +7,12 @@ from functools import cache, partial
 from pathlib import Path
 from statistics import median
 
-from busbridge.dispatch.borrowing.routes import Routes
+from busbridge.dispatch.borrowing.routes import RegularRoutes
 from busbridge.errors import InputError
 from busbridge.files.doubts import Doubt, Findings
-from busbridge.files.figures.account import account_of
 from busbridge.files.figures.bins import Bin
 from busbridge.files.figures.days import DAY_SIZE, Days, sums_over
+from busbridge.files.figures.description import describe_figures
 from busbridge.files.figures.headings import count_role
 from busbridge.files.figures.kind import FigureKind
 from busbridge.files.figures.samples import FigureSheet, Sample, read_figures
@@ -38,7 +38,7 @@ _Counts = dict[tuple[frozenset[str], DayType, frozenset[int]], float]
 class Ridership:
     """The boardings of the regular buses' runs."""
 
-    def __init__(self, routes: Routes, settings: BorrowingSettings, demand: DemandSettings) -> None:
+    def __init__(self, routes: RegularRoutes, settings: BorrowingSettings, demand: DemandSettings) -> None:
         self._per_bus_hour = settings.riders_per_bus_hour
         self._demand = demand
         path = settings.ridership
@@ -71,7 +71,7 @@ class Ridership:
         return self._per_bus_hour * busy * max(run.ends_s - run.leaves_s, 60) / 3600
 
 
-def _read(path: Path, routes: Routes, settings: BorrowingSettings) -> tuple[_Counts, Findings]:
+def _read(path: Path, routes: RegularRoutes, settings: BorrowingSettings) -> tuple[_Counts, Findings]:
     named = cache(partial(_named, routes))
     kind = FigureKind(
         section="borrowing",
@@ -103,11 +103,11 @@ def _read(path: Path, routes: Routes, settings: BorrowingSettings) -> tuple[_Cou
             totals[ids] += riders
     makes = f"{sum(totals.values()):,.0f} boardings on a {day} on {counted(len(totals), 'route')}"
     doubts = list(_unlikely(totals, routes, kind, any(not minutes for _, _, minutes in counts)))
-    findings = file.findings(f"{account_of(sheets, kind)} That makes {makes}.")
+    findings = file.findings(f"{describe_figures(sheets, kind)} That makes {makes}.")
     return counts, Findings(findings.account, (*doubts, *findings.doubts))
 
 
-def _named(routes: Routes, label: str) -> frozenset[str]:
+def _named(routes: RegularRoutes, label: str) -> frozenset[str]:
     """The routes of a label such as `10`, `Route 10` or `10 - Harbour`."""
     bare = re.sub(r"(?i)^(route|line|ruta|l[ií]nea|ligne|linie)\s+", "", label)
     number = re.match(r"(\w*\d\w*)(\s+[-–:]|:)?\s+[^\W\d]{3}", bare)
@@ -150,7 +150,7 @@ def _spans(sheet: FigureSheet, sample: Sample) -> Iterator[tuple[frozenset[int],
 
 
 def _unlikely(
-    totals: dict[frozenset[str], float], routes: Routes, kind: FigureKind, whole_days: bool
+    totals: dict[frozenset[str], float], routes: RegularRoutes, kind: FigureKind, whole_days: bool
 ) -> Iterator[Doubt]:
     trips = routes.trips_a_day()
     loads = [riders / own for ids, riders in totals.items() if (own := sum(trips[id_] for id_ in ids))]

@@ -14,7 +14,7 @@ from busbridge.settings.borrowing import BorrowingSettings
 _AT_STATION_KM = 0.3
 
 
-class Routes:
+class RegularRoutes:
     def __init__(self, listing: BusListing, settings: BorrowingSettings) -> None:
         self._listing = listing
         self._patterns = {(trip.route_id, trip.pattern) for trip in listing.trips}

@@ -31,7 +31,7 @@ _EXTRA = ("ADDED", "NEW", "DUPLICATED")
 
 
 @dataclass(frozen=True)
-class Sighting:
+class RunSighting:
     vehicle: VehiclePosition
     name: str
     """The label if it can be a fleet number, else the id."""
@@ -40,8 +40,8 @@ class Sighting:
 
 
 @dataclass(frozen=True)
-class Sightings:
-    seen: Mapping[Block, Sequence[Sighting]]
+class RunSightings:
+    seen: Mapping[Block, Sequence[RunSighting]]
     """More than one for a block leaves it open which will work its next trips."""
     unseen: frozenset[Block]
     """Blocks that are neither taken nor counted on. Either a trip of theirs is reported as cancelled, or they
@@ -55,11 +55,11 @@ class Sightings:
         return None
 
 
-def sightings(workings: Workings, vehicles: Iterable[VehiclePosition], at: datetime) -> Sightings:
+def sightings(workings: Workings, vehicles: Iterable[VehiclePosition], at: datetime) -> RunSightings:
     at_s = at.timestamp()
     fresh = {v.id: v for v in vehicles if v.at and abs(at_s - v.at.timestamp()) <= _FRESH_S}
     names = Counter(name for v in fresh.values() for name in {v.id, v.label})
-    seen: dict[Block, list[Sighting]] = defaultdict(list)
+    seen: dict[Block, list[RunSighting]] = defaultdict(list)
     cancelled: list[Run] = []
     for vehicle in fresh.values():
         seen_s = (vehicle.at or at).timestamp()
@@ -69,7 +69,7 @@ def sightings(workings: Workings, vehicles: Iterable[VehiclePosition], at: datet
             label = vehicle.label or ""
             is_number = names[label] == 1 and len(label) <= _LONGEST_LABEL and any(map(str.isdigit, label))
             name = label if is_number else vehicle.id
-            seen[workings.block_of[found[0]]].append(Sighting(vehicle, name, *found))
+            seen[workings.block_of[found[0]]].append(RunSighting(vehicle, name, *found))
     on_road: dict[str, list[Block]] = defaultdict(list)
     for block in workings.blocks if seen else ():
         if block.at_work(at_s) and (run := block.runs[block.position(at_s)]).leaves_s <= at_s:
@@ -77,7 +77,7 @@ def sightings(workings: Workings, vehicles: Iterable[VehiclePosition], at: datet
     reporting = (blocks for blocks in on_road.values() if 2 * sum(b in seen for b in blocks) >= len(blocks))
     unseen = {block for blocks in reporting for block in blocks if block not in seen}
     unseen |= {b for run in cancelled if (b := workings.block_of[run]) not in seen or run.ends_s > at_s}
-    return Sightings(dict(seen), frozenset(unseen))
+    return RunSightings(dict(seen), frozenset(unseen))
 
 
 def _named(workings: Workings, vehicle: VehiclePosition, seen_s: float) -> list[Run]:

@@ -15,7 +15,7 @@ from busbridge.files.characters import folded
 from busbridge.files.doubts import Findings
 from busbridge.files.tables.kind import TableKind
 from busbridge.files.tables.reader import TableFile
-from busbridge.files.tables.sheet import Record
+from busbridge.files.tables.sheet import SheetRow
 from busbridge.files.times import split_time, time_of_day
 from busbridge.railway.network.geometry import Point, is_placed
 from busbridge.settings.planning import FleetSettings
@@ -91,7 +91,7 @@ def _read(path: Path, settings: FleetSettings) -> tuple[list[Bus] | None, list[B
     return (list(buses.values()) if counts_buses else None), yards, findings
 
 
-def _capacity(record: Record) -> float | None:
+def _capacity(record: SheetRow) -> float | None:
     places = record.number("capacity")
     if places is None and record.text("seats") and record.text("standing"):
         places = (record.number("seats") or 0) + (record.number("standing") or 0)
@@ -102,7 +102,7 @@ def _capacity(record: Record) -> float | None:
     return places
 
 
-def _ids(record: Record, fresh: Iterator[str]) -> list[str]:
+def _ids(record: SheetRow, fresh: Iterator[str]) -> list[str]:
     """A run of fleet numbers, such as `1400-1459`, counts as those buses if its count says as much."""
     bus_id, number = re.sub(r"^(\d+)\.0$", r"\1", record.text("bus_id")), record.number("count")
     run = re.fullmatch(r"(\d{3,9}) ?[-–] ?(\d{3,9})", bus_id)
@@ -121,7 +121,7 @@ def _ids(record: Record, fresh: Iterator[str]) -> list[str]:
     return list(islice([bus_id] if bus_id else fresh, int(number)))
 
 
-def _depots(depot_of: dict[Record, str]) -> dict[str, Depot]:
+def _depots(depot_of: dict[SheetRow, str]) -> dict[str, Depot]:
     """A depot's coordinates and turnout need stand on only one of its rows. Bad ones cost no bus."""
     places: dict[str, Point] = {}
     turnouts: dict[str, float] = {}
@@ -144,13 +144,13 @@ def _depots(depot_of: dict[Record, str]) -> dict[str, Depot]:
     return {name: Depot(name, places.get(name), turnouts.get(name)) for name in depot_of.values() if name}
 
 
-def _sheet_as_depot(record: Record, file: TableFile) -> str:
+def _sheet_as_depot(record: SheetRow, file: TableFile) -> str:
     """Where several sheets are read and none of them has a column of depots, each is one."""
     has_depots = any("depot" in sheet.layout.roles for sheet in file.sheets)
     return record.sheet.name if len(file.sheets) > 1 and not has_depots else ""
 
 
-def _moment(record: Record) -> datetime | time | None:
+def _moment(record: SheetRow) -> datetime | time | None:
     text = record.text("available_from")
     if text.lower() in ("", "now"):
         return None

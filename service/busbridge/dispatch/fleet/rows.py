@@ -8,7 +8,7 @@ from busbridge.files.doubts import Doubt
 from busbridge.files.numbers import parse_number
 from busbridge.files.table import words
 from busbridge.files.tables.kind import Role, as_length, as_number
-from busbridge.files.tables.sheet import Record, Sheet
+from busbridge.files.tables.sheet import Sheet, SheetRow
 from busbridge.files.times import is_date, time_of_day, weekdays_in
 from busbridge.messages.words import listed
 from busbridge.settings.planning import FleetSettings
@@ -55,7 +55,7 @@ _REMARK = re.compile(r"[*†(]|\W+$|\w+\s*:(\s|$)|(notes?|nb|source|updated|tota
 
 
 def doubts_on(
-    sheet: Sheet, records: list[Record], counts_buses: bool, settings: FleetSettings
+    sheet: Sheet, records: list[SheetRow], counts_buses: bool, settings: FleetSettings
 ) -> Iterator[Doubt]:
     layout, kind = sheet.layout, sheet.kind
     if not counts_buses and layout.unread and settings.buses is None:
@@ -94,7 +94,7 @@ def doubts_on(
         yield Doubt(text, [kind.suggest("keep", status, values=[kept])])
 
 
-def is_ready(record: Record) -> bool:
+def is_ready(record: SheetRow) -> bool:
     """False for a bus whose status says that it cannot run, unless the settings choose among statuses."""
     sheet, status = record.sheet, record.text("status")
     column = sheet.layout.roles.get("status", 0)
@@ -104,9 +104,9 @@ def is_ready(record: Record) -> bool:
     return False
 
 
-def without_remarks(sheet: Sheet) -> list[Record]:
+def without_remarks(sheet: Sheet) -> list[SheetRow]:
     """A note under the table has words where the other rows have an id, and none of their figures."""
-    kept: list[Record] = []
+    kept: list[SheetRow] = []
     for record in sheet.records(["bus_id", "depot"]):
         if kept and _is_remark(record, kept[0], kept[-1]):
             text = " ".join(filter(None, record.cells))
@@ -116,7 +116,7 @@ def without_remarks(sheet: Sheet) -> list[Record]:
     return kept
 
 
-def _is_remark(record: Record, first: Record, last: Record) -> bool:
+def _is_remark(record: SheetRow, first: SheetRow, last: SheetRow) -> bool:
     filled = {name: text for name in ROLES if (text := record.text(name))}
     if any(parse_number(text) is not None for text in filled.values()):
         return False
@@ -135,6 +135,6 @@ def _is_remark(record: Record, first: Record, last: Record) -> bool:
     )
 
 
-def depot_name(record: Record) -> str:
+def depot_name(record: SheetRow) -> str:
     """The same however its spaces and accents were typed."""
     return " ".join(unicodedata.normalize("NFC", record.text("depot")).split())

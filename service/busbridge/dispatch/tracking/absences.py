@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 
 from busbridge.dispatch.tracking.bus import YARD_KM, Sighting
-from busbridge.dispatch.tracking.vehicles import KEPT, Heard
+from busbridge.dispatch.tracking.vehicles import KEPT, LastPosition
 from busbridge.messages.plan.model import Plan
 from busbridge.railway.network.geometry import distance_km
 
@@ -17,9 +17,9 @@ _FEWEST_HELD_UP = 3
 class Absences:
     def __init__(self) -> None:
         self.held_up: frozenset[str] = frozenset()
-        self._stood: dict[str, tuple[str, Heard]] = {}
+        self._stood: dict[str, tuple[str, LastPosition]] = {}
         """By bus id: the incident that it failed, and where it then was."""
-        self.overdue: dict[str, tuple[str, Heard]] = {}
+        self.overdue: dict[str, tuple[str, LastPosition]] = {}
         """The same for those that will be given up if they stay, or if their orders go to others."""
         self._held_up_at: dict[str, datetime] = {}
 
@@ -31,7 +31,7 @@ class Absences:
     def note(
         self,
         plans: Sequence[Plan],
-        heard: Mapping[str, Heard],
+        heard: Mapping[str, LastPosition],
         sightings: Mapping[str, Sighting],
         renamed: Collection[str],
         now: datetime,

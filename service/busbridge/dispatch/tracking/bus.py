@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import Literal
 
-from busbridge.dispatch.tracking.course import Courses, Leg
+from busbridge.dispatch.tracking.course import CourseLeg, Courses
 from busbridge.dispatch.tracking.observed import OnRoad, TripLeft
 from busbridge.dispatch.tracking.pace import REMEMBERED, Drive
-from busbridge.dispatch.tracking.progress import Progress, Spot
-from busbridge.dispatch.tracking.vehicles import FRESH, Heard
+from busbridge.dispatch.tracking.progress import CourseMatcher, CoursePosition
+from busbridge.dispatch.tracking.vehicles import FRESH, LastPosition
 from busbridge.messages.plan.model import Assignment
 from busbridge.railway.network.geometry import Point, distance_km
 
@@ -42,7 +42,7 @@ class Sighting:
 
 
 class FollowedBus:
-    def __init__(self, order: Assignment, courses: Courses, heard: Heard) -> None:
+    def __init__(self, order: Assignment, courses: Courses, heard: LastPosition) -> None:
         self.vehicle_id = heard.position.id
         self.drives: dict[datetime, Drive] = {}
         """By when each began."""
@@ -79,7 +79,7 @@ class FollowedBus:
             self._entered = (0, *self._entered[1:]) if self._entered and same else None
             self._set_out(courses.after(order, begun), self._heard.at, self._spot.share)
 
-    def see(self, heard: Heard) -> None:
+    def see(self, heard: LastPosition) -> None:
         if heard == self._heard:
             return
         self._heard, self._place = heard, Point(heard.position.lat, heard.position.lon)
@@ -125,8 +125,8 @@ class FollowedBus:
     def _astray(self) -> bool:
         return self._left and self._spot.off_km > _ASTRAY_KM
 
-    def _set_out(self, legs: list[Leg], since: datetime, share: float = 0) -> None:
-        self._legs, self._progress = legs, Progress(legs, since, share)
+    def _set_out(self, legs: list[CourseLeg], since: datetime, share: float = 0) -> None:
+        self._legs, self._progress = legs, CourseMatcher(legs, since, share)
         self._locate()
 
     def _locate(self) -> None:
@@ -138,14 +138,14 @@ class FollowedBus:
             elsewhere = spot.off_km == 0 and (spot.leg > 0 or self._depot is not None)
             self._left = arrived or (not self._in_yard and (moved or elsewhere))
         if not self._left:
-            spot = Spot(0, 0, 0, 0)
+            spot = CoursePosition(0, 0, 0, 0)
         elif leg.is_done(self._place, spot.share):
             spot = spot._replace(share=1)
             if spot.leg + 1 < len(self._legs):
-                spot = Spot(
+                spot = CoursePosition(
                     spot.leg + 1, 0, (self._heard.at - self._legs[spot.leg + 1].leaves_at) / _MINUTE, 0
                 )
-        self._spot: Spot = spot
+        self._spot: CoursePosition = spot
 
     def _time_drive(self) -> None:
         spot, at, leg = self._spot, self._heard.at, self._legs[self._spot.leg]
@@ -168,7 +168,7 @@ class FollowedBus:
             if max(drive.planned_min, drive.taken_min / 2) >= leg.drive_min / 4:
                 self.drives[began] = drive
 
-    def _begun(self) -> list[Leg]:
+    def _begun(self) -> list[CourseLeg]:
         """The legs that it must end before it can do anything else."""
         number, leg = self._spot.leg, self._legs[self._spot.leg]
         in_trip = leg.trip is not None and number > 0 and self._legs[number - 1].trip == leg.trip

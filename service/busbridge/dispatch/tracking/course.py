@@ -16,7 +16,7 @@ _SHORTEST_MIN = 0.1
 
 
 @dataclass(frozen=True)
-class Ground:
+class NetworkPlaces:
     """What is known of a network's places and roads."""
 
     stations: Mapping[str, Place]
@@ -26,7 +26,7 @@ class Ground:
 
 
 @dataclass(frozen=True)
-class Trip:
+class FollowedTrip:
     line_id: str
     direction: Direction
     number: int | None
@@ -34,7 +34,7 @@ class Trip:
 
 
 @dataclass(frozen=True)
-class Leg:
+class CourseLeg:
     start: Place
     end: Place
     stop: str
@@ -43,14 +43,14 @@ class Leg:
     """By the road times, without any learned factor."""
     leaves_at: datetime
     arrives_at: datetime
-    trip: Trip | None = None
+    trip: FollowedTrip | None = None
     """None: it carries nobody."""
     timed: bool = True
     """False where `drive_min` is a guess, from which nothing can be learned."""
     way: PlanLeg | None = None
     """Its streets, if the plan has them."""
 
-    def along(self, way: PlanLeg | None) -> "Leg":
+    def along(self, way: PlanLeg | None) -> "CourseLeg":
         """The same drive by these streets, to the kerb at their end."""
         if way is None or way.source == "none":
             return self
@@ -75,7 +75,7 @@ def on_own_route(plan: Plan, bus_id: str, now: datetime) -> bool:
 class Courses:
     """Those of one revision of a plan."""
 
-    def __init__(self, plan: Plan, ground: Ground, now: datetime) -> None:
+    def __init__(self, plan: Plan, ground: NetworkPlaces, now: datetime) -> None:
         self.plan, self.ground = plan, ground
         self.made_at = plan.made_at or now
         self.lines = {line.id: line for line in plan.lines}
@@ -95,7 +95,7 @@ class Courses:
     def can_follow(self, order: Assignment) -> bool:
         return bool(order.departures) and all(stop in self.places for stop in self.lines[order.line_id].stops)
 
-    def from_place(self, order: Assignment, origin: Place) -> list[Leg]:
+    def from_place(self, order: Assignment, origin: Place) -> list[CourseLeg]:
         first = order.departures[0]
         leg = self._empty(origin, first.stop, first.at)
         if order.leave_at and not order.continues:
@@ -108,7 +108,7 @@ class Courses:
             leg = leg.along(self._empty_way(order, None, first.stop))
         return [leg, *self._trips(order)]
 
-    def after(self, order: Assignment, begun: Sequence[Leg]) -> list[Leg]:
+    def after(self, order: Assignment, begun: Sequence[CourseLeg]) -> list[CourseLeg]:
         """It first ends what it has begun, and is late on that only if its new departure will be."""
         first, legs = order.departures[0], list(begun)
         if legs[-1].stop != first.stop:
@@ -120,14 +120,14 @@ class Courses:
             due = legs[n].leaves_at
         return [*legs, *self._trips(order)]
 
-    def _trips(self, order: Assignment) -> Iterator[Leg]:
+    def _trips(self, order: Assignment) -> Iterator[CourseLeg]:
         line, here = self.lines[order.line_id], order.departures[0].stop
         for number, departure in enumerate(order.departures):
             if here != departure.stop:
                 way = self._empty_way(order, here, departure.stop)
                 yield self._empty(self.places[here], departure.stop, departure.at).along(way)
             ways = {way.to_station: way for way in line.legs_of(departure.direction)}
-            trip = Trip(line.id, departure.direction, number)
+            trip = FollowedTrip(line.id, departure.direction, number)
             for (start, leaves_at), (here, arrives_at) in pairwise(calls_of(line, departure)):
                 leg = self._empty(self.places[start], here, arrives_at)
                 drive_min = ways[here].drive_min if ways else leg.drive_min
@@ -137,10 +137,12 @@ class Courses:
         own = (drive for drive in self.plan.empty_drives if order.bus_id in drive.bus_ids)
         return next((d.leg for d in own if (d.from_station, d.leg.to_station) == (start, stop)), None)
 
-    def _empty(self, start: Place, stop: str, due: datetime) -> Leg:
+    def _empty(self, start: Place, stop: str, due: datetime) -> CourseLeg:
         end, known = self.places[stop], self._drives.get((start.lat, start.lon))
         drive_min = max(known[stop] if known else self._guess_min(start, end), _SHORTEST_MIN)
-        return Leg(start, end, stop, drive_min, due - self._taking(drive_min), due, timed=known is not None)
+        return CourseLeg(
+            start, end, stop, drive_min, due - self._taking(drive_min), due, timed=known is not None
+        )
 
     def _guess_min(self, start: Place, end: Place) -> float:
         """At the pace of the drives between this plan's stops."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from busbridge.dispatch.tracking.course import Leg
+from busbridge.dispatch.tracking.course import CourseLeg
 from busbridge.messages.plan.routes.paths import Plane, along_km, nearest_on_segments
 from busbridge.railway.network.area import Floats
 from busbridge.railway.network.geometry import Place
@@ -18,7 +18,7 @@ _BESIDE_STREET_KM = 0.15
 class CourseGeometry:
     """The parts of a course. A leg with streets has two, as it may pass a place again when it turns round."""
 
-    def __init__(self, legs: Sequence[Leg]) -> None:
+    def __init__(self, legs: Sequence[CourseLeg]) -> None:
         self._plane = Plane(legs[0].end.lat, legs[0].end.lon)
         straight = [n for n, leg in enumerate(legs) if not leg.way]
         self._starts = self._plane.of([(legs[n].start.lon, legs[n].start.lat) for n in straight])

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 
 from busbridge.dispatch.tracking.bus import YARD_KM, Sighting
-from busbridge.dispatch.tracking.vehicles import Heard
+from busbridge.dispatch.tracking.vehicles import LastPosition
 from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.railway.network.geometry import Point, distance_km
 
@@ -23,7 +23,7 @@ class OtherWork:
     def note(
         self,
         plans: Sequence[Plan],
-        heard: Mapping[str, Heard],
+        heard: Mapping[str, LastPosition],
         sightings: Mapping[str, Sighting],
         depots: Mapping[str, Point | None],
         assigned: Collection[str],
@@ -55,13 +55,13 @@ class OtherWork:
         self.buses, self._on_shuttle = frozenset(busy), on_shuttle
 
 
-def _is_out_too_soon(order: Assignment, heard: Heard, *, new: bool) -> bool:
+def _is_out_too_soon(order: Assignment, heard: LastPosition, *, new: bool) -> bool:
     """Before it is called; or, if it was ordered before it was heard, before it can have left."""
     due = order.leave_at if new else order.call_at
     return due is not None and not (order.continues or order.leave_from) and heard.at < due
 
 
-def _stayed_on_route(plan: Plan, heard: Heard, seen: Sighting | None) -> bool:
+def _stayed_on_route(plan: Plan, heard: LastPosition, seen: Sighting | None) -> bool:
     """It has begun a trip that was cancelled for it, and is nowhere near its order."""
     loans = (loan for loan in plan.loans if seen and seen.astray and loan.bus_id == seen.order.bus_id)
     trips, said = [trip for loan in loans for trip in loan.cancelled if not trip.partly], heard.position

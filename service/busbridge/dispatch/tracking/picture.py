@@ -7,7 +7,7 @@ from datetime import datetime
 from busbridge.dispatch.tracking.absences import OVERDUE
 from busbridge.dispatch.tracking.bus import Sighting
 from busbridge.dispatch.tracking.observed import Observed
-from busbridge.dispatch.tracking.vehicles import Heard, Vehicles
+from busbridge.dispatch.tracking.vehicles import LastPosition, Vehicles
 from busbridge.messages.plan.model import Plan
 
 
@@ -24,7 +24,7 @@ class Picture:
     vehicles: Vehicles = field(default_factory=Vehicles)
     assigned: Mapping[str, str] = field(default_factory=dict)
     """By bus id, the vehicle that a dispatcher says took its order."""
-    heard: Mapping[str, Heard] = field(default_factory=dict)
+    heard: Mapping[str, LastPosition] = field(default_factory=dict)
     """By bus id, for buses with orders and without."""
     sightings: Mapping[str, Sighting] = field(default_factory=dict)
     never_left: Mapping[str, str] = field(default_factory=dict)

@@ -1,7 +1,7 @@
 """How far along its course a bus has come.
 
 A course passes each place many times, in both directions, so one position cannot tell. The likeliest few
-accounts of all positions so far are kept, and each new position extends them (Viterbi's method).
+explanations of all positions so far are kept, and each new position extends them (Viterbi's method).
 """
 
 from collections.abc import Sequence
@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from busbridge.dispatch.tracking.course import Leg
+from busbridge.dispatch.tracking.course import CourseLeg
 from busbridge.dispatch.tracking.geometry import CourseGeometry
 from busbridge.railway.network.geometry import Place
 
-_ACCOUNTS = 6
+_HYPOTHESES = 6
 _QUICKEST = 2.5
 """Planned minutes that a bus can drive in one."""
-# What counts against an account, where going back by a planned minute counts 1.
+# What counts against one, where going back by a planned minute counts 1.
 _PER_KM_OFF, _PER_KM_BEYOND_BENDS, _PER_MIN_LATER, _LEAP = 0.5, 3, 0.05, 8
 
 
-class Spot(NamedTuple):
+class CoursePosition(NamedTuple):
     leg: int
     share: float
     """Of that drive, that is done."""
@@ -30,8 +30,8 @@ class Spot(NamedTuple):
     """Beyond any likely bend of the road."""
 
 
-class Progress:
-    def __init__(self, legs: Sequence[Leg], since: datetime, share: float = 0) -> None:
+class CourseMatcher:
+    def __init__(self, legs: Sequence[CourseLeg], since: datetime, share: float = 0) -> None:
         """The bus was then on the first leg, and on time."""
         self._geometry = CourseGeometry(legs)
         drive_min = np.array([leg.drive_min for leg in legs])
@@ -43,7 +43,7 @@ class Progress:
         self._at_min = since.timestamp() / 60
         self._along_min, self._late_min, self._against = share * drive_min[:1], np.zeros(1), np.zeros(1)
 
-    def seen(self, place: Place, at: datetime) -> Spot:
+    def seen(self, place: Place, at: datetime) -> CoursePosition:
         at_min = at.timestamp() / 60
         elapsed_min = max(at_min - self._at_min, 0)
         share, off_km, beyond_km = self._geometry.nearest(place)
@@ -56,10 +56,10 @@ class Progress:
         weight = min(max(elapsed_min, 0.1), 1)
         against = (self._against[:, None] + unlikely).min(axis=0)
         against += weight * (_PER_KM_OFF * off_km + _PER_KM_BEYOND_BENDS * beyond_km)
-        kept = np.argsort(against, kind="stable")[:_ACCOUNTS]
+        kept = np.argsort(against, kind="stable")[:_HYPOTHESES]
         best = int(kept[0])
         self._along_min, self._late_min = along_min[kept], late_min[kept]
         self._against, self._at_min = against[kept] - against[best], max(at_min, self._at_min)
-        return Spot(
+        return CoursePosition(
             int(self._geometry.legs[best]), float(share[best]), float(late_min[best]), float(beyond_km[best])
         )

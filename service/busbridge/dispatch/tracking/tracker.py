@@ -7,11 +7,11 @@ from datetime import datetime
 from busbridge.alerts.decoding.vehicles import VehiclePosition
 from busbridge.dispatch.tracking.absences import Absences
 from busbridge.dispatch.tracking.bus import FollowedBus, Sighting
-from busbridge.dispatch.tracking.course import Courses, Ground, on_own_route
+from busbridge.dispatch.tracking.course import Courses, NetworkPlaces, on_own_route
 from busbridge.dispatch.tracking.other_work import OtherWork
 from busbridge.dispatch.tracking.pace import REMEMBERED, road_factor
 from busbridge.dispatch.tracking.picture import Picture
-from busbridge.dispatch.tracking.vehicles import Heard
+from busbridge.dispatch.tracking.vehicles import LastPosition
 from busbridge.messages.plan.model import Assignment, Plan
 from busbridge.railway.network.geometry import distance_km
 
@@ -41,7 +41,7 @@ class Tracker:
         self,
         plans: Iterable[Plan],
         assigned: Mapping[str, str],
-        ground: Ground,
+        ground: NetworkPlaces,
         now: datetime,
         freed: Collection[str] = (),
     ) -> None:
@@ -85,14 +85,14 @@ class Tracker:
             road_factors={key: factor for key, factor in factors.items() if factor},
         )
 
-    def _courses_of(self, plan: Plan, ground: Ground, now: datetime) -> Courses:
+    def _courses_of(self, plan: Plan, ground: NetworkPlaces, now: datetime) -> Courses:
         known = self._courses.get(str(plan.incident_id))
         return (
             known if known and known.plan is plan and known.ground is ground else Courses(plan, ground, now)
         )
 
     def _follow_plan(
-        self, courses: Courses, heard: dict[str, Heard], sightings: dict[str, Sighting], now: datetime
+        self, courses: Courses, heard: dict[str, LastPosition], sightings: dict[str, Sighting], now: datetime
     ) -> float | None:
         """Adds its buses' sightings, and gives the factor on its road times if any bus is followed."""
         for order in courses.plan.assignments:
@@ -105,7 +105,7 @@ class Tracker:
         sightings |= {bus_id: bus.sighting(factor) for bus_id, bus in buses.items()}
         return factor if buses else None
 
-    def _follow_bus(self, order: Assignment, courses: Courses, heard: Heard, now: datetime) -> None:
+    def _follow_bus(self, order: Assignment, courses: Courses, heard: LastPosition, now: datetime) -> None:
         if bus := self._buses.get(order.bus_id):
             bus.reorder(order, courses)
             if heard.is_fresh(now):
@@ -123,7 +123,7 @@ def _mismatch(vehicles: Collection[str], fleet: Collection[str], heard: Collecti
     )
 
 
-def _near_enough(heard: Heard, order: Assignment, courses: Courses) -> Heard:
+def _near_enough(heard: LastPosition, order: Assignment, courses: Courses) -> LastPosition:
     places = (courses.places[order.departures[0].stop], courses.origins[order.bus_id])
     km = min(distance_km(heard.position, place) for place in places if place)
     return heard._replace(fault=f"is {km:,.0f} km from its line") if km > _FAR_KM else heard

@@ -15,7 +15,7 @@ _FASTEST_KM_H = 150
 _JUMP_KM = 0.5
 
 
-class Heard(NamedTuple):
+class LastPosition(NamedTuple):
     position: VehiclePosition
     """The last one that was on the globe."""
     at: datetime
@@ -29,9 +29,9 @@ class Heard(NamedTuple):
 class Vehicles:
     """Not changed once made, so that any thread may read it."""
 
-    def __init__(self, heard: Mapping[str, Heard] | None = None) -> None:
+    def __init__(self, heard: Mapping[str, LastPosition] | None = None) -> None:
         self.heard = heard or {}
-        self._labelled: dict[str, list[Heard]] = {}
+        self._labelled: dict[str, list[LastPosition]] = {}
         for each in self.heard.values():
             if each.position.label:
                 self._labelled.setdefault(each.position.label, []).append(each)
@@ -45,7 +45,7 @@ class Vehicles:
                 heard[position.id] = latest
         return Vehicles(heard)
 
-    def named(self, name: str) -> list[Heard]:
+    def named(self, name: str) -> list[LastPosition]:
         """By id, else by label. Several may show one label at once, as a bus and a train can."""
         found = [self.heard[name]] if name in self.heard else []
         labelled = self._labelled.get(name, [])
@@ -54,7 +54,7 @@ class Vehicles:
             return found
         return [each for each in labelled if latest - each.at <= FRESH]
 
-    def working(self, bus_id: str, assigned: Mapping[str, str]) -> list[Heard]:
+    def working(self, bus_id: str, assigned: Mapping[str, str]) -> list[LastPosition]:
         """`assigned` is what dispatchers have said: by bus id, the vehicle that took its order."""
         if bus_id in assigned:
             return self.named(assigned[bus_id])
@@ -64,7 +64,7 @@ class Vehicles:
         ]
 
 
-def _judged(position: VehiclePosition, last: Heard | None, now: datetime) -> Heard | None:
+def _judged(position: VehiclePosition, last: LastPosition | None, now: datetime) -> LastPosition | None:
     """None leaves what was known."""
     at = position.at or now
     if last and at < last.at and not last.fault:
@@ -72,14 +72,14 @@ def _judged(position: VehiclePosition, last: Heard | None, now: datetime) -> Hea
     if not is_placed(position):
         return last._replace(fault="is not a place on earth") if last else None
     if at > now + FRESH:
-        return Heard(position, now, "is dated in the future")
+        return LastPosition(position, now, "is dated in the future")
     at = min(at, now)
     if last and position.at and position == last.position:
         return None
     if last and distance_km(last.position, position) > _JUMP_KM + _reach_km(at - last.at):
         # The next report is believed if it bears this one out.
-        return Heard(position, at, "is further from the one before than a bus can drive")
-    return Heard(position, at)
+        return LastPosition(position, at, "is further from the one before than a bus can drive")
+    return LastPosition(position, at)
 
 
 def _reach_km(elapsed: timedelta) -> float:

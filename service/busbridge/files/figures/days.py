@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 from busbridge.files.figures.kind import FigureKind
 from busbridge.files.table import heading_key
-from busbridge.files.tables.layout import Stamp
+from busbridge.files.tables.layout import DayLabels
 from busbridge.files.tables.options import Period
 from busbridge.files.times import DayType, day_types, month_in, weekdays_in
 
@@ -47,7 +47,7 @@ class Days:
 class DayReader:
     """Makes out each of a sheet's stamps, in the light of them all."""
 
-    def __init__(self, stamps: Collection[Stamp], source: str, period: Period, kind: FigureKind) -> None:
+    def __init__(self, stamps: Collection[DayLabels], source: str, period: Period, kind: FigureKind) -> None:
         self._period, self._section, options = period, kind.section, kind.options
         self._holidays = frozenset(options.holidays)
         self._given = {heading_key(label): weekdays_in(days) for label, days in options.days.items()}
@@ -67,7 +67,7 @@ class DayReader:
         self.unknown_labels: set[str] = set()
         """Types of day that are not known. They give way to the date, if there is one."""
 
-    def read(self, stamp: Stamp) -> Days:
+    def read(self, stamp: DayLabels) -> Days:
         """Raises a ValueError that says what cannot be read."""
         text = self._date_text(stamp)
         when = self._dates.get(text)
@@ -96,7 +96,7 @@ class DayReader:
         name = f"{within} {label}{' holiday' * stamp.holiday}".strip()
         return Days(name, heading_key(name), day_types(weekdays) or (None,), summed, weight, unit, within)
 
-    def _date_text(self, stamp: Stamp) -> str:
+    def _date_text(self, stamp: DayLabels) -> str:
         if stamp.date or not self._is_day_of_month:
             return stamp.date
         month = month_in(f"{stamp.month} {stamp.year}".strip())

@@ -12,7 +12,7 @@ from busbridge.files.figures.when import YEAR
 from busbridge.files.table import heading_key, is_total, words
 from busbridge.files.tables.header import Header
 from busbridge.files.tables.kind import as_number
-from busbridge.files.tables.layout import Column, Stamp
+from busbridge.files.tables.layout import Column, DayLabels
 from busbridge.files.tables.options import FigureOptions
 from busbridge.files.times import date_readings, month_in, split_time, weekdays_in
 
@@ -26,7 +26,7 @@ def has_figures(cells: list[str]) -> bool:
 def trips_column(at: int, heading: str, roles: Collection[str]) -> Column:
     """`Avg Weekday Entries` says for which days it holds, unless another column does."""
     says_day = weekdays_in(heading) and not {"day", "date"} & set(roles)
-    return Column(at, stamp=Stamp(day=heading if says_day else ""))
+    return Column(at, stamp=DayLabels(day=heading if says_day else ""))
 
 
 def figure_columns(
@@ -84,14 +84,14 @@ def _by_time(free: dict[int, str], is_alone: bool, options: FigureOptions) -> li
     return timed if len(timed) > 1 or (is_range and is_alone) else []
 
 
-def _day_and_time(heading: str, options: FigureOptions) -> tuple[Stamp, str]:
+def _day_and_time(heading: str, options: FigureOptions) -> tuple[DayLabels, str]:
     """`Saturday 08:00`, or `2025-03-12 08:00`."""
     date, time = split_time(heading)
     if time and date_readings([date], options.date_format):
-        return Stamp(date=date), time
+        return DayLabels(date=date), time
     day = " ".join(word for word in _WORD.findall(heading) if weekdays_in(word))
     rest = _WORD.sub(lambda word: "" if weekdays_in(word[0]) else word[0], heading)
-    return Stamp(day=day), heading if given_bin(heading, options) else rest.strip(" -_:,")
+    return DayLabels(day=day), heading if given_bin(heading, options) else rest.strip(" -_:,")
 
 
 def _by_day(counted: dict[int, str], roles: Collection[str], options: FigureOptions) -> list[Column]:
@@ -114,11 +114,11 @@ def _by_day(counted: dict[int, str], roles: Collection[str], options: FigureOpti
     return sorted(best.values(), key=lambda column: column.at)
 
 
-def _stamp_of(heading: str, options: FigureOptions) -> Stamp:
+def _stamp_of(heading: str, options: FigureOptions) -> DayLabels:
     """The days that a heading such as `Avg Saturday`, `ridership_2018` or `Feb 2025 entries` is for."""
     said = [word for word in words(heading) if not is_about_figures(word)]
     if _is_given(heading, options) or (said and all(map(weekdays_in, said))):
-        return Stamp(day=heading)
+        return DayLabels(day=heading)
     day = " ".join(word for word in said if weekdays_in(word))
     rest = _WORD.sub(
         lambda word: word[0] * (not all(is_about_figures(w) or weekdays_in(w) for w in words(word[0]))),
@@ -126,12 +126,12 @@ def _stamp_of(heading: str, options: FigureOptions) -> Stamp:
     )
     rest = rest.strip(" -_:,()").replace("_", "-")
     if re.fullmatch(rf"(?i)([fc]y[ -]?)?{YEAR}([-/]\d\d(?<!0\d|1[0-2]))?", rest):
-        return Stamp(day=day, year=rest)
+        return DayLabels(day=day, year=rest)
     is_season = re.fullmatch(rf"(?i)(q[1-4]|spring|summer|autumn|fall|winter).?{YEAR}|{YEAR}.?q[1-4]", rest)
     if is_season or month_in(rest) or (month_in(f"{rest} 2000") and not rest.isdigit()):
-        return Stamp(day=day, month=rest)
+        return DayLabels(day=day, month=rest)
     is_date = date_readings([rest], options.date_format) and not re.fullmatch(r"\d{5}", rest)
-    return Stamp(date=rest if is_date else "")
+    return DayLabels(date=rest if is_date else "")
 
 
 def _is_given(heading: str, options: FigureOptions) -> bool:

@@ -11,10 +11,10 @@ from busbridge.files.figures.columns import find_layout
 from busbridge.files.figures.days import DayReader, Days
 from busbridge.files.figures.headings import make_a_day, names_a_period, names_exits, period_in
 from busbridge.files.figures.kind import FigureKind
-from busbridge.files.figures.tally import Pair, Slot, Tally, add_up
+from busbridge.files.figures.sums import Pair, SheetSums, Slot, add_up
 from busbridge.files.figures.when import YEAR
 from busbridge.files.table import is_total, words
-from busbridge.files.tables.layout import Layout, Stamp
+from busbridge.files.tables.layout import DayLabels, Layout
 from busbridge.files.tables.options import Period
 from busbridge.files.tables.reader import TableFile
 from busbridge.files.tables.sheet import Sheet
@@ -54,22 +54,22 @@ def read_figures(path: Path, kind: FigureKind) -> tuple[TableFile, list[FigureSh
 
 
 def _read(sheet: Sheet, kind: FigureKind) -> FigureSheet:
-    tally, layout, faults = add_up(sheet, kind), sheet.layout, sheet.faults
+    sums, layout, faults = add_up(sheet, kind), sheet.layout, sheet.faults
     said = (
         None
         if layout.figures[0].time or "day_count" in layout.roles
         else period_in(layout.heading(layout.figures[0].at))
     )
     period = kind.period or (said if said and (said == "hour" or not kind.is_scaled) else "day")
-    stamps = {slot.stamp: _within(slot.stamp, sheet.name) for slot in tally.figures}
+    stamps = {slot.stamp: _within(slot.stamp, sheet.name) for slot in sums.figures}
     reader = DayReader(stamps.values(), sheet.table.source, period, kind)
-    times = list(dict.fromkeys(slot.time for slot in tally.figures if slot.time))
+    times = list(dict.fromkeys(slot.time for slot in sums.figures if slot.time))
     bins = read_bins(times, kind.options)
     unknown = [time for time in times if time not in bins]
     whole_day = not bins and (all(map(names_a_period, times)) if kind.holds_minutes else make_a_day(times))
-    _drop_sums(sheet, tally, {} if kind.may_overlap else bins)
+    _drop_sums(sheet, sums, {} if kind.may_overlap else bins)
     samples, read = [], {}
-    for slot, figures in tally.figures.items():
+    for slot, figures in sums.figures.items():
         try:
             if slot.time not in bins and times and not whole_day and (slot.time or not kind.may_overlap):
                 advice = f"write 8 or 07:00-10:00, or set {kind.section}.periods"
@@ -79,10 +79,10 @@ def _read(sheet: Sheet, kind: FigureKind) -> FigureSheet:
             samples.append(Sample(read[slot.stamp], slot.time, bins.get(slot.time), figures))
         except ValueError as error:
             for _ in figures:
-                faults.add(tally.lines[slot], error)
+                faults.add(sums.lines[slot], error)
     periods = [kind.suggest("periods", time) for time in unknown[:_MOST_SUGGESTED]]
     days = [kind.suggest("days", label) for label in sorted(reader.unknown_labels)[:_MOST_SUGGESTED]]
-    if cause := faults.refusal(tally.cells, nothing_read=not any(any(s.figures.values()) for s in samples)):
+    if cause := faults.refusal(sums.cells, nothing_read=not any(any(s.figures.values()) for s in samples)):
         raise UnsettledError(sheet.table.source, cause, periods + days)
     if unknown:
         fate = "the slowest holds all day" if kind.holds_minutes else "they are added up to a day"
@@ -98,7 +98,7 @@ def _read(sheet: Sheet, kind: FigureKind) -> FigureSheet:
     if not kind.may_overlap and (uneven := [time for time in bins if bins[time].uneven]):
         text = f"The trips of {listed(uneven, 6)} are spread over their hours by a time-of-day profile."
         layout.doubts.append(Doubt(text))
-    return FigureSheet(sheet, period, said == "hour" and not kind.period, samples, tally.lines)
+    return FigureSheet(sheet, period, said == "hour" and not kind.period, samples, sums.lines)
 
 
 def _maybe_sums(samples: list[Sample], layout: Layout, kind: FigureKind) -> list[Doubt]:
@@ -116,7 +116,7 @@ def _maybe_sums(samples: list[Sample], layout: Layout, kind: FigureKind) -> list
     ]
 
 
-def _within(stamp: Stamp, sheet: str) -> Stamp:
+def _within(stamp: DayLabels, sheet: str) -> DayLabels:
     """A sheet's name may say which days or month its figures are for."""
     if stamp.date:
         return stamp
@@ -125,7 +125,7 @@ def _within(stamp: Stamp, sheet: str) -> Stamp:
     return stamp._replace(day=stamp.day or day, month=stamp.month or month)
 
 
-def _drop_sums(sheet: Sheet, tally: Tally, bins: dict[str, Bin]) -> None:
+def _drop_sums(sheet: Sheet, sums: SheetSums, bins: dict[str, Bin]) -> None:
     """A figure that is the sum of others beside it would count them twice."""
     minutes = {time: bin_.minutes for time, bin_ in bins.items() if bin_.end > bin_.start}
     parts: dict[str, list[str]] = defaultdict(list, {"": list(bins)})
@@ -134,14 +134,14 @@ def _drop_sums(sheet: Sheet, tally: Tally, bins: dict[str, Bin]) -> None:
         # A sum over the whole day also holds the night, for which there may be no bins.
         if within and (len(span) == 24 * 60 or span == frozenset().union(*map(minutes.__getitem__, within))):
             parts[whole] = within
-    for slot in [slot for slot in tally.figures if slot.is_sum or parts[slot.time]]:
+    for slot in [slot for slot in sums.figures if slot.is_sum or parts[slot.time]]:
         finer = [Slot(slot.stamp, time, is_sum) for time in parts[slot.time] for is_sum in (False, True)]
         finer += [slot._replace(is_sum=False)] * slot.is_sum
-        covered = {pair for other in finer for pair in tally.figures.get(other, ())}
-        rest = {pair: trips for pair, trips in tally.figures[slot].items() if pair not in covered}
-        if len(rest) < len(tally.figures[slot]):
-            sheet.left_out["of totals"] += len(tally.figures[slot]) - len(rest)
-            tally.figures[slot] = rest
+        covered = {pair for other in finer for pair in sums.figures.get(other, ())}
+        rest = {pair: trips for pair, trips in sums.figures[slot].items() if pair not in covered}
+        if len(rest) < len(sums.figures[slot]):
+            sheet.left_out["of totals"] += len(sums.figures[slot]) - len(rest)
+            sums.figures[slot] = rest
 
 
 def _columns_passed_over(layout: Layout, kind: FigureKind) -> list[Doubt]:

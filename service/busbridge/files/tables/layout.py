@@ -6,7 +6,7 @@ from typing import NamedTuple
 from busbridge.files.doubts import Doubt
 
 
-class Stamp(NamedTuple):
+class DayLabels(NamedTuple):
     """Which days a figure is for, as the file writes it."""
 
     date: str = ""
@@ -22,7 +22,7 @@ class Column:
 
     at: int
     time: str = ""
-    stamp: Stamp = field(default_factory=Stamp)
+    stamp: DayLabels = field(default_factory=DayLabels)
     destination: str = ""
 
 

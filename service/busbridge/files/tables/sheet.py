@@ -61,10 +61,10 @@ class Sheet:
             section = self.kind.section
             raise InputError(self.table.source, f"no row is left by {section}.keep and {section}.drop: {has}")
 
-    def records(self, labels: Collection[str]) -> Iterator["Record"]:
+    def records(self, labels: Collection[str]) -> Iterator["SheetRow"]:
         """The rows but for totals, which say so in their first cell or under one of these roles."""
         for line, cells in self.rows():
-            record = Record(self, line, cells)
+            record = SheetRow(self, line, cells)
             says_total = any(map(labels_a_total, (next(filter(None, cells)), *map(record.text, labels))))
             # A dated row is an event, such as a total loss of power.
             if says_total and not any(map(is_date, cells)):
@@ -116,7 +116,7 @@ def _among(values: Collection[str], wanted: bool) -> Callable[[str], bool]:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class SheetRow:
     """A row, whose cells are asked for by role. A role that the table lacks has an empty cell."""
 
     sheet: Sheet

@@ -8,7 +8,7 @@ from pydantic import AwareDatetime, JsonValue
 from busbridge.messages.part import MessagePart
 
 
-class Course(MessagePart):
+class CrowdOverTime(MessagePart):
     """On the estimated day, if trains stay out: a value for each of the forecast's steps."""
 
     crowd: tuple[float, ...]
@@ -17,7 +17,7 @@ class Course(MessagePart):
     """The mean wait of those who join the queue in the step, whether they board or leave. Null: nobody."""
 
 
-class StationForecast(Course):
+class StationForecast(CrowdOverTime):
     id: str
     name: str
     room: float
@@ -118,7 +118,7 @@ class Outlook(MessagePart):
     text: str
 
 
-class Forecast(Course):
+class Forecast(CrowdOverTime):
     """Single figures are expected values, over when trains return and how wrong the estimates may be.
 
     They count nothing after the last of `endings`, even if the outage will last longer.

@@ -11,14 +11,14 @@ from kafka.consumer.fetcher import ConsumerRecord
 
 from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
+from busbridge.runtime.causes import as_bug, cause_of
 from busbridge.runtime.kafka.clients import consuming
 from busbridge.runtime.kafka.reading import partitions_of, poll, position, read_all, read_last
 from busbridge.runtime.kafka.store import STATE_PARTITION
-from busbridge.runtime.latest import MODELS, Changes, Document, Latest, Unread
+from busbridge.runtime.latest import MODELS, Changes, Document, LatestMessages, UnreadMessage
 from busbridge.runtime.lifecycle.state import State
 from busbridge.runtime.ports import TICK_S
 from busbridge.runtime.stored import unpack
-from busbridge.runtime.trouble import as_bug, cause_of
 from busbridge.settings.service import KafkaSettings
 
 log = structlog.get_logger(__name__)
@@ -29,7 +29,7 @@ MOST_EXPECTED = 8
 
 
 class Follower:
-    def __init__(self, settings: KafkaSettings, latest: Latest) -> None:
+    def __init__(self, settings: KafkaSettings, latest: LatestMessages) -> None:
         self._settings = settings
         self._latest = latest
         self._thread: threading.Thread | None = None
@@ -97,7 +97,7 @@ class Follower:
         }
         return {(role, key): self._parsed(role, key, value) for (role, key), value in values.items()}
 
-    def _parsed(self, role: str, key: str, value: bytes | None) -> Document | State | Unread | None:
+    def _parsed(self, role: str, key: str, value: bytes | None) -> Document | State | UnreadMessage | None:
         if value is None:
             return None
         topic = getattr(self._settings.topics, role)
@@ -108,4 +108,4 @@ class Follower:
             return known[0] if known else unpack(value, topic)
         except InputError as error:
             log.warning("record_not_shown", topic=topic, key=key, cause=error.cause)
-            return Unread(error.cause)
+            return UnreadMessage(error.cause)

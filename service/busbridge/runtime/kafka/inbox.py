@@ -13,7 +13,7 @@ from busbridge.runtime.clock import wall_time
 from busbridge.runtime.kafka.clients import close_consumer, open_consumer
 from busbridge.runtime.kafka.reading import partitions_of, poll, position, read_up_to
 from busbridge.runtime.kafka.sender import Sender
-from busbridge.runtime.ports import TICK_S, Record, RecordKind
+from busbridge.runtime.ports import TICK_S, InboxRecord, RecordKind
 from busbridge.settings.service import KafkaSettings
 
 RECOMMIT_S = 3600
@@ -36,7 +36,7 @@ class KafkaInbox:
         group = f"{settings.group}.{network_id}"
         self._consumer = open_consumer(settings, group_id=group, isolation_level="read_committed")
 
-    def receive(self) -> Iterator[Record]:
+    def receive(self) -> Iterator[InboxRecord]:
         return self._own(self._queued())
 
     def acknowledge(self) -> None:
@@ -46,7 +46,7 @@ class KafkaInbox:
             consumer.commit(offsets)
             self._committed, self._recommit_due = offsets, time.monotonic() + RECOMMIT_S
 
-    def reject(self, record: Record, cause: str) -> None:
+    def reject(self, record: InboxRecord, cause: str) -> None:
         self._sender.dead_letter(record, cause)
 
     def lag(self) -> int:
@@ -71,7 +71,7 @@ class KafkaInbox:
                 return
         yield from read_up_to(consumer, consumer.end_offsets(list(partitions)))
 
-    def _own(self, records: Iterable[ConsumerRecord]) -> Iterator[Record]:
+    def _own(self, records: Iterable[ConsumerRecord]) -> Iterator[InboxRecord]:
         """With one network any key will do, unless it is required. The first by id takes the strays."""
         for record in records:
             if record.key == self._key or self._any_key:
@@ -81,9 +81,9 @@ class KafkaInbox:
                 yield taken(record, "stray")
 
 
-def taken(record: ConsumerRecord, kind: RecordKind) -> Record:
+def taken(record: ConsumerRecord, kind: RecordKind) -> InboxRecord:
     now = wall_time()
     dated = record.timestamp is not None and 0 < record.timestamp / 1000 < now.timestamp()
     sent_at = datetime.fromtimestamp(record.timestamp / 1000, UTC) if dated else now
     origin = {"topic": record.topic, "partition": str(record.partition), "offset": str(record.offset)}
-    return Record(kind, record.value or b"", sent_at, record.key, origin)
+    return InboxRecord(kind, record.value or b"", sent_at, record.key, origin)

@@ -10,6 +10,7 @@ import structlog
 from kafka.errors import KafkaError
 
 from busbridge.messages.commands import Command
+from busbridge.runtime.causes import as_bug, cause_of
 from busbridge.runtime.kafka.clients import open_admin
 from busbridge.runtime.kafka.config import client_options
 from busbridge.runtime.kafka.follower import Follower
@@ -18,10 +19,9 @@ from busbridge.runtime.kafka.inbox import KafkaInbox
 from busbridge.runtime.kafka.sender import Sender
 from busbridge.runtime.kafka.store import KafkaStore
 from busbridge.runtime.kafka.topics import ensure_topics
-from busbridge.runtime.latest import Latest
-from busbridge.runtime.owning.desk import Desk
+from busbridge.runtime.latest import LatestMessages
+from busbridge.runtime.owning.context import NetworkContext
 from busbridge.runtime.owning.owner_thread import OwnerThread, end_all
-from busbridge.runtime.trouble import as_bug, cause_of
 from busbridge.settings.service import KafkaSettings
 
 log = structlog.get_logger(__name__)
@@ -31,13 +31,17 @@ RECONNECT_S = 1
 
 class KafkaInstance:
     def __init__(
-        self, settings: KafkaSettings, drain_s: float, desks: Mapping[str, Desk], latest: Latest
+        self,
+        settings: KafkaSettings,
+        drain_s: float,
+        contexts: Mapping[str, NetworkContext],
+        latest: LatestMessages,
     ) -> None:
         client_options(settings)  # a bad certificate or password file stops the start
         self.threads: Mapping[str, OwnerThread] = {}
         self._settings = settings
         self._drain_s = drain_s
-        self._desks = desks
+        self._contexts = contexts
         self._latest = latest
         self._follower = Follower(settings, latest)
         self._sender: Sender | None = None
@@ -72,7 +76,7 @@ class KafkaInstance:
             ensure_topics(admin, settings)
             self._follower.start(stop)
             sender = self._sender = stack.enter_context(closing(Sender(settings)))
-            membership = stack.enter_context(closing(Membership(settings, admin, self._desks.keys())))
+            membership = stack.enter_context(closing(Membership(settings, admin, self._contexts.keys())))
             log.info("kafka_connected", servers=settings.servers, group=settings.group)
             try:
                 self._serve(membership, sender, stop)
@@ -108,8 +112,8 @@ class KafkaInstance:
                 ensure_topics(admin, self._settings)  # one may have been deleted
         for name in self.threads.keys() - owned:
             self.threads[name].stop()
-        for name in self._desks.keys() - owned:
-            self._desks[name].recover()  # it is another instance's to report on
+        for name in self._contexts.keys() - owned:
+            self._contexts[name].recover()  # it is another instance's to report on
         for name in sorted(owned - self.threads.keys()):
             self._take_up(name, membership, sender)
 
@@ -123,5 +127,8 @@ class KafkaInstance:
         if store.fenced:
             # The broker can do it, so from now on a failure is a passing one and no reason to go without.
             self._settings = self._settings.model_copy(update={"fencing": "required"})
-        open_inbox = partial(KafkaInbox, self._settings, network_id, self._desks.keys(), sender)
-        self.threads = {**self.threads, network_id: OwnerThread(self._desks[network_id], store, open_inbox)}
+        open_inbox = partial(KafkaInbox, self._settings, network_id, self._contexts.keys(), sender)
+        self.threads = {
+            **self.threads,
+            network_id: OwnerThread(self._contexts[network_id], store, open_inbox),
+        }

@@ -4,7 +4,7 @@ from kafka.errors import KafkaError, MessageSizeTooLargeError, RecordListTooLarg
 
 from busbridge.messages.commands import Command
 from busbridge.runtime.kafka.clients import close_producer, open_producer
-from busbridge.runtime.ports import Record
+from busbridge.runtime.ports import InboxRecord
 from busbridge.settings.service import KafkaSettings
 
 SEND_S = 8
@@ -24,7 +24,7 @@ class Sender:
         except KafkaError as error:
             raise ConnectionError(f"the broker did not acknowledge the command: {error}") from error
 
-    def dead_letter(self, record: Record, cause: str) -> None:
+    def dead_letter(self, record: InboxRecord, cause: str) -> None:
         headers = [(name, text.encode()) for name, text in {"cause": cause[:2000], **record.origin}.items()]
         try:
             self._producer.send(self._topics.dead_letters, record.value, record.key, headers).get(SEND_S)

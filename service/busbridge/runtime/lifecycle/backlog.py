@@ -3,7 +3,7 @@
 from typing import Generic, TypeVar
 
 from busbridge.alerts.decoding.model import Snapshot
-from busbridge.runtime.lifecycle.state import Stamp
+from busbridge.runtime.lifecycle.state import SnapshotTimes
 
 Item = TypeVar("Item")
 
@@ -16,10 +16,10 @@ class Backlog(Generic[Item]):
 
     def __init__(self) -> None:
         self.superseded = 0
-        self._full: Stamp | None = None
-        self._kept: list[tuple[Stamp, Item]] = []
+        self._full: SnapshotTimes | None = None
+        self._kept: list[tuple[SnapshotTimes, Item]] = []
 
-    def add(self, snapshot: Snapshot, stamp: Stamp, item: Item) -> None:
+    def add(self, snapshot: Snapshot, stamp: SnapshotTimes, item: Item) -> None:
         if self._full and stamp.before(self._full):
             self.superseded += 1
             return
@@ -29,7 +29,7 @@ class Backlog(Generic[Item]):
             self._full, self._kept = stamp, newer
         self._kept.append((stamp, item))
 
-    def in_order(self) -> list[tuple[Stamp, Item]]:
+    def in_order(self) -> list[tuple[SnapshotTimes, Item]]:
         """Partitions are read one after another, so the order of arrival is not the order of sending."""
         dated = all(stamp.made_at for stamp, _ in self._kept)
         return sorted(self._kept, key=lambda kept: (kept[0].made_at if dated else None, kept[0].sent_at))

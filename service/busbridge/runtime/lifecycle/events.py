@@ -9,14 +9,14 @@ from busbridge.alerts.closures.model import Reading
 from busbridge.alerts.lessons.model import Lesson
 from busbridge.messages.commands import Command
 from busbridge.planning.request import Round
-from busbridge.runtime.lifecycle.state import Stamp
+from busbridge.runtime.lifecycle.state import SnapshotTimes
 
 
 @dataclass(frozen=True)
-class Heard:
+class SnapshotRead:
     """A snapshot was read."""
 
-    stamp: Stamp
+    stamp: SnapshotTimes
     at: datetime
     """When it was sent, by the service's clock."""
     readings: tuple[Reading, ...]
@@ -30,14 +30,14 @@ class Heard:
 
 
 @dataclass(frozen=True)
-class Unreadable:
+class FeedFailed:
     """The feed gave something other than a snapshot."""
 
     cause: str
 
 
 @dataclass(frozen=True)
-class Commanded:
+class CommandGiven:
     command: Command
     objection: str | None = None
     """Why its closures do not fit the timetable."""
@@ -58,11 +58,11 @@ class Solved:
 
 
 @dataclass(frozen=True)
-class Strayed:
+class PlanOvertaken:
     """Positions show that this revision is worth making again."""
 
     incident_id: str
     revision: int
 
 
-Event = Heard | Unreadable | Commanded | InputsLoaded | Solved | Strayed
+Event = SnapshotRead | FeedFailed | CommandGiven | InputsLoaded | Solved | PlanOvertaken

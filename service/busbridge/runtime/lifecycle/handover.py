@@ -9,7 +9,7 @@ from busbridge.alerts.closures.model import Period, Reading
 from busbridge.dispatch.account.revising import account_of
 from busbridge.messages.plan.model import Plan
 from busbridge.runtime.lifecycle.rules.commands import DECLARED
-from busbridge.runtime.lifecycle.state import KnownAlert, Message, Retired, State, Tracked
+from busbridge.runtime.lifecycle.state import EndedIncident, KnownAlert, Message, State, TrackedIncident
 
 
 def resumed(state: State) -> State:
@@ -40,10 +40,12 @@ def adopted(network_id: str, plans: Iterable[Plan], now: datetime) -> State:
         if plan.network_id != network_id or plan.incident_id is None:
             continue
         if plan.status == "ended":
-            state.retired[plan.incident_id] = Retired(plan.alert_ids, plan.revision, plan.made_at or now)
+            state.retired[plan.incident_id] = EndedIncident(
+                plan.alert_ids, plan.revision, plan.made_at or now
+            )
             continue
         incident = Incident(id=plan.incident_id, alert_ids=plan.alert_ids, closures=plan.closures)
-        state.incidents[incident.id] = Tracked(incident, plan)
+        state.incidents[incident.id] = TrackedIncident(incident, plan)
         state.alerts |= {alert_id: _alert_behind(plan, alert_id) for alert_id in plan.alert_ids}
     state.account = account_of(state.plans().values(), now)
     return state

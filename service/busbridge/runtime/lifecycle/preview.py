@@ -7,11 +7,11 @@ from busbridge.messages.commands import SetBusService, Steer
 from busbridge.messages.record import Signed
 from busbridge.planning.request import PlanRequest
 from busbridge.railway.network.model import Network
+from busbridge.runtime.lifecycle.draft import Draft
 from busbridge.runtime.lifecycle.records import open_records
 from busbridge.runtime.lifecycle.rules.control import set_bus_service, steer
 from busbridge.runtime.lifecycle.rules.jobs import request_for
-from busbridge.runtime.lifecycle.state import Job, State
-from busbridge.runtime.lifecycle.turn import Turn
+from busbridge.runtime.lifecycle.state import PlanningJob, State
 from busbridge.settings.service import LifecycleSettings
 
 
@@ -21,11 +21,11 @@ def request_after(
     """Raises InputError where the owner would refuse the command. The state is left as it is."""
     if incident_id not in state.incidents:
         raise InputError("action", f"incident {incident_id} is not active")
-    turn = Turn(state, now, LifecycleSettings(), network)
-    open_records(turn)
+    draft = Draft(state, now, LifecycleSettings(), network)
+    open_records(draft)
     if isinstance(action, Steer):
-        steer(turn, action, Signed(at=now))
+        steer(draft, action, Signed(at=now))
     else:
-        set_bus_service(turn, action, Signed(at=now))
+        set_bus_service(draft, action, Signed(at=now))
     alone = bool(state.held()) and incident_id not in state.held()
-    return request_for(turn.state, Job(0, now, (incident_id,), urgent=False, without_held=alone))
+    return request_for(draft.state, PlanningJob(0, now, (incident_id,), urgent=False, without_held=alone))

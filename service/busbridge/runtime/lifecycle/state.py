@@ -15,7 +15,7 @@ from busbridge.messages.review import Review
 
 
 @dataclass(frozen=True)
-class Stamp:
+class SnapshotTimes:
     """A snapshot's place in the order of snapshots."""
 
     made_at: AwareDatetime | None
@@ -23,18 +23,18 @@ class Stamp:
     sent_at: AwareDatetime
     """By the wall clock, when it was put on the topic or fetched."""
 
-    def before(self, other: "Stamp") -> bool:
+    def before(self, other: "SnapshotTimes") -> bool:
         if self.made_at and other.made_at and self.made_at != other.made_at:
             return self.made_at < other.made_at
         return self.sent_at < other.sent_at
 
 
 @dataclass(frozen=True)
-class Feed:
-    last: Stamp | None = None
+class FeedState:
+    last: SnapshotTimes | None = None
     heard_at: AwareDatetime | None = None
     empty_since: AwareDatetime | None = None
-    first_empty: Stamp | None = None
+    first_empty: SnapshotTimes | None = None
     fault: str | None = None
     """What has gone wrong since the last good snapshot."""
     stamped_at: AwareDatetime | None = None
@@ -55,7 +55,7 @@ class KnownAlert:
 
 
 @dataclass(frozen=True)
-class Departed:
+class DepartedAlert:
     """An alert that has left the feed, in case it returns."""
 
     known: KnownAlert
@@ -69,7 +69,7 @@ class Failure:
 
 
 @dataclass(frozen=True)
-class Tracked:
+class TrackedIncident:
     """An incident in force or soon to begin."""
 
     incident: Incident
@@ -88,20 +88,20 @@ class Tracked:
 
 
 @dataclass(frozen=True)
-class Retired:
+class EndedIncident:
     """An ended incident that is not yet tombstoned."""
 
     alert_ids: tuple[str, ...]
     revision: int
     ended_at: AwareDatetime
-    last: Tracked | None = None
+    last: TrackedIncident | None = None
     """As it was, with its last active plan, for as long as it could resume."""
     unfinished: Plan | None = None
     """Its ended plan, while that leaves out the buses that another incident may take."""
 
 
 @dataclass(frozen=True)
-class Job:
+class PlanningJob:
     """The solve that should be running."""
 
     number: int
@@ -128,18 +128,18 @@ class Message:
 
 
 class State(BaseModel):
-    """Its parts are frozen; only a `Turn` changes the whole, and then a copy."""
+    """Its parts are frozen; only a `Draft` changes the whole, and then a copy."""
 
     version: Literal[2] = 2
     network_id: str
-    feed: Feed = Feed()
+    feed: FeedState = FeedState()
     alerts: dict[str, KnownAlert] = {}
     texts: dict[str, dict[str, Any]] = {}
     """By id, those alerts as a lesson would keep them."""
     teaching: Teaching = Teaching()
-    departed: dict[str, Departed] = {}
-    incidents: dict[str, Tracked] = {}
-    retired: dict[str, Retired] = {}
+    departed: dict[str, DepartedAlert] = {}
+    incidents: dict[str, TrackedIncident] = {}
+    retired: dict[str, EndedIncident] = {}
     records: dict[str, Record] = {}
     """Of every incident, and of those that have ended for as long as they are retained."""
     reviews: dict[str, Review] = {}
@@ -153,7 +153,7 @@ class State(BaseModel):
     """A digest of the files and settings that the plans rest on."""
     command_ids: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()
-    job: Job | None = None
+    job: PlanningJob | None = None
     jobs_started: int = 0
     incidents_opened: int = 0
     outbox: tuple[Message, ...] = ()

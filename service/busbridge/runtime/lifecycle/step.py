@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from busbridge.railway.network.model import Network
+from busbridge.runtime.lifecycle.draft import Draft, Note
 from busbridge.runtime.lifecycle.events import (
-    Commanded,
+    CommandGiven,
     Event,
-    Heard,
+    FeedFailed,
     InputsLoaded,
+    PlanOvertaken,
+    SnapshotRead,
     Solved,
-    Strayed,
-    Unreadable,
 )
 from busbridge.runtime.lifecycle.lessons import let_offers_lapse, note_file, note_texts
 from busbridge.runtime.lifecycle.records import open_records
@@ -25,7 +26,6 @@ from busbridge.runtime.lifecycle.rules.jobs import plan_again, start_job
 from busbridge.runtime.lifecycle.rules.retention import expire, forget_resumable
 from busbridge.runtime.lifecycle.rules.reviews import raise_reviews
 from busbridge.runtime.lifecycle.state import State
-from busbridge.runtime.lifecycle.turn import Note, Turn
 from busbridge.settings.service import LifecycleSettings
 
 
@@ -40,38 +40,38 @@ def step(
 
     All the events are taken before anything is decided, so a closure that came and went is never planned.
     """
-    turn = Turn(state, now, rules, network)
-    open_records(turn)
-    forget_resumable(turn)
+    draft = Draft(state, now, rules, network)
+    open_records(draft)
+    forget_resumable(draft)
     for event in events:
-        _take(turn, event)
-    let_lapse(turn)
-    track(turn)
+        _take(draft, event)
+    let_lapse(draft)
+    track(draft)
     # After the clock has had its say, so that a plan for what has just ended is thrown away.
     for event in events:
         if isinstance(event, Solved):
-            accept(turn, event)
-    go_ahead_unasked(turn)
-    raise_reviews(turn)
-    expire(turn)
-    let_offers_lapse(turn)
-    start_job(turn)
-    stop_waiting(turn)
-    return turn.state, turn.notes
+            accept(draft, event)
+    go_ahead_unasked(draft)
+    raise_reviews(draft)
+    expire(draft)
+    let_offers_lapse(draft)
+    start_job(draft)
+    stop_waiting(draft)
+    return draft.state, draft.notes
 
 
-def _take(turn: Turn, event: Event) -> None:
+def _take(draft: Draft, event: Event) -> None:
     match event:
-        case Heard():
-            hear(turn, event)
-            note_texts(turn, event)
-        case Unreadable(cause=cause):
-            report_fault(turn, cause)
-        case Commanded():
-            obey(turn, event)
-        case Strayed():
-            plan_again(turn, event)
-        case InputsLoaded(digest=digest) if digest != turn.state.inputs:
-            turn.state.inputs = digest
-            note_file(turn, event.lessons)
-            turn.unsettle_all()
+        case SnapshotRead():
+            hear(draft, event)
+            note_texts(draft, event)
+        case FeedFailed(cause=cause):
+            report_fault(draft, cause)
+        case CommandGiven():
+            obey(draft, event)
+        case PlanOvertaken():
+            plan_again(draft, event)
+        case InputsLoaded(digest=digest) if digest != draft.state.inputs:
+            draft.state.inputs = digest
+            note_file(draft, event.lessons)
+            draft.unsettle_all()

@@ -26,12 +26,12 @@ _ERROR_NAME = re.compile(r"\b[A-Z][A-Za-z]{1,40}Error\b")
 
 
 @dataclass
-class _Run:
+class _Window:
     began: float
     lines: int = 0
 
 
-class _Hush(logging.Filter):
+class _RateLimit(logging.Filter):
     """Lets only so many warnings and errors of one kind through in a minute, so that none fills the disk.
 
     The next to pass says how many were left out. Lines of information are the audit trail, and all pass.
@@ -39,7 +39,7 @@ class _Hush(logging.Filter):
 
     def __init__(self) -> None:
         super().__init__()
-        self._runs: dict[object, _Run] = {}
+        self._runs: dict[object, _Window] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
         if record.levelno < logging.WARNING:
@@ -47,7 +47,7 @@ class _Hush(logging.Filter):
         own = record.msg if isinstance(record.msg, dict) else None
         kind = (own.get("event"), own.get("network")) if own else _origin(record)
         most = MOST_OWN if own else MOST_OF_A_LIBRARY
-        run = self._runs.setdefault(kind, _Run(record.created))
+        run = self._runs.setdefault(kind, _Window(record.created))
         if not 0 <= record.created - run.began < WINDOW_S:
             if run.lines > most:
                 (own or vars(record))["left_out"] = run.lines - most
@@ -77,7 +77,7 @@ def configure_logs(settings: ServiceSettings) -> None:
     handler = logging.StreamHandler(sys.stderr)
     foreign: list[structlog.typing.Processor] = [*stamps, structlog.stdlib.ExtraAdder(["left_out"])]
     handler.setFormatter(structlog.stdlib.ProcessorFormatter(processor=renderer, foreign_pre_chain=foreign))
-    handler.addFilter(_Hush())
+    handler.addFilter(_RateLimit())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("busbridge").setLevel(settings.log_level.upper())
     for name, level in _LIBRARY_LEVELS.items():

@@ -9,8 +9,7 @@ from busbridge.messages.plan.model import Plan
 from busbridge.messages.review import Review
 from busbridge.messages.status import NetworkStatus
 from busbridge.planning.request import Round
-from busbridge.runtime.lifecycle.state import Message, State
-from busbridge.runtime.lifecycle.turn import (
+from busbridge.runtime.lifecycle.draft import (
     ChangeAnswered,
     CommandTaken,
     Note,
@@ -18,8 +17,9 @@ from busbridge.runtime.lifecycle.turn import (
     PlanningFailed,
     SnapshotTaken,
 )
+from busbridge.runtime.lifecycle.state import Message, State
 from busbridge.runtime.monitoring.metrics import VERDICTS, Metrics
-from busbridge.runtime.ports import Record
+from busbridge.runtime.ports import InboxRecord
 
 log = structlog.get_logger(__name__)
 
@@ -61,7 +61,7 @@ class Reporter:
         self.log.warning("feed_failed", cause=cause)
         self._metrics.errors.labels(self._id, "feed").inc()
 
-    def rejected(self, record: Record, cause: str, bug: Exception | None) -> None:
+    def rejected(self, record: InboxRecord, cause: str, bug: Exception | None) -> None:
         self.log.warning("dead_letter", cause=cause, exc_info=bug, **record.origin)
         self._metrics.dead_letters.labels(self._id).inc()
         self._metrics.errors.labels(self._id, "decode").inc()

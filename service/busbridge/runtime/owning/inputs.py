@@ -21,7 +21,7 @@ Marks = dict[Path, tuple[int, int, int] | None]
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadedInputs:
     planner: Planner
     digest: str
     """Changes when the plans should: the same on any instance with the same files and settings."""
@@ -64,12 +64,12 @@ class Inputs:
             self._refusal = None
             self._metrics.reloads.labels(network_id).inc()
 
-    def _load(self) -> Loaded:
+    def _load(self) -> LoadedInputs:
         planner = Planner.load(self.settings)
         for warning in planner.warnings:
             self._log.warning("input_warning", warning=warning)
         self._log.info("inputs_loaded", stations=len(planner.network.stations), buses=planner.fleet_size())
-        return Loaded(planner, _digest(planner))
+        return LoadedInputs(planner, _digest(planner))
 
     def _marks(self) -> Marks:
         return {path: _mark(path) for path in _files(self.current.planner.input_files)}

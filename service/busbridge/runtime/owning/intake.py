@@ -12,14 +12,14 @@ from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
 from busbridge.messages.commands import MAX_COMMAND_BYTES, Command, Confirm, Declare
 from busbridge.planning.planner import Planner
+from busbridge.runtime.causes import input_fault
 from busbridge.runtime.clock import Clock
 from busbridge.runtime.lifecycle.backlog import Backlog
-from busbridge.runtime.lifecycle.events import Commanded, Event, Heard, Unreadable
-from busbridge.runtime.lifecycle.state import Stamp
+from busbridge.runtime.lifecycle.events import CommandGiven, Event, FeedFailed, SnapshotRead
+from busbridge.runtime.lifecycle.state import SnapshotTimes
 from busbridge.runtime.monitoring.reporter import Reporter
-from busbridge.runtime.owning.belonging import check_belongs
-from busbridge.runtime.ports import Inbox, Record
-from busbridge.runtime.trouble import input_fault
+from busbridge.runtime.owning.foreign_snapshots import check_belongs
+from busbridge.runtime.ports import Inbox, InboxRecord
 
 
 class Intake:
@@ -30,12 +30,12 @@ class Intake:
         self._planner = planner
         self._clock = clock
         self._reporter = reporter
-        self._backlog: Backlog[tuple[Snapshot, Record]] = Backlog()
-        self._commands: list[Commanded] = []
-        self._trouble: Unreadable | None = None
+        self._backlog: Backlog[tuple[Snapshot, InboxRecord]] = Backlog()
+        self._commands: list[CommandGiven] = []
+        self._trouble: FeedFailed | None = None
 
-    def add(self, item: Record | Unreadable) -> None:
-        if isinstance(item, Unreadable):
+    def add(self, item: InboxRecord | FeedFailed) -> None:
+        if isinstance(item, FeedFailed):
             self._trouble = item
             self._reporter.feed_failed(item.cause)
             return
@@ -51,7 +51,7 @@ class Intake:
         commands = sorted(self._commands, key=lambda commanded: commanded.command.issued_at)
         return [*heard, *([self._trouble] if self._trouble else []), *commands]
 
-    def _add_record(self, record: Record) -> None:
+    def _add_record(self, record: InboxRecord) -> None:
         if record.kind == "stray":
             raise InputError("key", "the key names no configured network")
         if record.kind == "command":
@@ -63,10 +63,10 @@ class Intake:
             named = record.key not in (None, b"", self._planner.settings.network_id.encode())
             read = partial(self._planner.reader.read, snapshot, self._clock.when(record.sent_at))
             check_belongs(snapshot, self._planner.network, read, keyed_otherwise=named)
-        self._backlog.add(snapshot, Stamp(snapshot.timestamp, record.sent_at), (snapshot, record))
+        self._backlog.add(snapshot, SnapshotTimes(snapshot.timestamp, record.sent_at), (snapshot, record))
         self._trouble = None
 
-    def _heard(self) -> Iterable[Heard]:
+    def _heard(self) -> Iterable[SnapshotRead]:
         for stamp, (snapshot, record) in self._backlog.in_order():
             at = self._clock.when(stamp.sent_at)
             try:
@@ -77,9 +77,11 @@ class Intake:
                 continue
             frozen_after_s = self._planner.settings.feed.frozen_after_s
             texts = teachable(snapshot.alerts, read)
-            yield Heard(stamp, at, readings, snapshot.differential, snapshot.deleted, frozen_after_s, texts)
+            yield SnapshotRead(
+                stamp, at, readings, snapshot.differential, snapshot.deleted, frozen_after_s, texts
+            )
 
-    def _commanded(self, record: Record) -> Commanded:
+    def _commanded(self, record: InboxRecord) -> CommandGiven:
         if len(record.value) > MAX_COMMAND_BYTES:
             raise InputError("command", f"larger than {MAX_COMMAND_BYTES} bytes")
         command = parse_document(Command, record.value, "command")
@@ -89,12 +91,12 @@ class Intake:
             for closure in command.action.closures if isinstance(command.action, Confirm | Declare) else ():
                 check_closure(self._planner.network, closure)
         except InputError as error:
-            return Commanded(command, error.cause)
-        return Commanded(command)
+            return CommandGiven(command, error.cause)
+        return CommandGiven(command)
 
-    def _reject(self, record: Record, error: Exception) -> None:
+    def _reject(self, record: InboxRecord, error: Exception) -> None:
         cause = input_fault(error)
         self._inbox.reject(record, cause)
         self._reporter.rejected(record, cause, None if isinstance(error, InputError) else error)
         if record.kind == "snapshot":
-            self._trouble = Unreadable(cause)
+            self._trouble = FeedFailed(cause)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Collection
 from contextlib import closing
 
-from busbridge.runtime.owning.desk import Desk
+from busbridge.runtime.owning.context import NetworkContext
 from busbridge.runtime.owning.owner import Owner
 from busbridge.runtime.ports import Inbox, Store
 
@@ -17,8 +17,8 @@ RETRY_S = 2
 
 
 class OwnerThread:
-    def __init__(self, desk: Desk, store: Store, open_inbox: Callable[[], Inbox]) -> None:
-        self._desk = desk
+    def __init__(self, context: NetworkContext, store: Store, open_inbox: Callable[[], Inbox]) -> None:
+        self._context = context
         self._owner: Owner | None = None
         self._stop = threading.Event()
         self._drain_s = 0.0
@@ -48,13 +48,13 @@ class OwnerThread:
     def _run(self, store: Store, open_inbox: Callable[[], Inbox]) -> None:
         try:
             with closing(store):
-                if self._desk.failure:
+                if self._context.failure:
                     # By itself, since the state may be what cannot be read or written.
-                    store.write(None, self._desk.with_failure(self._desk.told))
+                    store.write(None, self._context.with_failure(self._context.told))
                 with closing(open_inbox()) as inbox:
-                    self._own(Owner(self._desk, inbox, store))
+                    self._own(Owner(self._context, inbox, store))
         except Exception as error:  # one network's trouble must not reach the others
-            self._desk.fail(error)
+            self._context.fail(error)
             self._stop.wait(RETRY_S)
 
     def _own(self, owner: Owner) -> None:

@@ -13,7 +13,7 @@ from platformdirs import user_cache_path
 from busbridge.alerts.polling.web import download, same_server, without_secrets
 from busbridge.errors import InputError
 from busbridge.railway.gtfs.load import load_network
-from busbridge.runtime.trouble import as_bug, cause_of
+from busbridge.runtime.causes import as_bug, cause_of
 from busbridge.settings.feed import FeedSettings, is_url
 from busbridge.settings.root import NetworkSettings
 

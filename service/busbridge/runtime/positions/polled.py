@@ -3,18 +3,21 @@
 import threading
 
 from busbridge.alerts.polling.source import vehicle_source
+from busbridge.runtime.causes import as_bug, input_fault
 from busbridge.runtime.clock import wall_time
-from busbridge.runtime.positions.watch import Watch
-from busbridge.runtime.trouble import as_bug, input_fault
+from busbridge.runtime.positions.feed import PositionFeed
 
 
-def poll_vehicles(watch: Watch, stop: threading.Event) -> None:
+def poll_vehicles(position_feed: PositionFeed, stop: threading.Event) -> None:
     """An unchanged feed is not heard again, so its positions grow old."""
-    feed = vehicle_source(watch.settings.feed, lambda body: watch.take([(watch.decode(body), wall_time())]))
+    feed = vehicle_source(
+        position_feed.settings.feed,
+        lambda body: position_feed.take([(position_feed.decode(body), wall_time())]),
+    )
     while not stop.is_set():
         try:
             if feed.fetch() is None:
-                watch.recover()
+                position_feed.recover()
         except Exception as error:  # even a bug must not end the polling
-            watch.fail(input_fault(error), as_bug(error))
+            position_feed.fail(input_fault(error), as_bug(error))
         stop.wait(feed.delay_s())

@@ -7,14 +7,14 @@ from contextlib import closing
 import structlog
 from kafka import KafkaConsumer, TopicPartition
 
+from busbridge.runtime.causes import as_bug, cause_of, input_fault
 from busbridge.runtime.kafka.clients import consuming, open_admin
 from busbridge.runtime.kafka.inbox import taken
 from busbridge.runtime.kafka.reading import partitions_of, poll, position
 from busbridge.runtime.kafka.sender import Sender
 from busbridge.runtime.kafka.topics import ensure_topics
-from busbridge.runtime.ports import Record
-from busbridge.runtime.positions.watch import Watch
-from busbridge.runtime.trouble import as_bug, cause_of, input_fault
+from busbridge.runtime.ports import InboxRecord
+from busbridge.runtime.positions.feed import PositionFeed
 from busbridge.settings.service import KafkaSettings
 
 log = structlog.get_logger(__name__)
@@ -31,10 +31,10 @@ _RETRY_S, _LONGEST_RETRY_S = 1, 30
 
 class VehicleTopic:
     def __init__(
-        self, settings: KafkaSettings, watches: Mapping[str, Watch], owns: Callable[[str], bool]
+        self, settings: KafkaSettings, feeds: Mapping[str, PositionFeed], owns: Callable[[str], bool]
     ) -> None:
-        self._settings, self._watches, self._owns = settings, watches, owns
-        self._any_key = len(watches) == 1 and not settings.require_key
+        self._settings, self._feeds, self._owns = settings, feeds, owns
+        self._any_key = len(feeds) == 1 and not settings.require_key
         self._sender: Sender | None = None
         self._ends: Mapping[TopicPartition, int] = {}
 
@@ -61,7 +61,7 @@ class VehicleTopic:
         consumer.assign(partitions)
         firsts, self._ends = consumer.beginning_offsets(partitions), consumer.end_offsets(partitions)
         for at in partitions:
-            consumer.seek(at, max(firsts[at], self._ends[at] - _LOOK_BACK * len(self._watches)))
+            consumer.seek(at, max(firsts[at], self._ends[at] - _LOOK_BACK * len(self._feeds)))
 
     def _read(self, consumer: KafkaConsumer, stop: threading.Event) -> None:
         """Returns early if the topic gains partitions, to be started again."""
@@ -69,7 +69,7 @@ class VehicleTopic:
             not stop.is_set()
             and partitions_of(consumer, [self._settings.topics.vehicles]) == consumer.assignment()
         ):
-            queued: dict[str | None, list[Record]] = {}
+            queued: dict[str | None, list[InboxRecord]] = {}
             for each in poll(consumer, _PAUSE_S, pause_s=_PAUSE_S / 2):
                 queued.setdefault(self._network_of(each.key), []).append(taken(each, "vehicles"))
             for network_id, records in queued.items():
@@ -83,28 +83,28 @@ class VehicleTopic:
             consumer.seek(at, newest)
 
     def _network_of(self, key: bytes | None) -> str | None:
-        name = next(iter(self._watches)) if self._any_key else (key or b"").decode(errors="replace")
-        return name if name in self._watches else None
+        name = next(iter(self._feeds)) if self._any_key else (key or b"").decode(errors="replace")
+        return name if name in self._feeds else None
 
-    def _deliver(self, network_id: str | None, records: Sequence[Record]) -> None:
+    def _deliver(self, network_id: str | None, records: Sequence[InboxRecord]) -> None:
         if network_id is None:
             for record in _newest(records):
-                self._reject(min(self._watches), record, "the key names no configured network")
+                self._reject(min(self._feeds), record, "the key names no configured network")
             return
-        watch, snapshots = self._watches[network_id], []
+        feed, snapshots = self._feeds[network_id], []
         failure: tuple[str, Exception | None] | None = None
         for record in _newest(records):
             try:
-                snapshots.append((watch.decode(record.value), record.sent_at))
+                snapshots.append((feed.decode(record.value), record.sent_at))
                 failure = None
             except Exception as error:  # even a bug must not stop the records behind this one
                 failure = input_fault(error), as_bug(error)
                 self._reject(network_id, record, input_fault(error))
-        watch.take(snapshots)
+        feed.take(snapshots)
         if failure:
-            watch.fail(*failure)
+            feed.fail(*failure)
 
-    def _reject(self, network_id: str, record: Record, cause: str) -> None:
+    def _reject(self, network_id: str, record: InboxRecord, cause: str) -> None:
         """Once: by the network's owner, and not again by one that looks back as it starts."""
         at = TopicPartition(record.origin["topic"], int(record.origin["partition"]))
         if self._owns(network_id) and int(record.origin["offset"]) >= self._ends[at]:
@@ -117,8 +117,8 @@ class VehicleTopic:
             self._sender = None
 
 
-def _newest(records: Sequence[Record]) -> list[Record]:
-    kept: list[Record] = []
+def _newest(records: Sequence[InboxRecord]) -> list[InboxRecord]:
+    kept: list[InboxRecord] = []
     size = 0
     for record in sorted(records, key=lambda record: record.sent_at)[::-1]:
         if size > _BATCH_BYTES:

@@ -7,8 +7,8 @@ from datetime import timedelta
 from busbridge.dispatch.account.account import Account
 from busbridge.exports.realtime.bulletin import Bulletin, disruption_of
 from busbridge.exports.realtime.feeds import FeedName, feed_message
-from busbridge.runtime.latest import Latest
-from busbridge.runtime.owning.desk import Desk
+from busbridge.runtime.latest import LatestMessages
+from busbridge.runtime.owning.context import NetworkContext
 
 KEPT_S = 2
 """However many riders ask, the work is done no more often than this, unless something is published."""
@@ -17,9 +17,9 @@ KEPT_S = 2
 class LiveBulletins:
     """Holds the latest bulletin of one network, and its feeds."""
 
-    def __init__(self, desk: Desk, latest: Latest, owner_silent_s: float) -> None:
-        self._desk, self._latest = desk, latest
-        self._network_id = desk.inputs.settings.network_id
+    def __init__(self, context: NetworkContext, latest: LatestMessages, owner_silent_s: float) -> None:
+        self._context, self._latest = context, latest
+        self._network_id = context.inputs.settings.network_id
         self._owner_silent = timedelta(seconds=owner_silent_s)
         self._lock = threading.RLock()
         self._bulletin: Bulletin | None = None
@@ -35,7 +35,7 @@ class LiveBulletins:
             return self._bulletin
 
     def is_current(self) -> bool:
-        view, now = self._latest.view, self._desk.clock.now()
+        view, now = self._latest.view, self._context.clock.now()
         own = (status for status in view.statuses if status.network_id == self._network_id)
         planned_for = any(now - each.reported_at <= self._owner_silent and not each.failure for each in own)
         return view.connected and planned_for and self._latest.state(self._network_id) is not None
@@ -49,8 +49,8 @@ class LiveBulletins:
 
     def _make(self) -> Bulletin:
         """The plans are the state's, as only there do they always match the account."""
-        planner, now = self._desk.inputs.current.planner, self._desk.clock.now()
-        state, picture = self._latest.state(self._network_id), self._desk.tracker.picture
+        planner, now = self._context.inputs.current.planner, self._context.clock.now()
+        state, picture = self._latest.state(self._network_id), self._context.tracker.picture
         account, records = (state.account, state.records) if state else (Account(), {})
         disruptions = [
             disruption_of(plan, records[key].opened_at if key in records else now, account, picture, now)

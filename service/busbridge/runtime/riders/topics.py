@@ -9,9 +9,9 @@ import structlog
 from google.transit import gtfs_realtime_pb2 as pb
 
 from busbridge.exports.realtime.feeds import FeedName
+from busbridge.runtime.causes import as_bug, cause_of
 from busbridge.runtime.kafka.feed_sender import FeedSender, Role
 from busbridge.runtime.riders.bulletins import LiveBulletins
-from busbridge.runtime.trouble import as_bug, cause_of
 from busbridge.settings.service import KafkaSettings
 
 log = structlog.get_logger(__name__)

@@ -13,8 +13,8 @@ from busbridge.alerts.decoding.decode import decode_snapshot
 from busbridge.alerts.polling.source import FeedSource
 from busbridge.errors import InputError
 from busbridge.messages.commands import Command
-from busbridge.runtime.latest import Latest
-from busbridge.runtime.owning.desk import Desk
+from busbridge.runtime.latest import LatestMessages
+from busbridge.runtime.owning.context import NetworkContext
 from busbridge.runtime.owning.owner_thread import OwnerThread, end_all
 from busbridge.runtime.ports import TICK_S
 from busbridge.runtime.standalone.inbox import LocalInbox
@@ -26,17 +26,19 @@ log = structlog.get_logger(__name__)
 
 
 class Standalone:
-    def __init__(self, settings: ServiceSettings, desks: Mapping[str, Desk], latest: Latest) -> None:
+    def __init__(
+        self, settings: ServiceSettings, contexts: Mapping[str, NetworkContext], latest: LatestMessages
+    ) -> None:
         self.threads: Mapping[str, OwnerThread] = {}
         self._settings = settings
-        self._desks = desks
+        self._contexts = contexts
         self._latest = latest
-        feeds = {name: _feed(desk.inputs.settings) for name, desk in desks.items()}
-        self._database = Database(settings.state_dir or _default_folder(settings, desks))
+        feeds = {name: _feed(context.inputs.settings) for name, context in contexts.items()}
+        self._database = Database(settings.state_dir or _default_folder(settings, contexts))
         self._inboxes = {name: LocalInbox(self._database, name, feed) for name, feed in feeds.items()}
         try:
             # Nobody else can take the networks over, so a store that cannot be read stops the start.
-            for network_id in desks:
+            for network_id in contexts:
                 self._database.state(network_id)
             latest.update(self._database.documents(), afresh=True)
         except InputError:
@@ -60,7 +62,7 @@ class Standalone:
         try:
             while not stop.is_set():
                 running = {name: thread for name, thread in self.threads.items() if not thread.over}
-                self.threads = {name: running.get(name) or self._take_up(name) for name in self._desks}
+                self.threads = {name: running.get(name) or self._take_up(name) for name in self._contexts}
                 stop.wait(TICK_S)
         finally:
             end_all(self.threads.values(), self._settings.drain_s if stop.is_set() else 0)
@@ -70,7 +72,7 @@ class Standalone:
 
     def _take_up(self, network_id: str) -> OwnerThread:
         store = LocalStore(self._database, network_id, self._latest)
-        return OwnerThread(self._desks[network_id], store, lambda: self._inboxes[network_id])
+        return OwnerThread(self._contexts[network_id], store, lambda: self._inboxes[network_id])
 
 
 def _feed(settings: NetworkSettings) -> FeedSource | None:
@@ -80,8 +82,10 @@ def _feed(settings: NetworkSettings) -> FeedSource | None:
     return FeedSource(settings.feed, lambda body: decode_snapshot(body, "feed", settings.alerts))
 
 
-def _default_folder(settings: ServiceSettings, desks: Mapping[str, Desk]) -> Path:
+def _default_folder(settings: ServiceSettings, contexts: Mapping[str, NetworkContext]) -> Path:
     """Another agency's timetable, or a rehearsal on a set clock, must not inherit these incidents."""
-    agencies = sorted((name, desk.inputs.current.planner.network.agency_name) for name, desk in desks.items())
+    agencies = sorted(
+        (name, context.inputs.current.planner.network.agency_name) for name, context in contexts.items()
+    )
     start = settings.clock_start.isoformat() if settings.clock_start else ""
     return user_state_path("busbridge") / hashlib.sha256(f"{agencies}{start}".encode()).hexdigest()[:12]

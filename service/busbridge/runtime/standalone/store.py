@@ -12,7 +12,7 @@ from busbridge.errors import InputError
 from busbridge.files.documents import parse_document
 from busbridge.messages.commands import Command
 from busbridge.messages.status import NetworkStatus
-from busbridge.runtime.latest import MODELS, Document, Latest
+from busbridge.runtime.latest import MODELS, Document, LatestMessages
 from busbridge.runtime.lifecycle.handover import adopted
 from busbridge.runtime.lifecycle.state import State
 from busbridge.runtime.stored import Packer, unpack
@@ -96,7 +96,7 @@ class Database:
 class LocalStore:
     database: Database
     network_id: str
-    latest: Latest
+    latest: LatestMessages
     fenced: bool = True
     _packer: Packer = field(default_factory=Packer, init=False)
 

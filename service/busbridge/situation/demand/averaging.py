@@ -7,7 +7,7 @@ from statistics import median_high
 from busbridge.files.doubts import Doubt
 from busbridge.files.figures.days import Days
 from busbridge.files.figures.samples import FigureSheet, Sample
-from busbridge.files.figures.tally import ANYWHERE
+from busbridge.files.figures.sums import ANYWHERE
 from busbridge.files.times import DayType
 from busbridge.messages.words import listed
 from busbridge.settings.demand import DemandSettings

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from busbridge.files.figures.days import DAY_SIZE
-from busbridge.files.figures.tally import ANYWHERE, Pair
+from busbridge.files.figures.sums import ANYWHERE, Pair
 from busbridge.files.times import DayType
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.railway.network.area import Area, Floats

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from busbridge.files.doubts import Findings
-from busbridge.files.figures.tally import Pair
+from busbridge.files.figures.sums import Pair
 from busbridge.files.times import DayType
 
 

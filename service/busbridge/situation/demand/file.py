@@ -5,11 +5,11 @@ from pathlib import Path
 
 from busbridge.errors import InputError
 from busbridge.files.doubts import Doubt, UnsettledError
-from busbridge.files.figures.account import account_of
+from busbridge.files.figures.description import describe_figures
 from busbridge.files.figures.headings import count_role, station_roles
 from busbridge.files.figures.kind import FigureKind
 from busbridge.files.figures.samples import read_figures
-from busbridge.files.figures.tally import ANYWHERE
+from busbridge.files.figures.sums import ANYWHERE
 from busbridge.files.figures.when import WHEN_ROLES
 from busbridge.files.times import DayType
 from busbridge.messages.words import counted, listed
@@ -71,7 +71,7 @@ def read_counts(path: Path, network: Network, lookup: StationLookup, settings: D
         doubts.append(Doubt(f"{text} (see demand.aliases).", near))
     names = {id_: station.name for id_, station in network.stations.items()}
     doubts += [*_on_matches(matches, matcher, names, kind), *partial_days(samples, stations_of, names)]
-    account = f"{account_of(sheets, kind)} That makes {_totals(counts, settings.scale)}."
+    account = f"{describe_figures(sheets, kind)} That makes {_totals(counts, settings.scale)}."
     counts.findings = file.findings(account, doubts, "figure")
     return counts
 

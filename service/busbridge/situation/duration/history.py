@@ -19,7 +19,7 @@ from busbridge.files.numbers import is_missing
 from busbridge.files.table import heading_key, words
 from busbridge.files.tables.kind import Role, TableKind, as_length
 from busbridge.files.tables.reader import TableFile
-from busbridge.files.tables.sheet import Record
+from busbridge.files.tables.sheet import SheetRow
 from busbridge.files.times import is_date, minutes_in, split_time, unit_in
 from busbridge.messages.words import counted, listed
 from busbridge.settings.situation import OutageSettings
@@ -160,7 +160,7 @@ def _lengths(file: TableFile) -> Iterator[tuple[str, float]]:
                 yield record.text("cause"), minutes
 
 
-def _start_to_end(record: Record) -> float:
+def _start_to_end(record: SheetRow) -> float:
     start, end = record.text("start"), record.text("end")
     if not start or not end or is_missing(end):
         raise record.fault("it gives no minutes, nor a start and an end")
@@ -182,7 +182,7 @@ def _start_to_end(record: Record) -> float:
     return ends - starts + 1440 * (last_day - first_day).days
 
 
-def _moment(record: Record, role: str, date_role: str) -> tuple[str, int]:
+def _moment(record: SheetRow, role: str, date_role: str) -> tuple[str, int]:
     """The date as written, if any, and the minutes from its midnight."""
     text = record.text(role)
     day, clock = split_time(text)

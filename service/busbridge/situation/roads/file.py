@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from busbridge.errors import InputError
 from busbridge.files.doubts import Doubt, UnsettledError
-from busbridge.files.figures.account import account_of
+from busbridge.files.figures.description import describe_figures
 from busbridge.files.figures.headings import station_roles
 from busbridge.files.figures.kind import FigureKind
 from busbridge.files.figures.samples import FigureSheet, read_figures
@@ -101,9 +101,8 @@ class RoadFile:
                 doubts.append(f"{ends} ({km[pair]:.1f} km in {unlikely[0]:g} min)")
         self._position = {s: k for k, s in enumerate(sorted({s for pair in self._times for s in pair}))}
         drives = f"{counted(len(self._times), 'drive')} between {counted(len(self._position), 'station')}"
-        account = (
-            f"{account_of(sheets, kind)} That makes {drives}, at about {kmh:.0f} km/h as the crow flies."
-        )
+        account = describe_figures(sheets, kind)
+        account += f" That makes {drives}, at about {kmh:.0f} km/h as the crow flies."
         self.findings = file.findings(
             account,
             [Doubt(f"Times that no bus could take are left out of {self.name}: {listed(doubts)}.")]

@@ -5,19 +5,19 @@ from dataclasses import replace
 from datetime import timedelta
 
 from busbridge.messages.plan.model import Plan
+from busbridge.runtime.lifecycle.draft import ChangeAnswered, Draft, PlanningFailed
 from busbridge.runtime.lifecycle.events import Solved
 from busbridge.runtime.lifecycle.records import amend
 from busbridge.runtime.lifecycle.rules.approval import hold, why_held
 from busbridge.runtime.lifecycle.rules.jobs import has_run_out, latest_plan
 from busbridge.runtime.lifecycle.rules.publishing import buses_taken, publish
-from busbridge.runtime.lifecycle.state import Failure, Job, State, Tracked
-from busbridge.runtime.lifecycle.turn import ChangeAnswered, PlanningFailed, Turn
+from busbridge.runtime.lifecycle.state import Failure, PlanningJob, State, TrackedIncident
 
 MAX_RETRY_S = 300
 
 
-def accept(turn: Turn, solved: Solved) -> None:
-    state, job, plans = turn.state, turn.state.job, solved.round.plans
+def accept(draft: Draft, solved: Solved) -> None:
+    state, job, plans = draft.state, draft.state.job, solved.round.plans
     if job is None or job.number != solved.job_number:
         return
     meanwhile = set(state.held()) if job.without_held else set()
@@ -25,7 +25,7 @@ def accept(turn: Turn, solved: Solved) -> None:
         key: reason
         for plan in plans
         if (key := str(plan.incident_id)) not in meanwhile
-        if (reason := why_held(turn, state.incidents[key], plan))
+        if (reason := why_held(draft, state.incidents[key], plan))
     }
     going = _independent(state, plans, reasons, job.due)
     along = [plan for plan in plans if plan.incident_id not in reasons and plan not in going]
@@ -35,7 +35,7 @@ def accept(turn: Turn, solved: Solved) -> None:
         try:
             if key in reasons:
                 hold(
-                    turn,
+                    draft,
                     state.incidents[key],
                     plan,
                     reasons[key],
@@ -45,18 +45,18 @@ def accept(turn: Turn, solved: Solved) -> None:
                 failures[key] = f"its plan needs buses that are at work elsewhere ({', '.join(taken)})"
                 continue
             else:
-                publish(turn, plan, going, solved.round.observed)
+                publish(draft, plan, going, solved.round.observed)
         except Exception as error:  # a flaw in one incident's plan must not hold up the others
             failures[key] = f"internal error: {error!r}"
             continue
         if key not in reasons and key not in meanwhile:
-            amend(turn, key, held=None)
+            amend(draft, key, held=None)
         if key not in meanwhile:
-            _note_answer(turn, state.incidents[key], plan)
+            _note_answer(draft, state.incidents[key], plan)
     if going and job.without_held:
-        _outdate(turn, meanwhile)
+        _outdate(draft, meanwhile)
     if solved.final:
-        _finish(turn, job, plans, failures, meanwhile, {str(plan.incident_id) for plan in along})
+        _finish(draft, job, plans, failures, meanwhile, {str(plan.incident_id) for plan in along})
 
 
 def _independent(
@@ -88,31 +88,31 @@ def _is_at_rest(state: State, plan: Plan) -> bool:
     return tracked.settled and tracked.plan is not None and not state.records[tracked.incident.id].held
 
 
-def _outdate(turn: Turn, incident_ids: Collection[str]) -> None:
+def _outdate(draft: Draft, incident_ids: Collection[str]) -> None:
     """Their proposals were made from orders that have now changed."""
     for incident_id in incident_ids:
-        if held := turn.state.records[incident_id].held:
-            amend(turn, incident_id, held=held.model_copy(update={"outdated": True}))
-            turn.state.incidents[incident_id] = replace(turn.state.incidents[incident_id], settled=False)
+        if held := draft.state.records[incident_id].held:
+            amend(draft, incident_id, held=held.model_copy(update={"outdated": True}))
+            draft.state.incidents[incident_id] = replace(draft.state.incidents[incident_id], settled=False)
 
 
-def _note_answer(turn: Turn, tracked: Tracked, plan: Plan) -> None:
+def _note_answer(draft: Draft, tracked: TrackedIncident, plan: Plan) -> None:
     if tracked.changed_at and not tracked.answered:
-        turn.notes.append(ChangeAnswered("first", (turn.now - tracked.changed_at).total_seconds()))
+        draft.notes.append(ChangeAnswered("first", (draft.now - tracked.changed_at).total_seconds()))
     settled = tracked.settled and not plan.provisional
-    turn.state.incidents[tracked.incident.id] = replace(tracked, answered=True, settled=settled)
+    draft.state.incidents[tracked.incident.id] = replace(tracked, answered=True, settled=settled)
 
 
 def _finish(
-    turn: Turn,
-    job: Job,
+    draft: Draft,
+    job: PlanningJob,
     plans: Sequence[Plan],
     failures: Mapping[str, str],
     meanwhile: Collection[str],
     put_off: Collection[str],
 ) -> None:
     """Incidents whose proposals stand `meanwhile`, or whose plans were `put_off`, stay due if they were."""
-    state, answered = turn.state, [str(plan.incident_id) for plan in plans]
+    state, answered = draft.state, [str(plan.incident_id) for plan in plans]
     state.job, state.buses_freed = None, state.buses_freed and job.without_held
     for key in dict.fromkeys([*job.due, *answered, *failures]):
         tracked = state.incidents[key]
@@ -120,37 +120,37 @@ def _finish(
             # A proposal that it had is replaced by a plan of its own, which the next job makes.
             settled = tracked.settled and not state.records[key].held
             state.incidents[key] = replace(tracked, answered=True, settled=settled)
-            amend(turn, key, held=None)
+            amend(draft, key, held=None)
         elif key not in meanwhile:
-            _conclude(turn, tracked, failures.get(key))
+            _conclude(draft, tracked, failures.get(key))
         elif key in failures or key not in answered:
-            _fail(turn, tracked, failures.get(key, "no final plan came back"))
+            _fail(draft, tracked, failures.get(key, "no final plan came back"))
 
 
-def _conclude(turn: Turn, tracked: Tracked, failure: str | None) -> None:
-    plan = latest_plan(turn.state, tracked)
+def _conclude(draft: Draft, tracked: TrackedIncident, failure: str | None) -> None:
+    plan = latest_plan(draft.state, tracked)
     if failure or plan is None or plan.provisional:
-        _fail(turn, tracked, failure or "no final plan came back")
+        _fail(draft, tracked, failure or "no final plan came back")
         return
     if tracked.changed_at:
-        turn.notes.append(ChangeAnswered("final", (turn.now - tracked.changed_at).total_seconds()))
-    if approval := turn.state.records[tracked.incident.id].approval:
-        amend(turn, tracked.incident.id, approval=approval.model_copy(update={"lines": ()}))
+        draft.notes.append(ChangeAnswered("final", (draft.now - tracked.changed_at).total_seconds()))
+    if approval := draft.state.records[tracked.incident.id].approval:
+        amend(draft, tracked.incident.id, approval=approval.model_copy(update={"lines": ()}))
     # The pause keeps a plan that has run out on arrival from being made again without end.
-    pause = timedelta(seconds=turn.rules.retry_s)
-    not_before = turn.now + pause if has_run_out(plan, turn.now) else None
-    turn.state.incidents[tracked.incident.id] = Tracked(
+    pause = timedelta(seconds=draft.rules.retry_s)
+    not_before = draft.now + pause if has_run_out(plan, draft.now) else None
+    draft.state.incidents[tracked.incident.id] = TrackedIncident(
         tracked.incident, tracked.plan, settled=True, not_before=not_before
     )
 
 
-def _fail(turn: Turn, tracked: Tracked, cause: str) -> None:
+def _fail(draft: Draft, tracked: TrackedIncident, cause: str) -> None:
     attempts = tracked.failure.attempts + 1 if tracked.failure else 1
-    retry_s = min(turn.rules.retry_s * 2 ** min(attempts - 1, 20), MAX_RETRY_S)
-    turn.state.incidents[tracked.incident.id] = replace(
+    retry_s = min(draft.rules.retry_s * 2 ** min(attempts - 1, 20), MAX_RETRY_S)
+    draft.state.incidents[tracked.incident.id] = replace(
         tracked,
         settled=False,
         failure=Failure(cause, attempts),
-        not_before=turn.now + timedelta(seconds=retry_s),
+        not_before=draft.now + timedelta(seconds=retry_s),
     )
-    turn.notes.append(PlanningFailed(tracked.incident.id, cause, retry_s))
+    draft.notes.append(PlanningFailed(tracked.incident.id, cause, retry_s))

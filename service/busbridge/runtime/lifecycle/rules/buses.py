@@ -5,30 +5,34 @@ from dataclasses import replace
 
 from busbridge.dispatch.account.ending import closing_plan, wound_down
 from busbridge.messages.plan.model import Plan
-from busbridge.runtime.lifecycle.state import Message, Retired, State, Tracked
-from busbridge.runtime.lifecycle.turn import Turn
+from busbridge.runtime.lifecycle.draft import Draft
+from busbridge.runtime.lifecycle.state import EndedIncident, Message, State, TrackedIncident
 
 
-def stand_down(turn: Turn, tracked: Tracked, plan: Plan, why: str, *, trains_back: bool) -> None:
+def stand_down(draft: Draft, tracked: TrackedIncident, plan: Plan, why: str, *, trains_back: bool) -> None:
     """Publishes the ended plan. Buses that another incident may want hear nothing until it has chosen."""
-    state, incident_id = turn.state, tracked.incident.id
+    state, incident_id = draft.state, tracked.incident.id
     others = state.incidents.values()
     wanted = plan.fleet_buses > 0 and any(not t.settled or (t.plan and t.plan.short_of_buses) for t in others)
     state.account = wound_down(
-        state.account, plan, turn.now, trains_back=trains_back, wanted_elsewhere=wanted
+        state.account, plan, draft.now, trains_back=trains_back, wanted_elsewhere=wanted
     )
-    last = closing_plan(state.account, plan, turn.now, why)
+    last = closing_plan(state.account, plan, draft.now, why)
     waits = any(each.waits_until for each in state.account.instructions(incident_id))
-    state.retired[incident_id] = Retired(
-        last.alert_ids, last.revision, turn.now, Tracked(tracked.incident, plan), last if waits else None
+    state.retired[incident_id] = EndedIncident(
+        last.alert_ids,
+        last.revision,
+        draft.now,
+        TrackedIncident(tracked.incident, plan),
+        last if waits else None,
     )
-    turn.send(Message("plans", incident_id, last))
+    draft.send(Message("plans", incident_id, last))
     state.buses_freed |= plan.buses > 0
 
 
-def stop_waiting(turn: Turn) -> None:
+def stop_waiting(draft: Draft) -> None:
     """Once no plan is being made, what waited for one is to be said, and ended plans list it."""
-    state = turn.state
+    state = draft.state
     for incident_id in {each.incident_id for each in state.account.issued if each.waits_until}:
         if state.job is None:
             state.account = state.account.letting_stand(incident_id)
@@ -40,7 +44,7 @@ def stop_waiting(turn: Turn) -> None:
         before = before.model_copy(update={"revision": retired.revision})
         last = closing_plan(state.account, before, retired.ended_at, why)
         state.retired[incident_id] = replace(retired, revision=last.revision, unfinished=None)
-        turn.send(Message("plans", incident_id, last))
+        draft.send(Message("plans", incident_id, last))
 
 
 def resumable(state: State, incident_ids: Iterable[str]) -> dict[str, Plan]:

@@ -6,16 +6,16 @@ from busbridge.alerts.closures.incident import Incident
 from busbridge.messages.choices import obeys, steering_of
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.request import Agreed, PlanRequest
-from busbridge.runtime.lifecycle.events import Strayed
+from busbridge.runtime.lifecycle.draft import Draft
+from busbridge.runtime.lifecycle.events import PlanOvertaken
 from busbridge.runtime.lifecycle.rules.buses import resumable
-from busbridge.runtime.lifecycle.state import Job, State, Tracked
-from busbridge.runtime.lifecycle.turn import Turn
+from busbridge.runtime.lifecycle.state import PlanningJob, State, TrackedIncident
 
 
-def start_job(turn: Turn) -> None:
+def start_job(draft: Draft) -> None:
     """Orders that can go out come before a proposal, which is then made again from them."""
-    state, held = turn.state, turn.state.held()
-    due = {name: tracked for name, tracked in state.incidents.items() if _is_due(state, tracked, turn.now)}
+    state, held = draft.state, draft.state.held()
+    due = {name: tracked for name, tracked in state.incidents.items() if _is_due(state, tracked, draft.now)}
     state.buses_freed &= bool(state.plans() or held)
     if state.job or not (due or state.buses_freed):
         return
@@ -24,19 +24,19 @@ def start_job(turn: Turn) -> None:
     news = (tracked for name, tracked in (first or due).items() if not (first and name in held))
     urgent = any(tracked.changed_at and not tracked.answered for tracked in news)
     # A held plan has no buses of its own, so it is made again whenever the fleet is shared out.
-    state.job = Job(state.jobs_started, turn.now, tuple(first or due | held), urgent, bool(first))
+    state.job = PlanningJob(state.jobs_started, draft.now, tuple(first or due | held), urgent, bool(first))
 
 
-def plan_again(turn: Turn, strayed: Strayed) -> None:
+def plan_again(draft: Draft, overtaken: PlanOvertaken) -> None:
     """It is said on every tick while it holds, so it must not disturb a solve or a plan that is held."""
-    state, incident_id = turn.state, strayed.incident_id
+    state, incident_id = draft.state, overtaken.incident_id
     tracked = state.incidents.get(incident_id)
     at_rest = tracked and tracked.settled and state.job is None and incident_id not in state.held()
-    if at_rest and tracked and tracked.plan and tracked.plan.revision == strayed.revision:
-        turn.unsettle(incident_id)
+    if at_rest and tracked and tracked.plan and tracked.plan.revision == overtaken.revision:
+        draft.unsettle(incident_id)
 
 
-def request_for(state: State, job: Job) -> PlanRequest:
+def request_for(state: State, job: PlanningJob) -> PlanRequest:
     """An incident that is waiting to be tried again keeps what buses it has, and asks for no more."""
     previous = state.plans()
     asked = {name: t for name, t in state.incidents.items() if name in job.due or name in previous}
@@ -53,7 +53,7 @@ def request_for(state: State, job: Job) -> PlanRequest:
     )
 
 
-def latest_plan(state: State, tracked: Tracked) -> Plan | None:
+def latest_plan(state: State, tracked: TrackedIncident) -> Plan | None:
     """The one that is held, or else the one that is published."""
     held = state.records[tracked.incident.id].held
     return held.plan if held else tracked.plan
@@ -63,14 +63,14 @@ def has_run_out(plan: Plan | None, now: datetime) -> bool:
     return plan is not None and plan.replan_at is not None and plan.replan_at <= now
 
 
-def _as_planned(state: State, tracked: Tracked, job: Job) -> Incident:
+def _as_planned(state: State, tracked: TrackedIncident, job: PlanningJob) -> Incident:
     """A wider closure whose plan is held gets no buses meanwhile."""
     if job.without_held and tracked.plan and state.records[tracked.incident.id].held:
         return tracked.incident.model_copy(update={"closures": tracked.plan.closures})
     return tracked.incident
 
 
-def _agreed(state: State, tracked: Tracked, job: Job) -> Agreed:
+def _agreed(state: State, tracked: TrackedIncident, job: PlanningJob) -> Agreed:
     """The lines that were approved or previewed; or, while a revision is held, no more buses than now."""
     record = state.records[tracked.incident.id]
     if job.without_held and record.held:
@@ -80,7 +80,7 @@ def _agreed(state: State, tracked: Tracked, job: Job) -> Agreed:
     return Agreed(tracked.previewed)
 
 
-def _cannot_wait(state: State, tracked: Tracked) -> bool:
+def _cannot_wait(state: State, tracked: TrackedIncident) -> bool:
     """While some plan is held: whether this incident needs one meanwhile that does not depend on it."""
     record, plan = state.records[tracked.incident.id], tracked.plan
     if not record.held:
@@ -95,7 +95,7 @@ def _cannot_wait(state: State, tracked: Tracked) -> bool:
     )
 
 
-def _is_due(state: State, tracked: Tracked, now: datetime) -> bool:
+def _is_due(state: State, tracked: TrackedIncident, now: datetime) -> bool:
     waiting = tracked.not_before is not None and now < tracked.not_before
     if state.records[tracked.incident.id].held and _cannot_wait(state, tracked):
         return not waiting

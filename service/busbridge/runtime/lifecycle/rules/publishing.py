@@ -8,10 +8,10 @@ from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.plan.revisions import next_revision
 from busbridge.messages.wording.changes import IN_FORCE_AGAIN, STAND_DOWN_CANCELLED
+from busbridge.runtime.lifecycle.draft import Draft
 from busbridge.runtime.lifecycle.records import note_plan
 from busbridge.runtime.lifecycle.rules.buses import resumable
 from busbridge.runtime.lifecycle.state import Message, State
-from busbridge.runtime.lifecycle.turn import Turn
 
 
 def buses_taken(state: State, plan: Plan, before: Sequence[Plan] = ()) -> list[str]:
@@ -31,9 +31,11 @@ def readable(plan: Plan) -> Plan:
     return plan
 
 
-def publish(turn: Turn, plan: Plan, together: Sequence[Plan] = (), observed: Observed | None = None) -> None:
+def publish(
+    draft: Draft, plan: Plan, together: Sequence[Plan] = (), observed: Observed | None = None
+) -> None:
     """Only this changes the orders in the account. `together` are all the plans that go out in this step."""
-    state, tracked = turn.state, turn.state.incidents[str(plan.incident_id)]
+    state, tracked = draft.state, draft.state.incidents[str(plan.incident_id)]
     incident = tracked.incident
     moving = {o.bus_id for other in together if other.incident_id != incident.id for o in other.assignments}
     resumed = resumable(state, [incident.id]).get(incident.id)
@@ -42,9 +44,9 @@ def publish(turn: Turn, plan: Plan, together: Sequence[Plan] = (), observed: Obs
     if retired := state.retired.get(incident.id):
         changes = (IN_FORCE_AGAIN, STAND_DOWN_CANCELLED) if resumed and resumed.buses else (IN_FORCE_AGAIN,)
         plan = plan.model_copy(update={"revision": retired.revision + 1, "changes": changes + plan.changes})
-    account, plan = revised(state.account, plan, turn.now, observed, moving)
-    note_plan(turn, tracked.plan, readable(plan))
+    account, plan = revised(state.account, plan, draft.now, observed, moving)
+    note_plan(draft, tracked.plan, readable(plan))
     state.account = account
     state.retired.pop(incident.id, None)
-    turn.send(Message("plans", incident.id, plan))
+    draft.send(Message("plans", incident.id, plan))
     state.incidents[incident.id] = replace(tracked, plan=plan)

@@ -3,23 +3,25 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
 
+from busbridge.dispatch.tracking.picture import Picture
 from busbridge.dispatch.tracking.replanning import reason_to_replan
 from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest, Round
-from busbridge.runtime.lifecycle.events import Solved
+from busbridge.runtime.lifecycle.events import PlanOvertaken, Solved
 from busbridge.runtime.lifecycle.rules.jobs import request_for
-from busbridge.runtime.lifecycle.state import Job, State
+from busbridge.runtime.lifecycle.state import PlanningJob, State
 from busbridge.runtime.monitoring.reporter import Reporter
 
 
-class Solving:
+class PlanningThread:
     def __init__(self, deliver: Callable[[Solved], None], reporter: Reporter, tracker: Tracker) -> None:
         self._deliver = deliver
         self._reporter = reporter
         self._tracker = tracker
-        self._job: Job | None = None
+        self._job: PlanningJob | None = None
         self._cancel = threading.Event()
         self._thread: threading.Thread | None = None
 
@@ -42,7 +44,7 @@ class Solving:
         if self._thread:
             self._thread.join(timeout_s)
 
-    def _request(self, state: State, job: Job) -> PlanRequest:
+    def _request(self, state: State, job: PlanningJob) -> PlanRequest:
         request, picture = request_for(state, job), self._tracker.picture
         for key, plan in request.previous.items():
             if key in job.due and (reason := reason_to_replan(plan, picture, job.at)):
@@ -53,7 +55,7 @@ class Solving:
         self,
         before: threading.Thread | None,
         planner: Planner,
-        job: Job,
+        job: PlanningJob,
         request: PlanRequest,
         cancel: threading.Event,
     ) -> None:
@@ -66,7 +68,9 @@ class Solving:
             self._reporter.solved(final)
             self._deliver(Solved(job.number, final, final=True))
 
-    def _plan(self, planner: Planner, job: Job, request: PlanRequest, cancel: threading.Event) -> Round:
+    def _plan(
+        self, planner: Planner, job: PlanningJob, request: PlanRequest, cancel: threading.Event
+    ) -> Round:
         def provisional(first: Round) -> None:
             self._deliver(Solved(job.number, first, final=False))
 
@@ -75,3 +79,9 @@ class Solving:
         except Exception as error:  # the plans that are out stand, and these incidents are tried again
             self._reporter.log.exception("planner_crashed")
             return Round(failures=dict.fromkeys(job.due, f"internal error: {error!r}"))
+
+
+def overtaken_plans(state: State, picture: Picture, now: datetime) -> list[PlanOvertaken]:
+    """What positions show, as events for the lifecycle, which never sees a position."""
+    plans = state.plans().items()
+    return [PlanOvertaken(key, plan.revision) for key, plan in plans if reason_to_replan(plan, picture, now)]

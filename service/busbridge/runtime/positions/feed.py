@@ -7,30 +7,30 @@ from datetime import datetime
 import structlog
 
 from busbridge.alerts.decoding.vehicles import VehicleSnapshot, decode_vehicles
-from busbridge.dispatch.tracking.course import Ground
+from busbridge.dispatch.tracking.course import NetworkPlaces
 from busbridge.dispatch.tracking.vehicles import FRESH
 from busbridge.planning.planner import Planner
-from busbridge.runtime.latest import Latest
+from busbridge.runtime.latest import LatestMessages
 from busbridge.runtime.monitoring.metrics import Metrics
-from busbridge.runtime.owning.desk import Desk
+from busbridge.runtime.owning.context import NetworkContext
 from busbridge.runtime.positions.fleet_ids import FleetIds
 
 FOLLOW_S = 1
 """Between looks at whether the plans have changed."""
 
 
-class Watch:
+class PositionFeed:
     """Hands a network's positions to its tracker, and keeps account of what is wrong with their feed."""
 
-    def __init__(self, desk: Desk, latest: Latest) -> None:
-        self.settings = desk.inputs.settings
+    def __init__(self, context: NetworkContext, latest: LatestMessages) -> None:
+        self.settings = context.inputs.settings
         self.log = structlog.get_logger(__name__).bind(network=self.settings.network_id)
-        self._desk, self._latest = desk, latest
+        self._context, self._latest = context, latest
         self._lock = threading.Lock()
-        self._ground: tuple[Planner, Ground] | None = None
+        self._ground: tuple[Planner, NetworkPlaces] | None = None
         self._followed: object = None
         self._fleet_ids = FleetIds()
-        self._live_at = desk.clock.now() if self.settings.feed.vehicles else None
+        self._live_at = context.clock.now() if self.settings.feed.vehicles else None
         """When the feed last showed life. None: there is no sign that the network has one."""
 
     def decode(self, data: bytes) -> VehicleSnapshot:
@@ -40,7 +40,7 @@ class Watch:
         """Each with when it was sent, by the wall clock, which dates the positions that have no time."""
         if not snapshots:
             return
-        clock, tracker = self._desk.clock, self._desk.tracker
+        clock, tracker = self._context.clock, self._context.tracker
         positions = [
             vehicle._replace(at=clock.reading(vehicle.at) if vehicle.at else clock.when(sent_at))
             for snapshot, sent_at in snapshots
@@ -58,11 +58,11 @@ class Watch:
     def fail(self, cause: str, bug: Exception | None = None) -> None:
         self.log.warning("vehicles_failed", cause=cause, exc_info=bug)
         with self._lock:
-            self._desk.tracker.report_fault(cause)
+            self._context.tracker.report_fault(cause)
 
     def recover(self) -> None:
         with self._lock:
-            self._desk.tracker.report_fault(None)
+            self._context.tracker.report_fault(None)
 
     def follow_plans(self, stop: threading.Event) -> None:
         while not stop.wait(FOLLOW_S):
@@ -70,20 +70,20 @@ class Watch:
                 self._follow(positions_came=False)
 
     def fresh_vehicles(self) -> int:
-        now = self._desk.clock.now()
-        return sum(heard.is_fresh(now) for heard in self._desk.tracker.picture.vehicles.heard.values())
+        now = self._context.clock.now()
+        return sum(heard.is_fresh(now) for heard in self._context.tracker.picture.vehicles.heard.values())
 
     def has_fault(self) -> bool:
-        return self._desk.tracker.picture.fault is not None
+        return self._context.tracker.picture.fault is not None
 
     def is_unmatched(self) -> bool:
-        return self._desk.tracker.picture.mismatch is not None
+        return self._context.tracker.picture.mismatch is not None
 
     def silent_s(self) -> float:
-        return (self._desk.clock.now() - self._live_at).total_seconds() if self._live_at else 0
+        return (self._context.clock.now() - self._live_at).total_seconds() if self._live_at else 0
 
-    def _current_ground(self) -> Ground:
-        planner = self._desk.inputs.current.planner
+    def _current_ground(self) -> NetworkPlaces:
+        planner = self._context.inputs.current.planner
         if self._ground is None or self._ground[0] is not planner:
             self._ground = planner, ground_of(planner)
         return self._ground[1]
@@ -99,21 +99,21 @@ class Watch:
         self._followed = followed
         ground, was_unmatched = self._current_ground(), self.is_unmatched()
         try:
-            self._desk.tracker.follow(plans, assigned, ground, self._desk.clock.now(), freed)
+            self._context.tracker.follow(plans, assigned, ground, self._context.clock.now(), freed)
         except Exception as error:  # plans then go by the orders, and the board says so
             self.log.exception("tracking_failed")
-            self._desk.tracker.report_fault(f"internal error: {error!r}")
-        if (mismatch := self._desk.tracker.picture.mismatch) and not was_unmatched:
+            self._context.tracker.report_fault(f"internal error: {error!r}")
+        if (mismatch := self._context.tracker.picture.mismatch) and not was_unmatched:
             self.log.warning("vehicles_unmatched", cause=mismatch)
 
 
-def ground_of(planner: Planner) -> Ground:
+def ground_of(planner: Planner) -> NetworkPlaces:
     buses = planner.fleet.buses(planner.fleet.size)
     depots = {bus.id: bus.depot.place if bus.depot else None for bus in buses}
-    return Ground(planner.network.stations, depots, planner.builder.drive_min)
+    return NetworkPlaces(planner.network.stations, depots, planner.builder.drive_min)
 
 
-def export(watches: Sequence[Watch], metrics: Metrics) -> None:
+def export(feeds: Sequence[PositionFeed], metrics: Metrics) -> None:
     fresh = metrics.gauge("vehicles_fresh", "Vehicles with a fresh and credible position.", "network")
     failing = metrics.gauge(
         "vehicle_feed_failing", "1 while the last positions could not be read.", "network"
@@ -122,8 +122,8 @@ def export(watches: Sequence[Watch], metrics: Metrics) -> None:
         "vehicle_feed_silent_seconds", "Time since a new position came. 0 without such a feed.", "network"
     )
     unmatched = metrics.gauge("vehicles_unmatched", "1 while no vehicle heard is of the fleet.", "network")
-    for watch in watches:
-        silent.labels(watch.settings.network_id).set_function(watch.silent_s)
-        unmatched.labels(watch.settings.network_id).set_function(watch.is_unmatched)
-        fresh.labels(watch.settings.network_id).set_function(watch.fresh_vehicles)
-        failing.labels(watch.settings.network_id).set_function(watch.has_fault)
+    for feed in feeds:
+        silent.labels(feed.settings.network_id).set_function(feed.silent_s)
+        unmatched.labels(feed.settings.network_id).set_function(feed.is_unmatched)
+        fresh.labels(feed.settings.network_id).set_function(feed.fresh_vehicles)
+        failing.labels(feed.settings.network_id).set_function(feed.has_fault)

@@ -12,7 +12,7 @@ _ROLES = {"hour": "time", "until": "end time", "day": "type of day", "way": "ent
 _ROLES |= {"day_count": "days in the sum"}
 
 
-def account_of(sheets: Sequence[FigureSheet], kind: FigureKind) -> str:
+def describe_figures(sheets: Sequence[FigureSheet], kind: FigureKind) -> str:
     """Its columns and, for counts, what one figure covers."""
     read = f"It is read as {_columns(sheets[0].sheet.layout, kind)}."
     if kind.holds_minutes:

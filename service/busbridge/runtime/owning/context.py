@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from busbridge.dispatch.tracking.tracker import Tracker
 from busbridge.messages.clock import clock
 from busbridge.messages.status import NetworkStatus
+from busbridge.runtime.causes import as_bug, cause_of
 from busbridge.runtime.clock import Clock
 from busbridge.runtime.monitoring.reporter import Reporter
 from busbridge.runtime.owning.inputs import Inputs
-from busbridge.runtime.trouble import as_bug, cause_of
 from busbridge.settings.service import LifecycleSettings
 
 _CAUSE_CHARACTERS = 200
 
 
 @dataclass
-class Desk:
+class NetworkContext:
     inputs: Inputs
     reporter: Reporter
     clock: Clock

@@ -3,7 +3,7 @@ import pytest
 from busbridge.alerts.decoding.decode import decode_snapshot
 from busbridge.errors import InputError
 from busbridge.planning.planner import Planner
-from busbridge.runtime.owning.belonging import check_belongs
+from busbridge.runtime.owning.foreign_snapshots import check_belongs
 from busbridge.settings.root import NetworkSettings
 from tests.support import feeds
 from tests.support.service import DOUBT, EAST

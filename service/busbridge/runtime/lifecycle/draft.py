@@ -49,7 +49,7 @@ Note = SnapshotTaken | CommandTaken | ChangeAnswered | PlanningFailed | PlanHeld
 """Something to log and count."""
 
 
-class Turn:
+class Draft:
     def __init__(
         self, state: State, now: datetime, rules: LifecycleSettings, network: Network | None
     ) -> None:

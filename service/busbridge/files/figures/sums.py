@@ -14,7 +14,7 @@ from busbridge.files.figures.headings import ENTRY_WORDS
 from busbridge.files.figures.kind import FigureKind
 from busbridge.files.numbers import is_missing, parse_number
 from busbridge.files.table import heading_key, is_total, labels_a_total
-from busbridge.files.tables.layout import Layout, Stamp
+from busbridge.files.tables.layout import DayLabels, Layout
 from busbridge.files.tables.sheet import Sheet
 from busbridge.files.times import split_time, weekdays_in
 from busbridge.files.words import listed
@@ -33,14 +33,14 @@ _FEW_VALUES = 12
 class Slot(NamedTuple):
     """The days and time that some figures are for, as the file writes them."""
 
-    stamp: Stamp
+    stamp: DayLabels
     time: str
     is_sum: bool
     """The row is a total over some column that is not read, such as the type of fare."""
 
 
 @dataclass
-class Tally:
+class SheetSums:
     """The figures of one sheet."""
 
     figures: dict[Slot, dict[Pair, float]] = field(default_factory=lambda: defaultdict(dict))
@@ -54,11 +54,11 @@ class Tally:
     """The values of each column that is not read, as long as they are few."""
 
 
-def add_up(sheet: Sheet, kind: FigureKind) -> Tally:
-    tally, layout = _add_up(sheet, kind, once=False), sheet.layout
-    if not tally.repeat:
-        return tally
-    line, label = tally.repeat
+def add_up(sheet: Sheet, kind: FigureKind) -> SheetSums:
+    sums, layout = _add_up(sheet, kind, once=False), sheet.layout
+    if not sums.repeat:
+        return sums
+    line, label = sums.repeat
     if not kind.holds_minutes:
         # Rows alike in every cell are a slip only where nothing else repeats, and a row is not one rider.
         again = sheet.afresh()
@@ -66,14 +66,14 @@ def add_up(sheet: Sheet, kind: FigureKind) -> Tally:
         if not once.repeat and any(n > 1 for figures in once.figures.values() for n in figures.values()):
             sheet.faults, sheet.left_out = again.faults, again.left_out
             return once
-        line, label = once.repeat or tally.repeat
+        line, label = once.repeat or sums.repeat
     if layout.is_matrix and label and not layout.unread:
         cause = f"a second row for {label!r}; put each matrix on a sheet of its own"
         raise InputError(sheet.table.source, f"line {line}: {cause}")
     differing = _differing(sheet, line)
     if not any(kind.filters_by(layout.headings[at]) for at in differing):
         # Columns with many values, such as the exits, differ too but are not why there are several rows.
-        varied = {layout.headings[at]: sorted(tally.unread[at]) for at in differing if at in tally.unread}
+        varied = {layout.headings[at]: sorted(sums.unread[at]) for at in differing if at in sums.unread}
         names = listed([name[:40] for name in varied] or list(map(layout.name, differing)))
         text = (
             f"Rows that {f'differ only in {names}' if names else 'repeat'} are"
@@ -81,7 +81,7 @@ def add_up(sheet: Sheet, kind: FigureKind) -> Tally:
             f" (see {kind.section}.columns and {kind.section}.keep)."
         )
         layout.doubts.append(Doubt(text, [kind.suggest("keep", k, values=[v]) for k, v in varied.items()]))
-    return tally
+    return sums
 
 
 def _differing(sheet: Sheet, line: int) -> list[int]:
@@ -94,10 +94,10 @@ def _differing(sheet: Sheet, line: int) -> list[int]:
     return sorted(found)
 
 
-def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> Tally:
+def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> SheetSums:
     """With `once`, rows that are alike count once, and reading stops at any other repeat."""
     layout, faults, unread = sheet.layout, sheet.faults, sheet.layout.unread
-    tally, seen, repeats = Tally(unread={at: set() for at in unread}), set[int](), Counter[object]()
+    sums, seen, repeats = SheetSums(unread={at: set() for at in unread}), set[int](), Counter[object]()
     slots = cache(lambda when, is_sum: _slots(layout, when, is_sum, kind))
     is_sum = cache(lambda label: is_total(label) or (labels_a_total(label) and not kind.known(label)))
     origin_at, destination_at, way_at = (layout.roles.get(r, -1) for r in ("origin", "destination", "way"))
@@ -116,7 +116,7 @@ def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> Tally:
             if sum(map(bool, cells)) > 1 and not layout.is_matrix:
                 faults.add(line, "an empty cell", _missing(kind), harmless=True)
         elif (origin_at >= 0 and not origin) or (destination_at >= 0 and not destination):
-            tally.cells += 1
+            sums.cells += 1
             faults.add(
                 line, "a time with no station" if kind.holds_minutes else no_label, harmless=layout.is_matrix
             )
@@ -124,34 +124,34 @@ def _add_up(sheet: Sheet, kind: FigureKind, *, once: bool) -> Tally:
             faults.add(line, "the same as a row above", "counted once", harmless=True)
         else:
             seen.update([row] if once else ())
-            for at, values in list(tally.unread.items()):
+            for at, values in list(sums.unread.items()):
                 values.add(cells[at])
                 if len(values) > _FEW_VALUES:
-                    del tally.unread[at]
+                    del sums.unread[at]
             for n, (column, slot) in enumerate(zip(layout.figures, row_slots, strict=True)):
                 other = column.destination or destination
                 if (kind.holds_minutes and other == origin) or not cells[column.at]:
                     continue
-                tally.cells += 1
+                sums.cells += 1
                 if (figure := _figure(sheet, kind, cells[column.at], column.at, line)) is None:
                     continue
                 if days_at >= 0:
                     figure /= max(parse_number(cells[days_at]) or 1, 1)
-                pair, figures = (other, origin) if layout.backwards else (origin, other), tally.figures[slot]
+                pair, figures = (other, origin) if layout.backwards else (origin, other), sums.figures[slot]
                 if pair not in figures:
                     figures[pair] = figure
                     for met in (slot, origin, other):
-                        tally.lines.setdefault(met, line)
+                        sums.lines.setdefault(met, line)
                     continue
                 if not (several and n) and not (kind.holds_minutes and figure == figures[pair]):
-                    tally.repeat = tally.repeat or (line, origin)
+                    sums.repeat = sums.repeat or (line, origin)
                 if kind.holds_minutes:
                     repeats[slot, pair] += 1
                     figure = (figure - figures[pair]) / (1 + repeats[slot, pair])
                 figures[pair] += figure
-            if once and tally.repeat:
+            if once and sums.repeat:
                 break
-    return tally
+    return sums
 
 
 def _missing(kind: FigureKind) -> str:
@@ -202,7 +202,7 @@ def _slots(layout: Layout, when: tuple[str, ...], is_sum: bool, kind: FigureKind
         # A spreadsheet gives a bare time the date from which it counts.
         date, time = (date or stamp * (stamp[:4] not in ("1899", "1900")), clock) if clock else (date, hour)
         time += f"-{split_time(until)[1] or until}" if until else ""
-    row = Stamp(date, day, month, year, heading_key(holiday) in _YES)
+    row = DayLabels(date, day, month, year, heading_key(holiday) in _YES)
     return [
         Slot(row._replace(**{k: v for k, v in c.stamp._asdict().items() if v}), c.time or time, is_sum)
         for c in layout.figures
