@@ -1,4 +1,4 @@
-"""The public Python API."""
+"""This module is the public Python API."""
 
 import warnings
 from pathlib import Path

@@ -1,8 +1,8 @@
-"""The errors that end a command with one line and no traceback."""
+"""This module defines the errors that end a command with one line and no traceback."""
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message is one line that names the source and the cause."""
+    """This reports input that cannot be used, in one line that names the source and the cause."""
 
     def __init__(self, source: object, cause: str) -> None:
         super().__init__(source, cause)

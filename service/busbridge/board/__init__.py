@@ -1,1 +1,1 @@
-"""The dispatcher's board and its JSON API."""
+"""This package serves the dispatcher's board and its JSON API."""

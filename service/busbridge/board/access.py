@@ -1,4 +1,4 @@
-"""Who may read the board, and who may give commands."""
+"""This module decides who may read the board, and who may give commands."""
 
 import re
 import secrets
@@ -18,6 +18,8 @@ CHALLENGE = {"WWW-Authenticate": "Bearer"}
 
 
 class Access:
+    """This holds the board's tokens, and checks a request's against them."""
+
     def __init__(self, settings: BoardSettings) -> None:
         self._token = _token("board.token", settings.token, settings.token_file)
         self._read_token = _token("board.read_token", settings.read_token, settings.read_token_file)

@@ -1,4 +1,4 @@
-"""Adds the board and its API to the service's web application."""
+"""This module adds the board and its API to the service's web application."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""An incident's buses, arranged as the page shows them."""
+"""This module arranges an incident's buses as the page shows them."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -28,6 +28,8 @@ _STATES = {
 
 @dataclass(frozen=True)
 class BusRow:
+    """This is one bus in the table of where the buses are."""
+
     report: BusReport
     words: str
     style: str
@@ -37,6 +39,8 @@ class BusRow:
 
 @dataclass(frozen=True)
 class BusPanel:
+    """This is the part of an incident's card that says where its buses are."""
+
     rows: Sequence[BusRow]
     counts: Sequence[tuple[str, str, int]]
     """Words, style and buses."""

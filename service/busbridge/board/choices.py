@@ -1,4 +1,4 @@
-"""What a dispatcher can pick when naming a closure, and the closures that the picks make.
+"""This module lists what a dispatcher can pick to name a closure, and turns picks into closures.
 
 A timetable may split one line into many routes. They are offered as one, and closed together.
 """
@@ -18,18 +18,22 @@ from busbridge.railway.network.model import Network, Pattern, Route
 
 
 class StationChoice(BaseModel):
+    """This is a station that a dispatcher can pick."""
+
     id: str
     name: str
 
 
 class RouteChoice(BaseModel):
+    """This is a rail route that a dispatcher can pick, with its stations."""
+
     id: str
     name: str
     stations: list[StationChoice]
 
 
 class Pick(BaseModel):
-    """One row of the form."""
+    """A pick is one row of the form that names a closure."""
 
     route_id: str
     kind: ClosureKind = "segment_closed"

@@ -1,7 +1,7 @@
-"""Slows down an address that tries one token after another.
+"""This module slows down an address that tries one token after another.
 
-Right and wrong tokens wait alike, or the wait would give the answer away. Nobody is locked out, since
-behind a proxy the dispatchers may share the guesser's address.
+Right and wrong tokens wait alike, or the wait would give the answer away. Nobody is locked out, since behind
+a proxy the dispatchers may share the guesser's address.
 """
 
 import asyncio
@@ -33,6 +33,8 @@ class _Guesser:
 
 
 class SlowGuesses:
+    """This middleware delays its answers to an address that has sent wrong tokens."""
+
     def __init__(self, app: ASGIApp, is_wrong: Callable[[str], bool]) -> None:
         self._app = app
         self._is_wrong = is_wrong

@@ -1,4 +1,4 @@
-"""Response headers that keep a browser from running or fetching anything but the board's own files."""
+"""This module sets the headers that keep a browser from running or fetching any but the board's files."""
 
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -19,6 +19,8 @@ _HEADERS = {
 
 
 class SecurityHeaders:
+    """This middleware adds those headers to every response."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 

@@ -1,4 +1,4 @@
-"""Whether what the board shows can be trusted."""
+"""This module judges whether what the board shows can be trusted."""
 
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -13,6 +13,8 @@ from busbridge.railway.network.model import Network
 
 
 class NetworkHealth(MessagePart):
+    """This says whether one network is live, and how many of its buses are in use."""
+
     network_id: str
     name: str
     timezone: str
@@ -27,6 +29,8 @@ class NetworkHealth(MessagePart):
 
 
 class Health(MessagePart):
+    """This says whether the board is live, as a whole and for each network."""
+
     now: AwareDatetime
     connected: bool
     """False while this instance cannot read the topics."""

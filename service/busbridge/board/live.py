@@ -1,4 +1,4 @@
-"""The part of the page that changes, rendered once for all who watch it."""
+"""This module renders the part of the page that changes, once for all who watch it."""
 
 import hashlib
 import threading
@@ -33,11 +33,15 @@ TEMPLATES = templates_of("busbridge.board")
 
 @dataclass(frozen=True)
 class Fragment:
+    """A fragment is one rendering of the changing part of the page."""
+
     html: str
     etag: str
 
 
 class LiveBoard:
+    """This renders the changing part of the page, and keeps it until something changes."""
+
     def __init__(self, source: BoardSource, settings: BoardSettings, *, commands_on: bool) -> None:
         self._source = source
         self._settings = settings

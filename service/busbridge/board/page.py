@@ -1,4 +1,4 @@
-"""The page at `/`, and the fragment that it polls."""
+"""This module serves the page at `/`, and the fragment that it polls."""
 
 from typing import Annotated
 

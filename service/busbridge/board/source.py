@@ -1,4 +1,4 @@
-"""What the board needs from the service."""
+"""This module states what the board needs from the service."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ from busbridge.railway.network.model import Network
 
 @dataclass(frozen=True)
 class View:
-    """The latest of everything that any instance has published."""
+    """A view holds the latest of everything that any instance has published."""
 
     serial: int
     """Changes whenever anything else here does."""
@@ -47,6 +47,8 @@ class View:
 
 
 class BoardSource(Protocol):
+    """This is the running service as the board needs it. Tests give the board a fake one."""
+
     def now(self) -> datetime:
         """The service's clock."""
         ...

@@ -1,4 +1,4 @@
-"""What a dispatcher can choose from, and what a choice would do."""
+"""This module works out what a dispatcher can choose from, and what a choice would do."""
 
 from datetime import timedelta
 
@@ -19,16 +19,22 @@ NEARBY_KM = 3
 
 
 class Named(MessagePart):
+    """This is a line, station or bus that a dispatcher can pick."""
+
     id: str
     name: str
 
 
 class AgreedLine(MessagePart):
+    """This is a bus line that the agency has agreed beforehand, and that a dispatcher can require."""
+
     name: str
     stops: tuple[str, ...]
 
 
 class Options(MessagePart):
+    """These are the lines, stations and buses that a dispatcher's choices can name."""
+
     lines: list[Named]
     stations: list[Named]
     """The plan's, those of the closure first."""
@@ -41,7 +47,7 @@ class Options(MessagePart):
 
 
 class Outcome(MessagePart):
-    """The figures are the forecast's, and null for a plan that has none."""
+    """An outcome is a plan in a few figures. Those of the forecast are null for a plan that has none."""
 
     buses: int
     lines: list[str]
@@ -56,6 +62,8 @@ class Outcome(MessagePart):
 
 
 class Comparison(MessagePart):
+    """A comparison sets the plan that a change would bring beside the plan as it is."""
+
     present: Outcome | None
     """Without the change, over the same time. Null while the incident has no plan."""
     changed: Outcome

@@ -1,4 +1,4 @@
-"""The alerts that `--alerts` names, read once, and the option for lessons."""
+"""This module reads the alerts that `--alerts` names, and defines the option for lessons."""
 
 from pathlib import Path
 from typing import Annotated

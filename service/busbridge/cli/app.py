@@ -1,4 +1,4 @@
-"""The `busbridge` command."""
+"""This module puts the `busbridge` command together."""
 
 import importlib.metadata
 import io

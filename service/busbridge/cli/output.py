@@ -1,4 +1,4 @@
-"""The terminal. Feed text stays text: it is never read as markup or as control codes."""
+"""This module opens the terminal so that feed text is never read as markup or as control codes."""
 
 from rich.console import Console
 

@@ -1,4 +1,4 @@
-"""A problem file named on the command line."""
+"""This module reads a problem file named on the command line."""
 
 import sys
 from pathlib import Path

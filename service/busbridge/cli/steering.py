@@ -1,4 +1,4 @@
-"""A dispatcher's choices, as flags of `plan`."""
+"""This module turns the flags of `plan` into a dispatcher's choices."""
 
 from typing import Annotated, Any
 
@@ -24,7 +24,8 @@ MaxBuses = Annotated[int | None, _option("--max-buses", "The most buses for each
 AllStopsOnly = Annotated[bool, _option("--all-stops-only", "Run no other line.")]
 Drop = Annotated[list[str] | None, _option("--drop-line", "This line must not run.", "ID")]
 Require = Annotated[
-    list[str] | None, _option("--require-line", "An agreed line's name, or stops: A:B:C or A|B|C.", "LINE")
+    list[str] | None,
+    _option("--require-line", "An agreed line's name, or stops: Elm:Oak or Elm|Oak.", "LINE"),
 ]
 NoStop = Annotated[list[str] | None, _option("--no-stop", "Buses cannot stop here now.", "STATION")]
 CloseStreet = Annotated[

@@ -1,4 +1,4 @@
-"""Progress in the terminal while a street map's graph is built."""
+"""This module shows progress in the terminal while a street map's graph is built."""
 
 from busbridge.cli.output import console
 from busbridge.situation.streets.street_map import StreetMap

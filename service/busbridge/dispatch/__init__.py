@@ -1,1 +1,1 @@
-"""From lines and frequencies to an order for each bus."""
+"""This package gives buses their orders: it finds them, forecasts their effect, and keeps account of them."""

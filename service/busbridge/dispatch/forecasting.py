@@ -1,4 +1,4 @@
-"""The record of some orders, as the plan's forecast."""
+"""This module turns the evaluation of some orders into the plan's forecast."""
 
 from collections import defaultdict
 from collections.abc import Iterator

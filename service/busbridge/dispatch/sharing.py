@@ -1,4 +1,4 @@
-"""One fleet, several incidents: each bus goes where it does most good."""
+"""This module shares one fleet among several incidents, so that each bus goes where it does most good."""
 
 from collections.abc import Callable, Sequence
 

@@ -1,1 +1,1 @@
-"""Plans as files for drivers, spreadsheets, maps and journey planners."""
+"""This package writes plans as files for drivers, spreadsheets, maps and journey planners."""

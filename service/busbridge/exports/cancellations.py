@@ -1,4 +1,4 @@
-"""The regular trips to cancel, as CSV: one row a trip."""
+"""This module writes the regular trips to cancel, as CSV: one row a trip."""
 
 from collections.abc import Sequence
 

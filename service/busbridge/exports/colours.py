@@ -1,4 +1,4 @@
-"""The colours of bus lines, the same on the board and in every export."""
+"""This module chooses the colours of bus lines, the same on the board and in every export."""
 
 from busbridge.messages.plan.model import Plan
 

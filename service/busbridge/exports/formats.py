@@ -1,4 +1,4 @@
-"""The export formats, by the names that the command line and the API share."""
+"""This module lists the export formats, by the names that the command line and the API share."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ FormatName = Literal["sheets", "csv", "instructions", "geojson", "gtfs", "cancel
 
 @dataclass(frozen=True)
 class Format:
+    """A format is one kind of file that plans can be exported as."""
+
     title: str
     suffix: str
     media_type: str

@@ -1,4 +1,4 @@
-"""Closures, bus lines, kerbs and stations as GeoJSON (RFC 7946)."""
+"""This module writes closures, bus lines, kerbs and stations as GeoJSON (RFC 7946)."""
 
 import json
 from collections.abc import Iterator, Sequence

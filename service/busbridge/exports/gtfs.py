@@ -1,4 +1,4 @@
-"""The shuttle as a static GTFS feed, for journey planners."""
+"""This module writes the shuttle as a static GTFS feed, for journey planners."""
 
 import csv
 import io

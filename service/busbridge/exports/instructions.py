@@ -1,4 +1,4 @@
-"""Instructions as CSV: one row for each thing to say, in the order of passing on."""
+"""This module writes instructions as CSV: one row for each thing to say, in the order of passing on."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""HTML templates in which every value is escaped."""
+"""This module loads HTML templates in which every value is escaped."""
 
 import base64
 import hashlib

@@ -1,4 +1,4 @@
-"""Orders as CSV: one row a bus, in the order of the instructions that give them."""
+"""This module writes orders as CSV: one row a bus, in the order of the instructions that give them."""
 
 from collections.abc import Sequence
 from datetime import datetime

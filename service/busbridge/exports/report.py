@@ -1,4 +1,4 @@
-"""An incident's record as a page to print."""
+"""This module writes an incident's record as a page to print."""
 
 from datetime import datetime
 

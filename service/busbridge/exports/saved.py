@@ -1,4 +1,4 @@
-"""Plans read back from what `--json` printed or the plans topic carried."""
+"""This module reads plans back from what `--json` printed or the plans topic carried."""
 
 import json
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""A bus's departures as trips with a time at every stop."""
+"""This module spells out each bus's order as trips, with a time at every stop."""
 
 import math
 from collections.abc import Sequence
@@ -14,6 +14,8 @@ from busbridge.messages.plan.streets import PlanKerb
 
 @dataclass(frozen=True)
 class TimedCall:
+    """This is one stop of a trip, with the time of leaving it; at the last, of arriving."""
+
     stop_id: str
     stop_name: str
     at: datetime
@@ -21,13 +23,15 @@ class TimedCall:
 
 @dataclass(frozen=True)
 class TimedTrip:
+    """This is one trip of a bus, with a time at every stop."""
+
     outbound: bool
     calls: tuple[TimedCall, ...]
 
 
 @dataclass(frozen=True)
 class PlannedDuty:
-    """What one bus does."""
+    """This is all that a plan gives one bus to do: its order, its line and its instruction."""
 
     plan: Plan
     line: PlanLine

@@ -1,1 +1,1 @@
-"""Reading files as people and spreadsheets save them."""
+"""This package reads files as people and spreadsheets save them."""

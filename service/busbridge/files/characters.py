@@ -1,4 +1,4 @@
-"""Characters that must not count when text is compared, or must not act when it is shown."""
+"""This module removes characters that must not count when text is compared, or act when it is shown."""
 
 import re
 import unicodedata

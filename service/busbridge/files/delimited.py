@@ -1,4 +1,4 @@
-"""The rows of CSV text, whatever its delimiter."""
+"""This module reads the rows of CSV text, whatever its delimiter."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""JSON documents into validated models."""
+"""This module reads JSON documents into validated models."""
 
 from pathlib import Path
 from typing import TypeVar

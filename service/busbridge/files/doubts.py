@@ -1,4 +1,4 @@
-"""What a file leaves open, with the settings that would settle it."""
+"""This module holds what a file leaves open, with the settings that would settle it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from busbridge.errors import InputError
 
 @dataclass(frozen=True)
 class Suggestion:
-    """A setting, and the values that it may need."""
+    """A suggestion names a setting, and the values that it may need."""
 
     path: tuple[str, ...]
     """Such as `("demand", "columns", "trips")`."""
@@ -18,7 +18,7 @@ class Suggestion:
 
 @dataclass(frozen=True)
 class Doubt:
-    """A warning about something that was guessed, left out or found unlikely."""
+    """A doubt is a warning about something that was guessed, left out or found unlikely."""
 
     text: str
     suggestions: Sequence[Suggestion] = ()
@@ -26,7 +26,7 @@ class Doubt:
 
 @dataclass(frozen=True)
 class Findings:
-    """How a file was understood, in a few sentences, and what was doubted."""
+    """These say how a file was understood, in a few sentences, and what was doubted."""
 
     account: str = ""
     doubts: tuple[Doubt, ...] = ()

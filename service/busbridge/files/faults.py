@@ -1,4 +1,4 @@
-"""Bad rows: counted and named, and a reason to refuse a file only when there are many."""
+"""This module counts and names a table's bad rows. Only many of them are a reason to refuse the file."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ _MOST_BAD_SHARE = 1 / 3
 
 
 class RowError(InputError):
-    """A fault that spoils one row and says nothing of the others."""
+    """This is a fault that spoils one row and says nothing of the others."""
 
     def __init__(self, source: object, line: int, reason: str) -> None:
         super().__init__(source, f"line {line}: {reason}")
@@ -21,7 +21,7 @@ class RowError(InputError):
 
 
 class Faults:
-    """The faults of one table, by what became of the row."""
+    """These are the faults of one table, by what became of the row."""
 
     def __init__(self, source: object, most_named: int = _NAMED) -> None:
         self._source = source

@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets in different countries write them."""
+"""This module reads numbers as spreadsheets in different countries write them."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""A table that was published gzipped, or alone in a zip."""
+"""This module unpacks a table that was published gzipped, or alone in a zip."""
 
 import gzip
 import io

@@ -1,4 +1,4 @@
-"""Tables from CSV in any encoding and delimiter, or from xlsx."""
+"""This module reads tables from CSV in any encoding and delimiter, or from xlsx."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -33,7 +33,7 @@ _TOTALS = _TOTAL_WORDS | {"grandtotal", "sum", "all", "entries", "exits", "syste
 
 @dataclass(frozen=True)
 class Table:
-    """One CSV file or one sheet."""
+    """A table is one CSV file or one sheet, as rows of text."""
 
     source: str
     rows: Callable[[], Iterator[Row]]

@@ -1,4 +1,4 @@
-"""Bytes from disk, and text from bytes."""
+"""This module reads bytes from disk, and text from bytes."""
 
 import codecs
 from itertools import takewhile

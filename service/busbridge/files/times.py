@@ -1,4 +1,4 @@
-"""Hours, lengths of time, dates and types of day, as tables spell them."""
+"""This module reads hours, lengths of time, dates and types of day, as tables spell them."""
 
 import re
 from collections.abc import Collection

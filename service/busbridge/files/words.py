@@ -1,4 +1,4 @@
-"""Small pieces of English."""
+"""This module writes counts and lists in English."""
 
 from collections.abc import Sequence
 

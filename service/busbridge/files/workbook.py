@@ -1,4 +1,4 @@
-"""The cells of an xlsx workbook, as text."""
+"""This module reads the cells of an xlsx workbook, as text."""
 
 import io
 import warnings

@@ -1,1 +1,1 @@
-"""The plan, and all else that is published or stored."""
+"""This package holds all that is published or stored, and the words that are made from it."""

@@ -1,4 +1,4 @@
-"""A `steer` command as single choices, each of which can be named and undone, and what they add up to."""
+"""This module splits a `steer` command into choices that can be undone singly, and adds them up."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime

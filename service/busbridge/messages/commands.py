@@ -1,4 +1,4 @@
-"""What a dispatcher can tell a network's owner."""
+"""This module defines what a dispatcher can tell a network's owner."""
 
 from datetime import datetime
 from typing import Annotated, Literal
@@ -15,7 +15,7 @@ MAX_COMMAND_BYTES = 256 * 1024
 
 
 class Confirm(MessagePart):
-    """The alert is an outage. With `closures` this corrects the reading; without, it takes the guess."""
+    """This action says that an alert is an outage: as guessed, or with `closures` to correct the reading."""
 
     kind: Literal["confirm"] = "confirm"
     alert_id: str
@@ -23,14 +23,14 @@ class Confirm(MessagePart):
 
 
 class Dismiss(MessagePart):
-    """The alert is no outage."""
+    """This action says that an alert is no outage."""
 
     kind: Literal["dismiss"] = "dismiss"
     alert_id: str
 
 
 class Declare(MessagePart):
-    """An outage that no feed has announced."""
+    """This action reports an outage that no feed has announced."""
 
     kind: Literal["declare"] = "declare"
     closures: tuple[Closure, ...] = Field(min_length=1)
@@ -55,20 +55,22 @@ class Declare(MessagePart):
 
 
 class End(MessagePart):
-    """Stand the buses down, even if the feed still carries the alert. Also calls off one that has no plan."""
+    """This action ends an incident, planned or not, even if the feed still carries its alert."""
 
     kind: Literal["end"] = "end"
     incident_id: str
 
 
 class SetBuses(MessagePart):
+    """This action sets how many buses the network's incidents may use in all."""
+
     kind: Literal["set_buses"] = "set_buses"
     buses: int | None = Field(ge=0, le=5000)
     """Null goes back to the settings."""
 
 
 class Steer(Choices):
-    """Adds to the choices in force for one incident. What it does not name stays as it is."""
+    """This action adds to the choices in force for one incident. What it does not name stays as it is."""
 
     kind: Literal["steer"] = "steer"
     incident_id: str
@@ -84,7 +86,7 @@ class Steer(Choices):
 
 
 class SetBusService(MessagePart):
-    """Takes one bus out of service, for all incidents, or puts it back."""
+    """This action takes one bus out of service, for all incidents, or puts it back."""
 
     kind: Literal["set_bus_service"] = "set_bus_service"
     bus_id: str = Field(min_length=1, max_length=200)
@@ -92,7 +94,7 @@ class SetBusService(MessagePart):
 
 
 class AssignVehicle(MessagePart):
-    """Another vehicle took this bus's order, so its positions are the ones to follow."""
+    """This action says that another vehicle took a bus's order, so its positions are the ones to follow."""
 
     kind: Literal["assign_vehicle"] = "assign_vehicle"
     bus_id: str = Field(min_length=1, max_length=200)
@@ -101,7 +103,7 @@ class AssignVehicle(MessagePart):
 
 
 class FreeBus(MessagePart):
-    """This bus is not working the regular route that its reports name, so plans may use it."""
+    """This action says that a bus is not on the regular route that it reports, so plans may use it."""
 
     kind: Literal["free_bus"] = "free_bus"
     bus_id: str = Field(min_length=1, max_length=200)
@@ -109,7 +111,7 @@ class FreeBus(MessagePart):
 
 
 class Approve(MessagePart):
-    """Lets the plan that is held go out as orders."""
+    """This action lets the plan that is held go out as orders."""
 
     kind: Literal["approve"] = "approve"
     incident_id: str
@@ -118,7 +120,7 @@ class Approve(MessagePart):
 
 
 class PassOn(MessagePart):
-    """Marks that these buses have been given their orders."""
+    """This action marks that these buses have been given their orders."""
 
     kind: Literal["pass_on"] = "pass_on"
     incident_id: str
@@ -131,7 +133,7 @@ class PassOn(MessagePart):
 
 
 class Teach(MessagePart):
-    """Makes a lesson of the last decision on this alert, so that alerts like it are read the same way."""
+    """This action makes a lesson of the last decision on an alert, so that others like it are read alike."""
 
     kind: Literal["teach"] = "teach"
     alert_id: str
@@ -140,14 +142,14 @@ class Teach(MessagePart):
 
 
 class WithdrawLesson(MessagePart):
-    """Stops going by one lesson."""
+    """This action stops going by one lesson."""
 
     kind: Literal["withdraw_lesson"] = "withdraw_lesson"
     name: str = Field(max_length=80)
 
 
 class LoadLessons(MessagePart):
-    """Adds saved lessons, in place of any about the same alerts."""
+    """This action adds saved lessons, in place of any about the same alerts."""
 
     kind: Literal["load_lessons"] = "load_lessons"
     lessons: tuple[Lesson, ...]
@@ -173,13 +175,15 @@ Action = Annotated[
 
 
 class Previewed(MessagePart):
-    """The lines that a preview showed. The plan that follows the command runs just these."""
+    """These are the lines that a preview showed. The plan that follows the command runs just these."""
 
     incident_id: str
     lines: tuple[Stops, ...] = Field(max_length=MOST_REQUIRED)
 
 
 class Command(MessagePart):
+    """A command is one action of a dispatcher, with who gave it and when."""
+
     version: Literal[1] = 1
     id: str
     """Unique, so that a second delivery changes nothing."""

@@ -1,4 +1,4 @@
-"""A network's lessons, as its owner stores them and the board shows them."""
+"""This module holds a network's lessons, as its owner stores them and the board shows them."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""An incident's record: what dispatchers have chosen, what waits for them, and all that has happened."""
+"""This module defines an incident's record: what was chosen, what waits, and all that has happened."""
 
 from datetime import datetime
 from typing import Literal, Self
@@ -14,13 +14,15 @@ from busbridge.messages.steering import Steering
 
 
 class Signed(MessagePart):
+    """This says who did something, and when."""
+
     by: str = ""
     """The name given with the command, which is not verified."""
     at: AwareDatetime
 
 
 class Choice(Signed):
-    """One thing that a dispatcher has chosen."""
+    """A choice is one thing that a dispatcher has decided about a plan."""
 
     id: str
     """What `undo` takes. A new choice replaces one with the same id."""
@@ -30,7 +32,7 @@ class Choice(Signed):
 
 
 class Proposal(MessagePart):
-    """A plan that waits for approval. It is no order, and is not on the plans topic."""
+    """A proposal is a plan that waits for approval. It is no order, and is not on the plans topic."""
 
     number: int
     """Rises each time the plan is made again."""
@@ -47,7 +49,7 @@ class Proposal(MessagePart):
 
 
 class Approval(Signed):
-    """It holds for later revisions too, until they need more buses or the closure changes."""
+    """An approval lets revisions go out, until they need more buses or the closure changes."""
 
     buses: int
     closures: tuple[Closure, ...]
@@ -56,7 +58,7 @@ class Approval(Signed):
 
 
 class IssuedInstruction(Instruction):
-    """An instruction that is still in force, with the buses that it is still for, and its marks.
+    """This is an instruction that is still in force, with the buses that it is still for, and its marks.
 
     Its `number` is the one in the latest plan that lists it, or 0 if none does.
     """
@@ -80,7 +82,7 @@ class IssuedInstruction(Instruction):
 
 
 class Task(MessagePart):
-    """The next thing that one bus must be told, or else the last that it was."""
+    """A task is the next thing that one bus must be told, or else the last that it was."""
 
     bus_id: str
     depot: str | None = None
@@ -92,6 +94,8 @@ class Task(MessagePart):
 
 
 class RevisionFigures(MessagePart):
+    """These are the few figures that a record keeps of one revision of the plan."""
+
     number: int
     provisional: bool
     buses: int
@@ -104,12 +108,16 @@ class RevisionFigures(MessagePart):
 
 
 class Entry(Signed):
+    """An entry is one thing that happened in an incident."""
+
     kind: Literal["alert", "revision", "held", "command", "refused", "ended"]
     text: str
     revision: RevisionFigures | None = None
 
 
 class Record(MessagePart):
+    """A record is all that is kept of one incident, beside its plan."""
+
     network_id: str
     incident_id: str
     title: str

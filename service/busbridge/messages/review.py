@@ -1,4 +1,4 @@
-"""An alert that a person should decide."""
+"""This module defines the message that asks a person to decide on an alert."""
 
 from typing import Literal
 
@@ -9,6 +9,8 @@ from busbridge.messages.part import MessagePart
 
 
 class Review(MessagePart):
+    """A review is an alert that may be an outage, and what a person has decided about it."""
+
     version: Literal[1] = 1
     network_id: str
     status: Literal["open", "confirmed", "dismissed", "withdrawn"] = "open"

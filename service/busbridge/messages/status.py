@@ -1,4 +1,4 @@
-"""How a network is doing, as its owner last said."""
+"""This module defines the message in which a network's owner says how the network is doing."""
 
 from typing import Literal
 
@@ -10,7 +10,7 @@ from busbridge.messages.record import Signed
 
 
 class Pending(MessagePart):
-    """An incident that has no plan."""
+    """This is an incident that has no plan."""
 
     incident_id: str
     """What an `end` command takes. An upcoming incident gets another when its planning begins."""
@@ -23,7 +23,7 @@ class Pending(MessagePart):
 
 
 class Held(MessagePart):
-    """An incident whose plan waits for a person. The plan is in the incident's record."""
+    """This is an incident whose plan waits for a person. The plan is in the incident's record."""
 
     incident_id: str
     buses: int
@@ -34,10 +34,14 @@ class Held(MessagePart):
 
 
 class OutOfService(Signed):
+    """This is a bus that a dispatcher has taken out of service."""
+
     bus_id: str
 
 
 class NetworkStatus(MessagePart):
+    """This is how a network's feed, fleet and planning are doing, as its owner last said."""
+
     version: Literal[1] = 1
     network_id: str
     reported_at: AwareDatetime

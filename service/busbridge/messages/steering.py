@@ -1,4 +1,4 @@
-"""What a dispatcher has decided about one incident, which its plans must obey."""
+"""This module defines what a dispatcher has decided about one incident, which its plans must obey."""
 
 from typing import Annotated
 
@@ -24,7 +24,7 @@ Stops = Annotated[tuple[str, ...], Field(min_length=2, max_length=100), AfterVal
 
 
 class ClosedStreet(MessagePart):
-    """A point on a street that buses cannot use, between the junctions on either side of it."""
+    """This is a point on a street that buses cannot use, between the junctions on either side of it."""
 
     model_config = ConfigDict(allow_inf_nan=False)
 
@@ -39,7 +39,7 @@ class ClosedStreet(MessagePart):
 
 
 class Choices(MessagePart):
-    """What a `steer` command and the steering in force have in common."""
+    """These are the fields that a `steer` command and the steering in force have in common."""
 
     max_lines: int | None = Field(default=None, ge=1, le=100)
     max_buses: int | None = Field(default=None, ge=0, le=5000)
@@ -61,7 +61,7 @@ class Choices(MessagePart):
 
 
 class Steering(Choices):
-    """As it is by default, it leaves everything to the planner."""
+    """Steering is the sum of the choices in force. By default it leaves everything to the planner."""
 
     call_now_at: Moment | None = None
     """When the buses that were being held for later were called."""

@@ -1,1 +1,1 @@
-"""The edge of the service: Kafka, HTTP, files, threads and metrics."""
+"""This package runs the service: Kafka, HTTP, files, threads and metrics."""

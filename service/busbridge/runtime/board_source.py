@@ -1,4 +1,4 @@
-"""The running service, as the board sees it."""
+"""This module shows the running service to the board."""
 
 import threading
 from collections.abc import Callable, Mapping
@@ -34,6 +34,8 @@ LINES_KEPT = timedelta(minutes=5)
 
 
 class ServiceSource:
+    """This is the board's `BoardSource` in the running service. It also makes and keeps previews."""
+
     def __init__(
         self,
         clock: Clock,

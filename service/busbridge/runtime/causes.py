@@ -1,4 +1,4 @@
-"""Tells the troubles that a service must expect from its own bugs, which get a traceback."""
+"""This module words an error for the log, and tells expected ones from bugs, which get a traceback."""
 
 import sqlite3
 

@@ -1,4 +1,4 @@
-"""The service's clock."""
+"""This module keeps the service's clock."""
 
 from datetime import UTC, datetime, tzinfo
 
@@ -8,7 +8,7 @@ def wall_time() -> datetime:
 
 
 class Clock:
-    """The wall clock, or one that starts at a given moment and runs on."""
+    """This is the wall clock, or one that starts at a given moment and runs on."""
 
     def __init__(self, start: datetime | None, zone: tzinfo, speed: float = 1) -> None:
         """A start without a zone is taken to be in `zone`. Only the demo has a `speed`."""

@@ -1,4 +1,4 @@
-"""Keeps connections that ask for nothing from using up the process's descriptors.
+"""This module keeps connections that ask for nothing from using up the process's descriptors.
 
 uvicorn times a connection only between requests, and counts connections only once they have sent one.
 """
@@ -30,6 +30,8 @@ def most_connections() -> int:
 
 
 class Server(uvicorn.Server):
+    """This is uvicorn's server, with a longer queue in the kernel than it accepts from at once."""
+
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         for listener in sockets or ():
@@ -37,6 +39,8 @@ class Server(uvicorn.Server):
 
 
 class Connection(H11Protocol):
+    """This is one HTTP connection, which is dropped if its client keeps it waiting."""
+
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
         self._start_timer()

@@ -1,4 +1,4 @@
-"""The HTTP server: probes, metrics, and whatever the board adds."""
+"""This module runs the HTTP server: probes, metrics, and whatever the board adds."""
 
 import socket
 import threading

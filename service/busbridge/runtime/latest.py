@@ -1,4 +1,4 @@
-"""The latest plans, reviews, statuses and states, for the board."""
+"""This module keeps the latest plans, reviews, statuses and states, for the board."""
 
 import threading
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ MODELS: Mapping[str, type[Document]] = {"plans": Plan, "reviews": Review, "statu
 
 @dataclass(frozen=True)
 class UnreadMessage:
-    """A record that could not be parsed. The one before it stays in sight."""
+    """This is a record that could not be parsed. The one before it stays in sight."""
 
     cause: str
 
@@ -28,6 +28,8 @@ _NOUNS = {"plans": "plan", "reviews": "review", "status": "status", "state": "st
 
 
 class LatestMessages:
+    """This holds the latest message under each key, and offers them to any thread as a `View`."""
+
     def __init__(self) -> None:
         self.view = View(serial=0, connected=False, plans=(), reviews=(), statuses=())
         self._documents: dict[tuple[str, str], Document | State] = {}

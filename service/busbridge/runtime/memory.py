@@ -1,4 +1,4 @@
-"""Keeps glibc from holding on to memory that has been freed.
+"""This module keeps glibc from holding on to memory that has been freed.
 
 It gives threads heaps of their own, and each solve runs on a new thread. Every heap stays as large as the
 largest solve that it has served, so the process creeps upwards although it keeps nothing.

@@ -1,4 +1,4 @@
-"""What a network's owner needs from Kafka, or from the standalone store and feed."""
+"""This module states what a network's owner needs from Kafka, or from the standalone store and feed."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -18,6 +18,8 @@ TICK_S = 0.25
 
 @dataclass(frozen=True)
 class InboxRecord:
+    """This is one snapshot or command as it arrived, still in bytes."""
+
     kind: RecordKind
     value: bytes
     sent_at: datetime
@@ -30,6 +32,8 @@ class InboxRecord:
 
 
 class Inbox(Protocol):
+    """An inbox delivers one network's snapshots and commands, until they are acknowledged."""
+
     expects_snapshots: bool
 
     def receive(self) -> Iterator[InboxRecord | FeedFailed]:
@@ -48,6 +52,8 @@ class Inbox(Protocol):
 
 
 class Store(Protocol):
+    """A store keeps one network's state, and publishes its plans, reviews and status."""
+
     fenced: bool
     """Whether a former owner is shut out."""
 

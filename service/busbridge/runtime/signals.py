@@ -1,4 +1,4 @@
-"""Stopping when asked to."""
+"""This module lets a signal stop the service."""
 
 import signal
 import threading

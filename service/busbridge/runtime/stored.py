@@ -1,4 +1,4 @@
-"""A network's state as bytes: JSON with a version, gzipped."""
+"""This module turns a network's state into bytes and back: JSON with a version, gzipped."""
 
 import gzip
 import json
@@ -15,10 +15,10 @@ _DAMAGED = "the stored state is damaged; it has been left as it is"
 
 
 class Packer:
-    """Every snapshot changes the state, but seldom the megabytes of plans and records in it.
+    """A packer turns each new state into bytes, and packs again only what has changed.
 
-    So each table of the state is a gzip member of its own, used again until it changes. Members that are
-    joined read as one.
+    Every snapshot changes the state, but seldom the megabytes of plans and records in it. So each table of
+    the state is a gzip member of its own, used again until it changes. Members that are joined read as one.
     """
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""The one place where the service is put together."""
+"""This module is the one place where the service is put together."""
 
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -37,7 +37,7 @@ log = structlog.get_logger(__name__)
 
 
 class ServiceInstance(Protocol):
-    """Decides which networks this process owns, and connects their owners to the world."""
+    """An instance decides which networks this process owns, and connects their owners to the world."""
 
     threads: Mapping[str, OwnerThread]
 

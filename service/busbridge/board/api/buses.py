@@ -1,4 +1,4 @@
-"""Where the buses are."""
+"""This module answers requests for where the buses are."""
 
 from fastapi import APIRouter
 from pydantic import AwareDatetime, BaseModel, Field
@@ -9,6 +9,8 @@ from busbridge.dispatch.tracking.report import BusReport, bus_reports
 
 
 class Buses(BaseModel):
+    """This answer lists a network's buses, with the state of their positions' feed."""
+
     buses: list[BusReport]
     heard_at: AwareDatetime | None = Field(description="When positions last came. Null: they never have.")
     fault: str | None = Field(

@@ -1,4 +1,4 @@
-"""Takes a dispatcher's command, checks it against what is on the board, and hands it to the service."""
+"""This module checks a dispatcher's command against what is on the board, and hands it to the service."""
 
 import uuid
 from contextlib import suppress
@@ -36,6 +36,8 @@ from busbridge.messages.commands import (
 
 
 class Rights(BaseModel):
+    """This answer says whether commands are on, and whether the caller's token may give them."""
+
     commands_on: bool
     may_command: bool
 

@@ -1,4 +1,4 @@
-"""Each incident's record, and what a dispatcher needs in order to steer it."""
+"""This module serves each incident's record, and what a dispatcher needs in order to steer it."""
 
 from fastapi import APIRouter, Depends, HTTPException, Response
 from fastapi.responses import HTMLResponse
@@ -14,6 +14,8 @@ from busbridge.messages.record import Record
 
 
 class Records(BaseModel):
+    """This answer lists the records of incidents."""
+
     incidents: list[Record]
 
 

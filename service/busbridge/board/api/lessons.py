@@ -1,4 +1,4 @@
-"""A network's lessons as a file, and the checks on commands that change them."""
+"""This module serves a network's lessons as a file, and checks the commands that change them."""
 
 from fastapi import APIRouter, HTTPException, Response
 

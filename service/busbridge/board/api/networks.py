@@ -1,4 +1,4 @@
-"""How the networks are doing, and what is needed to put a closure into a command."""
+"""This module serves each network's status, and what is needed to put a closure into a command."""
 
 from datetime import timedelta
 from typing import Annotated
@@ -16,10 +16,14 @@ from busbridge.settings.board import BoardSettings
 
 
 class Routes(BaseModel):
+    """This answer lists a network's rail routes."""
+
     routes: list[RouteChoice]
 
 
 class WordedClosure(BaseModel):
+    """This answer gives a closure as a command takes it, and in words."""
+
     closure: Closure = Field(description="The first of `closures`.")
     closures: tuple[Closure, ...] = Field(description="All that the command should carry.")
     words: str

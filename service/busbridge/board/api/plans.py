@@ -1,4 +1,4 @@
-"""Plans, their exports, and the alerts in review."""
+"""This module serves plans, their exports, and the alerts in review."""
 
 import re
 from collections.abc import Sequence
@@ -20,10 +20,14 @@ _A_FILE: dict[str, Any] = {
 
 
 class Plans(BaseModel):
+    """This answer lists plans, each in its latest revision."""
+
     plans: list[Plan]
 
 
 class Reviews(BaseModel):
+    """This answer lists the alerts that wait for a person."""
+
     reviews: list[Review]
 
 

@@ -1,4 +1,4 @@
-"""The bodies of requests that carry an action. They are read more strictly than what is stored."""
+"""This module reads the bodies of requests that carry an action, more strictly than what is stored."""
 
 from typing import Annotated, Any, Self
 
@@ -25,6 +25,8 @@ class _Request(BaseModel):
 
 
 class CommandRequest(_Request):
+    """This request asks for an action to be carried out."""
+
     issued_by: str = Field(default="", max_length=80)
     """A name for the log and the incident's record."""
     id: str | None = Field(default=None, pattern=r"^[A-Za-z0-9-]{8,64}$")
@@ -34,6 +36,8 @@ class CommandRequest(_Request):
 
 
 class PreviewRequest(_Request):
+    """This request asks what an action would do."""
+
     action: Annotated[Steer | SetBusService, Field(discriminator="kind")]
 
 

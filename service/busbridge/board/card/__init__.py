@@ -1,1 +1,1 @@
-"""One incident as the page shows it: its plan, the work to be done, and the forecast."""
+"""This package makes an incident's card on the page: its plan, the work to be done, and the forecast."""

@@ -1,4 +1,4 @@
-"""The forecast as three strips over one axis of time, and as a small curve for each station."""
+"""This module draws the forecast as three strips over one axis of time, and a curve for each station."""
 
 import math
 from collections.abc import Sequence
@@ -15,6 +15,8 @@ SPARK_WIDTH, SPARK_HEIGHT = 100, 20
 
 @dataclass(frozen=True)
 class Strip:
+    """A strip is one of the chart's three curves, with its scale, in the units of the SVG."""
+
     name: str
     title: str
     top: float
@@ -27,6 +29,8 @@ class Strip:
 
 @dataclass(frozen=True)
 class Chart:
+    """This is the forecast's chart, in the units of its SVG."""
+
     width: float
     height: float
     left: float

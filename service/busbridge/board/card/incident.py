@@ -1,4 +1,4 @@
-"""One plan, arranged as the page shows it."""
+"""This module arranges one plan as the page shows it."""
 
 import re
 from collections import Counter
@@ -28,6 +28,8 @@ _INPUT_NAMES = {"closure": "the closure's extent", "roads": "road times", "kerbs
 
 @dataclass(frozen=True)
 class DepotOrders:
+    """These are the orders of one depot's buses."""
+
     name: str | None
     duties: Sequence[PlannedDuty]
     lines: Sequence[tuple[PlanLine, int]]
@@ -36,6 +38,8 @@ class DepotOrders:
 
 @dataclass(frozen=True)
 class IncidentCard:
+    """A card is all that the page shows of one incident."""
+
     plan: Plan
     record: Record | None
     """None until the state has been read, and for a plan from a release that kept no records."""

@@ -1,4 +1,4 @@
-"""An incident's instructions as work to be done: what is due now, what comes next, and what is passed on."""
+"""This module sorts an incident's instructions into those due now, those to come and those passed on."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _IN_ONE_GO = timedelta(minutes=1)
 
 @dataclass(frozen=True)
 class InstructionRow:
-    """One instruction as the page shows it."""
+    """This is one instruction as the page shows it."""
 
     instruction: IssuedInstruction
     shown_from: datetime
@@ -34,7 +34,7 @@ class InstructionRow:
 
 @dataclass(frozen=True)
 class Work:
-    """The rows of one incident, each kind in the order of passing on."""
+    """These are the rows of one incident, each kind in the order of passing on."""
 
     due: Sequence[InstructionRow]
     earlier: Sequence[InstructionRow]

@@ -1,1 +1,1 @@
-"""The map of an incident, laid out from the timetable's coordinates."""
+"""This package lays out the map of an incident, from the timetable's coordinates."""

@@ -1,4 +1,4 @@
-"""Bus lines as arcs from stop to stop, so that an express is seen to pass over the stations it skips."""
+"""This module draws bus lines as arcs, so that an express is seen to pass over the stations it skips."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _STATION_CLEARANCE = 13
 
 @dataclass(frozen=True)
 class Arc:
-    """A quadratic Bézier curve."""
+    """An arc is a quadratic Bézier curve from one stop to the next."""
 
     start: Point
     control: Point

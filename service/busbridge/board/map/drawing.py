@@ -1,4 +1,4 @@
-"""Puts an incident's map together, for templates/map.html to draw."""
+"""This module puts an incident's map together, for templates/map.html to draw."""
 
 import re
 from collections import defaultdict
@@ -38,6 +38,8 @@ _CROWDED = 30
 
 @dataclass(frozen=True)
 class Marker:
+    """A marker is a station on the map."""
+
     at: Point
     name: str
     role: Role
@@ -47,6 +49,8 @@ class Marker:
 
 @dataclass(frozen=True)
 class BusPath:
+    """This is one bus line on the map, as arcs or along its streets."""
+
     line: PlanLine
     arcs: Sequence[Arc]
     badge: Box | None
@@ -57,6 +61,8 @@ class BusPath:
 
 @dataclass(frozen=True)
 class Drawing:
+    """A drawing is everything on an incident's map, in pixels."""
+
     rails: Mapping[str, Sequence[tuple[Point, Point]]]
     """By colour."""
     closed: Sequence[tuple[Point, Point]]

@@ -1,4 +1,4 @@
-"""The map's plane: north is up, and the unit is a pixel at the map's natural size."""
+"""This module projects places onto the map. North is up, and the unit is a pixel at its natural size."""
 
 import math
 from collections.abc import Sequence
@@ -17,6 +17,8 @@ _LEAST_SPAN_KM = 1.5
 
 @dataclass(frozen=True)
 class MapFrame:
+    """A frame is the map's centre and scale, by which a place becomes a point."""
+
     lat: float
     lon: float
     pixels_per_km: float

@@ -1,4 +1,4 @@
-"""Finds each name a place where it covers no other name or marker, and as few lines as it can."""
+"""This module finds each name a place where it covers no other name or marker, and as few lines as it can."""
 
 import cmath
 import math
@@ -21,6 +21,8 @@ _TURNS = [cmath.rect(1, step * math.tau / 16) for step in range(16)]
 
 @dataclass(frozen=True)
 class Box:
+    """A box is a rectangle on the map."""
+
     centre: Point
     width: float
     height: float
@@ -40,6 +42,8 @@ class Box:
 
 @dataclass(frozen=True)
 class Label:
+    """A label is a name with its place on the map."""
+
     text: str
     width: float
     """The text is drawn at exactly this width, so that the layout holds in any font."""
@@ -49,7 +53,7 @@ class Label:
 
 
 class Canvas:
-    """What is on the map so far."""
+    """A canvas records what is on the map so far, so that a label can keep clear of it."""
 
     def __init__(self, stations: Sequence[Point]) -> None:
         self.font_size = 17 if len(stations) <= 12 else 14

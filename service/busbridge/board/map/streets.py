@@ -1,4 +1,4 @@
-"""The lines along their real streets, over the main streets around them."""
+"""This module draws the lines along their real streets, over the main streets around them."""
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _THINNEST, _WIDEST = 2, 7.4
 
 @dataclass(frozen=True)
 class StreetPiece:
-    """Part of a route that is on one street. A dispatcher can point at it to close it."""
+    """This is the part of a route that is on one street. A dispatcher can point at it to close it."""
 
     name: str
     between: str
@@ -29,7 +29,7 @@ class StreetPiece:
 
 @dataclass(frozen=True)
 class StreetLayer:
-    """What a map shows of a plan's streets."""
+    """This is what a map shows of a plan's streets."""
 
     main: str
     """SVG path data."""

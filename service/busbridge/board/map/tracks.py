@@ -1,4 +1,4 @@
-"""Which stations the rails join, and which of those links an incident closes."""
+"""This module finds which stations the rails join, and which of those links an incident closes."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -18,6 +18,8 @@ _known_links: WeakKeyDictionary[Network, dict[str, set[Link]]] = WeakKeyDictiona
 
 @dataclass(frozen=True)
 class Tracks:
+    """These are the rails on a map: the links that run, the closed ones, and stations without trains."""
+
     running: Mapping[Link, Sequence[str]]
     """The routes that still use each link."""
     closed: frozenset[Link]

@@ -1,1 +1,1 @@
-"""What riders may see over HTTP: a page for each station, and the GTFS-realtime feeds."""
+"""This package serves riders over HTTP: a page for each station, and the GTFS-realtime feeds."""

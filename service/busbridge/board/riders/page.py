@@ -1,4 +1,4 @@
-"""Renders the page that a platform screen or a rider's phone shows for one station."""
+"""This module renders the page that a platform screen or a rider's phone shows for one station."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

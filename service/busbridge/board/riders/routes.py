@@ -20,7 +20,7 @@ _A_FEED: dict[str, Any] = {"response_class": Response, "responses": {200: {"cont
 
 
 class Bulletins(Protocol):
-    """What may be told to one network's riders."""
+    """This gives what may be told to one network's riders."""
 
     def latest(self) -> Bulletin: ...
 

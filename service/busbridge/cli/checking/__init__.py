@@ -1,1 +1,1 @@
-"""Whether a user's timetable, settings, files and feed fit together."""
+"""This package checks whether a user's timetable, settings, files and feed fit together."""

@@ -1,4 +1,4 @@
-"""Checks of an alert feed against the timetable, and of the profile against both."""
+"""This module checks an alert feed against the timetable, and the profile against both."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Set

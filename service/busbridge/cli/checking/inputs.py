@@ -1,4 +1,4 @@
-"""Runs every check of one network. An input that cannot be read does not hide faults in the others."""
+"""This module runs every check of one network. An unreadable input hides no fault in the others."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime

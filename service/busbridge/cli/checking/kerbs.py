@@ -1,4 +1,4 @@
-"""Which stations have a kerb, and whether the street map covers them."""
+"""This module checks which stations have a kerb, and whether the street map covers them."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""Suggested settings as TOML, ready to paste."""
+"""This module writes suggested settings as TOML, ready to paste."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""What a check finds."""
+"""This module holds what `busbridge check` finds."""
 
 from typing import Literal
 
@@ -26,7 +26,7 @@ Level = Literal["ok", "warning", "problem"]
 
 
 class Check(MessagePart):
-    """One finding."""
+    """A check is one finding about one input."""
 
     topic: Topic
     level: Level
@@ -37,7 +37,7 @@ class Check(MessagePart):
 
 
 class CheckReport(MessagePart):
-    """All the findings for one network."""
+    """This holds all the findings for one network."""
 
     version: Literal[1] = 1
     network_id: str

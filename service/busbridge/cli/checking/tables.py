@@ -1,4 +1,4 @@
-"""Checks of the agency's tables: how each was read, and what was doubted."""
+"""This module checks the agency's tables: how each was read, and what was doubted."""
 
 from collections.abc import Iterator
 from pathlib import Path

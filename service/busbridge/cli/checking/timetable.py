@@ -1,4 +1,4 @@
-"""Checks of the timetable, and of the settings that refer to it."""
+"""This module checks the timetable, and the settings that refer to it."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta

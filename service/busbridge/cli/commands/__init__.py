@@ -1,1 +1,1 @@
-"""One file for each command."""
+"""This package has one file for each command."""

@@ -1,4 +1,4 @@
-"""`busbridge addition`: the rows that let journey planners show the bridge buses as buses."""
+"""`busbridge addition` writes the rows that let journey planners show the bridge buses as buses."""
 
 from pathlib import Path
 from typing import Annotated

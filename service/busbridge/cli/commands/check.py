@@ -1,4 +1,4 @@
-"""`busbridge check`: whether the timetable, settings, tables and alert feed fit together."""
+"""`busbridge check` says whether the timetable, settings, tables and alert feed fit together."""
 
 from datetime import UTC, datetime
 from typing import Annotated

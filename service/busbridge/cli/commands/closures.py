@@ -1,4 +1,4 @@
-"""`busbridge closures`: what each alert in a feed is understood to mean."""
+"""`busbridge closures` shows what each alert in a feed is understood to mean."""
 
 import json
 import sys

@@ -1,4 +1,4 @@
-"""`busbridge demo`."""
+"""`busbridge demo` plans an invented outage, in the terminal or on a running board."""
 
 import json
 import secrets

@@ -1,4 +1,4 @@
-"""`busbridge export`."""
+"""`busbridge export` writes saved plans as driver sheets and other files."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`busbridge plan`."""
+"""`busbridge plan` plans buses for the closures in force at a given time."""
 
 import json
 import sys

@@ -1,4 +1,4 @@
-"""`busbridge relay`."""
+"""`busbridge relay` polls an agency's feeds and puts their snapshots on Kafka."""
 
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import closing

@@ -1,4 +1,4 @@
-"""`busbridge replay`."""
+"""`busbridge replay` puts saved snapshots on Kafka."""
 
 import math
 import time

@@ -1,4 +1,4 @@
-"""`busbridge serve`."""
+"""`busbridge serve` runs the service and its board."""
 
 from pathlib import Path
 from typing import Annotated

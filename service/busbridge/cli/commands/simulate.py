@@ -1,4 +1,4 @@
-"""`busbridge simulate`. The model and the simulation meet here and nowhere else."""
+"""`busbridge simulate` tries a plan on random riders. Only here do the model and the simulation meet."""
 
 from collections import Counter
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""`busbridge solve`."""
+"""`busbridge solve` makes a plan for a problem file."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`busbridge teach`: go through saved alerts, and keep a lesson for each answer."""
+"""`busbridge teach` goes through saved alerts, and keeps a lesson for each answer."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

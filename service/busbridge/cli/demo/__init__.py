@@ -1,1 +1,1 @@
-"""A small invented network with an outage on it."""
+"""This package holds a small invented network with an outage on it."""

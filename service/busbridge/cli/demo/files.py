@@ -1,4 +1,4 @@
-"""The demo's files, written out as an agency would have them."""
+"""This module writes out the demo's files, as an agency would have them."""
 
 import shutil
 from datetime import UTC, datetime

@@ -1,4 +1,4 @@
-"""The demo's invented alerts, as real GTFS-realtime."""
+"""This module writes the demo's invented alerts, as real GTFS-realtime."""
 
 from collections.abc import Sequence
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""The outage playing out: a feed file that changes under a running service."""
+"""This module plays the demo's outage out, by changing a feed file under a running service."""
 
 import threading
 from collections.abc import Callable

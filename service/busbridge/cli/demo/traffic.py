@@ -1,4 +1,4 @@
-"""Invented buses that follow the demo's orders, and report where they are. One never leaves its depot."""
+"""This module invents buses that follow the demo's orders and report where they are. One never leaves."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,6 +46,8 @@ class _Bus:
 
 
 class DemoTraffic:
+    """This gives the positions of the demo's buses at any moment."""
+
     def __init__(self, ground: NetworkPlaces, now: datetime) -> None:
         self._ground, self._now = ground, now
         self._buses: dict[str, _Bus] = {}

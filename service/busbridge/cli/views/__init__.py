@@ -1,1 +1,1 @@
-"""How results look in a terminal, or as a picture."""
+"""This package lays results out for a terminal, or draws them as pictures."""

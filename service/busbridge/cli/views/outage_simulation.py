@@ -1,4 +1,4 @@
-"""The report on orders played through an outage, for the terminal."""
+"""This module lays out the report on orders that were simulated through an outage."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""A round of planning in the terminal: progress while it runs, then the plans."""
+"""This module shows a round of planning in the terminal: progress while it runs, then the plans."""
 
 from collections.abc import Sequence
 from dataclasses import replace

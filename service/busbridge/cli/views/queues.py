@@ -1,4 +1,4 @@
-"""Queues over time, for the plan and the shuttle."""
+"""This module draws queues over time, for the plan and the shuttle."""
 
 import math
 from collections.abc import Mapping, Sequence

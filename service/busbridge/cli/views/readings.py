@@ -1,4 +1,4 @@
-"""Readings, as a table."""
+"""This module lays out the readings of alerts as a table."""
 
 from collections import Counter
 from collections.abc import Sequence

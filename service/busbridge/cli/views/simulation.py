@@ -1,4 +1,4 @@
-"""A simulation's report, for the terminal."""
+"""This module lays out a simulation's report for the terminal."""
 
 from collections.abc import Iterator
 

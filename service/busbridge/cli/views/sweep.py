@@ -1,4 +1,4 @@
-"""Cost, wait and riders left against the size of the fleet."""
+"""This module shows cost, wait and riders left against the size of the fleet."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The one style of table."""
+"""This module gives the terminal's tables their one style."""
 
 from collections.abc import Iterable, Sequence
 

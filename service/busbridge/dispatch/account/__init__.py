@@ -1,1 +1,1 @@
-"""One account of every bus: where it is, what its driver has been told, and what is still to be said."""
+"""This package keeps account of every bus: where it is, what its driver was told, and what is yet to say."""

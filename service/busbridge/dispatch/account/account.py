@@ -1,4 +1,4 @@
-"""The account itself: what can be read from it, and the changes that need no plan."""
+"""This module holds the account: what can be read from it, and the changes that need no plan."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -30,7 +30,7 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Account:
-    """Every bus of one network that is not simply at its depot or on its route.
+    """An account holds every bus of one network that is not simply at its depot or on its route.
 
     It is never changed in place: each change gives a new account, so a plan that is only proposed or
     previewed can be tried against it. It holds one entry for a bus, whichever incident has it, and at most

@@ -1,4 +1,4 @@
-"""Winds an incident's buses down, so that no rider is left aboard or at a stop."""
+"""This module winds an incident's buses down, so that no rider is left aboard or at a stop."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

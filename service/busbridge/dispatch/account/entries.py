@@ -1,4 +1,4 @@
-"""What the account holds for one bus that has, or lately had, an order."""
+"""This module defines what the account holds for one bus that has, or lately had, an order."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -18,7 +18,7 @@ _CALL = timedelta(minutes=1)
 
 @dataclass(frozen=True)
 class OutOfDepot:
-    """Where and when a bus on the road is next free. It stays true whatever orders follow."""
+    """This says where and when a bus on the road is next free. It stays true whatever orders follow."""
 
     station: str
     at: AwareDatetime
@@ -30,7 +30,7 @@ class OutOfDepot:
 
 @dataclass(frozen=True)
 class LetterInUse:
-    """A line, and the last time that it is known to have had buses under its letter."""
+    """This is a line, and the last time that it is known to have had buses under its letter."""
 
     incident_id: str
     line: PlanLine
@@ -39,7 +39,7 @@ class LetterInUse:
 
 @dataclass(frozen=True)
 class BusEntry:
-    """A bus's latest order, and where its earlier ones have left it."""
+    """An entry holds a bus's latest order, and where its earlier ones have left it."""
 
     incident_id: str
     line: PlanLine

@@ -1,4 +1,4 @@
-"""Enters a plan in the account, and works out what must be said to put it into effect."""
+"""This module enters a plan in the account, and works out what must be said to put it into effect."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence

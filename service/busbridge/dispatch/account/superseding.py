@@ -1,4 +1,4 @@
-"""Takes buses off the instructions that no longer hold for them."""
+"""This module takes buses off the instructions that no longer hold for them."""
 
 from collections.abc import Collection, Iterable, Sequence
 

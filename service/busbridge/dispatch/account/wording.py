@@ -1,4 +1,4 @@
-"""The words of the instructions that only the account can give, as it knows what each driver has heard."""
+"""This module words the instructions that only the account can give, as it knows what drivers have heard."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence

@@ -1,1 +1,1 @@
-"""Buses taken off regular routes."""
+"""This package finds the buses that regular routes can lend, and what that costs their riders."""

@@ -1,4 +1,4 @@
-"""The buses that are near enough to be worth a look, with their drives there and back."""
+"""This module finds the buses that are near enough to be worth a look, with their drives there and back."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -25,6 +25,8 @@ _LOOKED_AT = 4
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """A candidate is a regular bus that could leave its route, with its drives there and back."""
+
     bus_id: str
     freeing: FreePoint
     stop: Station

@@ -1,4 +1,4 @@
-"""Where and when a bus can leave its route."""
+"""This module finds where and when a bus can leave its route."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ FASTEST_S_PER_KM = 100
 
 @dataclass(frozen=True, eq=False)
 class FreePoint:
+    """This is the stop and the time at which a bus could leave its route."""
+
     block: Block
     run: Run
     """The last that it works."""

@@ -1,4 +1,4 @@
-"""One route's gaps between buses, and what a longer one costs its riders."""
+"""This module measures one route's gaps between buses, and what a longer one costs its riders."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
@@ -20,7 +20,7 @@ _FULLEST = share_aboard(0.5)
 
 @dataclass(frozen=True)
 class RouteTraffic:
-    """What is known of the runs in a stretch of time."""
+    """This holds the riders and the lateness of a route's runs, in a stretch of time."""
 
     riders: Mapping[Run, float]
     late_s: Mapping[Run, float]
@@ -116,10 +116,11 @@ class _Rides:
 
 
 class Headways:
-    """Branches and short turns are told apart: a bus is of use only if it calls at both ends of a ride.
+    """This works out the waiting that it adds to take runs out of one route.
 
-    A run's loss only grows as others go. So losses that are worked out one after another, each without the
-    runs before it, add up to no less than the true loss of any selection of them.
+    Branches and short turns are told apart: a bus is of use only if it calls at both ends of a ride. A run's
+    loss only grows as others go. So losses that are worked out one after another, each without the runs
+    before it, add up to no less than the true loss of any selection of them.
     """
 
     def __init__(self, patterns: Sequence[Sequence[int]], runs: Sequence[Run], traffic: RouteTraffic) -> None:

@@ -1,4 +1,4 @@
-"""What the routes have lost so far, and whether they can lose more."""
+"""This module counts what the routes have lost so far, and says whether they can lose more."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,6 +22,8 @@ _CHANGE_MIN = 5
 
 
 class Ledger:
+    """A ledger holds the runs that are cancelled so far, and prices and checks any more."""
+
     def __init__(
         self,
         workings: Workings,

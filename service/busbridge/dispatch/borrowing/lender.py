@@ -1,4 +1,4 @@
-"""The regular buses of one network, read once."""
+"""This module holds the regular buses of one network, read once."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from busbridge.settings.root import NetworkSettings
 
 @dataclass(frozen=True)
 class Need:
-    """What one incident asks of the routes."""
+    """A need is what one incident asks of the regular routes."""
 
     at: datetime
     """When the orders are given."""
@@ -44,6 +44,8 @@ class Need:
 
 
 class Lender:
+    """A lender is a network's regular buses: their timetable, their routes and their riders."""
+
     def __init__(self, settings: NetworkSettings, drive_min: DriveTimes) -> None:
         self.settings, self.drive_min = settings, drive_min
         borrowing = settings.borrowing

@@ -1,4 +1,4 @@
-"""Buses that one incident may take. Whichever of them it does take, every protection holds."""
+"""This module offers an incident buses. Whichever of them it takes, every protection of the routes holds."""
 
 import heapq
 from collections.abc import Sequence
@@ -23,6 +23,8 @@ _RIDERS_SPARED = 0.5
 
 @dataclass(frozen=True)
 class Offer:
+    """An offer is a bus that an incident may take, with the harm that this does to its route."""
+
     candidate: Candidate
     follower: tuple[Run, int, float] | None
     harm_per_min: float
@@ -41,7 +43,7 @@ class Offer:
 
 
 class Lending:
-    """Each offer is checked and priced as if all before it were taken."""
+    """This holds the offers to one incident. Each is checked and priced as if all before it were taken."""
 
     def __init__(self, lender: Lender, need: Need) -> None:
         self.lender, self.need = lender, need

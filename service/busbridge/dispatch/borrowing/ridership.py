@@ -1,4 +1,4 @@
-"""How many board each trip: from the agency's counts by route, or else from an estimate."""
+"""This module says how many board each regular trip, from the agency's counts by route or an estimate."""
 
 import re
 from collections import defaultdict
@@ -36,7 +36,7 @@ _Counts = dict[tuple[frozenset[str], DayType, frozenset[int]], float]
 
 
 class Ridership:
-    """The boardings of the regular buses' runs."""
+    """This gives the boardings of the regular buses' runs."""
 
     def __init__(self, routes: RegularRoutes, settings: BorrowingSettings, demand: DemandSettings) -> None:
         self._per_bus_hour = settings.riders_per_bus_hour

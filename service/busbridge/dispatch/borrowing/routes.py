@@ -1,4 +1,4 @@
-"""The bus routes by name, and which of them may lend."""
+"""This module names the regular bus routes, and says which of them may lend."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -15,6 +15,8 @@ _AT_STATION_KM = 0.3
 
 
 class RegularRoutes:
+    """These are the regular bus routes, by name, and those of them that may lend."""
+
     def __init__(self, listing: BusListing, settings: BorrowingSettings) -> None:
         self._listing = listing
         self._patterns = {(trip.route_id, trip.pattern) for trip in listing.trips}

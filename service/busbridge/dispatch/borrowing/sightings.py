@@ -1,4 +1,4 @@
-"""Which trip and block each reported vehicle is working, and how late it is."""
+"""This module finds which trip and block each reported vehicle is working, and how late it is."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -32,6 +32,8 @@ _EXTRA = ("ADDED", "NEW", "DUPLICATED")
 
 @dataclass(frozen=True)
 class RunSighting:
+    """This is a reported vehicle, with the run that it is working and how late it is."""
+
     vehicle: VehiclePosition
     name: str
     """The label if it can be a fleet number, else the id."""
@@ -41,6 +43,8 @@ class RunSighting:
 
 @dataclass(frozen=True)
 class RunSightings:
+    """These are the blocks that vehicles are reported to work, and those that cannot be relied on."""
+
     seen: Mapping[Block, Sequence[RunSighting]]
     """More than one for a block leaves it open which will work its next trips."""
     unseen: frozenset[Block]

@@ -1,4 +1,4 @@
-"""The offers that were taken, as the plan states them."""
+"""This module writes the offers that were taken as a plan's loans and assumptions."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
@@ -15,7 +15,7 @@ from busbridge.railway.buses.runs import Run
 
 @dataclass(frozen=True)
 class Use:
-    """What an order makes of a bus."""
+    """This says where and for how long an order uses a borrowed bus."""
 
     stations: Collection[str]
     """Those of its line, from any of which it may be sent home."""

@@ -1,1 +1,1 @@
-"""The buses: where they are, how they are grouped and which goes where."""
+"""This package knows the buses: which there are, where they are, and how they are grouped."""

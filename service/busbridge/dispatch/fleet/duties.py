@@ -1,4 +1,4 @@
-"""What each bus was last told to do, and how far it has come: by its position, else by the clock."""
+"""This module says what a bus was last told, and how far it has come: by its position, or the clock."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from busbridge.messages.plan.model import Assignment, Departure, Plan, PlanLine,
 
 @dataclass(frozen=True)
 class Duty:
-    """One bus's order, with what is known of how it is being carried out."""
+    """A duty is one bus's order, with what is known of how it is being carried out."""
 
     incident_id: str
     line: PlanLine

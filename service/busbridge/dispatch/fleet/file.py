@@ -1,4 +1,4 @@
-"""The fleet file: a row is a bus, a count of buses, or a depot alone."""
+"""This module reads the fleet file, in which a row is a bus, a count of buses, or a depot alone."""
 
 import re
 from collections.abc import Iterator

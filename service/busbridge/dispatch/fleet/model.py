@@ -1,4 +1,4 @@
-"""Buses and their depots."""
+"""This module defines buses and their depots."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -14,6 +14,8 @@ _FAR_KM = 100
 
 @dataclass(frozen=True)
 class Depot:
+    """This is a depot, as the fleet file gives it."""
+
     name: str
     place: Point | None = None
     turnout_min: float | None = None
@@ -22,6 +24,8 @@ class Depot:
 
 @dataclass(frozen=True)
 class Bus:
+    """This is one bus of the fleet."""
+
     id: str
     capacity: float
     depot: Depot | None = None
@@ -37,6 +41,8 @@ class Bus:
 
 @dataclass(frozen=True)
 class Fleet:
+    """A fleet is the buses that a network keeps for replacing trains."""
+
     listed: Sequence[Bus]
     """The buses that the fleet file names or counts."""
     unlisted: Sequence[Bus]

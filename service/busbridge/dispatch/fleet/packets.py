@@ -1,4 +1,4 @@
-"""Mixed buses into packets of least capacity variance (section 4.1 of the paper)."""
+"""This module groups mixed buses into packets of least capacity variance (section 4.1 of the paper)."""
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The columns of the fleet file, which of its rows are buses that can run, and what it leaves in doubt."""
+"""This module knows the fleet file's columns, which rows are buses that can run, and what is in doubt."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""What the search gives orders to: a bus, or a packet of them, wherever it is."""
+"""This module defines what the search gives orders to: a bus, or a packet of them, wherever it is."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -12,7 +12,7 @@ Direction = Literal["outbound", "inbound"]
 
 @dataclass(frozen=True)
 class Order:
-    """One line, and a pattern that repeats."""
+    """An order gives a unit one line, and a pattern of trips that repeats."""
 
     line_id: str
     direction: Direction
@@ -27,6 +27,8 @@ class Order:
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit is a bus or a packet of buses, as the search sees it: by its times to the stations."""
+
     capacity: float
     reach_min: Mapping[str, float]
     """By station: from its call to its being there."""

@@ -1,4 +1,4 @@
-"""Where each bus is, and how soon it can be somewhere else."""
+"""This module finds where each bus is, and how soon it can be somewhere else."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ DriveTimes = Callable[[Sequence[Place], Sequence[Place], datetime], list[list[fl
 
 @dataclass(frozen=True)
 class Spot:
-    """Where and when a bus is next free."""
+    """A spot is where and when a bus is next free."""
 
     place: Point | None
     """None: a depot with no coordinates."""
@@ -31,7 +31,7 @@ class Spot:
 
 
 class Whereabouts:
-    """The account at one moment, with the positions heard and the drives between places."""
+    """This is the account at one moment, with the positions heard and the drives between places."""
 
     def __init__(
         self,

@@ -1,1 +1,1 @@
-"""Where the buses really are, set against their orders."""
+"""This package finds where the buses really are, and sets that against their orders."""

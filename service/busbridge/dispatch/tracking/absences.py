@@ -1,4 +1,4 @@
-"""The buses that never left, and that plans must do without."""
+"""This module finds the buses that never left, and that plans must do without."""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
@@ -15,6 +15,8 @@ _FEWEST_HELD_UP = 3
 
 
 class Absences:
+    """This remembers which buses never left, and which incidents' buses have mostly not."""
+
     def __init__(self) -> None:
         self.held_up: frozenset[str] = frozenset()
         self._stood: dict[str, tuple[str, LastPosition]] = {}

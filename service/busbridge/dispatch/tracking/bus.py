@@ -1,4 +1,4 @@
-"""One bus, followed from position to position and from order to order."""
+"""This module follows one bus from position to position, and from order to order."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -26,7 +26,7 @@ _MINUTE = timedelta(minutes=1)
 
 @dataclass(frozen=True)
 class Sighting:
-    """What the last position says of a bus."""
+    """A sighting is what its last position says of a bus that has an order."""
 
     order: Assignment
     stage: Stage
@@ -42,6 +42,8 @@ class Sighting:
 
 
 class FollowedBus:
+    """This is a bus with an order, and how far along its course its positions have shown it to be."""
+
     def __init__(self, order: Assignment, courses: Courses, heard: LastPosition) -> None:
         self.vehicle_id = heard.position.id
         self.drives: dict[datetime, Drive] = {}

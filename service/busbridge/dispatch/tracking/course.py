@@ -1,4 +1,4 @@
-"""A bus's order as the drives that it should make, one after another."""
+"""This module turns a bus's order into its course: the drives that it should make, one after another."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ _SHORTEST_MIN = 0.1
 
 @dataclass(frozen=True)
 class NetworkPlaces:
-    """What is known of a network's places and roads."""
+    """This is what is known of a network's places and roads."""
 
     stations: Mapping[str, Place]
     depots: Mapping[str, Point | None]
@@ -27,6 +27,8 @@ class NetworkPlaces:
 
 @dataclass(frozen=True)
 class FollowedTrip:
+    """This names the trip with riders that a leg belongs to."""
+
     line_id: str
     direction: Direction
     number: int | None
@@ -35,6 +37,8 @@ class FollowedTrip:
 
 @dataclass(frozen=True)
 class CourseLeg:
+    """A leg is one drive of a course, from one place to a stop."""
+
     start: Place
     end: Place
     stop: str
@@ -73,7 +77,7 @@ def on_own_route(plan: Plan, bus_id: str, now: datetime) -> bool:
 
 
 class Courses:
-    """Those of one revision of a plan."""
+    """This makes the courses of the buses in one revision of a plan."""
 
     def __init__(self, plan: Plan, ground: NetworkPlaces, now: datetime) -> None:
         self.plan, self.ground = plan, ground

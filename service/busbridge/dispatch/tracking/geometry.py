@@ -1,4 +1,4 @@
-"""Where a position lies on each drive of a course: along its streets if known, else between its ends."""
+"""This module places a position on each drive of a course: along its streets, or between its ends."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,10 @@ _BESIDE_STREET_KM = 0.15
 
 
 class CourseGeometry:
-    """The parts of a course. A leg with streets has two, as it may pass a place again when it turns round."""
+    """This holds a course's parts.
+
+    A leg with streets has two, as it may pass a place again in turning round.
+    """
 
     def __init__(self, legs: Sequence[CourseLeg]) -> None:
         self._plane = Plane(legs[0].end.lat, legs[0].end.lon)

@@ -1,4 +1,4 @@
-"""What positions tell the planner."""
+"""This module defines what positions tell the planner."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
@@ -10,7 +10,7 @@ from busbridge.messages.plan.model import Direction
 
 @dataclass(frozen=True)
 class TripLeft:
-    """The rest of the trip that a bus is making."""
+    """This is the rest of the trip that a bus is making."""
 
     line_id: str
     direction: Direction
@@ -21,7 +21,7 @@ class TripLeft:
 
 @dataclass(frozen=True)
 class OnRoad:
-    """A bus that has been seen to set out."""
+    """This is a bus that has been seen to set out."""
 
     stop: str
     free_at: datetime
@@ -33,7 +33,7 @@ class OnRoad:
 
 @dataclass(frozen=True)
 class Observed:
-    """A bus that is not named here is taken to do as it was told."""
+    """This is what positions say of the buses. One that is not named here is taken to do as it was told."""
 
     on_road: Mapping[str, OnRoad] = field(default_factory=dict)
     """By bus id."""

@@ -1,4 +1,4 @@
-"""The buses that are reported to be working a regular route, and so can work no shuttle."""
+"""This module finds the buses that are reported to be working a regular route, and so can work no shuttle."""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
@@ -13,7 +13,10 @@ _STILL_AT_IT = timedelta(minutes=10)
 
 
 class OtherWork:
-    """A trip in a report is not enough: drivers stay signed on in the depot, and sign on to shuttles."""
+    """This remembers which buses are working a regular route.
+
+    A trip in a report is not enough: drivers stay signed on in the depot, and sign on to shuttles.
+    """
 
     def __init__(self) -> None:
         self.buses: frozenset[str] = frozenset()

@@ -1,4 +1,4 @@
-"""The running times that an incident's buses are making, as a factor on the road times."""
+"""This module learns the running times that an incident's buses make, as a factor on the road times."""
 
 import math
 from collections.abc import Collection
@@ -22,7 +22,7 @@ _SLOW_ONES_COUNT = timedelta(minutes=15)
 
 
 class Drive(NamedTuple):
-    """A stretch that one bus covered between stops, so that time at the kerb is no part of it."""
+    """A drive is a stretch that one bus covered between stops, so that time at the kerb is no part of it."""
 
     planned_min: float
     taken_min: float

@@ -1,4 +1,4 @@
-"""All that positions have shown so far, for any thread to read."""
+"""This module holds all that positions have shown so far, for any thread to read."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -13,6 +13,8 @@ from busbridge.messages.plan.model import Plan
 
 @dataclass(frozen=True)
 class Picture:
+    """A picture is all that positions have shown of one network's buses, at one moment."""
+
     serial: int = 0
     """Changes whenever anything else here does."""
     heard_at: datetime | None = None

@@ -1,4 +1,4 @@
-"""How far along its course a bus has come.
+"""This module finds how far along its course a bus has come.
 
 A course passes each place many times, in both directions, so one position cannot tell. The likeliest few
 explanations of all positions so far are kept, and each new position extends them (Viterbi's method).
@@ -22,6 +22,8 @@ _PER_KM_OFF, _PER_KM_BEYOND_BENDS, _PER_MIN_LATER, _LEAP = 0.5, 3, 0.05, 8
 
 
 class CoursePosition(NamedTuple):
+    """This says where on its course a bus is, and how late."""
+
     leg: int
     share: float
     """Of that drive, that is done."""
@@ -31,6 +33,8 @@ class CoursePosition(NamedTuple):
 
 
 class CourseMatcher:
+    """This matches one bus's positions to its course, one after another."""
+
     def __init__(self, legs: Sequence[CourseLeg], since: datetime, share: float = 0) -> None:
         """The bus was then on the first leg, and on time."""
         self._geometry = CourseGeometry(legs)

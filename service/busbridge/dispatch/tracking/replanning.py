@@ -1,4 +1,4 @@
-"""When the buses are far enough from their plan that it is worth making again.
+"""This module tells when the buses are far enough from their plan that it is worth making again.
 
 This only asks. The planner then changes an order only where that saves enough.
 """

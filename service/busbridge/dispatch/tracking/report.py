@@ -1,4 +1,4 @@
-"""Each bus's state, for a dispatcher."""
+"""This module words each bus's state, for a dispatcher."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
@@ -22,6 +22,8 @@ _ON_A_ROUTE = "Reported on a regular route, so it can take no order."
 
 
 class BusReport(MessagePart):
+    """This says where one bus is, and how that compares with its order."""
+
     bus_id: str
     incident_id: str | None = None
     line_id: str | None = None

@@ -1,4 +1,4 @@
-"""Sets one network's positions against its plans. One thread feeds it, and the others read its picture."""
+"""This module sets one network's positions against its plans."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
@@ -19,6 +19,8 @@ _FAR_KM = 100
 
 
 class Tracker:
+    """A tracker follows one network's buses. One thread feeds it, and the others read its `picture`."""
+
     def __init__(self) -> None:
         self.picture = Picture()
         self._courses: dict[str, Courses] = {}

@@ -1,4 +1,4 @@
-"""The last that was heard of each vehicle, whether it can be believed, and which bus it is."""
+"""This module keeps each vehicle's last position, whether it can be believed, and which bus it is."""
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
@@ -16,6 +16,8 @@ _JUMP_KM = 0.5
 
 
 class LastPosition(NamedTuple):
+    """This is the last that was heard of one vehicle."""
+
     position: VehiclePosition
     """The last one that was on the globe."""
     at: datetime
@@ -27,7 +29,7 @@ class LastPosition(NamedTuple):
 
 
 class Vehicles:
-    """Not changed once made, so that any thread may read it."""
+    """This holds every vehicle's last position. It never changes, so that any thread may read it."""
 
     def __init__(self, heard: Mapping[str, LastPosition] | None = None) -> None:
         self.heard = heard or {}

@@ -1,1 +1,1 @@
-"""What drivers are given: a sheet for each bus, and the route of each line."""
+"""This package makes what drivers are given: a sheet for each bus, and the route of each line."""

@@ -1,4 +1,4 @@
-"""A line's route as a driver's sheet gives it: for each direction, a map and the turns between its stops."""
+"""This module makes a line's page for drivers: each way, a map and the turns between the stops."""
 
 import cmath
 import math
@@ -18,7 +18,7 @@ _ARROW_EVERY = 55
 
 @dataclass(frozen=True)
 class RouteMap:
-    """One direction of a line, in the units of its SVG, as `x + yj` with `y` growing downwards."""
+    """This is the map of one direction, in the units of its SVG, as `x + yj` with `y` growing downwards."""
 
     height: int
     streets: str
@@ -37,7 +37,7 @@ class RouteMap:
 
 @dataclass(frozen=True)
 class OneWayRoute:
-    """One direction of a line."""
+    """This is one direction of a line."""
 
     names: Sequence[str]
     kerbs: Sequence[PlanKerb | None]
@@ -47,7 +47,7 @@ class OneWayRoute:
 
 @dataclass(frozen=True)
 class RoutePage:
-    """The page that all drivers of one line get."""
+    """This is the page that all drivers of one line get."""
 
     plan: Plan
     line: PlanLine

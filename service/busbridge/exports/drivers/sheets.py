@@ -1,4 +1,4 @@
-"""Driver sheets: the instructions to tick off, and then a printable page for each line and each bus."""
+"""This module writes driver sheets: the instructions to tick off, and a page for each line and bus."""
 
 from collections.abc import Sequence
 

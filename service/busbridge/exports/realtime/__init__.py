@@ -1,1 +1,1 @@
-"""GTFS-realtime for riders, and the addition to the timetable that goes with it."""
+"""This package writes GTFS-realtime for riders, and the addition to the timetable that goes with it."""

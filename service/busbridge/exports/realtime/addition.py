@@ -1,4 +1,4 @@
-"""The rows that an agency adds to its timetable so that journey planners show the bridge buses as buses.
+"""This module writes the timetable rows that let journey planners show the bridge buses as buses.
 
 They are one bus route, and trips that never run. A planner drops a route that has no trips, and lets nobody
 change at a stop that no trip serves, so the trips call at every kerb that the buses may use.

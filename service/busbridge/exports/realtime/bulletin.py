@@ -1,4 +1,4 @@
-"""All that riders of one network may be told at one moment, which the feeds and the pages both read."""
+"""This module gathers all that riders may be told at one moment, for both the feeds and the pages."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ BUSES_AHEAD = timedelta(minutes=90)
 
 @dataclass(frozen=True)
 class Disruption:
-    """One incident as riders meet it."""
+    """A disruption is one incident as riders meet it."""
 
     plan: Plan
     """Its published plan. One that is held for approval is never here."""
@@ -44,7 +44,7 @@ class Disruption:
 
 @dataclass(frozen=True)
 class Bulletin:
-    """The disruptions of one network."""
+    """A bulletin holds the disruptions of one network at one moment."""
 
     network: Network
     settings: AdviceSettings

@@ -1,4 +1,4 @@
-"""Writes a bulletin as the two GTFS-realtime feeds for riders. Each is a full dataset."""
+"""This module writes a bulletin as the two GTFS-realtime feeds for riders. Each is a full dataset."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta

@@ -1,4 +1,4 @@
-"""Finds the timetable's trains that the closures break, and the parts of each that still run."""
+"""This module finds the timetable's trains that the closures break, and the parts of each that still run."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ TRAINS_AHEAD = timedelta(minutes=180)
 
 @dataclass(frozen=True)
 class BrokenTrain:
-    """One train on one service day."""
+    """This is one train, on one service day, that a closure keeps from some of its calls."""
 
     listing: TripListing
     trip_id: str

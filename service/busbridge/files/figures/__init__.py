@@ -1,1 +1,1 @@
-"""Tables of figures by place, day and time of day: demand, bus ridership and road times."""
+"""This package reads tables of figures by place, day and time: demand, bus ridership and road times."""

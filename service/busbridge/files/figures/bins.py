@@ -1,4 +1,4 @@
-"""The times of day that a file's figures cover: bins of any width, and named periods."""
+"""This module reads the times of day that a file's figures cover: bins of any width, and named periods."""
 
 import re
 from collections import Counter
@@ -38,7 +38,7 @@ _TIMES = re.compile(r"(\D*?)(\d.*\d(?:h\b|\s*[ap]\.?m\b\.?)?|\d(?:h\b|\s*[ap]\.?
 
 @dataclass(frozen=True)
 class Bin:
-    """A part of the day, in minutes from midnight. One with no width is a moment."""
+    """A bin is a part of the day, in minutes from midnight. One with no width is a moment."""
 
     start: int
     end: int

@@ -1,4 +1,4 @@
-"""The layout of a table of figures: a list with a row for each place, a matrix, or rows with no header."""
+"""This module finds the layout of a table of figures: a list, a matrix, or rows with no header."""
 
 from collections.abc import Iterator
 from itertools import accumulate, islice, zip_longest

@@ -1,4 +1,4 @@
-"""The days that a file's figures cover: dates, named days and months, as averages or as sums."""
+"""This module reads the days that figures cover: dates, named days and months, as averages or as sums."""
 
 import calendar
 from collections import Counter, defaultdict
@@ -29,7 +29,7 @@ def sums_over(times_too_many: float) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Days:
-    """A date, a month or a named day. Its figures are added up; those of several are averaged."""
+    """This is a date, a month or a named day. Its figures are added up; those of several are averaged."""
 
     name: str = field(compare=False)
     key: str
@@ -45,7 +45,7 @@ class Days:
 
 
 class DayReader:
-    """Makes out each of a sheet's stamps, in the light of them all."""
+    """This makes out which days each of a sheet's labels means, in the light of them all."""
 
     def __init__(self, stamps: Collection[DayLabels], source: str, period: Period, kind: FigureKind) -> None:
         self._period, self._section, options = period, kind.section, kind.options

@@ -1,4 +1,4 @@
-"""How a table of figures was understood, in a few sentences."""
+"""This module says how a table of figures was understood, in a few sentences."""
 
 from collections.abc import Sequence
 

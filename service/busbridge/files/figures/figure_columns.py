@@ -1,4 +1,4 @@
-"""The columns that hold figures: one of trips, or one for each time, period, day, month or year."""
+"""This module finds the columns that hold figures: one of trips, or one for each time, day or month."""
 
 import re
 from collections import Counter

@@ -1,4 +1,4 @@
-"""The words by which the columns of a table of figures are known."""
+"""This module lists the words by which the columns of a table of figures are known."""
 
 import re
 from collections.abc import Collection

@@ -1,4 +1,4 @@
-"""Tables of figures whose columns are known by their places."""
+"""This module lays out tables of figures whose columns are known by their places and not by headings."""
 
 from busbridge.files.delimited import Row
 from busbridge.files.doubts import Doubt

@@ -1,4 +1,4 @@
-"""What the reader is told about one kind of table of figures."""
+"""This module describes a kind of table of figures to the reader."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,7 +9,7 @@ from busbridge.files.tables.options import FigureOptions, Period
 
 @dataclass(frozen=True, kw_only=True)
 class FigureKind(TableKind):
-    """A table whose figures are each for a `station`, or an `origin` and a `destination`.
+    """This is a kind of table whose figures are each for a `station`, or an `origin` and a `destination`.
 
     The figures have the role `trips`. Bus ridership and road times use these roles under their own `names`.
     """

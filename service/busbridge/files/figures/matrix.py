@@ -1,4 +1,4 @@
-"""Tables with a column for each station."""
+"""This module lays out tables that have a column for each station."""
 
 from busbridge.files.delimited import Row
 from busbridge.files.doubts import Doubt

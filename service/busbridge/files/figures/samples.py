@@ -1,4 +1,4 @@
-"""A table's figures, with the days and times that they cover made out."""
+"""This module reads a table's figures, and makes out the days and times that they cover."""
 
 import re
 from collections import defaultdict
@@ -26,7 +26,7 @@ _MOST_SUGGESTED = 24
 
 @dataclass(frozen=True)
 class Sample:
-    """The figures for some days and a time of day, by the file's own labels."""
+    """A sample holds the figures for some days and a time of day, by the file's own labels."""
 
     days: Days
     time: str
@@ -37,7 +37,7 @@ class Sample:
 
 @dataclass(frozen=True)
 class FigureSheet:
-    """The samples of one sheet."""
+    """This holds the samples of one sheet."""
 
     sheet: Sheet
     period: Period

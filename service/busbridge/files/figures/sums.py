@@ -1,4 +1,4 @@
-"""Going through a sheet's rows, and adding up their figures by what they say of themselves."""
+"""This module adds up a sheet's figures by the places, days and times that their rows name."""
 
 import re
 from collections import Counter, defaultdict
@@ -31,7 +31,7 @@ _FEW_VALUES = 12
 
 
 class Slot(NamedTuple):
-    """The days and time that some figures are for, as the file writes them."""
+    """A slot is the days and time that some figures are for, as the file writes them."""
 
     stamp: DayLabels
     time: str
@@ -41,7 +41,7 @@ class Slot(NamedTuple):
 
 @dataclass
 class SheetSums:
-    """The figures of one sheet."""
+    """These are the figures of one sheet, added up by slot and by pair of places."""
 
     figures: dict[Slot, dict[Pair, float]] = field(default_factory=lambda: defaultdict(dict))
     lines: dict[Slot | str, int] = field(default_factory=dict)

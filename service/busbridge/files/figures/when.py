@@ -1,4 +1,4 @@
-"""The columns that say which day and time a row's figures are for."""
+"""This module finds the columns that say which day and time a row's figures are for."""
 
 import re
 from collections.abc import Collection

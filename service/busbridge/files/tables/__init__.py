@@ -1,1 +1,1 @@
-"""The one reader of an agency's tables: it finds the sheets, the header, the columns and the rows."""
+"""This package reads every agency table: it finds the sheets, the header, the columns and the rows."""

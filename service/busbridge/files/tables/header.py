@@ -1,4 +1,4 @@
-"""Finding a table's header, and the column for each role. Settings win over guesses."""
+"""This module finds a table's header, and the column for each role. Settings win over guesses."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -22,7 +22,7 @@ _OTHER_SCHEME = 0.2
 
 @dataclass(frozen=True)
 class Header:
-    """A row that may be the header, with a sample of the rows below it."""
+    """This is a row that may be the header, with a sample of the rows below it."""
 
     line: int
     cells: list[str]

@@ -1,4 +1,4 @@
-"""What the reader is told about one kind of table: its settings, and the columns to look for."""
+"""This module describes a kind of table to the reader: its settings, and the columns to look for."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -33,7 +33,7 @@ def as_length(cell: str) -> Collection[object]:
 
 @dataclass(frozen=True)
 class Role:
-    """A column that a table may have, known by its heading and by what its cells mean."""
+    """A role is a column that a table may have, known by its heading and by what its cells mean."""
 
     headings: str
     """Best first, between commas. Each may come with such words as `id`, `name` or `code`."""
@@ -62,7 +62,7 @@ class Role:
 
 @dataclass(frozen=True, kw_only=True)
 class TableKind:
-    """A kind of table, such as the fleet file, with the user's settings for it."""
+    """This is a kind of table, such as the fleet file, with the user's settings for it."""
 
     section: str
     """Of the settings."""

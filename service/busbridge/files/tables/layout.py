@@ -1,4 +1,4 @@
-"""A table's layout, once it is made out."""
+"""This module holds a table's layout: which column is which."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from busbridge.files.doubts import Doubt
 
 
 class DayLabels(NamedTuple):
-    """Which days a figure is for, as the file writes it."""
+    """These say which days a figure is for, as the file writes it."""
 
     date: str = ""
     day: str = ""
@@ -18,7 +18,7 @@ class DayLabels(NamedTuple):
 
 @dataclass(frozen=True)
 class Column:
-    """A column that holds figures, and what its heading says of them."""
+    """This is a column that holds figures, and what its heading says of them."""
 
     at: int
     time: str = ""
@@ -28,7 +28,7 @@ class Column:
 
 @dataclass
 class Layout:
-    """Which column of a table is which."""
+    """A layout says which column of a table is which."""
 
     line: int
     """Of the header. Only the rows below it are read."""

@@ -1,4 +1,4 @@
-"""The settings that say how to read a table. Each section that names a table has them."""
+"""This module defines the settings that say how to read a table. Each section that names a table has them."""
 
 from datetime import date
 from typing import Annotated, Any, Literal, TypeVar
@@ -48,7 +48,7 @@ Columns = Annotated[dict[_Name, _Heading], AfterValidator(_one_each)]
 
 
 class TableOptions(BaseModel):
-    """The settings of every table."""
+    """These are the settings of every table."""
 
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
@@ -66,7 +66,7 @@ class TableOptions(BaseModel):
 
 
 class FigureOptions(TableOptions):
-    """The settings of a table of figures by day and time of day."""
+    """These are the settings of a table of figures by day and time of day."""
 
     periods: dict[str, Annotated[str, AfterValidator(_hours)]] = {}
     """The hours of a heading or cell that names a period, such as `{ "AM Peak" = "05:00-09:30" }`."""
@@ -77,7 +77,7 @@ class FigureOptions(TableOptions):
 
 
 class CountOptions(FigureOptions):
-    """The settings of a table that counts riders."""
+    """These are the settings of a table that counts riders."""
 
     period: Annotated[Period, AfterValidator(_in_order)] | None = None
     """What a figure covers: `day`; any `hour`; or a sum over a `week`, `month`, `year` or `[first, last]`

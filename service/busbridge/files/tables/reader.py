@@ -1,4 +1,4 @@
-"""Opening a table of any kind: which sheets are read, and what to say of the rest."""
+"""This module opens a table of any kind: it chooses the sheets to read, and says what it left."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -18,7 +18,7 @@ from busbridge.files.words import counted, listed
 
 
 class TableFile:
-    """An agency's table, with the sheets that are read and the layout of each."""
+    """This is an agency's table, with the sheets that are read and the layout of each."""
 
     def __init__(
         self,

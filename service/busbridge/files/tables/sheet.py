@@ -1,4 +1,4 @@
-"""The rows of one sheet that are read: not totals, comments or repeats of the header, nor filtered out."""
+"""This module goes through a sheet's rows, less totals, comments, repeated headers and rows filtered out."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
@@ -19,7 +19,7 @@ from busbridge.files.words import listed
 
 
 class Sheet:
-    """A CSV file or one sheet of a workbook, with its layout and what became of its rows."""
+    """This is a CSV file or one sheet of a workbook, with its layout and what became of its rows."""
 
     def __init__(self, name: str, table: Table, layout: Layout, kind: TableKind) -> None:
         self.name = name
@@ -117,7 +117,7 @@ def _among(values: Collection[str], wanted: bool) -> Callable[[str], bool]:
 
 @dataclass(frozen=True, eq=False)
 class SheetRow:
-    """A row, whose cells are asked for by role. A role that the table lacks has an empty cell."""
+    """This is a row, whose cells are asked for by role. A role that the table lacks has an empty cell."""
 
     sheet: Sheet
     line: int

@@ -1,1 +1,1 @@
-"""Advice for riders: its form in a plan, and its words in each language."""
+"""This package holds advice for riders: its form in a plan, and its words in each language."""

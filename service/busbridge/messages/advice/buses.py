@@ -1,4 +1,4 @@
-"""The trips of bridge buses that riders may be promised."""
+"""This module lists the trips of bridge buses that riders may be promised."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from busbridge.messages.plan.model import Departure, PlanLine, calls_of
 
 @dataclass(frozen=True)
 class PromisedTrip:
-    """One trip of a bus that has been called."""
+    """This is one trip of a bus that has been called."""
 
     line: PlanLine
     departure: Departure
@@ -24,7 +24,7 @@ class PromisedTrip:
 
 
 class Departures:
-    """Says when some trips leave each station, from a moment on. It serves as `BusTimes`."""
+    """This says when some trips leave each station, from a moment on. It serves as `BusTimes`."""
 
     def __init__(self, trips: Iterable[PromisedTrip], now: datetime) -> None:
         self._times: dict[tuple[str, str, str], set[datetime]] = {}

@@ -1,4 +1,4 @@
-"""Chooses, from a station's advice, what holds at one moment with the buses that have been called."""
+"""This module chooses the part of a station's advice that holds now, with the buses called so far."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ _MINUTE = timedelta(minutes=1)
 
 @dataclass(frozen=True)
 class CurrentWay:
-    """A way that riders can take now."""
+    """This is a way that riders can take now."""
 
     way: AdvisedWay
     buses: Sequence[datetime] = ()

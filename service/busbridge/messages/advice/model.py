@@ -1,4 +1,4 @@
-"""The advice that a plan has for the riders at one station."""
+"""This module defines the advice that a plan has for the riders at one station."""
 
 from typing import Literal
 
@@ -8,7 +8,7 @@ StepKind = Literal["bridge_bus", "train", "regular_bus", "walk"]
 
 
 class AdviceStep(MessagePart):
-    """One ride or walk."""
+    """A step is one ride or walk."""
 
     kind: StepKind
     from_station: str
@@ -24,7 +24,7 @@ class AdviceStep(MessagePart):
 
 
 class AdvisedWay(MessagePart):
-    """How to reach some destinations that are all reached in the same way."""
+    """This says how to reach some destinations that are all reached in the same way."""
 
     kind: Literal["go", "wait", "none"]
     """`wait`: for the closed line's trains. `none`: no way that the plan knows of is worth taking."""
@@ -44,7 +44,7 @@ class AdvisedWay(MessagePart):
 
 
 class StationAdvice(MessagePart):
-    """What to tell the riders at one station."""
+    """This is what to tell the riders at one station."""
 
     station_id: str
     name: str

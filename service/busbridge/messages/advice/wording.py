@@ -1,4 +1,4 @@
-"""Puts a closure and the ways round it into riders' words, in one language."""
+"""This module puts a closure and the ways round it into riders' words, in one language."""
 
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
@@ -26,7 +26,7 @@ def phrases(language: str) -> Mapping[str, str]:
 
 
 class WayInWords(NamedTuple):
-    """One line of advice, in the parts that a screen sets apart."""
+    """This is one line of advice, in the parts that a screen sets apart."""
 
     destinations: str
     how: str
@@ -34,7 +34,7 @@ class WayInWords(NamedTuple):
 
 
 class AdviceWriter:
-    """Writes the advice for one incident's closures."""
+    """This writes the advice for one incident's closures."""
 
     def __init__(self, language: str, closures: Sequence[Closure], network: Network) -> None:
         self._say, self._closures, self._network = phrases(language), closures, network

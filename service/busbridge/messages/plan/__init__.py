@@ -1,1 +1,1 @@
-"""The plan as it is published and stored."""
+"""This package defines the plan as it is published and stored."""

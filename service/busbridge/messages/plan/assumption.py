@@ -1,4 +1,4 @@
-"""What a plan takes for granted."""
+"""This module defines what a plan takes for granted."""
 
 from typing import Literal
 
@@ -6,6 +6,8 @@ from busbridge.messages.part import MessagePart
 
 
 class Assumption(MessagePart):
+    """An assumption is one thing that a plan takes for granted, in a sentence."""
+
     topic: Literal["closure", "timetable", "demand", "roads", "kerbs", "fleet", "solver"]
     text: str
     estimate: bool = False

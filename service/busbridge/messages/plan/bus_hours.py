@@ -1,4 +1,4 @@
-"""How long a plan keeps its buses at work."""
+"""This module counts how long a plan keeps its buses at work."""
 
 from datetime import datetime, timedelta
 

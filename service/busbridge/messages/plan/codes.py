@@ -1,4 +1,4 @@
-"""The letters by which a control room calls its lines."""
+"""This module gives lines the letters by which a control room calls them."""
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import count, product

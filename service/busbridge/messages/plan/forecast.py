@@ -1,4 +1,4 @@
-"""What a plan's orders will bring, minute by minute."""
+"""This module defines the forecast: what a plan's orders will bring, minute by minute."""
 
 from datetime import datetime, timedelta
 from typing import Literal
@@ -9,7 +9,7 @@ from busbridge.messages.part import MessagePart
 
 
 class CrowdOverTime(MessagePart):
-    """On the estimated day, if trains stay out: a value for each of the forecast's steps."""
+    """This has a crowd and a wait for each step of the forecast: on the estimated day, if trains stay out."""
 
     crowd: tuple[float, ...]
     """The most riders waiting in the step."""
@@ -18,6 +18,8 @@ class CrowdOverTime(MessagePart):
 
 
 class StationForecast(CrowdOverTime):
+    """This is the forecast for one station."""
+
     id: str
     name: str
     room: float
@@ -35,7 +37,7 @@ class StationForecast(CrowdOverTime):
 
 
 class IfBack(MessagePart):
-    """On the estimated day, if trains are back after so long."""
+    """This is what the orders bring on the estimated day, if trains are back after so long."""
 
     after_min: int
     probability: float
@@ -48,7 +50,7 @@ class IfBack(MessagePart):
 
 
 class Wave(MessagePart):
-    """Buses that are called together, unless trains are back by then."""
+    """A wave is the buses that are called together, unless trains are back by then."""
 
     at: AwareDatetime
     buses: int
@@ -56,6 +58,8 @@ class Wave(MessagePart):
 
 
 class Overflow(MessagePart):
+    """This warns that a station will be full, and turn riders away."""
+
     station_id: str
     at: AwareDatetime
     chance: float
@@ -64,7 +68,7 @@ class Overflow(MessagePart):
 
 
 class RouteForecast(MessagePart):
-    """A regular bus route or a line that still runs, and the displaced riders whom it takes.
+    """This is a regular bus route or a line that still runs, and the displaced riders whom it takes.
 
     The figures are for the first hour of the estimated day, at the route's fullest point.
     """
@@ -86,7 +90,7 @@ class RouteForecast(MessagePart):
 
 
 class Rival(MessagePart):
-    """Another way to meet the same outage, played by the same rules."""
+    """A rival is another way to meet the same outage, evaluated by the same rules."""
 
     expected_cost: float
     delay_min: float
@@ -96,7 +100,7 @@ class Rival(MessagePart):
 
 
 class Telling(MessagePart):
-    """How much rests on riders being told of the plan: the same orders, if none knew it and if all did."""
+    """This shows how much rests on telling riders: the same orders, if none knew of them and if all did."""
 
     told_share: float
     """What the forecast assumes. The others expect an all-stops shuttle."""
@@ -107,7 +111,7 @@ class Telling(MessagePart):
 
 
 class Outlook(MessagePart):
-    """How long the outage will last."""
+    """An outlook says how long the outage will last."""
 
     since: AwareDatetime
     """When it began, or else was first heard of."""
@@ -119,9 +123,10 @@ class Outlook(MessagePart):
 
 
 class Forecast(CrowdOverTime):
-    """Single figures are expected values, over when trains return and how wrong the estimates may be.
+    """A forecast says what the orders will bring for riders, and what they will cost.
 
-    They count nothing after the last of `endings`, even if the outage will last longer.
+    Single figures are expected values, over when trains return and how wrong the estimates may be. They count
+    nothing after the last of `endings`, even if the outage will last longer.
     """
 
     starts_at: AwareDatetime

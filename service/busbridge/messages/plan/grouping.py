@@ -1,4 +1,4 @@
-"""Groups orders into instructions where the search has not, as in a plan from an earlier release."""
+"""This module groups orders into instructions where the search has not, as in an older release's plan."""
 
 from collections import defaultdict
 from collections.abc import Mapping

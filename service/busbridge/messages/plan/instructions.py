@@ -1,4 +1,4 @@
-"""An instruction is one thing for a dispatcher to say: to a depot, to some buses on a line, or to one bus."""
+"""This module defines an instruction: one thing for a dispatcher to say, to a depot or to some buses."""
 
 from typing import Literal
 
@@ -11,7 +11,7 @@ GIVE_ORDERS: tuple[InstructionKind, ...] = ("call", "borrow", "change")
 
 
 class Instruction(MessagePart):
-    """One call. Its buses are all given the same line, first stop, direction and pattern."""
+    """An instruction is one call. Its buses all get the same line, first stop, direction and pattern."""
 
     number: int
     """From 1, in the order of passing on."""

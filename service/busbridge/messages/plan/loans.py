@@ -1,4 +1,4 @@
-"""Buses taken off regular routes: what each route loses, and when the bus goes back."""
+"""This module defines loans: buses taken off regular routes, what each route loses, and when they go back."""
 
 from datetime import date, datetime
 from itertools import takewhile
@@ -9,7 +9,7 @@ from busbridge.messages.part import MessagePart
 
 
 class RouteTrip(MessagePart):
-    """A regular trip, at one of its stops."""
+    """This is a regular trip, at one of its stops."""
 
     route_id: str
     route: str
@@ -30,7 +30,7 @@ class RouteTrip(MessagePart):
 
 
 class CancelledTrip(RouteTrip):
-    """It does not run from `stop_id` on."""
+    """This is a regular trip that does not run from `stop_id` on, as its bus is lent."""
 
     partly: bool = False
     """It runs as far as that stop."""
@@ -45,6 +45,8 @@ class CancelledTrip(RouteTrip):
 
 
 class Loan(MessagePart):
+    """A loan is one bus that leaves its regular route for the shuttle, and goes back."""
+
     bus_id: str
     """The vehicle's label or id. Without a report, its block, or its route and a number."""
     vehicle_id: str | None = None

@@ -1,4 +1,4 @@
-"""The plan: the one format that the topic, the store, the board and `--json` share."""
+"""This module defines the plan: the one format that the topic, the store, the board and `--json` share."""
 
 from datetime import datetime, timedelta, tzinfo
 from typing import Literal
@@ -20,7 +20,7 @@ Direction = Literal["outbound", "inbound"]
 
 
 class PlanLine(MessagePart):
-    """A bus line. It runs over its stops and back."""
+    """This is a replacement bus line. It runs over its stops and back."""
 
     id: str
     code: str = ""
@@ -71,6 +71,8 @@ class PlanLine(MessagePart):
 
 
 class PlanStation(MessagePart):
+    """This is a station, with its calls, waits and crowd in steady service."""
+
     id: str
     name: str
     lat: float | None = None
@@ -98,7 +100,7 @@ class PlanStation(MessagePart):
 
 
 class PlanRiders(MessagePart):
-    """Riders in the horizon, each counted once."""
+    """These are the riders in the horizon, each counted once, by how they travel."""
 
     total: float = 0
     carried: float = 0
@@ -108,6 +110,8 @@ class PlanRiders(MessagePart):
 
 
 class PlanCost(MessagePart):
+    """This is the cost of steady service over the horizon, and its parts."""
+
     total: float = 0
     packets: float = 0
     runs: float = 0
@@ -120,7 +124,7 @@ class PlanCost(MessagePart):
 
 
 class Baseline(MessagePart):
-    """The best all-stops shuttle for the same fleet."""
+    """This is the best all-stops shuttle for the same fleet."""
 
     cost: PlanCost
     buses: int
@@ -132,7 +136,7 @@ class Baseline(MessagePart):
 
 
 class Limit(MessagePart):
-    """A limit that binds."""
+    """This is a limit that keeps the plan from being better."""
 
     kind: Literal["fleet", "frequency", "kerb", "capacity", "crowd"]
     at: str | None = None
@@ -141,6 +145,8 @@ class Limit(MessagePart):
 
 
 class SolveReport(MessagePart):
+    """This says how the solve ended, and how near to the best its lines are proven to be."""
+
     status: Literal["optimal", "feasible", "cancelled", "not_needed"]
     """`optimal`: the lines are proven the cheapest in steady service, to 0.01%. Orders are never proven."""
     seconds: float
@@ -152,7 +158,7 @@ class SolveReport(MessagePart):
 
 
 class Departure(MessagePart):
-    """The start of a one-way trip."""
+    """A departure is the start of a one-way trip."""
 
     at: AwareDatetime
     stop: str
@@ -172,7 +178,7 @@ def calls_of(line: PlanLine, departure: Departure) -> list[tuple[str, datetime]]
 
 
 class Repeats(MessagePart):
-    """Where a bus's trips begin, after its first. Null: it runs that way empty."""
+    """This says where a bus's trips begin, after its first. Null: it runs that way empty."""
 
     outbound_from: str | None
     inbound_from: str | None
@@ -181,7 +187,7 @@ class Repeats(MessagePart):
 
 
 class Assignment(MessagePart):
-    """One bus's order. Places and times are null in a plan for a problem file with no outage."""
+    """An assignment is one bus's order. Places and times are null for a problem file with no outage."""
 
     bus_id: str
     line_id: str
@@ -215,7 +221,7 @@ class Assignment(MessagePart):
 
 
 class MoreBuses(MessagePart):
-    """What a larger fleet would buy."""
+    """This says what a larger fleet would buy."""
 
     buses: int
     cost_saved: float
@@ -225,6 +231,8 @@ class MoreBuses(MessagePart):
 
 
 class Plan(MessagePart):
+    """A plan says which buses go where for one incident or problem file, and what that will bring."""
+
     version: Literal[1] = 1
     network_id: str | None = None
     incident_id: str | None = None

@@ -1,4 +1,4 @@
-"""One plan after another, for the same incident."""
+"""This module makes an incident's next revision from a new plan, and its last when it ends."""
 
 from collections.abc import Collection, Sequence
 from datetime import datetime

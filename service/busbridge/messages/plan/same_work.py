@@ -1,4 +1,4 @@
-"""Whether two orders are the same work for a driver, also when their line has lost or regained a stop."""
+"""This module tells whether two orders are the same work, also if their line has lost or regained a stop."""
 
 from collections.abc import Sequence
 from datetime import timedelta

@@ -1,4 +1,4 @@
-"""Where a plan's buses stop, and the streets that they take."""
+"""This module defines where a plan's buses stop, and the streets that they take."""
 
 from typing import Literal
 
@@ -11,7 +11,7 @@ MAP_CREDIT = "© OpenStreetMap contributors"
 
 
 class PlanKerb(MessagePart):
-    """The place in the street where buses stop for a station, in one direction."""
+    """A kerb is the place in the street where buses stop for a station, in one direction."""
 
     station_id: str
     stop_id: str | None = None
@@ -26,7 +26,7 @@ class PlanKerb(MessagePart):
 
 
 class NamedStreet(MessagePart):
-    """The part of a leg's path that is on one street. It lasts until the next begins."""
+    """This is the part of a leg's path that is on one street. It lasts until the next begins."""
 
     name: str
     """Empty where the map has none."""
@@ -34,7 +34,7 @@ class NamedStreet(MessagePart):
 
 
 class PlanLeg(MessagePart):
-    """One drive from kerb to kerb. The last of each direction includes turning round."""
+    """A leg is one drive from kerb to kerb. The last of each direction includes turning round."""
 
     to_station: str
     source: Literal["map", "agency", "none"]
@@ -56,7 +56,7 @@ class PlanLeg(MessagePart):
 
 
 class EmptyDrive(MessagePart):
-    """The way that some buses take, with no riders, to the start of a trip."""
+    """This is the way that some buses take, with no riders, to the start of a trip."""
 
     bus_ids: tuple[str, ...]
     from_name: str

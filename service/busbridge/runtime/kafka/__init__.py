@@ -1,1 +1,1 @@
-"""The service on Kafka: clients, topics, the consumer group, and each network's inbox and store."""
+"""This package runs the service on Kafka: clients, topics, the group, each network's inbox and store."""

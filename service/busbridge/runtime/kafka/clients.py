@@ -1,4 +1,4 @@
-"""Opens and closes kafka-python's clients."""
+"""This module opens and closes kafka-python's clients."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager

@@ -1,4 +1,4 @@
-"""From the settings to kafka-python's options."""
+"""This module turns the settings into kafka-python's options."""
 
 import ssl
 from typing import Any

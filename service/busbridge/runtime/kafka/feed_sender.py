@@ -1,4 +1,4 @@
-"""Puts GTFS-realtime snapshots on one of the topics that carry them."""
+"""This module puts GTFS-realtime snapshots on one of the topics that carry them."""
 
 import threading
 from contextlib import closing
@@ -19,7 +19,7 @@ Role = Literal["alerts", "vehicles", "rider_alerts", "trip_updates"]
 
 
 class FeedSender:
-    """Connects when first used and again after a failure, so the broker may be away at any time."""
+    """This sends snapshots to one topic. It connects on use, so the broker may be away at any time."""
 
     def __init__(self, settings: KafkaSettings, role: Role) -> None:
         client_options(settings)  # bad settings are refused now, not at the first snapshot

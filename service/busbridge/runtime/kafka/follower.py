@@ -1,4 +1,4 @@
-"""Follows what every instance publishes, for the board."""
+"""This module follows what every instance publishes, for the board."""
 
 import threading
 import time
@@ -29,6 +29,8 @@ MOST_EXPECTED = 8
 
 
 class Follower:
+    """A follower is the thread that keeps `LatestMessages` up to date with the topics."""
+
     def __init__(self, settings: KafkaSettings, latest: LatestMessages) -> None:
         self._settings = settings
         self._latest = latest

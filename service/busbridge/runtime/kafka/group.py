@@ -1,4 +1,4 @@
-"""Which networks this instance owns: those whose ids hash to its partitions of the commands topic."""
+"""This module finds which networks an instance owns: those that hash to its partitions of the commands."""
 
 import time
 import uuid
@@ -26,6 +26,8 @@ def home_partition(network_id: str, partitions: int) -> int:
 
 
 class Membership:
+    """This is an instance's place in the consumer group that shares the networks out."""
+
     def __init__(
         self, settings: KafkaSettings, admin: KafkaAdminClient, network_ids: Collection[str]
     ) -> None:

@@ -1,4 +1,4 @@
-"""One network's snapshots and commands, from every partition, so that any partitioner will do."""
+"""This module reads a network's snapshots and commands from every partition, so any partitioner will do."""
 
 import time
 from collections.abc import Collection, Iterable, Iterator
@@ -21,6 +21,8 @@ RECOMMIT_S = 3600
 
 
 class KafkaInbox:
+    """This is a network's `Inbox` on Kafka."""
+
     expects_snapshots = True
 
     def __init__(

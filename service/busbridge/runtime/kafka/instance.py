@@ -1,4 +1,4 @@
-"""The service on Kafka: one member of a group that shares the networks."""
+"""This module runs one instance on Kafka, as a member of a group that shares the networks."""
 
 import threading
 import time
@@ -30,6 +30,8 @@ RECONNECT_S = 1
 
 
 class KafkaInstance:
+    """This keeps an owner running for each network that the group gives to this process."""
+
     def __init__(
         self,
         settings: KafkaSettings,

@@ -1,4 +1,4 @@
-"""Reading topics without a group's help."""
+"""This module reads topics by offset, without a group's help."""
 
 import time
 from collections import deque

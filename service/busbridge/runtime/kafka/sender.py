@@ -1,4 +1,4 @@
-"""Sends what needs no owner: commands and dead letters."""
+"""This module sends what needs no owner: commands and dead letters."""
 
 from kafka.errors import KafkaError, MessageSizeTooLargeError, RecordListTooLargeError
 
@@ -12,6 +12,8 @@ TRUNCATED_BYTES = 64 * 1024
 
 
 class Sender:
+    """A sender puts commands and dead letters on their topics."""
+
     def __init__(self, settings: KafkaSettings) -> None:
         self._topics = settings.topics
         # A command sent twice is obeyed once, and a plain producer stays usable after an error.

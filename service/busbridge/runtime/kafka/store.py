@@ -1,4 +1,4 @@
-"""A network's state and output on Kafka.
+"""This module stores a network's state and output on Kafka.
 
 Transactions serve to fence: opening one network's store makes the broker refuse its former owner's writes.
 They are not relied on for atomicity. The state is acknowledged before its outbox is sent, and the next owner
@@ -40,6 +40,8 @@ OnPacked = Callable[[bytes, State], None]
 
 
 class KafkaStore:
+    """This is a network's `Store` on Kafka."""
+
     def __init__(self, settings: KafkaSettings, network_id: str, on_packed: OnPacked | None = None) -> None:
         self._settings = settings
         self._packer = Packer()

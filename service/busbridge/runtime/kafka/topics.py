@@ -1,4 +1,4 @@
-"""Creates the topics that are missing, and warns of those that are unfit."""
+"""This module creates the topics that are missing, and warns of those that are unfit."""
 
 from collections.abc import Collection
 from typing import Any

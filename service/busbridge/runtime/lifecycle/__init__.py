@@ -1,1 +1,1 @@
-"""What to do on a snapshot, a command, a finished solve or a tick: pure functions of state and time."""
+"""This package decides what a snapshot, command, solve or tick does, by pure functions of state and time."""

@@ -1,4 +1,4 @@
-"""Of the snapshots that have queued up, only those that can still matter are read."""
+"""This module picks, of the snapshots that have queued up, those that can still matter."""
 
 from typing import Generic, TypeVar
 
@@ -9,7 +9,7 @@ Item = TypeVar("Item")
 
 
 class Backlog(Generic[Item]):
-    """Keeps the newest full snapshot that has alerts, and what is newer still.
+    """A backlog keeps the newest full snapshot that has alerts, and what is newer still.
 
     An empty snapshot may be a glitch, so it does not hide the one before it.
     """

@@ -1,4 +1,4 @@
-"""The working copy on which one step of the lifecycle is made."""
+"""This module holds the draft of the next state, and the notes that a step makes for logs and metrics."""
 
 from copy import copy
 from dataclasses import dataclass, replace
@@ -15,24 +15,32 @@ from busbridge.settings.service import LifecycleSettings
 
 @dataclass(frozen=True)
 class SnapshotTaken:
+    """A snapshot was read, or was ignored as older than the last."""
+
     outcome: Literal["read", "older"]
     verdicts: tuple[Verdict, ...] = ()
 
 
 @dataclass(frozen=True)
 class CommandTaken:
+    """A command was carried out or refused."""
+
     command: Command
     refusal: str | None
 
 
 @dataclass(frozen=True)
 class ChangeAnswered:
+    """A change in a closure got its first or its final plan, after so many seconds."""
+
     kind: Literal["first", "final"]
     seconds: float
 
 
 @dataclass(frozen=True)
 class PlanningFailed:
+    """An incident could not be planned, and will be tried again."""
+
     incident_id: str
     cause: str
     retry_s: float
@@ -40,6 +48,8 @@ class PlanningFailed:
 
 @dataclass(frozen=True)
 class PlanHeld:
+    """A plan was held for approval."""
+
     incident_id: str
     buses: int
     reason: str
@@ -50,6 +60,8 @@ Note = SnapshotTaken | CommandTaken | ChangeAnswered | PlanningFailed | PlanHeld
 
 
 class Draft:
+    """A draft is the copy of the state that the rules change in one step, with that step's time and notes."""
+
     def __init__(
         self, state: State, now: datetime, rules: LifecycleSettings, network: Network | None
     ) -> None:

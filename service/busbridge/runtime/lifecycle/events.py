@@ -1,4 +1,4 @@
-"""What can happen to a network. A tick is no event at all."""
+"""This module lists the events that can happen to a network. A tick is a step with no event."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from busbridge.runtime.lifecycle.state import SnapshotTimes
 
 @dataclass(frozen=True)
 class SnapshotRead:
-    """A snapshot was read."""
+    """A snapshot of the alert feed was read."""
 
     stamp: SnapshotTimes
     at: datetime
@@ -38,6 +38,8 @@ class FeedFailed:
 
 @dataclass(frozen=True)
 class CommandGiven:
+    """A dispatcher gave a command."""
+
     command: Command
     objection: str | None = None
     """Why its closures do not fit the timetable."""
@@ -45,6 +47,8 @@ class CommandGiven:
 
 @dataclass(frozen=True)
 class InputsLoaded:
+    """The network's files and settings are in use. They have changed if the digest has."""
+
     digest: str
     lessons: Mapping[str, Lesson] = field(default_factory=dict)
     """By name, those of the file in the settings."""
@@ -52,6 +56,8 @@ class InputsLoaded:
 
 @dataclass(frozen=True)
 class Solved:
+    """The planner has answered a job, provisionally or finally."""
+
     job_number: int
     round: Round
     final: bool

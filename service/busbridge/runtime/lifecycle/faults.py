@@ -1,4 +1,4 @@
-"""What a dispatcher should be told about a network, beside its plans."""
+"""This module words what a dispatcher should be told about a network, beside its plans."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Taking over from the network's last owner."""
+"""This module takes a network's state over from its last owner."""
 
 from collections.abc import Iterable
 from dataclasses import replace

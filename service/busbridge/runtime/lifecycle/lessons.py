@@ -1,4 +1,4 @@
-"""Keeps a network's lessons: offers one for each decision of a dispatcher, adds them and withdraws them."""
+"""This module keeps a network's lessons: it offers one for each decision, adds them and withdraws them."""
 
 from collections.abc import Iterable, Mapping
 from datetime import timedelta

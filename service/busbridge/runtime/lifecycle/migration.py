@@ -1,4 +1,4 @@
-"""Opens a state of version 1, and makes the account from its plans, tasks and released buses."""
+"""This module opens a state of version 1, and makes the account from its plans, tasks and released buses."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The incidents that have no plan, which a dispatcher must still be able to see and end."""
+"""This module lists the incidents that have no plan out, which a dispatcher must still see and can end."""
 
 import hashlib
 from collections.abc import Iterator

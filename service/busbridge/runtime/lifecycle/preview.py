@@ -1,4 +1,4 @@
-"""What the planner would be asked if a command were given."""
+"""This module works out what the planner would be asked if a command were given."""
 
 from datetime import datetime
 

@@ -1,4 +1,4 @@
-"""Keeps each incident's record."""
+"""This module keeps each incident's record."""
 
 from busbridge.alerts.closures.incident import Incident
 from busbridge.alerts.closures.words import describe

@@ -1,4 +1,4 @@
-"""All that a network's owner knows. It is stored whole, so that the next owner can carry on."""
+"""This module defines all that a network's owner knows. It is stored whole, so that another can carry on."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -16,7 +16,7 @@ from busbridge.messages.review import Review
 
 @dataclass(frozen=True)
 class SnapshotTimes:
-    """A snapshot's place in the order of snapshots."""
+    """These are the times that give a snapshot its place among the others."""
 
     made_at: AwareDatetime | None
     """From its header."""
@@ -31,6 +31,8 @@ class SnapshotTimes:
 
 @dataclass(frozen=True)
 class FeedState:
+    """This is what is known of the alert feed: when it was last heard, and whether it is well."""
+
     last: SnapshotTimes | None = None
     heard_at: AwareDatetime | None = None
     empty_since: AwareDatetime | None = None
@@ -44,7 +46,7 @@ class FeedState:
 
 @dataclass(frozen=True)
 class KnownAlert:
-    """An alert that matters, with what a dispatcher has said about it."""
+    """This is an alert that matters, with what a dispatcher has said about it."""
 
     reading: Reading
     closures: tuple[Closure, ...]
@@ -56,7 +58,7 @@ class KnownAlert:
 
 @dataclass(frozen=True)
 class DepartedAlert:
-    """An alert that has left the feed, in case it returns."""
+    """This is an alert that has left the feed, kept in case it returns."""
 
     known: KnownAlert
     at: AwareDatetime
@@ -64,13 +66,15 @@ class DepartedAlert:
 
 @dataclass(frozen=True)
 class Failure:
+    """A failure says why an incident could not be planned, and how often that has been tried."""
+
     cause: str
     attempts: int
 
 
 @dataclass(frozen=True)
 class TrackedIncident:
-    """An incident in force or soon to begin."""
+    """This is an incident in force or soon to begin, with how far its planning has come."""
 
     incident: Incident
     plan: Plan | None = None
@@ -89,7 +93,7 @@ class TrackedIncident:
 
 @dataclass(frozen=True)
 class EndedIncident:
-    """An ended incident that is not yet tombstoned."""
+    """This is an incident that has ended, and whose last plan is still on the topic."""
 
     alert_ids: tuple[str, ...]
     revision: int
@@ -102,7 +106,7 @@ class EndedIncident:
 
 @dataclass(frozen=True)
 class PlanningJob:
-    """The solve that should be running."""
+    """A job is the solve that should be running."""
 
     number: int
     at: AwareDatetime
@@ -115,12 +119,16 @@ class PlanningJob:
 
 @dataclass(frozen=True)
 class Notice:
+    """A notice is a sentence that the board shows for a while, such as why a command was refused."""
+
     text: str
     at: AwareDatetime
 
 
 @dataclass(frozen=True)
 class Message:
+    """A message is a plan or a review to publish, or to take off its topic."""
+
     topic: Literal["plans", "reviews"]
     key: str
     body: Plan | Review | None
@@ -128,7 +136,7 @@ class Message:
 
 
 class State(BaseModel):
-    """Its parts are frozen; only a `Draft` changes the whole, and then a copy."""
+    """This is the state of one network. Its parts are frozen, and only a `Draft` changes a copy of it."""
 
     version: Literal[2] = 2
     network_id: str

@@ -1,4 +1,4 @@
-"""The lifecycle's one entry: state, events and time in; the next state out."""
+"""This module makes one step of the lifecycle: from the state, events and the time, the next state."""
 
 from collections.abc import Sequence
 from datetime import datetime

@@ -1,1 +1,1 @@
-"""Logs and metrics."""
+"""This package writes the logs and keeps the metrics."""

@@ -1,4 +1,4 @@
-"""One log for the service and its libraries, on standard error."""
+"""This module sets up one log for the service and its libraries, on standard error."""
 
 import logging
 import re

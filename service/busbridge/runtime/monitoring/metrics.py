@@ -1,4 +1,4 @@
-"""The metrics. Labels are bounded: a configured network's id, and the fixed values listed here."""
+"""This module defines the metrics. A label is a configured network's id, or one of the values listed here."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -17,6 +17,8 @@ Metric = TypeVar("Metric", Counter, Histogram)
 
 
 class Metrics:
+    """This holds all of one process's Prometheus metrics."""
+
     def __init__(self, network_ids: Iterable[str]) -> None:
         self.registry = CollectorRegistry()
         self._network_ids = tuple(network_ids)

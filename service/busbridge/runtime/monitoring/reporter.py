@@ -1,4 +1,4 @@
-"""What happens to one network, as log lines and metrics."""
+"""This module reports what happens to one network, as log lines and metrics."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -25,6 +25,8 @@ log = structlog.get_logger(__name__)
 
 
 class Reporter:
+    """A reporter writes the log lines and sets the metrics of one network."""
+
     def __init__(self, network_id: str, metrics: Metrics) -> None:
         self.log = log.bind(network=network_id)
         self._id = network_id

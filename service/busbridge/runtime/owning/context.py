@@ -1,4 +1,4 @@
-"""What an instance keeps for a network, whether or not it owns it."""
+"""This module holds what an instance keeps for a network, whether or not it owns it."""
 
 from dataclasses import dataclass, field
 
@@ -16,6 +16,8 @@ _CAUSE_CHARACTERS = 200
 
 @dataclass
 class NetworkContext:
+    """This holds one network's planner, reporter, clock and tracker, which outlast any one owner."""
+
     inputs: Inputs
     reporter: Reporter
     clock: Clock

@@ -1,4 +1,4 @@
-"""Whether a snapshot is plainly another network's. Taken for this one's, it would end every incident."""
+"""This module refuses a snapshot that is plainly another network's, as it would end every incident here."""
 
 from collections.abc import Callable, Collection, Sequence
 

@@ -1,4 +1,4 @@
-"""A network's planner, loaded afresh when its files change."""
+"""This module loads a network's planner, and loads it afresh when its files change."""
 
 import hashlib
 from collections.abc import Iterable
@@ -22,12 +22,16 @@ Marks = dict[Path, tuple[int, int, int] | None]
 
 @dataclass(frozen=True)
 class LoadedInputs:
+    """This is a planner, with a digest of the files and settings that it was loaded from."""
+
     planner: Planner
     digest: str
     """Changes when the plans should: the same on any instance with the same files and settings."""
 
 
 class Inputs:
+    """This watches a network's files, and keeps the last planner that could be loaded from them."""
+
     def __init__(self, settings: NetworkSettings, metrics: Metrics) -> None:
         url = settings.feed.gtfs_url
         self.timetable = FetchedTimetable(url, settings) if url else None

@@ -1,4 +1,4 @@
-"""Records into events. What cannot be read is rejected, and the rest goes on."""
+"""This module turns records into events. What cannot be read is rejected, and the rest goes on."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -23,7 +23,7 @@ from busbridge.runtime.ports import Inbox, InboxRecord
 
 
 class Intake:
-    """Takes in one batch."""
+    """An intake turns one batch of records into events."""
 
     def __init__(self, inbox: Inbox, planner: Planner, clock: Clock, reporter: Reporter) -> None:
         self._inbox = inbox

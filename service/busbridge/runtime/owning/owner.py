@@ -1,4 +1,4 @@
-"""One network's owner: feeds events to the lifecycle, and does what the new state asks."""
+"""This module feeds one network's events to the lifecycle, and does what the new state asks."""
 
 import threading
 import time
@@ -22,7 +22,7 @@ CANCEL_WAIT_S = 2
 
 
 class Owner:
-    """Not used again after an error: the next one starts from what was stored."""
+    """An owner runs one network until it is closed or fails. The next one starts from what was stored."""
 
     def __init__(self, context: NetworkContext, inbox: Inbox, store: Store) -> None:
         self.pulse = time.monotonic()

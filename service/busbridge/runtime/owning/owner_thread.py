@@ -1,4 +1,4 @@
-"""One spell of owning a network, on a thread of its own."""
+"""This module runs a network's owner on a thread of its own."""
 
 import threading
 import time
@@ -17,6 +17,8 @@ RETRY_S = 2
 
 
 class OwnerThread:
+    """This is the thread of one owner, from taking a network up to giving it up."""
+
     def __init__(self, context: NetworkContext, store: Store, open_inbox: Callable[[], Inbox]) -> None:
         self._context = context
         self._owner: Owner | None = None

@@ -1,4 +1,4 @@
-"""Runs one network's solves, one at a time, off the thread that polls."""
+"""This module runs one network's solves, one at a time, off the thread that polls."""
 
 import threading
 from collections.abc import Callable
@@ -17,6 +17,8 @@ from busbridge.runtime.monitoring.reporter import Reporter
 
 
 class PlanningThread:
+    """This keeps the state's job running in the background, and delivers its answers as events."""
+
     def __init__(self, deliver: Callable[[Solved], None], reporter: Reporter, tracker: Tracker) -> None:
         self._deliver = deliver
         self._reporter = reporter

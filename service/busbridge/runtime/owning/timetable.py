@@ -1,4 +1,4 @@
-"""Keeps a copy of a timetable that is published at a URL. The copy is then watched like any other file."""
+"""This module keeps a copy of a timetable that is published at a URL, to be watched like any file."""
 
 import hashlib
 import tempfile
@@ -25,6 +25,8 @@ RETRY_S = 300
 
 
 class FetchedTimetable:
+    """This is the local copy of a timetable at a URL."""
+
     def __init__(self, url: str, settings: NetworkSettings) -> None:
         """Raises InputError if it cannot be had and no earlier copy is at hand."""
         folder = (settings.timetable.cache_dir or user_cache_path("busbridge")) / "fetched"

@@ -1,1 +1,1 @@
-"""Vehicle positions, which every instance follows for itself and never stores."""
+"""This package takes in vehicle positions, which every instance follows for itself and never stores."""

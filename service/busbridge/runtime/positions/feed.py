@@ -1,4 +1,4 @@
-"""One network's positions on their way to its tracker."""
+"""This module takes one network's vehicle positions to its tracker."""
 
 import threading
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ FOLLOW_S = 1
 
 
 class PositionFeed:
-    """Hands a network's positions to its tracker, and keeps account of what is wrong with their feed."""
+    """This hands a network's positions to its tracker, and keeps account of what is wrong with their feed."""
 
     def __init__(self, context: NetworkContext, latest: LatestMessages) -> None:
         self.settings = context.inputs.settings

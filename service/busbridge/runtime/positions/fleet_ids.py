@@ -1,4 +1,4 @@
-"""Recognises the fleet's buses in a feed that writes their ids another way, such as `41|0700` for `700`."""
+"""This module finds the fleet's buses in a feed that writes ids otherwise, such as `41|0700` for `700`."""
 
 import re
 from collections import Counter, defaultdict
@@ -29,7 +29,7 @@ class _Vehicle(NamedTuple):
 
 
 class FleetIds:
-    """Gives each vehicle that it recognises its bus's id for a label, by which all else then finds it.
+    """This gives each vehicle that it recognises its bus's id for a label, by which all else finds it.
 
     It remembers the vehicles of earlier snapshots, since a feed may send a few at a time.
     """

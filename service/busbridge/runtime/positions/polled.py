@@ -1,4 +1,4 @@
-"""Positions from a URL or a file, for the standalone service."""
+"""This module polls positions from a URL or a file, for the standalone service."""
 
 import threading
 

@@ -1,4 +1,4 @@
-"""Positions from their topic. There is no group and no offset: only the newest are of any use."""
+"""This module reads positions from their topic, with no group or offset, as only the newest are of use."""
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -30,6 +30,8 @@ _RETRY_S, _LONGEST_RETRY_S = 1, 30
 
 
 class VehicleTopic:
+    """This follows the topic of positions, and hands each network's to its `PositionFeed`."""
+
     def __init__(
         self, settings: KafkaSettings, feeds: Mapping[str, PositionFeed], owns: Callable[[str], bool]
     ) -> None:

@@ -1,1 +1,1 @@
-"""What the running service tells riders."""
+"""This package makes and sends what the running service tells riders."""

@@ -1,4 +1,4 @@
-"""Makes one network's bulletins from what has been published and stored, so that any instance can."""
+"""This module makes a network's bulletins from what is published and stored, so that any instance can."""
 
 import threading
 import time
@@ -15,7 +15,7 @@ KEPT_S = 2
 
 
 class LiveBulletins:
-    """Holds the latest bulletin of one network, and its feeds."""
+    """This holds the latest bulletin of one network, and its feeds."""
 
     def __init__(self, context: NetworkContext, latest: LatestMessages, owner_silent_s: float) -> None:
         self._context, self._latest = context, latest

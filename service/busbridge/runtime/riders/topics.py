@@ -1,4 +1,4 @@
-"""Puts the riders' feeds on their topics, apart from planning, which a fault here must not hold up."""
+"""This module puts the riders' feeds on their topics, apart from planning, which it must never hold up."""
 
 import threading
 import time

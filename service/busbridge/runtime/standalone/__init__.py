@@ -1,1 +1,1 @@
-"""The service without Kafka: a polled feed, and SQLite in place of the topics."""
+"""This package runs the service without Kafka: it polls the feed, and has SQLite in place of the topics."""

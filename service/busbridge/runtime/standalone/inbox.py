@@ -1,4 +1,4 @@
-"""The standalone service's inbox: a polled feed, and the commands in the store."""
+"""This module gives the standalone service its inbox: a polled feed, and the commands in the store."""
 
 import threading
 from collections import deque
@@ -13,6 +13,8 @@ from busbridge.runtime.standalone.store import Database
 
 
 class LocalInbox:
+    """This is a network's `Inbox` without Kafka."""
+
     def __init__(self, database: Database, network_id: str, feed: FeedSource | None) -> None:
         self.expects_snapshots = feed is not None
         self._database = database

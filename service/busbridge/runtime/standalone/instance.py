@@ -1,4 +1,4 @@
-"""The service without Kafka: one instance owns every network."""
+"""This module runs the one instance of a service without Kafka."""
 
 import hashlib
 import sqlite3
@@ -26,6 +26,8 @@ log = structlog.get_logger(__name__)
 
 
 class Standalone:
+    """This keeps an owner running for every network."""
+
     def __init__(
         self, settings: ServiceSettings, contexts: Mapping[str, NetworkContext], latest: LatestMessages
     ) -> None:

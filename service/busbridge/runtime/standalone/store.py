@@ -1,4 +1,4 @@
-"""The standalone service's store: SQLite in place of the topics."""
+"""This module gives the standalone service its store: SQLite in place of the topics."""
 
 import sqlite3
 import threading
@@ -30,7 +30,7 @@ _TABLES = f"""
 
 
 class Database:
-    """One for all networks. It stays locked while open, so no second instance can work from it."""
+    """This is the SQLite file of all networks. It is locked while open, so no second instance can use it."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
@@ -94,6 +94,8 @@ class Database:
 
 @dataclass
 class LocalStore:
+    """This is a network's `Store` without Kafka."""
+
     database: Database
     network_id: str
     latest: LatestMessages

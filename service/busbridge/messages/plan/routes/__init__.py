@@ -1,1 +1,1 @@
-"""The routes in a plan: their geometry, and how they change between revisions."""
+"""This package handles the routes in a plan: their geometry, and how they change between revisions."""

@@ -1,4 +1,4 @@
-"""What the drivers on a line must be told of its kerbs and streets, from one revision to the next."""
+"""This module says what drivers must be told of a line's kerbs and streets when a revision changes them."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""Geometry of the paths in a plan, which are short enough for the ground to count as flat."""
+"""This module measures the paths in a plan, which are short enough for the ground to count as flat."""
 
 import cmath
 import math
@@ -19,7 +19,7 @@ _KM_PER_DEGREE = 111.195
 
 @dataclass(frozen=True)
 class Plane:
-    """Flat coordinates around one place."""
+    """A plane gives flat coordinates around one place."""
 
     lat: float
     lon: float

@@ -1,1 +1,1 @@
-"""One file for each thing that a step of the lifecycle keeps up to date."""
+"""This package has one file for each thing that a step of the lifecycle keeps up to date."""

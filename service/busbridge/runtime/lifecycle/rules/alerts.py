@@ -1,4 +1,4 @@
-"""Which closures an alert stands for, as the feed rewrites it and dispatchers rule on it."""
+"""This module keeps the closures that an alert stands for, as the feed rewrites it and dispatchers rule."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""What to do with the planner's answer: which plans go out, which are held, and which incidents failed."""
+"""This module takes the planner's answer: which plans go out, which are held, and which incidents failed."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Holds a plan for a person, where the settings ask for that."""
+"""This module holds a plan for a person, where the settings ask for that."""
 
 from collections.abc import Sequence
 from dataclasses import replace

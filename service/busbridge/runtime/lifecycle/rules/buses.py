@@ -1,4 +1,4 @@
-"""What becomes of an incident's buses when it ends: they wind down, go to another, or carry on after all."""
+"""This module settles an ended incident's buses: they wind down, go to another, or carry on after all."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace

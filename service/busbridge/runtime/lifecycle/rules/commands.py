@@ -1,4 +1,4 @@
-"""What a dispatcher's command does."""
+"""This module carries out a dispatcher's command, or refuses it."""
 
 import hashlib
 from dataclasses import replace

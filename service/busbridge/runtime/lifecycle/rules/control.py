@@ -1,4 +1,4 @@
-"""The commands by which a dispatcher takes charge of a plan. Each raises InputError to refuse."""
+"""This module carries out the commands that take charge of a plan. Each raises InputError to refuse."""
 
 from dataclasses import replace
 from datetime import UTC

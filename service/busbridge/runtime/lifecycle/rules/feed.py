@@ -1,4 +1,4 @@
-"""Snapshots into known alerts."""
+"""This module keeps the known alerts in step with the feed's snapshots."""
 
 from collections import Counter
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Keeps the tracked incidents in step with the known alerts and the clock."""
+"""This module keeps the tracked incidents in step with the known alerts and the clock."""
 
 import hashlib
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""When to solve, and what to ask of the planner."""
+"""This module decides when to solve, and what to ask of the planner."""
 
 from datetime import datetime
 

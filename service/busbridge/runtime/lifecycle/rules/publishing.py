@@ -1,4 +1,4 @@
-"""Makes a plan the incident's next revision."""
+"""This module makes a plan the incident's next revision."""
 
 from collections.abc import Sequence
 from dataclasses import replace

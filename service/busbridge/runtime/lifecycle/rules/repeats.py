@@ -1,4 +1,4 @@
-"""Alerts in review that say the same thing under different ids, and so need one ruling between them."""
+"""This module finds alerts in review that say the same under different ids, and so need just one ruling."""
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
@@ -11,7 +11,7 @@ from busbridge.runtime.lifecycle.state import KnownAlert, State
 
 
 class Precedents:
-    """What dispatchers have ruled on the reviews that are in the feed or have just left it."""
+    """These are what dispatchers have ruled on the reviews that are in the feed or have just left it."""
 
     def __init__(self, state: State, now: datetime) -> None:
         self._now = now

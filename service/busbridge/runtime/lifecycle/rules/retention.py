@@ -1,4 +1,4 @@
-"""Forgets what ended a while ago, and tombstones what was published of it."""
+"""This module forgets what ended a while ago, and tombstones what was published of it."""
 
 from collections.abc import Mapping
 from dataclasses import replace

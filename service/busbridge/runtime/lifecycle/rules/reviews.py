@@ -1,4 +1,4 @@
-"""Keeps the published reviews in step with the known alerts."""
+"""This module keeps the published reviews in step with the known alerts."""
 
 from busbridge.messages.review import Review, review_key
 from busbridge.runtime.lifecycle.draft import Draft
