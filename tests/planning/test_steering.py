@@ -17,7 +17,8 @@ def world(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def free(world):
-    return steered(world)
+    """It has an express, and so at least one other line for the stations between."""
+    return steered(world, required_lines=(("B", "E"),))
 
 
 def steered(world, previous=None, at=AT, **choices):

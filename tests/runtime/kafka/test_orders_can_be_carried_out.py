@@ -6,6 +6,7 @@ Each of the nine numbered cases once gave orders that could not be carried out.
 import csv
 import re
 from datetime import timedelta
+from itertools import combinations
 
 import pytest
 
@@ -25,10 +26,9 @@ FLEET = "depot,lat,lon,count\nWest,40.01,-2.99,7\nEast,40.0,-2.84,7\n"
 class Dispatcher:
     """Works one service, whose clock moves on when the dispatcher waits. `drivers` checks every plan."""
 
-    def __init__(self, start, deployment, monkeypatch, folder, borrowing=False, **approval):
-        world = World(
-            folder, FLEET, BOTH_BUSY, work=20, borrowing=bus_routes(folder, max_buses=4, enabled=borrowing)
-        )
+    def __init__(self, start, deployment, monkeypatch, folder, borrowing=False, lines=(), **approval):
+        lending = bus_routes(folder, max_buses=4, enabled=borrowing)
+        world = World(folder, FLEET, BOTH_BUSY, work=20, borrowing=lending, lines=dict(lines))
         self.world, self.deployment, self.drivers = world, deployment, Drivers(world.planner)
         self.now, self.read = AT, 0
         monkeypatch.setattr(Clock, "_at", lambda *_: self.now)
@@ -146,6 +146,8 @@ def test_1_and_8_buses_end_their_trips_and_lines_keep_their_letters_whatever_is_
     desk.steer(key, undo=["max_buses"])
     desk.steer(key, dropped_lines=[largest_line(desk.plan(key)).id])
     assert desk.plan(key).buses > 4
+    have_run = {line.stops for plan in desk.deployment.plans() for line in plan.lines}
+    desk.steer(key, required_lines=[next(ends for ends in combinations("BCDEF", 2) if ends not in have_run)])
     letters = {(line.code, line.id) for plan in desk.deployment.plans()[1:] for line in plan.lines}
     assert len(letters) == len(dict(letters)) > len(first.lines)
 
@@ -222,7 +224,8 @@ def test_6_the_end_names_every_bus_that_was_called_and_can_be_marked(dispatcher)
 
 
 def test_7_a_renewed_loan_and_a_barred_station_are_to_be_passed_on_and_apply_keeps_its_lines(dispatcher):
-    desk = dispatcher(borrowing=True)
+    """There are no short turns, since one that ended at the barred station could not skip it."""
+    desk = dispatcher(borrowing=True, lines={"kinds": ["express"]})
     key = running(desk)
     before = desk.plan(key)
     desk.wait(6)
