@@ -1,5 +1,8 @@
 """This module defines the errors that end a command with one line and no traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """This reports input that cannot be used, in one line that names the source and the cause."""
@@ -24,3 +27,12 @@ class CompileError(RuntimeError):
 
     def __str__(self) -> str:
         return f"the solver could not be compiled for this machine ({self.kernel}): {self.cause}"
+
+
+@contextmanager
+def using_file(path: object) -> Iterator[None]:
+    """Within this, a file that cannot be read or written raises an InputError that names it."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(path, error.strerror or str(error)) from error

@@ -4,7 +4,7 @@ import codecs
 from itertools import takewhile
 from pathlib import Path
 
-from busbridge.errors import InputError
+from busbridge.errors import InputError, using_file
 
 WESTERN_BYTES = "busbridge-western"
 """An error handler: a byte that is not UTF-8 is Windows-1252, which Western spreadsheets save."""
@@ -19,11 +19,8 @@ _MARKS = (
 
 
 def read_bytes(path: Path, at_most: int = -1) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(at_most)
-    except OSError as error:
-        raise InputError(path, error.strerror or str(error)) from error
+    with using_file(path), path.open("rb") as file:
+        return file.read(at_most)
 
 
 def encoding_of(start: bytes) -> str:

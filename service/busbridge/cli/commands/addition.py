@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from busbridge.cli import options
-from busbridge.errors import InputError
+from busbridge.errors import InputError, using_file
 from busbridge.exports.gtfs import zipped
 from busbridge.exports.realtime import addition as rows
 from busbridge.railway.gtfs.load import load_network
@@ -31,10 +31,8 @@ def addition(
     tables = rows.addition(
         network, ItineraryFinder(network, StationLookup(network), settings).options, settings
     )
-    try:
+    with using_file(output):
         output.write_bytes(zipped(tables))
-    except OSError as error:
-        raise InputError(output, error.strerror or str(error)) from error
     if merged:
         try:
             rows.write_merged(tables, settings, output)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from busbridge.errors import InputError
+from busbridge.errors import InputError, using_file
 from busbridge.exports.formats import FORMATS, Format, FormatName
 from busbridge.exports.saved import parse_plans
 from busbridge.files.text import decode_text, read_text
@@ -35,10 +35,8 @@ def export(
     if output is None:
         sys.stdout.buffer.write(data)
         return
-    try:
+    with using_file(output):
         output.write_bytes(data)
-    except OSError as error:
-        raise InputError(output, error.strerror or str(error)) from error
 
 
 def _suggested_by(output: Path | None) -> FormatName:

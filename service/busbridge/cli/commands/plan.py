@@ -21,7 +21,7 @@ from busbridge.cli.output import console
 from busbridge.cli.streets import wait_for_streets
 from busbridge.cli.views.planning import plan_with_progress, show_round
 from busbridge.cli.views.sweep import plot_sweeps, show_sweep
-from busbridge.errors import InputError
+from busbridge.errors import InputError, using_file
 from busbridge.files.characters import one_line
 from busbridge.files.times import time_of_day
 from busbridge.messages.steering import Steering
@@ -241,8 +241,6 @@ def _save(problems: Mapping[str, Problem], path: Path, zone: tzinfo) -> None:
             # The offset is all that `solve` will know of the network's clock.
             outage = outage.model_copy(update={"starts_at": outage.starts_at.astimezone(zone)})
         text = problem.model_copy(update={"outage": outage}).model_dump_json(indent=1)
-        try:
+        with using_file(target):
             target.write_text(text, encoding="utf-8")
-        except OSError as error:
-            raise InputError(target, error.strerror or str(error)) from error
         print(f"busbridge: wrote {target}", file=sys.stderr)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import structlog
 
-from busbridge.errors import InputError
+from busbridge.errors import InputError, using_file
 from busbridge.planning.planner import Planner
 from busbridge.runtime.monitoring.metrics import Metrics
 from busbridge.runtime.owning.timetable import FetchedTimetable
@@ -96,9 +96,6 @@ def _digest(planner: Planner) -> str:
     bearing = NetworkSettings.model_fields.keys() - _NO_BEARING_ON_PLANS
     digest = hashlib.sha256(planner.settings.model_dump_json(include=bearing, exclude_defaults=True).encode())
     for path in _files(planner.input_files):
-        try:
-            with path.open("rb") as file:
-                digest.update(hashlib.file_digest(file, "sha256").digest())
-        except OSError as error:
-            raise InputError(path, error.strerror or str(error)) from error
+        with using_file(path), path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()
