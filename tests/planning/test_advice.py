@@ -1,7 +1,7 @@
 import pytest
 
 from busbridge.dispatch.stage import Dispatched
-from busbridge.planning.reporting.advice import more_orders
+from busbridge.planning.reporting.more_buses import more_orders
 from busbridge.planning.request import PlanRequest
 from busbridge.planning.sweep import sweep_fleet
 from tests.planning.world import AT, World

@@ -1,6 +1,6 @@
 from types import SimpleNamespace
 
-from busbridge.planning.design import budget
+from busbridge.planning import budget
 from busbridge.settings.planning import SolverSettings
 
 

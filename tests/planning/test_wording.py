@@ -6,10 +6,11 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from busbridge.dispatch.fleet.units import Order
+from busbridge.messages.clock import zone_with_offset
 from busbridge.messages.plan.forecast import Outlook
 from busbridge.messages.wording.forecast import in_words
 from busbridge.messages.wording.summary import summary
-from busbridge.planning.reporting import assignments, report
+from busbridge.planning.reporting import assignments
 from tests.support.invented_plan import AT, ZONE, invented_forecast, invented_plan
 
 MADRID = ZoneInfo(ZONE)
@@ -71,7 +72,7 @@ def test_no_bus_is_sent_empty_to_where_it_stands(direction, outbound_from, inbou
     assert assignments._in_words(order, line, names, False).endswith(f"again and again: {then}.")
 
 
-@pytest.mark.parametrize("hours", [-4, 1, 5.5, 5.75, 10.5, -3.5])
+@pytest.mark.parametrize("hours", [-4, 1, 5.5, 5.75, 10.5, -3.5, 8.75, -9.5, 13.75])
 def test_an_outage_files_tables_keep_its_clock(hours):
-    name = report._name_of(timezone(timedelta(hours=hours)), AT)
+    name = zone_with_offset(AT.astimezone(timezone(timedelta(hours=hours))))
     assert AT.astimezone(ZoneInfo(name)).utcoffset() == timedelta(hours=hours)

@@ -14,7 +14,7 @@ from busbridge.runtime.kafka.inbox import KafkaInbox
 from busbridge.runtime.kafka.store import KafkaStore
 
 CALLS = {
-    "solve": (rounds, "fleet_shares"),
+    "solve": (rounds, "final_shares"),
     "transaction": (KafkaProducer, "commit_transaction"),
     "offsets": (KafkaInbox, "acknowledge"),
 }

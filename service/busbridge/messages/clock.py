@@ -1,7 +1,7 @@
 """This module writes times of day as a control room does."""
 
-from datetime import MAXYEAR, MINYEAR, UTC, datetime, tzinfo
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from datetime import MAXYEAR, MINYEAR, UTC, datetime, timedelta, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 
 def zone_named(name: str | None) -> tzinfo:
@@ -10,6 +10,19 @@ def zone_named(name: str | None) -> tzinfo:
         return ZoneInfo(name) if name else UTC
     except (ZoneInfoNotFoundError, ValueError, OSError):
         return UTC
+
+
+def zone_with_offset(moment: datetime) -> str | None:
+    """The name of a zone whose clocks keep this moment's offset for the next day. None stands for UTC."""
+    offset = moment.utcoffset() or timedelta()
+    hours, rest = divmod(offset, timedelta(hours=1))
+    if not rest:  # The zones that are named for whole hours have the opposite sign.
+        return f"Etc/GMT{-hours:+d}" if hours and -12 <= hours <= 14 else None
+    names = sorted(name for name in available_timezones() if "/" in name)
+    moments = (moment, moment + timedelta(days=1))
+    return next(
+        (n for n in names if all(m.astimezone(ZoneInfo(n)).utcoffset() == offset for m in moments)), None
+    )
 
 
 def comes_twice(moment: datetime, zone: tzinfo) -> bool:

@@ -1,1 +1,1 @@
-"""Incidents in, plans out: the pipeline from closures to orders."""
+"""This package turns incidents into plans. `rounds.py` lists the steps, and each has a folder."""

@@ -1,4 +1,4 @@
-"""Readings in, incidents out: alerts that overlap or touch make one incident."""
+"""This module groups readings into incidents: alerts that overlap or touch make one."""
 
 import hashlib
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Everything that one network needs to turn incidents into plans."""
+"""This module holds the planner, which is the way into planning for a network."""
 
 import threading
 from collections.abc import Callable
@@ -18,10 +18,9 @@ from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.errors import InputError
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import Signed
-from busbridge.planning.design.available import AvailableBuses
-from busbridge.planning.design.budget import Cancelled
-from busbridge.planning.design.scene import Scene
-from busbridge.planning.design.situations import Situations
+from busbridge.planning.budget import Cancelled
+from busbridge.planning.problems.building import without_starting_riders
+from busbridge.planning.problems.snapshot import AvailableBuses, NetworkSnapshot
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.planning.rounds import plan_round
 from busbridge.railway.buses.model import BusTimetable
@@ -35,6 +34,8 @@ _PREVIEW_S = 1.3
 
 @dataclass(frozen=True)
 class Planner:
+    """A planner holds all that one network needs to turn incidents into plans."""
+
     settings: NetworkSettings
     network: Network
     reader: TaughtReader
@@ -91,14 +92,14 @@ class Planner:
     ) -> Round:
         """The final plans, within one solver budget. They build on any provisional ones given out."""
         try:
-            return plan_round(self._scene(request, self.settings), request, cancel, on_provisional)
+            return plan_round(self._snapshot(request), cancel, on_provisional)
         except Cancelled:
             return Round()
 
     def refusal(self, request: PlanRequest, incident_id: str) -> str | None:
         """Why the request's choices for this incident cannot all hold."""
-        (job,) = Situations(self._scene(request, self.settings), request, hurried=True).jobs([incident_id])
-        return " ".join(job.clashes) or None
+        incident = without_starting_riders(self._snapshot(request), incident_id, hurried=True)
+        return " ".join(incident.clashes) or None
 
     def preview(self, request: PlanRequest, incident_id: str) -> Plan:
         """A quick plan for one incident, while the others stand. Raises InputError if its choices clash."""
@@ -109,24 +110,26 @@ class Planner:
         if refusal := self.refusal(request, incident_id):
             raise InputError("steer", refusal)
         done = plan_round(
-            self._scene(request, self.settings.model_copy(update={"solver": solver})), request, None, None
+            replace(self._snapshot(request), settings=self.settings.model_copy(update={"solver": solver}))
         )
         if incident_id in done.failures:
             raise InputError("steer", f"no plan could be made: {done.failures[incident_id]}")
         return next(plan for plan in done.plans if plan.incident_id == incident_id)
 
-    def _scene(self, request: PlanRequest, settings: NetworkSettings) -> Scene:
+    def _snapshot(self, request: PlanRequest) -> NetworkSnapshot:
         at, keys = request.at.astimezone(UTC), {incident.id for incident in request.incidents}
         published = {key: plan for key, plan in request.previous.items() if key in keys}
-        size, network = self.fleet_size(request.buses), self.network
+        size, network, settings = self.fleet_size(request.buses), self.network, self.settings
         account = request.account or account_of(published.values(), at)
         for bus_id in request.out_of_service - account.out_of_service.keys():
             account = account.taking_out(bus_id, Signed(at=at), network.timezone)
         observed = request.observed.freeing(account.freed)
         barred = account.out_of_service.keys() | observed.absent
-        available = AvailableBuses(self.fleet, size, published, barred, network, at)
+        available = AvailableBuses(self.fleet, size, published, barred, network.timezone, at)
         where = Whereabouts(network, self.builder.drive_min, settings.fleet, account, published, observed, at)
-        return Scene(network, self.builder, settings, at, available, where, published, observed, self.lender)
+        return NetworkSnapshot(
+            request, network, self.builder, settings, available, where, published, self.lender
+        )
 
 
 def _ridership(buses: BusTimetable | None, settings: NetworkSettings) -> Ridership | None:

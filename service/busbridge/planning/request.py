@@ -1,4 +1,4 @@
-"""What the planner is asked, and what it answers."""
+"""This module holds what the planner is asked, and what it answers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from busbridge.solver.problem.model import Problem
 
 @dataclass(frozen=True)
 class Agreed:
-    """What a dispatcher has seen and agreed for an incident's next plan. The choices in force come first."""
+    """This is what a dispatcher has agreed for an incident's next plan. The choices in force come first."""
 
     lines: tuple[tuple[str, ...], ...] = ()
     """The stops of the only lines to run. Empty: any."""
@@ -25,6 +25,8 @@ class Agreed:
 
 @dataclass(frozen=True)
 class PlanRequest:
+    """This asks for plans for a network's incidents, as they stand at one moment."""
+
     incidents: Sequence[Incident]
     """All of the network's incidents, since they share one fleet."""
     at: datetime
@@ -48,6 +50,8 @@ class PlanRequest:
 
 @dataclass(frozen=True)
 class Round:
+    """This is the answer to a request: the plans that one round of planning made."""
+
     plans: tuple[Plan, ...] = ()
     """The plans to publish. In this order, no bus is ever in two."""
     failures: Mapping[str, str] = field(default_factory=dict)
@@ -55,6 +59,6 @@ class Round:
     problems: Mapping[str, Problem] = field(default_factory=dict)
     """What was solved, by incident id."""
     records: Mapping[str, EvaluatedSolution] = field(default_factory=dict)
-    """Each incident's orders as they were played."""
+    """Each incident's orders as they were evaluated."""
     observed: Observed = field(default_factory=Observed)
     """The positions that the plans were made from."""

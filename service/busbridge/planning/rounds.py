@@ -1,115 +1,145 @@
-"""One round of planning for a network: situations, shares of the fleet, design, orders, plans."""
+"""This module runs one round of planning for a network. Each step has a folder:
+
+1. `problems` states each incident's problem.
+2. `sharing` shares the buses, the kerbs and the time among the incidents.
+3. `ordering` finds each incident's lines and orders.
+4. `reporting` writes each plan.
+5. `advising` adds what to tell riders.
+
+Steps 2 to 5 run twice for a new closure: quickly for a provisional plan, and then for the final one.
+"""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
-from busbridge.dispatch.search.construction import orders_in_force
-from busbridge.planning.advising.advice import basis_of, with_advice
-from busbridge.planning.design.budget import Budget
-from busbridge.planning.design.job import Job, runs_of
-from busbridge.planning.design.kerbs import shares_a_kerb
-from busbridge.planning.design.scene import Scene
-from busbridge.planning.design.situations import Situations
-from busbridge.planning.ordering.designs import WRAP_UP_S
-from busbridge.planning.ordering.outcomes import Outcome
-from busbridge.planning.reporting.issuing import issue
-from busbridge.planning.request import PlanRequest, Round
-from busbridge.planning.stages import final_outcomes, fleet_shares, rough_outcomes
+import structlog
+
+from busbridge.planning.budget import Budget
+from busbridge.planning.ordering.orders import IncidentOrders
+from busbridge.planning.problems.building import build_problem
+from busbridge.planning.problems.incident import IncidentFailed, IncidentProblem, blaming
+from busbridge.planning.problems.snapshot import NetworkSnapshot
+from busbridge.planning.reporting.incident_plan import write_plans
+from busbridge.planning.request import Round
+from busbridge.planning.sharing.fleet import final_shares, provisional_shares
+from busbridge.planning.sharing.kerbs import shares_a_kerb
+from busbridge.planning.sharing.search_time import can_search_again
+from busbridge.planning.sharing.turns import orders_in_turn
+
+T = TypeVar("T")
 
 
 def plan_round(
-    scene: Scene,
-    request: PlanRequest,
-    cancel: threading.Event | None,
-    on_provisional: Callable[[Round], None] | None,
+    snapshot: NetworkSnapshot,
+    cancel: threading.Event | None = None,
+    on_provisional: Callable[[Round], None] | None = None,
 ) -> Round:
-    """A provisional plan at once for each new or changed closure, then the final ones."""
-    unsettled = [i.id for i in request.incidents if not (i.id in request.settled and scene.stands(i.id))]
-    situations = Situations(scene, request, hurried=bool(on_provisional))
-    situations.without_failures(lambda: situations.jobs(unsettled))
-    budget, rough = Budget(scene.settings.solver, cancel), list[Outcome]()
+    """The final plans. First, `on_provisional` gets a plan for each new or changed closure."""
+    problems, solver = _Problems(snapshot, hurried=bool(on_provisional)), snapshot.settings.solver
+    problems.without_failures(problems.due)
+    budget, starts = Budget(solver, cancel), list[IncidentOrders]()
     if on_provisional:
-        rough, first = situations.without_failures(
-            lambda: _provisional(scene, request, situations, unsettled, budget)
-        )
+        starts, first = problems.without_failures(lambda: _provisional(snapshot, problems, budget))
         if first.plans:
             on_provisional(first)
             issued = {str(plan.incident_id): plan for plan in first.plans}
-            scene = replace(scene, published={**scene.published, **issued})
-        if situations.stop_hurrying():  # The budget counts from a ready problem.
-            budget, rough = Budget(scene.settings.solver, cancel), []
-    return situations.without_failures(lambda: _final(scene, request, situations, unsettled, budget, rough))
+            snapshot = replace(snapshot, published={**snapshot.published, **issued})
+        if problems.stop_hurrying():  # The budget counts from a ready problem.
+            budget, starts = Budget(solver, cancel), []
+    return problems.without_failures(lambda: _final(snapshot, problems, budget, starts))
+
+
+class _Problems:
+    """These are a round's problems, each built once, and the incidents that had to be left out."""
+
+    def __init__(self, snapshot: NetworkSnapshot, *, hurried: bool) -> None:
+        self._snapshot, self._hurried = snapshot, hurried
+        self._due = [each.id for each in snapshot.request.incidents if not snapshot.stands(each.id)]
+        self._built: dict[str, IncidentProblem] = {}
+        self.failures: dict[str, str] = {}
+
+    def due(self) -> list[IncidentProblem]:
+        """The problems of the incidents that need a plan, whatever the others do."""
+        return self.of(self._due)
+
+    def of(self, incident_ids: Iterable[str]) -> list[IncidentProblem]:
+        keys = [key for key in incident_ids if key not in self.failures]
+        for key in (key for key in keys if key not in self._built):
+            with blaming(key):
+                self._built[key] = build_problem(self._snapshot, key, hurried=self._hurried)
+        return [self._built[key] for key in keys]
+
+    def stop_hurrying(self) -> bool:
+        """Builds again each problem that went without the street map, and tells whether there was one."""
+        rough = [key for key, each in self._built.items() if (own := each.situation.streets) and own.hurried]
+        self._built = {key: each for key, each in self._built.items() if key not in rough}
+        self._hurried = False
+        self.without_failures(lambda: self.of(rough))
+        return bool(rough)
+
+    def without_failures(self, steps: Callable[[], T]) -> T:
+        """Repeats the steps without any incident that makes them fail."""
+        while True:
+            try:
+                return steps()
+            except IncidentFailed as failure:
+                structlog.get_logger().exception("incident_failed", incident_id=failure.incident_id)
+                self.failures[failure.incident_id] = str(failure)
 
 
 def _provisional(
-    scene: Scene, request: PlanRequest, situations: Situations, unsettled: Sequence[str], budget: Budget
-) -> tuple[list[Outcome], Round]:
-    jobs = [job for job in situations.jobs(unsettled) if job.situation.problem and _is_news(job, scene)]
-    rough = rough_outcomes(scene, jobs, budget) if jobs else []
-    return rough, _plans(scene, situations, request, rough, budget)
+    snapshot: NetworkSnapshot, problems: _Problems, budget: Budget
+) -> tuple[list[IncidentOrders], Round]:
+    news = [each for each in problems.due() if each.solvable and _is_news(snapshot, each)]
+    if not news:
+        return [], Round()
+    orders = orders_in_turn(snapshot, provisional_shares(snapshot, news), budget, provisional=True)
+    return orders, _answer(snapshot, problems, (), orders, budget)
 
 
 def _final(
-    scene: Scene,
-    request: PlanRequest,
-    situations: Situations,
-    unsettled: Sequence[str],
+    snapshot: NetworkSnapshot, problems: _Problems, budget: Budget, starts: Sequence[IncidentOrders]
+) -> Round:
+    due = problems.due()
+    solvable = [each for each in due if each.solvable]
+    at_hand = [each for each in starts if each.incident in solvable]
+    if at_hand and len(at_hand) == len(solvable) and not can_search_again(budget, len(solvable)):
+        idle = [each for each in due if not each.solvable]
+        return _answer(snapshot, problems, idle, [each.as_final() for each in at_hand], budget)
+    neighbours = (key for key, plan in snapshot.plans_beside(due).items() if shares_a_kerb(plan, solvable))
+    incidents = [*due, *problems.of(neighbours)]
+    idle = [each for each in incidents if not each.solvable]
+    settled = {
+        key: plan for key, plan in snapshot.plans_beside(incidents).items() if key not in problems.failures
+    }
+    shares = final_shares(snapshot, incidents, settled, problems.of, budget)
+    orders = orders_in_turn(snapshot, shares, budget, idle=idle, starts=starts)
+    changed = [each for each in orders if each.incident in due or not each.as_published]
+    return _answer(snapshot, problems, idle, changed, budget)
+
+
+def _answer(
+    snapshot: NetworkSnapshot,
+    problems: _Problems,
+    idle: Sequence[IncidentProblem],
+    orders: Sequence[IncidentOrders],
     budget: Budget,
-    rough: Sequence[Outcome],
 ) -> Round:
-    jobs = situations.jobs(unsettled)
-    busy = [job for job in jobs if job.situation.problem]
-    if busy and {*busy} <= {each.job for each in rough} and _no_time(budget, busy):
-        stand = [each.as_final() for each in rough if each.job in busy]
-        idle = [Outcome(job) for job in jobs if job not in busy]
-        return _plans(scene, situations, request, [*idle, *stand], budget)
-    jobs += situations.jobs(k for k, plan in scene.plans_beside(jobs).items() if shares_a_kerb(plan, busy))
-    shares = fleet_shares(scene, situations, jobs, budget)
-    done = final_outcomes(scene, shares, [job for job in jobs if not job.situation.problem], budget, rough)
-    news = [each for each in done if each.job.id in unsettled or not _as_published(each)]
-    return _plans(scene, situations, request, news, budget)
+    return Round(
+        plans=tuple(write_plans(snapshot, idle, orders, budget)),
+        failures=dict(problems.failures),
+        problems={each.incident.id: each.steady.problem for each in orders},
+        records={each.incident.id: each.dispatched.record for each in orders},
+        observed=snapshot.where.observed,
+    )
 
 
-def _plans(
-    scene: Scene, situations: Situations, request: PlanRequest, done: Sequence[Outcome], budget: Budget
-) -> Round:
-    found = {outcome.job.id: outcome.job.situation.streets for outcome in done}
-    plans = [
-        streets.added_to(plan, scene.published.get(key))
-        if (streets := found[key := str(plan.incident_id)])
-        else plan
-        for plan in issue(scene, done, request.steering, budget)
-    ]
-    problems = {outcome.job.id: outcome.attempt.problem for outcome in done if outcome.attempt}
-    records = {outcome.job.id: outcome.dispatched.record for outcome in done if outcome.dispatched}
-    bases = {outcome.job.id: basis_of(outcome) for outcome in done}
-    plans = [
-        with_advice(plan, bases[key], scene.published.get(key), scene.network, scene.settings)
-        for key, plan in ((str(plan.incident_id), plan) for plan in plans)
-    ]
-    return Round(tuple(plans), dict(situations.failures), problems, records, scene.observed)
-
-
-def _is_news(job: Job, scene: Scene) -> bool:
-    """A new or changed closure; or one that has come back, whose buses are on their way home."""
-    if job.published is None or job.published.closures != job.situation.closures:
+def _is_news(snapshot: NetworkSnapshot, incident: IncidentProblem) -> bool:
+    """Whether the closure is new or changed, or has come back while its buses are on their way home."""
+    plan = incident.published
+    if plan is None or plan.closures != incident.situation.closures:
         return True
-    in_service = (o.bus_id for o in job.published.assignments if o.bus_id not in scene.available.barred)
-    return any(scene.where.duties[bus_id].until for bus_id in in_service)
-
-
-def _no_time(budget: Budget, jobs: Sequence[Job]) -> bool:
-    """Then the provisional plans stand."""
-    return not budget.allows(budget.left / len(jobs), 2 * WRAP_UP_S)
-
-
-def _as_published(outcome: Outcome) -> bool:
-    """The same orders need no new revision, unless the plan says that buses are short and more are free."""
-    plan, attempt, dispatched = outcome.job.published, outcome.attempt, outcome.dispatched
-    if not (plan and attempt and dispatched) or plan.buses != attempt.buses:
-        return False
-    if plan.short_of_buses and attempt.problem.packets * attempt.packet_size > plan.buses_available:
-        return False
-    same_orders = dispatched.record.solution == orders_in_force(dispatched.record.problem)
-    return same_orders and runs_of(attempt.result.best) == {line.id: line.runs for line in plan.lines}
+    in_service = (o.bus_id for o in plan.assignments if o.bus_id not in snapshot.available.barred)
+    return any(snapshot.where.duties[bus_id].until for bus_id in in_service)

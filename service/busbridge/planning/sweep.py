@@ -1,15 +1,14 @@
-"""How many buses should we ask for? One outage, with orders for a range of fleet sizes."""
+"""This module tells how many buses to ask for, by finding one outage's orders for a range of fleets."""
 
 import math
-
-from pydantic import BaseModel, ConfigDict
 
 from busbridge.dispatch.forecasting import forecast_of
 from busbridge.dispatch.search.stages import find_instructions
 from busbridge.dispatch.stage import enlarged, scaled
 from busbridge.dispatch.timetable import EvaluatedSolution, record_of, without_buses
+from busbridge.messages.part import MessagePart
 from busbridge.messages.plan.model import Plan
-from busbridge.planning.design.budget import Budget
+from busbridge.planning.budget import Budget
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.pricing import price_packets
 
@@ -19,8 +18,8 @@ _ENOUGH = 0.01
 """Buses are enough once the cost is this near the least."""
 
 
-class SweepPoint(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+class SweepPoint(MessagePart):
+    """This is what the best orders found for one size of fleet would bring."""
 
     fleet: int
     buses: int
@@ -35,8 +34,8 @@ class SweepPoint(BaseModel):
     left_over: float
 
 
-class Sweep(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+class Sweep(MessagePart):
+    """A sweep compares sizes of fleet for one incident."""
 
     incident_id: str | None
     title: str

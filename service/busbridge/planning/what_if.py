@@ -1,4 +1,4 @@
-"""A closure that somebody supposes, with no alert behind it."""
+"""This module reads a closure that somebody supposes, with no alert behind it."""
 
 from collections.abc import Sequence
 from itertools import chain

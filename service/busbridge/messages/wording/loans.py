@@ -68,3 +68,19 @@ def route_losses(loans: Sequence[Loan]) -> Iterator[str]:
             f"instead of {minutes(worst.headway_min)}. "
             f"Its riders lose about {minutes(hours[route])} h in all."
         )
+
+
+def on_loans(plan: Plan) -> str:
+    """The sentences on borrowed buses that end a summary."""
+    loans, words = [loan for loan in plan.loans if not loan.returning], ""
+    if loans:
+        routes = {loan.trip.route_id for loan in loans}
+        words = f" Borrowed: {counted(len(loans), 'bus')} from {counted(len(routes), 'regular route')}"
+        if trips := [trip for loan in loans for trip in loan.cancelled]:
+            lost = counted(max(sum(trip.rider_min for trip in trips) / 60, 1), "hour")
+            words += f". If all stay their time, that cancels {counted(len(trips), 'trip')}"
+            words += f" and costs those riders about {lost}"
+        words += "."
+    if back := sum(loan.returning and not loan.out_of_service for loan in plan.loans):
+        words += f" Going back to regular service: {counted(back, 'bus')}."
+    return words

@@ -6,6 +6,7 @@ from busbridge.messages.clock import clock
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.wording.forecast import send_staff
+from busbridge.messages.wording.loans import on_loans
 from busbridge.messages.wording.other_ways import routes_filling
 from busbridge.messages.wording.plan import without_buses
 from busbridge.messages.words import counted, listed
@@ -15,15 +16,35 @@ _NOW = timedelta(minutes=5)
 
 
 def summary(plan: Plan, zone: tzinfo, *, planned: bool) -> str:
-    """The `summary` of a plan that has a forecast. In `planned` works, no call hangs on the trains."""
-    forecast = plan.forecast
-    assert forecast
+    """The `summary` of a plan for an outage. In `planned` works, no call hangs on the trains."""
+    if not (forecast := plan.forecast):
+        return f"{without_buses(plan)}. {plan.no_bus_reason}{on_loans(plan)}"
     if plan.lines:
         parts = [_what_to_call(plan, forecast, zone, planned), _what_to_say(plan), _effect(forecast, zone)]
     else:
         parts = [f"{without_buses(plan)}.", plan.no_bus_reason or ""]
     parts += [send_staff(forecast, zone), routes_filling(forecast.other_ways, zone)]
-    return " ".join(filter(None, parts))
+    return " ".join(filter(None, parts)) + on_loans(plan)
+
+
+def steady_summary(plan: Plan) -> str:
+    """The `summary` of a plan for steady service alone."""
+    riders = plan.riders
+    short = ""
+    if riders.left_over >= 1:
+        short = f" {counted(riders.left_over, 'rider')} ({riders.left_over / riders.total:.0%}) left over."
+    if not plan.lines:
+        return f"Send no buses. {plan.no_bus_reason}{short}"
+    others = [
+        f"{round(number):,} {how}"
+        for number, how in ((riders.by_rail, "take other trains"), (riders.on_foot, "walk"))
+        if number >= 1
+    ]
+    return (
+        f"Send {counted(plan.buses, 'bus')} on {counted(len(plan.lines), 'line')}. They carry "
+        f"{round(riders.carried):,} of {counted(riders.total, 'displaced rider')} "
+        f"in {plan.horizon_min:.0f} min{'; ' + listed(others) if others else ''}.{short}"
+    )
 
 
 def _what_to_call(plan: Plan, forecast: Forecast, zone: tzinfo, planned: bool) -> str:

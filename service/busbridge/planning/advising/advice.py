@@ -18,7 +18,6 @@ from busbridge.messages.plan.model import Plan
 from busbridge.planning.advising.choosing import Trip, chosen_ways
 from busbridge.planning.advising.journeys import JourneyFinder
 from busbridge.planning.advising.legs import bridge_legs, other_legs
-from busbridge.planning.ordering.outcomes import Outcome
 from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
 from busbridge.solver.problem.model import Matrix, Problem
@@ -43,17 +42,6 @@ class Basis:
     """The expected wait until trains are back."""
     record: EvaluatedSolution | None = None
     """The orders as evaluated. None where no bus could help."""
-
-
-def basis_of(outcome: Outcome) -> Basis | None:
-    """None while no trains would run."""
-    situation, median_min = outcome.job.situation, outcome.job.course.left.median_min
-    if outcome.dispatched:
-        record = outcome.dispatched.record
-        # The forecast's endings stop at some hours, and a longer closure must not seem worth waiting out.
-        trains_in_min = max(float(record.problem.arrays.remaining_min[0]), median_min)
-        return Basis(record.problem.problem, record.problem.outage.train_min, trains_in_min, record)
-    return Basis(situation.unsolved, situation.train_min, median_min) if situation.unsolved else None
 
 
 def with_advice(

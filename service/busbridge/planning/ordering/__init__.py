@@ -1,1 +1,1 @@
-"""From an incident's design and its share of the fleet to an order for each bus."""
+"""Step 3 of a round finds one incident's lines, and an order for each bus, within its share."""

@@ -10,8 +10,8 @@ from busbridge.dispatch.evaluation.steady_room import never_full
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.stage import scaled
 from busbridge.dispatch.timetable import EvaluatedSolution
-from busbridge.planning.design.budget import Budget
-from busbridge.planning.design.job import Attempt, packets_by_line
+from busbridge.planning.budget import Budget
+from busbridge.planning.ordering.steady_state import SteadyState, packets_by_line
 from busbridge.solver.encoded.arrays import Floats
 from busbridge.solver.pricing import price_packets
 from busbridge.solver.problem.model import Matrix, Problem
@@ -122,19 +122,21 @@ def _with_room_shared(problem: DispatchProblem) -> Problem:
     )
 
 
-def as_ordered(problem: Problem, record: EvaluatedSolution, steady: Result | None, budget: Budget) -> Attempt:
+def as_ordered(
+    problem: Problem, record: EvaluatedSolution, steady: Result | None, budget: Budget
+) -> SteadyState:
     """The steady state of the lines and buses that are ordered, beside the shuttle and the bound."""
     best = price_packets(problem, record.buses_by_line, budget.seconds_for(budget.left) + WRAP_UP_S / 2)
     size = record.problem.packet_size
     if steady is None:
-        return Attempt(problem, Result(best, best, "feasible", None, 0, 0, 0), size, compared=False)
+        return SteadyState(problem, Result(best, best, "feasible", None, 0, 0, 0), size, compared=False)
     bound = steady.lower_bound and steady.lower_bound * (1 - _LP_TOLERANCE)
     proven = bound is not None and abs(best.cost.total - bound) <= OPTIMAL_GAP * best.cost.total
     notes = tuple(dict.fromkeys(x for x in steady.notes if "failed" in x or "could not be started" in x))
     result = replace(
         steady, best=best, lower_bound=bound, status="optimal" if proven else "feasible", notes=notes
     )
-    return Attempt(problem, result, size)
+    return SteadyState(problem, result, size)
 
 
 def _unlimited(problem: Problem) -> Problem:

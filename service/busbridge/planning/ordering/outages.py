@@ -1,4 +1,4 @@
-"""An incident's outage: how it stands now, how it may end, and the buses at hand."""
+"""This module states an incident as an outage: how it stands now, how it may end, and the buses at hand."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,11 +10,11 @@ from busbridge.dispatch.fleet.units import Order, Unit
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.dispatch.search.problem import LATEST_CALL_MIN, DispatchProblem
 from busbridge.dispatch.stage import within_reach
-from busbridge.planning.design.course import Course
-from busbridge.planning.design.job import Job
-from busbridge.planning.design.scene import Scene
 from busbridge.planning.ordering.rosters import Roster, depot_of
-from busbridge.planning.ordering.starting_riders import starting_riders
+from busbridge.planning.ordering.share import IncidentShare
+from busbridge.planning.problems.incident import IncidentProblem
+from busbridge.planning.problems.snapshot import NetworkSnapshot
+from busbridge.planning.problems.timeline import Timeline
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import FEWEST_CALLS, Day, Depot, Outage
 
@@ -29,45 +29,47 @@ _USUAL_DELAY_MIN = 45
 """A displaced rider seldom loses more, however long trains stay out."""
 
 
-def dispatch_problem(scene: Scene, job: Job, roster: Roster, buses: int) -> DispatchProblem:
-    problem, where, passing_on = job.problem(buses), scene.where, scene.settings.instructions
-    depots = {depot_of(bus) for bus in scene.available.buses}
+def dispatch_problem(
+    snapshot: NetworkSnapshot, share: IncidentShare, roster: Roster, buses: int
+) -> DispatchProblem:
+    """The problem of giving orders to at most so many buses of the roster."""
+    incident, problem, passing_on = share.incident, share.problem(buses), snapshot.settings.instructions
+    depots = {depot_of(bus) for bus in snapshot.available.buses}
     assert problem.max_lines is not None
-    profile = job.situation.demand_profile
-    job.starting_riders = job.starting_riders or starting_riders(job, where, passing_on.told_share)
-    level = _mean_demand(profile, job.course)
+    profile = incident.situation.demand_profile
+    level = _mean_demand(profile, incident.timeline)
     outage = Outage(
-        starts_at=job.starts_at,
+        starts_at=incident.starts_at,
         max_lines=problem.max_lines,
-        endings=job.course.left.endings,
+        endings=incident.timeline.left.endings,
         days=tuple(day.model_copy(update={"demand": round(day.demand * level, 4)}) for day in DAYS),
         depots=(),
-        train_min=job.situation.train_min,
+        train_min=incident.situation.train_min,
         max_instructions=passing_on.max_instructions or max(USUAL_INSTRUCTIONS, len(depots)),
         instruction_min=passing_on.instruction_min,
         told_share=passing_on.told_share,
         least_calls=FEWEST_CALLS if problem.least_calls else 0,
         demand_profile=tuple(round(factor / level, 4) for factor in profile if level),
-        **dict(job.starting_riders),
+        **dict(incident.starting_riders),
     )
-    latest_call_min = 0 if job.calls_now else LATEST_CALL_MIN
+    latest_call_min = 0 if incident.calls_now else LATEST_CALL_MIN
     problem = problem.model_copy(update={"outage": outage})
     return within_reach(
         DispatchProblem(
             problem,
-            [*_with_slack(job, roster, where)],
-            packet_size=job.packet_size,
+            [*_with_slack(incident, roster, snapshot.where)],
+            packet_size=share.packet_size,
             latest_call_min=latest_call_min,
             max_borrowed=passing_on.max_borrowed,
         )
     )
 
 
-def _mean_demand(profile: Sequence[float], course: Course) -> float:
+def _mean_demand(profile: Sequence[float], timeline: Timeline) -> float:
     """Each step of the profile counts by its riders' expected delay, which ends when trains return."""
     if not profile:
         return 1
-    endings = course.left.endings
+    endings = timeline.left.endings
     step_min = max(ending.after_min for ending in endings) / len(profile)
     delays_min = [
         sum(
@@ -75,24 +77,24 @@ def _mean_demand(profile: Sequence[float], course: Course) -> float:
         )
         for n in range(len(profile))
     ]
-    delays_min[0] *= 1 + course.head_start_min / step_min
+    delays_min[0] *= 1 + timeline.head_start_min / step_min
     return fmean(profile, delays_min)
 
 
-def _with_slack(job: Job, roster: Roster, where: Whereabouts) -> Iterator[Unit]:
+def _with_slack(incident: IncidentProblem, roster: Roster, where: Whereabouts) -> Iterator[Unit]:
     """Its units, with how long each one's call can wait, and what it drives before the outage begins."""
     minute = timedelta(minutes=1)
     for (bus, *_), unit in zip(roster.packets, roster.units, strict=True):
         spot, drives_min = where.spot(bus), roster.drives_min[bus.id]
         busy = spot.free_at - where.at - (minute if spot.on_road else where.turnout(bus))
-        notice_min = (job.starts_at - spot.free_at) / minute - max(drives_min.values())
+        notice_min = (incident.starts_at - spot.free_at) / minute - max(drives_min.values())
         early = {stop: minutes - unit.reach_min[stop] for stop, minutes in drives_min.items()}
         early = {stop: minutes for stop, minutes in early.items() if minutes > 0 and not spot.on_road}
         yield replace(unit, slack_min=max(busy / minute, 0) + max(notice_min, 0), early_drive_min=early)
 
 
 def as_file(searched: DispatchProblem, roster: Roster, orders: list[Order | None]) -> Problem:
-    """With depots, each like the mean of its packets that are called, or of all if none is."""
+    """The problem as an outage file. Each depot is like the mean of its buses, or of those called."""
     members = defaultdict(list)
     for packet, unit, order in zip(roster.packets, roster.units, orders, strict=True):
         for bus in packet:

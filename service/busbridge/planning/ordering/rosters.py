@@ -1,4 +1,4 @@
-"""The buses that one incident may use, as the units that the search gives orders to."""
+"""This module lists the buses that one incident may use, as the units that the search gives orders to."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,10 +10,9 @@ from busbridge.dispatch.fleet.model import Bus
 from busbridge.dispatch.fleet.packets import Packet, form_packets
 from busbridge.dispatch.fleet.units import Order, Unit
 from busbridge.dispatch.fleet.whereabouts import Spot, Whereabouts
-from busbridge.messages.plan.model import PlanLine
 from busbridge.messages.plan.same_work import rerouted
-from busbridge.planning.design.job import Job
-from busbridge.situation.buses.naming import facing
+from busbridge.planning.ordering.share import IncidentShare
+from busbridge.planning.problems.incident import IncidentProblem
 from busbridge.solver.problem.timing import stand_min
 
 NO_DEPOT = "Reserve"
@@ -25,6 +24,8 @@ _UNCALLED = 1 / 6
 
 @dataclass(frozen=True)
 class Roster:
+    """These are the buses at hand for one search, in packets, the nearest first."""
+
     packets: Sequence[Packet]
     units: Sequence[Unit]
     """One for each packet."""
@@ -39,88 +40,81 @@ class Roster:
         return Roster([*self.packets, *other.packets], [*self.units, *other.units], drives_min)
 
 
-def roster_of(job: Job, buses: Sequence[Bus], at_most: int, where: Whereabouts, road_factor: float) -> Roster:
-    stations = [stop.id for stop in job.base.stations]
+def roster_of(share: IncidentShare, buses: Sequence[Bus], at_most: int, where: Whereabouts) -> Roster:
+    """The nearest of `buses`: as many as may be used, and some more to choose from."""
+    stations, road_factor = [stop.id for stop in share.incident.problem.stations], share.incident.road_factor
     rows = [[road_factor * minutes for minutes in row] for row in where.drives_min(buses, stations)]
     drives = {bus.id: dict(zip(stations, row, strict=True)) for bus, row in zip(buses, rows, strict=True)}
-    pairs = [(packet, _unit(job, packet, drives, where)) for packet in _packets(job, buses, where)]
+    pairs = [(packet, _unit(share, packet, drives, where)) for packet in _packets(share, buses, where)]
     pairs.sort(key=lambda pair: (pair[1].was is None, min(pair[1].reach_min.values())))
-    pairs = pairs[: max(at_most // job.packet_size + _SPARE_UNITS, sum(bool(unit.was) for _, unit in pairs))]
+    pairs = pairs[
+        : max(at_most // share.packet_size + _SPARE_UNITS, sum(bool(unit.was) for _, unit in pairs))
+    ]
     return Roster([packet for packet, _ in pairs], [unit for _, unit in pairs], drives)
-
-
-def successor(job: Job, line: PlanLine) -> str | None:
-    """The id of the candidate that carries on a running line, once stations are barred or open again."""
-    barred = set(job.steering.barred_stations)
-    reopened = set(job.published.steering.barred_stations) - barred if job.published else set()
-    wanted = facing(tuple(stop for stop in line.stops if stop not in barred))
-    if line.standard and reopened:
-        for each in (each for each in job.base.lines if each.standard):
-            if facing(tuple(stop for stop in each.stops if stop not in reopened)) == wanted:
-                return each.id
-    return next((line_id for line_id, stops in job.stops_of.items() if facing(stops) == wanted), None)
 
 
 def depot_of(bus: Bus) -> str:
     return bus.depot.name if bus.depot else NO_DEPOT
 
 
-def _packets(job: Job, buses: Sequence[Bus], where: Whereabouts) -> list[Packet]:
+def _packets(share: IncidentShare, buses: Sequence[Bus], where: Whereabouts) -> list[Packet]:
     """Whole packets stay together. New ones are formed within each depot, and then from what is left."""
-    size = job.packet_size
+    size = share.packet_size
     if size == 1:
         return [(bus,) for bus in buses]
     groups: dict[object, list[Bus]] = defaultdict(list)
     for bus in buses:
         duty = where.duties.get(bus.id)
-        own = duty and duty.incident_id == job.id and (duty.line.id, duty.order.packet)
+        own = duty and duty.incident_id == share.incident.id and (duty.line.id, duty.order.packet)
         groups[own or (depot_of(bus), where.spot(bus).free_at)].append(bus)
     whole = [group[: len(group) - len(group) % size] for group in groups.values()]
     rest = [bus for group, taken in zip(groups.values(), whole, strict=True) for bus in group[len(taken) :]]
     return [p for group in (*whole, rest[: len(rest) - len(rest) % size]) for p in form_packets(group, size)]
 
 
-def _unit(job: Job, packet: Packet, drives: Mapping[str, Mapping[str, float]], where: Whereabouts) -> Unit:
-    spots = [where.spot(bus) for bus in packet]
-    reaches = [_reach_min(job, spot, drives[bus.id]) for bus, spot in zip(packet, spots, strict=True)]
+def _unit(
+    share: IncidentShare, packet: Packet, drives: Mapping[str, Mapping[str, float]], where: Whereabouts
+) -> Unit:
+    incident, spots = share.incident, [where.spot(bus) for bus in packet]
+    reaches = [_reach_min(incident, spot, drives[bus.id]) for bus, spot in zip(packet, spots, strict=True)]
     reach_min = {station: max(each[station] for each in reaches) for station in reaches[0]}
     on_road = all(spot.on_road for spot in spots)
     unit = Unit(sum(bus.capacity for bus in packet), reach_min, depot_of(packet[0]), on_road=on_road)
     duties = [where.duties.get(bus.id) for bus in packet]
     duty = duties[0]
-    if not duty or any(not d or (d.incident_id, d.line.id) != (job.id, duty.line.id) for d in duties):
+    if not duty or any(not d or (d.incident_id, d.line.id) != (incident.id, duty.line.id) for d in duties):
         return unit
-    line_id = None if duty.goes_home(where.stood_down_at(packet[0])) else successor(job, duty.line)
-    was = _remaining(job, duty, line_id, unit, where.stood_down_at(packet[0])) if line_id else None
+    line_id = None if duty.goes_home(where.stood_down_at(packet[0])) else incident.successor(duty.line)
+    was = _remaining(incident, duty, line_id, unit, where.stood_down_at(packet[0])) if line_id else None
     if was is None:
         return unit
-    weight = 1 if unit.on_road else _UNCALLED * bool(job.previous)
-    if job.calls_now and not unit.on_road:
+    weight = 1 if unit.on_road else _UNCALLED * bool(incident.previous)
+    if incident.calls_now and not unit.on_road:
         was, weight = replace(was, call_min=0), 1e6 if was.call_min else weight
-    move_cost = job.move_penalty * len(packet) * weight
+    move_cost = share.move_penalty * len(packet) * weight
     at_work = unit.on_road and duty.has_joined(where.at)
     told = unit.on_road and (duty.was_called(where.at) or duty.order.leave_from is not None)
     return replace(unit, was=was, told=told, move_cost=move_cost, at_work=at_work)
 
 
-def _reach_min(job: Job, spot: Spot, drives_min: Mapping[str, float]) -> dict[str, float]:
+def _reach_min(incident: IncidentProblem, spot: Spot, drives_min: Mapping[str, float]) -> dict[str, float]:
     """To pulling in. At a station, `free_at` is a departure, which is one call after that."""
-    free_min = (spot.free_at - job.starts_at).total_seconds() / 60
+    free_min = (spot.free_at - incident.starts_at).total_seconds() / 60
     if spot.station in drives_min:
-        stop = next(stop for stop in job.base.stations if stop.id == spot.station)
+        stop = next(stop for stop in incident.problem.stations if stop.id == spot.station)
         free_min = max(free_min - stand_min(stop), min(free_min, 0))
     return {station: round(max(free_min + minutes, 0), 3) for station, minutes in drives_min.items()}
 
 
-def _remaining(job: Job, duty: Duty, line_id: str, unit: Unit, at: datetime) -> Order | None:
+def _remaining(incident: IncidentProblem, duty: Duty, line_id: str, unit: Unit, at: datetime) -> Order | None:
     """What is left of its order, on the line as it now runs. None if that has none of its trips."""
     left = duty.departures_left(at) or (duty.next_departure(at),)
-    order = duty.order.model_copy(update={"departures": left, "repeats": duty.repeats})
-    if not (moved := rerouted(order, duty.line, job.stops_of[line_id])) or not moved.repeats:
+    order = duty.order.replace(departures=left, repeats=duty.repeats)
+    if not (moved := rerouted(order, duty.line, incident.stops_of[line_id])) or not moved.repeats:
         return None
     departure, repeats = moved.departures[0], moved.repeats
-    stop = next(stop for stop in job.base.stations if stop.id == departure.stop)
-    due_min = (departure.at - job.starts_at).total_seconds() / 60 - stand_min(stop)
+    stop = next(stop for stop in incident.problem.stations if stop.id == departure.stop)
+    due_min = (departure.at - incident.starts_at).total_seconds() / 60 - stand_min(stop)
     return Order(
         line_id,
         departure.direction,

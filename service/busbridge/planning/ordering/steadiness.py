@@ -1,4 +1,4 @@
-"""What it takes to change the order of a bus that is at work.
+"""This module sets what it takes to change the order of a bus that is at work.
 
 A revision always finds small savings. In the closed-loop benchmark, taking them all saves under 2% of the
 cost on a good day, and changes three times as many orders, each of which is a radio call.
@@ -12,8 +12,7 @@ from busbridge.dispatch.evaluation.arrays import NONE
 from busbridge.dispatch.search.construction import orders_in_force
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.timetable import EvaluatedSolution, record_of
-from busbridge.planning.design.job import Job
-from busbridge.planning.design.scene import Scene
+from busbridge.planning.ordering.share import IncidentShare
 
 _DOUBT = 0.1
 """A smaller share of the cost may be saved on paper only."""
@@ -23,12 +22,17 @@ _GOING_HOME = 1 / 3
 """Of `move_penalty`. The whole of it can be more than an empty bus costs until trains return."""
 
 
-def steadied(scene: Scene, job: Job, problem: DispatchProblem) -> DispatchProblem:
+def steadied(share: IncidentShare, problem: DispatchProblem) -> DispatchProblem:
     """While the closure and the roads are as they were, a change must save what the average bus does.
 
     So a dispatcher's choice moves the buses that it must, and few others. A bus that can be spared goes home.
     """
-    if not (job.move_penalty and problem.told_by_line and _is_as_planned_for(scene, job)):
+    incident, plan = share.incident, share.incident.published
+    as_before = plan and (plan.closures, plan.road_factor) == (
+        incident.situation.closures,
+        incident.road_factor,
+    )
+    if not (share.move_penalty and problem.told_by_line and as_before):
         return problem
     in_force = record_of(problem, orders_in_force(problem))
     worth, spare = (problem.idle_cost - in_force.cost) / max(in_force.units, 1), _spare(in_force)
@@ -39,11 +43,6 @@ def steadied(scene: Scene, job: Job, problem: DispatchProblem) -> DispatchProble
         for n, unit in enumerate(problem.units)
     ]
     return problem.with_units(units, problem.rules.max_buses)
-
-
-def _is_as_planned_for(scene: Scene, job: Job) -> bool:
-    plan, now = job.published, (job.situation.closures, scene.road_factor(job.id))
-    return plan is not None and (plan.closures, plan.road_factor) == now
 
 
 def _spare(in_force: EvaluatedSolution) -> set[int]:

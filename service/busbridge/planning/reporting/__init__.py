@@ -1,1 +1,1 @@
-"""Solved incidents into plans, in the plan's figures and a dispatcher's words."""
+"""Step 4 of a round writes the orders out as a plan, with its figures and a dispatcher's words."""

@@ -1,4 +1,4 @@
-"""Orders as the plan states them: for each bus its times, its departures and its pattern in words."""
+"""This module states orders as a plan does: for each bus its times, its departures and its pattern."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -59,11 +59,12 @@ def orders_of(record: EvaluatedSolution, lines: Sequence[PlanLine]) -> Iterator[
 def assignments_of(
     record: EvaluatedSolution, lines: Sequence[PlanLine], roster: Roster, where: Whereabouts
 ) -> Iterator[Assignment]:
+    """The order of each bus of the roster that is called, with when and from where it sets out."""
     for n, order in orders_of(record, lines):
         for bus in roster.packets[n]:
             drive = timedelta(minutes=roster.drives_min[bus.id][order.first_stop])
-            own = {"bus_id": bus.id, "capacity": bus.capacity, "depot": depot_of(bus)}
-            yield order.model_copy(update=own | _setting_out(bus, order, drive, where))
+            setting_out = _setting_out(bus, order, drive, where)
+            yield order.replace(bus_id=bus.id, capacity=bus.capacity, depot=depot_of(bus), **setting_out)
 
 
 def _setting_out(bus: Bus, order: Assignment, drive: timedelta, where: Whereabouts) -> dict[str, object]:

@@ -1,23 +1,29 @@
-"""A solution's figures, in the plan's terms."""
+"""This module gives a steady state's figures in the plan's terms."""
 
 from collections import Counter
 from collections.abc import Mapping
 from itertools import accumulate, pairwise
 
-from busbridge.messages.plan.model import Baseline, PlanCost, PlanLine, PlanRiders, PlanStation, SolveReport
-from busbridge.planning.design.job import Attempt, packets_of, runs_of
+from busbridge.messages.plan.model import (
+    Baseline,
+    Plan,
+    PlanCost,
+    PlanLine,
+    PlanRiders,
+    PlanStation,
+    SolveReport,
+)
+from busbridge.planning.ordering.steady_state import SteadyState, packets_of, runs_of
 from busbridge.solver.problem.kerbs import berth_load, berth_wait_min, call_limit, crowd_limit
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import LineService, Solution
 from busbridge.solver.problem.timing import stand_min
 
 
-def plan_lines(attempt: Attempt, headways_min: Mapping[str, float]) -> list[PlanLine]:
+def plan_lines(steady: SteadyState, headways_min: Mapping[str, float]) -> list[PlanLine]:
     """All-stops lines first, then by size. `headways_min` are those that orders keep, by line id."""
-    services = attempt.result.best.lines
-    lines = [
-        _line(attempt.problem, each, attempt.packet_size, headways_min.get(each.id)) for each in services
-    ]
+    services = steady.result.best.lines
+    lines = [_line(steady.problem, each, steady.packet_size, headways_min.get(each.id)) for each in services]
     return sorted(lines, key=lambda line: (not line.standard, -line.buses, line.id))
 
 
@@ -52,8 +58,8 @@ def _line(problem: Problem, service: LineService, packet_size: int, headway_min:
     )
 
 
-def plan_stations(attempt: Attempt) -> list[PlanStation]:
-    problem, solution = attempt.problem, attempt.result.best
+def plan_stations(steady: SteadyState) -> list[PlanStation]:
+    problem, solution = steady.problem, steady.result.best
     visits = [(line.runs, call) for line in solution.lines for call in line.calls]
     left: Counter[str] = Counter()
     for leg in solution.legs:
@@ -98,24 +104,30 @@ def plan_cost(solution: Solution) -> PlanCost:
     return PlanCost(total=solution.cost.total, **vars(solution.cost))
 
 
-def baseline(attempt: Attempt) -> Baseline:
-    shuttle = attempt.result.standard
+def baseline(steady: SteadyState) -> Baseline:
+    shuttle = steady.result.standard
     return Baseline(
         cost=plan_cost(shuttle),
-        buses=packets_of(shuttle) * attempt.packet_size,
+        buses=packets_of(shuttle) * steady.packet_size,
         left_over=round(shuttle.riders.left_over, 1),
         runs=runs_of(shuttle),
-        gain=round(1 - attempt.cost / shuttle.cost.total, 4) if shuttle.cost.total else 0,
+        gain=round(1 - steady.cost / shuttle.cost.total, 4) if shuttle.cost.total else 0,
     )
 
 
-def solve_report(attempt: Attempt, seconds: float) -> SolveReport:
-    result, bound = attempt.result, attempt.result.lower_bound
+def solve_report(steady: SteadyState) -> SolveReport:
+    """It has no time yet: see `timed`."""
+    result, bound = steady.result, steady.result.lower_bound
     return SolveReport(
         status=result.status,
-        seconds=round(seconds, 3),
+        seconds=0,
         lower_bound=bound,
-        gap=None if bound is None else round(1 - bound / attempt.cost if attempt.cost else 0, 5),
+        gap=None if bound is None else round(1 - bound / steady.cost if steady.cost else 0, 5),
         variables=result.variables,
         constraints=result.constraints,
     )
+
+
+def timed(plan: Plan, seconds: float) -> Plan:
+    """The finished plan with the time that it took."""
+    return plan.replace(solve=plan.solve.replace(seconds=round(seconds, 3)))

@@ -1,4 +1,4 @@
-"""The plan's instructions: what to say, in which order, and when."""
+"""This module writes a plan's instructions: what to say, in which order, and when."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -32,16 +32,14 @@ def with_instructions(plan: Plan, now: datetime, instruction_min: float) -> Plan
     ]
     of_bus = {bus_id: each for each in instructions for bus_id in each.bus_ids}
     assignments = [
-        order.model_copy(update={"instruction": own.number, "call_at": order.call_at and own.due_at + takes})
+        order.replace(instruction=own.number, call_at=order.call_at and own.due_at + takes)
         if (own := of_bus.get(order.bus_id))
         else order
         for order in plan.assignments
     ]
     assignments.sort(key=lambda order: (order.instruction or 0, order.departures[0].at))
-    forecast = plan.forecast.model_copy(update={"waves": tuple(_waves(instructions, plan.forecast))})
-    return plan.model_copy(
-        update={"instructions": tuple(instructions), "assignments": tuple(assignments), "forecast": forecast}
-    )
+    forecast = plan.forecast.replace(waves=tuple(_waves(instructions, plan.forecast)))
+    return plan.replace(instructions=tuple(instructions), assignments=tuple(assignments), forecast=forecast)
 
 
 def _scheduled(
@@ -97,7 +95,5 @@ def _waves(instructions: Sequence[Instruction], forecast: Forecast) -> Iterator[
             waves.append([])
         waves[-1].append(each)
     for wave in waves:
-        minutes = (wave[0].due_at - forecast.starts_at) / timedelta(minutes=1)
-        chance = sum(ending.probability for ending in forecast.endings if ending.after_min > minutes)
         buses = sum(len(each.bus_ids) for each in wave)
-        yield Wave(at=wave[0].due_at, buses=buses, chance_needed=round(min(chance, 1), 4))
+        yield Wave(at=wave[0].due_at, buses=buses, chance_needed=forecast.chance_still_out(wave[0].due_at))

@@ -1,10 +1,10 @@
-"""Which limits stop the plan from being better."""
+"""This module names the limits that stop a plan from being better."""
 
 from collections.abc import Iterator, Sequence
 
 from busbridge.messages.plan.model import Limit, PlanLine, PlanStation
 from busbridge.messages.words import counted
-from busbridge.planning.design.job import Attempt, packets_of
+from busbridge.planning.ordering.steady_state import SteadyState, packets_of
 from busbridge.solver.problem.timing import max_runs
 
 _FULL = 0.9
@@ -12,12 +12,12 @@ _FULL = 0.9
 
 
 def binding(
-    attempt: Attempt, more_helps: bool, lines: Sequence[PlanLine], stations: Sequence[PlanStation]
+    steady: SteadyState, more_helps: bool, lines: Sequence[PlanLine], stations: Sequence[PlanStation]
 ) -> Iterator[Limit]:
-    problem = attempt.problem
-    all_used = 0 < problem.packets <= packets_of(attempt.result.best)
+    problem = steady.problem
+    all_used = 0 < problem.packets <= packets_of(steady.result.best)
     if all_used or more_helps:
-        available = counted(problem.packets * attempt.packet_size, "bus")
+        available = counted(problem.packets * steady.packet_size, "bus")
         yield Limit(kind="fleet", text=f"The fleet is the limit: {available} available.")
     for station in stations:
         # A run calls twice at a stop between the ends, so one call to spare is of no use to it.

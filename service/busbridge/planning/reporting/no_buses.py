@@ -1,4 +1,4 @@
-"""Why a plan sends no buses, and what would help."""
+"""This module says why a plan sends no buses, and what would help."""
 
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.stage import EXTRA_BUSES, MANY_LEAVING, Dispatched, trains_first, within_reach

@@ -1,4 +1,4 @@
-"""One budget, shared by all the solves that a round of planning takes."""
+"""This module holds the one budget that all the solves of a round of planning share."""
 
 import math
 import threading
@@ -21,7 +21,7 @@ class Cancelled(Exception):
 
 
 class Budget:
-    """Shares are fractions of the budget: of its work limit if it has one, else of its seconds."""
+    """This is a round's time. It is given out in fractions: of the work limit if set, else of the seconds."""
 
     def __init__(
         self, settings: SolverSettings, cancel: threading.Event | None = None, *, for_orders: bool = True

@@ -1,37 +1,19 @@
-"""What the plan tells a dispatcher in words."""
+"""This module says what a larger fleet would buy."""
 
 from busbridge.dispatch.stage import EXTRA_BUSES, Dispatched
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import MoreBuses, Plan
 from busbridge.messages.words import counted, listed
-from busbridge.planning.design.budget import Budget
-from busbridge.planning.design.job import Attempt, packets_of, runs_of
+from busbridge.planning.budget import Budget
+from busbridge.planning.ordering.steady_state import SteadyState, packets_of, runs_of
 from busbridge.planning.reporting.no_buses import LARGER_FLEET, strands_many
 
 _NO_GAIN = 0.001
 """A smaller share of the cost is not worth asking for buses."""
 
 
-def summary(plan: Plan) -> str:
-    riders = plan.riders
-    short = ""
-    if riders.left_over >= 1:
-        short = f" {counted(riders.left_over, 'rider')} ({riders.left_over / riders.total:.0%}) left over."
-    if not plan.lines:
-        return f"Send no buses. {plan.no_bus_reason}{short}"
-    others = [
-        f"{round(number):,} {how}"
-        for number, how in ((riders.by_rail, "take other trains"), (riders.on_foot, "walk"))
-        if number >= 1
-    ]
-    return (
-        f"Send {counted(plan.buses, 'bus')} on {counted(len(plan.lines), 'line')}. They carry "
-        f"{round(riders.carried):,} of {counted(riders.total, 'displaced rider')} "
-        f"in {plan.horizon_min:.0f} min{'; ' + listed(others) if others else ''}.{short}"
-    )
-
-
 def more_orders(dispatched: Dispatched, plan: Plan, forecast: Forecast) -> MoreBuses:
+    """For a plan with orders."""
     record, more = dispatched.record, dispatched.more or dispatched.record
     saved, fewer = record.cost - more.cost, record.riders_leaving - more.riders_leaving
     # Gains come in steps where a line must be frequent to be of use, so a few more buses may show none.
@@ -48,22 +30,23 @@ def more_orders(dispatched: Dispatched, plan: Plan, forecast: Forecast) -> MoreB
     return _advice(saved, fewer, text)
 
 
-def with_more_buses(attempt: Attempt, budget: Budget, share: float) -> Attempt:
-    """The plan for a larger fleet; the same one if that many are spare already, or time has run out."""
-    problem, best = attempt.problem, attempt.result.best
-    extra = -(-EXTRA_BUSES // attempt.packet_size)
+def with_more_buses(steady: SteadyState, budget: Budget, share: float) -> SteadyState:
+    """The steady state with a larger fleet; the same one if so many are spare, or time has run out."""
+    problem, best = steady.problem, steady.result.best
+    extra = -(-EXTRA_BUSES // steady.packet_size)
     if problem.packets - packets_of(best) >= extra or (best.lines and not budget.left):
-        return attempt
+        return steady
     larger = problem.model_copy(update={"packets": problem.packets + extra})
-    more = Attempt(larger, budget.solve(larger, share, start=runs_of(best)), attempt.packet_size)
-    helps = packets_of(more.result.best) > problem.packets and more.cost < (1 - _NO_GAIN) * attempt.cost
-    return more if helps else attempt
+    more = SteadyState(larger, budget.solve(larger, share, start=runs_of(best)), steady.packet_size)
+    helps = packets_of(more.result.best) > problem.packets and more.cost < (1 - _NO_GAIN) * steady.cost
+    return more if helps else steady
 
 
-def more_buses(attempt: Attempt, more: Attempt, plan: Plan) -> MoreBuses:
-    carried = attempt.result.best.riders.left_over - more.result.best.riders.left_over
-    if saved := attempt.cost - more.cost:
-        text = f"{EXTRA_BUSES} more buses would cut the cost by about {saved / attempt.cost:.1%}"
+def more_buses(steady: SteadyState, more: SteadyState, plan: Plan) -> MoreBuses:
+    """For steady service. `more` is the same problem with more buses."""
+    carried = steady.result.best.riders.left_over - more.result.best.riders.left_over
+    if saved := steady.cost - more.cost:
+        text = f"{EXTRA_BUSES} more buses would cut the cost by about {saved / steady.cost:.1%}"
         text += f" and carry {counted(carried, 'more rider')}." if carried >= 1 else "."
     else:
         text = _no_gain(plan)

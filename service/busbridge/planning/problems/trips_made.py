@@ -1,4 +1,4 @@
-"""The trips that a plan's buses have begun: by their positions where there are some, else by their orders."""
+"""This module lists the trips that a plan's buses have begun: by their positions, else by their orders."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _MINUTE = timedelta(minutes=1)
 
 
 class TripsMade:
-    """The trips made on the problem's roads, from `since` until the moment of the whereabouts."""
+    """These are the trips made on the problem's roads, from `since` until the moment of the whereabouts."""
 
     def __init__(self, problem: Problem, since: datetime, where: Whereabouts) -> None:
         self._drive_min, self._since, self._where = problem.drive_min, since, where

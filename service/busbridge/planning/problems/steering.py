@@ -1,4 +1,4 @@
-"""A situation's problem under the settings' limits and a dispatcher's choices."""
+"""This module applies the settings' limits and a dispatcher's choices to an incident's problem."""
 
 import math
 from collections.abc import Iterator, Sequence

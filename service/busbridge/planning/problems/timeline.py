@@ -1,4 +1,4 @@
-"""How far an incident has run, and how long it may go on."""
+"""This module works out how long an incident has run, and how long it may go on."""
 
 import math
 from dataclasses import dataclass, replace
@@ -22,26 +22,29 @@ _TRUST = 0.7
 
 
 @dataclass(frozen=True)
-class Course:
+class Timeline:
+    """This is an incident's past and likely future, as seen from the start of its next plan."""
+
     since: datetime
     planned: bool
     left: TimeLeft
+    """When trains may be back."""
     head_start_min: float
-    """In a revision, it is only for stations that are new to the closure."""
+    """For how long riders have been gathering. In a revision, it is only for new stations."""
     forecast_so_far: Forecast | None
     """The forecast of the plan that has been running, whose riders a revision goes on from."""
     revised_after: timedelta = timedelta()
     """The time since that forecast's start."""
 
 
-def course_of(
+def timeline_of(
     incident: Incident,
     published: Plan | None,
     back_at: datetime | None,
     at: datetime,
     durations: Durations,
     settings: OutageSettings,
-) -> Course:
+) -> Timeline:
     start = begins(incident, at)
     forecast = published.forecast if published else None
     heard = (
@@ -61,8 +64,8 @@ def course_of(
     least_min = 0 if planned else settings.head_start_min
     head_start_min = max(min(gone_min, _LONGEST_HEAD_START_MIN), least_min)
     if forecast and start == at and timedelta() <= (age := at - forecast.starts_at) <= _LONGEST_REPLAY:
-        return Course(since, planned, left, least_min if age else head_start_min, forecast, age)
-    return Course(since, planned, left, head_start_min, None)
+        return Timeline(since, planned, left, least_min if age else head_start_min, forecast, age)
+    return Timeline(since, planned, left, head_start_min, None)
 
 
 def _as_told(usual: TimeLeft, minutes: float) -> TimeLeft:

@@ -1,4 +1,4 @@
-"""Who is waiting and who is aboard when a plan starts. A revision goes on from the plan before it."""
+"""This module works out who is waiting and who is aboard when a plan starts, from the plan before it."""
 
 import math
 from datetime import timedelta
@@ -8,9 +8,9 @@ from busbridge.dispatch.fleet.whereabouts import Whereabouts
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
-from busbridge.planning.design.job import Job
-from busbridge.planning.design.steered import with_crowd_factors
-from busbridge.planning.ordering.trips_made import TripsMade
+from busbridge.planning.problems.incident import IncidentProblem
+from busbridge.planning.problems.steering import with_crowd_factors
+from busbridge.planning.problems.trips_made import TripsMade
 from busbridge.solver.problem.model import Line, Problem
 from busbridge.solver.problem.outage import Day, Ending, Outage, StartingRiders
 
@@ -21,48 +21,53 @@ _OVERRUN = 30, 0.005
 """Past a plan's last ending, riders expect trains so many minutes later, with this chance beforehand."""
 
 
-def starting_riders(job: Job, where: Whereabouts, told_share: float) -> StartingRiders:
+def starting_riders(incident: IncidentProblem, where: Whereabouts, told_share: float) -> StartingRiders:
     """From the head start, or else from the published plan's own start; and then from any new count."""
-    plan, forecast = job.published, job.course.forecast_so_far
-    start = StartingRiders(head_start_min=job.course.head_start_min)
+    plan, forecast = incident.published, incident.timeline.forecast_so_far
+    start = StartingRiders(head_start_min=incident.timeline.head_start_min)
     if plan and forecast:
-        comparable = forecast.starting_riders is not None and plan.closures == job.situation.closures
-        before = _carried(job, plan, forecast)
-        if job.course.revised_after:
-            start = _replay(job, plan, forecast, before, where, told_share)
-            start = start if comparable else _fitted_to(forecast, start, job)
+        comparable = forecast.starting_riders is not None and plan.closures == incident.situation.closures
+        before = _carried(incident, plan, forecast)
+        if incident.timeline.revised_after:
+            start = _replay(incident, plan, forecast, before, where, told_share)
+            start = start if comparable else _fitted_to(forecast, start, incident)
         elif comparable:
             start = before
-    start = _within(start, job.base)
-    return start.model_copy(update={"counted": start.counted | _new_counts(job)})
+    start = _within(start, incident.problem)
+    return start.model_copy(update={"counted": start.counted | _new_counts(incident)})
 
 
-def _carried(job: Job, plan: Plan, forecast: Forecast) -> StartingRiders:
+def _carried(incident: IncidentProblem, plan: Plan, forecast: Forecast) -> StartingRiders:
     """The plan's own starting riders, without a count that has been undone since."""
     before = StartingRiders.model_validate(forecast.starting_riders or {})
-    undone = plan.steering.riders_waiting.keys() - job.steering.riders_waiting.keys()
+    undone = plan.steering.riders_waiting.keys() - incident.steering.riders_waiting.keys()
     counted = {station: riders for station, riders in before.counted.items() if station not in undone}
     return before.model_copy(update={"counted": counted})
 
 
 def _replay(
-    job: Job, plan: Plan, forecast: Forecast, before: StartingRiders, where: Whereabouts, told_share: float
+    incident: IncidentProblem,
+    plan: Plan,
+    forecast: Forecast,
+    before: StartingRiders,
+    where: Whereabouts,
+    told_share: float,
 ) -> StartingRiders:
-    base, minutes = job.base, max(job.course.revised_after / _MINUTE, 0.001)
+    base, minutes = incident.problem, max(incident.timeline.revised_after / _MINUTE, 0.001)
     stations = {stop.id for stop in base.stations}
     made = list(TripsMade(base, forecast.starts_at, where).by(plan))
     ran = [line for line in (*plan.lines, *(line for line, _ in made)) if stations >= set(line.stops)]
     lines = {line.id: line for line in base.lines} | {
-        line.id: Line(id=line.id, stops=line.stops, standard=line.standard and line.id in job.stops_of)
+        line.id: Line(id=line.id, stops=line.stops, standard=line.standard and line.id in incident.stops_of)
         for line in ran
     }
-    demand = with_crowd_factors(job.situation.past_demand, job.steering) or base.demand
+    demand = with_crowd_factors(incident.situation.past_demand, incident.steering) or base.demand
     problem = base.model_copy(update={"lines": tuple(lines.values()), "demand": demand})
     before = _within(before, problem)
     endings = [Ending(after_min=each.after_min, probability=each.probability) for each in forecast.endings]
     if max(each.after_min for each in endings) <= math.ceil(minutes):
         endings.append(Ending(after_min=math.ceil(minutes) + _OVERRUN[0], probability=_OVERRUN[1]))
-    past = job.situation.past_profile or (1,)
+    past = incident.situation.past_profile or (1,)
     # The replay runs to the end of a minute, and the head start is a multiple of its first one's demand.
     shares = [min(max(minutes - minute, 0), 1) for minute in range(max(each.after_min for each in endings))]
     outage = Outage(
@@ -71,7 +76,7 @@ def _replay(
         endings=tuple(endings),
         days=(Day(probability=1),),
         depots=(),
-        train_min=job.situation.train_min,
+        train_min=incident.situation.train_min,
         told_share=told_share,
         demand_profile=tuple(s and s * past[int(n * len(past) / minutes)] for n, s in enumerate(shares)),
         head_start_min=before.head_start_min / shares[0],
@@ -85,17 +90,17 @@ def _replay(
     return replayed(problem.model_copy(update={"outage": outage}), packets, plan.packet_size, minutes)
 
 
-def _fitted_to(forecast: Forecast, start: StartingRiders, job: Job) -> StartingRiders:
+def _fitted_to(forecast: Forecast, start: StartingRiders, incident: IncidentProblem) -> StartingRiders:
     """Where the replay knew too little, each queue has the size that the last plan forecast for now.
 
     That is so when the closure has changed, and after a plan of a release that carried no riders. Stations
     that are new to the closure have the head start.
     """
-    step = job.course.revised_after // (forecast.step_min * _MINUTE)
+    step = incident.timeline.revised_after // (forecast.step_min * _MINUTE)
     # A step holds its peak, and the crowd at the turn of two steps is no more than the lesser of them.
     crowds = {s.id: min(s.crowd[max(step - 1, 0) : step + 1] or s.crowd[-1:]) for s in forecast.stations}
     return StartingRiders(
-        head_start_min=job.course.head_start_min,
+        head_start_min=incident.timeline.head_start_min,
         queued=tuple(group for group in start.queued if group.station in crowds),
         arriving=start.arriving,
         counted=crowds,
@@ -117,15 +122,15 @@ def _within(start: StartingRiders, problem: Problem) -> StartingRiders:
     )
 
 
-def _new_counts(job: Job) -> dict[str, float]:
+def _new_counts(incident: IncidentProblem) -> dict[str, float]:
     """Those that the published plan did not start from. Each is taken to be the crowd now."""
-    now, used = job.steering, job.published.steering if job.published else Steering()
+    now, used = incident.steering, incident.published.steering if incident.published else Steering()
     return {
         station: riders
         for station, riders in now.riders_waiting.items()
         if (riders, at := now.counted_at.get(station))
         != (used.riders_waiting.get(station), used.counted_at.get(station))
-        and (at is None or job.starts_at - at <= _COUNT_HOLDS)
-        and (station in job.base.demand or not riders)
-        and any(stop.id == station for stop in job.base.stations)
+        and (at is None or incident.starts_at - at <= _COUNT_HOLDS)
+        and (station in incident.problem.demand or not riders)
+        and any(stop.id == station for stop in incident.problem.stations)
     }

@@ -1,0 +1,164 @@
+"""This module writes each incident's plan, with all that its network knows: places, letters and times."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import UTC
+from typing import Any
+
+from busbridge.alerts.closures.words import describe
+from busbridge.dispatch.fleet.duties import holders
+from busbridge.messages.plan.codes import with_codes
+from busbridge.messages.plan.forecast import Outlook
+from busbridge.messages.plan.model import Plan, PlanLine, PlanStation, SolveReport
+from busbridge.messages.steering import Steering
+from busbridge.messages.wording.summary import summary
+from busbridge.planning.advising.advice import Basis, with_advice
+from busbridge.planning.budget import Budget
+from busbridge.planning.ordering.orders import IncidentOrders
+from busbridge.planning.problems.incident import IncidentProblem, blaming
+from busbridge.planning.problems.snapshot import NetworkSnapshot
+from busbridge.planning.reporting import assumptions
+from busbridge.planning.reporting.assignments import assignments_of
+from busbridge.planning.reporting.figures import plan_lines, timed
+from busbridge.planning.reporting.loans import with_loans
+from busbridge.planning.reporting.plan import plan_with_forecast, ready_to_say
+from busbridge.planning.reporting.replanning import replan_at
+
+
+def write_plans(
+    snapshot: NetworkSnapshot,
+    idle: Sequence[IncidentProblem],
+    orders: Sequence[IncidentOrders],
+    budget: Budget,
+) -> list[Plan]:
+    """A plan for each incident that is `idle` or has orders. Those that give buses up come first."""
+    codes, plans = _codes_taken(snapshot), list[Plan]()
+    for incident, own in [*((each, None) for each in idle), *((each.incident, each) for each in orders)]:
+        with blaming(incident.id):
+            plan = _with_orders(snapshot, own, codes) if own else _without_orders(snapshot, incident)
+            before = snapshot.published.get(incident.id)
+            if streets := incident.situation.streets:
+                plan = streets.added_to(plan, before)
+            plans.append(
+                with_advice(plan, _basis(incident, own), before, snapshot.network, snapshot.settings)
+            )
+        codes |= {line.code for line in plan.lines}
+    held_by, seconds = holders(snapshot.published), budget.seconds
+    plans.sort(key=lambda plan: _takes_buses(plan, held_by))
+    return [timed(plan, seconds) if plan.forecast else plan for plan in plans]
+
+
+def _with_orders(snapshot: NetworkSnapshot, orders: IncidentOrders, codes_taken: Collection[str]) -> Plan:
+    incident, record, left = orders.incident, orders.dispatched.record, orders.incident.timeline.left
+    lines = with_codes(
+        plan_lines(orders.steady, record.headways_min), _lettered(snapshot, incident), codes_taken
+    )
+    plan = plan_with_forecast(
+        orders.steady,
+        orders.dispatched,
+        lines,
+        list(assignments_of(record, lines, orders.roster, snapshot.where)),
+        provisional=orders.provisional,
+        outlook=Outlook(
+            since=incident.timeline.since,
+            soon_min=left.soon_min,
+            median_min=left.median_min,
+            late_min=left.late_min,
+            text=left.text,
+        ),
+        buses_allowed=incident.steering.max_buses,
+        **_heading(snapshot, incident),
+    )
+    plan = plan.replace(
+        stations=_on_the_map(snapshot, plan),
+        replan_at=replan_at(snapshot, plan, incident),
+        assumptions=(*plan.assumptions, *assumptions.on_incident(snapshot, plan, incident)),
+    )
+    plan, instruction_min = (
+        with_loans(snapshot, plan, orders.lending),
+        snapshot.settings.instructions.instruction_min,
+    )
+    return ready_to_say(plan, snapshot.at, instruction_min, planned=incident.timeline.planned)
+
+
+def _without_orders(snapshot: NetworkSnapshot, incident: IncidentProblem) -> Plan:
+    """The plan for an incident with nothing to solve, which only says why."""
+    plan = Plan(
+        summary="",
+        no_bus_reason=incident.situation.no_bus_reason,
+        starts_at=incident.starts_at,
+        replan_at=incident.situation.replan_at.astimezone(UTC),
+        solve=SolveReport(status="not_needed", seconds=0),
+        **_heading(snapshot, incident),
+    )
+    plan = with_loans(snapshot, plan, None)
+    return plan.replace(summary=summary(plan, plan.zone, planned=incident.timeline.planned))
+
+
+def _heading(snapshot: NetworkSnapshot, incident: IncidentProblem) -> dict[str, Any]:
+    """The fields of a plan that do not depend on its orders."""
+    reported, network = incident.reported, snapshot.network
+    return {
+        "network_id": snapshot.settings.network_id,
+        "incident_id": reported.id,
+        "alert_ids": reported.alert_ids,
+        "title": describe(incident.situation.closures, network),
+        "headline": reported.headline,
+        "closures": incident.situation.closures,
+        "agency_name": network.agency_name,
+        "agency_url": network.agency_url,
+        "timezone": network.timezone.key,
+        "made_at": snapshot.at,
+        "closed_from": reported.start and reported.start.astimezone(UTC),
+        "closed_until": reported.end and reported.end.astimezone(UTC),
+        "steering": snapshot.request.steering.get(reported.id, Steering()),
+        "road_factor": incident.road_factor,
+        "assumptions": (*assumptions.on_clashes(incident), *incident.situation.assumptions),
+    }
+
+
+def _on_the_map(snapshot: NetworkSnapshot, plan: Plan) -> list[PlanStation]:
+    """The stations that are closed, on a line or have riders left over, each with its place."""
+    shown = {station for closure in plan.closures for station in closure.stations}
+    shown |= {stop for line in plan.lines for stop in line.stops}
+    places = snapshot.network.stations
+    return [
+        each.replace(lat=places[each.id].lat, lon=places[each.id].lon)
+        for each in plan.stations
+        if each.left_over or each.id in shown
+    ]
+
+
+def _basis(incident: IncidentProblem, orders: IncidentOrders | None) -> Basis | None:
+    """What the advice for riders is worked out from. None while no trains would run."""
+    situation, median_min = incident.situation, incident.timeline.left.median_min
+    if orders:
+        record = orders.dispatched.record
+        # The forecast's endings stop at some hours, and a longer closure must not seem worth waiting out.
+        trains_in_min = max(float(record.problem.arrays.remaining_min[0]), median_min)
+        return Basis(record.problem.problem, record.problem.outage.train_min, trains_in_min, record)
+    return Basis(situation.unsolved, situation.train_min, median_min) if situation.unsolved else None
+
+
+def _codes_taken(snapshot: NetworkSnapshot) -> set[str]:
+    """The letters that no new line may have. Those of the railway's lines would mislead riders."""
+    codes = {line.code for plan in snapshot.published.values() for line in plan.lines}
+    codes |= {line.code for _, line in snapshot.where.account.lines_on_show(snapshot.at)}
+    return codes | {route.name.upper() for route in snapshot.network.routes.values()}
+
+
+def _lettered(snapshot: NetworkSnapshot, incident: IncidentProblem) -> list[PlanLine]:
+    """The lines that already have letters, under the ids that they now have. Later ones take precedence."""
+    plans = filter(None, (incident.published, snapshot.published.get(incident.id)))
+    running = [line for plan in plans for line in plan.lines]
+    in_use = {line.code for plan in snapshot.published.values() for line in plan.lines}
+    shown = snapshot.where.account.lines_on_show(snapshot.at)
+    gone = {line.code: line for key, line in shown if key == incident.id and line.code not in in_use}
+    lines = {line.code: line for line in (*gone.values(), *running)}
+    same_stops_last = sorted(lines.values(), key=lambda line: (line in running, line.id in incident.stops_of))
+    return [line.replace(id=incident.successor(line) or line.id) for line in same_stops_last]
+
+
+def _takes_buses(plan: Plan, held_by: Mapping[str, str]) -> tuple[bool, bool]:
+    """Whether from another incident, and whether from a depot."""
+    sources = {held_by.get(order.bus_id) for order in plan.assignments}
+    return bool(sources - {None, plan.incident_id}), None in sources
