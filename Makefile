@@ -9,7 +9,7 @@ BIN := $(DEV)/bin
 # Where bytecode is turned off, as in many images, each process that a test starts would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint generated bench
+.PHONY: demo test quick lint generated pictures bench
 
 demo: $(VENV)/.product ## Plan an invented outage, then play it out on the board
 	$(VENV)/bin/busbridge demo --board
@@ -26,8 +26,11 @@ lint: $(DEV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-generated: $(DEV)/.dev ## Rewrite schemas/ and docs/settings.md from the models
+generated: $(DEV)/.dev ## Rewrite schemas/ and the settings reference from the models
 	$(BIN)/python -m tests.generated.write
+
+pictures: $(DEV)/.dev ## Take the manual's pictures again; needs Chromium
+	$(BIN)/python -m tests.manual.pictures
 
 bench: $(DEV)/.dev ## Needs a machine that is doing nothing else
 	$(BIN)/python -m tests.benchmarks.outages

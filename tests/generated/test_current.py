@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 
 from tests.generated.schemas import MODELS
-from tests.generated.settings_page import documented_fields
+from tests.generated.settings_pages import documented_fields
 from tests.generated.write import generated_files
 from tests.support.plans import sample_plan
 from tests.support.shared import ROOT, shared

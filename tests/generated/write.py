@@ -1,13 +1,13 @@
 """`make generated`: rewrites the files that follow from the models."""
 
 from tests.generated.schemas import schema_files
-from tests.generated.settings_page import settings_page
+from tests.generated.settings_pages import settings_pages
 from tests.support.shared import ROOT
 
 
 def generated_files():
     files = {ROOT / "schemas" / name: text for name, text in schema_files().items()}
-    return files | {ROOT / "docs/reference/settings.md": settings_page()}
+    return files | {ROOT / f"docs/reference/{name}.md": text for name, text in settings_pages().items()}
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The rights in docs/running/service.md, and no others, on Apache Kafka with its StandardAuthorizer."""
+"""The rights in docs/running/kafka.md, and no others, on Apache Kafka with its StandardAuthorizer."""
 
 import re
 
@@ -19,7 +19,7 @@ from tests.support.service import DOUBT, EAST, Process, environment_for, until
 from tests.support.shared import ROOT
 from tests.support.topics import Deployment
 
-MANUAL = (ROOT / "docs/running/service.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/running/kafka.md").read_text(encoding="utf-8")
 TABLE = MANUAL.partition("| Who | Resource | Rights |")[2].partition("\n\n")[0]
 ROWS = [[cell.strip() for cell in row.split("|")[1:-1]] for row in TABLE.splitlines()[2:]]
 
