@@ -18,11 +18,11 @@ from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
 from busbridge.planning.what_if import supposed_closure
 from busbridge.settings.root import NetworkSettings
+from busbridge.simulation.conditions import Conditions
 from busbridge.simulation.outage.orders import TimedOrders
 from busbridge.simulation.outage.replication import replicate
-from busbridge.simulation.outage.run import Run
+from busbridge.simulation.outage.run import OutageRun
 from busbridge.simulation.outage.study import DOOR_S
-from busbridge.simulation.scenario import Conditions
 from busbridge.situation.builder import SituationBuilder
 from tests.support.shared import SHARED
 
@@ -51,7 +51,7 @@ def placed_per_hour(problem, duties, conditions, route):
     outage, counts = problem.outage, []
     room = next(r for r in problem.rooms if (r.route_id, r.place) == (route.route_id, route.place))
     for number in range(conditions.replications):
-        run = Run(problem, outage, outage.days[0], conditions, number)
+        run = OutageRun(problem, outage, outage.days[0], conditions, number)
         run.order(duties)
         run.advance(60)
         counts.append(run.riders_placed()[room.id])

@@ -19,11 +19,12 @@ from pathlib import Path
 from statistics import fmean
 
 import busbridge
+from busbridge.simulation.conditions import Conditions
 from busbridge.simulation.outage.orders import read_timed_orders
 from busbridge.simulation.outage.replication import best_shuttle, replicate
-from busbridge.simulation.outage.study import DOOR_S, gain
-from busbridge.simulation.scenario import Conditions
-from busbridge.simulation.study import interval
+from busbridge.simulation.outage.study import DOOR_S
+from busbridge.simulation.study import gain
+from busbridge.simulation.summary import interval
 from tests.support.command import run_json
 from tests.support.shared import SHARED
 

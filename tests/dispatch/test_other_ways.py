@@ -14,8 +14,8 @@ from busbridge.dispatch.forecasting import forecast_of
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.search.solution import EncodedInstruction
 from busbridge.dispatch.timetable import record_of, without_buses
+from busbridge.simulation.conditions import Conditions
 from busbridge.simulation.outage.replication import replicate
-from busbridge.simulation.scenario import Conditions
 from busbridge.solver.problem.model import Problem
 from tests.support.outage_files import IN_PRACTICE, generated_outage
 from tests.support.simulated import stop, street_outage

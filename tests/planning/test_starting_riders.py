@@ -8,9 +8,9 @@ import busbridge
 from busbridge.dispatch.tracking.observed import Observed, OnRoad
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
+from busbridge.simulation.conditions import Conditions
 from busbridge.simulation.outage.orders import TimedOrders
 from busbridge.simulation.outage.replication import replicate
-from busbridge.simulation.scenario import Conditions
 from tests.planning.world import AT, World
 from tests.support.search import solver
 from tests.support.simulated import street_outage

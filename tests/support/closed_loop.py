@@ -18,9 +18,9 @@ from busbridge.runtime.lifecycle.step import step
 from busbridge.runtime.owning.planning_thread import overtaken_plans
 from busbridge.runtime.positions.feed import ground_of
 from busbridge.settings.service import LifecycleSettings
-from busbridge.simulation.outage.duties import Duty, trip_from
-from busbridge.simulation.outage.run import Run
-from busbridge.simulation.scenario import Conditions
+from busbridge.simulation.conditions import Conditions
+from busbridge.simulation.outage.duties import BusDuty, trip_from
+from busbridge.simulation.outage.run import OutageRun
 from busbridge.solver.problem.outage import Day, Depot
 
 REPORT_MIN = 0.5
@@ -130,7 +130,7 @@ class Loop:
         self.run.announce(problem.outage.endings)
         lines = {line.id: line for line in problem.lines}
         self.run.order(
-            Duty(
+            BusDuty(
                 order.bus_id,
                 self.depots[order.bus_id],
                 line := lines[order.line_id],
@@ -163,7 +163,7 @@ class Loop:
         ).demand_profile
         self.outage = outage = problem.outage.model_copy(update={"demand_profile": profile})
         day = Day(drive=1 / factor, probability=1)
-        self.run = Run(problem, outage, day, Conditions(seed=self.seed), 0)
+        self.run = OutageRun(problem, outage, day, Conditions(seed=self.seed), 0)
         self.run.slow_roads(self.trouble.slowness)
         self.run.never_leave(self.stuck)
 

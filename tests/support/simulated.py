@@ -2,7 +2,8 @@
 
 from itertools import permutations
 
-from busbridge.simulation.scenario import Conditions, Service
+from busbridge.simulation.conditions import Conditions
+from busbridge.simulation.lines.study import PlayableLines
 from busbridge.simulation.study import study
 from busbridge.solver.problem.model import Problem, Stop
 from busbridge.solver.problem.solution import Call, CostParts, Leg, LineService, Riders, Solution
@@ -61,7 +62,7 @@ def leg(start, end, by, destination=None, riders=1):
 
 def service(lines, legs, starts=None):
     solution = Solution(tuple(lines), tuple(legs), Riders(0, 0, 0, 0), CostParts(*[0] * 8))
-    return Service(solution, dict.fromkeys("ABC", 0), starts)
+    return PlayableLines(solution, dict.fromkeys("ABC", 0), starts)
 
 
 def play(problem, played, **conditions):

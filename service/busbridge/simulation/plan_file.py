@@ -1,6 +1,6 @@
-"""One plan out of a file that holds one, or the several that `plan --json` prints."""
+"""This picks one plan out of a file that holds one, or the several that `plan --json` prints."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -11,7 +11,21 @@ from busbridge.files.documents import parse_document
 from busbridge.files.text import read_text
 
 
+class SavedLine(BaseModel):
+    """This is a line as a plan file names it."""
+
+    id: str
+    stops: tuple[str, ...] | None = None
+
+    def misfit(self, stops_by_line: Mapping[str, tuple[str, ...]]) -> str:
+        if self.id in stops_by_line and self.stops in (None, stops_by_line[self.id]):
+            return ""
+        return f"line {self.id} is not a line of the problem; was the plan made for another?"
+
+
 class SavedPlan(BaseModel):
+    """This is the part of a plan that is to be played."""
+
     incident_id: str | None = None
 
     @property

@@ -1,4 +1,4 @@
-"""What `busbridge simulate` reports.
+"""This is what `busbridge simulate` reports.
 
 Counts and minutes are for one horizon. Where orders are played through an outage they run until trains
 return, as means over its endings and days, and `model` is the plan's forecast. Peaks, headways and the queues
@@ -9,7 +9,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from busbridge.simulation.scenario import Conditions
+from busbridge.simulation.conditions import Conditions
 
 
 class _Part(BaseModel):
@@ -17,6 +17,8 @@ class _Part(BaseModel):
 
 
 class Figure(_Part):
+    """This is a simulated figure with its interval, beside the model's."""
+
     simulated: float
     """The mean of the replications."""
     low: float
@@ -27,6 +29,8 @@ class Figure(_Part):
 
 
 class Totals(_Part):
+    """These are the figures over all stations and lines."""
+
     cost: Figure
     passenger_min: Figure
     """Riding, waiting, walking, rail and the price of giving up."""
@@ -50,6 +54,8 @@ class Totals(_Part):
 
 
 class StationOutcome(_Part):
+    """These are the figures of one station."""
+
     id: str
     name: str
     wait_min: Figure
@@ -68,6 +74,8 @@ class StationOutcome(_Part):
 
 
 class LineOutcome(_Part):
+    """These are the figures of one line."""
+
     id: str
     name: str
     packets: int
@@ -77,7 +85,7 @@ class LineOutcome(_Part):
 
 
 class Queues(_Part):
-    """Means of the replications, at each of `minutes` from the first rider."""
+    """These are means of the replications, at each of `minutes` from the first rider."""
 
     minutes: tuple[float, ...]
     riders: dict[str, tuple[float, ...]]
@@ -87,7 +95,7 @@ class Queues(_Part):
 
 
 class EndingOutcome(_Part):
-    """On the estimated day, if trains are back after so long."""
+    """These are the figures of the estimated day, if trains are back after so long."""
 
     after_min: int
     probability: float
@@ -100,6 +108,8 @@ class EndingOutcome(_Part):
 
 
 class OutageOutcome(_Part):
+    """These are the figures that only orders have."""
+
     buses: int
     """That have orders."""
     instructions: int = 0
@@ -114,7 +124,9 @@ class OutageOutcome(_Part):
     endings: tuple[EndingOutcome, ...]
 
 
-class Outcome(_Part):
+class SimulatedOutcome(_Part):
+    """These are all the figures of a plan, or of the shuttle."""
+
     totals: Totals
     stations: tuple[StationOutcome, ...]
     lines: tuple[LineOutcome, ...]
@@ -123,14 +135,16 @@ class Outcome(_Part):
     """Set where orders were played through an outage."""
 
 
-class Report(_Part):
+class SimulationReport(_Part):
+    """The report sets a plan beside the all-stops shuttle."""
+
     version: Literal[1] = 1
     problem: str
     mode: Literal["steady", "depots"]
     horizon_min: float
     conditions: Conditions
-    plan: Outcome
-    all_stops: Outcome
+    plan: SimulatedOutcome
+    all_stops: SimulatedOutcome
     gain: Figure
     """The share of the shuttle's cost that the plan saves, with the same riders on both."""
     winner: Literal["plan", "all_stops", "neither"]

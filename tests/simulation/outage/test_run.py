@@ -5,11 +5,11 @@ from random import Random
 import pytest
 
 from busbridge.errors import InputError
-from busbridge.simulation.outage.buses import Position
-from busbridge.simulation.outage.duties import Duty, Trip, as_instructions
-from busbridge.simulation.outage.run import Run
-from busbridge.simulation.outage.shuttle import Shuttle
-from busbridge.simulation.scenario import Conditions
+from busbridge.simulation.conditions import Conditions
+from busbridge.simulation.outage.buses import BusPosition
+from busbridge.simulation.outage.duties import BusDuty, OrderedTrip, as_instructions
+from busbridge.simulation.outage.run import OutageRun
+from busbridge.simulation.outage.shuttle import AllStopsShuttle
 from tests.support.simulated import stop, street_outage
 
 TO_C = {"A": {"C": 1e-9}}
@@ -18,13 +18,13 @@ TO_C = {"A": {"C": 1e-9}}
 
 def duty(problem, line_id, *trips, bus_id="1", instruction=None):
     line = next(line for line in problem.lines if line.id == line_id)
-    trips = tuple(Trip(tuple(stops), at) for stops, at in trips)
-    return Duty(bus_id, problem.outage.depots[0], line, trips, instruction=instruction)
+    trips = tuple(OrderedTrip(tuple(stops), at) for stops, at in trips)
+    return BusDuty(bus_id, problem.outage.depots[0], line, trips, instruction=instruction)
 
 
 def started(problem, *duties, number=0, **conditions):
     outage = problem.outage
-    run = Run(
+    run = OutageRun(
         problem,
         outage,
         outage.days[0],
@@ -148,7 +148,7 @@ def test_demand_follows_the_head_start_the_profile_and_the_day():
 
 def test_rivals_meet_the_same_riders_and_reading_disturbs_nothing():
     problem = street_outage({"A": {"B": 300, "C": 600}, "C": {"A": 400}}, 30)
-    shuttle = Shuttle(problem, problem.outage).duties(5, 0)
+    shuttle = AllStopsShuttle(problem, problem.outage).duties(5, 0)
     stepped, straight = (started(problem, *shuttle, road_cv=0.3, boarding_s=1.5) for _ in range(2))
     for minute in range(60):
         at(stepped, minute + 0.5)
@@ -174,7 +174,7 @@ def test_new_orders_wait_for_the_trip_to_end_and_others_go_home():
     states = {bus: (where.state, where.start, where.end) for bus, where in run.positions().items()}
     assert states == {"1": ("empty", "C", "B"), "late": ("empty", None, "C"), "held": ("homeward", "B", None)}
     assert at(run, 60).trips.tolist() == [0, 1, 2, 1]
-    assert all(where == Position("in_depot", None, None, 1, 0) for where in run.positions().values())
+    assert all(where == BusPosition("in_depot", None, None, 1, 0) for where in run.positions().values())
 
 
 def test_a_bus_on_its_way_home_can_be_turned_back():
@@ -272,7 +272,7 @@ DEPOTS = [
 )
 def test_the_shuttle_sends_the_nearest_bus_to_each_end_in_turn_in_so_many_instructions(most, starts):
     problem = street_outage({}, depots=DEPOTS, max_instructions=most)
-    shuttle = Shuttle(problem, problem.outage)
+    shuttle = AllStopsShuttle(problem, problem.outage)
     duties = shuttle.duties(shuttle.sizes[-1], 0)
     assert [(bus.depot.id, bus.trips[0].stops[0], bus.instruction) for bus in duties] == starts
     run = started(problem, *duties)
@@ -282,7 +282,7 @@ def test_the_shuttle_sends_the_nearest_bus_to_each_end_in_turn_in_so_many_instru
 
 def test_the_shuttles_buses_wait_for_their_instruction_and_keep_their_spacing():
     problem = street_outage({}, instruction_min=1)
-    run = started(problem, *Shuttle(problem, problem.outage).duties(4, 3))
+    run = started(problem, *AllStopsShuttle(problem, problem.outage).duties(4, 3))
     run.advance(8)
     assert [where.share for where in run.positions().values()] == pytest.approx([0.7, 0.6, 0.4, 0.3])
 

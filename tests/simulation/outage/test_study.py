@@ -6,15 +6,20 @@ import pytest
 
 from busbridge import read_problem
 from busbridge.errors import InputError
+from busbridge.simulation.conditions import Conditions
 from busbridge.simulation.outage.orders import TimedOrders, read_timed_orders
 from busbridge.simulation.outage.replication import replicate
-from busbridge.simulation.outage.study import study_outage
-from busbridge.simulation.scenario import Conditions
+from busbridge.simulation.outage.study import orders_and_shuttle
+from busbridge.simulation.study import study
 from tests.support.shared import shared
 from tests.support.simulated import street_outage
 
 TRIP = {"at": "2026-03-02T13:21:18+01:00", "stop": "A", "direction": "outbound"}
 BUS = {"depot": "Yard", "line_id": "ABC", "departures": [TRIP]}
+
+
+def studied(problem, orders, conditions):
+    return study(problem, *orders_and_shuttle(problem, problem.outage, orders, conditions), conditions)
 
 
 def read(tmp_path, document):
@@ -28,7 +33,7 @@ def test_endings_and_days_are_weighed_and_set_beside_the_forecast():
     days = [{"probability": 0.5}, {"drive": 2, "probability": 0.5}]
     problem = street_outage({"A": {"C": 1e-9}}, waiting={"A": 80}, endings=endings, days=days)
     orders = TimedOrders(assignments=[BUS], forecast={"mean_wait_min": 7, "delay_min": 9})
-    report = study_outage(problem, problem.outage, orders, Conditions(road_cv=0, replications=2))
+    report = studied(problem, orders, Conditions(road_cv=0, replications=2))
     plan = report.plan
     assert plan.outage.delay_min.simulated == pytest.approx(80 * (0.75 * 10 + 0.25 * (30.6 + 40.6) / 2))
     assert plan.totals.wait_min.simulated == pytest.approx(0.75 * 10 + 0.25 * 20)
@@ -42,7 +47,7 @@ def test_endings_and_days_are_weighed_and_set_beside_the_forecast():
 @pytest.mark.parametrize("changes", [{"depots": []}, {"street_changes": {"lines": []}}])
 def test_an_outage_with_no_shuttle_to_run(changes):
     problem = street_outage({"A": {"C": 60}}, **changes)
-    report = study_outage(problem, problem.outage, TimedOrders(), Conditions(replications=2))
+    report = studied(problem, TimedOrders(), Conditions(replications=2))
     assert report.plan == report.all_stops and report.winner == "neither"
 
 
@@ -57,7 +62,7 @@ def test_orders_that_name_no_instruction_are_grouped_where_passing_on_takes_time
     orders = TimedOrders(assignments=[BUS, BUS, BUS | {"line_id": "AC"}])
     for instruction_min, instructions in ((0, 0), (0.5, 2)):
         problem = street_outage({}, instruction_min=instruction_min)
-        report = study_outage(problem, problem.outage, orders, Conditions(replications=2))
+        report = studied(problem, orders, Conditions(replications=2))
         assert report.plan.outage.instructions == instructions
 
 
@@ -90,5 +95,5 @@ def test_it_agrees_with_the_independent_scorer(tmp_path, folder):
     duties = read_timed_orders(files[1], problem, problem.outage).duties(problem, problem.outage)
     runs = [replicate(problem, problem.outage, duties, Conditions(boarding_s=1.5), n) for n in range(10)]
     assert sum(run.expected.cost for run in runs) / 10 == pytest.approx(score["cost"], rel=0.04)
-    waits = [run.first_day.tallies[60].mean_wait_min for run in runs]
+    waits = [run.by_ending[60].mean_wait_min for run in runs]
     assert sum(waits) / 10 == pytest.approx(score["first_day_by_ending"]["60"]["mean_wait_min"], rel=0.1)

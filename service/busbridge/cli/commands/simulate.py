@@ -20,12 +20,13 @@ from busbridge.errors import InputError
 from busbridge.planning.problem_file import plan_problem
 from busbridge.settings.planning import SolverSettings
 from busbridge.settings.root import load_settings
-from busbridge.simulation.depots import planned_starts, shuttle_starts
-from busbridge.simulation.orders import Orders, read_orders
+from busbridge.simulation.conditions import Conditions
+from busbridge.simulation.lines.depots import planned_starts, shuttle_starts
+from busbridge.simulation.lines.plan import SavedLines, read_lines
+from busbridge.simulation.lines.study import PlayableLines
 from busbridge.simulation.outage.orders import TimedOrders, read_timed_orders
-from busbridge.simulation.outage.study import DOOR_S, study_outage
-from busbridge.simulation.report import Report
-from busbridge.simulation.scenario import Conditions, Service
+from busbridge.simulation.outage.study import DOOR_S, orders_and_shuttle
+from busbridge.simulation.report import SimulationReport
 from busbridge.simulation.study import study
 from busbridge.solver.anytime import solve
 from busbridge.solver.pricing import price
@@ -90,9 +91,12 @@ def simulate(
         outage = None if steady else problem.outage
         if outage and (timed := _timed_orders(problem, outage, plan_file, incident, solver)):
             riders = {"first_bus": True, "boarding_s": DOOR_S if boarding_s is None else boarding_s}
-            report = study_outage(problem, outage, timed, conditions.model_copy(update=riders), advance)
+            conditions = _conditions(**conditions.model_dump() | riders)
+            report = study(
+                problem, *orders_and_shuttle(problem, outage, timed, conditions), conditions, advance
+            )
         else:
-            orders = read_orders(plan_file, problem, incident, steady) if plan_file else None
+            orders = read_lines(plan_file, problem, incident, steady) if plan_file else None
             report = study(problem, *services(problem, orders, solver, steady=steady), conditions, advance)
     if as_json:
         print(report.model_dump_json(indent=2))
@@ -114,8 +118,8 @@ def _timed_orders(
 
 
 def services(
-    problem: Problem, orders: Orders | None, solver: SolverSettings, *, steady: bool
-) -> tuple[Service, Service]:
+    problem: Problem, orders: SavedLines | None, solver: SolverSettings, *, steady: bool
+) -> tuple[PlayableLines, PlayableLines]:
     """The plan and the all-stops shuttle. Whichever the orders do not give is solved for."""
     if orders and orders.all_stops:
         plan, shuttle = _priced(problem, orders), price(problem, orders.all_stops.runs)
@@ -124,7 +128,7 @@ def services(
             problem, budget_s=solver.budget_s, seed=solver.seed, work_limit=solver.work_limit, prove=False
         )
         plan, shuttle = _priced(problem, orders) if orders else result.best, result.standard
-    ours, theirs = (Service(solution, _bus_delays(problem, solution)) for solution in (plan, shuttle))
+    ours, theirs = (PlayableLines(solution, _bus_delays(problem, solution)) for solution in (plan, shuttle))
     if steady or not (orders and orders.starts_at and orders.running):
         return ours, theirs
     starts = planned_starts(plan, orders.assignments, orders.starts_at)
@@ -132,7 +136,7 @@ def services(
     return replace(ours, starts=starts), replace(theirs, starts=same_buses)
 
 
-def _priced(problem: Problem, orders: Orders) -> Solution:
+def _priced(problem: Problem, orders: SavedLines) -> Solution:
     """With the packets that were ordered, which may be more or fewer than the runs need."""
     solution = price(problem, {line.id: line.runs for line in orders.running})
     packets = {line.id: line.packets for line in orders.running}
@@ -156,7 +160,7 @@ def _conditions(**given: object) -> Conditions:
         raise InputError(f"--{fault['loc'][0]}".replace("_", "-"), fault["msg"]) from error
 
 
-def _draw(report: Report, path: Path) -> None:
+def _draw(report: SimulationReport, path: Path) -> None:
     from busbridge.cli.views.queues import draw_queues  # matplotlib is slow to import
 
     try:

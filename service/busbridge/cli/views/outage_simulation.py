@@ -9,12 +9,12 @@ from busbridge.cli.views.simulation import both, street_queues, verdict
 from busbridge.cli.views.tables import table
 from busbridge.files.characters import one_line
 from busbridge.messages.words import counted
-from busbridge.simulation.report import Figure, OutageOutcome, Outcome, Report
+from busbridge.simulation.report import Figure, OutageOutcome, SimulatedOutcome, SimulationReport
 
 _NEARLY_FULL = 0.99
 
 
-def show_outage_report(report: Report, ours: OutageOutcome, theirs: OutageOutcome) -> None:
+def show_outage_report(report: SimulationReport, ours: OutageOutcome, theirs: OutageOutcome) -> None:
     out, conditions = console(), report.conditions
     out.print(f"{one_line(report.problem)}: the orders, from the depots until trains return", style="bold")
     out.print(
@@ -31,7 +31,7 @@ def show_outage_report(report: Report, ours: OutageOutcome, theirs: OutageOutcom
         out.print(one_line(sentence))
 
 
-def _totals(report: Report, ours: OutageOutcome, theirs: OutageOutcome) -> Table:
+def _totals(report: SimulationReport, ours: OutageOutcome, theirs: OutageOutcome) -> Table:
     rows: list[list[object]] = [["Buses ordered", ours.buses, "", theirs.buses]]
     if ours.instructions:
         rows.append(["Instructions", ours.instructions, "", theirs.instructions])
@@ -42,7 +42,7 @@ def _totals(report: Report, ours: OutageOutcome, theirs: OutageOutcome) -> Table
     return table(["", "Plan,\nsimulated", "forecast", "All-stops,\nsimulated"], rows)
 
 
-def _headline(outcome: Outcome, outage: OutageOutcome) -> list[tuple[str, Figure, int]]:
+def _headline(outcome: SimulatedOutcome, outage: OutageOutcome) -> list[tuple[str, Figure, int]]:
     totals = outcome.totals
     return [
         ("Cost", totals.cost, 0),
@@ -74,7 +74,7 @@ def _endings(outage: OutageOutcome) -> Table:
     return table([*headings, "Wait\nmin", "f'cast", "Riders\nleaving", "f'cast"], rows)
 
 
-def _stations(plan: Outcome) -> Table:
+def _stations(plan: SimulatedOutcome) -> Table:
     rows = [
         [
             station.name,
@@ -89,7 +89,7 @@ def _stations(plan: Outcome) -> Table:
     return table([*headings, "Berth\nqueue"], rows)
 
 
-def _findings(report: Report, shuttle: OutageOutcome) -> Iterator[str]:
+def _findings(report: SimulationReport, shuttle: OutageOutcome) -> Iterator[str]:
     yield f"{verdict(report)}."
     if shuttle.buses:
         yield f"The shuttle sends the nearest {counted(shuttle.buses, 'bus')}: its best fleet and spacing."

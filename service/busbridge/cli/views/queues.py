@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from busbridge.files.characters import one_line
-from busbridge.simulation.report import Report
+from busbridge.simulation.report import SimulationReport
 
 BUSIEST = 7
 _COLUMNS = 3
 _Series = Mapping[str, Sequence[float]]
 
 
-def draw_queues(report: Report, path: Path) -> None:
+def draw_queues(report: SimulationReport, path: Path) -> None:
     """All riders, all buses, then the stations with the longest queues."""
     plan, shuttle = report.plan.queues, report.all_stops.queues
     stations = {station.id: station for station in (*report.plan.stations, *report.all_stops.stations)}
@@ -39,7 +39,7 @@ def draw_queues(report: Report, path: Path) -> None:
 
 
 def _panel(
-    panel: Axes, report: Report, title: str, plan: _Series, shuttle: _Series, stops: list[str]
+    panel: Axes, report: SimulationReport, title: str, plan: _Series, shuttle: _Series, stops: list[str]
 ) -> None:
     minutes = report.plan.queues.minutes
     for label, series, colour, style in (

@@ -7,7 +7,7 @@ from rich.table import Table
 from busbridge.cli.output import console
 from busbridge.cli.views.tables import table
 from busbridge.files.characters import one_line
-from busbridge.simulation.report import Figure, Outcome, Report
+from busbridge.simulation.report import Figure, SimulatedOutcome, SimulationReport
 
 _TOTALS = (
     ("Cost", "cost", 0),
@@ -26,7 +26,7 @@ _TOTALS = (
 _NOTICEABLE_SHARE = 0.01
 
 
-def show_report(report: Report) -> None:
+def show_report(report: SimulationReport) -> None:
     out = console()
     start = "steady state" if report.mode == "steady" else "buses arriving from their depots"
     conditions = report.conditions
@@ -44,7 +44,7 @@ def show_report(report: Report) -> None:
         out.print(one_line(sentence))
 
 
-def _totals(report: Report) -> Table:
+def _totals(report: SimulationReport) -> Table:
     headings = ["", "Plan,\nsimulated", "model", "All-stops,\nsimulated", "model"]
     ours, theirs = report.plan.totals, report.all_stops.totals
     rows = [
@@ -54,7 +54,7 @@ def _totals(report: Report) -> Table:
     return table(headings, rows)
 
 
-def _stations(plan: Outcome) -> Table:
+def _stations(plan: SimulatedOutcome) -> Table:
     headings = [
         "Station",
         "Wait\nmin",
@@ -80,12 +80,12 @@ def _stations(plan: Outcome) -> Table:
     return table(headings, rows)
 
 
-def _lines(plan: Outcome) -> Table:
+def _lines(plan: SimulatedOutcome) -> Table:
     rows = [[line.name, line.packets, *both(line.runs, 1), *both(line.headway_cv, 2)] for line in plan.lines]
     return table(["Line", "Packets", "Runs", "planned", "Headway cv", "model"], rows)
 
 
-def verdict(report: Report) -> str:
+def verdict(report: SimulationReport) -> str:
     gain = report.gain
     winner = {
         "plan": "The plan beats the all-stops shuttle",
@@ -95,7 +95,7 @@ def verdict(report: Report) -> str:
     return f"{winner}: the plan saves {gain.simulated:.1%} of the cost ({gain.low:.1%} to {gain.high:.1%})"
 
 
-def _findings(report: Report) -> Iterator[str]:
+def _findings(report: SimulationReport) -> Iterator[str]:
     if report.plan == report.all_stops:
         yield "The plan is the all-stops shuttle." if report.plan.lines else "The plan runs no buses."
     else:
@@ -114,7 +114,7 @@ def _findings(report: Report) -> Iterator[str]:
     yield from street_queues(report.plan)
 
 
-def street_queues(plan: Outcome) -> Iterator[str]:
+def street_queues(plan: SimulatedOutcome) -> Iterator[str]:
     for station in plan.stations:
         if station.in_street.simulated > _NOTICEABLE_SHARE:
             yield f"{station.name}: {station.in_street.simulated:.0%} of buses queue in the street."

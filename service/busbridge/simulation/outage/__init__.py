@@ -1,1 +1,1 @@
-"""Orders played bus by bus and rider by rider, from the depots until trains return."""
+"""This package plays orders from the depots until trains return, with riders who choose for themselves."""

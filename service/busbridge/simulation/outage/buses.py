@@ -1,26 +1,28 @@
-"""One bus, doing as it was last told."""
+"""In an outage each bus leaves its depot, makes the trips that it was ordered to, and goes home."""
 
 import math
 from collections import defaultdict, deque
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
 import simpy
 
-from busbridge.simulation.kerb import Process
-from busbridge.simulation.outage.duties import Trip
-from busbridge.simulation.outage.ground import Ground
-from busbridge.simulation.outage.riders.journeys import Riders
-from busbridge.simulation.outage.streets import Streets
+from busbridge.simulation.engine.buses import SimulatedBus
+from busbridge.simulation.engine.journeys import RiderJourneys
+from busbridge.simulation.engine.kerb import Process
+from busbridge.simulation.engine.streets import Streets
+from busbridge.simulation.outage.duties import OrderedTrip
+from busbridge.simulation.outage.tables import OutageTables
 from busbridge.solver.problem.outage import Depot
 
 State = Literal["in_depot", "empty", "in_service", "homeward"]
 
 
 @dataclass(frozen=True)
-class Position:
+class BusPosition:
+    """This says where a bus is, and how many it carries."""
+
     state: State
     start: str | None
     end: str | None
@@ -30,30 +32,31 @@ class Position:
     riders: int
 
 
-class Bus:
-    """Without a depot, it is finishing a trip from earlier orders, and costs nothing."""
+class OrderedBus(SimulatedBus):
+    """This bus does as it was last told. With no depot, it is ending a trip of earlier orders, at no cost."""
 
-    def __init__(self, ground: Ground, streets: Streets, riders: Riders, depot: Depot | None, places: float):
-        self.called = False
+    def __init__(
+        self,
+        tables: OutageTables,
+        streets: Streets,
+        riders: RiderJourneys,
+        depot: Depot | None,
+        places: float,
+    ) -> None:
+        super().__init__(streets, riders, places)
+        self.called = self.stuck_in_depot = self._holding = False
         self.trips_made: dict[str, int] = defaultdict(int)
         """Begun, by line."""
         self.lateness_min: list[float] = []
-        self.stuck_in_depot = False
+        self._tables, self._depot = tables, depot
+        self._home_min = min(depot.reach_min[stop] for stop in tables.ids) if depot else 0
+        self._line_id, self._trips = "", deque[OrderedTrip]()
         self._set_out_min: float | None = None
-        self._ground, self._streets, self._riders, self._clock = ground, streets, riders, streets.clock
-        self._depot, self._places = depot, math.floor(places)
-        self._home_min = min(depot.reach_min[stop] for stop in ground.ids) if depot else 0
-        self._line_id, self._trips = "", deque[Trip]()
         self._state: State = "in_depot"
-        self._start: int | None = None
-        self._end: int | None = None
-        self._left_min = self._due_min = self._out_since_min = self._earlier_out_min = self._riding_min = 0.0
-        self._aboard: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        """Goals and counts, by where they get off."""
-        self._load, self._holding = 0, False
+        self._out_since_min = self._earlier_out_min = 0.0
         self._process = self._clock.process(self._work())
 
-    def order(self, line_id: str, trips: Iterable[Trip], set_out_min: float | None = None) -> None:
+    def order(self, line_id: str, trips: Iterable[OrderedTrip], set_out_min: float | None = None) -> None:
         """Replaces the trips not yet begun. A trip or an empty drive that has begun is finished first."""
         self._line_id, self._trips, self._set_out_min = line_id, deque(trips), set_out_min
         if self._holding:
@@ -65,16 +68,16 @@ class Bus:
         self._end, self._due_min = next_stop, due_min
         self._aboard[off_at].append((off_at, riders))
         self._load += riders
-        self._places += riders
+        self.places += riders
 
-    def position(self) -> Position:
-        start, end = (None if at is None else self._ground.ids[at] for at in (self._start, self._end))
+    def position(self) -> BusPosition:
+        start, end = (None if at is None else self._tables.ids[at] for at in (self._start, self._end))
         if self._state == "homeward":
             start, end = end, None
         if self._clock.now >= self._due_min:
-            return Position(self._state, end, end, 1, self._load)
+            return BusPosition(self._state, end, end, 1, self._load)
         share = (self._clock.now - self._left_min) / (self._due_min - self._left_min)
-        return Position(self._state, start, end, share, self._load)
+        return BusPosition(self._state, start, end, share, self._load)
 
     def out_min(self) -> float:
         """This and the next are for trains that return now. It includes the drive home."""
@@ -84,11 +87,11 @@ class Bus:
         return self._earlier_out_min + home_at_min - self._out_since_min
 
     def riders_min(self) -> tuple[float, float]:
-        """Minutes ridden on this bus, and the sum of the times at which those still aboard finish."""
+        """The sums of the times at which those aboard get off, and at which they finish."""
         off_min = self._load * max(self._clock.now, self._due_min)
         groups = (group for groups in self._aboard.values() for group in groups)
-        by_train_min = sum(count * self._ground.train_min[self._end, goal] for goal, count in groups)
-        return self._riding_min + off_min, off_min + float(by_train_min)
+        by_train_min = sum(count * self._tables.train_min[self._end, goal] for goal, count in groups)
+        return off_min, off_min + float(by_train_min)
 
     def _work(self) -> Process:
         while True:
@@ -96,16 +99,16 @@ class Bus:
                 yield from self._stand_down()
                 continue
             trip = self._trips[0]
-            first = self._ground.number[trip.stops[0]]
-            pull_in_min = trip.leave_min - self._ground.call_min[first]
+            first = self._tables.number[trip.stops[0]]
+            pull_in_min = trip.leave_min - self._tables.call_min[first]
             if self._state == "in_depot":
                 reach_min = self._depot.reach_min[trip.stops[0]] if self._depot else 0
                 set_out_min = pull_in_min - reach_min if self._set_out_min is None else self._set_out_min
                 if (yield from self._hold(set_out_min)) and not self.stuck_in_depot:
                     self.called, self._state, self._out_since_min = True, "empty", self._clock.now
-                    yield self._drive(first, reach_min)
+                    yield self.drive(first, reach_min)
             elif self._end != first:
-                yield self._drive(first, float(self._ground.drive_min[self._end, first]))
+                yield self.drive(first, float(self._tables.drive_min[self._end, first]))
             elif (yield from self._hold(pull_in_min)):
                 self.lateness_min.append(self._clock.now - pull_in_min)
                 yield from self._run(self._trips.popleft())
@@ -135,35 +138,14 @@ class Bus:
         self._holding = False
         return True
 
-    def _drive(self, end: int, mean_min: float) -> simpy.Event:
-        minutes = self._streets.drive_min(mean_min)
-        self._start, self._end = self._end, end
-        self._left_min, self._due_min = self._clock.now, self._clock.now + minutes
-        return self._clock.timeout(minutes)
-
-    def _run(self, trip: Trip) -> Process:
-        stops, line_id, self._state = self._ground.numbers(trip.stops), self._line_id, "in_service"
+    def _run(self, trip: OrderedTrip) -> Process:
+        stops, line_id, self._state = self._tables.numbers(trip.stops), self._line_id, "in_service"
         self.trips_made[line_id] += bool(self._depot)
         while stops:
-            yield from self._streets.berths[stops[0]].call(partial(self._exchange, stops), trip.leave_min)
+            yield from self.call(line_id, stops, trip.leave_min)
             here, stops = stops[0], stops[1:]
             if stops:
-                self._streets.departures_min[line_id, here, stops[0]].append(self._clock.now)
-                yield self._drive(stops[0], float(self._ground.drive_min[here, stops[0]]))
+                yield self.drive(stops[0], float(self._tables.drive_min[here, stops[0]]))
         self._state = "empty"
         if self._trips:
-            yield self._clock.timeout(self._ground.problem.layover_min / 2)
-
-    def _exchange(self, stops: tuple[int, ...]) -> int:
-        now_min, off, on = self._clock.now, 0, 0
-        self._riders.catch_up(now_min)
-        for goal, count in self._aboard.pop(stops[0], ()):
-            self._riders.alight(stops[0], goal, count, now_min)
-            off += count
-        if len(stops) > 1:
-            for lift, count in self._riders.board(stops, self._places - self._load + off, now_min):
-                self._aboard[lift.off_at].append((lift.goal, count))
-                on += count
-        self._load += on - off
-        self._riding_min += (off - on) * now_min
-        return off + on
+            yield self._clock.timeout(self._tables.problem.layover_min / 2)

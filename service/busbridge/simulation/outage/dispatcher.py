@@ -1,4 +1,4 @@
-"""The dispatcher, who can say only one thing at a time."""
+"""Orders reach the buses through a dispatcher, who can say only one thing at a time."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -6,13 +6,13 @@ from random import Random
 
 import simpy
 
-from busbridge.simulation import chance
-from busbridge.simulation.kerb import Process
-from busbridge.simulation.outage.buses import Bus
-from busbridge.simulation.outage.duties import Duty
-from busbridge.simulation.scenario import Conditions
+from busbridge.simulation.conditions import Conditions
+from busbridge.simulation.engine import chance
+from busbridge.simulation.engine.kerb import Process
+from busbridge.simulation.outage.buses import OrderedBus
+from busbridge.simulation.outage.duties import BusDuty
 
-Orders = Sequence[tuple[Bus, Duty]]
+_Orders = Sequence[tuple[OrderedBus, BusDuty]]
 
 
 class Dispatcher:
@@ -21,9 +21,9 @@ class Dispatcher:
     def __init__(self, clock: simpy.Environment, mean_min: float, conditions: Conditions, number: int):
         self._clock, self._mean_min, self._cv = clock, mean_min, conditions.instruction_cv
         self._random = Random(f"{conditions.seed}/{number}/dispatcher")
-        self._in_hand: Mapping[int, Orders] = {}
+        self._in_hand: Mapping[int, _Orders] = {}
 
-    def pass_on(self, orders: Orders) -> None:
+    def pass_on(self, orders: _Orders) -> None:
         """Drops whatever is left to say of earlier orders, and begins on these."""
         by_number = defaultdict(list)
         for bus, duty in orders:
@@ -32,7 +32,7 @@ class Dispatcher:
         self._in_hand = instructions = dict(sorted(by_number.items()))
         self._clock.process(self._say(instructions))
 
-    def _say(self, instructions: Mapping[int, Orders]) -> Process:
+    def _say(self, instructions: Mapping[int, _Orders]) -> Process:
         said = 0
         for number, orders in instructions.items():
             # A number that no duty has is an instruction to some other bus, and takes its time too.
@@ -45,6 +45,6 @@ class Dispatcher:
             _tell(orders)
 
 
-def _tell(orders: Orders) -> None:
+def _tell(orders: _Orders) -> None:
     for bus, duty in orders:
         bus.order(duty.line.id, duty.trips, duty.set_out_min)

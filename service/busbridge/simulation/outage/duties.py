@@ -1,4 +1,4 @@
-"""What each bus is told to do, and the instruction in which it hears it."""
+"""Each bus is told a duty, in an instruction that it may share with others."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,9 @@ from busbridge.solver.problem.outage import Depot
 
 
 @dataclass(frozen=True)
-class Trip:
+class OrderedTrip:
+    """This is a trip that a bus is to make."""
+
     stops: tuple[str, ...]
     """From the stop at which it begins to the end of the line."""
     leave_min: float
@@ -16,30 +18,30 @@ class Trip:
 
 
 @dataclass(frozen=True)
-class Duty:
+class BusDuty:
     """A duty is one bus's line and trips."""
 
     bus_id: str
     depot: Depot
     line: Line
-    trips: tuple[Trip, ...]
+    trips: tuple[OrderedTrip, ...]
     set_out_min: float | None = None
     """When it leaves its depot, if it is there. None: just in time, by the depot's `reach_min`."""
     instruction: int | None = None
     """From 1, in the order of passing on. None: the driver knows at once."""
 
 
-def trip_from(line: Line, stop: str, direction: str, leave_min: float) -> Trip:
+def trip_from(line: Line, stop: str, direction: str, leave_min: float) -> OrderedTrip:
     stops = line.stops if direction == "outbound" else line.stops[::-1]
-    return Trip(stops[stops.index(stop) :], leave_min)
+    return OrderedTrip(stops[stops.index(stop) :], leave_min)
 
 
-def as_instructions(duties: Sequence[Duty]) -> tuple[Duty, ...]:
+def as_instructions(duties: Sequence[BusDuty]) -> tuple[BusDuty, ...]:
     """Gives one instruction to the buses that share a depot, a line and a pattern, whatever their times.
 
     The instruction whose first bus must leave its depot soonest is passed on first.
     """
-    groups: list[list[Duty]] = []
+    groups: list[list[BusDuty]] = []
     for duty in sorted(duties, key=lambda duty: -len(duty.trips)):
         if group := next((group for group in groups if _follows(duty, group[0])), None):
             group.append(duty)
@@ -50,10 +52,10 @@ def as_instructions(duties: Sequence[Duty]) -> tuple[Duty, ...]:
     return tuple(replace(duty, instruction=number[duty.bus_id]) for duty in duties)
 
 
-def _follows(duty: Duty, longer: Duty) -> bool:
+def _follows(duty: BusDuty, longer: BusDuty) -> bool:
     same_trips = all(a.stops == b.stops for a, b in zip(duty.trips, longer.trips, strict=False))
     return (duty.depot.id, duty.line.id) == (longer.depot.id, longer.line.id) and same_trips
 
 
-def _set_out_min(duty: Duty) -> float:
+def _set_out_min(duty: BusDuty) -> float:
     return duty.trips[0].leave_min - duty.depot.reach_min[duty.trips[0].stops[0]]

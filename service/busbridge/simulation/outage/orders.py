@@ -1,4 +1,4 @@
-"""The part of a plan that is played through an outage, and the forecast that it is set beside."""
+"""This reads the orders of a plan file, and the forecast that they are set beside."""
 
 from collections import Counter
 from pathlib import Path
@@ -7,13 +7,15 @@ from pydantic import AwareDatetime, BaseModel, Field
 
 from busbridge.messages.plan.forecast import IfBack
 from busbridge.messages.plan.model import Departure
-from busbridge.simulation.outage.duties import Duty, as_instructions, trip_from
-from busbridge.simulation.plan_file import SavedPlan, read_plans, the_one_that_fits
+from busbridge.simulation.outage.duties import BusDuty, as_instructions, trip_from
+from busbridge.simulation.plan_file import SavedLine, SavedPlan, read_plans, the_one_that_fits
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import Outage
 
 
-class BusOrder(BaseModel):
+class SavedAssignment(BaseModel):
+    """This is as much of a bus's assignment as is needed to play it."""
+
     bus_id: str | None = None
     depot: str | None = None
     line_id: str
@@ -21,20 +23,17 @@ class BusOrder(BaseModel):
     instruction: int | None = Field(default=None, ge=1, le=100_000)
 
 
-class NamedLine(BaseModel):
-    id: str
-    stops: tuple[str, ...] | None = None
+class StationFigures(BaseModel):
+    """These are whichever figures the plan's forecast gives for a station."""
 
-
-class StationClaims(BaseModel):
     id: str
     peak_crowd: float | None = None
     mean_wait_min: float | None = None
     riders_leaving: float | None = None
 
 
-class Claims(BaseModel):
-    """Whichever figures the plan's forecast gives."""
+class ForecastFigures(BaseModel):
+    """These are whichever figures the plan's forecast gives."""
 
     starts_at: AwareDatetime | None = None
     expected_cost: float | None = None
@@ -42,22 +41,22 @@ class Claims(BaseModel):
     bus_hours: float | None = None
     mean_wait_min: float | None = None
     riders_leaving: float | None = None
-    stations: tuple[StationClaims, ...] = ()
+    stations: tuple[StationFigures, ...] = ()
     endings: tuple[IfBack, ...] = ()
 
 
 class TimedOrders(SavedPlan):
-    """Each bus's depot, line and departures are enough, so that a person can write orders to try."""
+    """These are a plan's orders. Depots, lines and departures are enough, so a person can write some."""
 
-    assignments: tuple[BusOrder, ...] = ()
-    lines: tuple[NamedLine, ...] = ()
-    forecast: Claims | None = None
+    assignments: tuple[SavedAssignment, ...] = ()
+    lines: tuple[SavedLine, ...] = ()
+    forecast: ForecastFigures | None = None
 
     @property
     def sends_buses(self) -> bool:
         return any(bus.departures for bus in self.assignments)
 
-    def duties(self, problem: Problem, outage: Outage) -> tuple[Duty, ...]:
+    def duties(self, problem: Problem, outage: Outage) -> tuple[BusDuty, ...]:
         """A bus keeps its id, unless it has none or shares it.
 
         Where passing orders on takes time, those that name no instruction at all are grouped into some.
@@ -72,7 +71,9 @@ class TimedOrders(SavedPlan):
                     for d in bus.departures
                 )
                 bus_id = bus.bus_id if bus.bus_id and ids[bus.bus_id] == 1 else f"#{number}"
-                duties.append(Duty(bus_id, depots[str(bus.depot)], line, trips, instruction=bus.instruction))
+                duties.append(
+                    BusDuty(bus_id, depots[str(bus.depot)], line, trips, instruction=bus.instruction)
+                )
         if outage.instruction_min and not any(duty.instruction for duty in duties):
             return as_instructions(duties)
         return tuple(duties)
@@ -88,14 +89,14 @@ def read_timed_orders(
 
 def _misfit(plan: TimedOrders, problem: Problem, outage: Outage) -> str:
     stops = {line.id: line.stops for line in problem.lines}
-    named = {line.id: line.stops for line in plan.lines}
+    named = {line.id: line for line in plan.lines}
     left = {depot.id: depot.buses for depot in outage.depots}
     for number, bus in enumerate(plan.assignments, 1):
         if not bus.departures:
             continue
-        name, line = f"bus {bus.bus_id or number}", stops.get(bus.line_id)
-        if line is None or named.get(bus.line_id) not in (None, line):
-            return f"line {bus.line_id} is not a line of the problem; was the plan made for another?"
+        if misfit := named.get(bus.line_id, SavedLine(id=bus.line_id)).misfit(stops):
+            return misfit
+        name, line = f"bus {bus.bus_id or number}", stops[bus.line_id]
         if bus.depot not in left:
             return f"{name} comes from {bus.depot or 'no depot'}; the outage has {', '.join(left) or 'none'}"
         left[bus.depot] -= 1

@@ -1,17 +1,15 @@
-"""One seeded playing of orders on each of the outage's days, read at each of its endings."""
+"""A replication plays orders on each of the outage's days, and reads each day at every ending."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 
-import numpy as np
-
-from busbridge.simulation.measures import Floats
-from busbridge.simulation.outage.duties import Duty
-from busbridge.simulation.outage.run import Run
-from busbridge.simulation.outage.shuttle import SPACINGS_MIN, Shuttle
-from busbridge.simulation.outage.tally import Tally, expected
-from busbridge.simulation.scenario import Conditions
+from busbridge.simulation.conditions import Conditions
+from busbridge.simulation.engine.totals import Replication, weighted_sum
+from busbridge.simulation.outage.duties import BusDuty
+from busbridge.simulation.outage.run import OutageRun, OutageTotals
+from busbridge.simulation.outage.shuttle import SPACINGS_MIN, AllStopsShuttle
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import Outage
 
@@ -20,44 +18,31 @@ _TRIAL = 1_000_000
 
 
 @dataclass(frozen=True)
-class Course:
-    """One day, if trains stay out. The arrays are by minute from zero, then by station."""
+class OutageReplication(Replication):
+    """This is the result of playing orders once on each day. All but `expected` is of the first day."""
 
-    tallies: dict[int, Tally]
-    """By ending."""
-    crowds: Floats
-    peak_crowds: Floats
-    """The largest so far."""
-    buses_queueing: Floats
-    headway_cv: dict[str, float]
-
-
-@dataclass(frozen=True)
-class Replication:
-    expected: Tally
+    expected: OutageTotals
     """Over days and endings."""
-    first_day: Course
+    by_ending: dict[int, OutageTotals]
 
 
 def replicate(
-    problem: Problem, outage: Outage, duties: Sequence[Duty], conditions: Conditions, number: int
-) -> Replication:
-    courses = [
-        _course(Run(problem, outage, day, conditions, number * len(outage.days) + n), outage, duties)
-        for n, day in enumerate(outage.days)
-    ]
-    cases = [
-        (course.tallies[ending.after_min], day.probability * ending.probability)
-        for day, course in zip(outage.days, courses, strict=True)
-        for ending in outage.endings
-        if ending.probability
-    ]
-    return Replication(expected([tally for tally, _ in cases], [chance for _, chance in cases]), courses[0])
+    problem: Problem, outage: Outage, duties: Sequence[BusDuty], conditions: Conditions, number: int
+) -> OutageReplication:
+    days = enumerate(outage.days, number * len(outage.days))
+    runs = (OutageRun(problem, outage, day, conditions, n) for n, day in days)
+    first_day = next(runs)
+    by_day = [_by_ending(run, outage, duties) for run in chain([first_day], runs)]
+    endings = [ending for ending in outage.endings if ending.probability]
+    totals = [by_ending[ending.after_min] for by_ending in by_day for ending in endings]
+    chances = [day.probability * ending.probability for day in outage.days for ending in endings]
+    expected = weighted_sum(totals, [chance / sum(chances) for chance in chances])
+    return OutageReplication(expected, first_day.sampled(), first_day.headway_cv(), by_day[0])
 
 
-def best_shuttle(problem: Problem, outage: Outage, conditions: Conditions) -> tuple[Duty, ...]:
+def best_shuttle(problem: Problem, outage: Outage, conditions: Conditions) -> tuple[BusDuty, ...]:
     """The all-stops shuttle for which no other fleet size, and no other spacing, is cheaper."""
-    shuttle = Shuttle(problem, outage)
+    shuttle = AllStopsShuttle(problem, outage)
 
     @cache
     def cost(buses: int, spacing_min: float) -> float:
@@ -73,20 +58,11 @@ def best_shuttle(problem: Problem, outage: Outage, conditions: Conditions) -> tu
             return shuttle.duties(buses, spacing_min)
 
 
-def _course(run: Run, outage: Outage, duties: Sequence[Duty]) -> Course:
+def _by_ending(run: OutageRun, outage: Outage, duties: Sequence[BusDuty]) -> dict[int, OutageTotals]:
     run.order(duties)
-    endings = {ending.after_min for ending in outage.endings if ending.probability}
-    tallies, samples = {}, []
+    endings, totals = {ending.after_min for ending in outage.endings if ending.probability}, {}
     for minute in range(outage.last_min + 1):
-        run.advance(minute)
-        samples.append((run.crowds(), run.peak_crowds(), run.buses_queueing()))
+        run.sample_at(minute)
         if minute in endings:
-            tallies[minute] = run.if_trains_return()
-    crowds, peak_crowds, buses_queueing = np.array(samples, float).swapaxes(0, 1)
-    headway_cv = {line_id: _variation(run.gaps_min(line_id)) for line_id in {d.line.id for d in duties}}
-    return Course(tallies, crowds, peak_crowds, buses_queueing, headway_cv)
-
-
-def _variation(gaps_by_call: list[list[float]]) -> float:
-    each = [np.std(gaps, ddof=1) / np.mean(gaps) for gaps in gaps_by_call if len(gaps) > 1 and any(gaps)]
-    return float(np.mean(each)) if each else 0
+            totals[minute] = run.if_trains_return()
+    return totals

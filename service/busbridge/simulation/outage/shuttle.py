@@ -1,11 +1,11 @@
-"""The all-stops shuttle: what a control room would order without help, under the same rules as a plan."""
+"""The all-stops shuttle is what a control room would order without help, under a plan's rules."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
-from busbridge.simulation.outage.duties import Duty, Trip
+from busbridge.simulation.outage.duties import BusDuty, OrderedTrip
 from busbridge.solver.problem.model import Line, Problem
 from busbridge.solver.problem.outage import Depot, Outage
 
@@ -16,8 +16,8 @@ _QUICKEST = 0.5
 """No run of drives is thought to take less than this share of its mean."""
 
 
-class Shuttle:
-    """Each end of the all-stops lines in turn takes the nearest bus, which then runs to and fro unheld.
+class AllStopsShuttle:
+    """The shuttle sends the nearest bus to each end of the all-stops lines in turn, to run to and fro.
 
     The buses that go from one depot to one end are one instruction. Once there are as many instructions as
     the control room can give, an end takes buses only from the depots that already send it some.
@@ -34,7 +34,7 @@ class Shuttle:
         self.sizes = sorted({math.ceil(len(self._buses) * step / FLEET_SIZES) for step in steps})
         """The fleets worth trying, up to all the buses that there are."""
 
-    def duties(self, buses: int, spacing_min: float) -> tuple[Duty, ...]:
+    def duties(self, buses: int, spacing_min: float) -> tuple[BusDuty, ...]:
         """The first bus of an instruction sets out on hearing it, and the others follow at this spacing."""
         duties, sent, told = [], Counter[str](), Counter[int]()
         for number, depot, line, stops in self._buses[:buses]:
@@ -43,7 +43,7 @@ class Shuttle:
             sent[depot.id] += 1
             told[number] += 1
             bus_id = f"{depot.id}-{sent[depot.id]}"
-            duties.append(Duty(bus_id, depot, line, self._to_and_fro(stops), set_out_min, number))
+            duties.append(BusDuty(bus_id, depot, line, self._to_and_fro(stops), set_out_min, number))
         return tuple(duties)
 
     def _nearest_first(self, lines: list[Line]) -> Iterator[tuple[int, Depot, Line, tuple[str, ...]]]:
@@ -62,8 +62,10 @@ class Shuttle:
                 ends.append((line, stops))
                 yield numbers.setdefault((depot.id, stops), len(numbers) + 1), depot, line, stops
 
-    def _to_and_fro(self, stops: tuple[str, ...]) -> tuple[Trip, ...]:
+    def _to_and_fro(self, stops: tuple[str, ...]) -> tuple[OrderedTrip, ...]:
         problem, outage = self._problem, self._outage
         driving_min = sum(problem.drive_min[a][b] for a, b in pairwise(stops + stops[-2::-1]))
         round_trip_min = _QUICKEST * min(day.drive for day in outage.days) * driving_min + problem.layover_min
-        return (Trip(stops, 0), Trip(stops[::-1], 0)) * math.ceil(outage.last_min / max(round_trip_min, 0.5))
+        return (OrderedTrip(stops, 0), OrderedTrip(stops[::-1], 0)) * math.ceil(
+            outage.last_min / max(round_trip_min, 0.5)
+        )

@@ -1,4 +1,4 @@
-"""Random durations."""
+"""Drives, dwells and the like take random times."""
 
 from random import Random
 

@@ -1,15 +1,10 @@
-"""What is played out, and under which conditions."""
-
-from collections.abc import Mapping
-from dataclasses import dataclass
+"""A plan is played under conditions that the user may choose."""
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from busbridge.solver.problem.solution import Solution
-
 
 class Conditions(BaseModel):
-    """What the simulation must know and the problem does not say."""
+    """These are what the simulation must know and the problem does not say."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
@@ -27,40 +22,3 @@ class Conditions(BaseModel):
     """In steady state: the time for which riders come before any is counted."""
     measure_min: float = Field(default=180, ge=1, le=10_080)
     """In steady state: the time in which the riders who are counted set out."""
-
-
-@dataclass(frozen=True)
-class Start:
-    """Where and when a packet joins its line."""
-
-    line_id: str
-    call: int
-    """Counted round the trip from the line's first stop."""
-    at_min: float
-    capacity: float
-
-
-@dataclass(frozen=True)
-class Service:
-    """Lines to run, with the model's routing of the riders and its forecast."""
-
-    solution: Solution
-    bus_delay_min: Mapping[str, float]
-    """The model's wait for a berth, by station. It is reported and never used."""
-    starts: tuple[Start, ...] | None = None
-    """None for steady state."""
-
-
-@dataclass(frozen=True)
-class Window:
-    """The time in which things are counted."""
-
-    start_min: float
-    end_min: float
-
-    @property
-    def length_min(self) -> float:
-        return self.end_min - self.start_min
-
-    def holds(self, at_min: float) -> bool:
-        return self.start_min <= at_min < self.end_min

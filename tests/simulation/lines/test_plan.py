@@ -3,7 +3,7 @@ import json
 import pytest
 
 from busbridge.errors import InputError
-from busbridge.simulation.orders import read_orders
+from busbridge.simulation.lines.plan import read_lines
 from tests.support.simulated import street
 
 EXPRESS = {"id": "AC", "packets": 5, "runs": 12}
@@ -14,7 +14,7 @@ TIMED = {"lines": [EXPRESS], "starts_at": "2026-03-02T12:00:00Z"}
 def read(tmp_path, document, incident_id=None):
     path = tmp_path / "plan.json"
     path.write_text(json.dumps(document), encoding="utf-16")  # as PowerShell's `>` saves it
-    return read_orders(path, street({}), incident_id)
+    return read_lines(path, street({}), incident_id)
 
 
 def test_the_plan_that_fits_the_problem_is_picked_from_several(tmp_path):

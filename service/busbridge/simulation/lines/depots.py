@@ -1,4 +1,4 @@
-"""When and where the buses of a plan join their lines, and where they would join the shuttle."""
+"""This works out when and where a plan's buses join their lines, and where they would join the shuttle."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -6,21 +6,21 @@ from datetime import datetime
 from itertools import chain, repeat
 
 from busbridge.messages.plan.model import Assignment
-from busbridge.simulation.scenario import Start
+from busbridge.simulation.lines.buses import PacketStart
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.solution import LineService, Solution
 
 
 def planned_starts(
     solution: Solution, assignments: Iterable[Assignment], zero: datetime
-) -> tuple[Start, ...]:
+) -> tuple[PacketStart, ...]:
     """A packet starts when its last bus is there, and not before `zero`, the start of the horizon."""
     lines = {line.id: line for line in solution.lines}
     packets: dict[tuple[str, int], list[Assignment]] = defaultdict(list)
     for bus in assignments:
         packets[bus.line_id, bus.packet].append(bus)
     return tuple(
-        Start(
+        PacketStart(
             line_id,
             _call_at(lines[line_id], buses[0].first_stop, buses[0].direction == "outbound"),
             max(0, *(((bus.arrive_at or zero) - zero).total_seconds() / 60 for bus in buses)),
@@ -30,7 +30,9 @@ def planned_starts(
     )
 
 
-def shuttle_starts(problem: Problem, shuttle: Solution, planned: Sequence[Start]) -> tuple[Start, ...]:
+def shuttle_starts(
+    problem: Problem, shuttle: Solution, planned: Sequence[PacketStart]
+) -> tuple[PacketStart, ...]:
     """The plan's buses at the plan's times, but at each end of the shuttle's own lines in turn.
 
     If the shuttle needs fewer it takes the earliest; any more that it needs come with the last.
@@ -43,7 +45,7 @@ def shuttle_starts(problem: Problem, shuttle: Solution, planned: Sequence[Start]
         for number in range(line.packets)
     )
     return tuple(
-        Start(line_id, call, at_min, capacity)
+        PacketStart(line_id, call, at_min, capacity)
         for (_, line_id, call), (at_min, capacity) in zip(places, chain(buses, extra), strict=False)
     )
 

@@ -1,32 +1,32 @@
-"""The part of a plan file that the simulation needs."""
+"""This reads the lines and frequencies of a plan file."""
 
 from collections import Counter
 from pathlib import Path
 
-from pydantic import AwareDatetime, BaseModel, Field
+from pydantic import AwareDatetime, Field
 
 from busbridge.messages.plan.model import Assignment, Baseline
-from busbridge.simulation.plan_file import SavedPlan, read_plans, the_one_that_fits
+from busbridge.simulation.plan_file import SavedLine, SavedPlan, read_plans, the_one_that_fits
 from busbridge.solver.problem.model import Problem
 
 
-class OrderedLine(BaseModel):
-    id: str
+class SavedFrequency(SavedLine):
+    """This is a line with its buses and runs."""
+
     packets: int = Field(ge=0, le=100_000)
     runs: int = Field(ge=0, le=100_000)
-    stops: tuple[str, ...] | None = None
 
 
-class Orders(SavedPlan):
-    """Only `lines` is required, so that a person can write a plan of their own to try."""
+class SavedLines(SavedPlan):
+    """These are a plan's lines. Only `lines` is required, so that a person can write some to try."""
 
-    lines: tuple[OrderedLine, ...]
+    lines: tuple[SavedFrequency, ...]
     starts_at: AwareDatetime | None = None
     assignments: tuple[Assignment, ...] = ()
     all_stops: Baseline | None = None
 
     @property
-    def running(self) -> list[OrderedLine]:
+    def running(self) -> list[SavedFrequency]:
         return [line for line in self.lines if line.runs]
 
     @property
@@ -34,21 +34,23 @@ class Orders(SavedPlan):
         return bool(self.running)
 
 
-def read_orders(path: Path, problem: Problem, incident_id: str | None = None, steady: bool = False) -> Orders:
+def read_lines(
+    path: Path, problem: Problem, incident_id: str | None = None, steady: bool = False
+) -> SavedLines:
     """In `steady` state the buses' own orders play no part."""
-    plans = read_plans(path, Orders, incident_id)
+    plans = read_plans(path, SavedLines, incident_id)
     if steady:
         plans = [plan.model_copy(update={"starts_at": None}) for plan in plans]
     return the_one_that_fits(plans, lambda plan: _misfit(plan, problem), path)
 
 
-def _misfit(plan: Orders, problem: Problem) -> str:
+def _misfit(plan: SavedLines, problem: Problem) -> str:
     """What stops this plan from being played on this problem, if anything."""
     stops = {line.id: line.stops for line in problem.lines}
     listed = Counter(line.id for line in plan.lines)
     for line in plan.running:
-        if line.id not in stops or line.stops not in (None, stops[line.id]):
-            return f"line {line.id} is not a line of the problem; was the plan made for another?"
+        if misfit := line.misfit(stops):
+            return misfit
         if listed[line.id] > 1:
             return f"line {line.id} is listed twice"
         if not line.packets:
@@ -58,7 +60,7 @@ def _misfit(plan: Orders, problem: Problem) -> str:
     return _misassigned(plan, stops) if plan.starts_at else ""
 
 
-def _misassigned(plan: Orders, stops: dict[str, tuple[str, ...]]) -> str:
+def _misassigned(plan: SavedLines, stops: dict[str, tuple[str, ...]]) -> str:
     running = {line.id for line in plan.running}
     for bus in plan.assignments:
         if bus.line_id not in running or bus.first_stop not in stops[bus.line_id]:

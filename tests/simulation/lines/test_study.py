@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from busbridge.simulation.chance import drive
-from busbridge.simulation.replication import replicate
-from busbridge.simulation.scenario import Conditions, Start
-from busbridge.simulation.study import interval, study
+from busbridge.simulation.conditions import Conditions
+from busbridge.simulation.engine.chance import drive
+from busbridge.simulation.lines.buses import PacketStart
+from busbridge.simulation.lines.run import LinesRun
+from busbridge.simulation.study import study
+from busbridge.simulation.summary import interval
 from tests.support.simulated import leg, line, play, service, stop, street
 
 EVERY_TEN = service([line("AB", runs=6, packets=2)], [leg("A", "B", "AB")])
@@ -30,11 +32,12 @@ def test_regular_buses_give_uniform_waits():
 
 def test_irregular_buses_give_the_inspection_paradox():
     played = service([line("AB", runs=12, packets=6)], [leg("B", "A", "AB")])
-    trace = replicate(street({"B": {"A": 120}}), played, Conditions(road_cv=0.5, measure_min=6000), 0)
-    gaps = np.diff(trace.departures_min["AB"][1])
-    waits = [wait.end_min - wait.start_min for wait in trace.riders.waits["B"]]
-    assert mean(waits) == approx((gaps**2).mean() / (2 * gaps.mean()), rel=0.03)
-    assert mean(waits) > 1.3 * gaps.mean() / 2
+    conditions = Conditions(road_cv=0.5, measure_min=6000)
+    run = LinesRun(street({"B": {"A": 120}}), played.solution, None, conditions, 0)
+    wait_min = run.play().expected.mean_wait_min
+    gaps = max(map(np.array, run.gaps_min("AB")), key=np.std)  # At B. They leave A on time.
+    assert wait_min == approx((gaps**2).mean() / (2 * gaps.mean()), rel=0.03)
+    assert wait_min > 1.3 * gaps.mean() / 2
 
 
 def test_buses_with_one_place_are_the_slotted_m_d_1():
@@ -93,7 +96,7 @@ def test_nobody_gets_off_to_wait_for_the_line_that_they_are_on():
 
 
 def test_riders_who_take_the_first_bus_wait_less():
-    starts = (Start("AB", 0, 0, 80), Start("ABC", 0, 15, 80))
+    starts = (PacketStart("AB", 0, 0, 80), PacketStart("ABC", 0, 15, 80))
     played = service([line("AB", 2, 1), line("ABC", 2, 1)], [leg("A", "B", "AB")], starts)
     problem = street({"A": {"B": 120}})
     assert play(problem, played, replications=20).totals.wait_min.simulated == approx(15, rel=0.04)
@@ -103,7 +106,7 @@ def test_riders_who_take_the_first_bus_wait_less():
 
 
 def test_a_queue_builds_until_the_first_bus_comes_from_its_depot():
-    starts = (Start("AB", 0, 29, 500), Start("AB", 0, 29, 500))
+    starts = (PacketStart("AB", 0, 29, 500), PacketStart("AB", 0, 29, 500))
     played = service([line("AB", 6, 2)], [leg("A", "B", "AB")], starts)
     outcome = play(street({"A": {"B": 600}}), played)
     queue = dict(zip(outcome.queues.minutes, outcome.queues.riders["A"], strict=True))
@@ -113,9 +116,10 @@ def test_a_queue_builds_until_the_first_bus_comes_from_its_depot():
 
 
 def test_buses_from_the_depot_go_together_only_while_there_are_full_loads():
-    played = service([line("AB", 6, 4)], [leg("A", "B", "AB")], (Start("AB", 0, 20, 80),) * 4)
-    trace = replicate(street({"A": {"B": 600}}), played, Conditions(road_cv=0), 0)
-    assert trace.departures_min["AB"][0][:4] == [21, 21, 21, 31]  # 200 wait: two full loads, and a turn
+    played = service([line("AB", 6, 4)], [leg("A", "B", "AB")], (PacketStart("AB", 0, 20, 80),) * 4)
+    run = LinesRun(street({"A": {"B": 600}}), played.solution, played.starts, Conditions(road_cv=0), 0)
+    run.advance(31.5)
+    assert run.gaps_min("AB")[0] == [0, 0, 10]  # 200 wait: two full loads, and a turn
 
 
 def test_another_incidents_buses_take_up_the_berths():

@@ -1,4 +1,4 @@
-"""Places on the trains that still run and on regular buses, which riders take one by one."""
+"""Riders take places one by one on the trains that still run and on regular buses."""
 
 import math
 from collections import Counter, defaultdict
@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from busbridge.simulation.outage.ground import Ground, quickest
+from busbridge.simulation.engine.tables import quickest
+from busbridge.simulation.outage.tables import TIE_MIN, OutageTables
 from busbridge.solver.problem.ways import SpareRoom
 
-_TIE_MIN = 1e-6
 
-
-class Vehicles:
-    """The vehicles that pass one stretch, a headway apart. Places that one leaves empty are lost."""
+class PassingVehicles:
+    """These vehicles pass one stretch a headway apart. Places that one leaves empty are lost."""
 
     def __init__(self, room: SpareRoom, head_start_min: float, phase: float) -> None:
         """`phase` is the share of a headway that has gone by at the start."""
@@ -34,18 +33,20 @@ class Vehicles:
 
 
 class LimitedWay(NamedTuple):
-    """A way on which a rider needs a place."""
+    """This is a way on which a rider needs a place."""
 
     minutes: float
-    stretches: list[Vehicles]
+    stretches: list[PassingVehicles]
 
 
 class OtherPlaces:
-    """The limited ways of one run, and the riders who have taken them."""
+    """These are the limited ways of one run, with the riders who have taken them."""
 
-    def __init__(self, ground: Ground, random: np.random.Generator) -> None:
-        table, head_start_min = ground.ways, ground.outage.head_start_min
-        rooms = {room.id: Vehicles(room, head_start_min, random.random()) for room in table.rooms.values()}
+    def __init__(self, tables: OutageTables, random: np.random.Generator) -> None:
+        table, head_start_min = tables.ways, tables.outage.head_start_min
+        rooms = {
+            room.id: PassingVehicles(room, head_start_min, random.random()) for room in table.rooms.values()
+        }
         self.ways: dict[tuple[int, int], list[LimitedWay]] = defaultdict(list)
         """By station and destination, the quickest first."""
         self.links: dict[tuple[int, int], LimitedWay] = {}
@@ -53,12 +54,12 @@ class OtherPlaces:
         self.placed = Counter[str]()
         """By room."""
         for way in sorted(table.limited, key=lambda way: way.minutes):
-            pair = ground.number[way.start], ground.number[way.end]
+            pair = tables.number[way.start], tables.number[way.end]
             self.ways[pair].append(limited := LimitedWay(way.minutes, [rooms[room] for room in way.rooms]))
-            if way.is_link and way.minutes < ground.sure_link_min[pair]:
+            if way.is_link and way.minutes < tables.sure_link_min[pair]:
                 self.links.setdefault(pair, limited)
         if self.links:
-            self._add_chains(ground)
+            self._add_chains(tables)
 
     def take(self, way: LimitedWay, now_min: float) -> bool:
         """For one rider, if there is a place all the way."""
@@ -69,12 +70,12 @@ class OtherPlaces:
             self.placed[vehicles.id] += 1
         return True
 
-    def _add_chains(self, ground: Ground) -> None:
+    def _add_chains(self, tables: OutageTables) -> None:
         """Where several links in a row are quicker than any one way, a rider needs a place on each."""
-        best_min = quickest(ground.link_min)
-        next_stop = (ground.link_min[:, :, None] + best_min).argmin(axis=1).tolist()
-        for start, end in np.argwhere(best_min < ground.link_min - _TIE_MIN).tolist():
-            here, stretches = start, list[Vehicles]()
+        best_min = quickest(tables.link_min)
+        next_stop = (tables.link_min[:, :, None] + best_min).argmin(axis=1).tolist()
+        for start, end in np.argwhere(best_min < tables.link_min - TIE_MIN).tolist():
+            here, stretches = start, list[PassingVehicles]()
             while here != end:
                 link, here = self.links.get((here, next_stop[here][end])), next_stop[here][end]
                 stretches += link.stretches if link else ()

@@ -1,1 +1,0 @@
-"""Riders who look after themselves."""
