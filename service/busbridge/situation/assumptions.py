@@ -1,14 +1,18 @@
 """What a problem takes for granted, in a dispatcher's words."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.words import listed
 from busbridge.railway.network.area import Area
+from busbridge.railway.network.geometry import distance_km
 from busbridge.railway.network.model import Service
 from busbridge.situation.buses.bridge import Bridge
+from busbridge.situation.model import UncheckedWalks
 from busbridge.situation.rules import Rules
+from busbridge.situation.walking.evidence import longest_walk_km
 from busbridge.solver.problem.kerbs import call_limit
 from busbridge.solver.problem.model import Matrix, Problem
 
@@ -87,8 +91,28 @@ def on_stations(bridge: Bridge, problem: Problem, rules: Rules) -> Iterator[Assu
             f" in {problem.horizon_min:g} minutes."
         )
         yield Assumption(topic="kerbs", text=text, estimate=True)
-    if _open_to_riders(problem.walk_min, problem):
-        text = "Walks between stations go by distance, and know nothing of water or fences."
+
+
+def on_walks(
+    bridge: Bridge, problem: Problem, unchecked: UncheckedWalks, rules: Rules
+) -> Iterator[Assumption]:
+    if any(end in problem.demand.get(start, {}) for _, start, end in unchecked):
+        text = (
+            "Some walks are judged only by how close stations and stops lie, and riders are told that the way"
+            " is not known. Name any stations that water or a fence divides in walking.barred."
+        )
+        yield Assumption(topic="roads", text=text, estimate=True)
+    stations, within_km = (
+        rules.network.stations,
+        longest_walk_km(rules.settings) / rules.settings.roads.detour,
+    )
+    gaps = [
+        f"between {rules.name(a)} and {rules.name(b)}"
+        for a, b in dict.fromkeys(hop for corridor in bridge.corridors for hop in pairwise(corridor))
+        if b not in problem.walk_min.get(a, {}) and distance_km(stations[a], stations[b]) <= within_km / 2
+    ]
+    if gaps:
+        text = f"Nobody is taken to walk {listed(gaps, 4)}: no short way on foot is known."
         yield Assumption(topic="roads", text=text)
 
 

@@ -30,6 +30,7 @@ from busbridge.situation.rail.still_running import StillRunning
 from busbridge.situation.riders.impact import ImpactFinder
 from busbridge.situation.rules import Rules
 from busbridge.situation.streets.finder import ItineraryFinder
+from busbridge.situation.walking.evidence import WalkEvidence
 from busbridge.situation.ways.regular import Boardings, RegularWays
 
 
@@ -43,6 +44,7 @@ class SituationBuilder:
         self._rules = Rules(network, settings, lookup)
         self.streets = ItineraryFinder(network, lookup, settings)
         self._roads = self.streets.roads
+        self._walk_evidence = WalkEvidence(network, self.streets.buses, settings)
         self.durations = Durations(settings.outage)
         demand, warnings = load_demand(network, lookup, settings.demand)
         self.warnings = (*warnings, *self._roads.warnings, *self.durations.warnings)
@@ -97,7 +99,8 @@ class SituationBuilder:
         )
         trains = would_run(self._network, closures, start, start + self._impacts.outlook)
         spans, others = (follow_demand or timedelta(), past_demand), as_run(others, self._rules)
-        found = self._impacts.impact(closures, others, start, *spans) if trains else None
+        evidence = self._walk_evidence.with_map(self.streets.footways() if trains and not hurried else None)
+        found = self._impacts.impact(closures, others, evidence, start, *spans) if trains else None
         if found is None:
             return self._without_trains(situation, still)
         hours = self._hours(start)

@@ -7,9 +7,13 @@ from typing import TYPE_CHECKING
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.solver.problem.model import Matrix, Problem
+from busbridge.solver.problem.ways import WayKind
 
 if TYPE_CHECKING:
     from busbridge.situation.streets.writing import StreetWriter
+
+UncheckedWalks = frozenset[tuple[WayKind, str, str]]
+"""The kind, start and end of each way that takes a walk for which neither a map nor a bus shows a street."""
 
 
 @dataclass(frozen=True)
@@ -38,5 +42,6 @@ class Situation:
     """Those of them that have a way round of their own, and are not in the problem."""
     unsolved: Problem | None = None
     """Where there is nothing to solve, the problem all the same, for the ways round that it lists."""
+    unchecked_walks: UncheckedWalks = frozenset()
     streets: "StreetWriter | None" = field(default=None, compare=False)
     """The kerbs and streets for the problem's lines."""

@@ -55,8 +55,11 @@ def with_problem(
         *trips.assumptions,
         *assumptions.on_area(found.area, rules),
         *assumptions.on_riders(total, diverted, trips.uncounted & set(bridge.bridged), rules),
+        *assumptions.on_walks(bridge, problem, links.unchecked_walks, rules),
     )
-    situation = replace(situation, displaced=total, diverted=diverted, assumptions=said)
+    situation = replace(
+        situation, displaced=total, diverted=diverted, assumptions=said, unchecked_walks=links.unchecked_walks
+    )
     # The first boarding is left out, as it is of `rail_min`. Where no train would do, nothing is lost.
     usual_min = found.ordinary.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
     train_min = _by_id(np.minimum(usual_min, links.best_min).clip(0.1), bridge.stations)

@@ -78,6 +78,7 @@ def _up_to_the_change(ways: Sequence[CurrentWay]) -> list[CurrentWay]:
             steps=way.steps[:1],
             minutes=minutes,
             crowded=any(w.crowded for w in own),
+            walk_unchecked=any(w.walk_unchecked for w in own),
         )
         merged.append(replace(first, way=shared, change_at=way.steps[1].from_station) if others else first)
     return merged

@@ -37,6 +37,8 @@ class AdvisedWay(MessagePart):
     """The part of those that is spent waiting for a first step by bridge bus."""
     crowded: bool = False
     """The forecast has riders queue for longer than the time between buses, or a station or route fill."""
+    walk_unchecked: bool = False
+    """It takes a walk between stations for which neither a street map nor a regular bus shows a way."""
 
     @property
     def needs_buses(self) -> bool:

@@ -72,6 +72,8 @@ class AdviceWriter:
             remarks.insert(0, say["first_bus"].format(time=time))
         if way.crowded:
             remarks.append(say["crowded"])
+        if way.walk_unchecked:
+            remarks.append(say["walk_unchecked"])
         return WayInWords(destinations, how, " ".join(remarks))
 
     def onward(self, station_id: str, ways: Sequence[CurrentWay]) -> str:

@@ -20,6 +20,7 @@ from busbridge.planning.advising.journeys import JourneyFinder
 from busbridge.planning.advising.legs import bridge_legs, other_legs
 from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
+from busbridge.situation.model import UncheckedWalks
 from busbridge.solver.problem.model import Matrix, Problem
 from busbridge.solver.problem.way_table import WayTable
 
@@ -42,6 +43,7 @@ class Basis:
     """The expected wait until trains are back."""
     record: EvaluatedSolution | None = None
     """The orders as evaluated. None where no bus could help."""
+    unchecked_walks: UncheckedWalks = frozenset()
 
 
 def with_advice(
@@ -69,7 +71,7 @@ def _ways(
     table = WayTable(basis.problem)
     stations = [stop.id for stop in basis.problem.stations]
     full = {route.route_id for route in (plan.forecast.other_ways if plan.forecast else ()) if route.full_at}
-    others = list(other_legs(table, stations, network, settings.walking.weight, full))
+    others = list(other_legs(table, stations, network, settings.walking.weight, full, basis.unchecked_walks))
     room = {
         key: 60 * each.free_per_min * (each.until_min is None or each.until_min >= _ADVICE_LASTS_MIN)
         for key, each in table.rooms.items()

@@ -113,6 +113,7 @@ def _way(
         riders_per_hour=round(per_hour),
         wait_min=round(journeys[0].legs[0].wait_min, 1) if journeys else 0,
         crowded=any(leg.crowded for journey in journeys for leg in journey.legs),
+        walk_unchecked=any(journey.walk_unchecked for journey in journeys),
     )
 
 

@@ -38,6 +38,10 @@ class Journey:
         return sum(leg.minutes for leg in self.legs)
 
     @property
+    def walk_unchecked(self) -> bool:
+        return any(leg.walk_unchecked for leg in self.legs)
+
+    @property
     def rooms(self) -> set[str]:
         return {room for leg in self.legs for room in leg.rooms}
 
@@ -102,5 +106,9 @@ def _whole_walks(walks: _Quickest, stations: Sequence[str]) -> Iterator[Leg]:
     """A walk past another station is still one walk."""
     for journey in filter(None, (walks.between(start, end) for start in stations for end in stations)):
         yield replace(
-            journey.legs[0], end=journey.legs[-1].end, felt_min=journey.felt_min, minutes=journey.minutes
+            journey.legs[0],
+            end=journey.legs[-1].end,
+            felt_min=journey.felt_min,
+            minutes=journey.minutes,
+            walk_unchecked=journey.walk_unchecked,
         )

@@ -14,6 +14,7 @@ from busbridge.messages.advice.model import AdviceStep
 from busbridge.messages.plan.forecast import Forecast
 from busbridge.messages.plan.model import Direction, Plan, PlanLine
 from busbridge.railway.network.model import Network
+from busbridge.situation.model import UncheckedWalks
 from busbridge.solver.problem.way_table import WayTable
 from busbridge.solver.problem.ways import OtherWay, WayRide
 
@@ -38,6 +39,7 @@ class Leg:
     crowded: bool = False
     queue_min: float = 0
     """The part of the wait that riders do not reckon with: a queue, or few buses in that direction."""
+    walk_unchecked: bool = False
 
     @property
     def cost_min(self) -> float:
@@ -112,17 +114,31 @@ def _queue_min(forecast: Forecast, station_id: str) -> float:
 
 
 def other_legs(
-    table: WayTable, stations: Sequence[str], network: Network, walking_weight: float, full: set[str]
+    table: WayTable,
+    stations: Sequence[str],
+    network: Network,
+    walking_weight: float,
+    full: set[str],
+    unchecked: UncheckedWalks,
 ) -> Iterator[Leg]:
     """Walks, trains that still run, and regular buses. `full` has the routes that the forecast sees fill."""
     for start, end in permutations(stations, 2):
         for way in table.between(start, end):
+            unsure = (way.kind, start, end) in unchecked
             if way.kind == "walk":
                 step = AdviceStep(kind="walk", from_station=start)
-                yield Leg(step, end, way.minutes, way.minutes / walking_weight)
+                yield Leg(step, end, way.minutes, way.minutes / walking_weight, walk_unchecked=unsure)
             elif way.kind != "give_up":
                 crowded = any(ride.route_id in full for ride in way.rides)
-                yield Leg(_step_of(way, network), end, way.minutes, way.minutes, way.rooms, crowded=crowded)
+                yield Leg(
+                    _step_of(way, network),
+                    end,
+                    way.minutes,
+                    way.minutes,
+                    way.rooms,
+                    crowded=crowded,
+                    walk_unchecked=unsure,
+                )
 
 
 def _step_of(way: OtherWay, network: Network) -> AdviceStep:

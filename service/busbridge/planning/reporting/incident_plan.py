@@ -131,12 +131,19 @@ def _on_the_map(snapshot: NetworkSnapshot, plan: Plan) -> list[PlanStation]:
 def _basis(incident: IncidentProblem, orders: IncidentOrders | None) -> Basis | None:
     """What the advice for riders is worked out from. None while no trains would run."""
     situation, median_min = incident.situation, incident.timeline.left.median_min
+    unchecked = situation.unchecked_walks
     if orders:
         record = orders.dispatched.record
         # The forecast's endings stop at some hours, and a longer closure must not seem worth waiting out.
         trains_in_min = max(float(record.problem.arrays.remaining_min[0]), median_min)
-        return Basis(record.problem.problem, record.problem.outage.train_min, trains_in_min, record)
-    return Basis(situation.unsolved, situation.train_min, median_min) if situation.unsolved else None
+        return Basis(
+            record.problem.problem, record.problem.outage.train_min, trains_in_min, record, unchecked
+        )
+    return (
+        Basis(situation.unsolved, situation.train_min, median_min, None, unchecked)
+        if situation.unsolved
+        else None
+    )
 
 
 def _codes_taken(snapshot: NetworkSnapshot) -> set[str]:

@@ -73,6 +73,9 @@ def _build(archive: Archive, settings: TimetableSettings) -> Network:
         idle_routes={id_: listed[id_] for id_ in sorted(rail_ids - routes.keys())},
         other_route_ids=frozenset(listed.keys() - rail_ids - routes.keys()),
         other_stop_ids=frozenset(stops.keys() - station_of.keys()),
+        other_places=tuple(
+            filter(is_placed, (stop.place for id_, stop in stops.items() if id_ not in station_of))
+        ),
         services=tuple(services.values()),
         notes=(*archive.notes, *repeated, *used_twice(twice & station_of.keys())),
         replacement_buses=replacement_buses(archive, buses, stops, stations, station_of),

@@ -15,10 +15,22 @@ Flags = NDArray[np.bool_]
 _EARTH_RADIUS_KM = 6371.0
 
 
+def coordinates(places: Sequence[Place]) -> Floats:
+    """A row of latitude and longitude for each place."""
+    return np.array([(place.lat, place.lon) for place in places], float).reshape(-1, 2)
+
+
+def in_space(places: Floats) -> Floats:
+    """Rows of latitude and longitude, as points in km. Between near ones, a straight line is the distance."""
+    lat, lon = np.radians(places).T
+    points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return np.asarray(_EARTH_RADIUS_KM * points)
+
+
 def distances_km(origins: Sequence[Place], destinations: Sequence[Place]) -> Floats:
     """As the crow flies, a row for each origin."""
-    lat_a, lon_a = np.radians([(p.lat, p.lon) for p in origins]).reshape(-1, 2).T[:, :, None]
-    lat_b, lon_b = np.radians([(p.lat, p.lon) for p in destinations]).reshape(-1, 2).T[:, None, :]
+    lat_a, lon_a = np.radians(coordinates(origins)).T[:, :, None]
+    lat_b, lon_b = np.radians(coordinates(destinations)).T[:, None, :]
     across = np.sin((lon_b - lon_a) / 2) ** 2 * np.cos(lat_a) * np.cos(lat_b)
     half_chord = np.sqrt(np.sin((lat_b - lat_a) / 2) ** 2 + across).clip(max=1)
     return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(half_chord))

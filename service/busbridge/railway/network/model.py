@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from busbridge.railway.network.calendar import Calendar, ServiceDays
+from busbridge.railway.network.geometry import Point
 from busbridge.railway.network.replacements import ReplacementBus
 from busbridge.railway.network.schedule import ListedTrips, ServiceDay, Trains, calendar_of, service_days
 
@@ -103,6 +104,8 @@ class Network:
     notes: Sequence[Note] = ()
     replacement_buses: Sequence[ReplacementBus] = ()
     trips: Sequence[ListedTrips] = ()
+    other_places: Sequence[Point] = ()
+    """Where the stops of `other_stop_ids` are."""
 
     def notes_on(self, route_ids: Collection[str], station_ids: Collection[str]) -> list[str]:
         """The notes that concern these routes, or any that calls at these stations."""

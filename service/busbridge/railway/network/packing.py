@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from busbridge.railway.network.calendar import ServiceDays
+from busbridge.railway.network.geometry import Point
 from busbridge.railway.network.model import Network, Note, Pattern, Route, Station
 from busbridge.railway.network.replacements import ReplacementBus
 from busbridge.railway.network.schedule import ListedTrips, Trains, TripListing
@@ -28,6 +29,7 @@ class _Stored(BaseModel):
     idle_routes: dict[str, Route]
     other_route_ids: frozenset[str]
     other_stop_ids: frozenset[str]
+    other_places: tuple[Point, ...]
     platforms: dict[str, frozenset[tuple[str, int | None]]]
     patterns: tuple[Pattern, ...]
     replaced_patterns: tuple[Pattern, ...]

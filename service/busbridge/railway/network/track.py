@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator, Set
+from functools import lru_cache
 from itertools import groupby, pairwise
 
 from busbridge.railway.network.geometry import distance_km
@@ -22,8 +23,7 @@ class Track:
         self.patterns = [
             p for p in (*network.patterns, *network.replaced_patterns) if p.route_id in route_ids
         ]
-        self._calls = {pattern.stations: set(pairwise(pattern.stations)) for pattern in self.patterns}
-        """Each sequence of calls, with its hops."""
+        self._calls = list(dict.fromkeys(pattern.stations for pattern in self.patterns))
         self._passed: dict[tuple[str, str], Path] = {}
         self.paths: Counter[Path] = Counter()
         """Trains by the stations that they pass or call at, in the order of direction 0."""
@@ -68,7 +68,7 @@ class Track:
 
     def run_through(self, stations: Set[str]) -> set[str]:
         """The local stations that most trains pass without stopping, from one of these to the next."""
-        hops = {calls: {hop for hop in own if set(hop) <= stations} for calls, own in self._calls.items()}
+        hops = {calls: {hop for hop in pairwise(calls) if set(hop) <= stations} for calls in self._calls}
         # Three or more calls in a row are those of an express, even if most trains are locals.
         usual = _usual(Counter({pattern.stations: pattern.trips for pattern in self.patterns}))
         in_a_row = {
@@ -129,11 +129,7 @@ class Track:
 
     def _passed_between(self, a: str, b: str) -> Path:
         if (a, b) not in self._passed:
-            # Sets rule out most trains far sooner than a walk along each one's calls.
-            hop, back = (a, b), (b, a)
-            apart = [calls for calls, hops in self._calls.items() if hop not in hops and back not in hops]
-            slower = [calls for calls in apart if a in calls and b in calls]
-            self._passed[a, b] = passed_between(self._network, slower, a, b) if slower else ()
+            self._passed[a, b] = passed_between(self._network, self._calls, a, b)
         return self._passed[a, b]
 
     def _across_patterns(self, a: str, b: str) -> list[Path]:
@@ -165,13 +161,24 @@ def passed_between(network: Network, patterns: Iterable[Path], a: str, b: str) -
 
     A train that itself goes straight from one to the other is on a ring, and its long way is other track.
     """
-    ways = [
+    ways = (
         way if way[0] == a else way[::-1]
         for calls in patterns
-        if a in calls and b in calls and {(a, b), (b, a)}.isdisjoint(pairwise(calls))
+        if a in (beside := _neighbours(calls)) and b in beside and b not in beside[a]
         for way in ways_along(calls, a, b)
-    ]
-    return max((way for way in ways if is_direct(network, way)), key=len, default=())[1:-1]
+    )
+    longest_first = sorted(dict.fromkeys(ways), key=len, reverse=True)
+    return next((way for way in longest_first if is_direct(network, way)), ())[1:-1]
+
+
+@lru_cache(maxsize=4096)
+def _neighbours(calls: Path) -> dict[str, set[str]]:
+    """By station, the calls before and after it. This rules out most trains far sooner than a scan would."""
+    beside: dict[str, set[str]] = {station: set() for station in calls}
+    for a, b in pairwise(calls):
+        beside[a].add(b)
+        beside[b].add(a)
+    return beside
 
 
 def is_direct(network: Network, way: Path, longest_detour: float | None = None) -> bool:

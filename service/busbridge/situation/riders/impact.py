@@ -20,7 +20,9 @@ from busbridge.situation.riders.displaced import Displaced
 from busbridge.situation.riders.ordinary import Ordinary
 from busbridge.situation.riders.routing import Routing, TrainsLeft, broken_trips
 from busbridge.situation.riders.timing import HourOfTrips, Timing
+from busbridge.situation.riders.walks import Walks
 from busbridge.situation.rules import Rules, Stops
+from busbridge.situation.walking.evidence import WalkEvidence
 
 _LEAST_SPAN = timedelta(seconds=1)
 _LONGEST_HEADWAY = timedelta(hours=1)
@@ -62,6 +64,7 @@ class ImpactFinder:
         self,
         closures: Sequence[Closure],
         others: Sequence[Closure],
+        evidence: WalkEvidence,
         start: datetime,
         span: timedelta,
         past: timedelta,
@@ -76,7 +79,7 @@ class ImpactFinder:
         bridged = sorted({station for corridor in corridors for station in corridor})
         ordinary = self._ordinary(area := self._around(bridged), start)
         trains_left = self._trains_left(area, start, frozenset([*closures, *others]))
-        routing = trains_left.route_around(ordinary.area.positions(bridged))
+        routing = trains_left.route_around(ordinary.area.positions(bridged), Walks(ordinary.walks, evidence))
         all_day = Displaced.of(broken_trips(damage, ordinary), ordinary, routing)
         hours = ServiceHours(network, ever, start - past, start + max(span, self.horizon))
         timing = Timing(all_day, ordinary, hours, start)

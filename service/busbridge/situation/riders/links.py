@@ -1,13 +1,17 @@
 """A rider's ways between the problem's stations other than the bus."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from busbridge.railway.network.area import Floats
+from busbridge.railway.network.area import Floats, Positions
+from busbridge.situation.model import UncheckedWalks
 from busbridge.situation.riders.impact import Impact
-from busbridge.situation.riders.routing import quickest_from
+from busbridge.situation.riders.ordinary import legs_of
+from busbridge.situation.riders.routing import Routing, quickest_from
 from busbridge.situation.rules import Rules, Stops
+from busbridge.solver.problem.ways import WayKind
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,7 @@ class Links:
     give_up_min: Floats
     boarding_min: Floats
     """Routing counts this for the first boarding. `rail_min` does not, as boarding a bus is free too."""
+    unchecked_walks: UncheckedWalks
 
     @property
     def sure_min(self) -> Floats:
@@ -41,6 +46,25 @@ def find_links(stations: Stops, drive_min: Floats, found: Impact, rules: Rules) 
     boarding_min = np.where(on_foot, 0, rules.settings.rail.change_min)
     rail_min = routing.surviving_min[among] - boarding_min
     rail_min[on_foot | (rail_min >= give_up_min)] = np.inf
-    long_min = found.ordinary.walks.long(at)
-    walk_min = np.where(long_min < give_up_min, long_min, found.ordinary.walks.possible[among])
-    return Links(walk_min, rail_min, np.minimum(give_up_min, walk_min), boarding_min)
+    walk_min = routing.walks.between(at, give_up_min)
+    unchecked = frozenset(
+        (kind, stations[a], stations[b]) for kind, a, b in _unchecked(at, walk_min, rail_min, routing)
+    )
+    return Links(walk_min, rail_min, np.minimum(give_up_min, walk_min), boarding_min, unchecked)
+
+
+def _unchecked(
+    at: Positions, walk_min: Floats, rail_min: Floats, routing: Routing
+) -> Iterator[tuple[WayKind, int, int]]:
+    """The walks that are not checked, and the ways by train that take such a walk."""
+    walks, by_train, size = (
+        np.argwhere(walk_min < np.inf),
+        np.argwhere(rail_min < np.inf),
+        len(routing.has_trains),
+    )
+    yield from (("walk", a, b) for a, b in walks[~routing.walks.are_checked(*at[walks].T)].tolist())
+    for entries, legs in legs_of(routing.last_change, at[by_train] @ (size, 1)):
+        on_foot = routing.walks_min.flat[legs] <= routing.rides.minutes.flat[legs]
+        if on_foot.any():
+            checked = routing.walks.are_checked(*np.divmod(legs[on_foot], size))
+            yield from (("train", a, b) for a, b in by_train[entries[on_foot][~checked]].tolist())

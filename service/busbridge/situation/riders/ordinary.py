@@ -11,14 +11,14 @@ from busbridge.railway.network.area import Area, Floats, Positions
 from busbridge.railway.network.model import Service
 from busbridge.situation.demand.source import DemandSource, Trips
 from busbridge.situation.riders.rides import Rides
-from busbridge.situation.riders.walks import Walks
+from busbridge.situation.riders.walks import UsualWalks
 from busbridge.situation.rules import Rules
 
 
 @dataclass(frozen=True)
 class Ordinary:
     area: Area
-    walks: Walks
+    walks: UsualWalks
     rides: Rides
     minutes: Floats
     """By origin and destination. They count a change of trains for each boarding, the first included."""
@@ -33,8 +33,8 @@ class Ordinary:
     def of(
         cls, area: Area, service: Service, demand: DemandSource, start: datetime, end: datetime, rules: Rules
     ) -> "Ordinary":
-        walks, rides = Walks(area, rules), Rides(area, service.trains_per_hour, rules.settings.rail)
-        links = as_graph(np.minimum(rides.usual_min, walks.usual))
+        walks, rides = UsualWalks(area, rules), Rides(area, service.trains_per_hour, rules.settings.rail)
+        links = as_graph(np.minimum(rides.usual_min, walks.minutes))
         minutes, last_change = dijkstra(links, return_predecessors=True)
         trips = demand.trips(area, minutes, start, end)
         legs = legs_of(last_change.astype(np.intp), np.arange(minutes.size))

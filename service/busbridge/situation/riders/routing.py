@@ -11,6 +11,7 @@ from busbridge.railway.network.model import Pattern
 from busbridge.situation.rail.damage import Damage
 from busbridge.situation.riders.ordinary import Ordinary, as_graph
 from busbridge.situation.riders.rides import NOWHERE, Breaks, RunningRides
+from busbridge.situation.riders.walks import Walks
 
 _TIE_MIN = 1e-9
 
@@ -19,6 +20,7 @@ _TIE_MIN = 1e-9
 class Routing:
     surviving_min: Floats
     """By the trains left and on foot, counted as `Ordinary.minutes`. Infinite if there is no way."""
+    walks: Walks
     walks_min: Floats
     """The single walks that these ways may use."""
     has_trains: Flags
@@ -32,19 +34,19 @@ class TrainsLeft:
     """The trains that all the closures of one moment leave running, which their incidents share."""
 
     def __init__(self, damage: Mapping[Pattern, Damage], ordinary: Ordinary) -> None:
-        self._walks, self._rides = ordinary.walks, ordinary.rides.surviving(damage)
+        self._rides = ordinary.rides.surviving(damage)
         self._trains_min = self._rides.minutes
         runs = np.isfinite(self._trains_min)
         self._has_trains = np.asarray(runs.any(axis=0) | runs.any(axis=1))
-        graph = as_graph(np.minimum(self._trains_min, self._walks.usual))
+        graph = as_graph(np.minimum(self._trains_min, ordinary.walks.minutes))
         self._with_usual_walks_min, self._last_change = dijkstra(graph, return_predecessors=True)
 
-    def route_around(self, bridged: Positions) -> Routing:
+    def route_around(self, bridged: Positions, walks: Walks) -> Routing:
         """Riders walk further than usual to and from these stations.
 
         A way that takes such a walk passes one of them, so only the ways through them need finding again.
         """
-        walks_min = self._walks.around(bridged)
+        walks_min = walks.around(bridged)
         links_min = np.minimum(self._trains_min, walks_min)
         graph = as_graph(links_min)
         from_min, to_min = dijkstra(graph, indices=bridged), dijkstra(graph.T, indices=bridged)
@@ -60,7 +62,7 @@ class TrainsLeft:
             origins, starts = np.flatnonzero(quicker[:, end]), np.flatnonzero(links_min[:, end] < np.inf)
             by_start_min = minutes[origins[:, None], starts] + links_min[starts, end]
             last_change[origins, end] = starts[by_start_min.argmin(axis=1)]
-        return Routing(minutes, walks_min, self._has_trains, self._rides, last_change)
+        return Routing(minutes, walks, walks_min, self._has_trains, self._rides, last_change)
 
 
 def quickest_from(origins: Positions, links_min: Floats) -> Floats:
@@ -70,7 +72,7 @@ def quickest_from(origins: Positions, links_min: Floats) -> Floats:
 def broken_trips(damage: Mapping[Pattern, Damage], ordinary: Ordinary) -> Breaks:
     """Follows all trips at once from the destination back, a ride at a time."""
     rides, size = ordinary.rides.breaks(damage), len(ordinary.area)
-    share = np.where(ordinary.walks.usual <= ordinary.rides.usual_min, 0, rides.share).ravel()
+    share = np.where(ordinary.walks.minutes <= ordinary.rides.usual_min, 0, rides.share).ravel()
     whole = np.ones(size * size)
     leave, rejoin = np.full((2, size * size), NOWHERE)
     broken = share > 0

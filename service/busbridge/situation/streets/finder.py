@@ -29,6 +29,7 @@ from busbridge.situation.streets.mapped import Lengths
 from busbridge.situation.streets.shapes import shapes_of
 from busbridge.situation.streets.street_map import StreetMap
 from busbridge.situation.streets.writing import StreetWriter
+from busbridge.situation.walking.paths import PathNetwork
 
 _OPENING_S = 2
 """How long a final plan waits for the graph: enough to find it in the cache, and not to build it."""
@@ -64,6 +65,16 @@ class ItineraryFinder:
         return self.roads.between(
             origins, destinations, hours, np.array(rows).reshape(len(origins), len(ids), 2)
         )
+
+    def footways(self) -> PathNetwork | None:
+        """Waits a little for the street map. None if it is not to be had, which `find` then explains."""
+        if not (self.map and self.map.graph.wait(_OPENING_S) and self.map.graph.folder):
+            return None
+        try:
+            return self.map.footways
+        except Exception:  # The timetable's own evidence of walks is the more cautious.
+            structlog.get_logger().exception("footways_failed")
+            return None
 
     def find(
         self, bridge: Bridge, hours: list[Hour], closed: Sequence[ClosedStreet], *, hurried: bool
@@ -106,7 +117,7 @@ class ItineraryFinder:
     def _on_map(self, writer: StreetWriter, closed: Sequence[ClosedStreet], hurried: bool) -> StreetWriter:
         if self.map is None:
             return _without_map(writer, closed, "no street map was given") if closed else writer
-        if not self.map.graph.wait(0 if hurried else _OPENING_S):
+        if not self.map.graph.wait(0):
             writer = _without_map(writer, closed, "the street map is still being prepared")
             return replace(writer, hurried=hurried, awaits_map=True)
         closing = self.map.closing(closed)

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from busbridge.errors import InputError
@@ -13,10 +13,13 @@ from busbridge.settings.root import NetworkSettings
 from busbridge.situation.kerbs.options import KerbOptions
 from busbridge.situation.kerbs.sides import Corridor, Sides
 from busbridge.situation.streets.mapped import MappedStations
-from busbridge.situation.streets.osm.graph import MAIN_STREETS_FILE, StreetGraph
+from busbridge.situation.streets.osm.footways import load_footways
+from busbridge.situation.streets.osm.graph import FOOTWAYS_FILE, MAIN_STREETS_FILE, StreetGraph
 from busbridge.situation.streets.osm.main_streets import MainStreets
 from busbridge.situation.streets.osm.router import BusRouter, Closed
 from busbridge.situation.streets.osm.vehicle import bus_size, drives_on_left
+from busbridge.situation.walking.evidence import longest_walk_km
+from busbridge.situation.walking.paths import PathNetwork
 
 _REMEMBERED = 32
 
@@ -47,6 +50,13 @@ class StreetMap:
                 router = BusRouter(self.graph.folder, bus_size(roads, self.capacity, on_left), on_left)
                 self._opened = router, MainStreets(self.graph.folder / MAIN_STREETS_FILE)
             return self._opened
+
+    @cached_property
+    def footways(self) -> PathNetwork:
+        """Only once the graph is ready."""
+        assert self.graph.folder
+        stations = list(self._network.stations.values())
+        return load_footways(self.graph.folder / FOOTWAYS_FILE, stations, longest_walk_km(self._settings))
 
     def closing(self, streets: Sequence[ClosedStreet]) -> dict[ClosedStreet, Closed]:
         return {street: self.opened()[0].closing(street) for street in streets}

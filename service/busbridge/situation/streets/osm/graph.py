@@ -25,10 +25,11 @@ from busbridge.errors import InputError
 from busbridge.settings.timetable import TimetableSettings
 
 MAIN_STREETS_FILE = "main-streets.npz"
+FOOTWAYS_FILE = "footways.npz"
 TOWN_KMH = 30
 """The speed that the graph gives to a town's main streets."""
 
-_FORMAT = 1
+_FORMAT = 2
 _GRAPHS_KEPT = 8
 _ABANDONED_S = 86_400
 # Speeds choose the way; the time comes from regular buses. They keep a bus to main streets, and off a
@@ -151,9 +152,11 @@ class StreetGraph:
             self._run([builder, "-c", scratch / "config.json", extract])
             if not any(draft.rglob("*.gph")):
                 raise InputError(self.extract, "it has no street that a bus may use")
-            self.progress = f"drawing the main streets (step {len(_STEPS) + 1} of {len(_STEPS) + 1})"
-            drawer = "busbridge.situation.streets.osm.main_streets"
-            self._run([sys.executable, "-m", drawer, extract, draft / MAIN_STREETS_FILE])
+            self.progress = (
+                f"reading the main streets and footways (step {len(_STEPS) + 1} of {len(_STEPS) + 1})"
+            )
+            for reader, file in (("main_streets", MAIN_STREETS_FILE), ("footways", FOOTWAYS_FILE)):
+                self._run([sys.executable, "-m", f"{__package__}.{reader}", extract, draft / file])
             (draft / "sizes.json").write_text(json.dumps(_sizes(draft)))
             if not _is_whole(folder):  # Another process may have been quicker.
                 shutil.rmtree(folder, ignore_errors=True)
@@ -203,7 +206,7 @@ def _scratch(within: Path | None) -> Path:
 
 
 def _sizes(folder: Path) -> dict[str, int]:
-    files = (*folder.rglob("*.gph"), *folder.glob(MAIN_STREETS_FILE))
+    files = (*folder.rglob("*.gph"), *folder.glob("*.npz"))
     return {file.relative_to(folder).as_posix(): file.stat().st_size for file in files}
 
 
