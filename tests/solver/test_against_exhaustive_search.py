@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from busbridge.solver.anytime import solve
-from busbridge.solver.bound.ascent import Ascent, Schedule, free_flow_bound
+from busbridge.solver.bound.ascent import Ascent, StepSchedule, free_flow_bound
 from busbridge.solver.bound.branching import Tree
-from busbridge.solver.bound.layout import Point
+from busbridge.solver.bound.layout import DualPoint
 from busbridge.solver.bound.relaxation import Multipliers, Relaxation
 from busbridge.solver.encoded.encoding import encode
 from busbridge.solver.programmes.backends import solve_milp
@@ -18,7 +18,7 @@ from tests.support.exhaustive import LIMITED, keeps_limits, runs_of, tiny_costs,
 
 pytestmark = pytest.mark.parametrize("seed", range(LIMITED + 16))
 SLACK = 1 + 1e-6
-SHORT = Schedule(stages=10, rate=(0.07, 0.007), softness=(3e-3, 1e-4), fresh=0.1, rest=1e-3)
+SHORT = StepSchedule(stages=10, rate=(0.07, 0.007), softness=(3e-3, 1e-4), fresh=0.1, rest=1e-3)
 
 
 @pytest.mark.slow
@@ -71,16 +71,16 @@ def test_the_relaxation_is_below_every_plan_at_any_multipliers(seed, coarse, mon
         monkeypatch.setattr("busbridge.solver.bound.relaxation.ANCHORS", 2)
     (instance, costs), draw = plans_to_bound(seed), np.random.default_rng(seed)
     ascent = Ascent(instance, StoppingRule(), without_buses(instance).flow)
-    *_, summit = ascent.climb(ascent.first_guess, instance.options(), SHORT, gauge=lambda: 0)
+    *_, relaxed = ascent.climb(ascent.first_guess, instance.options(), SHORT, gauge=lambda: 0)
     plans, cost = np.array(list(costs)), np.array(list(costs.values())) / instance.minute_cost
     assert free_flow_bound(instance) <= cost.min() * SLACK
     relaxation = Relaxation(instance)
     for shake in (0, 0.01, 0.1, 1):
-        point = Point(
-            *((part * draw.lognormal(0, shake, part.shape)).astype(part.dtype) for part in summit.at.point)
+        point = DualPoint(
+            *((part * draw.lognormal(0, shake, part.shape)).astype(part.dtype) for part in relaxed.at.point)
         )
         floors = relaxation.floors(
-            *relaxation.narrowed(Multipliers(point, summit.at.anchors), instance.options())
+            *relaxation.narrowed(Multipliers(point, relaxed.at.anchors), instance.options())
         )
         bound = floors.min()
         regret = (floors[np.arange(instance.lines), plans] - bound).sum(axis=1)

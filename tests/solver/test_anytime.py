@@ -86,8 +86,8 @@ def test_a_brief_search_finds_the_expresses_that_a_scarce_fleet_and_one_hub_call
     spokes = [f"S{number}" for number in range(1, 8)]
     demand = {spoke: {"S0": 900} for spoke in spokes} | {"S0": dict.fromkeys(spokes, 500)}
     problem = generated_problem(seed, stations=8, lines=70, packets=packets, demand=demand)
-    brief = solve(problem, work_limit=600, prove=False)
-    assert brief.best.cost.total < 1.07 * solve(problem, work_limit=600).lower_bound
+    request = solve(problem, work_limit=600, prove=False)
+    assert request.best.cost.total < 1.07 * solve(problem, work_limit=600).lower_bound
 
 
 def test_a_proof_ends_the_solve():

@@ -8,7 +8,7 @@ import pytest
 from busbridge.solver.anytime import solve
 from busbridge.solver.encoded.encoding import encode
 from busbridge.solver.fallback import stand_in
-from busbridge.solver.workers.tasks import Brief
+from busbridge.solver.workers.tasks import SolveRequest
 from tests.support.exhaustive import keeps_limits, runs_of
 from tests.support.problems import generated_problem, small_problem
 
@@ -74,8 +74,8 @@ def test_limits_that_cannot_be_met_leave_no_buses_and_a_note(problem, cause):
 def test_a_sprint_finds_better_lines_within_the_limits_in_a_few_programmes():
     problem = demanding(generated_problem(4, stations=8, lines=40, packets=70), max_lines=3, least_calls=4)
     instance = encode(problem)
-    brief = Brief(instance, np.zeros(instance.lines, int), 0, math.inf, work=14, punctual=True)
-    *_, design = stand_in(brief, relieved=lambda: False)
+    request = SolveRequest(instance, np.zeros(instance.lines, int), 0, math.inf, work=14, punctual=True)
+    *_, design = stand_in(request, relieved=lambda: False)
     assert keeps_limits(
         problem, {f"L{line}": runs for line, runs in zip(design.lines, design.runs.tolist(), strict=True)}
     )

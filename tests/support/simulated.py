@@ -6,7 +6,7 @@ from busbridge.simulation.conditions import Conditions
 from busbridge.simulation.lines.study import PlayableLines
 from busbridge.simulation.study import study
 from busbridge.solver.problem.model import Problem, Stop
-from busbridge.solver.problem.solution import Call, CostParts, Leg, LineService, Riders, Solution
+from busbridge.solver.problem.solution import Call, ChosenLine, CostParts, RiderLeg, Riders, Solution
 
 KERB = {
     "berths": 4,
@@ -51,13 +51,13 @@ def street(demand, give_up_min=10_000, **changes):
 
 def line(name, runs, packets):
     calls = tuple(Call(stop, 0, 0, 0) for stop in name + name[-2:0:-1])
-    return LineService(name, packets, runs, cycle_min=0, calls=calls)
+    return ChosenLine(name, packets, runs, cycle_min=0, calls=calls)
 
 
 def leg(start, end, by, destination=None, riders=1):
     """`by` is a line, or another mode."""
     mode, line_id = (by, None) if by.islower() else ("bus", by)
-    return Leg(destination or end, start, end, mode, line_id, riders)
+    return RiderLeg(destination or end, start, end, mode, line_id, riders)
 
 
 def service(lines, legs, starts=None):

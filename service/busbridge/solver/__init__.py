@@ -1,1 +1,1 @@
-"""A problem in, the best solution found within a budget out."""
+"""The solver takes a problem and gives the best lines and frequencies that it finds within a budget."""

@@ -22,7 +22,7 @@ from busbridge.solver.progress import Progress
 from busbridge.solver.workers.processes import POOL
 from busbridge.solver.workers.proof import Finding
 from busbridge.solver.workers.supervisor import Supervisor
-from busbridge.solver.workers.tasks import Brief
+from busbridge.solver.workers.tasks import SolveRequest
 
 WRAP_UP_S = 0.03
 """Kept back from the budget, to stop the workers and write out the plan."""
@@ -89,7 +89,7 @@ def solve(
     punctual = punctual and not work_limit
     alone, least_s = punctual and budget_s < ALONE_S, STANDARD_LEAST_S if prove and not punctual else 0
     standard_s = math.inf if work_limit else max(STANDARD_SHARE * budget_s, least_s)
-    brief = Brief(
+    request = SolveRequest(
         instance,
         _start_runs(problem, instance, start or {}),
         seed,
@@ -98,12 +98,12 @@ def solve(
         punctual=punctual,
     )
     try:
-        fallback = _begin(brief, supervisor, began + standard_s, cancelled, alone)
+        fallback = _begin(request, supervisor, began + standard_s, cancelled, alone)
         progress = Progress(problem, instance, fallback.standard, began)
         progress.note([fallback.best])
         if prove and fallback.best.settled and not _has_choice(instance):
             progress.note([fallback.best.cost])
-        for _ in _improvements(brief, supervisor, progress, cancelled, alone):
+        for _ in _improvements(request, supervisor, progress, cancelled, alone):
             if on_improvement and not cancelled():
                 on_improvement(progress.result(supervisor.notes))
     finally:
@@ -126,46 +126,54 @@ def _has_choice(instance: Instance) -> bool:
 
 
 def _begin(
-    brief: Brief, supervisor: Supervisor, enough_at: float, cancelled: Callable[[], bool], alone: bool
+    request: SolveRequest,
+    supervisor: Supervisor,
+    enough_at: float,
+    cancelled: Callable[[], bool],
+    alone: bool,
 ) -> Fallback:
     """The workers set off at once, but on a large problem they do better to start from the fallback."""
-    wanted, large = _has_choice(brief.instance) and not alone, brief.instance.large
+    wanted, large = _has_choice(request.instance) and not alone, request.instance.large
     if wanted and large:
         warm_up()
     elif wanted:
-        supervisor.start(brief)
-    fallback = find_fallback(brief, enough_at, cancelled)
+        supervisor.start(request)
+    fallback = find_fallback(request, enough_at, cancelled)
     if fallback.fault:
         supervisor.notes.append(
             f"A solver back end failed ({fallback.fault}); the all-stops plan may not be the best."
         )
     if wanted and large:
-        supervisor.start(replace(brief, known=fallback.best))
+        supervisor.start(replace(request, known=fallback.best))
     return fallback
 
 
 def _improvements(
-    brief: Brief, supervisor: Supervisor, progress: Progress, cancelled: Callable[[], bool], alone: bool
+    request: SolveRequest,
+    supervisor: Supervisor,
+    progress: Progress,
+    cancelled: Callable[[], bool],
+    alone: bool,
 ) -> Iterator[None]:
     """Yields at the outset and at each better design.
 
     Under a work limit the tasks neither hear of each other nor stop early, as timing would then count.
     """
-    timed = math.isinf(brief.work)
+    timed = math.isinf(request.work)
 
     def spent() -> bool:
-        return cancelled() or time.monotonic() >= brief.deadline or (timed and progress.proven)
+        return cancelled() or time.monotonic() >= request.deadline or (timed and progress.proven)
 
     def over() -> bool:
         return spent() or not supervisor.busy
 
     def batches() -> Iterator[list[Finding]]:
         if alone:
-            yield from ([finding] for finding in stand_in(replace(brief, known=progress.best), spent))
-        elif timed and supervisor.starting and not brief.instance.large:
-            yield from ([finding] for finding in stand_in(brief, lambda: over() or not supervisor.starting))
+            yield from ([finding] for finding in stand_in(replace(request, known=progress.best), spent))
+        elif timed and supervisor.starting and not request.instance.large:
+            yield from ([finding] for finding in stand_in(request, lambda: over() or not supervisor.starting))
         while not over():
-            yield supervisor.findings(brief.deadline)
+            yield supervisor.findings(request.deadline)
         yield supervisor.dismiss()
 
     for improved in chain([True], map(progress.note, batches())):

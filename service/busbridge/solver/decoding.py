@@ -8,11 +8,11 @@ from busbridge.solver.encoded.arrays import Floats, Ints, totals
 from busbridge.solver.encoded.encoding import table
 from busbridge.solver.encoded.instance import Instance, through_riders
 from busbridge.solver.problem.model import Problem
-from busbridge.solver.problem.solution import Call, CostParts, Leg, LineService, Mode, Riders, Solution
+from busbridge.solver.problem.solution import Call, ChosenLine, CostParts, Mode, RiderLeg, Riders, Solution
 from busbridge.solver.problem.way_table import WayTable
 from busbridge.solver.programmes.programme import NOWHERE
 from busbridge.solver.riders.flow import Design
-from busbridge.solver.riders.legs import NOBODY, OffBus, Rides, off_bus_legs, rides_of
+from busbridge.solver.riders.legs import NOBODY, BusLegs, OffBusLegs, off_bus_legs, rides_of
 
 MODES: tuple[Mode, ...] = ("walk", "rail", "give_up", "bus")
 """Of equally quick ways off the bus, the first is taken."""
@@ -41,7 +41,7 @@ def decode(problem: Problem, instance: Instance, design: Design, packets: Ints |
     return Solution(
         lines=_services(problem, instance, design, rides, packets),
         legs=tuple(
-            Leg(ids[goal], ids[start], ids[end], MODES[mode], line_ids[line], riders)
+            RiderLeg(ids[goal], ids[start], ids[end], MODES[mode], line_ids[line], riders)
             for goal, start, end, mode, line, riders in rows
         ),
         riders=_riders(instance, legs),
@@ -49,7 +49,9 @@ def decode(problem: Problem, instance: Instance, design: Design, packets: Ints |
     )
 
 
-def _joined(problem: Problem, instance: Instance, design: Design, rides: Rides, off_bus: OffBus) -> _Legs:
+def _joined(
+    problem: Problem, instance: Instance, design: Design, rides: BusLegs, off_bus: OffBusLegs
+) -> _Legs:
     calls, numbers = instance.calls, design.flow.service.calls
     ways = WayTable(problem)
     times = [table(problem, ways.minutes(kind)) for kind in ("walk", "train", "give_up")]
@@ -64,12 +66,12 @@ def _joined(problem: Problem, instance: Instance, design: Design, rides: Rides, 
 
 
 def _services(
-    problem: Problem, instance: Instance, design: Design, rides: Rides, packets: Ints
-) -> tuple[LineService, ...]:
+    problem: Problem, instance: Instance, design: Design, rides: BusLegs, packets: Ints
+) -> tuple[ChosenLine, ...]:
     made = dict(zip(design.flow.service.calls.tolist(), _calls(problem, design, rides), strict=True))
     runs, calls = dict(zip(design.lines.tolist(), design.runs.tolist(), strict=True)), instance.calls
     return tuple(
-        LineService(
+        ChosenLine(
             id=problem.lines[line].id,
             packets=int(packets[line]),
             runs=runs.get(line, 0),
@@ -83,7 +85,7 @@ def _services(
     )
 
 
-def _calls(problem: Problem, design: Design, rides: Rides) -> list[Call]:
+def _calls(problem: Problem, design: Design, rides: BusLegs) -> list[Call]:
     """The waiting is that of those who really board."""
     flow, service = design.flow, design.flow.service
     count = len(service.calls)

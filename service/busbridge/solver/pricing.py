@@ -1,4 +1,4 @@
-"""What a given choice of runs, or of packets, costs."""
+"""This works out what a given choice of runs, or of packets, costs."""
 
 import math
 import time
@@ -36,7 +36,7 @@ def price_packets(problem: Problem, packets: Mapping[str, int], budget_s: float 
     router = Router(instance)
     rounds = router.rounds(np.arange(instance.lines), _most_runs(instance, counts), None)
     designs = [next(rounds)]
-    router.allowance.deadline = deadline
+    router.stopping.deadline = deadline
     with suppress(SpentError):
         designs.extend(rounds)
     return decode(problem, instance, designs[-1], counts)

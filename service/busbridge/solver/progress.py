@@ -1,4 +1,4 @@
-"""The best design and the highest bound of one solve."""
+"""A solve keeps the best design and the highest bound that have been reported to it."""
 
 import time
 from collections.abc import Iterable
@@ -18,6 +18,8 @@ UNSETTLED = 1e-6
 
 
 class Progress:
+    """This holds the best design and the highest bound of one solve, and makes a result of them."""
+
     def __init__(self, problem: Problem, instance: Instance, standard: Design, began: float) -> None:
         self._problem, self._instance, self._began = problem, instance, began
         self.best = self._decoded = standard

@@ -144,7 +144,7 @@ def test_workers_deep_in_a_back_end_die_with_a_parent_that_is_killed(tmp_path):
             programme = milp.Milp(task._instance, task._instance.options()).programme
             yield float(os.getpid())
             backends.solve_milp(programme, None, 3600, 1e9, 0)
-        tasks.Task.search_briefly = endless
+        tasks.SolverTask.search_briefly = endless
         worker.main()
         ''')
         from busbridge.solver.progress import Progress

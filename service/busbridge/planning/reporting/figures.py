@@ -16,7 +16,7 @@ from busbridge.messages.plan.model import (
 from busbridge.planning.ordering.steady_state import SteadyState, packets_of, runs_of
 from busbridge.solver.problem.kerbs import berth_load, berth_wait_min, call_limit, crowd_limit
 from busbridge.solver.problem.model import Problem
-from busbridge.solver.problem.solution import LineService, Solution
+from busbridge.solver.problem.solution import ChosenLine, Solution
 from busbridge.solver.problem.timing import stand_min
 
 
@@ -27,7 +27,7 @@ def plan_lines(steady: SteadyState, headways_min: Mapping[str, float]) -> list[P
     return sorted(lines, key=lambda line: (not line.standard, -line.buses, line.id))
 
 
-def _line(problem: Problem, service: LineService, packet_size: int, headway_min: float | None) -> PlanLine:
+def _line(problem: Problem, service: ChosenLine, packet_size: int, headway_min: float | None) -> PlanLine:
     line = next(line for line in problem.lines if line.id == service.id)
     stations = {stop.id: stop for stop in problem.stations}
     names = tuple(stations[stop].name or stop for stop in line.stops)

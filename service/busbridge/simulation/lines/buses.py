@@ -7,7 +7,7 @@ from busbridge.simulation.engine.journeys import RiderJourneys
 from busbridge.simulation.engine.kerb import Process
 from busbridge.simulation.engine.streets import Streets
 from busbridge.simulation.engine.tables import ProblemTables
-from busbridge.solver.problem.solution import LineService
+from busbridge.solver.problem.solution import ChosenLine
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Timekeeper:
 class RunningLine:
     """This is one line in service. Its buses lay over at the first stop, off the kerb, until they are due."""
 
-    def __init__(self, tables: ProblemTables, streets: Streets, riders: RiderJourneys, line: LineService):
+    def __init__(self, tables: ProblemTables, streets: Streets, riders: RiderJourneys, line: ChosenLine):
         self._id, self._tables, self._streets, self._riders = line.id, tables, streets, riders
         stops, far_end = (
             tables.numbers([call.stop for call in (*line.calls, line.calls[0])]),

@@ -8,7 +8,7 @@ from itertools import chain, repeat
 from busbridge.messages.plan.model import Assignment
 from busbridge.simulation.lines.buses import PacketStart
 from busbridge.solver.problem.model import Problem
-from busbridge.solver.problem.solution import LineService, Solution
+from busbridge.solver.problem.solution import ChosenLine, Solution
 
 
 def planned_starts(
@@ -50,6 +50,6 @@ def shuttle_starts(
     )
 
 
-def _call_at(line: LineService, stop: str, outbound: bool) -> int:
+def _call_at(line: ChosenLine, stop: str, outbound: bool) -> int:
     calls = [number for number, call in enumerate(line.calls) if call.stop == stop]
     return calls[0] if outbound else calls[-1]

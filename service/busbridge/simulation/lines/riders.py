@@ -14,7 +14,7 @@ from busbridge.simulation.engine.journeys import RiderJourneys
 from busbridge.simulation.engine.queues import RideOffer
 from busbridge.simulation.engine.streets import CountingWindow
 from busbridge.simulation.engine.tables import ProblemTables
-from busbridge.solver.problem.solution import Leg, Mode
+from busbridge.solver.problem.solution import Mode, RiderLeg
 
 RUN_ON_MIN = 60
 """Riders keep coming after the window, so that the last ones counted do not find empty buses."""
@@ -55,7 +55,7 @@ class RoutedRiders(RiderJourneys):
         self,
         tables: ProblemTables,
         arrivals: RiderArrivals,
-        legs: Iterable[Leg],
+        legs: Iterable[RiderLeg],
         first_bus: bool,
         random: Random,
     ) -> None:

@@ -1,1 +1,1 @@
-"""A lower bound over all lines and frequencies."""
+"""This package proves a lower bound on the cost, over all lines and frequencies."""

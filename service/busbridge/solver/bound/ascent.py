@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from busbridge.solver.bound.layout import CROWD, KERB, LEAST, LINES, PACKETS, TOTALS, Pace, Stage
+from busbridge.solver.bound.layout import CROWD, KERB, LEAST, LINES, PACKETS, TOTALS, Stage, StepState
 from busbridge.solver.bound.relaxation import Multipliers, Relaxation, anchors_of
 from busbridge.solver.bound.steps import take_steps
 from busbridge.solver.encoded.arrays import Flags, Floats
@@ -27,8 +27,8 @@ FEW_CALLS, SHARPEST = 700, 0.1
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """First and last values; between them they fall geometrically."""
+class StepSchedule:
+    """This sets the steps of one ascent. Each pair falls geometrically from its first value to its last."""
 
     stages: int
     rate: tuple[float, float]
@@ -40,7 +40,9 @@ class Schedule:
 
 
 @dataclass(frozen=True)
-class Summit:
+class RelaxedBound:
+    """This is what the relaxation has shown after a stage of the ascent."""
+
     floors: Floats
     """By line and runs: no plan in which the line makes these runs costs less."""
     choice: Floats
@@ -64,9 +66,11 @@ def free_flow_bound(instance: Instance) -> float:
 
 
 class Ascent:
-    def __init__(self, instance: Instance, allowance: StoppingRule, flow: Flow) -> None:
+    """An ascent raises the bound by subgradient steps."""
+
+    def __init__(self, instance: Instance, stopping: StoppingRule, flow: Flow) -> None:
         """`flow` is that of some plan with its runs free. Its delays set the scale of the steps."""
-        self._allowance, self._relaxation = allowance, Relaxation(instance)
+        self._stopping, self._relaxation = stopping, Relaxation(instance)
         self._scale = max(flow.minutes, 1) * float(np.clip(FEW_CALLS / len(instance.calls.line), SHARPEST, 1))
         first = self._relaxation.zeros()
         first.value[:], self._delay_min = _first_values(instance, self._relaxation, flow)
@@ -79,8 +83,8 @@ class Ascent:
         stride[TOTALS, [PACKETS, LINES]] = 0.4 * run_min, 10 * run_min
 
     def climb(
-        self, start: Multipliers, options: Flags, schedule: Schedule, gauge: Callable[[], float]
-    ) -> Iterator[Summit]:
+        self, start: Multipliers, options: Flags, schedule: StepSchedule, gauge: Callable[[], float]
+    ) -> Iterator[RelaxedBound]:
         """What is known after each stage. The schedule is hurried to end with the gauge."""
         relaxation = self._relaxation
         at, choices = relaxation.narrowed(start, options)
@@ -88,10 +92,12 @@ class Ascent:
         slope, mean, square = (relaxation.zeros() for _ in range(3))
         for part in square:
             part += FIRST_SQUARE
-        pace = Pace(slope, mean, square, average, self._delay_min, self._place_stride, self._price_stride)
+        pace = StepState(
+            slope, mean, square, average, self._delay_min, self._place_stride, self._price_stride
+        )
         floors, choice = np.where(options, -np.inf, np.inf), np.zeros(options.shape)
         for stage in range(schedule.stages):
-            self._allowance.spend()
+            self._stopping.spend()
             progress = max(stage / max(schedule.stages - 1, 1), gauge())
             softness = _between(schedule.softness, progress) * self._scale
             rate, rest = _between(schedule.rate, progress), schedule.rest * softness / schedule.softness[1]
@@ -102,7 +108,7 @@ class Ascent:
             choice = choice + max(1 - CHOICE_MEMORY, 1 / (stage + 1)) * (choices.chosen / STEPS - choice)
             if progress >= 1 or (stage + 1) % CHECK_EVERY == 0 or stage + 1 == schedule.stages:
                 floors = np.maximum(floors, relaxation.floors(average, checked))
-            yield Summit(floors, choice, Multipliers(average, choices.anchors))
+            yield RelaxedBound(floors, choice, Multipliers(average, choices.anchors))
             if progress >= 1:
                 return
 

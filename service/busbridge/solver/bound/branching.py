@@ -1,4 +1,4 @@
-"""Branch and bound on each line's runs, with the relaxation as the bound."""
+"""This branches on each line's runs, with the relaxation as the bound."""
 
 import heapq
 from collections.abc import Callable, Iterator
@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from busbridge.solver.bound.ascent import Ascent, Schedule, Summit
+from busbridge.solver.bound.ascent import Ascent, RelaxedBound, StepSchedule
 from busbridge.solver.bound.relaxation import Multipliers
 from busbridge.solver.encoded.arrays import Flags, Floats
 from busbridge.solver.encoded.instance import Instance
 
-ROOT = Schedule(stages=40, rate=(0.06, 0.005), softness=(1.5e-3, 1.5e-4), fresh=0.05, rest=7e-4)
-BRANCH = Schedule(stages=4, rate=(0.03, 0.007), softness=(2e-4, 7e-5), fresh=0.2, rest=2.5e-4)
+ROOT = StepSchedule(stages=40, rate=(0.06, 0.005), softness=(1.5e-3, 1.5e-4), fresh=0.05, rest=7e-4)
+BRANCH = StepSchedule(stages=4, rate=(0.03, 0.007), softness=(2e-4, 7e-5), fresh=0.2, rest=2.5e-4)
 MORE_CARE, LESS_CARE, MOST_CARE = 1.3, 0.93, 8.0
 """Steps too long for the problem leave a node's bound below its parent's. Then the next are made shorter."""
 MAX_OPEN_CELLS = 30_000_000
@@ -21,6 +21,8 @@ MAX_OPEN_CELLS = 30_000_000
 
 @dataclass(order=True)
 class Node:
+    """A node stands for the plans whose runs are among its options."""
+
     bound: float
     options: Flags = field(compare=False)
     """By line and runs."""
@@ -28,7 +30,7 @@ class Node:
 
 
 class Tree:
-    """The nodes share out all plans. One is closed once none of its plans can cost less than a cutoff.
+    """This is the tree of branch and bound. A node is closed once none of its plans can beat a cutoff.
 
     Where some service is demanded they leave out the plan with no buses, which the caller must price.
     """
@@ -42,7 +44,7 @@ class Tree:
         )
         self._closed_bound = np.inf
         self._care = 1.0
-        self.summit: Summit | None = None
+        self.relaxed: RelaxedBound | None = None
         """Of the node last split."""
 
     @property
@@ -65,28 +67,28 @@ class Tree:
         """Raises the lowest node's bound, yielding the tree's as it goes, and splits what is left of it."""
         node = heapq.heappop(self._open)
         others, inherited = self.bound, node.bound
-        for summit in self._ascent.climb(node.at, node.options, self._schedule(), gauge):
-            node.bound = max(node.bound, summit.bound)
+        for relaxed in self._ascent.climb(node.at, node.options, self._schedule(), gauge):
+            node.bound = max(node.bound, relaxed.bound)
             yield min(others, node.bound)
             if node.bound >= cutoff:
                 break
-        self.summit = summit
+        self.relaxed = relaxed
         self._care = min(
-            max(self._care * (MORE_CARE if summit.bound < inherited else LESS_CARE), 1), MOST_CARE
+            max(self._care * (MORE_CARE if relaxed.bound < inherited else LESS_CARE), 1), MOST_CARE
         )
-        floors = np.maximum(summit.floors, node.bound)
+        floors = np.maximum(relaxed.floors, node.bound)
         options = floors < cutoff
         self._closed_bound = min(self._closed_bound, floors[~options].min(initial=np.inf))
         if options.any(axis=1).all():
-            for half in _halves(options, summit.choice):
+            for half in _halves(options, relaxed.choice):
                 part = fitting(self._instance, half)
                 if part.any(axis=1).all():
                     heapq.heappush(
-                        self._open, Node(np.where(part, floors, np.inf).min(axis=1).max(), part, summit.at)
+                        self._open, Node(np.where(part, floors, np.inf).min(axis=1).max(), part, relaxed.at)
                     )
 
-    def _schedule(self) -> Schedule:
-        if self.summit is None:
+    def _schedule(self) -> StepSchedule:
+        if self.relaxed is None:
             return ROOT
         first, last = BRANCH.rate
         rate, rest = (first / self._care**0.5, last / self._care), BRANCH.rest * self._care**0.5

@@ -1,4 +1,4 @@
-"""One line's choice of runs in the relaxation. Part of a kernel.
+"""In the relaxation each line chooses its runs alone. This is part of a kernel.
 
 Its earnings are convex in the wait and the prices of places together. So between two anchors, with prices
 that lie between theirs as the wait does, it earns no more than the like mixture of what they earn.
@@ -6,13 +6,23 @@ that lie between theirs as the wait does, it earns no more than the like mixture
 
 import math
 
-from busbridge.solver.bound.layout import KERB, LEAST, LINES, PACKETS, TOTALS, Choices, Model, Point, Scratch
+from busbridge.solver.bound.layout import (
+    KERB,
+    LEAST,
+    LINES,
+    PACKETS,
+    TOTALS,
+    DualPoint,
+    LineChoices,
+    LineScratch,
+    RelaxationArrays,
+)
 
 FAINT = 12.0
 """An option with a regret of this many softnesses is never chosen."""
 
 
-def cheapest(model: Model, at: Point, choices: Choices, line: int) -> float:
+def cheapest(model: RelaxationArrays, at: DualPoint, choices: LineChoices, line: int) -> float:
     """Fills in the cost of each of the line's options."""
     per_run, fully, full_from = 0.0, 0.0, 0
     for stop in range(len(model.least_calls)):
@@ -41,7 +51,13 @@ def cheapest(model: Model, at: Point, choices: Choices, line: int) -> float:
 
 
 def choose(
-    model: Model, slope: Point, choices: Choices, work: Scratch, line: int, least: float, softness: float
+    model: RelaxationArrays,
+    slope: DualPoint,
+    choices: LineChoices,
+    work: LineScratch,
+    line: int,
+    least: float,
+    softness: float,
 ) -> None:
     """Shares the line among its options, so that a regret of `softness` makes one e times less favoured.
 
@@ -81,7 +97,7 @@ def choose(
             slope.price[LEAST, stop] -= 1 - closed / total
 
 
-def regret_near(choices: Choices, line: int, anchor: int, least: float) -> float:
+def regret_near(choices: LineChoices, line: int, anchor: int, least: float) -> float:
     """The least regret of the options on which this anchor bears."""
     first = choices.anchors[line, anchor - 1] + 1 if anchor else choices.anchors[line, 0]
     last = choices.anchors[line, min(anchor + 1, choices.anchors.shape[1] - 1)] - 1
@@ -95,7 +111,7 @@ def _favour(regret: float, softness: float) -> float:
     return math.exp(-regret / softness) if regret < FAINT * softness else 0.0
 
 
-def _mix(choices: Choices, line: int, upper: int, runs: int) -> float:
+def _mix(choices: LineChoices, line: int, upper: int, runs: int) -> float:
     """The share of the anchor below `upper` in the wait at these runs."""
     high = choices.anchors[line, upper]
     if runs == high:
@@ -104,7 +120,7 @@ def _mix(choices: Choices, line: int, upper: int, runs: int) -> float:
     return float(low * (high - runs) / (runs * (high - low)))
 
 
-def _served(model: Model, line: int, runs: int, stop: int) -> float:
+def _served(model: RelaxationArrays, line: int, runs: int, stop: int) -> float:
     """The share of a stop's least service that these runs give. Calls beyond the whole count for nothing."""
     calls, least = runs * model.kerb_use[line, stop], model.least_calls[stop]
     return float(calls / least) if calls < least else 1.0

@@ -1,4 +1,4 @@
-"""The arrays of the relaxation, as its kernels take them. Costs are in passenger minutes."""
+"""These are the arrays of the relaxation, as its kernels take them. Costs are in passenger minutes."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,9 @@ PACKETS, LINES = range(2)
 """The places in the last row."""
 
 
-class Model(NamedTuple):
+class RelaxationArrays(NamedTuple):
+    """These are the figures of the problem that the relaxation needs."""
+
     first_call: Ints1
     """By line, and then the number of calls."""
     stop: Ints1
@@ -39,8 +41,8 @@ class Model(NamedTuple):
     """By station and trip: the rest of the way without a bus."""
 
 
-class Point(NamedTuple):
-    """Multipliers, none below zero; or some figure for each multiplier."""
+class DualPoint(NamedTuple):
+    """This holds the multipliers, none below zero; or some figure for each multiplier."""
 
     value: Singles2
     """By station and trip: the minutes still to go."""
@@ -50,7 +52,9 @@ class Point(NamedTuple):
     """A table of limits."""
 
 
-class Choices(NamedTuple):
+class LineChoices(NamedTuple):
+    """This holds the runs that each line may choose, and what each choice costs."""
+
     options: Flags2
     """By line and runs."""
     anchors: Ints2
@@ -69,8 +73,8 @@ class Choices(NamedTuple):
     """By line and runs: a running total of the softened choices."""
 
 
-class Scratch(NamedTuple):
-    """What is known of the line in hand."""
+class LineScratch(NamedTuple):
+    """This holds what is known of the line in hand."""
 
     boards: Singles2
     """By anchor and call together, and trip: what boarding gains over having stayed aboard."""
@@ -91,15 +95,15 @@ class Scratch(NamedTuple):
     """By station and trip: the station to which it is as good to go on off the bus, or -1."""
 
 
-class Pace(NamedTuple):
-    """How the multipliers move."""
+class StepState(NamedTuple):
+    """This holds what the steps of the multipliers remember, and their lengths."""
 
-    slope: Point
-    mean: Point
+    slope: DualPoint
+    mean: DualPoint
     """Of the slopes; for places, the last slope."""
-    square: Point
+    square: DualPoint
     """The mean of the slopes' squares; for places, the size of the last step."""
-    average: Point
+    average: DualPoint
     """Of the latest points. It is smoother than any of them, and so gives the higher bound."""
     value_stride: float
     place_stride: Floats1
@@ -108,7 +112,7 @@ class Pace(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """Some steps, all alike."""
+    """A stage is some steps that are all alike."""
 
     first: int
     end: int

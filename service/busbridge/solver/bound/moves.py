@@ -1,4 +1,4 @@
-"""How the multipliers follow their slopes. Part of a kernel.
+"""The multipliers are moved along their slopes. This is part of a kernel.
 
 Values and the prices of limits move by Adam's rule. Places are priced for one line at one number of runs, and
 may be looked at seldom, so each has a step of its own that grows until it overshoots (Rprop).
@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from busbridge.solver.bound.layout import Model, Pace, Point
+from busbridge.solver.bound.layout import DualPoint, RelaxationArrays, StepState
 
 SQUARE_WEIGHT = 0.06
 """Of the latest slope, in the running mean of the squares."""
@@ -25,7 +25,7 @@ TRACE = 1e-12
 """Keeps figures that die away from becoming denormal, on which arithmetic is very slow."""
 
 
-def move_values(at: Point, pace: Pace, rate: float, fresh: float) -> None:
+def move_values(at: DualPoint, pace: StepState, rate: float, fresh: float) -> None:
     """`fresh` is the weight of the latest slope in the running mean."""
     slopes, means, squares, average = pace.slope.value, pace.mean.value, pace.square.value, pace.average.value
     stride = rate * pace.value_stride
@@ -41,7 +41,7 @@ def move_values(at: Point, pace: Pace, rate: float, fresh: float) -> None:
             at.value[stop, trip] = value if value > 0 else 0.0
 
 
-def move_prices(at: Point, pace: Pace, rate: float, fresh: float) -> None:
+def move_prices(at: DualPoint, pace: StepState, rate: float, fresh: float) -> None:
     slopes, means, squares, average = pace.slope.price, pace.mean.price, pace.square.price, pace.average.price
     for kind in range(len(at.price)):
         for index in range(at.price.shape[1]):
@@ -54,7 +54,9 @@ def move_prices(at: Point, pace: Pace, rate: float, fresh: float) -> None:
             at.price[kind, index] = max(price, 0.0)
 
 
-def move_places(model: Model, at: Point, pace: Pace, line: int, anchor: int, rate: float, steps: int) -> None:
+def move_places(
+    model: RelaxationArrays, at: DualPoint, pace: StepState, line: int, anchor: int, rate: float, steps: int
+) -> None:
     """`steps` have gone by since these places last moved."""
     before, sizes, average = pace.mean.place, pace.square.place, pace.average.place
     recent = min(AVERAGE_WEIGHT * steps, 1.0)

@@ -1,4 +1,4 @@
-"""A lower bound over all lines and all frequencies, by Lagrangian relaxation.
+"""A Lagrangian relaxation gives a lower bound over all lines and all frequencies.
 
 Each trip (an origin with a destination) is given a value at every station, and places on buses, crowds,
 kerbs, the least service, the fleet and the number of lines are given prices. Each line then picks its runs
@@ -17,10 +17,10 @@ from busbridge.solver.bound.layout import (
     LINES,
     PACKETS,
     TOTALS,
-    Choices,
-    Model,
-    Point,
-    Scratch,
+    DualPoint,
+    LineChoices,
+    LineScratch,
+    RelaxationArrays,
 )
 from busbridge.solver.bound.steps import relaxed_cost
 from busbridge.solver.encoded.arrays import Flags, Floats, Ints
@@ -38,20 +38,22 @@ ROUNDING = 1e-5
 
 
 class Multipliers(NamedTuple):
-    point: Point
+    """These are the multipliers, with the runs that they were worked out for."""
+
+    point: DualPoint
     anchors: Ints
     """The runs for which the point's places are priced."""
 
 
 class Relaxation:
-    """Needs some demand, and a line that can run."""
+    """This is the relaxation of one instance, which must have some demand and a line that can run."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance, calls = instance, instance.calls
         self.goal, supply = _trips(instance.demand, most=MAX_CALL_TRIPS // len(calls.line))
         self.model = _model(instance, self.goal, supply)
         longest, trips = np.diff(calls.first).max(), len(self.goal)
-        self.work = Scratch(
+        self.work = LineScratch(
             boards=np.zeros((ANCHORS * longest, trips), np.float32),
             alights=np.zeros((ANCHORS * longest, trips), np.float32),
             corner=np.zeros((ANCHORS, longest), np.int64),
@@ -64,18 +66,18 @@ class Relaxation:
             onward=np.zeros(supply.shape, np.float32),
         )
 
-    def zeros(self) -> Point:
+    def zeros(self) -> DualPoint:
         model = self.model
-        return Point(
+        return DualPoint(
             np.zeros_like(model.origins), np.zeros((ANCHORS, len(model.stop))), np.zeros_like(model.limit)
         )
 
-    def narrowed(self, at: Multipliers, options: Flags) -> tuple[Point, Choices]:
+    def narrowed(self, at: Multipliers, options: Flags) -> tuple[DualPoint, LineChoices]:
         """A copy of the point, for anchors that span just these options."""
         anchors = anchors_of(options)
         nearest = np.abs(anchors[:, :, None] - at.anchors[:, None, :]).argmin(axis=2)
         place = np.take_along_axis(at.point.place, nearest[self._instance.calls.line].T, axis=0)
-        choices = Choices(
+        choices = LineChoices(
             np.ascontiguousarray(options),
             anchors,
             profit=np.zeros(anchors.shape),
@@ -85,9 +87,9 @@ class Relaxation:
             cost=np.full(options.shape, np.inf),
             chosen=np.zeros(options.shape),
         )
-        return Point(at.point.value.copy(), np.ascontiguousarray(place), at.point.price.copy()), choices
+        return DualPoint(at.point.value.copy(), np.ascontiguousarray(place), at.point.price.copy()), choices
 
-    def floors(self, at: Point, choices: Choices) -> Floats:
+    def floors(self, at: DualPoint, choices: LineChoices) -> Floats:
         """By line and runs: no plan among the options in which the line makes these runs costs less."""
         bound = self._instance.idle_cost + relaxed_cost(self.model, at, choices, self.work)
         floors = bound + choices.cost - choices.cost.min(axis=1, keepdims=True)
@@ -104,7 +106,7 @@ def anchors_of(options: Flags) -> Ints2:
     return np.asarray(np.minimum(rising, most), np.int64)
 
 
-def _model(instance: Instance, goal: Ints, supply: Floats) -> Model:
+def _model(instance: Instance, goal: Ints, supply: Floats) -> RelaxationArrays:
     calls, curve, stations = instance.calls, instance.curve, instance.stations
     lines, runs = np.arange(instance.lines)[:, None], np.arange(instance.max_runs.max() + 1)
     packets, riders = instance.packets(lines, runs), supply.sum(axis=0)
@@ -118,7 +120,7 @@ def _model(instance: Instance, goal: Ints, supply: Floats) -> Model:
     hops = instance.hops(np.flatnonzero(instance.max_runs))
     off_bus_min = shortest_min(np.where(hops, instance.off_bus_min, np.inf))
     no_bus_min = (off_bus_min[:, :, None] + instance.off_bus_min).min(axis=1)
-    return Model(
+    return RelaxationArrays(
         first_call=calls.first.astype(np.int64),
         stop=calls.stop.astype(np.int64),
         next_stop=calls.next_stop.astype(np.int64),

@@ -1,16 +1,18 @@
-"""What one line earns from the trips that it could carry, at one number of runs. Part of a kernel.
+"""A line earns from the trips that it could carry at one number of runs. This is part of a kernel.
 
 A trip may ride the line any number of times each way, but over each leg only once.
 """
 
 import numpy as np
 
-from busbridge.solver.bound.layout import CROWD, Model, Point, Scratch
+from busbridge.solver.bound.layout import CROWD, DualPoint, LineScratch, RelaxationArrays
 
 NEVER = -1e30
 
 
-def earnings(model: Model, at: Point, work: Scratch, line: int, anchor: int, runs: int) -> float:
+def earnings(
+    model: RelaxationArrays, at: DualPoint, work: LineScratch, line: int, anchor: int, runs: int
+) -> float:
     """Leaves in `work` what each trip would do at each call."""
     first, count = model.first_call[line], model.first_call[line + 1] - model.first_call[line]
     on, off, value = work.on, work.off, at.value
@@ -38,7 +40,15 @@ def earnings(model: Model, at: Point, work: Scratch, line: int, anchor: int, run
     return total
 
 
-def carry(model: Model, slope: Point, work: Scratch, line: int, anchor: int, runs: int, blur: float) -> None:
+def carry(
+    model: RelaxationArrays,
+    slope: DualPoint,
+    work: LineScratch,
+    line: int,
+    anchor: int,
+    runs: int,
+    blur: float,
+) -> None:
     """Follows the trips back over what `earnings` left, and adds what they use to the slopes.
 
     Where two ways are within `blur` minutes of each other, a trip is shared between them.
@@ -76,7 +86,7 @@ def _share(lead: np.float32) -> np.float32:
     return share if share < np.float32(1) else np.float32(1)
 
 
-def _corner(model: Model, room_price: float) -> int:
+def _corner(model: RelaxationArrays, room_price: float) -> int:
     """As `WaitCurve.corner_at`."""
     low, high = 1, len(model.offset) if room_price > 0 else 1
     while low < high:

@@ -1,9 +1,16 @@
-"""The kernels of the bound: the relaxation's value at a point, and steps up its slopes."""
+"""These are the bound's kernels: the relaxation's value at a point, and steps up its slopes."""
 
 import numpy as np
 
 from busbridge.solver.bound.choices import cheapest, choose, regret_near
-from busbridge.solver.bound.layout import Choices, Model, Pace, Point, Scratch, Stage
+from busbridge.solver.bound.layout import (
+    DualPoint,
+    LineChoices,
+    LineScratch,
+    RelaxationArrays,
+    Stage,
+    StepState,
+)
 from busbridge.solver.bound.moves import move_places, move_prices, move_values
 from busbridge.solver.bound.rides import carry, earnings
 from busbridge.solver.native.kernel import kernel
@@ -14,7 +21,7 @@ LONGEST_REST = 40
 
 
 @kernel
-def relaxed_cost(model: Model, at: Point, choices: Choices, work: Scratch) -> float:
+def relaxed_cost(model: RelaxationArrays, at: DualPoint, choices: LineChoices, work: LineScratch) -> float:
     """No plan among the options costs less. It fills in the cost of every option."""
     _cap_values(model, at, work, 0.0)
     total = 0.0
@@ -32,7 +39,14 @@ def relaxed_cost(model: Model, at: Point, choices: Choices, work: Scratch) -> fl
 
 
 @kernel
-def take_steps(model: Model, at: Point, choices: Choices, work: Scratch, pace: Pace, stage: Stage) -> float:
+def take_steps(
+    model: RelaxationArrays,
+    at: DualPoint,
+    choices: LineChoices,
+    work: LineScratch,
+    pace: StepState,
+    stage: Stage,
+) -> float:
     """Moves the point, and its running average."""
     slope, blur = pace.slope, BLUR * stage.rate * pace.value_stride
     for step in range(stage.first, stage.end):
@@ -58,7 +72,14 @@ def take_steps(model: Model, at: Point, choices: Choices, work: Scratch, pace: P
 
 
 def _follow(
-    model: Model, at: Point, choices: Choices, work: Scratch, pace: Pace, stage: Stage, line: int, step: int
+    model: RelaxationArrays,
+    at: DualPoint,
+    choices: LineChoices,
+    work: LineScratch,
+    pace: StepState,
+    stage: Stage,
+    line: int,
+    step: int,
 ) -> None:
     """Adds the line to the slopes, and prices its places. Anchors far from being chosen then rest."""
     least, blur = cheapest(model, at, choices, line), BLUR * stage.rate * pace.value_stride
@@ -73,7 +94,7 @@ def _follow(
             choices.due[line, anchor] = min(choices.due[line, anchor], due)
 
 
-def _anchors(choices: Choices, line: int) -> int:
+def _anchors(choices: LineChoices, line: int) -> int:
     """How many distinct ones the line has."""
     if choices.anchors[line, 0] == 0:
         return 0
@@ -83,7 +104,9 @@ def _anchors(choices: Choices, line: int) -> int:
     return count
 
 
-def _work_out(model: Model, at: Point, choices: Choices, work: Scratch, line: int, anchor: int) -> None:
+def _work_out(
+    model: RelaxationArrays, at: DualPoint, choices: LineChoices, work: LineScratch, line: int, anchor: int
+) -> None:
     choices.profit[line, anchor] = earnings(model, at, work, line, anchor, choices.anchors[line, anchor])
     rent = 0.0
     for call in range(model.first_call[line], model.first_call[line + 1]):
@@ -91,7 +114,7 @@ def _work_out(model: Model, at: Point, choices: Choices, work: Scratch, line: in
     choices.rent[line, anchor] = model.capacity * rent
 
 
-def _cap_values(model: Model, at: Point, work: Scratch, blur: float) -> None:
+def _cap_values(model: RelaxationArrays, at: DualPoint, work: LineScratch, blur: float) -> None:
     """Lowers the values until no leg off the bus gains anything, and notes those legs that nearly do."""
     value, best, onward, near = at.value, work.raw, work.onward, np.float32(blur)
     for stop in range(len(value)):
@@ -111,7 +134,7 @@ def _cap_values(model: Model, at: Point, work: Scratch, blur: float) -> None:
             value[stop, trip] = via if via < own else own
 
 
-def _pass_on(pace: Pace, work: Scratch) -> None:
+def _pass_on(pace: StepState, work: LineScratch) -> None:
     """Riders whom no bus takes from a station go on off the bus, where that is as good."""
     slope, left = pace.slope.value, work.raw
     for stop in range(len(slope)):

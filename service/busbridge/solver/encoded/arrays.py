@@ -1,4 +1,4 @@
-"""Names for the array types of the solver."""
+"""These are names for the solver's array types."""
 
 from typing import Any
 

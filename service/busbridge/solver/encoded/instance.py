@@ -1,4 +1,4 @@
-"""A problem as arrays. Stations and lines are numbers, and every cost is in passenger minutes."""
+"""An instance is a problem as arrays. Stations and lines are numbers, and costs passenger minutes."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ LARGE_TRIPS = 450
 
 @dataclass(frozen=True)
 class Calls:
-    """The calls of all lines, each line's in the order of its round trip."""
+    """These are the calls of all lines, each line's in the order of its round trip."""
 
     line: Ints
     stop: Ints
@@ -50,6 +50,8 @@ class Calls:
 
 @dataclass(frozen=True)
 class Instance:
+    """This is a problem as arrays."""
+
     demand: Floats
     """By origin and destination."""
     off_bus_min: Floats

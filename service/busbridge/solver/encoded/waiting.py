@@ -1,4 +1,4 @@
-"""How a full bus lengthens the wait, as a convex piecewise-linear curve."""
+"""A full bus lengthens the wait, by a convex piecewise-linear curve."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ def tangents(headway_cv: float, capacity: float, loads: Floats = TANGENT_LOADS) 
 
 @dataclass(frozen=True)
 class WaitCurve:
-    """The corners of the tangents' envelope.
+    """This is the wait as a function of the load, given by the corners of its tangents' envelope.
 
     Sharing out a call's free room between corners needs two rows a call; the tangents need one each.
     """

@@ -22,7 +22,7 @@ _REGISTERED: set[Function] = set()
 
 
 class MachineCode(NamedTuple):
-    """A function as numba has compiled it, for its annotated types alone."""
+    """This is a function as numba has compiled it, for its annotated types alone."""
 
     dispatcher: Any
     """For other kernels to call. From Python, it would spend 20 µs a call on the types of the tuples."""
@@ -109,7 +109,7 @@ def _numba_type(numba: Any, kind: Any) -> Any:
 
 
 class FolderLocator:
-    """Tells numba's cache to use `folder`, in the form that NUMBA_CACHE_LOCATOR_CLASSES asks for.
+    """This tells numba's cache to use `folder`, in the form that NUMBA_CACHE_LOCATOR_CLASSES asks for.
 
     numba's own locators tie the cache to the source's path and lines, and will not read a read-only folder.
     """

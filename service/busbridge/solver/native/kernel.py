@@ -29,7 +29,7 @@ _LONGEST_CAUSE = 300
 
 
 class Kernel(Generic[Arguments]):
-    """A function with its machine code. It never falls back on Python, which is hundreds of times slower."""
+    """This is a function with its machine code. It never falls back on Python, which is far slower."""
 
     def __init__(self, function: Callable[Arguments, float]) -> None:
         self.interpreted = function

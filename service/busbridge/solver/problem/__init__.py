@@ -1,1 +1,1 @@
-"""The bus-bridging problem and its solutions, free of GTFS, Kafka and the time of day."""
+"""This is the bus-bridging problem with its solutions, free of GTFS, Kafka and the time of day."""

@@ -1,4 +1,4 @@
-"""The kinds of figure that a problem file holds."""
+"""These are the kinds of figure that a problem file holds."""
 
 from typing import Annotated
 
@@ -17,4 +17,6 @@ Matrix = dict[str, dict[str, Amount]]
 
 
 class Part(BaseModel):
+    """A part of a problem file cannot be changed, and holds only finite numbers."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)

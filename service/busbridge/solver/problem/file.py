@@ -1,4 +1,4 @@
-"""Reading a problem file, with the checks that a file written by hand needs."""
+"""This reads a problem file, with the checks that a file written by hand needs."""
 
 import json
 from contextlib import suppress

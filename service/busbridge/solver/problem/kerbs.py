@@ -1,4 +1,4 @@
-"""What a station's kerb and pavement can take."""
+"""This works out how many buses a station's kerb can take, and how many riders its pavement."""
 
 import math
 from bisect import bisect_right

@@ -1,4 +1,4 @@
-"""The problem file: everything the solver knows."""
+"""The problem file holds everything that the solver knows."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -16,6 +16,8 @@ VERSION = 1
 
 
 class Costs(Part):
+    """These are the prices of a packet for the horizon, of a run, and of a minute of a rider's time."""
+
     per_packet: Amount
     per_run: Amount
     per_passenger_min: Amount
@@ -24,7 +26,7 @@ class Costs(Part):
 
 
 class Stop(Part):
-    """A station. One at which no line calls is only a place to walk or take a train to."""
+    """This is a station. One at which no line calls is only a place to walk or take a train to."""
 
     id: str
     name: str | None = None
@@ -40,7 +42,7 @@ class Stop(Part):
 
 
 class Line(Part):
-    """A candidate line. It runs over its stops and back."""
+    """This is a candidate line. It runs over its stops and back."""
 
     id: str
     stops: tuple[str, ...] = Field(min_length=2)
@@ -54,6 +56,8 @@ class Line(Part):
 
 
 class Problem(Part):
+    """A problem has the stations, candidate lines, demand, fleet and prices of one bus bridge."""
+
     version: Literal[1] = 1
     name: str = "problem"
     horizon_min: Positive

@@ -1,4 +1,4 @@
-"""What turns a problem into an outage: how it starts, how it may end, and where the buses are."""
+"""An outage adds to a problem how it starts, how it may end, and where the buses are."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -14,14 +14,14 @@ FEWEST_CALLS, CALLS_BY_MIN = 6, 90
 
 
 class Ending(Part):
-    """When trains may be back. Nobody knows beforehand which ending it will be."""
+    """An ending is a time at which trains may be back. Nobody knows beforehand which it will be."""
 
     after_min: int = Field(ge=1, le=LATEST_ENDING_MIN)
     probability: float = Field(ge=0, le=1)
 
 
 class Day(Part):
-    """Factors on `demand` and `drive_min`."""
+    """A day is one way in which demand and traffic may turn out, as factors on `demand` and `drive_min`."""
 
     demand: float = Field(default=1, ge=0, le=100)
     drive: float = Field(default=1, gt=0, le=100)
@@ -29,6 +29,8 @@ class Day(Part):
 
 
 class Depot(Part):
+    """A depot has buses of one size, each so many minutes from every station."""
+
     id: str
     buses: Count
     capacity: Positive
@@ -37,7 +39,7 @@ class Depot(Part):
 
 
 class TripUnderWay(Part):
-    """The rest of a trip that a bus began under earlier orders."""
+    """This is the rest of a trip that a bus began under earlier orders."""
 
     line_id: str
     direction: Literal["outbound", "inbound"]
@@ -61,20 +63,20 @@ class _Riders(Part):
 
 
 class QueuedRiders(_Riders):
-    """Riders who are in a station's queue at the start."""
+    """These riders are in a station's queue at the start."""
 
     waited_min: float = Field(default=0, ge=0, le=LATEST_ENDING_MIN)
     """The longest that any has waited. They have come at an even rate since."""
 
 
 class ArrivingRiders(_Riders):
-    """Riders who are on their way to a station, on foot, by train or by bus, and will go on from there."""
+    """These riders are on their way to a station, on foot, by train or by bus, and go on from there."""
 
     after_min: Amount
 
 
 class StartingRiders(Part):
-    """The riders who have already set out when an outage's orders are given."""
+    """These are the riders who have already set out when an outage's orders are given."""
 
     head_start_min: Amount = 0
     """So many minutes of demand are already waiting."""
@@ -89,7 +91,7 @@ class StartingRiders(Part):
 
 
 class Outage(StartingRiders):
-    """Minutes count from `starts_at`."""
+    """An outage says how it may end and where the buses are. Its minutes count from `starts_at`."""
 
     starts_at: AwareDatetime
     """When the orders are given."""

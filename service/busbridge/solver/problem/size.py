@@ -1,4 +1,4 @@
-"""The largest problem that the solver takes on."""
+"""The solver refuses a problem that is too large for it."""
 
 from busbridge.errors import InputError
 from busbridge.solver.problem.model import Problem

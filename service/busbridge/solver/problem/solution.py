@@ -1,4 +1,4 @@
-"""A choice of lines and frequencies, with its riders routed and its cost."""
+"""A solution is a choice of lines and frequencies, with its riders routed and its cost."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,7 +9,7 @@ Status = Literal["optimal", "feasible", "cancelled"]
 
 @dataclass(frozen=True)
 class Call:
-    """Totals over the horizon at one call of a round trip."""
+    """These are the totals over the horizon at one call of a round trip."""
 
     stop: str
     boarding: float
@@ -18,7 +18,9 @@ class Call:
 
 
 @dataclass(frozen=True)
-class LineService:
+class ChosenLine:
+    """This is a line that runs, with its packets, its runs and its calls."""
+
     id: str
     packets: int
     runs: int
@@ -28,8 +30,8 @@ class LineService:
 
 
 @dataclass(frozen=True)
-class Leg:
-    """Riders bound for `destination` who go from `start` to `end` by one mode, on one line."""
+class RiderLeg:
+    """These riders, bound for `destination`, go from `start` to `end` by one mode, on one line."""
 
     destination: str
     start: str
@@ -41,7 +43,7 @@ class Leg:
 
 @dataclass(frozen=True)
 class Riders:
-    """Each rider once: left over if they give up anywhere, else by bus, rail or foot, in that order."""
+    """This counts each rider once: left over if they give up anywhere, else by bus, rail or foot."""
 
     by_bus: float
     by_rail: float
@@ -51,7 +53,7 @@ class Riders:
 
 @dataclass(frozen=True)
 class CostParts:
-    """In money."""
+    """These are the parts of a solution's cost, in money."""
 
     packets: float
     runs: float
@@ -69,15 +71,19 @@ class CostParts:
 
 @dataclass(frozen=True)
 class Solution:
-    lines: tuple[LineService, ...]
+    """This is a choice of lines and frequencies, with its riders routed and its cost."""
+
+    lines: tuple[ChosenLine, ...]
     """Only the lines that have packets."""
-    legs: tuple[Leg, ...]
+    legs: tuple[RiderLeg, ...]
     riders: Riders
     cost: CostParts
 
 
 @dataclass(frozen=True)
 class Result:
+    """This is what a solve found, and how good that is known to be."""
+
     best: Solution
     standard: Solution
     """The best found on standard and required lines alone. `best` never costs more, unless only it can

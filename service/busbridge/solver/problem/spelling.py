@@ -1,4 +1,4 @@
-"""The fields of a document that its model does not have, and what each was likely meant to be."""
+"""This finds the fields of a document that its model lacks, and what each was likely meant to be."""
 
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
@@ -11,6 +11,8 @@ _Place = tuple[str, ...]
 
 
 class UnknownField(NamedTuple):
+    """This is a field that the model lacks, with the one that was likely meant."""
+
     name: str
     likely: str | None
     """Both are whole paths, such as `outage.depots.capacity`."""

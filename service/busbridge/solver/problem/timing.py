@@ -1,4 +1,4 @@
-"""How long a line's round trip takes, and how often it may run."""
+"""This works out how long a line's round trip takes, and how often it may run."""
 
 import math
 from itertools import pairwise

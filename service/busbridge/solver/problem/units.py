@@ -1,4 +1,4 @@
-"""Figures of a problem file that are in the wrong unit, such as seconds where minutes are meant.
+"""This finds figures of a problem file in the wrong unit, such as seconds where minutes are meant.
 
 A whole table is judged by its typical figure, since one huge entry is an ordinary way to say "never".
 """

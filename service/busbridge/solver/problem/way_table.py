@@ -1,4 +1,4 @@
-"""All of a problem's ways without the bridge's buses, in one table."""
+"""One table holds all of a problem's ways without the bridge's buses."""
 
 import math
 from collections import defaultdict
@@ -10,7 +10,7 @@ from busbridge.solver.problem.ways import OtherWay, WayKind
 
 
 class WayTable:
-    """The table that the design, the dispatch, the forecast and the simulator read.
+    """This is the table of ways that the design, the dispatch, the forecast and the simulator read.
 
     It has the problem's `ways`, and the entries of `walk_min`, `rail_min` and `give_up_min` for each pair of
     stations that has no way of that kind among them.

@@ -1,4 +1,4 @@
-"""The ways that riders have besides the bridge's buses, and the room that there is on them."""
+"""Riders have ways besides the bridge's buses, some of which have limited room."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -13,7 +13,7 @@ WayKind = Literal["walk", VehicleKind, "give_up"]
 
 
 class SpareRoom(Part):
-    """The places that a route has to spare over one stretch, in one direction. Ways may share it."""
+    """These are the places that a route has to spare over one stretch, one way. Ways may share them."""
 
     id: str
     kind: VehicleKind
@@ -39,7 +39,7 @@ class SpareRoom(Part):
 
 
 class WayRide(Part):
-    """One vehicle of a way, as a rider would be told of it."""
+    """This is one vehicle of a way, as a rider would be told of it."""
 
     route_id: str
     route: str = ""
@@ -52,7 +52,7 @@ class WayRide(Part):
 
 
 class OtherWay(Part):
-    """One way from a station to another without the bridge's buses."""
+    """This is one way from a station to another without the bridge's buses."""
 
     kind: WayKind
     start: str

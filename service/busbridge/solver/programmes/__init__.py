@@ -1,1 +1,1 @@
-"""Linear and mixed-integer programmes, and the OR-Tools back ends that solve them."""
+"""This package builds linear and mixed-integer programmes, and has OR-Tools solve them."""

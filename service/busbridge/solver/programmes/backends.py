@@ -1,4 +1,4 @@
-"""The calls into OR-Tools. They pass protocol buffers, as MathOpt's Python objects cost more than a solve."""
+"""These calls into OR-Tools pass protocol buffers, as MathOpt's objects cost more than a solve."""
 
 import math
 import time
@@ -31,6 +31,8 @@ class BackEndError(RuntimeError):
 
 @dataclass(frozen=True)
 class Vertex:
+    """This is the optimum of a linear programme, with its duals and its basis."""
+
     objective: float
     values: Floats
     duals: Floats
@@ -40,6 +42,8 @@ class Vertex:
 
 @dataclass(frozen=True)
 class MilpOutcome:
+    """This is the best solution that a MILP found, if any, with its bound."""
+
     values: Floats | None
     bound: float
     nodes: int

@@ -9,8 +9,8 @@ KINDS = 16
 NO_BASIS: Ints = np.zeros(0, int)
 
 
-class Naming:
-    """Gives rows and columns keys that outlast a programme. A basis is the keys of the unusual ones."""
+class BasisKeys:
+    """This gives rows and columns keys that outlast a programme. A basis is the keys of the unusual ones."""
 
     def __init__(self) -> None:
         self._rows: list[tuple[Ints, Ints]] = []

@@ -1,4 +1,4 @@
-"""A linear or mixed-integer programme, built from arrays a block at a time."""
+"""A linear or mixed-integer programme is built from arrays, a block at a time."""
 
 from typing import Any
 
@@ -13,6 +13,8 @@ NOWHERE = -1
 
 
 class Programme:
+    """This is a linear or mixed-integer programme, to which columns and rows are added in blocks."""
+
     def __init__(self) -> None:
         self.width = 0
         self.height = 0

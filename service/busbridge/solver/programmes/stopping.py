@@ -1,4 +1,4 @@
-"""The rule that stops a piece of work."""
+"""A piece of work stops at a deadline, at a work limit, or when it is told to."""
 
 import math
 import time
@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 
 class SpentError(Exception):
-    """The allowance has run out. Whatever was found before it did stands."""
+    """The stopping rule has been met. Whatever was found before then stands."""
 
 
 @dataclass
 class StoppingRule:
+    """This counts the work that is done, and raises SpentError once no more may be."""
+
     deadline: float = math.inf
     """On `time.monotonic`, which all processes share."""
     work: float = math.inf

@@ -1,1 +1,1 @@
-"""Routing the riders over lines whose runs are fixed."""
+"""This package routes the riders over lines whose runs are fixed."""

@@ -5,8 +5,8 @@ import numpy as np
 from busbridge.solver.encoded.arrays import Flags, Ints
 from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.programmes.programme import NOWHERE
-from busbridge.solver.riders.flow import Flow, Offer
-from busbridge.solver.riders.network import Service
+from busbridge.solver.riders.flow import ColumnSet, Flow
+from busbridge.solver.riders.network import ServiceNetwork
 from busbridge.solver.riders.prices import Journeys
 
 NEAR_MIN = 1.0
@@ -17,9 +17,9 @@ SPARSE_CORNERS = 4
 
 
 def next_offer(
-    instance: Instance, service: Service, journeys: Journeys, like: Flow | None, keep_all: bool = False
-) -> Offer:
-    return Offer(
+    instance: Instance, service: ServiceNetwork, journeys: Journeys, like: Flow | None, keep_all: bool = False
+) -> ColumnSet:
+    return ColumnSet(
         *_legs(instance, service, journeys, like, keep_all),
         *_loads(instance, service, journeys, like, keep_all),
     )
@@ -32,7 +32,7 @@ def renumbered(old_keys: Ints, rising_keys: Ints) -> Ints:
 
 
 def _legs(
-    instance: Instance, service: Service, journeys: Journeys, like: Flow | None, keep_all: bool
+    instance: Instance, service: ServiceNetwork, journeys: Journeys, like: Flow | None, keep_all: bool
 ) -> tuple[Ints, Ints, Flags]:
     hop, goal = _old_legs(service, journeys, like, keep_all) if like else np.zeros((2, 0), int)
     passed = instance.demand > 0
@@ -49,7 +49,7 @@ def _legs(
     return np.append(new_hop, hop[other]), np.append(new_goal, goal[other]), cheapest
 
 
-def _old_legs(service: Service, journeys: Journeys, like: Flow, keep_all: bool) -> tuple[Ints, Ints]:
+def _old_legs(service: ServiceNetwork, journeys: Journeys, like: Flow, keep_all: bool) -> tuple[Ints, Ints]:
     hop = renumbered(like.service.hop_key, service.hop_key)[like.offer.hop]
     hop, goal, riders = (part[hop != NOWHERE] for part in (hop, like.offer.goal, like.riders))
     via_min = journeys.hop_min[hop] + journeys.journey_min[service.end[hop], goal]
@@ -58,7 +58,7 @@ def _old_legs(service: Service, journeys: Journeys, like: Flow, keep_all: bool) 
 
 
 def _loads(
-    instance: Instance, service: Service, journeys: Journeys, like: Flow | None, keep_all: bool
+    instance: Instance, service: ServiceNetwork, journeys: Journeys, like: Flow | None, keep_all: bool
 ) -> tuple[Ints, Ints]:
     corners = len(instance.curve.load)
     # The last row takes the calls that have gone, which are numbered NOWHERE.

@@ -1,15 +1,17 @@
-"""Riders routed over a service."""
+"""A flow is the riders, routed over the lines that run."""
 
 from dataclasses import dataclass
 
 from busbridge.solver.encoded.arrays import Flags, Floats, Ints, totals
-from busbridge.solver.riders.network import Service
+from busbridge.solver.riders.network import ServiceNetwork
 from busbridge.solver.riders.prices import Prices
 
 
 @dataclass(frozen=True)
-class Offer:
-    """The columns. A leg is a hop towards a destination; a load is a corner of the wait curve at a call."""
+class ColumnSet:
+    """These are the columns of a programme: legs, which are hops towards a destination, and loads,
+    which are corners of the wait curve at a call.
+    """
 
     hop: Ints
     goal: Ints
@@ -21,8 +23,10 @@ class Offer:
 
 @dataclass(frozen=True)
 class Flow:
-    service: Service
-    offer: Offer
+    """This is the riders routed over a service, with the prices and the basis of that routing."""
+
+    service: ServiceNetwork
+    offer: ColumnSet
     runs: Floats
     riders: Floats
     """By leg."""
@@ -46,7 +50,7 @@ class Flow:
 
 @dataclass(frozen=True)
 class Design:
-    """Whole runs that keep to every limit, with their riders routed."""
+    """A design has whole runs that keep to every limit, with their riders routed."""
 
     lines: Ints
     runs: Ints

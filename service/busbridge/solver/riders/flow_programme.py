@@ -1,4 +1,4 @@
-"""The linear programme that routes riders, over the legs and loads that have been offered to it."""
+"""A linear programme routes the riders, over the legs and loads that are offered to it."""
 
 from dataclasses import replace
 
@@ -7,10 +7,10 @@ import numpy as np
 from busbridge.solver.encoded.arrays import Flags, Floats, Ints, totals
 from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.programmes.backends import Vertex, solve_lp
-from busbridge.solver.programmes.basis import NO_BASIS, Naming
+from busbridge.solver.programmes.basis import NO_BASIS, BasisKeys
 from busbridge.solver.programmes.programme import NOWHERE, Programme
-from busbridge.solver.riders.flow import Flow, Offer
-from busbridge.solver.riders.network import Service
+from busbridge.solver.riders.flow import ColumnSet, Flow
+from busbridge.solver.riders.network import ServiceNetwork
 from busbridge.solver.riders.prices import Prices
 
 RUN_MARKS = np.array([0.25, 0.5, 0.7, 0.85, 0.95, 1, 1.05, 1.15, 1.4, 2])
@@ -20,11 +20,14 @@ _LEG, _LOAD, _STEP, _MORE, _BALANCE, _BOARDING, _CROWD, _LIMIT, _LEAST = range(9
 
 
 class FlowProgramme:
-    """Going straight to the destination off the bus is the slack of a balance, so it is never infeasible."""
+    """This linear programme routes the riders over lines whose runs are fixed.
 
-    def __init__(self, instance: Instance, service: Service, runs: Floats, offer: Offer) -> None:
+    Going straight to the destination off the bus is the slack of a balance, so it is never infeasible.
+    """
+
+    def __init__(self, instance: Instance, service: ServiceNetwork, runs: Floats, offer: ColumnSet) -> None:
         self._instance, self._service, self._runs, self._offer = instance, service, runs, offer
-        self._lp, self._naming = Programme(), Naming()
+        self._lp, self._naming = Programme(), BasisKeys()
         self._full_steps: Ints = np.zeros(0, int)
         self._add_calls()
         self._add_legs()
@@ -113,10 +116,10 @@ class FlowProgramme:
 
 
 class FreeRunsProgramme(FlowProgramme):
-    """The runs move too, within the kerb and fleet limits. Each line's waiting falls as its runs rise."""
+    """In this programme the runs move too, within the limits. A line's waiting falls as they rise."""
 
     def __init__(
-        self, instance: Instance, service: Service, runs: Floats, offer: Offer, waiting_min: Floats
+        self, instance: Instance, service: ServiceNetwork, runs: Floats, offer: ColumnSet, waiting_min: Floats
     ) -> None:
         super().__init__(instance, service, runs, offer)
         lp, lines, first = self._lp, service.lines, service.first_calls

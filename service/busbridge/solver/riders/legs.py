@@ -1,4 +1,4 @@
-"""A flow's legs, as riders would make them."""
+"""This turns a flow into the legs that riders would make."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -15,8 +15,8 @@ NOBODY = 1e-7
 
 
 @dataclass(frozen=True)
-class Rides:
-    """Calls are numbered within the service."""
+class BusLegs:
+    """These are the legs by bus. Calls are numbered within the service."""
 
     goal: Ints
     board: Ints
@@ -25,14 +25,16 @@ class Rides:
 
 
 @dataclass(frozen=True)
-class OffBus:
+class OffBusLegs:
+    """These are the legs on foot, by train or by giving up."""
+
     goal: Ints
     start: Ints
     end: Ints
     riders: Floats
 
 
-def rides_of(flow: Flow) -> Rides:
+def rides_of(flow: Flow) -> BusLegs:
     """Those who get off a line and straight back on are shown as staying aboard.
 
     The model has them do so where the wait is shorter than the bus's stand; nobody would.
@@ -58,10 +60,10 @@ def rides_of(flow: Flow) -> Rides:
     ]
     table = np.array([row for row in rows if row[3] > NOBODY]).reshape(-1, 4).T
     goals, boards, lasts = table[:3].astype(int)
-    return Rides(goals, boards, lasts, table[3])
+    return BusLegs(goals, boards, lasts, table[3])
 
 
-def off_bus_legs(instance: Instance, flow: Flow) -> OffBus:
+def off_bus_legs(instance: Instance, flow: Flow) -> OffBusLegs:
     """The flow's own, and those of everybody left, who go straight to their destination."""
     service, hop, goal = flow.service, flow.offer.hop, flow.offer.goal
     riders = instance.demand.copy()
@@ -73,4 +75,4 @@ def off_bus_legs(instance: Instance, flow: Flow) -> OffBus:
     off = service.board[hop] == NOWHERE
     legs[goal[off], service.start[hop[off]], service.end[hop[off]]] += flow.riders[off]
     goals, starts, ends = np.nonzero(legs > NOBODY)
-    return OffBus(goals, starts, ends, legs[goals, starts, ends])
+    return OffBusLegs(goals, starts, ends, legs[goals, starts, ends])

@@ -1,4 +1,4 @@
-"""The lines that run, and every way of making one leg of a journey while they do."""
+"""The lines that run make a network, with every way of making one leg of a journey."""
 
 from dataclasses import dataclass
 
@@ -10,8 +10,11 @@ from busbridge.solver.programmes.programme import NOWHERE
 
 
 @dataclass(frozen=True)
-class Service:
-    """Calls are numbered within the service. A hop is a ride, or a leg off the bus (`board` is NOWHERE)."""
+class ServiceNetwork:
+    """These are the lines that run, with their calls and hops.
+
+    Calls are numbered within the service. A hop is a ride, or a leg off the bus (`board` is NOWHERE).
+    """
 
     lines: Ints
     calls: Ints
@@ -33,7 +36,7 @@ class Service:
     hop_min: Floats
 
     @classmethod
-    def of(cls, instance: Instance, lines: Ints) -> "Service":
+    def of(cls, instance: Instance, lines: Ints) -> "ServiceNetwork":
         """`lines` must be rising."""
         every = instance.calls
         calls = every.of_lines(lines)

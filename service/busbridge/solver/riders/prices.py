@@ -1,4 +1,4 @@
-"""What crowding costs at the margin, and the journeys that are cheapest at those prices."""
+"""Crowding has a price at the margin, and this finds the journeys that are cheapest at such prices."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from busbridge.solver.encoded.arrays import Floats, Ints
 from busbridge.solver.encoded.instance import Instance
 from busbridge.solver.programmes.programme import NOWHERE
-from busbridge.solver.riders.network import Service
+from busbridge.solver.riders.network import ServiceNetwork
 
 TIE_MIN = 1e-8
 """Added to each hop, so that no cheapest journey goes round a circle of hops that take no time."""
@@ -15,7 +15,7 @@ TIE_MIN = 1e-8
 
 @dataclass(frozen=True)
 class Prices:
-    """In passenger minutes, for one more of each."""
+    """These are the prices, in passenger minutes, of one more of each thing that is limited."""
 
     place: Floats
     """A place on the bus as it leaves a call, by the instance's number for the call."""
@@ -33,6 +33,8 @@ class Prices:
 
 @dataclass(frozen=True)
 class Journeys:
+    """These are the cheapest journeys at some prices."""
+
     hop_min: Floats
     """Each hop's time with waiting and prices."""
     journey_min: Floats
@@ -45,7 +47,7 @@ class Journeys:
     """No routing of the riders takes fewer minutes."""
 
 
-def cheapest_journeys(instance: Instance, service: Service, runs: Floats, prices: Prices) -> Journeys:
+def cheapest_journeys(instance: Instance, service: ServiceNetwork, runs: Floats, prices: Prices) -> Journeys:
     call_runs = runs[service.call_line]
     place = prices.place[service.calls]
     wait_min = instance.lone_wait_min / call_runs * (1 + prices.crowd[service.call_stop])
@@ -71,7 +73,7 @@ def shortest_min(step_min: Floats) -> Floats:
     return reach_min
 
 
-def _shortest(instance: Instance, service: Service, hop_min: Floats) -> tuple[Floats, Ints]:
+def _shortest(instance: Instance, service: ServiceNetwork, hop_min: Floats) -> tuple[Floats, Ints]:
     """Any number of hops, then at most one last leg off the bus between any two stations."""
     count = instance.stations
     dearest_first = np.argsort(-hop_min)

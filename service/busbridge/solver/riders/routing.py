@@ -10,9 +10,9 @@ from busbridge.solver.programmes.basis import NO_BASIS
 from busbridge.solver.programmes.programme import NOWHERE
 from busbridge.solver.programmes.stopping import StoppingRule
 from busbridge.solver.riders.columns import next_offer, renumbered
-from busbridge.solver.riders.flow import Design, Flow, Offer
+from busbridge.solver.riders.flow import ColumnSet, Design, Flow
 from busbridge.solver.riders.flow_programme import FlowProgramme, FreeRunsProgramme
-from busbridge.solver.riders.network import Service
+from busbridge.solver.riders.network import ServiceNetwork
 from busbridge.solver.riders.prices import Journeys, Prices, cheapest_journeys
 
 EXACT = 1e-8
@@ -28,8 +28,8 @@ def without_buses(instance: Instance) -> Design:
     """Everybody goes straight to their destination off the bus. It needs no back end."""
     none, nothing = np.zeros(0, int), np.zeros(0)
     minutes = float((instance.demand * instance.off_bus_min).sum())
-    offer = Offer(none, none, np.zeros(0, bool), none, none)
-    service, prices = Service.of(instance, none), Prices.free(instance)
+    offer = ColumnSet(none, none, np.zeros(0, bool), none, none)
+    service, prices = ServiceNetwork.of(instance, none), Prices.free(instance)
     flow = Flow(service, offer, nothing, nothing, nothing, nothing, minutes, prices, NO_BASIS, (0, 0))
     return Design(
         none, none, flow, instance.bus_cost(none, none) + minutes, settled=not instance.linked.any()
@@ -37,9 +37,11 @@ def without_buses(instance: Instance) -> Design:
 
 
 class Router:
-    def __init__(self, instance: Instance, allowance: StoppingRule | None = None) -> None:
+    """A router routes the riders of one instance, until its stopping rule is met."""
+
+    def __init__(self, instance: Instance, stopping: StoppingRule | None = None) -> None:
         self.instance = instance
-        self.allowance = allowance or StoppingRule()
+        self.stopping = stopping or StoppingRule()
 
     def route(self, lines: Ints, runs: Ints, like: Flow | None = None, *, worth: float = np.inf) -> Design:
         """These runs with the best flow, or with a rough one once they are seen to cost `worth` or more."""
@@ -54,10 +56,10 @@ class Router:
         journeys = self._journeys(service, fixed_runs, like)
         noise_min = NOISE * (1 + float((instance.demand * instance.off_bus_min).sum()))
         for round_ in range(MAX_ROUNDS):
-            self.allowance.spend()
+            self.stopping.spend()
             offer = next_offer(instance, service, journeys, like, keep_all=round_ >= FRUGAL_ROUNDS)
             like = flow = FlowProgramme(instance, service, fixed_runs, offer).solve(
-                like, self.allowance.deadline
+                like, self.stopping.deadline
             )
             journeys = self._journeys(service, fixed_runs, flow)
             settled = journeys.least_min >= flow.minutes * (1 - EXACT) - noise_min
@@ -67,11 +69,11 @@ class Router:
 
     def adjust(self, lines: Ints, runs: Floats, like: Flow | None) -> Flow:
         """One round in which the runs move too, and may end up fractional."""
-        self.allowance.spend()
+        self.stopping.spend()
         service = self._service(lines, like)
         offer = next_offer(self.instance, service, self._journeys(service, runs, like), like)
         programme = FreeRunsProgramme(self.instance, service, runs, offer, self._waiting_min(lines, like))
-        return programme.solve(like, self.allowance.deadline)
+        return programme.solve(like, self.stopping.deadline)
 
     def _waiting_min(self, lines: Ints, like: Flow | None) -> Floats:
         """By line. One that is new is taken to fill half its places each way."""
@@ -81,11 +83,11 @@ class Router:
             waiting_min[before != NOWHERE] = like.line_waiting_min()[before[before != NOWHERE]]
         return waiting_min
 
-    def _service(self, lines: Ints, like: Flow | None) -> Service:
+    def _service(self, lines: Ints, like: Flow | None) -> ServiceNetwork:
         if like and np.array_equal(like.service.lines, lines):
             return like.service
-        return Service.of(self.instance, lines)
+        return ServiceNetwork.of(self.instance, lines)
 
-    def _journeys(self, service: Service, runs: Floats, like: Flow | None) -> Journeys:
+    def _journeys(self, service: ServiceNetwork, runs: Floats, like: Flow | None) -> Journeys:
         prices = like.prices if like else Prices.free(self.instance)
         return cheapest_journeys(self.instance, service, runs, prices)

@@ -1,1 +1,1 @@
-"""The search for the best lines and frequencies."""
+"""This package searches for the best lines and frequencies."""

@@ -1,4 +1,4 @@
-"""How often to run a given set of lines: first in fractions, then in whole runs and packets."""
+"""This finds how often to run a given set of lines: first in fractions, then in whole runs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,8 +27,8 @@ MAX_NEIGHBOURS = 3000
 
 
 @dataclass(frozen=True)
-class Sketch:
-    """Lines with fractional runs. Whole runs of the same lines seldom cost less."""
+class FractionalDesign:
+    """These are lines with fractional runs. Whole runs of the same lines seldom cost less."""
 
     lines: Ints
     runs: Floats
@@ -43,7 +43,7 @@ def sketch(
     like: Flow | None,
     rival: float | None = None,
     rounds: int = MAX_ADJUSTMENTS,
-) -> Sketch:
+) -> FractionalDesign:
     """Moves the runs until the cost settles, or is clearly above or below the rival's. Lines may die out."""
     instance, cost = router.instance, np.inf
     for _ in range(rounds):
@@ -59,11 +59,11 @@ def sketch(
         if saved <= max(SETTLED * cost, CLEAR_LEAD * lead, (-lead - CLOSE * cost) / HOPE):
             break
     assert like is not None
-    return Sketch(lines, runs, like, cost)
+    return FractionalDesign(lines, runs, like, cost)
 
 
 def roundings(
-    router: Router, near: Sketch, worth: float, tries: int, random: np.random.Generator, hasty: bool
+    router: Router, near: FractionalDesign, worth: float, tries: int, random: np.random.Generator, hasty: bool
 ) -> Iterator[Design]:
     """Ever cheaper designs near the sketch, all below `worth`.
 
@@ -89,7 +89,7 @@ def roundings(
             yield design
 
 
-def _neighbours(instance: Instance, near: Sketch, random: np.random.Generator) -> Ints:
+def _neighbours(instance: Instance, near: FractionalDesign, random: np.random.Generator) -> Ints:
     """Whole runs within the limits: close to the sketch, or just filling a close number of packets."""
     lines, per_run = near.lines, instance.packets_per_run[near.lines, None]
     below = np.floor(near.runs + 1e-6)[:, None]

@@ -1,4 +1,4 @@
-"""A best-first search over sets of lines."""
+"""Sets of lines are searched best first."""
 
 import heapq
 from collections import deque
@@ -11,7 +11,7 @@ from busbridge.solver.encoded.arrays import Flags, Floats, Ints, totals
 from busbridge.solver.encoded.limits import admitted
 from busbridge.solver.riders.flow import Design, Flow
 from busbridge.solver.riders.routing import Router
-from busbridge.solver.search.frequencies import CLOSE, Sketch, roundings, sketch
+from busbridge.solver.search.frequencies import CLOSE, FractionalDesign, roundings, sketch
 from busbridge.solver.search.openings import Openings
 
 WEARINESS = 0.0004
@@ -33,7 +33,7 @@ Move = tuple[Ints, Floats, Flow]
 
 
 class Search:
-    """Its methods yield each design that beats the best so far."""
+    """This is a search over sets of lines. Its methods yield each design that beats the best so far."""
 
     def __init__(self, router: Router, allowed: Flags, best: Design, seed: int, hasty: bool = False) -> None:
         """In haste, a large gain is reported before its routing has settled."""
@@ -127,7 +127,7 @@ class Search:
         while self._polished is not self.best:
             self._polished = best = self.best
             yield from self._round(
-                Sketch(best.lines, best.flow.runs, best.flow, best.cost), CAREFUL_ROUNDINGS
+                FractionalDesign(best.lines, best.flow.runs, best.flow, best.cost), CAREFUL_ROUNDINGS
             )
 
     def _visit(self, move: Move) -> Iterator[Design]:
@@ -147,12 +147,12 @@ class Search:
         elif found.cost < self.best.cost * (1 + SKETCH_ERROR):
             yield from self._round(found, CAREFUL_ROUNDINGS)
 
-    def _round(self, near: Sketch, tries: int) -> Iterator[Design]:
+    def _round(self, near: FractionalDesign, tries: int) -> Iterator[Design]:
         for design in roundings(self._router, near, self.best.cost, tries, self._random, self._hasty):
             self.best = design
             yield design
 
-    def _moves(self, origin: Sketch) -> Iterator[Move]:
+    def _moves(self, origin: FractionalDesign) -> Iterator[Move]:
         """In turn: open a line; close one; close one and open the line that then looks best."""
         full = len(origin.lines) >= self._instance.max_lines
         opening = (
@@ -187,7 +187,7 @@ class Search:
             if instance.admits(more):
                 yield np.sort(more), np.append(runs, trial_runs[picked])[more.argsort()], like
 
-    def _displacing(self, origin: Sketch) -> Iterator[Move]:
+    def _displacing(self, origin: FractionalDesign) -> Iterator[Move]:
         """With no room for another line: opens one all the same, and closes the one that then runs least."""
         for line, trial_runs in zip(*self._openings.ranked(origin.flow), strict=True):
             at = np.searchsorted(origin.lines, line)
@@ -200,7 +200,7 @@ class Search:
                 closed = spared[flow.runs[spared].argmin()]
                 yield np.delete(lines, closed), np.delete(np.maximum(flow.runs, 1), closed), flow
 
-    def _closing(self, origin: Sketch, closed: int) -> Iterator[Move]:
+    def _closing(self, origin: FractionalDesign, closed: int) -> Iterator[Move]:
         lines, runs = np.delete(origin.lines, closed), np.delete(origin.runs, closed)
         if self._instance.admits(lines):
             yield lines, runs, origin.flow

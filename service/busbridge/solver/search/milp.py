@@ -1,4 +1,4 @@
-"""The whole model as a MILP: a binary for each line and number of runs, with boarding priced for each."""
+"""The whole model is a MILP, with a binary for each line and number of runs, and boarding priced for each."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from busbridge.solver.programmes.backends import solve_milp
 from busbridge.solver.programmes.programme import NOWHERE, Programme
 from busbridge.solver.programmes.stopping import StoppingRule
 from busbridge.solver.riders.flow import Design
-from busbridge.solver.riders.network import Service
+from busbridge.solver.riders.network import ServiceNetwork
 
 MILP_GAP = 2e-5
 MAX_NODES = 200
@@ -16,18 +16,18 @@ MAX_SECONDS = 1.0
 
 
 def solve_from(
-    instance: Instance, options: Flags, best: Design, allowance: StoppingRule
+    instance: Instance, options: Flags, best: Design, stopping: StoppingRule
 ) -> tuple[Ints, Ints, float]:
     """A short solve over these options and the best design's: the lines and runs found, and a bound."""
-    allowance.spend()
+    stopping.spend()
     runs = np.zeros(instance.lines, int)
     runs[best.lines] = best.runs
     hinted = bool(runs.any() or not instance.demands_service)
     milp = Milp(instance, options | (hinted & (np.arange(options.shape[1]) == runs[:, None])))
     # With no deadline the clock must play no part, or the result would not repeat.
-    seconds = min(MAX_SECONDS, allowance.seconds_left) if np.isfinite(allowance.deadline) else np.inf
+    seconds = min(MAX_SECONDS, stopping.seconds_left) if np.isfinite(stopping.deadline) else np.inf
     outcome = solve_milp(milp.programme, milp.start(runs) if hinted else None, seconds, MAX_NODES, MILP_GAP)
-    allowance.done += outcome.nodes
+    stopping.done += outcome.nodes
     if outcome.values is None:
         return best.lines, best.runs, outcome.bound
     return *milp.choice(outcome.values), outcome.bound
@@ -40,7 +40,7 @@ def milp_size(instance: Instance, options: Flags) -> int:
 
 
 class Milp:
-    """Over the given options, by line and runs. With all of them it is the model itself, but that
+    """This is the MILP over some options, by line and runs. With all of them it is the model, but that
     it has no plan without buses where some service is demanded.
 
     Limit I is in the packets that each option needs, and limit II in which options there are.
@@ -49,7 +49,7 @@ class Milp:
     def __init__(self, instance: Instance, options: Flags) -> None:
         self._instance, self.programme = instance, Programme()
         self._lines = np.flatnonzero(options[:, 1:].any(axis=1))
-        self._service = Service.of(instance, self._lines)
+        self._service = ServiceNetwork.of(instance, self._lines)
         self._line, self._runs = np.nonzero(options[self._lines, 1:])
         self._runs = self._runs + 1
         self._add_choices(may_close=options[self._lines, 0])

@@ -16,7 +16,7 @@ STRETCHES = 3
 
 
 class Openings:
-    """A way is one direction of one line."""
+    """This ranks the lines that could be opened. A way is one direction of one line."""
 
     def __init__(self, instance: Instance, allowed: Flags) -> None:
         self._instance = instance

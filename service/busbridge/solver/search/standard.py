@@ -1,4 +1,4 @@
-"""The best plan on standard and required lines alone, which every answer must match or beat."""
+"""Every answer must match or beat the best plan on standard and required lines alone."""
 
 from collections.abc import Iterator
 
@@ -40,11 +40,11 @@ def standard_designs(router: Router, enough_at: float, deadline: float, hasty: b
         return
     if hasty:
         for design in _hasty(router, lines, runs):
-            router.allowance.deadline = deadline
+            router.stopping.deadline = deadline
             if design.cost <= best.cost:
                 yield (best := design)
         runs = best.flow.runs if len(best.lines) == len(lines) else runs
-        router.allowance.deadline = enough_at
+        router.stopping.deadline = enough_at
     allowed = instance.standard | instance.required
     search = Search(router, allowed, best, seed=0)
     yield from search.start_from(lines, runs)
@@ -54,7 +54,7 @@ def standard_designs(router: Router, enough_at: float, deadline: float, hasty: b
         yield from _scan(router, lines, search.best)
     else:
         yield from search.polish()
-        router.allowance.deadline = enough_at
+        router.stopping.deadline = enough_at
         yield from search.improve(PATIENCE_PER_LINE * len(lines))
 
 

@@ -1,1 +1,1 @@
-"""The processes that do the work, and the tasks that they run."""
+"""A solve runs two tasks side by side, each in a worker process."""

@@ -1,4 +1,4 @@
-"""Worker processes, kept between solves. They are started afresh, never forked, and can always be killed."""
+"""Worker processes are kept between solves. They start afresh, are never forked, and can be killed."""
 
 import atexit
 import os
@@ -31,7 +31,7 @@ ON_DEATH: list[Callable[[int], None]] = []
 
 
 class Worker:
-    """Nothing here waits on the process, so a worker that hangs cannot hold up its caller."""
+    """This is one worker process. Nothing here waits on it, so one that hangs cannot hold up its caller."""
 
     def __init__(self) -> None:
         self.process = subprocess.Popen(
@@ -86,7 +86,7 @@ class Worker:
 
 
 class Pool:
-    """The workers that have no job."""
+    """The pool keeps the workers that have no job."""
 
     def __init__(self) -> None:
         self.forget()

@@ -30,8 +30,10 @@ def cutoff(best: Design) -> float:
 
 
 class Proof:
-    def __init__(self, instance: Instance, tree: Tree, search: Search, allowance: StoppingRule) -> None:
-        self._instance, self._tree, self._search, self._allowance = instance, tree, search, allowance
+    """A proof works through the tree, one node at a time."""
+
+    def __init__(self, instance: Instance, tree: Tree, search: Search, stopping: StoppingRule) -> None:
+        self._instance, self._tree, self._search, self._stopping = instance, tree, search, stopping
         self._milp_limit = NODE_MILP_SIZE
 
     @property
@@ -46,17 +48,17 @@ class Proof:
             yield from search.consider(np.arange(instance.lines), options.argmax(axis=1))
             tree.close_lowest(search.best.cost * (1 - ROUNDING))
         elif (size := milp_size(instance, options)) <= self._milp_limit:
-            lines, runs, bound = solve_from(instance, options, search.best, self._allowance)
+            lines, runs, bound = solve_from(instance, options, search.best, self._stopping)
             yield from search.consider(lines, runs)
             if bound >= cutoff(search.best):
                 tree.close_lowest(bound)
             else:
                 self._milp_limit = size // 2
         else:
-            root, before = tree.summit is None, search.best
-            yield from tree.split_lowest(cutoff(before), self._allowance.gauge(NODE_SHARE))
-            assert tree.summit is not None
-            yield from search.start_from(*favoured(tree.summit.choice))
+            root, before = tree.relaxed is None, search.best
+            yield from tree.split_lowest(cutoff(before), self._stopping.gauge(NODE_SHARE))
+            assert tree.relaxed is not None
+            yield from search.start_from(*favoured(tree.relaxed.choice))
             if root or search.best is not before:
                 yield from search.improve(patience=1)
         yield tree.bound

@@ -1,4 +1,4 @@
-"""The workers of one solve."""
+"""A supervisor gives the workers of one solve their jobs, and gathers what they find."""
 
 import queue
 import threading
@@ -11,8 +11,8 @@ from itertools import count
 from busbridge.solver.riders.flow import Design
 from busbridge.solver.workers.processes import POOL, Worker
 from busbridge.solver.workers.proof import Finding
-from busbridge.solver.workers.tasks import Brief
-from busbridge.solver.workers.worker import Ended, Job
+from busbridge.solver.workers.tasks import SolveRequest
+from busbridge.solver.workers.worker import Ended, WorkerJob
 
 POLL_S = 0.02
 STOP_WAIT_S = 0.015
@@ -23,10 +23,12 @@ _NUMBERS = count(1)
 
 
 class Supervisor:
+    """A supervisor runs the two jobs of one solve, and tries again if one fails."""
+
     def __init__(self, prove: bool) -> None:
-        self._methods = ("search", "prove") if prove else ("search_briefly", "scout")
+        self._methods = ("search", "prove") if prove else ("search_briefly", "search_from_bound")
         self.notes: list[str] = []
-        self._busy: dict[int, tuple[Worker, Job]] = {}
+        self._busy: dict[int, tuple[Worker, WorkerJob]] = {}
         self._replies: queue.SimpleQueue[tuple[int, Finding | Ended]] = queue.SimpleQueue()
         self._failed: set[str] = set()
 
@@ -39,18 +41,18 @@ class Supervisor:
         """Whether no worker is ready yet."""
         return all(worker.starting for worker, _ in self._busy.values())
 
-    def start(self, brief: Brief) -> None:
-        if time.monotonic() < brief.deadline:
+    def start(self, request: SolveRequest) -> None:
+        if time.monotonic() < request.deadline:
             for offset, method in enumerate(self._methods):
-                self._launch(method, replace(brief, seed=brief.seed + offset))
+                self._launch(method, replace(request, seed=request.seed + offset))
 
-    def _launch(self, method: str, brief: Brief) -> None:
+    def _launch(self, method: str, request: SolveRequest) -> None:
         try:
             worker = POOL.take()
         except OSError as error:
             self.notes.append(f"A solver process could not be started ({error}).")
             return
-        job = Job(next(_NUMBERS), method, brief)
+        job = WorkerJob(next(_NUMBERS), method, request)
         death = (job.number, Ended("its process ended"))
         worker.on_reply = lambda reply: self._replies.put(reply or death)
         self._busy[job.number] = worker, job
@@ -74,7 +76,7 @@ class Supervisor:
                 )
                 if job.method not in self._failed:
                     self._failed.add(job.method)
-                    self._launch(job.method, replace(job.brief, seed=job.brief.seed + 1))
+                    self._launch(job.method, replace(job.request, seed=job.request.seed + 1))
         return findings
 
     def dismiss(self) -> list[Finding]:
@@ -105,7 +107,7 @@ class Supervisor:
             findings += [reply for _, reply in self._receive(wait_s) if not isinstance(reply, Ended)]
         return findings
 
-    def _receive(self, wait_s: float) -> Iterator[tuple[Job, Finding | Ended]]:
+    def _receive(self, wait_s: float) -> Iterator[tuple[WorkerJob, Finding | Ended]]:
         replies = []
         with suppress(queue.Empty):
             replies.append(self._replies.get(timeout=max(wait_s, 0)))

@@ -1,4 +1,4 @@
-"""The jobs that run side by side: `search` with `prove`, or `search_briefly` with `scout`."""
+"""Two jobs run side by side: `search` with `prove`, or `search_briefly` with `search_from_bound`."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from busbridge.solver.bound.ascent import Ascent, Schedule, free_flow_bound
+from busbridge.solver.bound.ascent import Ascent, StepSchedule, free_flow_bound
 from busbridge.solver.bound.branching import Tree, fitting
 from busbridge.solver.bound.diving import dive, favoured
 from busbridge.solver.encoded.arrays import Flags, Floats, Ints
@@ -28,9 +28,9 @@ NEAR_RUNS = 2
 NEAR_MILP_SIZE = 12_000
 """On larger models than this, HiGHS gets nowhere in the second or so that it can be given."""
 FIRST_SEARCH_SHARE = 0.1
-"""Of the allowance, for the proof to find a plan to measure itself against."""
-SCOUTING = Schedule(stages=12, rate=(0.07, 0.015), softness=(1.5e-3, 3e-4), fresh=0.1, rest=1e-3)
-SCOUTING_SHARE = 0.4
+"""Of the budget, for the proof to find a plan to measure itself against."""
+ROUGH_BOUND = StepSchedule(stages=12, rate=(0.07, 0.015), softness=(1.5e-3, 3e-4), fresh=0.1, rest=1e-3)
+ROUGH_BOUND_SHARE = 0.4
 SPRINT_SHARE = 0.4
 DIVE_PATIENCE = 6
 BRIEF_DIVES = 3
@@ -39,7 +39,9 @@ BOUND_STEP = 2e-5
 
 
 @dataclass(frozen=True)
-class Brief:
+class SolveRequest:
+    """This is all that a task is told of a solve."""
+
     instance: Instance
     start: Ints
     """Runs by line that keep to the limits."""
@@ -56,25 +58,29 @@ class Brief:
         return self.punctual or self.instance.large
 
 
-class Task:
-    def __init__(self, brief: Brief, stopped: Callable[[], bool], news: Callable[[], Design | None]) -> None:
+class SolverTask:
+    """A task has the jobs that a worker can run, each as a method that yields what it finds."""
+
+    def __init__(
+        self, request: SolveRequest, stopped: Callable[[], bool], news: Callable[[], Design | None]
+    ) -> None:
         """`news` gives the other task's latest design, if there is one."""
-        self._brief, self._instance, self._news = brief, brief.instance, news
-        self._allowance = StoppingRule(brief.deadline, brief.work, stopped)
-        self._router = Router(brief.instance, self._allowance)
+        self._request, self._instance, self._news = request, request.instance, news
+        self._stopping = StoppingRule(request.deadline, request.work, stopped)
+        self._router = Router(request.instance, self._stopping)
         self._search = Search(
             self._router,
-            np.ones(brief.instance.lines, bool),
-            brief.known or without_buses(brief.instance),
-            brief.seed,
-            brief.hasty,
+            np.ones(request.instance.lines, bool),
+            request.known or without_buses(request.instance),
+            request.seed,
+            request.hasty,
         )
 
     def search_briefly(self) -> Iterator[Finding]:
         yield from self._begin()
         yield from self._search.improve(PATIENCE)
 
-    def scout(self) -> Iterator[Finding]:
+    def search_from_bound(self) -> Iterator[Finding]:
         """A brief search from the lines that a rough relaxation favours, which sees past local optima."""
         if self._can_relax:
             flow = sketch(self._router, *standard_start(self._instance), None, rounds=2).flow
@@ -111,8 +117,8 @@ class Task:
             return
         if not instance.large:
             yield from self._begin()
-            yield from search.improve(patience=2, gauge=self._allowance.gauge(FIRST_SEARCH_SHARE))
-        tree = Tree(instance, Ascent(instance, self._allowance, self._free_flow()), reported)
+            yield from search.improve(patience=2, gauge=self._stopping.gauge(FIRST_SEARCH_SHARE))
+        tree = Tree(instance, Ascent(instance, self._stopping, self._free_flow()), reported)
         for finding in self._branch(tree):
             if isinstance(finding, Design):
                 yield finding
@@ -121,7 +127,7 @@ class Task:
                 yield min(finding, search.best.cost)
 
     def _branch(self, tree: Tree) -> Iterator[Finding]:
-        proof = Proof(self._instance, tree, self._search, self._allowance)
+        proof = Proof(self._instance, tree, self._search, self._stopping)
         yield tree.bound
         while not proof.over:
             yield from proof.step()
@@ -139,38 +145,38 @@ class Task:
 
     def _suggestions(self, flow: Flow) -> Iterator[tuple[Ints, Floats]]:
         """The lines that a rough relaxation favours, and then those of one dive after another."""
-        instance, random = self._instance, np.random.default_rng(self._brief.seed)
-        ascent, options = Ascent(instance, self._allowance, flow), fitting(instance, instance.options())
-        *_, summit = ascent.climb(
-            ascent.first_guess, options, SCOUTING, self._allowance.gauge(SCOUTING_SHARE)
+        instance, random = self._instance, np.random.default_rng(self._request.seed)
+        ascent, options = Ascent(instance, self._stopping, flow), fitting(instance, instance.options())
+        *_, relaxed = ascent.climb(
+            ascent.first_guess, options, ROUGH_BOUND, self._stopping.gauge(ROUGH_BOUND_SHARE)
         )
-        yield favoured(summit.choice)
+        yield favoured(relaxed.choice)
         while True:
-            yield dive(instance, ascent, summit, cutoff(self._search.best), random)
+            yield dive(instance, ascent, relaxed, cutoff(self._search.best), random)
 
     def _begin(self) -> Iterator[Design]:
         """Gives the search its first sets: the start, and the standard lines."""
-        if known := self._brief.known:
+        if known := self._request.known:
             yield from self._sprint(known.lines, known.flow.runs)
             yield from self._search.start_from(known.lines, known.flow.runs)
             return
-        given = np.flatnonzero(self._brief.start)
+        given = np.flatnonzero(self._request.start)
         if len(given):
-            yield from self._search.consider(given, self._brief.start[given])
-            yield from self._search.start_from(given, self._brief.start[given].astype(float))
+            yield from self._search.consider(given, self._request.start[given])
+            yield from self._search.start_from(given, self._request.start[given].astype(float))
         lines, runs = standard_start(self._instance)
         yield from self._sprint(lines, runs)
         yield from self._search.start_from(lines, runs)
 
     def _sprint(self, lines: Ints, runs: Floats) -> Iterator[Design]:
-        if self._brief.punctual and len(lines):
-            yield from self._search.sprint(lines, runs, self._allowance.gauge(SPRINT_SHARE))
+        if self._request.punctual and len(lines):
+            yield from self._search.sprint(lines, runs, self._stopping.gauge(SPRINT_SHARE))
 
     def _improve_by_milp(self) -> Iterator[Design]:
         best = self._search.best
         options = _near(self._instance, best)
         if len(best.lines) and milp_size(self._instance, options) <= NEAR_MILP_SIZE:
-            lines, runs, _ = solve_from(self._instance, options, best, self._allowance)
+            lines, runs, _ = solve_from(self._instance, options, best, self._stopping)
             yield from self._search.consider(lines, runs)
 
     def _behind(self) -> bool:

@@ -1,4 +1,4 @@
-"""A worker process. It runs one job at a time, and ends when its standard input does, as with its parent."""
+"""A worker process runs one job at a time, and ends when its standard input does, as with its parent."""
 
 import os
 import pickle
@@ -13,29 +13,33 @@ from busbridge.errors import CompileError
 from busbridge.solver.native.kernel import prepare
 from busbridge.solver.programmes.stopping import SpentError
 from busbridge.solver.riders.flow import Design
-from busbridge.solver.workers.tasks import Brief, Task
+from busbridge.solver.workers.tasks import SolveRequest, SolverTask
 
 
 @dataclass(frozen=True)
-class Job:
+class WorkerJob:
+    """This tells a worker which method of a task to run."""
+
     number: int
     method: str
-    """The name of the method of `Task` to run."""
-    brief: Brief
+    """The name of the method of `SolverTask` to run."""
+    request: SolveRequest
 
 
 @dataclass(frozen=True)
 class Ended:
+    """This is a worker's last reply for a job."""
+
     fault: str | None = None
 
 
-Order = Job | Design | None
+Order = WorkerJob | Design | None
 """A job to run, the other task's latest design, or None to stop the last job."""
 
 
 @dataclass
 class _Running:
-    job: Job
+    job: WorkerJob
     stop: threading.Event = field(default_factory=threading.Event)
     news: Design | None = None
 
@@ -68,7 +72,7 @@ def _listen(jobs: "queue.SimpleQueue[_Running]") -> None:
     try:
         while True:
             order: Order = pickle.load(sys.stdin.buffer)
-            if isinstance(order, Job):
+            if isinstance(order, WorkerJob):
                 jobs.put(running := _Running(order))
             elif order:
                 running.news = order
@@ -82,7 +86,7 @@ def _run(running: _Running, replies: BinaryIO) -> None:
     job, fault = running.job, None
     try:
         with suppress(SpentError):
-            task = Task(job.brief, running.stop.is_set, lambda: running.news)
+            task = SolverTask(job.request, running.stop.is_set, lambda: running.news)
             for finding in getattr(task, job.method)():
                 _reply(replies, (job.number, finding))
     except Exception as error:  # The parent reports it, and carries on with what has been found.
