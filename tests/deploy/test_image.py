@@ -55,6 +55,15 @@ def test_each_pin_is_exact_and_hashed_and_names_no_address(name):
         assert re.fullmatch(r"[\w.-]+==[\w.]+( ; [^:/]+?)?( +--hash=sha256:[0-9a-f]{64})+", entry)
 
 
+@pytest.mark.parametrize("package", ["numba", "llvmlite"])
+def test_the_image_runs_the_compiler_that_built_it(package):
+    """With another, it would compile its kernels again at every start."""
+    running, building = (
+        [it.split()[0] for it in entries(name) if it.startswith(f"{package}==")] for name in PINNED
+    )
+    assert running == building != []
+
+
 def test_the_build_context_holds_all_that_is_copied():
     copied = {path for line in re.findall(r"^COPY ([^-].*) \S+$", DOCKERFILE, re.M) for path in line.split()}
     let_in = set(re.findall(r"^!(.+)$", (DEPLOY / "Dockerfile.dockerignore").read_text(), re.M))
