@@ -1,5 +1,6 @@
 """An incident, worked out for one horizon."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -40,6 +41,10 @@ class Situation:
     """Trips in the horizon whose usual way is closed."""
     diverted: float = 0
     """Those of them that have a way round of their own, and are not in the problem."""
+    left_to_a_person: bool = False
+    """There is no problem because none can be stated, and not because no bus is needed."""
+    stretches: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """By the id of each room, all the stretches of its route that it stands for, in words."""
     unsolved: Problem | None = None
     """Where there is nothing to solve, the problem all the same, for the ways round that it lists."""
     unchecked_walks: UncheckedWalks = frozenset()

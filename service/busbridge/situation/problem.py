@@ -17,11 +17,11 @@ from busbridge.situation.riders.impact import Impact
 from busbridge.situation.riders.links import Links, find_links
 from busbridge.situation.roads.times import Drives
 from busbridge.situation.rules import Rules, Stops
+from busbridge.situation.ways.rooms import WaysAndRooms
 from busbridge.situation.ways.trains import TrainWays
 from busbridge.solver.problem.model import Costs, Matrix, Problem
-from busbridge.solver.problem.ways import OtherWay, SpareRoom
 
-RegularBuses = Callable[[Sequence[Station], Floats], tuple[list[OtherWay], list[SpareRoom]]]
+RegularBuses = Callable[[Sequence[Station], Floats], WaysAndRooms]
 """Gives the ways by regular bus between some stations that take less than so many minutes."""
 
 
@@ -48,6 +48,7 @@ def with_problem(
         to_beat_min = np.where((needing * coming).round(2) > 0, links.sure_min, 0)
         tables.append(regular([found.area.stations[n] for n in stations], to_beat_min))
     problem = _problem(name, bridge, drives.minutes, links, tables, needing * coming, rules)
+    stretches = {room: places for *_, by_room in tables for room, places in by_room.items()}
     total = float(displaced.riders.sum())
     diverted = max(total - float(needing.sum()), 0)
     said = (
@@ -58,7 +59,12 @@ def with_problem(
         *assumptions.on_walks(bridge, problem, links.unchecked_walks, rules),
     )
     situation = replace(
-        situation, displaced=total, diverted=diverted, assumptions=said, unchecked_walks=links.unchecked_walks
+        situation,
+        displaced=total,
+        diverted=diverted,
+        assumptions=said,
+        stretches=stretches,
+        unchecked_walks=links.unchecked_walks,
     )
     # The first boarding is left out, as it is of `rail_min`. Where no train would do, nothing is lost.
     usual_min = found.ordinary.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
@@ -88,7 +94,7 @@ def _problem(
     bridge: Bridge,
     drive_min: Floats,
     links: Links,
-    tables: Sequence[tuple[list[OtherWay], list[SpareRoom]]],
+    tables: Sequence[WaysAndRooms],
     demand: Floats,
     rules: Rules,
 ) -> Problem:
@@ -115,8 +121,8 @@ def _problem(
         walk_min=_by_id(links.walk_min, stations),
         rail_min=_by_id(links.rail_min, stations),
         give_up_min=_by_id(links.give_up_min.clip(0.1), stations),
-        ways=tuple(way for ways, _ in tables for way in ways),
-        rooms=tuple(room for _, rooms in tables for room in rooms),
+        ways=tuple(way for ways, _, _ in tables for way in ways),
+        rooms=tuple(room for _, rooms, _ in tables for room in rooms),
         demand=_by_id(demand, stations),
     )
 

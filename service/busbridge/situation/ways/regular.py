@@ -16,7 +16,7 @@ from busbridge.railway.buses.runs import Run, origin_s, runs_on, share_aboard, s
 from busbridge.railway.network.area import Floats, distances_km
 from busbridge.railway.network.model import Station
 from busbridge.settings.root import NetworkSettings
-from busbridge.situation.ways.rooms import deciding
+from busbridge.situation.ways.rooms import WaysAndRooms, deciding
 from busbridge.solver.problem.ways import OtherWay, SpareRoom, WayRide
 
 NEAR_KM = 0.4
@@ -78,7 +78,7 @@ class RegularWays:
 
     def ways(
         self, stations: Sequence[Station], to_beat_min: Floats, at: datetime, cancelled: Collection[RouteTrip]
-    ) -> tuple[list[OtherWay], list[SpareRoom]]:
+    ) -> WaysAndRooms:
         """Those of the hour from `at` that take less than `to_beat_min`, which is by pair of stations."""
         loads: dict[_Hop, _HopLoad] = defaultdict(_HopLoad)
         rides: dict[tuple[int, int], list[_BusRide]] = defaultdict(list)
@@ -112,7 +112,7 @@ class RegularWays:
             )
             for ((a, b), minutes, ride), hops in zip(chosen, needs, strict=True)
         ]
-        return ways, list(rooms.values())
+        return ways, [*rooms.values()], {rooms[n].id: frozenset(map(self._place, kept[n])) for n in kept}
 
     def _walks_min(self, stations: Sequence[Station]) -> dict[int, Floats]:
         """By stop that is near a station: the walk to each, as riders count it. Infinite if it is far."""
@@ -198,6 +198,10 @@ class RegularWays:
     def _spare(self, load: _HopLoad) -> float:
         return max(load.buses * self._settings.fleet.capacity - load.aboard, 0)
 
+    def _place(self, hop: _Hop) -> str:
+        stops = self._buses.listing.stops
+        return f"from {stops[hop[1]].name} to {stops[hop[2]].name}"
+
     def _room(self, number: int, hop: _Hop, load: _HopLoad, at: datetime) -> SpareRoom:
         listing, left_s = self._buses.listing, max(load.until_s - at.timestamp(), 0)
         return SpareRoom(
@@ -205,7 +209,7 @@ class RegularWays:
             kind="regular_bus",
             route_id=hop[0],
             route=listing.routes[hop[0]].name,
-            place=f"from {listing.stops[hop[1]].name} to {listing.stops[hop[2]].name}",
+            place=self._place(hop),
             per_hour=round(self._spare(load), 1),
             headway_min=round(60 / max(load.buses, 1), 2),
             until_min=round(left_s / 60) if left_s < _AHEAD_S else None,

@@ -13,7 +13,7 @@ from busbridge.situation.riders.displaced import Displaced
 from busbridge.situation.riders.impact import Impact
 from busbridge.situation.riders.ordinary import legs_of
 from busbridge.situation.rules import Rules, Stops
-from busbridge.situation.ways.rooms import deciding
+from busbridge.situation.ways.rooms import WaysAndRooms, deciding
 from busbridge.solver.problem.ways import OtherWay, SpareRoom, WayRide
 
 _LEAST_SPARE = 0.1
@@ -63,9 +63,7 @@ class TrainWays:
             fit[entries] = np.minimum(fit[entries], by_leg[legs])
         return np.asarray(1 - (1 - needing_bus) * fit)
 
-    def ways(
-        self, stations: Stops, rail_min: Floats, needing_bus: Floats
-    ) -> tuple[list[OtherWay], list[SpareRoom]]:
+    def ways(self, stations: Stops, rail_min: Floats, needing_bus: Floats) -> WaysAndRooms:
         """One for each finite entry of `rail_min`; and their rooms, with those that diverted riders use."""
         at, ride_of = self._area.positions(stations).tolist(), cache(self._ride)
         spare, diverted = self._room(needing_bus)
@@ -76,7 +74,10 @@ class TrainWays:
         taken = np.flatnonzero(diverted >= _NOBODY).tolist()
         used: list[float] = (diverted / spare.clip(1)).tolist()
         fullest = {self._route[hop]: hop for hop in sorted(taken, key=used.__getitem__)}
-        kept = deciding(needs, free) | {*fullest.values()}
+        kept = deciding(needs, free)
+        for hop in taken:  # A route's fullest stretch stands for all that many of the same riders use.
+            if diverted[hop] >= diverted[most := fullest[self._route[hop]]] / 2:
+                kept.setdefault(most, []).append(hop)
         rooms = {hop: self._spare_room(hop, spare[hop], diverted[hop]) for hop in sorted(kept)}
         ways = [
             OtherWay(
@@ -90,7 +91,7 @@ class TrainWays:
             for (a, b), own, hops in zip(pairs, rides, needs, strict=True)
             if own
         ]
-        return ways, list(rooms.values())
+        return ways, [*rooms.values()], {rooms[n].id: frozenset(map(self._place, kept[n])) for n in kept}
 
     def _number_hops(self) -> None:
         rides, numbers = self._rides, dict[tuple[str, str], int]()
@@ -163,14 +164,18 @@ class TrainWays:
         )
         return told, self._hop[self._board[ride] : self._alight[ride]].tolist()
 
+    def _place(self, hop: int) -> str:
+        start, end = map(self._rules.name, self._ends[hop])
+        return f"from {start} to {end}"
+
     def _spare_room(self, hop: int, spare: float, diverted: float) -> SpareRoom:
-        (start, end), route = self._ends[hop], self._rules.network.routes[self._route[hop]]
+        route = self._rules.network.routes[self._route[hop]]
         return SpareRoom(
             id=f"t{hop}",
             kind="train",
             route_id=route.id,
             route=route.name,
-            place=f"from {self._rules.name(start)} to {self._rules.name(end)}",
+            place=self._place(hop),
             per_hour=round(spare / self._hours, 1),
             diverted_per_hour=round(min(diverted, spare) / self._hours, 1),
             headway_min=max(round(60 / max(self._trains_per_hour[hop], 1), 1), 0.1),
