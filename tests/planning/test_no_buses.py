@@ -82,3 +82,4 @@ def test_a_closure_left_to_a_person_is_not_told_to_go_without_buses(tmp_path):
     trolley = Incident(id="T", alert_ids=("T",), closures=(closure("", route="T", kind="route_closed"),))
     (plan,) = planner.plan(PlanRequest([trolley], AT)).plans
     assert plan.summary.startswith("No plan. The timetable has no trains")
+    assert plan.model_dump(exclude_unset=True)["left_to_a_person"]

@@ -148,4 +148,4 @@ class Record(MessagePart):
     def counted_to(self, plan: Plan | None, now: datetime) -> Self:
         """`plan` is the one that has been in force since the last count."""
         hours = self.bus_hours + bus_hours(plan, self.counted_until, now)
-        return self.model_copy(update={"bus_hours": hours, "counted_until": max(now, self.counted_until)})
+        return self.replace(bus_hours=hours, counted_until=max(now, self.counted_until))

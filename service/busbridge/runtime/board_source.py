@@ -103,7 +103,7 @@ class ServiceSource:
             if plan is None:
                 plan = planner.preview(request, incident_id)
                 if before := request.previous.get(incident_id):
-                    plan = plan.model_copy(update={"route_changes": route_changes(before, plan)})
+                    plan = plan.replace(route_changes=route_changes(before, plan))
                 _, plan = revised(request.account or Account(), plan, request.at, request.observed)
                 self._previews.append((key, request.at, plan))
             if lines := previewed_in(plan):

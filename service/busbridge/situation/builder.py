@@ -25,7 +25,7 @@ from busbridge.situation.duration.estimate import Durations
 from busbridge.situation.model import Situation
 from busbridge.situation.problem import with_problem
 from busbridge.situation.rail.closing import as_run
-from busbridge.situation.rail.quiet import first_train, why_untimetabled, would_run
+from busbridge.situation.rail.quiet import NOTHING_TO_PLAN_FROM, first_train, why_untimetabled, would_run
 from busbridge.situation.rail.still_running import StillRunning
 from busbridge.situation.riders.impact import ImpactFinder
 from busbridge.situation.rules import Rules
@@ -124,7 +124,7 @@ class SituationBuilder:
         """At night the next plan is due half a horizon before the first train, so that buses meet it."""
         start = situation.starts_at.astimezone(UTC)
         if reason := why_untimetabled(self._network, situation.closures):
-            return replace(situation, no_bus_reason=reason)
+            return replace(situation, no_bus_reason=reason, left_to_a_person=reason is NOTHING_TO_PLAN_FROM)
         if would_run(self._network, situation.closures, start, start + self._impacts.outlook):
             return replace(situation, no_bus_reason="No trains would use what is closed at this time.")
         tomorrow = start + timedelta(days=1)

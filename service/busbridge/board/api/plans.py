@@ -37,9 +37,7 @@ def plan_routes(source: BoardSource) -> APIRouter:
     def in_service(plan: Plan) -> Plan:
         """A bus that is out of service has no sheet, even before the plan has been made without it."""
         out = source.view().out_of_service(plan.network_id or "")
-        return plan.model_copy(
-            update={"assignments": tuple(o for o in plan.assignments if o.bus_id not in out)}
-        )
+        return plan.replace(assignments=tuple(o for o in plan.assignments if o.bus_id not in out))
 
     @routes.get("/plans")
     def list_plans(network_id: str | None = None, status: Literal["active", "ended"] | None = None) -> Plans:

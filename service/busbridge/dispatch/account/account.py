@@ -167,9 +167,7 @@ class Account:
         if not waiting:
             return self
         firm = self._made_firm(waiting, {bus_id for each in waiting for bus_id in each.bus_ids})
-        own = (
-            each.model_copy(update={"waits_until": None}) if each in waiting else each for each in firm.issued
-        )
+        own = (each.replace(waits_until=None) if each in waiting else each for each in firm.issued)
         issued = (each for each in own if each.kind != "ready" or each.incident_id != incident_id)
         return replace(firm, issued=tuple(issued))
 
@@ -281,7 +279,7 @@ class Account:
         old = next(each for each in self.issued if (each.id, each.incident_id) == (id_, incident_id))
         marks = {bus_id: each for bus_id, each in old.marks.items() if bus_id not in buses}
         marks = dict.fromkeys(buses, mark) | old.marks if mark else marks
-        new = old.model_copy(update={"marks": marks})
+        new = old.replace(marks=marks)
         account = replace(self, issued=tuple(new if each is old else each for each in self.issued))
         return account._made_firm([new], buses) if mark and new.waits_until else account
 

@@ -54,7 +54,7 @@ def wound_down(
     instructions += stand_downs(called, lines, now, zone, action, ending=True)
     if wanted_elsewhere:
         wait = {"waits_until": now + NEXT_PLAN_WITHIN}
-        instructions = [i if down[i.bus_ids[0]].borrowed else i.model_copy(update=wait) for i in instructions]
+        instructions = [i if down[i.bus_ids[0]].borrowed else i.replace(**wait) for i in instructions]
     account = account.noting_letters(now).entered(down.values(), instructions)
     issued = (each for each in account.issued if each.incident_id != incident_id or each.kind != "skip")
     return replace(account, issued=tuple(issued))

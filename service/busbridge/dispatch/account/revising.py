@@ -60,9 +60,9 @@ def listed_in(
 ) -> tuple[list[IssuedInstruction], tuple[Instruction, ...]]:
     """The instructions numbered for this revision, as the account keeps them and as the plan states them."""
     numbered = [
-        each.model_copy(update={"number": n, "id": f"{plan.revision}-{n}", "revision": plan.revision})
+        each.replace(number=n, id=f"{plan.revision}-{n}", revision=plan.revision)
         if each.issued_at == now
-        else each.model_copy(update={"number": n})
+        else each.replace(number=n)
         for n, each in enumerate(instructions, start=1)
     ]
     return numbered, tuple(Instruction.model_validate(dict(each)) for each in numbered)
@@ -91,8 +91,8 @@ class _Revision:
         if self.plan.provisional:
             issued = self._awaiting_the_final_plan(issued)
         numbers = {bus: each.number for each in stated if each.kind in GIVE_ORDERS for bus in each.bus_ids}
-        orders = [o.model_copy(update={"instruction": numbers.get(o.bus_id)}) for o in self.plan.assignments]
-        plan = self.plan.model_copy(update={"instructions": stated, "assignments": tuple(orders)})
+        orders = [o.replace(instruction=numbers.get(o.bus_id)) for o in self.plan.assignments]
+        plan = self.plan.replace(instructions=stated, assignments=tuple(orders))
         return self.account.noting_letters(self.now).entered(self.entries.values(), issued), plan
 
     def _is_same(self, order: Assignment) -> bool:
@@ -243,7 +243,7 @@ class _Revision:
     def _awaiting_the_final_plan(self, issued: Sequence[IssuedInstruction]) -> list[IssuedInstruction]:
         """All is held back but a station to skip, and drivers go to their buses meanwhile."""
         wait = {"waits_until": self.now + NEXT_PLAN_WITHIN}
-        issued = [each if each.kind == "skip" else each.model_copy(update=wait) for each in issued]
+        issued = [each if each.kind == "skip" else each.replace(**wait) for each in issued]
         for bus_id in (bus_id for each in issued if each.waits_until for bus_id in each.bus_ids):
             self.entries[bus_id] = replace(self.entries[bus_id], earlier=self.account.in_force(bus_id))
         by_depot: dict[str | None, list[BusEntry]] = defaultdict(list)
@@ -252,7 +252,7 @@ class _Revision:
                 self.entries[bus] for bus in each.bus_ids if not self.entries[bus].called
             )
         sure = (own[: ceil(_SURE_SHARE * len(own))] for own in by_depot.values() if own)
-        return [*(readying(own, self.now).model_copy(update=wait) for own in sure), *issued]
+        return [*(readying(own, self.now).replace(**wait) for own in sure), *issued]
 
 
 def _is_renewed(old: Loan | None, new: Loan) -> bool:

@@ -49,7 +49,7 @@ def for_fewer(instruction: IssuedInstruction, bus_ids: Sequence[str]) -> IssuedI
     marks = {bus_id: mark for bus_id, mark in instruction.marks.items() if bus_id in bus_ids}
     text = instruction.text if instruction.kind == "skip" else f"{names(bus_ids)}: {instruction.action}"
     change = {"bus_ids": tuple(bus_ids), "marks": marks, "text": text, "spacing_min": None}
-    return instruction.model_copy(update=change)
+    return instruction.replace(**change)
 
 
 def stand_downs(

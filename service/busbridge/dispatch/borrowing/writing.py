@@ -58,7 +58,7 @@ def loans_of(lending: Lending, uses: Mapping[str, Use], returning: Sequence[Loan
             "until": until[offer.bus_id],
             "resumes": _trip(lending, worked[0], 0) if worked else None,
         }
-        loans.append((candidate.loan or _begun(lending, offer)).model_copy(update=terms))
+        loans.append((candidate.loan or _begun(lending, offer)).replace(**terms))
     return loans
 
 

@@ -58,7 +58,7 @@ class Duty:
         """Past the end of its orders, a bus waits where its last trip ends."""
         after = following(self.line, self.order.departures[-1])
         later = iter(self.departures_left(at))
-        return next(later, after.model_copy(update={"at": max(after.at, at)}))
+        return next(later, after.replace(at=max(after.at, at)))
 
 
 def turning(line: PlanLine) -> timedelta:

@@ -20,7 +20,7 @@ class PromisedTrip:
     def calls(self) -> list[tuple[str, datetime]]:
         """Each station with the time of leaving it; at the last, of arriving."""
         leaves_at = self.departure.at.astimezone(UTC) + self.late
-        return calls_of(self.line, self.departure.model_copy(update={"at": leaves_at}))
+        return calls_of(self.line, self.departure.replace(at=leaves_at))
 
 
 class Departures:

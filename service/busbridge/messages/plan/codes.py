@@ -15,7 +15,7 @@ def with_codes(
     """A line that stays keeps its code; a new one gets a code that is not `taken`."""
     kept = {line.id: line.code for line in before if line.code}
     fresh = (code for code in _codes() if code not in taken and code not in kept.values())
-    return [line.model_copy(update={"code": kept.get(line.id) or next(fresh)}) for line in lines]
+    return [line.replace(code=kept.get(line.id) or next(fresh)) for line in lines]
 
 
 def _codes() -> Iterator[str]:

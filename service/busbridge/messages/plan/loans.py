@@ -98,7 +98,7 @@ def given_back(loan: Loan, at: datetime, leaves_at: datetime) -> Loan | None:
     saved = loan.cancelled[len(missed) :]
     resumes = RouteTrip.model_validate(dict(saved[0])) if saved else loan.resumes
     change = {"cancelled": missed, "resumes": resumes, "until": leaves_at, "returning": True}
-    return loan.model_copy(update=change)
+    return loan.replace(**change)
 
 
 def broken_down(loan: Loan, at: datetime) -> Loan | None:
@@ -106,10 +106,10 @@ def broken_down(loan: Loan, at: datetime) -> Loan | None:
     if loan.out_of_service or at < loan.trip.at:
         return loan if loan.out_of_service else None
     change = {"uncovered": loan.resumes, "resumes": None, "until": loan.back_at}
-    return loan.model_copy(update=change | {"returning": True, "out_of_service": True})
+    return loan.replace(**change | {"returning": True, "out_of_service": True})
 
 
 def mended(loan: Loan, at: datetime) -> Loan | None:
     """The loan of a bus that is put back in service, and sets off for its route at once."""
     lent = {"resumes": loan.uncovered, "uncovered": None, "returning": False, "out_of_service": False}
-    return given_back(loan.model_copy(update=lent), at, at) if loan.out_of_service else loan
+    return given_back(loan.replace(**lent), at, at) if loan.out_of_service else loan

@@ -1,9 +1,9 @@
 """This module defines the plan: the one format that the topic, the store, the board and `--json` share."""
 
 from datetime import datetime, timedelta, tzinfo
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, Field
 
 from busbridge.alerts.closures.model import Closure
 from busbridge.messages.advice.model import StationAdvice
@@ -59,7 +59,7 @@ class PlanLine(MessagePart):
     @property
     def without_streets(self) -> "PlanLine":
         """For what is stored once for each bus, since the legs are most of a line's size."""
-        return self.model_copy(update={"legs": (), "outbound_kerbs": (), "inbound_kerbs": ()})
+        return self.replace(legs=(), outbound_kerbs=(), inbound_kerbs=())
 
     def kerb_at(self, station_id: str, direction: Direction) -> PlanKerb | None:
         kerbs = self.outbound_kerbs if direction == "outbound" else self.inbound_kerbs
@@ -230,6 +230,11 @@ class MoreBuses(MessagePart):
     text: str
 
 
+def _said_to_need_a_person(fields: dict[str, Any]) -> bool:
+    """For a plan that was stored without `left_to_a_person`. Those releases said it in these words."""
+    return "a person must decide" in (fields.get("no_bus_reason") or "")
+
+
 class Plan(MessagePart):
     """A plan says which buses go where for one incident or problem file, and what that will bring."""
 
@@ -251,6 +256,8 @@ class Plan(MessagePart):
     """As understood: widened to where trains can turn."""
     no_bus_reason: str | None = None
     """Set when the plan sends no buses."""
+    left_to_a_person: bool = Field(default_factory=_said_to_need_a_person)
+    """It has no buses because none could be planned, and not because none are needed."""
     agency_name: str = ""
     agency_url: str = ""
     timezone: str | None = None
@@ -317,11 +324,6 @@ class Plan(MessagePart):
     def lines_to_come(self) -> bool:
         """It has no buses so far, but the final plan may."""
         return self.provisional and not self.lines and self.steering.max_buses != 0
-
-    @property
-    def left_to_a_person(self) -> bool:
-        """It has no buses because none could be planned, and not because none are needed."""
-        return "a person must decide" in (self.no_bus_reason or "")
 
     @property
     def short_of_buses(self) -> bool:

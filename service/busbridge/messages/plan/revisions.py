@@ -15,19 +15,15 @@ from busbridge.messages.words import counted
 def next_revision(previous: Plan | None, plan: Plan, moving: Collection[str] = ()) -> Plan:
     """The plan with its number and its changes. `moving` are the buses that other incidents are taking."""
     if previous is None:
-        return plan.model_copy(update={"revision": 1, "changes": ()})
+        return plan.replace(revision=1, changes=())
     old, new = ({line.id: line for line in each.lines} for each in (previous, plan))
     before, orders = {order.bus_id: order for order in previous.assignments}, []
     for order in plan.assignments:
         was = before.get(order.bus_id)
         same = was is not None and same_work(was, old[was.line_id], order, new[order.line_id])
-        orders.append(order.model_copy(update={"unchanged": same}))
-    plan = plan.model_copy(
-        update={"assignments": tuple(orders), "route_changes": route_changes(previous, plan)}
-    )
-    return plan.model_copy(
-        update={"revision": previous.revision + 1, "changes": tuple(changes(previous, plan, moving))}
-    )
+        orders.append(order.replace(unchanged=same))
+    plan = plan.replace(assignments=tuple(orders), route_changes=route_changes(previous, plan))
+    return plan.replace(revision=previous.revision + 1, changes=tuple(changes(previous, plan, moving)))
 
 
 def ended(
@@ -46,31 +42,29 @@ def ended(
         stand_down.append(f"Word follows for {counted(waiting, 'bus')} that another incident may need.")
     if back := sum(not loan.out_of_service for loan in loans):
         stand_down.append(f"Going back to regular service: {counted(back, 'bus')}.")
-    return previous.model_copy(
-        update={
-            "revision": previous.revision + 1,
-            "status": "ended",
-            "provisional": False,
-            "summary": " ".join([f"Ended: {why.rstrip('.')}.", *stand_down]),
-            "changes": (f"Ended: {why.rstrip('.')}.", *stand_down),
-            "made_at": at,
-            "replan_at": None,
-            "forecast": None,
-            "buses": 0,
-            "lines": (),
-            "route_changes": (),
-            "empty_drives": (),
-            "main_streets": (),
-            "instructions": tuple(instructions),
-            "assignments": (),
-            "loans": tuple(loans),
-            "stations": (),
-            "advice": (),
-            "binding": (),
-            "riders": PlanRiders(),
-            "cost": PlanCost(),
-            "all_stops": None,
-            "more_buses": None,
-            "solve": SolveReport(status="not_needed", seconds=0),
-        }
+    return previous.replace(
+        revision=previous.revision + 1,
+        status="ended",
+        provisional=False,
+        summary=" ".join([f"Ended: {why.rstrip('.')}.", *stand_down]),
+        changes=(f"Ended: {why.rstrip('.')}.", *stand_down),
+        made_at=at,
+        replan_at=None,
+        forecast=None,
+        buses=0,
+        lines=(),
+        route_changes=(),
+        empty_drives=(),
+        main_streets=(),
+        instructions=tuple(instructions),
+        assignments=(),
+        loans=tuple(loans),
+        stations=(),
+        advice=(),
+        binding=(),
+        riders=PlanRiders(),
+        cost=PlanCost(),
+        all_stops=None,
+        more_buses=None,
+        solve=SolveReport(status="not_needed", seconds=0),
     )

@@ -73,4 +73,4 @@ def rerouted(order: Assignment, line: PlanLine, stops: Sequence[str]) -> Assignm
         return None
     repeats = Repeats(outbound_from=outbound_from, inbound_from=inbound_from, then_home=was.then_home)
     first = {"first_stop": departures[0].stop, "direction": departures[0].direction}
-    return order.model_copy(update={"departures": departures, "repeats": repeats, **first})
+    return order.replace(departures=departures, repeats=repeats, **first)

@@ -15,9 +15,9 @@ _WORTH_SAYING = 0.1
 def in_words(forecast: Forecast, zone: tzinfo) -> Forecast:
     """The forecast with its warnings, and with every `text` written."""
     warnings = tuple(sorted(_overflows(forecast, zone), key=lambda warning: warning.at))
-    routes = tuple(each.model_copy(update={"text": route_load(each, zone)}) for each in forecast.other_ways)
+    routes = tuple(each.replace(text=route_load(each, zone)) for each in forecast.other_ways)
     text = " ".join(_sentences(forecast, zone))
-    return forecast.model_copy(update={"warnings": warnings, "other_ways": routes, "text": text})
+    return forecast.replace(warnings=warnings, other_ways=routes, text=text)
 
 
 def forecast_notes(forecast: Forecast, zone: tzinfo) -> list[str]:

@@ -59,9 +59,9 @@ def with_advice(
         text = f"Riders are told only what is closed, as working out advice failed ({type(error).__name__})."
         notes = (*notes, Assumption(topic="demand", text=text))
     routes = [route_id for closure in plan.closures for route_id in closure.route_ids]
-    stations = (s.model_copy(update={"stop_id": network.platform_for(s.id, routes)}) for s in plan.stations)
+    stations = (s.replace(stop_id=network.platform_for(s.id, routes)) for s in plan.stations)
     advice = tuple(_in_words(plan, *ways, network, settings))
-    return plan.model_copy(update={"advice": advice, "stations": tuple(stations), "assumptions": notes})
+    return plan.replace(advice=advice, stations=tuple(stations), assumptions=notes)
 
 
 def _ways(

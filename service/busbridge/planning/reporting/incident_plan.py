@@ -85,6 +85,7 @@ def _without_orders(snapshot: NetworkSnapshot, incident: IncidentProblem) -> Pla
     plan = Plan(
         summary="",
         no_bus_reason=incident.situation.no_bus_reason,
+        left_to_a_person=incident.situation.left_to_a_person,
         starts_at=incident.starts_at,
         replan_at=incident.situation.replan_at.astimezone(UTC),
         solve=SolveReport(status="not_needed", seconds=0),

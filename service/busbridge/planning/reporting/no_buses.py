@@ -7,6 +7,7 @@ from busbridge.messages.plan.model import PlanRiders
 from busbridge.messages.words import counted
 
 LARGER_FLEET = "A much larger fleet may help: `busbridge plan --sweep` tries that."
+NO_TIME_FOR_ORDERS = "The search had too little time to find any orders: a person must decide."
 _NEARLY_ALL = 0.9
 
 
@@ -47,7 +48,7 @@ def why_no_orders(
         return (
             "The search had too little time to tell whether buses would pay, but few riders are stranded."
             if not strands_many(forecast)
-            else "The search had too little time to find any orders: a person must decide."
+            else NO_TIME_FOR_ORDERS
         )
     if may_be_too_few(riders, dispatched, forecast):
         return f"{_too_few(problem, allowed)} {LARGER_FLEET}"

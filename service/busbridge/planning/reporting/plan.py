@@ -19,7 +19,7 @@ from busbridge.planning.reporting.assumptions import on_orders
 from busbridge.planning.reporting.instructions import with_instructions
 from busbridge.planning.reporting.limits import binding
 from busbridge.planning.reporting.more_buses import more_orders
-from busbridge.planning.reporting.no_buses import may_be_too_few, why_no_orders
+from busbridge.planning.reporting.no_buses import NO_TIME_FOR_ORDERS, may_be_too_few, why_no_orders
 
 
 def build_plan(
@@ -91,6 +91,7 @@ def plan_with_forecast(
         starts_at=forecast.starts_at,
         forecast=forecast,
         no_bus_reason=reason,
+        left_to_a_person=reason is NO_TIME_FOR_ORDERS,
         **fields,
     )
     return plan.replace(

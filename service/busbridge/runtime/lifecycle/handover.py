@@ -22,7 +22,7 @@ def resumed(state: State) -> State:
     outbox = []
     for message in _last_for_each_key(state.outbox):
         if isinstance(message.body, Plan):
-            plan = message.body.model_copy(update={"revision": message.body.revision + 1})
+            plan = message.body.replace(revision=message.body.revision + 1)
             message = replace(message, body=plan)
             if plan.status == "active":
                 incidents[message.key] = replace(incidents[message.key], plan=plan)

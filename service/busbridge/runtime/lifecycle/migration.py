@@ -42,7 +42,7 @@ def from_version_1(text: bytes, source: object) -> State:
     entries = {entry.bus_id: entry for entry in (*_stood_down(old), *_at_work(old))}
     issued = [each for record in old.records.values() for each in _issued(record, old.plans(), entries)]
     kept = {name: getattr(old, name) for name in State.model_fields if name != "version"}
-    kept["records"] = {name: record.model_copy(update={"tasks": ()}) for name, record in old.records.items()}
+    kept["records"] = {name: record.replace(tasks=()) for name, record in old.records.items()}
     kept["account"] = Account(entries, tuple(issued), old.out_of_service, old.vehicles)
     return State(**kept)
 
@@ -90,7 +90,7 @@ def _issued(
         marks = {task.bus_id: task.passed_on for task in tasks if task.passed_on}
         for each in _in_words(tasks, plans.get(record.incident_id), entries):
             own = {bus_id: mark for bus_id, mark in marks.items() if bus_id in each.bus_ids}
-            yield each.model_copy(update={"revision": revision, "due_at": due_at, "marks": own})
+            yield each.replace(revision=revision, due_at=due_at, marks=own)
 
 
 def _in_words(

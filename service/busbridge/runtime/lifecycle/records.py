@@ -16,12 +16,12 @@ _MOST_ALERTS = 100
 
 
 def amend(draft: Draft, incident_id: str, **changes: object) -> None:
-    draft.state.records[incident_id] = draft.state.records[incident_id].model_copy(update=changes)
+    draft.state.records[incident_id] = draft.state.records[incident_id].replace(**changes)
 
 
 def enter(draft: Draft, incident_id: str, entry: Entry) -> None:
     record = draft.state.records[incident_id]
-    entries = [*record.entries, entry.model_copy(update={"text": _short(entry.text)})]
+    entries = [*record.entries, entry.replace(text=_short(entry.text))]
     if full := len(entries) > FIRST_ENTRIES + LAST_ENTRIES:
         del entries[FIRST_ENTRIES]
     amend(draft, incident_id, entries=tuple(entries), entries_dropped=record.entries_dropped + full)

@@ -174,9 +174,7 @@ class State(BaseModel):
         """Each with what the account says is to be passed on."""
         account = self.account
         return [
-            record.model_copy(
-                update={"instructions": account.instructions(name), "tasks": account.tasks(name)}
-            )
+            record.replace(instructions=account.instructions(name), tasks=account.tasks(name))
             for name, record in self.records.items()
         ]
 

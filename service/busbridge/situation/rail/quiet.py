@@ -7,6 +7,10 @@ from busbridge.alerts.closures.model import Closure
 from busbridge.railway.network.model import Network
 from busbridge.situation.rail.damage import damage_by
 
+NOTHING_TO_PLAN_FROM = (
+    "The timetable has no trains here to plan from: a person must decide what buses are needed."
+)
+
 
 def would_run(network: Network, closures: Sequence[Closure], start: datetime, end: datetime) -> bool:
     return any(_trains(network, closures, start, end))
@@ -25,7 +29,7 @@ def why_untimetabled(network: Network, closures: Sequence[Closure]) -> str | Non
         return None
     if damage_by(closures, network.replaced_patterns, network):
         return "The timetable already runs buses here, and has no trains to plan from."
-    return "The timetable has no trains here to plan from: a person must decide what buses are needed."
+    return NOTHING_TO_PLAN_FROM
 
 
 def _trains(

@@ -57,13 +57,13 @@ class StreetWriter:
 
     def added_to(self, plan: Plan, before: Plan | None) -> Plan:
         """`before` is the incident's plan that is in force."""
-        plan = plan.model_copy(update={"control_room_phone": self.settings.roads.control_room_phone})
+        plan = plan.replace(control_room_phone=self.settings.roads.control_room_phone)
         if not plan.lines:
             return plan
         if self.hurried:
             return self._as_before(plan, before)
         if self.awaits_map and plan.made_at and plan.replan_at:
-            plan = plan.model_copy(update={"replan_at": min(plan.replan_at, plan.made_at + _LOOK_AGAIN)})
+            plan = plan.replace(replan_at=min(plan.replan_at, plan.made_at + _LOOK_AGAIN))
         try:
             return self._written(plan)
         except Exception as error:  # Orders without routes are better than none.
@@ -78,12 +78,10 @@ class StreetWriter:
         old = {
             line.id: {name: getattr(line, name) for name in kept} for line in (before.lines if before else ())
         }
-        return plan.model_copy(
-            update={
-                "lines": tuple(line.model_copy(update=old.get(line.id)) for line in plan.lines),
-                "main_streets": before.main_streets if before else (),
-                "assumptions": (*plan.assumptions, *self.assumptions),
-            }
+        return plan.replace(
+            lines=tuple(line.replace(**old.get(line.id, {})) for line in plan.lines),
+            main_streets=before.main_streets if before else (),
+            assumptions=(*plan.assumptions, *self.assumptions),
         )
 
     def _written(self, plan: Plan) -> Plan:
@@ -95,14 +93,12 @@ class StreetWriter:
         more_min = {line.code: self._more_min(line, hops[line.id]) for line in lines}
         turning = notes.on_turning(more_min, self.settings.model.layover_min)
         said = (*self.assumptions, *notes.on_legs(lines, hops), *turning, *notes.on_kerbs(lines))
-        plan = plan.model_copy(update={"lines": tuple(lines), "assumptions": (*plan.assumptions, *said)})
+        plan = plan.replace(lines=tuple(lines), assumptions=(*plan.assumptions, *said))
         if not ((mapped := self.itineraries.mapped) and self.main_streets):
             return plan
         around = [point for line in lines for leg in line.legs for point in leg.path]
         drives = tuple(empty_drives(plan, mapped, self.depots, self.min_per_km))
-        return plan.model_copy(
-            update={"empty_drives": drives, "main_streets": self.main_streets.around(around)}
-        )
+        return plan.replace(empty_drives=drives, main_streets=self.main_streets.around(around))
 
     def _line(self, line: PlanLine, out: OneWayItinerary, back: OneWayItinerary) -> PlanLine:
         known = any(out.kerbs) or any(back.kerbs)
@@ -111,7 +107,7 @@ class StreetWriter:
             *self._legs(line.stops[::-1], line.stop_names[::-1], back, out.kerbs[0]),
         )
         kerbs = {"outbound_kerbs": tuple(out.kerbs), "inbound_kerbs": tuple(back.kerbs)} if known else {}
-        return line.model_copy(update={"legs": legs, **kerbs})
+        return line.replace(legs=legs, **kerbs)
 
     def _legs(
         self, stops: tuple[str, ...], names: tuple[str, ...], way: OneWayItinerary, loading: PlanKerb | None

@@ -92,7 +92,7 @@ def _outdate(draft: Draft, incident_ids: Collection[str]) -> None:
     """Their proposals were made from orders that have now changed."""
     for incident_id in incident_ids:
         if held := draft.state.records[incident_id].held:
-            amend(draft, incident_id, held=held.model_copy(update={"outdated": True}))
+            amend(draft, incident_id, held=held.replace(outdated=True))
             draft.state.incidents[incident_id] = replace(draft.state.incidents[incident_id], settled=False)
 
 
@@ -135,7 +135,7 @@ def _conclude(draft: Draft, tracked: TrackedIncident, failure: str | None) -> No
     if tracked.changed_at:
         draft.notes.append(ChangeAnswered("final", (draft.now - tracked.changed_at).total_seconds()))
     if approval := draft.state.records[tracked.incident.id].approval:
-        amend(draft, tracked.incident.id, approval=approval.model_copy(update={"lines": ()}))
+        amend(draft, tracked.incident.id, approval=approval.replace(lines=()))
     # The pause keeps a plan that has run out on arrival from being made again without end.
     pause = timedelta(seconds=draft.rules.retry_s)
     not_before = draft.now + pause if has_run_out(plan, draft.now) else None

@@ -82,7 +82,7 @@ def let_go(draft: Draft, tracked: TrackedIncident, held: Proposal, signed: Signe
     chosen = steering_of(draft.state.records[incident_id].choices)
     fits = held.closures == tracked.incident.closures and plan.steering == chosen
     lines = tuple(line.stops for line in plan.lines) if fits else ()
-    amend(draft, incident_id, held=None, approval=approval.model_copy(update={"lines": lines}))
+    amend(draft, incident_id, held=None, approval=approval.replace(lines=lines))
     draft.state.incidents[incident_id] = replace(tracked, changed_at=draft.now, answered=False)
     draft.unsettle(incident_id)
 

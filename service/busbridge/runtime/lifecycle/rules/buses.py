@@ -41,7 +41,7 @@ def stop_waiting(draft: Draft) -> None:
         if before is None or any(each.waits_until for each in state.account.instructions(incident_id)):
             continue
         why = before.changes[0].removeprefix("Ended: ")
-        before = before.model_copy(update={"revision": retired.revision})
+        before = before.replace(revision=retired.revision)
         last = closing_plan(state.account, before, retired.ended_at, why)
         state.retired[incident_id] = replace(retired, revision=last.revision, unfinished=None)
         draft.send(Message("plans", incident_id, last))
@@ -68,10 +68,8 @@ def _without(plan: Plan, others: Collection[Plan], state: State) -> Plan:
         if own and len(own) < line.buses:
             packets = len({order.packet for order in own})
             runs = max(line.runs * packets // line.packets, 1)
-            line = line.model_copy(update={"buses": len(own), "packets": packets, "runs": runs})
+            line = line.replace(buses=len(own), packets=packets, runs=runs)
         if own:
-            lines.append(line.model_copy(update={"code": ""}) if line.code in codes else line)
+            lines.append(line.replace(code="") if line.code in codes else line)
     loans = tuple(loan for loan in plan.loans if loan.bus_id not in buses)
-    return plan.model_copy(
-        update={"assignments": orders, "buses": len(orders), "lines": tuple(lines), "loans": loans}
-    )
+    return plan.replace(assignments=orders, buses=len(orders), lines=tuple(lines), loans=loans)

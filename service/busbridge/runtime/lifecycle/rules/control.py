@@ -35,7 +35,7 @@ def steer(draft: Draft, command: Steer, signed: Signed) -> None:
     news += [choice.text for choice in choices if choice not in record.choices]
     if news:
         # The lines of an approved plan that is being brought up to date might not fit the new choices.
-        approval = record.approval and record.approval.model_copy(update={"lines": ()})
+        approval = record.approval and record.approval.replace(lines=())
         amend(draft, record.incident_id, choices=choices, approval=approval)
         note_command(draft, record.incident_id, signed, ". ".join(news))
         draft.unsettle(record.incident_id)

@@ -86,7 +86,7 @@ def _update(draft: Draft, incident: Incident) -> None:
         and incident.id not in draft.state.held()
     ):
         changes = (f"The same closure, now announced by {', '.join(incident.alert_ids)}.",)
-        plan = _repeated(plan).model_copy(update={**names, "changes": changes})
+        plan = _repeated(plan).replace(**names, changes=changes)
         draft.state.account, plan = revised(draft.state.account, plan, draft.now)
         note_plan(draft, tracked.plan, plan)
         draft.send(Message("plans", incident.id, plan))
@@ -96,11 +96,9 @@ def _update(draft: Draft, incident: Incident) -> None:
 
 def _repeated(plan: Plan) -> Plan:
     """The same orders under the next number. Of its calls, the account keeps those not yet made."""
-    orders = tuple(order.model_copy(update={"unchanged": True}) for order in plan.assignments)
+    orders = tuple(order.replace(unchanged=True) for order in plan.assignments)
     calls = tuple(each for each in plan.instructions if each.kind in ("call", "borrow"))
-    return plan.model_copy(
-        update={"revision": plan.revision + 1, "assignments": orders, "instructions": calls}
-    )
+    return plan.replace(revision=plan.revision + 1, assignments=orders, instructions=calls)
 
 
 def _has_changed(draft: Draft, old: Incident, new: Incident) -> bool:

@@ -40,10 +40,10 @@ def publish(
     moving = {o.bus_id for other in together if other.incident_id != incident.id for o in other.assignments}
     resumed = resumable(state, [incident.id]).get(incident.id)
     plan = next_revision(tracked.plan or resumed, plan, moving)
-    plan = plan.model_copy(update={"alert_ids": incident.alert_ids})
+    plan = plan.replace(alert_ids=incident.alert_ids)
     if retired := state.retired.get(incident.id):
         changes = (IN_FORCE_AGAIN, STAND_DOWN_CANCELLED) if resumed and resumed.buses else (IN_FORCE_AGAIN,)
-        plan = plan.model_copy(update={"revision": retired.revision + 1, "changes": changes + plan.changes})
+        plan = plan.replace(revision=retired.revision + 1, changes=changes + plan.changes)
     account, plan = revised(state.account, plan, draft.now, observed, moving)
     note_plan(draft, tracked.plan, readable(plan))
     state.account = account
