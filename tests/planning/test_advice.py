@@ -57,6 +57,9 @@ def test_the_figures_add_up(tmp_path):
         <= plan.forecast.all_stops.expected_cost
         < plan.forecast.no_buses.expected_cost
     )
+    for rival in (plan.forecast.all_stops, plan.forecast.no_buses):
+        saved = rival.expected_cost - plan.forecast.expected_cost
+        assert rival.saving == pytest.approx(saved / rival.expected_cost, abs=2e-4)
     assert sum(s.boardings for s in plan.stations) == pytest.approx(sum(x.riders for x in plan.lines), abs=1)
 
 

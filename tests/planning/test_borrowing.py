@@ -1,3 +1,4 @@
+from copy import copy
 from dataclasses import replace
 from datetime import timedelta
 
@@ -65,6 +66,22 @@ class Town(World):
                 assert due <= {trip.trip_id for trip in loan.cancelled}
 
 
+@pytest.fixture(scope="module")
+def first_plan(tmp_path_factory):
+    town = Town(tmp_path_factory.mktemp("town"))
+    incident = town.incident("R", "B", "E")
+    return town, incident, *town.plan(incident).plans
+
+
+@pytest.fixture
+def lending(first_plan):
+    """A town of the test's own, its incident, and the plan by which it has borrowed buses for that."""
+    town, incident, plan = first_plan
+    town = copy(town)
+    town.plans = dict(town.plans)
+    return town, incident, plan
+
+
 def test_a_small_reserve_is_eked_out_and_the_plan_says_how(tmp_path):
     town = Town(tmp_path)
     incident = town.incident("R", "B", "E")
@@ -118,17 +135,15 @@ def test_two_incidents_at_once_both_borrow(tmp_path):
     assert town.plans["S"].borrowed
 
 
-def test_an_ending_before_any_bus_has_left_cancels_nothing(tmp_path):
-    town = Town(tmp_path)
-    town.plan(town.incident("R", "B", "E"))
+def test_an_ending_before_any_bus_has_left_cancels_nothing(lending):
+    town, _, before = lending
+    assert before.loans
     assert town.end("R", AT + MINUTE).loans == ()
 
 
 @pytest.mark.parametrize(("ended_min", "back_min", "kept"), [(40, 41, True), (1, 40, False)])
-def test_a_closure_that_comes_back_keeps_only_buses_that_did_leave(tmp_path, ended_min, back_min, kept):
-    town = Town(tmp_path)
-    incident = town.incident("R", "B", "E")
-    (before,) = town.plan(incident).plans
+def test_a_closure_that_comes_back_keeps_only_buses_that_did_leave(lending, ended_min, back_min, kept):
+    town, incident, before = lending
     town.end("R", AT + ended_min * MINUTE)
     town.plans["R"] = before
     (after,) = town.plan(incident, at=AT + back_min * MINUTE).plans
@@ -136,10 +151,8 @@ def test_a_closure_that_comes_back_keeps_only_buses_that_did_leave(tmp_path, end
     assert kept or all(loan.trip.at > after.made_at for loan in after.loans)
 
 
-def test_a_bus_that_breaks_down_is_not_due_back_and_its_route_is_told_what_it_lacks(tmp_path):
-    town = Town(tmp_path)
-    incident = town.incident("R", "B", "E")
-    (before,) = town.plan(incident).plans
+def test_a_bus_that_breaks_down_is_not_due_back_and_its_route_is_told_what_it_lacks(lending):
+    town, incident, before = lending
     lent = min(before.loans, key=lambda loan: loan.trip.at)
     out = frozenset([lent.bus_id])
     (after,) = town.plan(incident, at=lent.trip.at + 5 * MINUTE, settled="R", out_of_service=out).plans
@@ -148,10 +161,8 @@ def test_a_bus_that_breaks_down_is_not_due_back_and_its_route_is_told_what_it_la
     assert lent.bus_id not in after.borrowed
 
 
-def test_a_loan_is_refused_by_taking_the_bus_out_of_service_before_it_leaves(tmp_path):
-    town = Town(tmp_path)
-    incident = town.incident("R", "B", "E")
-    (before,) = town.plan(incident).plans
+def test_a_loan_is_refused_by_taking_the_bus_out_of_service_before_it_leaves(lending):
+    town, incident, before = lending
     out = frozenset([max(before.loans, key=lambda loan: loan.trip.at).bus_id])
     (after,) = town.plan(incident, at=AT + MINUTE, settled="R", out_of_service=out).plans
     assert out.isdisjoint(loan.bus_id for loan in after.loans)
@@ -168,10 +179,8 @@ def followed(town, plan, loan, minutes, report):
     return tracker.picture.observed([plan], now), now
 
 
-def test_a_borrowed_bus_that_never_left_goes_back_at_once_and_is_not_taken_again(tmp_path):
-    town = Town(tmp_path)
-    incident = town.incident("R", "B", "E")
-    (before,) = town.plan(incident).plans
+def test_a_borrowed_bus_that_never_left_goes_back_at_once_and_is_not_taken_again(lending):
+    town, incident, before = lending
     loan = min(before.loans, key=lambda loan: loan.trip.at)
     observed, now = followed(
         town, before, loan, 6, lambda _: VehiclePosition(loan.bus_id, loan.lat, loan.lon)
@@ -183,10 +192,8 @@ def test_a_borrowed_bus_that_never_left_goes_back_at_once_and_is_not_taken_again
     assert loan.bus_id not in {each.bus_id for each in later.loans}
 
 
-def test_a_borrowed_bus_that_kept_to_its_route_loses_its_order_and_no_trip(tmp_path):
-    town = Town(tmp_path)
-    incident = town.incident("R", "B", "E")
-    (before,) = town.plan(incident).plans
+def test_a_borrowed_bus_that_kept_to_its_route_loses_its_order_and_no_trip(lending):
+    town, incident, before = lending
     loan = min(before.loans, key=lambda loan: loan.trip.at)
 
     def northwards(trip):

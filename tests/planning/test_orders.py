@@ -12,7 +12,7 @@ TWO_DEPOTS = "depot,lat,lon,count\nWest,40.0,-2.975,30\nEast,40.0,-2.875,30\nFar
 
 @pytest.fixture(scope="module")
 def plan(tmp_path_factory):
-    world = World(tmp_path_factory.mktemp("world"), TWO_DEPOTS)
+    world = World(tmp_path_factory.mktemp("world"), TWO_DEPOTS, work=100)
     return world.plan(world.incident("R", "B", "E")).plans[0]
 
 
@@ -85,6 +85,14 @@ def test_the_limit_on_instructions_rises_with_the_depots_and_terminals_take_no_t
     assert sum(each.due_at == AT for each in plan.instructions) > 6
 
 
+def test_a_control_room_that_can_give_two_instructions_gets_no_more(tmp_path):
+    """Each depot has two buses, and riders need far more than four."""
+    depots = "".join(f"D{n},40.0,{-2.975 + n / 50},2\n" for n in range(6))
+    world = World(tmp_path, f"depot,lat,lon,count\n{depots}", instructions={"max_instructions": 2})
+    (plan,) = world.plan(world.incident("R", "B", "E")).plans
+    assert (len(plan.instructions), plan.buses) == (2, 4)
+
+
 def test_the_time_to_turn_out_is_an_estimate_unless_the_depot_gives_its_own(tmp_path, plan):
     assert [note.estimate for note in plan.assumptions if "can leave its depot" in note.text] == [True]
     world = World(tmp_path, "depot,lat,lon,count,turnout_min\nSlow,40.0,-2.975,12,14\n")
@@ -124,7 +132,7 @@ def test_a_bus_is_not_sent_before_it_is_free(tmp_path):
 
 
 def test_buses_for_planned_works_are_in_place_as_they_begin(tmp_path):
-    world, start = World(tmp_path, TWO_DEPOTS), AT + timedelta(minutes=50)
+    world, start = World(tmp_path, TWO_DEPOTS, work=100), AT + timedelta(minutes=50)
     (plan,) = world.plan(world.incident("R", "B", "E", start=start)).plans
     assert plan.starts_at == start
     assert min(order.arrive_at for order in plan.assignments) - start <= timedelta(seconds=1)
@@ -141,7 +149,9 @@ def test_demand_follows_the_hour_through_planned_works(tmp_path):
 
 def test_mixed_buses_travel_in_even_packets(tmp_path):
     world = World(tmp_path, "count,capacity\n6,60\n6,140\n", fleet={"packet_size": 2})
-    (plan,) = world.plan(world.incident("R", "B", "E")).plans
+    done = world.plan(world.incident("R", "B", "E"))
+    assert {unit.capacity for unit in done.records["R"].problem.units} == {200}
+    (plan,) = done.plans
     room, trips = Counter(), {}
     for order in plan.assignments:
         room[order.line_id, order.packet] += order.capacity

@@ -5,7 +5,7 @@ import pytest
 
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.situation.builder import SituationBuilder
-from tests.planning.world import ALL_STOPS, AT, TRIPS, World
+from tests.planning.world import ALL_STOPS, AT, BOTH_BUSY, TRIPS, World
 
 pytestmark = pytest.mark.slow
 
@@ -54,6 +54,16 @@ def test_a_worse_incident_takes_buses_and_gives_them_back_when_it_ends(tmp_path,
     world.plan(quiet, at=LATER + timedelta(minutes=5), settled="T", buses=9)
     assert world.plans["T"].buses >= had - 1
     assert (world.plans["T"].buses_available, world.plans["T"].short_of_buses) == (9, False)
+
+
+def test_two_new_incidents_that_both_want_the_few_near_buses_are_not_given_the_same_ones(tmp_path):
+    world = World(tmp_path, "depot,lat,lon,count\nNear,40.0,-2.92,6\nFar,40.15,-2.9,74\n", BOTH_BUSY)
+    plans = world.plan(world.incident("R", "B", "E"), world.incident("S", "Q", "U")).plans
+    orders = [order for plan in plans for order in plan.assignments]
+    assert [plan.buses > 0 for plan in plans] == [True, True]
+    assert sorted(order.bus_id for order in orders if order.depot == "Near") == [
+        f"Near-{n}" for n in range(1, 7)
+    ]
 
 
 def test_a_closure_that_can_wait_takes_no_bus_from_one_in_force(world):

@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import pytest
 
 from busbridge.messages.commands import Approve, Confirm, End, SetBuses, SetBusService, Steer
-from busbridge.planning.request import Agreed
+from busbridge.messages.plan.model import Departure
+from busbridge.planning.request import Agreed, Round
 from busbridge.runtime.lifecycle.pending import held
 from busbridge.settings.service import LifecycleSettings
-from tests.support.lifecycle import Room, reading
+from tests.support.lifecycle import Room, minute, reading
 from tests.support.plan_log import check_plan_log
 
 EAST, WEST = reading("east", "ABC"), reading("west", "XYZ")
@@ -185,6 +188,25 @@ def test_a_held_plan_takes_another_incidents_buses_only_when_it_is_approved():
     assert [plan.buses for plan in room.active] == [3, 3]
     assert "stand_down" not in {each.kind for plan in room.active for each in plan.instructions}
     check_plan_log((message.key, message.body) for message in room.sent)
+
+
+@pytest.mark.parametrize(("after_s", "goes_as_it_is"), [(10, True), (30, False)])
+def test_a_held_plan_is_made_again_if_a_bus_that_it_takes_has_begun_a_trip_meanwhile(after_s, goes_as_it_is):
+    """East's buses leave on their second trips 15 seconds after the plan for West is made."""
+    room = Room(approval={"always": True})
+    room.hear(EAST)
+    solved = room.solved()
+    (east,) = solved.round.plans
+    trips = tuple(Departure(at=minute(at), stop="A", direction="outbound") for at in (0, 2.25, 20))
+    orders = tuple(order.model_copy(update={"departures": trips}) for order in east.assignments)
+    room.take(replace(solved, round=Round((east.model_copy(update={"assignments": orders}),))))
+    approve(room)
+    room.wait(minutes=2)
+    room.planned(EAST, WEST)
+    room.wait(seconds=after_s)
+    room.command(Approve(incident_id=next(iter(room.state.held()))))
+    assert [plan.buses for plan in room.active] == ([3, 3] if goes_as_it_is else [6])
+    assert (room.state.job is None) == goes_as_it_is
 
 
 def test_the_running_incident_is_revised_meanwhile_as_if_nothing_were_held():
