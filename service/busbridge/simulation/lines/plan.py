@@ -40,7 +40,7 @@ def read_lines(
     """In `steady` state the buses' own orders play no part."""
     plans = read_plans(path, SavedLines, incident_id)
     if steady:
-        plans = [plan.replace(starts_at=None) for plan in plans]
+        plans = [plan.model_copy(update={"starts_at": None}) for plan in plans]
     return the_one_that_fits(plans, lambda plan: _misfit(plan, problem), path)
 
 
