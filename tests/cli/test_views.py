@@ -48,3 +48,8 @@ def test_a_sweep_says_when_it_differs_from_the_plan():
     )
     assert "plan above" not in printed(show_sweep, sweep, 20)
     assert "not counted as giving up" in printed(show_sweep, sweep, 20)
+
+
+def test_a_supposed_closure_is_not_called_an_alert():
+    assert "CET. Alert 1." in printed(show_plan, invented_plan())
+    assert "CET. A supposed closure.\n" in printed(show_plan, invented_plan(alert_ids=["B:E"]), ["B:E"])

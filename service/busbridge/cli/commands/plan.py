@@ -154,7 +154,7 @@ def plan(
     done = plan_with_progress(planner, _steered(planner, request, steering))
     reviews = [reading for reading in readings if reading.verdict == "review" and spell_at(reading, moment)]
     sweeps = _sweeps(planner, done) if sweep or plot else []
-    _print(done, reviews, sweeps, languages, as_json)
+    _print(done, reviews, sweeps, languages, close or (), as_json)
     if save_problem:
         _save(done.problems, save_problem, zone)
     if plot and sweeps:
@@ -212,7 +212,12 @@ def _sweeps(planner: Planner, done: Round) -> list[Sweep]:
 
 
 def _print(
-    done: Round, reviews: Sequence[Reading], sweeps: Sequence[Sweep], languages: Coverage, as_json: bool
+    done: Round,
+    reviews: Sequence[Reading],
+    sweeps: Sequence[Sweep],
+    languages: Coverage,
+    supposed: Sequence[str],
+    as_json: bool,
 ) -> None:
     if as_json:
         parts = {"plans": done.plans, "review": reviews, "sweeps": sweeps}
@@ -223,7 +228,7 @@ def _print(
             )
         )
         return
-    show_round(done, reviews)
+    show_round(done, reviews, supposed)
     if languages.languages:
         console().print(one_line(languages.sentence))
     sent = {each.incident_id: each.buses for each in done.plans}

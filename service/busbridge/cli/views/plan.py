@@ -1,6 +1,6 @@
 """This module lays out a plan for the terminal, in the words of `messages.wording`."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime, tzinfo
 
 from rich.console import Console, RenderableType
@@ -23,12 +23,15 @@ from busbridge.messages.words import minutes, percent, whole
 _STATUS = {"optimal": "Proven optimal", "feasible": "Best plan found", "cancelled": "Cancelled"}
 
 
-def show_plan(out: Console, plan: Plan) -> None:
+def show_plan(out: Console, plan: Plan, supposed: Collection[str] = ()) -> None:
+    """The `supposed` among its `alert_ids` are closures from the command line, and no alerts."""
     out.rule()
     out.print(one_line(plan.title), style="bold")
     if plan.starts_at:
         day = f"{plan.starts_at.astimezone(plan.zone):%a %d %b %Y, %H:%M %Z}"
-        alerts = f"Alert {', '.join(plan.alert_ids)}." * bool(plan.alert_ids)
+        real = [alert_id for alert_id in plan.alert_ids if alert_id not in supposed]
+        alerts = "A supposed closure. " * (len(real) < len(plan.alert_ids))
+        alerts += f"Alert {', '.join(real)}." * bool(real)
         out.print(one_line(f"From {day}. {alerts} {plan.headline}"), style="dim")
     out.print()
     out.print(one_line(plan.summary), style="bold")

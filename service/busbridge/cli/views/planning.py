@@ -22,10 +22,10 @@ def plan_with_progress(planner: Planner, request: PlanRequest) -> Round:
     return replace(done, plans=tuple(sorted(done.plans, key=lambda plan: -plan.buses)))
 
 
-def show_round(done: Round, reviews: Sequence[Reading]) -> None:
+def show_round(done: Round, reviews: Sequence[Reading], supposed: Sequence[str] = ()) -> None:
     out = console()
     for plan in done.plans:
-        show_plan(out, plan)
+        show_plan(out, plan, supposed)
     if not done.plans and not done.failures:
         out.print("No closure is in force at that time. `busbridge closures` lists every alert in the feed.")
     if reviews:

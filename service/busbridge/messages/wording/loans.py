@@ -81,6 +81,10 @@ def on_loans(plan: Plan) -> str:
             words += f". If all stay their time, that cancels {counted(len(trips), 'trip')}"
             words += f" and costs those riders about {lost}"
         words += "."
-    if back := sum(loan.returning and not loan.out_of_service for loan in plan.loans):
-        words += f" Going back to regular service: {counted(back, 'bus')}."
-    return words
+    return f"{words} {going_back([loan for loan in plan.loans if loan.returning])}".rstrip()
+
+
+def going_back(released: Sequence[Loan]) -> str:
+    """How many of these buses return to their routes. Empty if none does."""
+    back = sum(not loan.out_of_service for loan in released)
+    return f"Going back to regular service: {counted(back, 'bus')}." if back else ""

@@ -34,7 +34,7 @@ def steady_summary(plan: Plan) -> str:
     if riders.left_over >= 1:
         short = f" {counted(riders.left_over, 'rider')} ({riders.left_over / riders.total:.0%}) left over."
     if not plan.lines:
-        return f"Send no buses. {plan.no_bus_reason}{short}"
+        return f"{without_buses(plan)}. {plan.no_bus_reason}{short}"
     others = [
         f"{round(number):,} {how}"
         for number, how in ((riders.by_rail, "take other trains"), (riders.on_foot, "walk"))
