@@ -33,6 +33,7 @@ def test_the_table_shows_feed_text_as_text(inputs, monkeypatch):
     assert "Closures: 1. For review: 1. Ignored: 1" in printed
 
 
+@pytest.mark.slow
 def test_an_empty_file_ends_the_process_with_2_and_one_line(inputs):
     inputs[-1].write_bytes(b"")
     done = run("closures", *inputs, "--json")

@@ -33,6 +33,7 @@ def planned_and_solved(demo, saved, *steering, work_limit=WORK_LIMIT):
     return printed, run_json_here("solve", saved, *work)
 
 
+@pytest.mark.slow
 def test_a_saved_problem_solves_to_the_same_cost(demo, tmp_path):
     """With one line and too few buses, any two searches come to the same service."""
     printed, solved = planned_and_solved(demo, tmp_path / "problem.json", "--all-stops-only", "--buses", 20)
@@ -94,6 +95,7 @@ def test_alerts_may_be_at_a_url_and_the_time_a_time_of_day(demo):
     assert planned["alert_ids"] == [each["alert_id"] for each in readings if each["verdict"] == "closure"]
 
 
+@pytest.mark.slow
 def test_a_counted_crowd_is_what_the_forecast_starts_from(demo):
     closed = ("--close", "C2:atocha:pitis", "--at", "2026-03-03T12:00", "--work-limit", 5)
     (planned,) = run_json_here(*demo[1], *closed, "--waiting", "Atocha=4000")["plans"]
@@ -104,6 +106,7 @@ def test_no_closure_is_no_plan(demo):
     assert run_json_here(*demo[1], "--alerts", demo[0] / "alerts/0.pb")["plans"] == []
 
 
+@pytest.mark.slow
 def test_markup_and_control_codes_in_a_name_stay_text(tmp_path):
     gtfs = write_gtfs(tmp_path / "gtfs", names={"B": "[/bold]B\x1b[2J"})
     (tmp_path / "feed.pb").write_bytes(feeds.feed(feeds.alert("1", stops="C D")))

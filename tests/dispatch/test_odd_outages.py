@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -59,6 +60,7 @@ def some_of(choices):
     return names.flatmap(lambda picked: st.fixed_dictionaries({name: choices[name] for name in picked}))
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(st.integers(0, 2), some_of(ODDITIES), some_of(ODD_OUTAGES))
 @example(1, {"demand": "to the first"}, {})

@@ -22,6 +22,7 @@ def verdict_on(plan, problem, folder):
     return score_orders(folder / "outage.json", plan.model_dump(mode="json"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fields", [{}, IN_PRACTICE, {"told_share": 0, "instruction_min": 1.3}], ids=str)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_scorer_accepts_the_orders_and_finds_what_the_forecast_says(seed, fields, tmp_path):
@@ -38,6 +39,7 @@ def test_the_scorer_accepts_the_orders_and_finds_what_the_forecast_says(seed, fi
     assert any(station.full_at for station in plan.forecast.stations) == (seed == 0)
 
 
+@pytest.mark.slow
 def test_a_station_that_turns_riders_away_is_full_between_buses_too():
     roomy = with_room(generated_outage(0, stations=4, lines=4, buses=30), 300)
     demand = {a: {b: 12 * riders for b, riders in row.items()} for a, row in roomy.demand.items()}
@@ -76,6 +78,7 @@ def test_a_little_work_gives_twelve_instructions_that_beat_the_released_orders(n
     assert min(line.buses for line in plan.lines) > 1
 
 
+@pytest.mark.slow
 def test_the_forecast_says_what_the_scorer_finds_if_nobody_or_everybody_is_told(tmp_path):
     """Every line is a standard one here, so riders who are not told expect what no plan may run."""
 
@@ -93,6 +96,7 @@ def test_the_forecast_says_what_the_scorer_finds_if_nobody_or_everybody_is_told(
     assert telling.cost_if_nobody_told != telling.cost_if_all_told
 
 
+@pytest.mark.slow
 def test_the_highest_frequency_holds_and_the_stated_headway_is_the_one_kept():
     problem = generated_outage(0, buses=30).model_copy(update={"max_runs_per_hour": 6})
     plan = busbridge.solve(with_room(problem, 10_000), **solver(30))
@@ -111,6 +115,7 @@ def test_the_highest_frequency_holds_and_the_stated_headway_is_the_one_kept():
     assert any(line.headway_min < 14 for line in plan.lines)
 
 
+@pytest.mark.slow
 def test_a_work_limit_gives_the_same_orders_every_time():
     first, second = (busbridge.solve(generated_outage(1), **solver(30)) for _ in range(2))
     assert first.assignments == second.assignments

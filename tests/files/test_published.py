@@ -234,6 +234,7 @@ HEADINGS = "minutes time boardings hour date day year month cause count status l
 CELLS = "101 102 10 0 -1 1e308 8 08:00 25:61 2026-03-17 01/02/2026 1.234 Total n/a no Sun ² 1h 46036.5 "
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(
     st.sampled_from(["from,to", "from", "route", "start,end", "bus,from", "hour"]),

@@ -15,6 +15,7 @@ def kinds(plan):
     return {limit.kind for limit in plan.binding}
 
 
+@pytest.mark.slow
 def test_ten_more_buses_buy_what_a_plan_for_that_fleet_shows(tmp_path):
     world = World(tmp_path, work=100)
     short, larger = (planned(world, buses).plans[0] for buses in (4, 14))
@@ -26,6 +27,7 @@ def test_ten_more_buses_buy_what_a_plan_for_that_fleet_shows(tmp_path):
     assert short.more_buses.more_riders_carried > 0
 
 
+@pytest.mark.slow
 def test_full_kerbs_are_named_as_the_reason_why_more_would_not_help(tmp_path):
     (plan,) = planned(World(tmp_path, model={"berths": 1, "max_entry_wait_min": 0.1}), 80).plans
     assert plan.riders.left_over > 0
@@ -63,6 +65,7 @@ def test_the_figures_add_up(tmp_path):
     assert sum(s.boardings for s in plan.stations) == pytest.approx(sum(x.riders for x in plan.lines), abs=1)
 
 
+@pytest.mark.slow
 def test_the_sweep_falls_from_no_buses_to_more_than_enough(tmp_path):
     world = World(tmp_path)
     done = planned(world, 7)

@@ -82,6 +82,7 @@ def lending(first_plan):
     return town, incident, plan
 
 
+@pytest.mark.slow
 def test_a_small_reserve_is_eked_out_and_the_plan_says_how(tmp_path):
     town = Town(tmp_path)
     incident = town.incident("R", "B", "E")
@@ -97,6 +98,7 @@ def test_a_small_reserve_is_eked_out_and_the_plan_says_how(tmp_path):
     assert (alone.loans, plan.forecast.expected_cost < alone.forecast.expected_cost) == ((), True)
 
 
+@pytest.mark.slow
 def test_no_bus_is_taken_that_does_more_harm_than_good(tmp_path):
     town = Town(tmp_path, riders_per_bus_hour=20_000)
     (plan,) = town.plan(town.incident("R", "B", "E")).plans
@@ -141,6 +143,7 @@ def test_an_ending_before_any_bus_has_left_cancels_nothing(lending):
     assert town.end("R", AT + MINUTE).loans == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ended_min", "back_min", "kept"), [(40, 41, True), (1, 40, False)])
 def test_a_closure_that_comes_back_keeps_only_buses_that_did_leave(lending, ended_min, back_min, kept):
     town, incident, before = lending
@@ -161,6 +164,7 @@ def test_a_bus_that_breaks_down_is_not_due_back_and_its_route_is_told_what_it_la
     assert lent.bus_id not in after.borrowed
 
 
+@pytest.mark.slow
 def test_a_loan_is_refused_by_taking_the_bus_out_of_service_before_it_leaves(lending):
     town, incident, before = lending
     out = frozenset([max(before.loans, key=lambda loan: loan.trip.at).bus_id])
@@ -179,6 +183,7 @@ def followed(town, plan, loan, minutes, report):
     return tracker.picture.observed([plan], now), now
 
 
+@pytest.mark.slow
 def test_a_borrowed_bus_that_never_left_goes_back_at_once_and_is_not_taken_again(lending):
     town, incident, before = lending
     loan = min(before.loans, key=lambda loan: loan.trip.at)
@@ -192,6 +197,7 @@ def test_a_borrowed_bus_that_never_left_goes_back_at_once_and_is_not_taken_again
     assert loan.bus_id not in {each.bus_id for each in later.loans}
 
 
+@pytest.mark.slow
 def test_a_borrowed_bus_that_kept_to_its_route_loses_its_order_and_no_trip(lending):
     town, incident, before = lending
     loan = min(before.loans, key=lambda loan: loan.trip.at)
@@ -205,6 +211,7 @@ def test_a_borrowed_bus_that_kept_to_its_route_loses_its_order_and_no_trip(lendi
     assert loan.bus_id not in {each.bus_id for each in (*after.loans, *after.assignments)}
 
 
+@pytest.mark.slow
 def test_a_reported_bus_is_ordered_by_its_number(tmp_path):
     town = Town(tmp_path, max_share=0.6)
     vehicle = VehiclePosition("2533", 40.015, -2.93, AT, "533", "s0-1-440")
@@ -214,6 +221,7 @@ def test_a_reported_bus_is_ordered_by_its_number(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_for_a_later_closure_no_bus_is_called_or_taken_before_its_time(tmp_path):
     town, start = Town(tmp_path), AT + 240 * MINUTE
     incident = town.incident("R", "B", "E", start=start, end=start + 180 * MINUTE)

@@ -11,6 +11,8 @@ from busbridge.messages.record import Signed
 from busbridge.planning.request import PlanRequest
 from tests.planning.world import AT, World
 
+pytestmark = pytest.mark.slow
+
 LATER = AT + timedelta(minutes=25)
 
 

@@ -77,6 +77,7 @@ def test_instructions_are_said_one_after_another_and_name_every_bus_once(plan):
         assert f"{orders[0].departures[0].at:%H:%M}" in each.text
 
 
+@pytest.mark.slow
 def test_the_limit_on_instructions_rises_with_the_depots_and_terminals_take_no_time(tmp_path):
     depots = "".join(f"D{n},40.0,{-2.975 + n / 150},1\n" for n in range(15))
     world = World(tmp_path, f"depot,lat,lon,count\n{depots}", instructions={"instruction_min": 0})
@@ -108,6 +109,7 @@ def test_full_service_is_when_the_last_bus_joins(plan):
     assert 0 < max(line.backlog for line in plan.lines) <= max(plan.forecast.crowd)
 
 
+@pytest.mark.slow
 def test_a_longer_outage_is_expected_of_a_person_hit_than_of_a_rider_taken_ill(tmp_path):
     world = World(tmp_path, TWO_DEPOTS)
     hit, ill = (world.incident("R", "B", "E", cause=cause) for cause in ("ACCIDENT", "MEDICAL_EMERGENCY"))
@@ -131,6 +133,7 @@ def test_a_bus_is_not_sent_before_it_is_free(tmp_path):
     assert plan.replan_at == AT + timedelta(minutes=20)
 
 
+@pytest.mark.slow
 def test_buses_for_planned_works_are_in_place_as_they_begin(tmp_path):
     world, start = World(tmp_path, TWO_DEPOTS, work=100), AT + timedelta(minutes=50)
     (plan,) = world.plan(world.incident("R", "B", "E", start=start)).plans
@@ -140,6 +143,7 @@ def test_buses_for_planned_works_are_in_place_as_they_begin(tmp_path):
     assert "for 08:50" in plan.summary
 
 
+@pytest.mark.slow
 def test_demand_follows_the_hour_through_planned_works(tmp_path):
     world = World(tmp_path, period="day")
     works = world.incident("R", "B", "E", start=AT + timedelta(hours=1), end=AT + timedelta(hours=3))
@@ -159,6 +163,7 @@ def test_mixed_buses_travel_in_even_packets(tmp_path):
     assert list(room.values()) == [200] * 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("runs_per_hour", "size"), [(40, 1), (5, 3)])
 def test_packets_are_chosen_when_frequency_is_the_limit(tmp_path, runs_per_hour, size):
     model = {"max_runs_per_hour": runs_per_hour, "berths": 6}

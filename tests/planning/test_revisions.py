@@ -28,6 +28,7 @@ def test_a_provisional_plan_comes_first_and_the_final_is_no_dearer(world):
     assert world.plans["R"].revision == 2
 
 
+@pytest.mark.slow
 def test_a_settled_incident_gives_no_message(world):
     incident = world.incident("R", "B", "E")
     world.plan(incident)
@@ -62,6 +63,7 @@ def test_orders_are_tuned_again_only_when_something_has_happened(tmp_path):
     assert changed() <= 3 < changed(observed=Observed(road_factors={"R": 1.5}))
 
 
+@pytest.mark.slow
 def test_buses_that_are_no_longer_needed_still_go_home(tmp_path):
     (tmp_path / "quiet").mkdir()
     world, quiet = World(tmp_path), World(tmp_path / "quiet", trips={k: n / 10 for k, n in TRIPS.items()})
@@ -72,6 +74,7 @@ def test_buses_that_are_no_longer_needed_still_go_home(tmp_path):
     assert 0 < after.buses <= 0.8 * before.buses
 
 
+@pytest.mark.slow
 def test_a_revision_starts_from_the_crowds_and_the_time_gone(world):
     incident = world.incident("R", "B", "E")
     (before,) = world.plan(incident, buses=6).plans
@@ -84,6 +87,7 @@ def test_a_revision_starts_from_the_crowds_and_the_time_gone(world):
     assert second.outlook.median_min > first.outlook.median_min
 
 
+@pytest.mark.slow
 def test_a_bus_stood_down_is_not_at_its_depot_at_once(tmp_path):
     """The closure is back just as the first bus ends its trip, where riders are waiting."""
     world = World(tmp_path, "depot,lat,lon,count\nFar,40.15,-2.9,12\n", **ALL_STOPS)
@@ -97,6 +101,7 @@ def test_a_bus_stood_down_is_not_at_its_depot_at_once(tmp_path):
     assert after.forecast.first_bus_at - after.starts_at < (before.forecast.first_bus_at - AT) / 3
 
 
+@pytest.mark.slow
 def test_a_smaller_fleet_releases_buses_and_calls_for_none(world):
     incident = world.incident("R", "B", "E")
     world.plan(incident, buses=40)
@@ -107,6 +112,7 @@ def test_a_smaller_fleet_releases_buses_and_calls_for_none(world):
     assert any(change.startswith("Release") for change in world.plans["R"].changes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("penalty", "stays"), [(0, False), (1e6, True)])
 def test_buses_move_only_when_it_pays_more_than_the_penalty(tmp_path, penalty, stays):
     world = World(tmp_path, fleet={"move_penalty": penalty}, lines={"least_service": False})
@@ -117,6 +123,7 @@ def test_buses_move_only_when_it_pays_more_than_the_penalty(tmp_path, penalty, s
     assert world.plans["R"].revision == 3
 
 
+@pytest.mark.slow
 def test_a_wider_closure_is_listed_with_the_buses_that_move(world):
     (before,) = world.plan(world.incident("R", "B", "E")).plans
     world.plan(world.incident("R", "B", "F"), at=LATER)
@@ -128,6 +135,7 @@ def test_a_wider_closure_is_listed_with_the_buses_that_move(world):
     assert not {x.code for x in before.lines} & {x.code for x in after.lines if x.id not in was.values()}
 
 
+@pytest.mark.slow
 def test_a_moved_bus_finishes_its_trip_and_is_not_taken_to_be_at_its_depot(tmp_path):
     world = World(tmp_path, "depot,lat,lon,count\nFar,40.15,-2.9,12\n", fleet={"move_penalty": 0})
     (before,) = world.plan(world.incident("R", "B", "E")).plans
@@ -152,6 +160,7 @@ def test_an_ended_plan_holds_no_buses(world):
     assert last.summary == f"Ended: the alert has gone. Stand down {plan.buses} buses."
 
 
+@pytest.mark.slow
 def test_a_provisional_plan_that_has_to_stand_says_that_time_was_short(tmp_path):
     world = World(tmp_path)
     solver = world.planner.settings.solver.model_copy(update={"work_limit": None, "budget_s": 0.001})

@@ -58,12 +58,14 @@ def test_the_replay_of_orders_that_were_kept_finds_the_crowd_that_was_forecast(f
     assert max(group.waited_min for group in outage.queued) == 10
 
 
+@pytest.mark.slow
 def test_riders_are_neither_lost_nor_made_by_revising_often(first, revise):
     once = queue(revise(10))
     revise(0.3, plan=first[1])
     assert [queue(revise(minutes)) for minutes in (0.3, 2.5, 2.6, 10)][-1] == pytest.approx(once, rel=0.01)
 
 
+@pytest.mark.slow
 def test_riders_aboard_are_carried_to_the_next_revision_and_get_off(first, revise):
     outage = revise(30)
     loads = [(sum(trip.getting_off.values()), trip.room) for trip in outage.under_way]
@@ -77,6 +79,7 @@ def test_riders_aboard_are_carried_to_the_next_revision_and_get_off(first, revis
     assert (same.stop, same.getting_off) == (slowest.stop, slowest.getting_off)
 
 
+@pytest.mark.slow
 def test_buses_that_positions_show_to_have_made_no_trip_have_taken_nobody(first, revise):
     plan = first[1]
     as_ordered = revise(30)
@@ -91,6 +94,7 @@ def counted(riders, minute):
     return {"R": Steering(riders_waiting={"B": riders}, counted_at={"B": after(minute)})}
 
 
+@pytest.mark.slow
 def test_a_count_is_started_from_once_and_then_carried_on(first, revise):
     usual = queue(revise(6), "B") - queue(revise(5, plan=first[1]), "B")
     assert revise(5, plan=first[1], steering=counted(20, 5)).counted == {"B": 20}
@@ -99,6 +103,7 @@ def test_a_count_is_started_from_once_and_then_carried_on(first, revise):
     assert revise(7, steering=counted(20, 7)).counted == {"B": 20}
 
 
+@pytest.mark.slow
 def test_the_forecast_begins_with_a_counted_crowd_and_undoing_the_count_forgets_it(first, revise):
     world, plan = first
     usual = queue(revise(6), "B")
@@ -107,16 +112,19 @@ def test_the_forecast_begins_with_a_counted_crowd_and_undoing_the_count_forgets_
     assert queue(revise(6), "B") == pytest.approx(usual, abs=1)
 
 
+@pytest.mark.slow
 def test_a_count_that_is_out_of_date_is_not_used(revise):
     assert revise(30, steering=counted(900, 5)).counted == {}
 
 
+@pytest.mark.slow
 def test_a_wider_closure_keeps_the_crowds_and_gives_its_new_station_the_head_start(first, revise):
     outage = revise(10, last="F")
     stations = {station.id: station.crowd[1] for station in first[1].forecast.stations}
     assert (outage.counted, outage.head_start_min, queue(outage, "F")) == (stations, 5, 0)
 
 
+@pytest.mark.slow
 def test_a_plan_of_a_release_that_carried_no_riders_gives_its_forecast_crowds(first, revise):
     stored = first[1].model_dump(mode="json")
     del stored["forecast"]["starting_riders"]
@@ -124,11 +132,13 @@ def test_a_plan_of_a_release_that_carried_no_riders_gives_its_forecast_crowds(fi
     assert sum(outage.counted.values()) == pytest.approx(first[1].forecast.crowd[1], abs=2)
 
 
+@pytest.mark.slow
 def test_a_plan_that_is_hours_old_is_not_replayed(revise):
     outage = revise(300)
     assert (outage.head_start_min, outage.queued) == (15, ())
 
 
+@pytest.mark.slow
 def test_the_forecast_and_the_simulator_agree_on_an_outage_file_with_starting_riders():
     trip = {"line_id": "ABC", "direction": "outbound", "stop": "A", "at_min": 3, "room": 10}
     problem = street_outage(

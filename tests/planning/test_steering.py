@@ -27,6 +27,7 @@ def steered(world, previous=None, at=AT, **choices):
     return world.planner.preview(request, "R")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("running", [False, True])
 def test_most_lines_and_buses(world, free, running):
     plan = steered(
@@ -36,10 +37,12 @@ def test_most_lines_and_buses(world, free, running):
     assert (len(plan.lines), plan.buses, plan.steering.max_buses) == (1, 7, 7)
 
 
+@pytest.mark.slow
 def test_all_stops_only(world):
     assert [line.standard for line in steered(world, all_stops_only=True).lines] == [True]
 
 
+@pytest.mark.slow
 def test_a_dropped_line_goes_and_a_required_one_runs(world, free):
     busiest = max(free.lines, key=lambda line: line.buses)
     plan = steered(world, free, dropped_lines=(busiest.id,), required_lines=(("D", "C"),))
@@ -53,6 +56,7 @@ def test_no_bus_stops_where_it_cannot(world, free):
     assert not any("C" in line.stops for line in plan.lines)
 
 
+@pytest.mark.slow
 def test_trains_expected_soon_and_larger_crowds_change_the_forecast(world, free):
     assert (
         steered(world, back_at=AT + timedelta(minutes=10)).forecast.bus_hours < 0.7 * free.forecast.bus_hours
@@ -62,6 +66,7 @@ def test_trains_expected_soon_and_larger_crowds_change_the_forecast(world, free)
     )
 
 
+@pytest.mark.slow
 def test_held_buses_can_be_called_now(world, free):
     held = with_last_call_later(free, timedelta(minutes=15))
     at = AT + timedelta(minutes=1)
@@ -81,6 +86,7 @@ def test_a_bus_out_of_service_is_taken_off_a_settled_plan(world, free):
     assert plan.buses and broken not in {order.bus_id for order in plan.assignments}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("choices", "reason"),
     [

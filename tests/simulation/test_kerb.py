@@ -35,6 +35,7 @@ def test_two_berths_with_exponential_dwells_are_m_m_2():
     assert kerb.in_street / kerb.calls == pytest.approx(1 / 12, rel=0.1)
 
 
+@pytest.mark.slow
 def test_with_no_exit_space_the_wait_to_pull_out_holds_the_berth():
     kerb = random_buses(stop(berths=1, exit_space=0, max_exit_wait_min=0.5), per_min=0.4)
     # Pollaczek-Khinchine, for a service of 1 plus an exponential of mean 0.5.
@@ -42,6 +43,7 @@ def test_with_no_exit_space_the_wait_to_pull_out_holds_the_berth():
     assert kerb.blocked_min / kerb.calls == pytest.approx(0.5, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_full_exit_space_blocks_the_berths():
     station = stop(berths=50, dwell_min=0.01, exit_space=1, max_exit_wait_min=1)
     kerb = random_buses(station, per_min=0.5)

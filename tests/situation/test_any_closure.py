@@ -31,6 +31,7 @@ def closures(draw):
     return closure(" ".join(stations), line.route_id, kind, draw(st.sampled_from([None, 0, 1])))
 
 
+@pytest.mark.slow
 @given(
     closed=st.lists(closures(), min_size=1, max_size=3),
     no_stop=st.sets(st.sampled_from("ACDEPT"), max_size=2),

@@ -129,6 +129,7 @@ def test_a_large_network_is_looked_at_only_around_the_closure(line, tmp_path):
     assert "5 stations nearest" in said(situation)
 
 
+@pytest.mark.slow
 def test_threads_that_share_a_builder_get_what_each_would_alone(fork):
     jobs = [
         (incident(closure(s)), NOON + timedelta(hours=h)) for s in ("B C D", "C X Y") for h in range(4)

@@ -16,7 +16,10 @@ from busbridge.solver.search.milp import Milp
 from busbridge.solver.workers.proof import OPTIMAL_GAP
 from tests.support.exhaustive import LIMITED, keeps_limits, runs_of, tiny_costs, tiny_problem
 
-pytestmark = pytest.mark.parametrize("seed", range(LIMITED + 16))
+QUICK_SEEDS = (2, 3, LIMITED + 1)
+pytestmark = pytest.mark.parametrize(
+    "seed", [n if n in QUICK_SEEDS else pytest.param(n, marks=pytest.mark.slow) for n in range(LIMITED + 16)]
+)
 SLACK = 1 + 1e-6
 SHORT = StepSchedule(stages=10, rate=(0.07, 0.007), softness=(3e-3, 1e-4), fresh=0.1, rest=1e-3)
 

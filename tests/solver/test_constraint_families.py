@@ -69,6 +69,7 @@ def test_vi_the_wait_for_a_berth_is_capped():
     check_runs(small_problem(kerbs={"B": {"berths": 1, "dwell_min": 2, "max_entry_wait_min": 0.6}}), 11)
 
 
+@pytest.mark.slow
 def test_vii_uneven_headways_lengthen_the_wait():
     # Each waits 60/z, and 10z + 18000/z is least at 42. The buses are big enough to leave nobody behind.
     check(small_problem(headway_cv=1), {"AB": 42}, 2400 + 420 + 18000 / 42)
@@ -93,6 +94,7 @@ def test_viii_riders_who_stay_aboard_leave_less_room():
     assert solution.riders.left_over == pytest.approx(5000)
 
 
+@pytest.mark.slow
 def test_ix_riders_who_change_need_both_lines():
     solution = check(small_problem("ABC", ["AB", "BC"]), {"AB": 30, "BC": 30}, 2 * 3000)
     assert {(leg.start, leg.end, leg.line_id, round(leg.riders)) for leg in solution.legs} == {
@@ -123,6 +125,7 @@ def test_xi_a_small_pavement_turns_riders_away_when_runs_are_short():
     assert solution.riders.left_over == pytest.approx(200)
 
 
+@pytest.mark.slow
 def test_packets_stay_on_their_line_when_moving_them_costs_more():
     # 12 packets are there. Keeping the 11th and 12th takes 34 runs: 604.7 against 600 and two moves at 5.
     lines = [{"id": "AB", "stops": ["A", "B"], "current_packets": 12}]

@@ -215,6 +215,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "field", ["active_period", "informed_entity", "effect", "header_text", "mercury_alert"]
 )

@@ -1,5 +1,6 @@
 from itertools import combinations
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -9,6 +10,7 @@ from busbridge.board.map.labels import Canvas
 POINTS = st.builds(complex, st.integers(200, 320), st.integers(200, 320))
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(st.lists(st.tuples(POINTS, st.text(min_size=1, max_size=40)), min_size=8, max_size=30))
 def test_names_in_a_crowd_never_overlap_or_leave_the_map(stations):

@@ -129,6 +129,7 @@ def test_a_bus_whose_trip_is_cancelled_is_neither_taken_nor_relied_on(lender):
     assert "s1-1-450" not in {loan.trip.trip_id for loan in take(offered)}
 
 
+@pytest.mark.slow
 def test_halifax_matches_as_well_without_trip_ids():
     snapshot = decode_vehicles(shared("data/vehicles/halifax/vehicles.pb").read_bytes(), "Halifax")
     buses = load_buses(shared("data/vehicles/halifax/gtfs.zip"), TimetableSettings(cache=False))

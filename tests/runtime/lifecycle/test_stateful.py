@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
@@ -11,6 +12,8 @@ from busbridge.runtime.lifecycle.events import FeedFailed
 from busbridge.runtime.lifecycle.state import SnapshotTimes
 from tests.support.lifecycle import FLEET, OTHER, Room, closed, minute, reading
 from tests.support.plan_log import check_plan_log
+
+pytestmark = pytest.mark.slow
 
 STRETCHES = st.sampled_from(["ABC", "CDE", "EFG", "BCD", "WXY"])
 READINGS = st.builds(

@@ -48,6 +48,7 @@ def more_snapshots(service):
     until(lambda: service.metric("snapshots_total", outcome="read") > read + 2)
 
 
+@pytest.mark.slow
 def test_an_outage_is_planned_survives_a_restart_changes_and_ends(start, feed):
     feed.announce(EAST, DOUBT)
     service = start(feed.flags).wait_ready()
@@ -71,6 +72,7 @@ def test_an_outage_is_planned_survives_a_restart_changes_and_ends(start, feed):
     assert ended["revision"] > plan["revision"] + 1
 
 
+@pytest.mark.slow
 def test_a_feed_that_breaks_is_reported_and_stands_nothing_down(start):
     with Agency(Reply(feeds.feed(EAST))) as agency:
         flags = {"feed.source": agency.url, "feed.interval_s": 0.05, "feed.max_backoff_s": 0.1}
@@ -95,6 +97,7 @@ def test_with_no_feed_a_dispatcher_declares_an_outage_and_ends_it(start):
     until(lambda: service.plans("ended"))
 
 
+@pytest.mark.slow
 def test_a_command_stored_just_before_a_crash_is_carried_out_at_the_next_start(start, feed, tmp_path):
     with closing(Database(tmp_path / "state")) as database:
         database.add_command(
@@ -104,6 +107,7 @@ def test_a_command_stored_just_before_a_crash_is_carried_out_at_the_next_start(s
     assert service.final_plans()[0]["buses_available"] == 2
 
 
+@pytest.mark.slow
 def test_a_changed_closure_cancels_the_solve_in_progress(start, feed, monkeypatch):
     plan = Planner.plan
 
@@ -173,6 +177,7 @@ def test_a_snapshot_is_delivered_again_until_its_effect_is_stored(tmp_path, feed
         assert list(inbox.receive()) == []
 
 
+@pytest.mark.slow
 def test_a_frozen_feed_is_stale_and_its_closures_are_still_planned(start, feed):
     feed.write(feeds.feed(EAST, timestamp=MORNING - timedelta(days=3)))
     service = start(feed.flags).wait_ready()
@@ -181,6 +186,7 @@ def test_a_frozen_feed_is_stale_and_its_closures_are_still_planned(start, feed):
     assert service.metric("feed_stale")
 
 
+@pytest.mark.slow
 def test_an_alert_that_drops_out_of_a_snapshot_keeps_its_incident_and_letters(start, feed):
     service = start(feed.flags).wait_ready()
     (before,) = service.final_plans()
@@ -195,6 +201,7 @@ def test_an_alert_that_drops_out_of_a_snapshot_keeps_its_incident_and_letters(st
     assert len(letters) == len(dict(letters)) == len({code for _, code in letters})
 
 
+@pytest.mark.slow
 def test_a_solver_worker_that_dies_is_counted_unless_we_killed_it(start):
     service = start().wait_ready()
     gone = queue.SimpleQueue()
@@ -206,6 +213,7 @@ def test_a_solver_worker_that_dies_is_counted_unless_we_killed_it(start):
         assert service.metric("solver_worker_deaths_total") == deaths
 
 
+@pytest.mark.slow
 def test_changed_files_are_taken_up_and_bad_ones_refused(start, feed, timetable, tmp_path):
     fleet, copy = tmp_path / "fleet.csv", shutil.copytree(timetable, tmp_path / "gtfs")
     fleet.write_text("bus_id\nold-1\nold-2\n")

@@ -74,15 +74,18 @@ def imported_by(statements):
     return {name.partition(".")[0] for name in names} & packages_distributions().keys()
 
 
+@pytest.mark.slow
 def test_the_kernels_import_only_what_the_build_installs():
     script = "from busbridge.solver.native.compiler import kernels; [each.compiled for each in kernels()]"
     assert imported_by(script) <= {"busbridge", "llvmlite", "numpy", "platformdirs"}
 
 
+@pytest.mark.slow
 def test_no_command_imports_numba_before_it_runs_a_kernel():
     assert not imported_by("from busbridge.cli.app import build; build()") & {"numba", "llvmlite"}
 
 
+@pytest.mark.slow
 def test_a_first_call_compiles_aloud_and_the_package_keeps_the_code(
     uncompiled, capsys, monkeypatch, tmp_path
 ):
@@ -98,6 +101,7 @@ def test_a_first_call_compiles_aloud_and_the_package_keeps_the_code(
     assert capsys.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_a_kernel_calls_another_and_takes_records(uncompiled, monkeypatch, capsys):
     def afresh():
         monkeypatch.setattr(sample, "total", Kernel(total.interpreted))
@@ -114,6 +118,7 @@ def test_a_kernel_calls_another_and_takes_records(uncompiled, monkeypatch, capsy
     assert afresh()(table(), sample.Questions(asked, doubled=False)) == 2
 
 
+@pytest.mark.slow
 def test_code_is_loaded_from_another_path_without_a_write(uncompiled, monkeypatch, tmp_path):
     prepare([uncompiled])
     shutil.rmtree(tmp_path / "cache")
@@ -123,12 +128,14 @@ def test_code_is_loaded_from_another_path_without_a_write(uncompiled, monkeypatc
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
 
 
+@pytest.mark.slow
 def test_of_processes_that_start_together_one_compiles(uncompiled):
     processes = [another_process(NUMBA_DISABLE_JIT="1") for _ in range(3)]
     assert sorted(map(compiles, processes)) == [False, False, True]
     assert uncompiled.compiled
 
 
+@pytest.mark.slow
 def test_a_program_that_uses_numba_itself_keeps_its_settings_and_compiles_once(uncompiled):
     prepare([uncompiled])
     own = "import atexit, numba; numba.njit(lambda: 1)()\n"
@@ -137,6 +144,7 @@ def test_a_program_that_uses_numba_itself_keeps_its_settings_and_compiles_once(u
     assert Kernel(total.interpreted).compiled
 
 
+@pytest.mark.slow
 def test_with_nowhere_to_keep_the_code_it_runs_and_says_so(uncompiled, tmp_path):
     for blocked in ("package", "cache"):
         (tmp_path / blocked).touch()
@@ -145,6 +153,7 @@ def test_with_nowhere_to_keep_the_code_it_runs_and_says_so(uncompiled, tmp_path)
     assert "every start will do so" in said[-1]
 
 
+@pytest.mark.slow
 def test_a_damaged_file_is_not_loaded_but_replaced(uncompiled, tmp_path):
     compile_missing([uncompiled])
     for path in tmp_path.rglob("*.nbc"):
@@ -154,6 +163,7 @@ def test_a_damaged_file_is_not_loaded_but_replaced(uncompiled, tmp_path):
     assert Kernel(total.interpreted).compiled
 
 
+@pytest.mark.slow
 def test_a_failure_gives_its_cause_and_keeps_nothing(uncompiled):
     def allocating(count: int) -> float:
         return np.zeros(count).sum()
@@ -164,6 +174,7 @@ def test_a_failure_gives_its_cause_and_keeps_nothing(uncompiled):
     assert not Kernel(allocating).compiled
 
 
+@pytest.mark.slow
 def test_one_that_is_stopped_gives_up_waiting_for_another_to_compile(uncompiled):
     asked = iter([False, False])
     with cache.drafting(uncompiled.key, lambda: False):
@@ -171,6 +182,7 @@ def test_one_that_is_stopped_gives_up_waiting_for_another_to_compile(uncompiled)
     assert not uncompiled.compiled
 
 
+@pytest.mark.slow
 def test_a_kernel_lets_other_threads_run(uncompiled):
     flags = np.zeros(2, np.int64)
     thread = threading.Thread(target=Kernel(wait_for.interpreted).bind(flags, flags), daemon=True)

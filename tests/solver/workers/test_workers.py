@@ -54,6 +54,7 @@ def faulty_back_end(monkeypatch):
     pool.POOL.close()
 
 
+@pytest.mark.slow
 def test_a_back_end_that_hangs_is_killed_at_the_deadline(faulty_back_end, tmp_path):
     """A worker that was still loading at the deadline has not hung, so a slow machine gets a longer try."""
     hang = f"open(os.path.join({str(tmp_path)!r}, str(os.getpid())), 'w').close(); time.sleep(3600)"
@@ -65,6 +66,7 @@ def test_a_back_end_that_hangs_is_killed_at_the_deadline(faulty_back_end, tmp_pa
     assert {process.wait(PATIENCE_S) for process in hung} == {-signal.SIGKILL}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["os.kill(os.getpid(), 9)", "raise backends.BackEndError('broken')"])
 def test_a_back_end_that_crashes_leaves_the_best_plan_so_far(faulty_back_end, fault):
     faulty_back_end(fault, from_call=30)
@@ -73,6 +75,7 @@ def test_a_back_end_that_crashes_leaves_the_best_plan_so_far(faulty_back_end, fa
     assert "back end failed" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_a_back_end_that_prints_disturbs_nothing(faulty_back_end, capfd):
     faulty_back_end("os.write(1, b'chatter'); os.write(2, b'chatter')", from_call=0)
     result = solve(PROBLEM, work_limit=40)
@@ -99,6 +102,7 @@ def test_a_back_end_that_fails_in_the_callers_process_is_reported(monkeypatch):
     assert "all-stops plan may not be the best" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_a_callback_that_raises_leaves_the_workers_fit_for_the_next_solve():
     with pytest.raises(ZeroDivisionError):
         solve(PROBLEM, budget_s=3600, on_improvement=lambda _: 1 / 0)
@@ -115,6 +119,7 @@ def script(tmp_path, body):
     return subprocess.Popen([sys.executable, path], stdout=subprocess.PIPE, text=True, env=environment)
 
 
+@pytest.mark.slow
 def test_a_first_budget_starts_once_the_workers_are_ready_and_the_caller_needs_no_numba(tmp_path):
     """Nor does the script need a main guard."""
     body = """
@@ -129,6 +134,7 @@ def test_a_first_budget_starts_once_the_workers_are_ready_and_the_caller_needs_n
         assert user.communicate(timeout=PATIENCE_S)[0] == "[False, False]\noptimal False\n"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_workers_deep_in_a_back_end_die_with_a_parent_that_is_killed(tmp_path):
     body = """
