@@ -62,10 +62,50 @@ ITALIAN = ("Circolazione sospesa tra Birch e Dock per un guasto. Ci scusiamo.", 
 UNKNOWN = ("Kereta tidak beroperasi antara Birch dan Dock", "BCD")
 VENDORS = ("Vendors will set up stalls at Dock on Sunday", "")
 
+LONG = (
+    "Sadly no trains betwixt times between Birch and Dock || "
+    "Marshals will shepherd riders. Buses run between Birch and Dock.",
+    "BCD",
+)
+CITY = ("No trains between the Old Town and Elm", "BCDE")
+STANDING = ("Northbound Red Line trains are dawdling at Dock towards Harbour", "")
+NORTH = ("Northbound trains peter out at Elm", "EFGH")
+
 
 @pytest.mark.parametrize(
     ("taught", "text", "expected"),
     [
+        (FERRIED, "Red Line riders will be ferried from Cedar to Elm, expect delays", "CDE"),
+        (FERRIED, "Unfortunately Red Line riders are currently being ferried between Cedar - Elm", "CDE"),
+        (
+            FERRIED,
+            "Riders ferried || Red Line riders are ferried between Cedar and Elm. https://a.example/1",
+            "CDE",
+        ),
+        (
+            FERRIED,
+            "Red Line riders are ferried between Cedar and Elm. Trains run between Elm and Harbour.",
+            "CDE",
+        ),
+        (LONG, "Sadly no trains betwixt times between Cedar and Elm", "CDE"),
+        (
+            LONG,
+            "Sadly no trains betwixt times between Cedar and Elm || Buses run between Alder and Elm.",
+            "CDE",
+        ),
+        (
+            ("Swans: riders ferried || Riders are ferried between Birch and Dock due to swans", "BCD"),
+            "Loose cattle: riders ferried || Riders are ferried between Cedar and Elm due to loose cattle",
+            "CDE",
+        ),
+        (
+            ("The three stations from Birch to Dock are dark", "-BCD"),
+            "The two stations from Dock to Elm are dark",
+            "-DE",
+        ),
+        (CITY, "Buses replace trains from Dock to Old Town", "BCD"),
+        (STANDING, "Red Line trains are dawdling near Elm", "ignored"),
+        (NORTH, "Northbound trains peter out at Dock", "DEFGH"),
         (FERRIED, "Red Line riders are ferried between Elm and Cedar due to flooding", "CDE"),
         (FERRIED, "Red Line riders are ferried between Cedar Station and Elm Station", "CDE"),
         (FERRIED, "Due to a swan, Red Line riders are ferried between Cedar and Elm until 2pm", "CDE"),
@@ -109,6 +149,20 @@ def test_an_alert_of_the_same_form_is_read_the_same_way(network, taught, text, e
     ("taught", "text"),
     [
         (FERRIED, "Red Line riders are not ferried between Cedar and Elm"),
+        (FERRIED, "Red Line riders were ferried between Cedar and Elm"),
+        (FERRIED, "Red Line riders are ferried between Cedar and Elm due to a strike if it goes ahead"),
+        (FERRIED, "Red Line riders are ferried between Cedar and Elm. Trains run between Cedar and Elm."),
+        (FERRIED, "Red Line riders are ferried between Cedar and Elm. No trains between Elm and Atlantis."),
+        (LONG, "Sadly no trains betwixt times between Cedar and Elm || This only affects freight."),
+        (NORTH, "Southbound trains peter out at Dock"),
+        (("Trains towards Harbour peter out at Elm", "EFGH"), "Harbour-bound trains peter out at Dock"),
+        (
+            ("Works between Birch and Dock. Shuttle buses are provided.", "BCD"),
+            "Works between Cedar and Elm.",
+        ),
+        (("No trains between Cedar and Park", "CDEF"), "Buses replace trains between Birch and Park"),
+        (("The northbound track at Dock is kaput", ""), "The track at Elm is kaput"),
+        (STANDING, "Red Line trains are dawdling at Elm, use other routes instead of Elm and Dock"),
         (FERRIED, "Some Red Line riders are ferried between Cedar and Elm"),
         (FERRIED, "Red Line riders are ferried between Cedar and Park"),
         (FERRIED, "Red Line riders are ferried between Cedar and Elm South"),
@@ -166,6 +220,51 @@ def test_times_are_read_in_a_language_that_is_only_recognised(network):
     text = "Circolazione sospesa tra Alder e Cedar sabato 14 marzo dalle 10:00 alle 14:00. Ci scusiamo."
     (period,) = read(network, [lesson(*ITALIAN)], text).periods
     assert f"{period.start:%d %H}-{period.end:%d %H}" == "14 10-14 14"
+
+
+def test_a_nickname_is_named_in_the_reason_and_goes_with_its_lesson(network):
+    reader = TaughtReader(network, find_profile("standard", {}), [taught := lesson(*CITY)])
+    snapshot = Snapshot(NOW, False, (alert("Buses replace trains from Dock to Old Town"),), ())
+    assert f'lesson {taught.name} says which station "old town" is' in reader.read(snapshot)[0].reason
+    reader.use([])
+    assert reader.read(snapshot)[0].verdict == "review"
+
+
+def test_lessons_that_differ_on_a_nickname_teach_none(network):
+    taught = [lesson(*CITY), lesson("Service is suspended between Old Town and Elm", "CDE")]
+    assert read(network, taught, "Buses replace trains from Dock to Old Town").verdict == "review"
+
+
+@pytest.mark.parametrize(
+    ("wording", "when", "other", "expected"),
+    [
+        (
+            "Buses replace evening trains between {} {}",
+            "from 2 to 4 March",
+            "from 16 to 17 March",
+            "16 18-17 03 17 18-18 03",
+        ),
+        ("No trains between {} {}. Staff can advise you about parcels on Saturdays.", "", "", ""),
+        ("No trains between {} {}", "from 4 August to December 2026", "from 4 August to December 2026", ""),
+        (
+            "No trains between {} {}",
+            "from 4 August to December 2026",
+            "from 9 September to December 2026",
+            None,
+        ),
+        ("No trains between {} {}", "on selected nights in March", "on selected nights in March", None),
+        ("No trains between {} {}", "next week", "next week", None),
+        ("No trains between {} {}", "on 2 March", "in the evenings", None),
+    ],
+)
+def test_a_lesson_answers_the_doubt_about_times_that_its_own_alert_raised(
+    network, wording, when, other, expected
+):
+    text = wording.format("Cedar and Elm", other)
+    assert read(network, [], text).verdict == "review"
+    found = read(network, [lesson(wording.format("Birch and Dock", when), "BCD")], text)
+    hours = " ".join(f"{p.start:%d %H}-{p.end:%d %H}" for p in found.periods)
+    assert (brief(found), hours) == ("review" if expected is None else "CDE", expected or "")
 
 
 def test_the_tags_may_play_the_part(network):

@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import Literal, NamedTuple
 
 from busbridge.alerts.closures.model import Closure
-from busbridge.alerts.lessons.form import Form, Key
+from busbridge.alerts.lessons.form import Form, FormKey
 from busbridge.alerts.reading.lines import RailLine
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.from_entities import from_stops
@@ -29,7 +29,7 @@ _MOST_NAMES = 24
 class Blank(NamedTuple):
     """A blank is a list of stations in a form, or one station of that list."""
 
-    sentence: Key
+    sentence: FormKey
     number: int
     place: tuple[int, int] | None = None
     """Which station, and of how many."""
@@ -121,10 +121,16 @@ def explain(form: Form, scope: Scope, closures: Sequence[Closure]) -> list[list[
         for gives in sorted(alike, key=len, reverse=True):
             if gives & left:
                 left -= gives
-                chosen.append(alike[gives])
+                # Buses often go further than the closure, so where they run counts only for want of more.
+                chosen.append([p for p in alike[gives] if not _is_of_buses(p, form)] or alike[gives])
         if not left:
             return chosen
     return []
+
+
+def _is_of_buses(part: FormPart, form: Form) -> bool:
+    kinds = {s.kind for blank in part.blanks for s in form[blank.sentence].said.statements}
+    return bool(kinds) and kinds <= {"buses", "running", "advice", "routine"}
 
 
 def _candidates(form: Form, scope: Scope, closures: Sequence[Closure]) -> Iterator[list[FormPart]]:

@@ -25,6 +25,8 @@ class Evidence:
     placer: TextPlacer
     is_read: bool
     """The text is in a language that has wording."""
+    precedent: "Evidence | None" = None
+    """An alert of the same form, which the desk confirmed."""
 
     def claims(self, part: Sequence[Statement], kinds: Set[str] = OUTAGES) -> list[Statement]:
         """The statements of these kinds that are about all the trains of the alert's own lines."""

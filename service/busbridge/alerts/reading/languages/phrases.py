@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from functools import lru_cache
 
 from busbridge.files.characters import folded
@@ -40,6 +40,10 @@ class Phrasebook:
     def find(self, words: Sequence[str]) -> Mapping[str, Sequence[range]]:
         """For each kind, where its phrases are: from the left, and the longest at each place."""
         return self._find(tuple(words))
+
+    def opened_by(self, word: str) -> Set[str]:
+        """The kinds that have a phrase which begins with the word."""
+        return self._starting(word).keys()
 
     def _phrases_in(self, words: tuple[str, ...]) -> dict[str, list[range]]:
         found: dict[str, list[range]] = {}

@@ -21,6 +21,10 @@ class Vague(Unclear):
     """It is only loose about the edges, as "Easter" is, so that a short period in the feed can be trusted."""
 
 
+class UnknownYear(Unclear):
+    """A long closure's first day has no year, so that it may or may not have begun."""
+
+
 def last_date(item: Item, today: date, *, opens: bool = False) -> date:
     """The first such day that is not long past. One that `opens` an endless closure may be long past."""
     if item.day is not None:
@@ -46,7 +50,7 @@ def first_date(item: Item, last: date, today: date, *, loose_end: bool = False) 
         # "From 27 April to the end of 2027" is read in May 2026 as having begun.
         start = min(start, last_date(item, today, opens=True)) if last - today > _A_YEAR else start
         if loose_end and not item.year and start > today + _LINGERS:
-            raise Unclear("it does not say whether it begins this year or began last year")
+            raise UnknownYear(f"it does not say whether {start.day} {start:%B} is still to come or long past")
         return start
     if item.weekday is not None:
         return last - timedelta(days=(last.weekday() - item.weekday) % 7)

@@ -15,7 +15,7 @@ from busbridge.alerts.reading.when.scanner import find_items
 
 _MOSTLY = 0.45
 """A sentence with this share of words of time does nothing but say when."""
-_APART = 1000
+APART = 1000
 """Added to the places of another sentence's items, so that none seems to touch this one's."""
 
 
@@ -159,7 +159,7 @@ def _completed(found: Items, others: Sequence[Items]) -> list[Items]:
 
 
 def _joined(a: Items, b: Items) -> Items:
-    moved = [replace(item, start=item.start + _APART, stop=item.stop + _APART) for item in b.items]
+    moved = [replace(item, start=item.start + APART, stop=item.stop + APART) for item in b.items]
     return Items([*a.items, *moved], a.flags | b.flags, unread=a.unread + b.unread)
 
 

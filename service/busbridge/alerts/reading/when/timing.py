@@ -8,10 +8,10 @@ from busbridge.alerts.closures.model import Period
 from busbridge.alerts.closures.spells import joined
 from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.when.cause import Why
-from busbridge.alerts.reading.when.days import Unclear, Vague
-from busbridge.alerts.reading.when.items import PARTS, Items
+from busbridge.alerts.reading.when.days import Unclear, UnknownYear, Vague
+from busbridge.alerts.reading.when.items import PARTS, Item, Items
 from busbridge.alerts.reading.when.schedule import Schedule
-from busbridge.alerts.reading.when.sources import outage_times, resumption
+from busbridge.alerts.reading.when.sources import APART, outage_times, resumption
 
 _A_NIGHT, _A_DAY_OR_SO, _A_LONG_WEEKEND = (timedelta(hours=hours) for hours in (12, 36, 100))
 _SLACK = timedelta(hours=8)
@@ -37,15 +37,25 @@ def timing(given: tuple[Period, ...], evidence: Evidence | None, why: Why, now: 
         exact = evidence.placer.profile.exact_periods
         if not (exact and given):
             found = _narrowed(given, evidence, why, now)
+            if (
+                found.doubt
+                and evidence.precedent
+                and found.doubt == _narrowed((), evidence.precedent, why, now).doubt
+            ):
+                found = _narrowed(given, evidence, why, now, answered=True)
             found = found._replace(doubt=None) if exact else found
         if not (exact and why.works):
             found = found._replace(resumes_at=_expected(evidence, found, why, now) or found.resumes_at)
     return found._replace(planned=not why.sudden and _is_planned(found, why, now))
 
 
-def _narrowed(given: tuple[Period, ...], evidence: Evidence, why: Why, now: datetime) -> Timing:
+def _narrowed(
+    given: tuple[Period, ...], evidence: Evidence, why: Why, now: datetime, *, answered: bool = False
+) -> Timing:
+    """A doubt is `answered` if the desk confirmed a like alert in spite of the very same one."""
     try:
-        times = [_checked(said, why) for said in outage_times(evidence, why)]
+        said_times = outage_times(evidence, why)
+        times = [_checked(_as_answered(said) if answered else said, why) for said in said_times]
         if not any(said.items for said in times):
             return Timing(given)
         # "Today" is the day on which the alert began, unless that would have it over while it is in the feed.
@@ -60,10 +70,25 @@ def _narrowed(given: tuple[Period, ...], evidence: Evidence, why: Why, now: date
             else found
         )
     except Unclear as error:
+        if answered and isinstance(error, UnknownYear):
+            return Timing(given)
         # Periods so short, or so many, were set by someone who knew the hours.
         vague = isinstance(error, Vague)
         exact = all(_length(period) <= (_A_LONG_WEEKEND if vague else _A_NIGHT) for period in given)
         return Timing(given, doubt=None if given and exact else f"the text says when, but {error}")
+
+
+def _as_answered(said: Items) -> Items:
+    """Without the words that were not read, and with the usual hours for a part of the day."""
+    hours = [PARTS[part] for part in PARTS if part in said.flags and not said.clocks]
+    if len(hours) != 1:
+        return Items(said.items, said.flags)
+    at = max((item.stop for item in said.items), default=0) + APART
+    start, end = (
+        Item(at, at + 1, "from", minute=hours[0][0]),
+        Item(at + 2, at + 3, "until", minute=hours[0][1]),
+    )
+    return Items([*said.items, start, end], said.flags - PARTS.keys() | {"recurring"})
 
 
 def _checked(said: Items, why: Why) -> Items:
