@@ -18,6 +18,7 @@ FILES = {
     path.stem: tomllib.loads(path.read_text(encoding="utf-8"))
     for path in sorted((Path(__file__).parent / "texts").glob("*.toml"))
 }
+LOOKALIKES = tomllib.loads((Path(__file__).parent / "lookalikes.toml").read_text(encoding="utf-8"))
 CASES = [
     (language, text, expected)
     for language, file in FILES.items()
@@ -72,6 +73,16 @@ def outcome(found):
 def test_each_text_is_read_rightly(read, language, text, expected):
     found = read(language, text)
     assert outcome(found) == expected, f"{found.language}: {found.reason} {places(found.closures)}"
+
+
+@pytest.mark.parametrize("text", LOOKALIKES["outages"])
+def test_an_outage_that_looks_harmless_is_never_let_go(read, text):
+    assert outcome(read("forms", text)) in ("B-E", "skips D", "review")
+
+
+@pytest.mark.parametrize("text", LOOKALIKES["others"])
+def test_what_only_looks_like_an_outage_sends_no_buses(read, text):
+    assert outcome(read("forms", text)) in ("ignored", "review")
 
 
 @pytest.mark.parametrize("text", FILES["other"]["readings"]["review"])

@@ -63,10 +63,13 @@ def when(found):
 
 
 TIMES = {
+    "12 03:00>": [f"{EN} this morning due to a power failure"],
     "15 03:00>16 03:00": [
         f"On Sunday, {EN}",
         f"On Sunday, March 15, there will be {EN} due to planned work. Service will resume Monday at 6 a.m.",
         f"{EN} next Sunday",
+        f"{EN} from first to last service, Sunday 15 March",
+        f"{EN} from the first until the last service on Sunday",
         f"{EN} on Sun 15 Mar 2026",
         f"{EN} on 15/03",
         f"{EN} on the 15th",
@@ -89,6 +92,10 @@ TIMES = {
         f"{EN}, March 14-15",
         f"{EN} from Saturday to Sunday",
         f"{EN} Sat & Sun",
+        f"{EN} for works over the weekend of 14/15 March",
+        f"{EN} Saturday and Sunday, March 14 and 15",
+        f"{EN} from Saturday until Monday morning",
+        "Geen treinen tussen Birch en Elm in het weekend van 14 en 15 maart",
         f"Vom 14. bis 15. März {DE}",
         f"Am Wochenende {DE}",
         f"{DE} || Zeitraum:\n14.03. - 15.03.2026",
@@ -99,6 +106,9 @@ TIMES = {
     ],
     "13 22:00>16 04:00": [
         f"{EN} from 10pm Friday to 4am Monday",
+        f"{DE} || Von: 13.03.2026 22:00\nBis: 16.03.2026 04:00",
+        f"{EN} || Start: 13/03/2026 22:00\nEnd: 16/03/2026 04:00",
+        "Geen treinen tussen Birch en Elm van vrijdagavond 13 maart 22.00 uur tot maandagochtend 4.00 uur",
         f"{EN} from 10 p.m. on Friday, March 13 until 4 a.m. on Monday, March 16",
         f"Fri 13 Mar 22:00 - Mon 16 Mar 04:00: {EN}",
         f"Von Freitag, 13.03., 22 Uhr bis Montag, 16.03., 4 Uhr {DE}",
@@ -189,7 +199,6 @@ TIMES = {
         f"{EN} due to a signal failure. Next update at 10:00. Call us Monday to Friday from 9am to 5pm.",
         f"{EN} due to a signal failure until 2pm",
         f"{EN}. Shuttle buses run every 10 minutes from 5am to 1am.",
-        f"{EN} this morning due to a power failure",
         "Sin servicio entre 9 de Julio y Elm. 08:24",
         f"Linie 3: {DE}, so dass Busse fahren",
     ],

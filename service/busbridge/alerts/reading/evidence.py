@@ -193,7 +193,10 @@ class Evidence:
             return Finding()
         finding = replace(self.placer.outages(buses), reason="the text says where buses stand in")
         if self.rule.means != "outage" and not self.claims(self.words.all):
-            if self.facility_shut(self.words.all) or any(s.kind == "trains_too" for s in self.words.all):
+            beside = all("beside_trains" in s.marks for s in buses)
+            if self.facility_shut(self.words.all) or (
+                beside and any(s.kind == "trains_too" for s in self.words.all)
+            ):
                 return Finding()
             delays = self.header_says("lesser") and not self.claims(self.words.header, {"buses"})
             if delays or all("beside_trains" in s.marks and not self._stands_in(s) for s in buses):
@@ -204,7 +207,8 @@ class Evidence:
         """Whether shuttles are in place of trains: "for track work", or on a line that is "disrupted"."""
         before = self.words.all[: self.words.all.index(buses)]
         upset = [s for s in before if s.kind == "suspect"]
-        mild = any(s.kind in ("lesser", "running") for s in (before if upset else self.words.all))
+        here = (s for s in (before if upset else self.words.all) if "elsewhere" not in s.sentence.phrases)
+        mild = any(s.kind in ("lesser", "running") for s in here)
         sentences = (s.sentence for s in (*upset, buses))
         return not mild and any("causes" in s.phrases and cause_in(s) in _STOP_TRAINS for s in sentences)
 

@@ -39,10 +39,11 @@ def unread_words(evidence: Evidence, claim: Statement) -> str:
     if not claim.cue or claim.sentence.context.lexicon.is_own(claim.sentence.words):
         return ""
     lexicon, cues = sentence.context.lexicon, find_cues(sentence)
+    times = find_items(sentence, claim.clause)
     spans = [
         *(name.span for name in sentence.names),
         *(stretch.span for stretch in claim.stretches),
-        *(range(item.start, item.stop) for item in find_items(sentence, claim.clause).items),
+        *(range(item.start, item.stop) for item in times.items),
         *(span for found in lexicon.time_words.find(sentence.words).values() for span in found if span[1:]),
     ]
     for polite in sentence.phrases.get("courtesies", ()):
@@ -56,6 +57,10 @@ def unread_words(evidence: Evidence, claim: Statement) -> str:
         shared = span.start < claim.clause.start and claim.cue.start > span.start and _has_no_subject(claim)
         if (shared or (span.start in own and not is_cause)) and not sentence.tells_time(span):
             return " ".join(sentence.words[span.start : span.stop])
+    for item in times.clocks:
+        # "The train (from Alder 07:12)" is one train.
+        if item.start < claim.cue.stop and any(name.span.stop == item.start for name in sentence.names):
+            return sentence.words[item.start]
     if evidence.rule.means == "outage" or not lexicon.is_full:
         return ""
     unknown = [at for at in sorted(own - cause - set(claim.cue)) if _is_unknown(evidence, sentence, at)]

@@ -8,7 +8,9 @@ from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
 from busbridge.alerts.reading.text.alert_words import AlertWords, Said
+from busbridge.alerts.reading.text.cues import has_stray_negation
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
+from busbridge.alerts.reading.text.stretches import stretches
 from busbridge.alerts.reading.when.cause import WORKS, cause_in
 from busbridge.railway.network.track import longest
 
@@ -22,10 +24,13 @@ _MOST_IN_A_GUESS = 3
 def doubt_of(evidence: Evidence) -> Finding:
     """For an alert that claims no outage. Empty if it is understood to be harmless."""
     words = evidence.words
-    buses_matter = not any(statement.kind == "trains_too" for statement in words.all)
+    trains_too = any(statement.kind == "trains_too" for statement in words.all)
+    buses = [
+        s for s in evidence.claims(words.all, {"buses"}) if not (trains_too and "beside_trains" in s.marks)
+    ]
     turns_back = any(not ending.bare for ending in evidence.claims(words.all, {"ending"}))
     stranded = any(not statement.bare for statement in words.all if statement.kind == "no_buses")
-    if turns_back or (buses_matter and evidence.claims(words.header, {"buses"})):
+    if turns_back or any(statement in words.header for statement in buses):
         return Finding(doubt=_HINTS)
     if stranded and not evidence.facility_shut(words.all):
         return Finding(doubt="the text says where replacement buses cannot go, but not where trains do not")
@@ -33,19 +38,19 @@ def doubt_of(evidence: Evidence) -> Finding:
     settled = _is_settled(evidence)
     for hint in evidence.claims(words.all, {"suspect", "unknown", "buses", "no_buses", "ending"}):
         over = any(s.kind == "all_clear" and s.sentence is hint.sentence for s in words.all)
-        if over or (hint.kind != "suspect" and not buses_matter):
+        if over or (hint.kind != "suspect" and trains_too and hint not in buses):
             continue
+        explained = evidence.facility_shut(words.all) or any(s.kind == "all_clear" for s in words.all)
+        if hint.kind == "buses" and "beside_trains" not in hint.marks and not explained:
+            return Finding(doubt=_HINTS)
         if hint.kind == "unknown" and (hint in words.header or not evidence.facility_shut(words.all)):
             return Finding(guess(evidence, [Said(hint.sentence, [])]), doubt=NOT_UNDERSTOOD)
         if hint.kind == "suspect" and not mild and (hint in words.header or hint.stretches):
             return Finding(evidence.placer.outages([hint]).closures if hint.stretches else (), doubt=_HINTS)
         if not settled:
             return Finding(doubt=_HINTS)
-    for said in words.sentences:
-        opens_with_station = any(span.start == 0 for span, _ in said.sentence.names)
-        shut = [s.kind == "closed" and s.bare and not _is_harmless(evidence, s) for s in said.statements]
-        if opens_with_station and shut == [True]:
-            return Finding(guess(evidence, [said]), doubt=_HINTS)
+    if unsettled := [said for said in words.sentences if _may_hide_outage(evidence, said)]:
+        return Finding(guess(evidence, unsettled), doubt=_HINTS)
     if not mild and (gap := _where_none_run(evidence)):
         return gap
     if settled:
@@ -62,6 +67,17 @@ def doubt_of(evidence: Evidence) -> Finding:
     return (
         Finding(doubt="it tags stations of the line, and its text is not understood") if tagged else Finding()
     )
+
+
+def _may_hide_outage(evidence: Evidence, said: Said) -> bool:
+    """Whether a station may be what is closed, or a stray "not" may be said of a stretch's trains."""
+    sentence, statements = said
+    if "facilities" in sentence.phrases or any("some_trains" in s.marks for s in statements):
+        return False
+    if has_stray_negation(sentence) and any(stretch.known for stretch in stretches(sentence)):
+        return not evidence.placer.is_footer(sentence)
+    opens_with_station = any(span.start == 0 for span, _ in sentence.names)
+    return opens_with_station and [(s.kind, s.bare) for s in statements] == [("closed", True)]
 
 
 def named(sentences: Sequence[Said]) -> list[tuple[str, ...]]:

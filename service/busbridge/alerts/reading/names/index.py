@@ -1,5 +1,6 @@
 """Station names whose words are spelt right, but shortened, reordered, abbreviated or renamed."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -15,6 +16,9 @@ from busbridge.settings.alerts import Profile
 
 JOINERS = frozenset("-/()")
 WHOLE_NAME, FIRST_PART, WHOLE_PART, SOME_WORDS = 3, 2, 1, 0
+_BRACKETED = re.compile(r"\((.*?)\)")
+_MAIN_STATION = frozenset({"hauptbahnhof", "centraal"})
+"""A town's name alone means the station that has one of these words too."""
 _LONGEST_ABBREVIATION = 4
 _FEWEST_IN_TOWN, _SHARE_IN_TOWN = 6, 0.3
 _COMMON_WORDS = frozenset({"san", "sant", "new", "old", "park", "plaza", "bay", "city", "line"})
@@ -29,6 +33,8 @@ class _Name:
     """The words of each half of a name such as "Jamaica-179 St"."""
     spelled: tuple[str, ...]
     """Every word as written, in order."""
+    in_brackets: frozenset[str]
+    """Words that alerts often leave out, as in "Saint-Paul (Le Marais)"."""
     where: Point | None = None
 
 
@@ -112,7 +118,7 @@ class NameIndex:
         return [name for name in names if second in name.words or len(name.words) == 1]
 
     def _name(self, text: str, stations: tuple[str, ...], where: Point | None = None) -> _Name:
-        written = [token.word for token in tokens(text)]
+        written = [token.word for token in tokens(text.replace("_", " "))]
         words = [self._plain(word) for word in written if not self._is_small(word)]
         parts = tuple(frozenset(part) for joiner, part in groupby(words, JOINERS.__contains__) if not joiner)
         return _Name(
@@ -120,6 +126,7 @@ class NameIndex:
             Counter(word for word in words if word not in JOINERS),
             parts,
             tuple(filter(str.isalnum, written)),
+            frozenset(self._plain(t.word) for aside in _BRACKETED.findall(text) for t in tokens(aside)),
             where,
         )
 
@@ -150,7 +157,7 @@ class NameIndex:
             return (end, WHOLE_NAME) if sentence[start].proper else None
         if not telling or not (sentence[start].proper or not unused) or all(word.isdigit() for word in used):
             return None
-        if not unused:
+        if unused <= _MAIN_STATION or (unused <= name.in_brackets and used.isdisjoint(name.in_brackets)):
             return end, WHOLE_NAME
         whole_parts = [part <= used for part in name.parts]
         return end, FIRST_PART if whole_parts[0] else WHOLE_PART if any(whole_parts) else SOME_WORDS

@@ -29,6 +29,10 @@ def from_turn_backs(placer: TextPlacer, endings: Sequence[Statement], unserved: 
 def _cut_off(
     placer: TextPlacer, line: RailLine, endings: Sequence[Statement], unserved: Set[str]
 ) -> list[Path]:
+    both = [e.stations for e in endings if len(e.stations) == 2 and not e.headings]
+    if len(both) == len(endings) == 1:
+        # "Trains turn back at A and B" come from either end.
+        return shapes.ways_between(line, both[0][0], both[0][1])
     sides = [_beyond(placer, line, e, unserved) for e in endings if line in placer.lines_meant(e)]
     if len(sides) > 2:
         raise Unplaced("trains turn back in many places")

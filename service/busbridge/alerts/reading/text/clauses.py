@@ -16,7 +16,7 @@ _NO_PLACE = ("advice", "resumption")
 def statements(sentence: Sentence, headings: Sequence[Headed]) -> list[Statement]:
     cues = find_cues(sentence)
     main = [cue for cue in cues if cue.kind not in ASIDES]
-    everyday = "routine" in sentence.phrases or any(cue.kind == "facilities" for cue in cues)
+    everyday = _is_everyday(sentence, cues)
     if everyday and not main:
         return [Statement("routine", range(0), sentence)]
     left = [stretch for stretch in stretches(sentence) if not _give(stretch, cues, sentence)]
@@ -24,6 +24,9 @@ def statements(sentence: Sentence, headings: Sequence[Headed]) -> list[Statement
         start = main[n - 1].cue.stop if n else 0
         stop = main[n + 1].cue.start if n + 1 < len(main) else len(sentence.words)
         _qualify(statement, cues, headings, range(start, stop), main[n - 1] if n else None)
+    if any(s.kind in (*OUTAGES, "buses", "ending") and not s.given_as_cause for s in main):
+        # "No trains while the track is cleared" is no all-clear.
+        main = [s for s in main if not (s.kind == "all_clear" and s.given_as_cause)]
     found = [statement for statement in main if not _is_recalled(statement, main)]
     if any(statement.kind == "no_trains" and statement.bare for statement in found):
         # "Service is suspended, and stations between A and B are not served" cuts the line.
@@ -36,6 +39,15 @@ def statements(sentence: Sentence, headings: Sequence[Headed]) -> list[Statement
         return [*found, Statement("routine", range(0), sentence)]
     unknown = (Statement("unknown", s.span, sentence, [s]) for s in left if s.known)
     return [*found, *(_with_lines(statement, statement.cue.stop) for statement in unknown)]
+
+
+def _is_everyday(sentence: Sentence, cues: Sequence[Statement]) -> bool:
+    """Whether it has a word such as "timetable" or "lift". Beside a stretch, "buses" is not one."""
+    spans = [*sentence.phrases.get("routine", ()), *(cue.cue for cue in cues if cue.kind == "facilities")]
+    if not spans or not any(stretch.known for stretch in stretches(sentence)):
+        return bool(spans)
+    others = [span for span in spans if len(span) > 1 or not sentence.is_a(span.start, "vehicles")]
+    return bool(others)
 
 
 def _qualify(
@@ -161,7 +173,12 @@ def _is_recalled(statement: Statement, others: Sequence[Statement]) -> bool:
         if "past" in over.marks and over.marks & {"halted", "blocked"}:
             continue
         between = range(*sorted([over.cue.start, statement.cue.start]))
+        # In "no trains between A and B as work is completed", the all-clear has a subject of its own.
+        of_cause = statement.sentence.context.lexicon.cause_words.kinds_of(
+            statement.sentence.words[between.stop]
+        )
         own_clause = "," in map(statement.sentence.word, between) or not over.bare
+        own_clause |= over.cue.start > statement.cue.start and bool(of_cause)
         if statement.bare or not own_clause:
             return True
     return False

@@ -50,7 +50,20 @@ def in_cause(at: int, cues: Sequence[Statement], sentence: Sentence) -> bool:
         return False
     # "Reason: a fault at A" goes on past its colon.
     start = before[-1].cue.stop + (sentence.word(before[-1].cue.stop) == ":")
-    return not any(sentence.words[n] in _PAUSES or sentence.is_a(n, "verbs") for n in range(start, at + 1))
+    return not any(_ends_cause(sentence, n) for n in range(start, at + 1))
+
+
+def _ends_cause(sentence: Sentence, at: int) -> bool:
+    """A pause, a verb, or the subject in "due to flooding A station is closed"."""
+    if sentence.words[at] in _PAUSES or sentence.is_a(at, "verbs"):
+        return True
+    if sentence.is_a(at - 1, "at", "near", "articles", "causes", "to") or sentence.is_a(at, "from"):
+        return False
+    called = sentence.is_a(at, "articles") and sentence.is_a(at + 1, "station")
+    named = sentence.station(at) if called or any(span.start == at for span, _ in sentence.names) else None
+    return bool(
+        named and (called or sentence.is_a(named.end - 1, "station")) and sentence.is_a(named.end, "fillers")
+    )
 
 
 def about_facility(statement: Statement, cues: Sequence[Statement], reach: Container[int]) -> bool:
@@ -61,10 +74,16 @@ def about_facility(statement: Statement, cues: Sequence[Statement], reach: Conta
         last += 1
     for start in (other.cue.start for other in cues if other.kind == "facilities"):
         # In "Pedestrian struck: no trains", the pedestrian is not what has stopped.
-        apart = statement.kind != "closed" and not (
-            statement.given_as_cause or _same_clause(sentence, start, cue.start)
+        apart = (
+            statement.kind != "closed"
+            and start < cue.start
+            and not (statement.given_as_cause or _same_clause(sentence, start, cue.start))
         )
-        if start in reach and start <= last and not (apart and start < cue.start):
+        # In "A station closed: lifts out of order", the lifts have a verb of their own.
+        apart |= start > cue.stop and any(
+            other.kind == "closed" and other.cue.start > start for other in cues
+        )
+        if start in reach and start <= last and not apart:
             return True
     return False
 
@@ -73,11 +92,18 @@ def marks(statement: Statement, reach: Container[int]) -> frozenset[str]:
     sentence, cue = statement.sentence, statement.cue
     found = set()
     for kind in _MARKS & sentence.phrases.keys():
-        for span in (span for span in sentence.phrases[kind] if span.start in reach):
+        for span in sentence.phrases[kind]:
+            # "Cancelled:" is said of the whole sentence, and "were not running" is past even within a cause.
+            outside = (kind == "maybe" and span.start == 0) or (kind == "past" and cue.start in span)
+            if span.start not in reach and not outside:
+                continue
             near = span.start < cue.stop
             if kind in ("past", "negations"):
                 near = _same_clause(sentence, min(span.stop, cue.start), max(span.start, cue.start))
-                near &= not _joins_clauses(statement, span) if kind == "past" else span.start not in cue
+                if kind == "past":
+                    near &= span.start <= cue.stop + 1 and not _joins_clauses(statement, span)
+                else:
+                    near &= span.start not in cue
             elif kind == "ahead":
                 near &= _same_clause(sentence, span.stop, cue.start)
             elif kind == "beside_trains":
@@ -93,6 +119,12 @@ def marks(statement: Statement, reach: Container[int]) -> frozenset[str]:
                 found.add(kind)
     found |= {"maybe"} if is_conditional(sentence) else set()
     return frozenset(found | {"some_trains"} if "one_train" in found else found)
+
+
+def has_stray_negation(sentence: Sentence) -> bool:
+    """Whether it has a "not" that is part of no longer phrase, so that what it denies is unknown."""
+    known = {at for spans in sentence.phrases.values() for span in spans if span[1:] for at in span}
+    return any(span.start not in known for span in sentence.phrases.get("negations", ()))
 
 
 def is_conditional(sentence: Sentence) -> bool:
@@ -122,6 +154,12 @@ def _outdoes(a: tuple[str, range], b: tuple[str, range]) -> bool:
 
 def _is_cue(sentence: Sentence, kind: str, span: range) -> bool:
     if kind == "facilities" and len(span) == 1 and sentence.is_name_word(span.start):
+        return False
+    if kind == "all_clear" and (
+        sentence.is_a(span.stop, "negations", "no_trains", "closed")
+        or (len(span) > 2 and sentence.is_a(span.stop - 2, "negations"))
+    ):
+        # "Again suspended", "again no trains" and "work is not finished" tell of no end.
         return False
     if kind == "causes" and sentence.is_a(span.stop, "vehicles") and sentence.is_a(span.stop + 1, "between"):
         # "For travel between A and B" gives no cause.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from busbridge.alerts.reading.names.index import JOINERS
 from busbridge.alerts.reading.text.mentions import NamedStations, Sentence
 
 
@@ -16,15 +17,13 @@ def closed_stations(sentence: Sentence, cue: range, reach: Sequence[int]) -> Nam
             opens = sentence.is_a(at, "station") and (at == 0 or sentence.is_a(at - 1, "articles"))
             says_station = opens or sentence.is_a(subject_end - 1, "station")
             # "Central Ticket Hall" starts like a station, but does not end like one.
+            ends_as_name = sentence.is_a(named.end - 1, "station") or any(
+                name.span.stop == named.end for name in sentence.names
+            )
+            has_aside = any(word in JOINERS or word[-1] == "]" for word in sentence.words[at : named.end])
             last = sentence.word(named.end - 1)
-            if says_station or (
-                named.stations
-                and (
-                    last[-1] in ")]"
-                    or sentence.context.gazetteer.has_word(last)
-                    or (sentence.names and sentence.names[-1].span.stop == named.end)
-                )
-            ):
+            of_a_name = last[-1] in ")]" or sentence.context.gazetteer.has_word(last)
+            if says_station or (named.stations and (ends_as_name or (has_aside and of_a_name))):
                 return named
     before = [at for at in reach if at < cue.stop]
     return (

@@ -67,7 +67,7 @@ class Items:
 
 def settle(found: Items) -> None:
     """Fills in what a range says only once, as in "3 to 5 May", "May 3-5" and "9-11pm"."""
-    items, flags = found.items, found.flags
+    items, flags = _weekdays_paired(found.items), found.flags
     linked = [
         (a, b)
         for a, b in pairwise(items)
@@ -97,6 +97,15 @@ def settle(found: Items) -> None:
     # In "the night of 26/27 April", the second day is only the morning after.
     mornings = [b for a, b in linked if b.link == "/" and "evening" in flags and _is_next_day(a, b)]
     kept = found.items = [item for item in items if item.number is None and item not in mornings]
+    if not any(item.role in ("to", "until") or item.is_clock for item in kept):
+        # "The weekend of 15 and 16 March" has a word that could open a start, and is two days.
+        for a in (a for a, b in pairwise(kept) if b.link == "and"):
+            a.role = ""
+    if flags & PARTS.keys() == {"morning"} and kept and kept[-1].role == "until" and not found.clocks:
+        # "Until Monday morning" is until its first train.
+        flags.remove("morning")
+        kept[-1].named = kept[-1].named or "next"
+        kept.append(Item(kept[-1].stop, kept[-1].stop + 1, minute=DAY_START_MIN))
     late = "evening" in flags or "afternoon" in flags or any(item.named == "tonight" for item in kept)
     for n, item in enumerate(kept):
         if item.role == "to":
@@ -115,6 +124,23 @@ def settle(found: Items) -> None:
             and item.role != "until"
         ):
             item.minute += 720
+
+
+def _weekdays_paired(items: list[Item]) -> list[Item]:
+    """Gives each date its own weekday in "Saturday and Sunday, March 15 and 16"."""
+    for n, (lone, first, second) in enumerate(zip(items, items[1:], items[2:], strict=False)):
+        if lone.weekday is None or first.weekday is None or lone.day or not first.day:
+            continue
+        apart = (second.day or second.number or 0) - first.day
+        if (
+            second.role
+            and second.month in (None, first.month)
+            and apart == (first.weekday - lone.weekday) % 7
+        ):
+            first.weekday, second.weekday, first.role = lone.weekday, first.weekday, lone.role
+            first.link = lone.link
+            return items[:n] + items[n + 1 :]
+    return items
 
 
 def _is_next_day(a: Item, b: Item) -> bool:

@@ -65,7 +65,10 @@ class _Scanner(Notation):
             if "open_ended" in kinds:
                 at = kinds["open_ended"].stop
             elif item := self._item(at, role):
-                item.role, item.link = role, self._link(at)
+                # In "from first to last service", the "from" is not the last service's.
+                begun = any(other.minute == DAY_START_MIN for other in found.items[-1:])
+                ends = "last_train" in kinds and (begun or sentence.is_a(at - 1, "to"))
+                item.role, item.link = "until" if ends else role, self._link(at)
                 # The day in "until the works end on Monday" is an end, or something else again.
                 found.unread += [lost] if lost and not role and item.number is None else []
                 found.items.append(item)

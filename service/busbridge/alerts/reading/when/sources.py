@@ -37,7 +37,11 @@ def outage_times(evidence: Evidence, why: Why) -> list[Items]:
         elif here:
             others.append(_of_claims(said, here, why))
         elif not evidence.placer.is_footer(said.sentence):
-            others += filter(None, [_of_aside(said, why, in_header=n < len(words.header_sentences))])
+            aside = _of_aside(said, why, in_header=n < len(words.header_sentences))
+            if aside and others and _roles(others[-1]) == ["from"] and _roles(aside) == ["until"]:
+                # "From: 15 March" and "Until: 17 March" are on lines of their own.
+                aside = _joined(others.pop(), aside)
+            others += filter(None, [aside])
     if any(claim.stretches for claim in placed):
         # Stations that are listed with no time of their own are those inside the stretch.
         own = {
@@ -161,6 +165,10 @@ def _completed(found: Items, others: Sequence[Items]) -> list[Items]:
 def _joined(a: Items, b: Items) -> Items:
     moved = [replace(item, start=item.start + APART, stop=item.stop + APART) for item in b.items]
     return Items([*a.items, *moved], a.flags | b.flags, unread=a.unread + b.unread)
+
+
+def _roles(found: Items) -> list[str]:
+    return [item.role for item in found.items if item.role]
 
 
 def _key(found: Items) -> tuple[object, ...]:
