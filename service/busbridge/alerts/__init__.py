@@ -1,1 +1,1 @@
-"""From an agency's feed to the closures that its alerts mean."""
+"""This package turns an agency's feed into the closures that its alerts mean."""

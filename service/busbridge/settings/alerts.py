@@ -1,4 +1,4 @@
-"""Settings for reading alerts."""
+"""This module defines the settings for reading alerts."""
 
 import re
 from typing import Annotated, Literal
@@ -10,6 +10,8 @@ from busbridge.settings.wording import Language, Wording
 
 
 class AlertSettings(Section):
+    """Alert settings say which translation to read, which lessons to use, and how large a record may be."""
+
     languages: tuple[str, ...] = ("en", "es", "fr", "de", "nl")
     """Which translation of an alert to read, in order of preference."""
     lessons: FilePath | None = None
@@ -47,7 +49,7 @@ Effect = Literal[
 
 
 class Rule(Section):
-    """What one kind of alert means. With neither `effects` nor `categories` it matches every alert."""
+    """A rule says what one kind of alert means. With no `effects` or `categories` it matches every alert."""
 
     effects: tuple[Effect, ...] = ()
     """GTFS-realtime effects that it matches, such as `DETOUR`. An absent effect is `UNKNOWN_EFFECT`."""
@@ -63,7 +65,10 @@ class Rule(Section):
 
 
 class Profile(Section):
-    """How one agency writes alerts. Lists and tables add to those of the profile that it extends."""
+    """A profile says how one agency writes alerts.
+
+    Lists and tables add to those of the one that it extends.
+    """
 
     extends: str = "standard"
     """The profile to start from."""

@@ -1,4 +1,4 @@
-"""The words of a language, as railways use it in alerts."""
+"""This module defines the lists that hold a language's words, as railways use them in alerts."""
 
 from typing import Annotated
 
@@ -10,8 +10,8 @@ Phrases = tuple[Annotated[str, Field(pattern=r"\w")], ...]
 
 
 class Wording(Section):
-    """Phrases, blind to case and accents. `a|b`: either word; `a?`: optional; `*`: any letters;
-    `...`: up to four words; `<any>`: more of the same clause."""
+    """Wording is a language's phrases by what they say, blind to case and accents. `a|b`: either word;
+    `a?`: optional; `*`: any letters; `...`: up to four words; `<any>`: more of the same clause."""
 
     no_trains: Phrases = ()
     """Trains do not run: "suspended"."""
@@ -150,7 +150,7 @@ class Wording(Section):
 
 
 class TimeWords(Section):
-    """Phrases that say when."""
+    """Time words are a language's phrases that say when."""
 
     months: Annotated[Phrases, Field(max_length=12)] = ()
     """From January, each with its short forms: "january|jan"."""
@@ -229,7 +229,7 @@ class TimeWords(Section):
 
 
 class CauseWords(Section):
-    """Phrases that give the cause. Where several kinds are found, the first here wins."""
+    """Cause words are a language's phrases that say why. Of several kinds found, the first here wins."""
 
     accident: Phrases = ()
     """A person hit, a collision or a derailment."""
@@ -262,7 +262,7 @@ class CauseWords(Section):
 
 
 class Language(Section):
-    """A language that alerts are read in. One with a built-in's code adds to it."""
+    """A language is the words that alerts are read by. One with a built-in's code adds to it."""
 
     name: str = ""
     """As `check` should call it."""

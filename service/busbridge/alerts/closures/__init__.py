@@ -1,1 +1,1 @@
-"""Closures, their periods and the incidents that they make, wherever they come from."""
+"""This package holds closures, their periods and their incidents, wherever they come from."""

@@ -1,4 +1,4 @@
-"""Closures that a dispatcher declares."""
+"""This module builds and checks the closures that a dispatcher declares."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ _SOURCE = "closure"
 
 
 class WhichWay(InputError):
-    """Two stations are joined in more than one way, and naming a station between them would settle it."""
+    """This error says that two stations are joined in several ways, which a station between would settle."""
 
     def __init__(self, network: Network, ways: Sequence[Path], routes: Sequence[str] = ()) -> None:
         names = {id_: network.stations[id_].name for way in ways for id_ in way}

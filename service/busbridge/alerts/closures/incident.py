@@ -1,4 +1,4 @@
-"""Closures that are planned together."""
+"""This module defines an incident: closures that are planned together."""
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
@@ -6,6 +6,8 @@ from busbridge.alerts.closures.model import Cause, Closure
 
 
 class Incident(BaseModel):
+    """An incident is a set of closures that are planned together."""
+
     model_config = ConfigDict(frozen=True)
 
     id: str

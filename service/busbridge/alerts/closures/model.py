@@ -1,4 +1,4 @@
-"""What an alert is understood to mean."""
+"""This module defines what an alert is understood to mean."""
 
 from datetime import datetime
 from typing import Literal
@@ -15,7 +15,7 @@ Cause = Literal[
 
 
 class Period(BaseModel):
-    """Includes its start and excludes its end. A missing bound is open."""
+    """A period is a span of time that includes its start and excludes its end. A missing bound is open."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -27,7 +27,7 @@ class Period(BaseModel):
 
 
 class Closure(BaseModel):
-    """Track or stations that the trains of some routes do not serve."""
+    """A closure is track or stations that the trains of some routes do not serve."""
 
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
@@ -40,7 +40,7 @@ class Closure(BaseModel):
 
 
 class Reading(BaseModel):
-    """The verdict on one alert."""
+    """A reading is the verdict on one alert, with its closures and times."""
 
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 

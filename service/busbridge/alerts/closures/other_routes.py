@@ -1,4 +1,4 @@
-"""Track is closed, not routes: the same closures for the other routes that use it."""
+"""This module extends closures to the other routes that use the closed track."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -30,7 +30,7 @@ def whole_track(network: Network, closures: Sequence[Closure]) -> tuple[Closure,
 
 
 class OtherRoutes:
-    """Of the routes that run these patterns; by default, of the whole timetable's."""
+    """This is an index of which routes share track, among given patterns or in the whole timetable."""
 
     def __init__(self, network: Network, running: Collection[Pattern] | None = None) -> None:
         self._network = network

@@ -1,4 +1,4 @@
-"""Asks a person whether what stopped one route's trains stops the others on its track."""
+"""This module asks a person whether what stopped one route's trains stops others on its track."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta

@@ -1,4 +1,4 @@
-"""Periods that touch or overlap are one unbroken spell."""
+"""This module joins periods that touch or overlap into unbroken ones."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta

@@ -1,4 +1,4 @@
-"""Closures in a dispatcher's words."""
+"""This module describes closures in a dispatcher's words."""
 
 from collections.abc import Iterable, Sequence
 

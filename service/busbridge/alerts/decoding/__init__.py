@@ -1,1 +1,1 @@
-"""GTFS-realtime bytes in, alerts in the project's own types out."""
+"""This package decodes GTFS-realtime bytes into the project's own types."""

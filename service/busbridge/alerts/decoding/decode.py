@@ -1,4 +1,4 @@
-"""A FeedMessage of alerts into a Snapshot."""
+"""This module decodes a FeedMessage of alerts into a Snapshot."""
 
 import json
 import zlib

@@ -1,4 +1,4 @@
-"""One entity's fields, from JSON of any spelling or from protobuf, into an Alert."""
+"""This module makes an Alert of one entity's fields, from JSON of any spelling or from protobuf."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The bytes of a FeedMessage, in any form in which agencies serve it, into its header and entities."""
+"""This module unpacks a FeedMessage, in any form that agencies serve, into header and entities."""
 
 import gzip
 import io

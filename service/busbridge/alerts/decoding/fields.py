@@ -1,4 +1,4 @@
-"""The names and values of fields, in the dialects of JSON that feeds are served in."""
+"""This module reads the names and values of fields, in the dialects of JSON that feeds use."""
 
 import re
 from collections.abc import Set

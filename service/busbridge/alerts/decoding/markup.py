@@ -1,4 +1,4 @@
-"""Plain text from alert text, which may hold HTML."""
+"""This module makes plain text of an alert's text, which may hold HTML."""
 
 import html
 import re

@@ -1,4 +1,4 @@
-"""Alerts as the feed gives them, free of the wire format."""
+"""This module defines alerts as the feed gives them, free of the wire format."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Selector(NamedTuple):
-    """An informed entity. Its fields hold together; None is a field that was absent."""
+    """A selector is an informed entity. Its fields hold together; None is a field that was absent."""
 
     agency_id: str | None = None
     route_id: str | None = None
@@ -18,6 +18,8 @@ class Selector(NamedTuple):
 
 
 class Alert(NamedTuple):
+    """An alert is one entity of the feed, with its text in one language."""
+
     id: str
     effect: str | None = None
     """The name of the GTFS-realtime effect, unless it is absent or UNKNOWN_EFFECT."""
@@ -39,6 +41,8 @@ class Alert(NamedTuple):
 
 @dataclass(frozen=True)
 class Snapshot:
+    """A snapshot is one FeedMessage of alerts."""
+
     timestamp: datetime | None
     differential: bool
     alerts: tuple[Alert, ...]

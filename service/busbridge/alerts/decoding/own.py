@@ -1,4 +1,4 @@
-"""Marks the service's own alerts for riders, and knows them when an agency's feed brings them back.
+"""This module marks the service's own alerts for riders, and knows them when a feed brings them back.
 
 Taken for the agency's, one would keep its incident alive for ever. An agency's system may give it another id,
 so its header carries a mark too. That mark is a checksum of the header: an alert that a person has reworded

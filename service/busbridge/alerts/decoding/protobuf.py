@@ -1,4 +1,4 @@
-"""FeedMessage in binary and in text format, with the part of the MTA's Mercury extension that matters."""
+"""This module parses a binary or text-format FeedMessage, with the MTA's Mercury extension."""
 
 from functools import cache
 from typing import Any

@@ -1,4 +1,4 @@
-"""A FeedMessage of vehicle positions, in any of the forms that alerts come in."""
+"""This module decodes a FeedMessage of vehicle positions, in any form that alerts come in."""
 
 import math
 from collections.abc import Iterable
@@ -25,7 +25,7 @@ _RELATIONSHIPS = {
 
 
 class VehiclePosition(NamedTuple):
-    """As reported: the place may be off the globe, and the time in the future."""
+    """A vehicle position is one report as given: its place may be off the globe, or its time to come."""
 
     id: str
     """The vehicle's, else its label, else the entity's."""
@@ -53,6 +53,8 @@ class VehiclePosition(NamedTuple):
 
 @dataclass(frozen=True)
 class VehicleSnapshot:
+    """A vehicle snapshot is one FeedMessage of vehicle positions."""
+
     timestamp: datetime | None
     vehicles: tuple[VehiclePosition, ...]
     unplaced: int = 0

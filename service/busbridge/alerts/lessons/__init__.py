@@ -1,1 +1,1 @@
-"""Lessons: alerts whose meaning a dispatcher has given, so that others worded alike are read the same."""
+"""This package reads alerts by lessons: alerts worded alike whose meaning a dispatcher has given."""

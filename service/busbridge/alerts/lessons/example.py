@@ -1,4 +1,4 @@
-"""A lesson made ready for use, and what it says of another alert."""
+"""This module makes a lesson ready for use, and works out what it says of another alert."""
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ from busbridge.alerts.reading.when.cause import WORKS, cause_in
 from busbridge.alerts.reading.when.scanner import find_items
 
 
-class Worded(NamedTuple):
+class WordedAlert(NamedTuple):
     """A worded alert is an alert with its form, and what the rules alone make of it."""
 
     alert: Alert
@@ -37,11 +37,11 @@ class Worded(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Example:
-    """An example is a lesson's own alert, with the parts that its stations played."""
+class PreparedLesson:
+    """A prepared lesson is a lesson's own alert, with the parts that its stations played."""
 
     name: str
-    own: Worded
+    own: WordedAlert
     closures: tuple[Closure, ...]
     parts: Sequence[Sequence[FormPart]]
     """Empty if it is harmless, or if its closures do not follow from its names or tags."""
@@ -84,8 +84,8 @@ class Example:
         return any(word.isalpha() and not lexicon.knows(word) for word in key.words)
 
     def fitted(
-        self, other: Worded, familiar: Container[FormKey], boilerplate: Container[FormKey]
-    ) -> Worded | None:
+        self, other: WordedAlert, familiar: Container[FormKey], boilerplate: Container[FormKey]
+    ) -> WordedAlert | None:
         """The alert under the lesson's keys, if it has this wording and nothing that changes the meaning.
 
         It may add `familiar` sentences, which changed nothing in other lessons with the same verdict,
@@ -104,7 +104,7 @@ class Example:
         )
         return other._replace(form=form) if fits else None
 
-    def resembles(self, other: Worded) -> bool:
+    def resembles(self, other: WordedAlert) -> bool:
         """Whether a sentence has the words of its main one in order, among other words or names."""
         main = next((key for key in self.needed if key in self.cast), None) or next(iter(self.needed), None)
         ours = main.own_words if main else []
@@ -114,7 +114,7 @@ class Example:
             all(word in words for word in ours) for words in theirs
         )
 
-    def meaning(self, other: Worded) -> tuple[Closure, ...]:
+    def meaning(self, other: WordedAlert) -> tuple[Closure, ...]:
         """The closures of an alert that fits. Raises Unplaced, with the reason, if a person must decide."""
         if not self.closures:
             self._check_harmless(other)
@@ -142,7 +142,7 @@ class Example:
             raise Unplaced("by the rules it closes another place too")
         return closures
 
-    def _check_harmless(self, other: Worded) -> None:
+    def _check_harmless(self, other: WordedAlert) -> None:
         """A lesson never hides an outage, so any sign of one that its own alert lacked is enough."""
         if other.ruled.verdict == "closure":
             raise Unplaced("by the rules it is a closure")
@@ -161,12 +161,12 @@ class Example:
         if any(None in names for names in lists) and _places(other) != _places(self.own):
             raise Unplaced("a name in it fits several stations")
 
-    def _heads_alike(self, other: Worded) -> bool:
+    def _heads_alike(self, other: WordedAlert) -> bool:
         """Whether the two alerts are known to give the same directions, or none."""
         ours, theirs = _headings(self.own), _headings(other)
         return set(ours) == set(theirs) and "bound" not in ours
 
-    def _directed(self, closure: Closure, other: Worded) -> Closure:
+    def _directed(self, closure: Closure, other: WordedAlert) -> Closure:
         """One direction closes if the lesson's did, and the tags, the words or the same line say which."""
         taught = {each.direction_id for each in self.closures}
         line = next(line for line in other.scope.lines if set(line.route_ids) & set(closure.route_ids))
@@ -190,7 +190,7 @@ class Example:
         return shapes.closure(closure.kind, line, closure.stations, direction_id)
 
 
-def as_claims(other: Worded, example: Example) -> Evidence:
+def as_claims(other: WordedAlert, example: PreparedLesson) -> Evidence:
     """The alert's evidence with the lesson's sentences taken to tell of the outage, to read its times."""
     evidence = other.evidence
     words = replace(evidence.words)
@@ -217,7 +217,7 @@ def _names_weekdays_only(sentence: Sentence) -> bool:
     return plain and not any(day.day for day in found.days)
 
 
-def _headings(worded: Worded) -> list[Heading]:
+def _headings(worded: WordedAlert) -> list[Heading]:
     """Also those of sentences that the rules do not understand, where "Elm-bound" is only "bound"."""
     found: list[Heading] = []
     for sentence, statements in worded.evidence.words.sentences:
@@ -226,7 +226,7 @@ def _headings(worded: Worded) -> list[Heading]:
     return found
 
 
-def _agreed(alike: Sequence[FormPart], other: Worded) -> list[Closure]:
+def _agreed(alike: Sequence[FormPart], other: WordedAlert) -> list[Closure]:
     """In the lesson these parts all gave the same, so it cannot tell which is meant where they differ."""
     present = (part for part in alike if all(blank.sentence in other.form for blank in part.blanks))
     found = [part.closures(other.form, other.scope) for part in present]
@@ -235,18 +235,18 @@ def _agreed(alike: Sequence[FormPart], other: Worded) -> list[Closure]:
     return found[0]
 
 
-def _places(worded: Worded) -> object:
+def _places(worded: WordedAlert) -> object:
     lists = [sentence.lists for sentence in worded.form.values() if sentence.lists]
     return lists, set(worded.scope.route_ids), worded.scope.stations
 
 
-def _order(worded: Worded, along: Sequence[str]) -> bool:
+def _order(worded: WordedAlert, along: Sequence[str]) -> bool:
     """Whether the first two stations are named in the order of direction 0."""
     named = [s for sentence in worded.form.values() for names in sentence.lists for s in names if s in along]
     return len(named) < 2 or along.index(named[0]) < along.index(named[1])
 
 
-def _troubles(worded: Worded) -> set[str]:
+def _troubles(worded: WordedAlert) -> set[str]:
     words = worded.evidence.words
     claims = worded.evidence.claims(words.all, {*OUTAGES, "suspect", "buses", "ending"})
     # Where nothing says what trains do, a collision in place of roadworks is all the news that there is.

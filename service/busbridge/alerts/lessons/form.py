@@ -1,4 +1,4 @@
-"""An alert's form: its wording, with the stations, lines, times and cause left open."""
+"""This module finds an alert's form: its wording, with the stations, lines, times and cause left open."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.lines import RailLine
-from busbridge.alerts.reading.text.alert_words import Said
+from busbridge.alerts.reading.text.alert_words import ParsedSentence
 from busbridge.alerts.reading.text.cues import ASIDES, find_cues
 from busbridge.alerts.reading.text.mentions import CODE, Mention, Sentence
 from busbridge.alerts.reading.text.stretches import stretches
@@ -59,7 +59,7 @@ class FormKey(NamedTuple):
 class FormSentence:
     """A form sentence holds what one sentence has in its blanks."""
 
-    said: Said
+    said: ParsedSentence
     lists: tuple[Names, ...]
     """One for each blank for stations."""
     loose_times: bool
@@ -185,7 +185,7 @@ def _is_heading(sentence: Sentence, at: int) -> bool:
     return sentence.words[at].endswith("bound") and not sentence.is_a(at + 1, "platform", "facilities")
 
 
-def _closing_advice(said: Said) -> set[int]:
+def _closing_advice(said: ParsedSentence) -> set[int]:
     """The clause after the last comma, if it is such as "expect delays" or "use other routes"."""
     sentence, words = said.sentence, said.sentence.words
     comma = max((at for at, word in enumerate(words) if word == ","), default=0)

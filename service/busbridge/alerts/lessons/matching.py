@@ -1,4 +1,4 @@
-"""Whether an alert is worded like a lesson: it has the sentences that matter, and others change nothing."""
+"""This module judges which sentences of two alerts are alike, and which others change nothing."""
 
 from collections.abc import Container, Set
 

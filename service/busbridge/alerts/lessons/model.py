@@ -1,4 +1,4 @@
-"""A lesson, and the file that lessons are saved in."""
+"""This module defines a lesson, and the file that lessons are saved in."""
 
 import hashlib
 import json

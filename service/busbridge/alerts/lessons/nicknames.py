@@ -1,11 +1,11 @@
-"""Names for stations that lessons show the agency to use, and that the timetable lacks."""
+"""This module learns from lessons the agency's own names for stations, which the timetable lacks."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from busbridge.alerts.lessons.example import Example
+from busbridge.alerts.lessons.example import PreparedLesson
 from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.stretches import Stretch
 from busbridge.alerts.reading.text.tokens import tokens
@@ -25,7 +25,7 @@ class Nickname(NamedTuple):
         )
 
 
-def nicknames(examples: Iterable[Example]) -> list[Nickname]:
+def nicknames(examples: Iterable[PreparedLesson]) -> list[Nickname]:
     """Those on which the lessons agree."""
     found: dict[tuple[str, ...], list[Nickname]] = defaultdict(list)
     for nickname in (nickname for example in examples for nickname in _shown_by(example)):
@@ -33,7 +33,7 @@ def nicknames(examples: Iterable[Example]) -> list[Nickname]:
     return [first for first, *rest in found.values() if all(first.station == other.station for other in rest)]
 
 
-def _shown_by(example: Example) -> Iterator[Nickname]:
+def _shown_by(example: PreparedLesson) -> Iterator[Nickname]:
     """In "no trains between the City and Elm", the City is the other end of the stretch that was closed."""
     evidence = example.own.evidence
     closed = {

@@ -1,4 +1,4 @@
-"""Which station played which part: ways to get from the names in an alert to its closures.
+"""This module finds which station played which part, to get from an alert's names to its closures.
 
 Every way is tried on a lesson's own alert, and those that give the lesson's closures are kept.
 """
@@ -26,7 +26,7 @@ _MOST_NAMES = 24
 """Further on, a text lists other ways to travel."""
 
 
-class Blank(NamedTuple):
+class StationBlank(NamedTuple):
     """A blank is a list of stations in a form, or one station of that list."""
 
     sentence: FormKey
@@ -49,7 +49,7 @@ class FormPart:
     """A part is what some of a form's stations stand for, such as the two ends of the closed stretch."""
 
     shape: Shape
-    blanks: tuple[Blank, ...] = ()
+    blanks: tuple[StationBlank, ...] = ()
     fixed: str = ""
     """A station that the wording itself implies, or for `tags`, what the tagged stops are."""
 
@@ -137,7 +137,7 @@ def _candidates(form: Form, scope: Scope, closures: Sequence[Closure]) -> Iterat
     """The plainest first. A title of names alone counts only if no sentence has the stations."""
     worded = [key for key in form if key.own_words]
     for keys in (worded, list(form)):
-        lists = [Blank(key, n) for key in keys for n in range(len(form[key].lists))]
+        lists = [StationBlank(key, n) for key in keys for n in range(len(form[key].lists))]
         singles = [
             blank._replace(place=(n, len(names)))
             for blank in lists

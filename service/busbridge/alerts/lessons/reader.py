@@ -1,4 +1,4 @@
-"""Reads alerts by the rules, and then by the lessons that have their wording."""
+"""This module reads alerts by the rules, and then by the lessons that have their wording."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
@@ -6,7 +6,7 @@ from functools import cache, partial
 from busbridge.alerts.closures.declared import check_closure
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.decoding.model import Alert
-from busbridge.alerts.lessons.example import Example, Worded, as_claims
+from busbridge.alerts.lessons.example import PreparedLesson, WordedAlert, as_claims
 from busbridge.alerts.lessons.form import STATIONS, FormKey, form_of
 from busbridge.alerts.lessons.model import Lesson, read_lessons
 from busbridge.alerts.lessons.nicknames import Nickname, nicknames
@@ -15,8 +15,8 @@ from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.placing.shapes import Unplaced
 from busbridge.alerts.reading.reader import AlertReader
 from busbridge.alerts.reading.scope import Scope
-from busbridge.alerts.reading.text.alert_words import TooLong
-from busbridge.alerts.reading.text.texts import Texts
+from busbridge.alerts.reading.text.alert_words import TextTooLong
+from busbridge.alerts.reading.text.texts import TextReader
 from busbridge.alerts.reading.verdict import Decision
 from busbridge.errors import InputError
 from busbridge.railway.network.model import Network
@@ -25,7 +25,7 @@ from busbridge.settings.alerts import AlertSettings, Profile
 _FEWEST_WORDS = 2
 """With fewer words beside it, the cause is what makes an alert harmless: "Roadworks at A"."""
 
-_Wording = Callable[[Example], Worded]
+_Wording = Callable[[PreparedLesson], WordedAlert]
 
 
 class TaughtReader(AlertReader):
@@ -41,7 +41,7 @@ class TaughtReader(AlertReader):
         super().__init__(network, profile)
         self._languages = languages
         self._lessons: tuple[Lesson, ...] = ()
-        self._examples: list[Example] = []
+        self._examples: list[PreparedLesson] = []
         self._familiar: dict[bool, set[FormKey]] = {}
         """The lessons' further sentences, by whether they tell of a closure."""
         self._boilerplate: set[FormKey] = set()
@@ -68,7 +68,7 @@ class TaughtReader(AlertReader):
         if self._nicknames:
             aliases = {" ".join(each.words): (each.station,) for each in self._nicknames}
             profile = self._profile.model_copy(update={"aliases": aliases | self._profile.aliases})
-            self._texts = Texts(self._network, profile)
+            self._texts = TextReader(self._network, profile)
             self._learn()
         self.read_again()
 
@@ -88,7 +88,7 @@ class TaughtReader(AlertReader):
         shared = self._familiar[True] & self._familiar[False]
         self._boilerplate = {key for key in shared if STATIONS not in key.words}
 
-    def example(self, lesson: Lesson) -> Example:
+    def example(self, lesson: Lesson) -> PreparedLesson:
         """Raises InputError if nothing can be learnt from the lesson."""
         alert, closures = lesson.example(self._languages), lesson.closures
         for closure in closures:
@@ -100,7 +100,7 @@ class TaughtReader(AlertReader):
             language = evidence.words.language or ""
             worded = partial(self._worded, alert, evidence, ruled, language, bool(closures))
             own = worded(True)
-        except TooLong:
+        except TextTooLong:
             raise InputError("lesson", "its text is too long") from None
         if not own.evidence.words.sentences:
             raise InputError("lesson", "its alert has no text")
@@ -110,7 +110,7 @@ class TaughtReader(AlertReader):
         if not open_cause:
             own = worded(False)
             parts = explain(own.form, own.scope, closures) if closures else []
-        return Example(lesson.name, own, closures, parts, language, open_cause)
+        return PreparedLesson(lesson.name, own, closures, parts, language, open_cause)
 
     def _decide(self, alert: Alert, scope: Scope) -> tuple[Decision, Evidence | None]:
         ruled, evidence = super()._decide(alert, scope)
@@ -123,7 +123,7 @@ class TaughtReader(AlertReader):
                 ruled = ruled._replace(reason=f"{ruled.reason}; {note}")
         forms = cache(partial(self._worded, alert, evidence, ruled))
 
-        def worded(example: Example) -> Worded:
+        def worded(example: PreparedLesson) -> WordedAlert:
             """In the lesson's language, which a short text may not have been taken for."""
             return forms(example.language, bool(example.closures), example.open_cause)
 
@@ -156,9 +156,11 @@ class TaughtReader(AlertReader):
         language: str,
         of_closure: bool,
         open_cause: bool,
-    ) -> Worded:
+    ) -> WordedAlert:
         evidence = self._evidence(alert, evidence.rule, evidence.placer.scope, language)
-        return Worded(alert, evidence, form_of(evidence, open_cause=open_cause, of_closure=of_closure), ruled)
+        return WordedAlert(
+            alert, evidence, form_of(evidence, open_cause=open_cause, of_closure=of_closure), ruled
+        )
 
 
 def taught_reader(network: Network, profile: Profile, settings: AlertSettings) -> TaughtReader:
@@ -167,7 +169,7 @@ def taught_reader(network: Network, profile: Profile, settings: AlertSettings) -
 
 
 def _by_lessons(
-    fitting: Sequence[tuple[Example, Worded]], ruled: Decision, evidence: Evidence, scope: Scope
+    fitting: Sequence[tuple[PreparedLesson, WordedAlert]], ruled: Decision, evidence: Evidence, scope: Scope
 ) -> tuple[Decision, Evidence]:
     """What the lessons that an alert fits make of it, unless they disagree or each has a doubt."""
     meanings, doubts = [], []
@@ -193,7 +195,7 @@ def _by_lessons(
 
 
 def _taught(
-    example: Example, other: Worded, closures: tuple[Closure, ...], scope: Scope
+    example: PreparedLesson, other: WordedAlert, closures: tuple[Closure, ...], scope: Scope
 ) -> tuple[Decision, Evidence]:
     reason = f"worded like lesson {example.name}"
     if not closures:
@@ -210,7 +212,7 @@ def _taught(
     return decision, as_claims(other, example)
 
 
-def _needed_no_lesson(example: Example) -> bool:
+def _needed_no_lesson(example: PreparedLesson) -> bool:
     """Whether the rules alone give what the lesson says of its own alert."""
     ruled, scope = example.own.ruled, example.own.scope
     if not example.closures:
@@ -220,7 +222,7 @@ def _needed_no_lesson(example: Example) -> bool:
     return ruled.verdict == "closure" and same and directions
 
 
-def _corrects_the_rules(example: Example) -> bool:
+def _corrects_the_rules(example: PreparedLesson) -> bool:
     """A lesson that only gives one of the stretches that the rules found casts no doubt on them."""
     ruled, scope = example.own.ruled, example.own.scope
     if not example.closures or ruled.verdict != "closure":

@@ -1,1 +1,1 @@
-"""Polling an agency's alerts, and reading saved ones."""
+"""This package polls an agency's feed, and reads saved snapshots of it."""

@@ -1,4 +1,4 @@
-"""Saved snapshots, for sending again."""
+"""This module reads saved snapshots, for sending again."""
 
 import gzip
 import json

@@ -1,4 +1,4 @@
-"""An HTTP client that goes through the agency's proxy and trusts its authorities, or says why it cannot."""
+"""This module builds an HTTP client that uses the agency's proxy and certificate authorities."""
 
 import os
 import ssl

@@ -1,4 +1,4 @@
-"""Carries one network's alerts, or its vehicle positions, from the feed to the topic."""
+"""This module carries one network's alerts, or its vehicle positions, from the feed to the topic."""
 
 import threading
 from collections import deque
@@ -19,6 +19,8 @@ log = structlog.get_logger(__name__)
 
 
 class Relay:
+    """A relay polls one network's alerts and sends what is new to the topic."""
+
     def __init__(self, settings: NetworkSettings, send: Callable[[str, bytes], None]) -> None:
         self._settings = settings
         self._send = send
@@ -57,6 +59,8 @@ class Relay:
 
 
 class VehicleRelay(Relay):
+    """A vehicle relay is a relay for vehicle positions."""
+
     def poll(self) -> None:
         """Only the newest is sent, and only once: positions without times would otherwise never grow old."""
         self._source.fetch()

@@ -1,4 +1,4 @@
-"""A feed that is polled: what is new in it, and when to look again."""
+"""This module polls a feed, and knows what is new in it and when to look again."""
 
 import random
 from collections.abc import Callable, Mapping
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import httpx
 
-from busbridge.alerts.polling.web import Answer, Refusal, download, same_server, without_secrets
+from busbridge.alerts.polling.web import FeedResponse, Refusal, download, same_server, without_secrets
 from busbridge.errors import InputError
 from busbridge.files.text import read_bytes
 from busbridge.settings.feed import FeedSettings, is_url
@@ -18,6 +18,8 @@ VEHICLES_BACKOFF_S = 60
 
 
 class FeedSource:
+    """A feed source is a feed that is polled, with what it last gave."""
+
     def __init__(self, settings: FeedSettings, check: Callable[[bytes], object] | None = None) -> None:
         """`check` raises InputError on a body that is no feed, which then counts as a failed poll."""
         if settings.source is None:
@@ -57,10 +59,10 @@ class FeedSource:
             min(self._retry_after_s, MAX_RETRY_AFTER_S),
         )
 
-    def _read(self) -> Answer:
+    def _read(self) -> FeedResponse:
         if is_url(self._source):
             return download(self._source, self._settings, self._conditions)
-        return Answer(read_bytes(Path(self._source)))
+        return FeedResponse(read_bytes(Path(self._source)))
 
 
 def vehicle_source(feed: FeedSettings, check: Callable[[bytes], object]) -> FeedSource:

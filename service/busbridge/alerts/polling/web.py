@@ -1,4 +1,4 @@
-"""Fetches a feed over HTTP, keeping its key out of messages and away from other servers."""
+"""This module fetches a feed over HTTP, keeping its key out of messages and away from other servers."""
 
 import logging
 import re
@@ -27,7 +27,9 @@ for _library in ("httpx", "httpcore"):
 
 
 @dataclass(frozen=True)
-class Answer:
+class FeedResponse:
+    """A feed response is what the server answered to one request."""
+
     body: bytes | None
     """None when the server says that nothing has changed."""
     conditions: Mapping[str, str] = field(default_factory=dict)
@@ -35,7 +37,7 @@ class Answer:
 
 
 class Refusal(InputError):
-    """An HTTP error, perhaps with a time for which to stay away."""
+    """A refusal is an HTTP error, perhaps with a time for which to stay away."""
 
     def __init__(self, source: object, cause: str, retry_after_s: float = 0) -> None:
         super().__init__(source, cause)
@@ -49,7 +51,7 @@ def without_secrets(url: str) -> str:
 
 def download(
     url: str, settings: FeedSettings, conditions: Mapping[str, str], accept: str = PROTOBUF_FIRST
-) -> Answer:
+) -> FeedResponse:
     name = without_secrets(url)
     secret_headers, secret_parameters = _credentials(settings)
     usual = {"User-Agent": f"busbridge/{version('busbridge')}", "Accept": accept, **conditions}
@@ -93,10 +95,12 @@ def same_server(old: httpx.URL, new: httpx.URL) -> bool:
     return old.host == new.host and (upgraded or (old.scheme, old.port) == (new.scheme, new.port))
 
 
-def _answer(response: httpx.Response, name: str, settings: FeedSettings, asked_if_changed: bool) -> Answer:
+def _answer(
+    response: httpx.Response, name: str, settings: FeedSettings, asked_if_changed: bool
+) -> FeedResponse:
     status = response.status_code
     if status == httpx.codes.NOT_MODIFIED and asked_if_changed:
-        return Answer(None)
+        return FeedResponse(None)
     if not response.is_success or status in (httpx.codes.NO_CONTENT, httpx.codes.RESET_CONTENT):
         hint = "; check the API key" if status in (401, 403) else ""
         cause = f"HTTP {status} {httpx.codes.get_reason_phrase(status)}{hint}"
@@ -116,7 +120,7 @@ def _answer(response: httpx.Response, name: str, settings: FeedSettings, asked_i
     ):
         raise InputError(name, "HTTP 206: the server sent only a part")
     marks = {ask: response.headers.get(given, "") for given, ask in _CONDITIONS.items()}
-    return Answer(bytes(body), {ask: mark for ask, mark in marks.items() if mark and mark.isascii()})
+    return FeedResponse(bytes(body), {ask: mark for ask, mark in marks.items() if mark and mark.isascii()})
 
 
 def _retry_after_s(header: str) -> float:

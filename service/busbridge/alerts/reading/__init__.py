@@ -1,1 +1,1 @@
-"""Alerts in, closed stretches and stations out."""
+"""This package works out which stretches and stations each alert closes. Start at `reader`."""

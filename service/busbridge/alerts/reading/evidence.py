@@ -1,4 +1,4 @@
-"""What an alert's words claim, and what closures that comes to."""
+"""This module gathers what an alert's words claim, and what closures that comes to."""
 
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
@@ -20,6 +20,8 @@ _STOP_TRAINS = ("ACCIDENT", "TECHNICAL_PROBLEM", "POLICE_ACTIVITY", "MAINTENANCE
 
 @dataclass(frozen=True)
 class Evidence:
+    """Evidence is one alert's rule and parsed words, with the means to place them on its lines."""
+
     rule: Rule
     words: AlertWords
     placer: TextPlacer

@@ -1,4 +1,4 @@
-"""The lines that alerts speak of. A line is one route, unless the profile says how several make one."""
+"""This module defines the lines that alerts speak of: one route each, unless the profile joins several."""
 
 import re
 from collections import defaultdict
@@ -12,6 +12,8 @@ from busbridge.settings.alerts import Profile
 
 
 class RailLine:
+    """A rail line is what an alert calls a line: one route, or several that the profile joins."""
+
     def __init__(self, network: Network, routes: Iterable[Route]) -> None:
         self._network = network
         self.routes = tuple(routes)
@@ -41,6 +43,8 @@ class RailLine:
 
 
 class Lines:
+    """This is the set of a network's rail lines, found by route id or by name."""
+
     def __init__(self, network: Network, profile: Profile) -> None:
         self._pattern = re.compile(profile.line_pattern) if profile.line_pattern else None
         self._includes = profile.includes

@@ -1,4 +1,4 @@
-"""Reasons to ask a person about a closure that could be placed: words left unread, and contradictions."""
+"""This module finds reasons to ask a person about a placed closure: unread words and contradictions."""
 
 from collections import defaultdict
 from collections.abc import Sequence

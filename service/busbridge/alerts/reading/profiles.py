@@ -1,4 +1,4 @@
-"""Profiles by name: those shipped in builtin/, and the user's."""
+"""This module finds a profile by name, among those shipped in builtin/ and the user's."""
 
 import tomllib
 from collections.abc import Mapping

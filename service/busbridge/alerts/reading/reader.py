@@ -1,4 +1,4 @@
-"""Alerts in, readings out."""
+"""This module gives each alert of a snapshot its reading: the verdict, closures, times and cause."""
 
 from datetime import UTC, datetime
 from fnmatch import fnmatchcase
@@ -11,8 +11,8 @@ from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.lines import Lines
 from busbridge.alerts.reading.placing.from_text import TextPlacer
 from busbridge.alerts.reading.scope import Scope, ScopeReader, Tags
-from busbridge.alerts.reading.text.alert_words import TooLong
-from busbridge.alerts.reading.text.texts import Texts
+from busbridge.alerts.reading.text.alert_words import TextTooLong
+from busbridge.alerts.reading.text.texts import TextReader
 from busbridge.alerts.reading.verdict import Decision, decide
 from busbridge.alerts.reading.when.cause import why
 from busbridge.alerts.reading.when.schedule import AHEAD
@@ -32,11 +32,13 @@ class _Known(NamedTuple):
 
 
 class AlertReader:
+    """An alert reader reads one network's alerts by the rules of a profile."""
+
     def __init__(self, network: Network, profile: Profile) -> None:
         self._network, self._profile = network, profile
         self._lines = Lines(network, profile)
         self._scopes = ScopeReader(network, profile, self._lines)
-        self._texts = Texts(network, profile)
+        self._texts = TextReader(network, profile)
         self._rule_for = lru_cache(maxsize=256)(partial(_rule_for, profile))
         self._known: dict[Alert, _Known] = {}
 
@@ -80,7 +82,7 @@ class AlertReader:
                 more |= {"planned": when.planned, "resumes_at": when.resumes_at}
                 if when.doubt and decision.verdict == "closure":
                     decision = decision._replace(verdict="review", reason=when.doubt, basis="text")
-        except TooLong:
+        except TextTooLong:
             decision = Decision(
                 "review", "its text is too long to be read with confidence", "text", (), False
             )

@@ -1,4 +1,4 @@
-"""What an alert's selectors point at. Fields of one selector hold together; selectors add up."""
+"""This module finds what an alert's selectors point at: each one's fields hold together, and they add up."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,7 @@ Directions = set[int | None]
 
 @dataclass
 class Tags:
-    """What is tagged on one line. A direction of None is both."""
+    """Tags are what an alert's selectors mark on one line. A direction of None is both."""
 
     whole: Directions = field(default_factory=set)
     stations: dict[str, Directions] = field(default_factory=lambda: defaultdict(set))
@@ -23,6 +23,8 @@ class Tags:
 
 @dataclass
 class Scope:
+    """A scope is the lines, stations and trips that an alert's selectors point at."""
+
     lines: dict[RailLine, Tags] = field(default_factory=lambda: defaultdict(Tags))
     names_routes: bool = False
     trips: set[str] = field(default_factory=set)
@@ -40,6 +42,8 @@ class Scope:
 
 
 class ScopeReader:
+    """A scope reader looks an alert's selectors up in the timetable."""
+
     def __init__(self, network: Network, profile: Profile, lines: Lines) -> None:
         self._network, self._profile, self._lines = network, profile, lines
 

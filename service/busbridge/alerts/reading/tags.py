@@ -1,4 +1,4 @@
-"""What an outage alert's tags mean, in the light of its words."""
+"""This module decides what an outage alert's tags mean, in the light of its words."""
 
 from busbridge.alerts.reading import unread
 from busbridge.alerts.reading.evidence import Evidence

@@ -1,4 +1,7 @@
-"""An alert is let go only when it is understood to be harmless. This is what is left in doubt."""
+"""This module finds what is in doubt about an alert that claims no outage.
+
+Only one with no doubt is ignored.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -7,7 +10,7 @@ from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.reading.evidence import Evidence
 from busbridge.alerts.reading.placing import shapes
 from busbridge.alerts.reading.placing.shapes import Finding, Unplaced
-from busbridge.alerts.reading.text.alert_words import AlertWords, Said
+from busbridge.alerts.reading.text.alert_words import AlertWords, ParsedSentence
 from busbridge.alerts.reading.text.cues import has_stray_negation
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
 from busbridge.alerts.reading.text.stretches import stretches
@@ -44,7 +47,7 @@ def doubt_of(evidence: Evidence) -> Finding:
         if hint.kind == "buses" and "beside_trains" not in hint.marks and not explained:
             return Finding(doubt=_HINTS)
         if hint.kind == "unknown" and (hint in words.header or not evidence.facility_shut(words.all)):
-            return Finding(guess(evidence, [Said(hint.sentence, [])]), doubt=NOT_UNDERSTOOD)
+            return Finding(guess(evidence, [ParsedSentence(hint.sentence, [])]), doubt=NOT_UNDERSTOOD)
         if hint.kind == "suspect" and not mild and (hint in words.header or hint.stretches):
             return Finding(evidence.placer.outages([hint]).closures if hint.stretches else (), doubt=_HINTS)
         if not settled:
@@ -69,7 +72,7 @@ def doubt_of(evidence: Evidence) -> Finding:
     )
 
 
-def _may_hide_outage(evidence: Evidence, said: Said) -> bool:
+def _may_hide_outage(evidence: Evidence, said: ParsedSentence) -> bool:
     """Whether a station may be what is closed, or a stray "not" may be said of a stretch's trains."""
     sentence, statements = said
     if "facilities" in sentence.phrases or any("some_trains" in s.marks for s in statements):
@@ -80,11 +83,11 @@ def _may_hide_outage(evidence: Evidence, said: Said) -> bool:
     return opens_with_station and [(s.kind, s.bare) for s in statements] == [("closed", True)]
 
 
-def named(sentences: Sequence[Said]) -> list[tuple[str, ...]]:
+def named(sentences: Sequence[ParsedSentence]) -> list[tuple[str, ...]]:
     return [name for said in sentences for name in said.sentence.stations_named()]
 
 
-def guess(evidence: Evidence, sentences: Sequence[Said]) -> tuple[Closure, ...]:
+def guess(evidence: Evidence, sentences: Sequence[ParsedSentence]) -> tuple[Closure, ...]:
     """From the first sentence with two stations, the stretch between them; else the one station named."""
     lists = [list(dict.fromkeys(s for name in named([said]) for s in name)) for said in sentences]
     stations = next((found for found in lists if len(found) > 1), None) or next(filter(None, lists), [])
@@ -112,7 +115,7 @@ def _is_settled(evidence: Evidence) -> bool:
     return bool(routine) and (words.sentences[0] in routine or not named(rest))
 
 
-def _left_over(evidence: Evidence) -> list[Said]:
+def _left_over(evidence: Evidence) -> list[ParsedSentence]:
     """Beside "expect delays", a sentence that names two other stations and says who knows what."""
     words = evidence.words
     if evidence.rule.means == "see_header" or evidence.facility_shut(words.all):
@@ -128,7 +131,7 @@ def _left_over(evidence: Evidence) -> list[Said]:
     ]
 
 
-def _is_title(words: AlertWords, said: Said) -> bool:
+def _is_title(words: AlertWords, said: ParsedSentence) -> bool:
     """A header of names alone, as "Alder - Gorse" is, says which line is meant."""
     inside = {at for span, _ in said.sentence.names for at in span}
     bare = all(at in inside or word == "-" for at, word in enumerate(said.sentence.words))

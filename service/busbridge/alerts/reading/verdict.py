@@ -1,4 +1,4 @@
-"""Weighs an alert's type, entities and text against each other."""
+"""This module weighs an alert's type, entities and text against each other, to give its verdict."""
 
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -15,6 +15,8 @@ Basis = Literal["entities", "text"]
 
 
 class Decision(NamedTuple):
+    """A decision is a verdict with its reason and closures, before the alert's times are read."""
+
     verdict: Verdict
     reason: str
     basis: Basis = "entities"

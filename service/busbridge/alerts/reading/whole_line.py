@@ -1,4 +1,4 @@
-"""Whether an alert's words close a whole line."""
+"""This module decides whether an alert's words close a whole line."""
 
 from busbridge.alerts.reading.evidence import UNPLACED, Evidence, unless_over
 from busbridge.alerts.reading.placing import shapes

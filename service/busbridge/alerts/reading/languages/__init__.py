@@ -1,1 +1,1 @@
-"""The languages that alerts are read in, one file each, and which of them a text is in."""
+"""This package holds the languages that are read, one file each, and tells which a text is in."""

@@ -1,4 +1,4 @@
-"""Which language a text is in. Its words decide; its tag, which is often wrong, only breaks a tie."""
+"""This module tells a text's language by its words. Its tag, which is often wrong, only breaks a tie."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
@@ -19,13 +19,17 @@ _WHOLE = 840
 
 
 class LanguageChoice(NamedTuple):
+    """A language choice is the language that a text is taken to be in."""
+
     code: str
     lexicon: Lexicon
     """What to read it with. For a language that is not read, the nearest that is, for a best guess."""
     is_read: bool
 
 
-class Chooser:
+class LanguageChooser:
+    """A language chooser tells the language of an alert, or of one sentence, by its words."""
+
     def __init__(self, profile: Profile, name_words: Set[str]) -> None:
         self._lexicons = lexicons(profile)
         self._read = [lexicon for lexicon in self._lexicons.values() if lexicon.is_read]

@@ -1,4 +1,4 @@
-"""Which languages a feed is in, and how much of it was not understood."""
+"""This module sums up which languages a feed is in, and how much of it was not understood."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from busbridge.settings.alerts import Profile
 
 
 class Coverage(BaseModel):
-    """How well the texts of a feed's rail alerts were read."""
+    """Coverage is how well the texts of a feed's rail alerts were read."""
 
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 

@@ -1,4 +1,4 @@
-"""A language's file, with what the settings add to it, ready for use."""
+"""This module loads each language's file, with what the settings add to it."""
 
 import json
 import re
@@ -20,7 +20,7 @@ _TELLING = (*sorted(OUTAGES), "buses", "lesser", "all_clear", "facilities", "run
 
 
 class Lexicon:
-    """Each phrasebook is built when it is first needed, as most feeds are in one language."""
+    """A lexicon is one language's words and phrases. Each phrasebook is built when it is first needed."""
 
     def __init__(self, code: str, language: Language, own_wording: Mapping[str, Any]) -> None:
         self.code, self.name, self.capital_nouns = code, language.name or code, language.capital_nouns

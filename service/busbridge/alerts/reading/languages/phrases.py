@@ -1,4 +1,4 @@
-"""Phrases of several kinds, ready to be found in sentences."""
+"""This module finds a language's phrases in a sentence."""
 
 import re
 from collections import defaultdict
@@ -24,6 +24,8 @@ Phrase = tuple[str, ...]
 
 
 class Phrasebook:
+    """A phrasebook is an index of phrases by kind, for finding them in sentences."""
+
     def __init__(self, phrases: Mapping[str, Sequence[str]]) -> None:
         self._by_first_word: dict[str, list[tuple[str, Phrase]]] = defaultdict(list)
         for kind, texts in phrases.items():

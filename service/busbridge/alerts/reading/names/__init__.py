@@ -1,1 +1,1 @@
-"""Finds the station that some words name."""
+"""This package finds the station that some words name."""

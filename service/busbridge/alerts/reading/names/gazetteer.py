@@ -1,4 +1,4 @@
-"""Station names as alerts write them: word for word if that fits, else loosely."""
+"""This module matches station names as alerts write them: word for word if that fits, else loosely."""
 
 import re
 from collections.abc import Sequence, Set
@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from busbridge.alerts.reading.languages.lexicon import Lexicon
-from busbridge.alerts.reading.names.index import SOME_WORDS, WHOLE_NAME, Match, NameIndex
+from busbridge.alerts.reading.names.index import SOME_WORDS, WHOLE_NAME, NameIndex, NameMatch
 from busbridge.alerts.reading.names.loose import LooseNames, Spelling
 from busbridge.alerts.reading.text.tokens import Token
 from busbridge.files.characters import folded
@@ -19,6 +19,8 @@ _CODE = re.compile(r"[A-Z]{3,4}|[A-Z]{2,3}\d{1,2}")
 
 
 class Gazetteer(NameIndex):
+    """A gazetteer is an index of station names that also forgives slips and shortened spellings."""
+
     def __init__(self, network: Network, profile: Profile, lexicon: Lexicon) -> None:
         super().__init__(network, profile, lexicon)
         self.shortened = lexicon.shortened | {
@@ -31,7 +33,7 @@ class Gazetteer(NameIndex):
         self._station_of = network.station_of
         self._loosely = lru_cache(maxsize=1 << 12)(self._loose_choices)
 
-    def match(self, sentence: Sequence[Token], start: int, among: Set[str]) -> Match | None:
+    def match(self, sentence: Sequence[Token], start: int, among: Set[str]) -> NameMatch | None:
         """The stations in `among`, or the district, whose name best fits the words from `start`."""
         if start >= len(sentence):
             return None
@@ -50,7 +52,7 @@ class Gazetteer(NameIndex):
             choices, certain = self._loosely(words) if words else ([], False)
             ours = tuple(choice for choice in choices if not among.isdisjoint(choice))
             if ours and (not exact or end > exact.end or certain):
-                return Match(end, WHOLE_NAME, ours, ())
+                return NameMatch(end, WHOLE_NAME, ours, ())
             if certain:
                 # It is another line's station, whatever it may resemble on this one.
                 return exact if exact and exact.end >= end else None

@@ -1,4 +1,4 @@
-"""Station names whose words are spelt right, but shortened, reordered, abbreviated or renamed."""
+"""This module matches names whose words are spelt right, but shortened, reordered or abbreviated."""
 
 import re
 from collections import Counter, defaultdict
@@ -38,7 +38,9 @@ class _Name:
     where: Point | None = None
 
 
-class Match(NamedTuple):
+class NameMatch(NamedTuple):
+    """A name match is the stations that some words could mean, and how well they fit."""
+
     end: int
     fit: int
     choices: tuple[tuple[str, ...], ...]
@@ -49,6 +51,8 @@ class Match(NamedTuple):
 
 
 class NameIndex:
+    """A name index finds stations by the words of their names, in any order."""
+
     def __init__(self, network: Network, profile: Profile, lexicon: Lexicon) -> None:
         self._lexicon, self._phrasebook = lexicon, lexicon.phrasebook
         self._short = {folded(word): folded(short) for word, short in profile.abbreviations.items()}
@@ -72,7 +76,7 @@ class NameIndex:
         self.town = (_frequent(network, self._with_word) | {self._city}) - self._weak
         """Words that a name may gain or lose, as "Berlin" in "S Ostkreuz (Berlin)"."""
 
-    def _exact(self, sentence: Sequence[Token], start: int, among: Set[str]) -> Match | None:
+    def _exact(self, sentence: Sequence[Token], start: int, among: Set[str]) -> NameMatch | None:
         names = self._candidates(sentence, start)
         ours = [
             (found, name)
@@ -99,9 +103,9 @@ class NameIndex:
         area = next((name.where for name in best if name.where), None)
         others = tuple(name.stations for found, name in ours if found[0] == end and name not in best)
         return (
-            Match(end, fit, (), (), area)
+            NameMatch(end, fit, (), (), area)
             if area
-            else Match(end, fit, tuple(n.stations for n in best), others)
+            else NameMatch(end, fit, tuple(n.stations for n in best), others)
         )
 
     def has_word(self, word: str) -> bool:

@@ -1,4 +1,4 @@
-"""Station names that are run together, cut short or misspelt."""
+"""This module matches station names that are run together, cut short or misspelt."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence, Set
@@ -16,6 +16,8 @@ Stations = tuple[str, ...]
 
 
 class Spelling(NamedTuple):
+    """A spelling is one station's name as a sequence of words."""
+
     stations: Stations
     words: tuple[str, ...]
     """In order, without articles and the like."""
@@ -25,6 +27,8 @@ class Spelling(NamedTuple):
 
 
 class LooseNames:
+    """This is an index of station names by their letters, for names that are not spelt word for word."""
+
     def __init__(self, spellings: Sequence[Spelling], short_forms: Mapping[str, str]) -> None:
         self._short = short_forms
         self._long_endings = tuple(word for word in short_forms if len(word) >= _SHORTEST_ENDING)

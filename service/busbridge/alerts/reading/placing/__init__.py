@@ -1,1 +1,1 @@
-"""Puts what an alert says, or tags, on the track."""
+"""This package puts what an alert says, or tags, on the track."""

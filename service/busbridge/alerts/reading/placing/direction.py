@@ -1,4 +1,4 @@
-"""The `direction_id` that words such as "uptown" or "Manhattan-bound" mean on a line."""
+"""This module finds the `direction_id` that "uptown" or "Manhattan-bound" means on a line."""
 
 from collections.abc import Mapping, Sequence
 

@@ -1,4 +1,4 @@
-"""Closures from the stops and routes that an outage alert tags."""
+"""This module makes closures from the stops and routes that an outage alert tags."""
 
 from collections.abc import Iterator, Set
 

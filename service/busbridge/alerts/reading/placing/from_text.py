@@ -1,4 +1,4 @@
-"""Closures from an alert's statements."""
+"""This module makes closures from an alert's statements."""
 
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,7 @@ from busbridge.settings.alerts import Profile
 
 @dataclass(frozen=True)
 class TextPlacer:
-    """Puts the statements of one alert on its lines."""
+    """A text placer puts the statements of one alert on its lines."""
 
     network: Network
     profile: Profile

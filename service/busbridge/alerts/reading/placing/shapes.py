@@ -1,4 +1,4 @@
-"""Closures from stations on a line."""
+"""This module makes closures from stations on a line, and merges those that overlap."""
 
 from collections.abc import Iterable, Set
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from busbridge.railway.network.track import Path
 
 @dataclass(frozen=True)
 class Finding:
-    """What one source of evidence shows. With a doubt, its closures are only a guess."""
+    """A finding is the closures that one source of evidence shows. With a doubt, they are only a guess."""
 
     closures: tuple[Closure, ...] = ()
     reason: str = ""
@@ -33,7 +33,7 @@ class Finding:
 
 
 class Unplaced(Exception):
-    """An outage cannot be put on the line. The message says why, to a dispatcher."""
+    """This error says, to a dispatcher, why an outage cannot be put on the line."""
 
 
 def closure(kind: ClosureKind, line: RailLine, stations: Iterable[str], direction_id: int | None) -> Closure:

@@ -1,4 +1,4 @@
-"""Closures from where trains turn back: "northbound trains end at A", "no trains north of A"."""
+"""This module makes closures from where trains turn back: "northbound trains end at A"."""
 
 from collections.abc import Sequence, Set
 from itertools import combinations

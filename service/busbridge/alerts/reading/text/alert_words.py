@@ -1,4 +1,4 @@
-"""An alert's header and description as sentences, and what each sentence takes from those before it."""
+"""This module parses an alert into sentences, each with what it takes from those before it."""
 
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from busbridge.alerts.reading.text.clauses import statements
 from busbridge.alerts.reading.text.cues import is_conditional
 from busbridge.alerts.reading.text.headings import other_headings, without_bounds
-from busbridge.alerts.reading.text.mentions import Context, Sentence
+from busbridge.alerts.reading.text.mentions import ReadingContext, Sentence
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
 from busbridge.alerts.reading.text.stretches import bare_stretches, carried_on, stretches
 from busbridge.alerts.reading.text.tokens import Token, sentences
@@ -21,11 +21,13 @@ _FORECAST = {"strike", "weather", "demonstration"}
 """Causes that are announced before it is known whether they will come."""
 
 
-class TooLong(Exception):
-    """A text has more in it than is read."""
+class TextTooLong(Exception):
+    """This error says that a text has more in it than is read."""
 
 
-class Said(NamedTuple):
+class ParsedSentence(NamedTuple):
+    """A parsed sentence is a sentence with its statements."""
+
     sentence: Sentence
     statements: list[Statement]
 
@@ -46,24 +48,27 @@ class _Thread:
 
 @dataclass(frozen=True)
 class AlertWords:
-    """The statements of one alert. Most headers settle the matter, so the description is read on demand."""
+    """Alert words are one alert's statements.
+
+    Most headers settle the matter, so the rest is read on demand.
+    """
 
     header_text: str
     description_text: str
     language: str | None
     """Its code; None if there is no text."""
-    context: Context
-    context_of: Callable[[Sequence[Token]], Context]
+    context: ReadingContext
+    context_of: Callable[[Sequence[Token]], ReadingContext]
     """For a sentence, which may be in another language than the rest."""
     direction_words: Container[str]
     _thread: _Thread = field(default_factory=_Thread, init=False)
 
     @cached_property
-    def header_sentences(self) -> list[Said]:
+    def header_sentences(self) -> list[ParsedSentence]:
         return self._read(self.header_text, self._thread)
 
     @cached_property
-    def sentences(self) -> list[Said]:
+    def sentences(self) -> list[ParsedSentence]:
         return self.header_sentences + self._read(self.description_text, replace(self._thread))
 
     @cached_property
@@ -74,7 +79,7 @@ class AlertWords:
     def all(self) -> list[Statement]:
         return [statement for said in self.sentences for statement in said.statements]
 
-    def has(self, kind: str) -> list[Said]:
+    def has(self, kind: str) -> list[ParsedSentence]:
         """The sentences with a phrase of this kind."""
         return [said for said in self.sentences if kind in said.sentence.phrases]
 
@@ -82,24 +87,24 @@ class AlertWords:
     def description(self) -> list[Statement]:
         return self.all[len(self.header) :]
 
-    def _read(self, text: str, thread: _Thread) -> list[Said]:
-        found: list[Said] = []
+    def _read(self, text: str, thread: _Thread) -> list[ParsedSentence]:
+        found: list[ParsedSentence] = []
         count = 0
         for tokens, context in self._clauses(text):
             if len(tokens) > _MOST_WORDS or count > _MOST_STATEMENTS:
-                raise TooLong
+                raise TextTooLong
             sentence = Sentence(tokens, context)
             tokens, bounds = without_bounds(sentence)
             sentence = Sentence(tokens, context) if bounds else sentence
             own = statements(sentence, [*bounds, *other_headings(sentence, self.direction_words)])
             listed = _item_of(thread, sentence, own)
-            found.append(Said(sentence, listed or own))
+            found.append(ParsedSentence(sentence, listed or own))
             count += len(listed or own)
             if not listed:
                 _follow(thread, sentence, own)
         return found
 
-    def _clauses(self, text: str) -> Iterator[tuple[list[Token], Context]]:
+    def _clauses(self, text: str) -> Iterator[tuple[list[Token], ReadingContext]]:
         gazetteer = self.context.gazetteer
         for tokens in filter(None, sentences(text, gazetteer.goes_on, gazetteer.shortened)):
             context = self.context_of(tokens)
@@ -116,7 +121,7 @@ class AlertWords:
                     yield clause, context
 
 
-def _respelt(token: Token, context: Context) -> Token:
+def _respelt(token: Token, context: ReadingContext) -> Token:
     """Shorthand is written out, and a hashtag that is no line's name becomes a word."""
     lexicon, gazetteer = context.lexicon, context.gazetteer
     if token.word in lexicon.shorthand and not (

@@ -1,9 +1,9 @@
-"""A sentence into statements: a cue such as "no trains", with the places and trains that it governs."""
+"""This module splits a sentence into statements: a cue such as "no trains", with its places and trains."""
 
 from collections.abc import Sequence
 
 from busbridge.alerts.reading.text.cues import ASIDES, about_facility, find_cues, in_cause, marks
-from busbridge.alerts.reading.text.headings import Headed, line_names
+from busbridge.alerts.reading.text.headings import HeadingMention, line_names
 from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.places import find_places, shuts_something_else
 from busbridge.alerts.reading.text.statement import OUTAGES, RUNNING, Statement
@@ -13,7 +13,7 @@ _NO_PLACE = ("advice", "resumption")
 """These say nothing of the stations that come before them."""
 
 
-def statements(sentence: Sentence, headings: Sequence[Headed]) -> list[Statement]:
+def statements(sentence: Sentence, headings: Sequence[HeadingMention]) -> list[Statement]:
     cues = find_cues(sentence)
     main = [cue for cue in cues if cue.kind not in ASIDES]
     everyday = _is_everyday(sentence, cues)
@@ -53,7 +53,7 @@ def _is_everyday(sentence: Sentence, cues: Sequence[Statement]) -> bool:
 def _qualify(
     statement: Statement,
     cues: Sequence[Statement],
-    headings: Sequence[Headed],
+    headings: Sequence[HeadingMention],
     extent: range,
     previous: Statement | None,
 ) -> None:

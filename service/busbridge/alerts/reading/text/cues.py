@@ -1,4 +1,4 @@
-"""The phrases of a sentence that say what happens, and what qualifies each."""
+"""This module finds a sentence's cues, the phrases that say what happens, and what qualifies each."""
 
 from collections.abc import Container, Sequence
 

@@ -1,4 +1,4 @@
-"""Which way, and on which lines, a sentence says the trains go."""
+"""This module finds which way, and on which lines, a sentence says that the trains go."""
 
 from collections.abc import Container, Sequence
 from typing import NamedTuple
@@ -15,12 +15,14 @@ _LINE_AFTER = 4
 COMPASS = ("north", "south", "east", "west")
 
 
-class Headed(NamedTuple):
+class HeadingMention(NamedTuple):
+    """A heading mention is a direction of travel, and where in its sentence it is given."""
+
     at: int
     heading: Heading
 
 
-def without_bounds(sentence: Sentence) -> tuple[list[Token], list[Headed]]:
+def without_bounds(sentence: Sentence) -> tuple[list[Token], list[HeadingMention]]:
     """Makes one word of "Coney Island-bound", so that Coney Island is not taken for a closed station."""
     kept: list[Token] = []
     headings = []
@@ -32,22 +34,22 @@ def without_bounds(sentence: Sentence) -> tuple[list[Token], list[Headed]]:
             kept.pop()
         start = _name_start(kept)
         name = Sentence(kept[start:], sentence.context)
-        headings.append(Headed(start, _place(name) or "".join(name.words) + "bound"))
+        headings.append(HeadingMention(start, _place(name) or "".join(name.words) + "bound"))
         kept[start:] = [Token("bound", False)]
     return kept, headings
 
 
-def other_headings(sentence: Sentence, direction_words: Container[str]) -> list[Headed]:
+def other_headings(sentence: Sentence, direction_words: Container[str]) -> list[HeadingMention]:
     found = []
     for at, word in enumerate(sentence.words):
         compass = word.endswith("bound") and word.removesuffix("bound") in (*COMPASS, "in", "out")
         if compass or (word in direction_words and not sentence.match(at)):
-            found.append(Headed(at, word))
+            found.append(HeadingMention(at, word))
         elif any(at in span for span in sentence.phrases.get("origins", ())):
             continue
         elif sentence.is_a(at, "towards") and sentence.station(start := at + 1 + sentence.is_a(at + 1, "to")):
             name = Sentence(sentence.tokens[start : start + 2 * _LONGEST_NAME], sentence.context)
-            found.append(Headed(at, _place(name) or name.words[0]))
+            found.append(HeadingMention(at, _place(name) or name.words[0]))
     return found
 
 

@@ -1,4 +1,4 @@
-"""A sentence, and the stations and lists of stations that it names."""
+"""This module defines a sentence, and finds the stations and lists of stations that it names."""
 
 import re
 from collections.abc import Mapping, Sequence, Set
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from busbridge.alerts.reading.languages.lexicon import Lexicon
 from busbridge.alerts.reading.names.gazetteer import Gazetteer
-from busbridge.alerts.reading.names.index import JOINERS, SOME_WORDS, WHOLE_NAME, Match
+from busbridge.alerts.reading.names.index import JOINERS, SOME_WORDS, WHOLE_NAME, NameMatch
 from busbridge.alerts.reading.text.tokens import Token
 from busbridge.railway.network.geometry import Point, distance_km
 from busbridge.railway.network.model import Network
@@ -21,8 +21,8 @@ _LONGEST_ASIDE = 7
 
 
 @dataclass(frozen=True)
-class Context:
-    """What one alert's words are read against."""
+class ReadingContext:
+    """A reading context is the language and the stations that one alert's words are read against."""
 
     network: Network
     lexicon: Lexicon
@@ -35,23 +35,29 @@ class Context:
 
 
 class NamedStations(NamedTuple):
+    """Named stations are those of one name or list in a sentence, with the place where it ends."""
+
     end: int
     stations: tuple[str, ...]
     """Empty if something is named that is not, or not without doubt, a station of the affected lines."""
 
 
 class Mention(NamedTuple):
+    """A mention is the words of a sentence that name a station. It has no stations if several fit."""
+
     span: range
     stations: tuple[str, ...]
 
 
 class Sentence:
-    def __init__(self, tokens: Sequence[Token], context: Context) -> None:
+    """A sentence is a run of words, with the phrases and station names that are found in it."""
+
+    def __init__(self, tokens: Sequence[Token], context: ReadingContext) -> None:
         self.tokens = tokens
         self.words = [token.word for token in tokens]
         self.context = context
         self._kinds = dict(enumerate(map(context.lexicon.phrasebook.kinds_of, self.words)))
-        self._matches: dict[int, Match | None] = {}
+        self._matches: dict[int, NameMatch | None] = {}
 
     @cached_property
     def phrases(self) -> Mapping[str, Sequence[range]]:
@@ -104,7 +110,7 @@ class Sentence:
     def word(self, at: int) -> str:
         return self.words[at] if 0 <= at < len(self.words) else ""
 
-    def match(self, at: int) -> Match | None:
+    def match(self, at: int) -> NameMatch | None:
         """The name here, which may follow "the station of", a code or the town's name."""
         if at not in self._matches:
             found = self.context.gazetteer.match(self.tokens, at, self.context.stations)
@@ -185,7 +191,7 @@ class Sentence:
             return following if self.word(following.end) == "," or self.is_a(following.end, "and") else None
         return following
 
-    def _chosen(self, found: Match) -> tuple[str, ...]:
+    def _chosen(self, found: NameMatch) -> tuple[str, ...]:
         """Namesakes are told apart by the alert's tags, and then by the district that the text gives."""
         choices = self._tagged(found.choices)
         if not choices and found.fit < WHOLE_NAME:

@@ -1,4 +1,4 @@
-"""The stations of a statement to which no "between A and B" belongs."""
+"""This module finds the stations of a statement to which no "between A and B" belongs."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""One thing that an alert says."""
+"""This module defines a statement: one thing that an alert says."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ RUNNING = frozenset({"running", "only_running", "in_sections"})
 
 @dataclass(eq=False)
 class Statement:
+    """A statement is one cue, such as "no trains", with the places and qualifiers that belong to it."""
+
     kind: str
     """The list in the wording that its cue comes from, or `unknown` for a stretch with no cue."""
     cue: range

@@ -1,4 +1,4 @@
-"""Stretches, where a sentence has them: "between A and B", "from A to B", "A - B"."""
+"""This module finds a sentence's stretches: "between A and B", "from A to B", "A - B"."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,6 +7,8 @@ from busbridge.alerts.reading.text.mentions import NamedStations, Sentence
 
 
 class Stretch(NamedTuple):
+    """A stretch is a part of the line as a sentence gives it, by its two ends."""
+
     span: range
     first: tuple[str, ...]
     last: tuple[str, ...]

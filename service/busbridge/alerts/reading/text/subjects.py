@@ -1,4 +1,4 @@
-"""Whether it is a station that is closed, or only something at a station."""
+"""This module tells whether it is a station that is closed, or only something at a station."""
 
 from collections.abc import Sequence
 

@@ -1,14 +1,14 @@
-"""Gives each alert's text the words and station names of its language."""
+"""This module gives each alert's text the words and station names of its language."""
 
 import re
 from collections.abc import Sequence, Set
 
 from busbridge.alerts.decoding.model import Alert
-from busbridge.alerts.reading.languages.choice import Chooser, LanguageChoice
+from busbridge.alerts.reading.languages.choice import LanguageChoice, LanguageChooser
 from busbridge.alerts.reading.languages.lexicon import Lexicon
 from busbridge.alerts.reading.names.gazetteer import Gazetteer
 from busbridge.alerts.reading.text.alert_words import AlertWords
-from busbridge.alerts.reading.text.mentions import Context
+from busbridge.alerts.reading.text.mentions import ReadingContext
 from busbridge.alerts.reading.text.tokens import Token, tokens, without_links
 from busbridge.railway.network.model import Network
 from busbridge.settings.alerts import Profile
@@ -19,11 +19,13 @@ _PART_END = re.compile(r"\n|//|\||[.!?]\s")
 _SHORTEST_PART, _SHARE_TRANSLATED = 5, 0.35
 
 
-class Texts:
+class TextReader:
+    """A text reader picks an alert's language and prepares its words for parsing."""
+
     def __init__(self, network: Network, profile: Profile) -> None:
         self._network, self._profile = network, profile
         names = {*(s.name for s in network.stations.values()), *(r.name for r in network.routes.values())}
-        self._chooser = Chooser(
+        self._chooser = LanguageChooser(
             profile, {token.word for token in tokens(" ".join([*names, *profile.aliases]))}
         )
         self._gazetteers: dict[str, Gazetteer] = {}
@@ -42,15 +44,17 @@ class Texts:
         given = None if language is None else self._chooser.given(language)
         choice = given or self._language(header, description, alert.language)
 
-        def context(lexicon: Lexicon) -> Context:
+        def context(lexicon: Lexicon) -> ReadingContext:
             if lexicon.code not in self._gazetteers:
                 self._gazetteers[lexicon.code] = Gazetteer(self._network, self._profile, lexicon)
             gazetteer = self._gazetteers[lexicon.code]
-            return Context(self._network, lexicon, gazetteer, stations, tagged, self._profile.text_first)
+            return ReadingContext(
+                self._network, lexicon, gazetteer, stations, tagged, self._profile.text_first
+            )
 
         usual = context(choice.lexicon)
 
-        def context_of(sentence: Sequence[Token]) -> Context:
+        def context_of(sentence: Sequence[Token]) -> ReadingContext:
             lexicon = choice.lexicon if given else self._chooser.of_sentence(sentence, choice.lexicon)
             return usual if lexicon is choice.lexicon else context(lexicon)
 

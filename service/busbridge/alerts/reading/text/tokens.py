@@ -1,4 +1,4 @@
-"""Text as sentences of comparable words."""
+"""This module splits a text into sentences of comparable words."""
 
 import re
 from collections.abc import Callable, Container, Iterator
@@ -27,6 +27,8 @@ _ORDINAL = re.compile(r"^(\d+)(?:st|nd|rd|th|er|o)$")
 
 
 class Token(NamedTuple):
+    """A token is one word or sign of a sentence."""
+
     word: str
     """Lower case, without accents or apostrophes. A line's bullet keeps its square brackets."""
     proper: bool

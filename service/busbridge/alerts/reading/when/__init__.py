@@ -1,1 +1,1 @@
-"""When an outage is, and why, from an alert's fields and its text."""
+"""This package works out when an outage is, and why, from an alert's fields and its text."""

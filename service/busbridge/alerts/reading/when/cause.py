@@ -1,4 +1,4 @@
-"""Why trains do not run, from the alert's own fields and from its words."""
+"""This module finds why trains do not run, from the alert's own fields and from its words."""
 
 from typing import NamedTuple, cast, get_args
 
@@ -17,7 +17,9 @@ _MOST_SENTENCES = 8
 """Further on, a description tells of other ways to travel."""
 
 
-class Why(NamedTuple):
+class OutageCause(NamedTuple):
+    """An outage cause is why trains do not run, and whether that was foreseen."""
+
     cause: Cause | None
     announced: bool
     """The alert calls it planned."""
@@ -29,7 +31,7 @@ class Why(NamedTuple):
         return not self.sudden and (self.announced or self.cause in WORKS)
 
 
-def why(alert: Alert, placer: TextPlacer | None) -> Why:
+def why(alert: Alert, placer: TextPlacer | None) -> OutageCause:
     """The feed's cause is taken, unless it is vague, or says works where the words tell of an incident."""
     said = _said(alert, placer) if placer else set()
     worded = _first(said)
@@ -41,7 +43,7 @@ def why(alert: Alert, placer: TextPlacer | None) -> Why:
     overruled = typed == "OTHER_CAUSE" or (typed in WORKS and worded not in _FORESEEN)
     cause = (worded if overruled else None) or typed or worded
     incident = cause not in (None, *_FORESEEN) and not (cause == "OTHER_CAUSE" and worded is None)
-    return Why(cause, announced, not announced and (incident or "unplanned" in said))
+    return OutageCause(cause, announced, not announced and (incident or "unplanned" in said))
 
 
 def _said(alert: Alert, placer: TextPlacer) -> set[str]:

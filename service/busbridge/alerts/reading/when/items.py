@@ -1,4 +1,4 @@
-"""The days and hours that a sentence names, before they are put on the calendar."""
+"""This module holds the days and hours that a sentence names, before they are put on the calendar."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -16,8 +16,8 @@ PARTS = {
 
 
 @dataclass
-class Item:
-    """A day, an hour of the day, or a bare number that its neighbour will make one or the other."""
+class TimeItem:
+    """A time item is a day, an hour, or a bare number that its neighbour will make one or the other."""
 
     start: int
     stop: int
@@ -46,8 +46,10 @@ class Item:
 
 
 @dataclass
-class Items:
-    items: list[Item] = field(default_factory=list)
+class TimeItems:
+    """Time items are all that a sentence says of when."""
+
+    items: list[TimeItem] = field(default_factory=list)
     flags: set[str] = field(default_factory=set)
     words: int = 0
     """How many of the sentence's words say when."""
@@ -57,15 +59,15 @@ class Items:
     """Words that seem to say when, and are part of no item."""
 
     @property
-    def days(self) -> list[Item]:
+    def days(self) -> list[TimeItem]:
         return [item for item in self.items if not item.is_clock]
 
     @property
-    def clocks(self) -> list[Item]:
+    def clocks(self) -> list[TimeItem]:
         return [item for item in self.items if item.is_clock]
 
 
-def settle(found: Items) -> None:
+def settle(found: TimeItems) -> None:
     """Fills in what a range says only once, as in "3 to 5 May", "May 3-5" and "9-11pm"."""
     items, flags = _weekdays_paired(found.items), found.flags
     linked = [
@@ -105,7 +107,7 @@ def settle(found: Items) -> None:
         # "Until Monday morning" is until its first train.
         flags.remove("morning")
         kept[-1].named = kept[-1].named or "next"
-        kept.append(Item(kept[-1].stop, kept[-1].stop + 1, minute=DAY_START_MIN))
+        kept.append(TimeItem(kept[-1].stop, kept[-1].stop + 1, minute=DAY_START_MIN))
     late = "evening" in flags or "afternoon" in flags or any(item.named == "tonight" for item in kept)
     for n, item in enumerate(kept):
         if item.role == "to":
@@ -126,7 +128,7 @@ def settle(found: Items) -> None:
             item.minute += 720
 
 
-def _weekdays_paired(items: list[Item]) -> list[Item]:
+def _weekdays_paired(items: list[TimeItem]) -> list[TimeItem]:
     """Gives each date its own weekday in "Saturday and Sunday, March 15 and 16"."""
     for n, (lone, first, second) in enumerate(zip(items, items[1:], items[2:], strict=False)):
         if lone.weekday is None or first.weekday is None or lone.day or not first.day:
@@ -143,7 +145,7 @@ def _weekdays_paired(items: list[Item]) -> list[Item]:
     return items
 
 
-def _is_next_day(a: Item, b: Item) -> bool:
+def _is_next_day(a: TimeItem, b: TimeItem) -> bool:
     if a.day and b.day:
         return b.day == a.day + 1 or (b.day == 1 and a.day >= 28)
     return a.weekday is not None and b.weekday == (a.weekday + 1) % 7

@@ -1,16 +1,18 @@
-"""How one date, or one hour of the day, is written."""
+"""This module reads the ways in which one date, or one hour of the day, is written."""
 
 import re
 
 from busbridge.alerts.reading.text.mentions import Sentence
-from busbridge.alerts.reading.when.items import Item, Items, Role
+from busbridge.alerts.reading.when.items import Role, TimeItem, TimeItems
 
 _CLOCK = re.compile(r"(\d\d?)(?:[:.hu]?([0-5]\d))?(am|pm|a|p|h|hs|hrs|uhr|u)?\.?")
 _DOTTED = re.compile(r"(\d\d?)\.(\d\d?)(?:\.(\d{4}|\d\d)?)?")
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 
 
-class Notation:
+class TimeNotation:
+    """A time notation reads single dates and hours from the words of one sentence."""
+
     def __init__(self, sentence: Sentence) -> None:
         self._sentence, self._word = sentence, sentence.word
         self._lexicon = sentence.context.lexicon
@@ -18,9 +20,9 @@ class Notation:
         for kind, spans in self._lexicon.time_words.find(sentence.words).items():
             for span in spans:
                 self._at.setdefault(span.start, {})[kind] = span
-        self._found = Items()
+        self._found = TimeItems()
 
-    def _weekday(self, at: int, weekday: int, role: Role) -> Item | None:
+    def _weekday(self, at: int, weekday: int, role: Role) -> TimeItem | None:
         start = at + 1 + (self._word(at + 1) == ",")
         start += self._sentence.is_a(start, "articles") and not self._sentence.is_a(start, "from")
         item = self._date(start, "from")
@@ -30,7 +32,7 @@ class Notation:
             # In "22:00 Saturday 24 to 10:00 Sunday", Saturday has its hour already.
             timed = any(other.is_clock and at - other.stop <= 1 for other in self._found.items[-1:])
             clock = (to and not timed and self._clock(start + 2, "until")) or clock
-            item = None if clock and clock.is_clock else Item(at, start + 1, day=int(self._word(start)))
+            item = None if clock and clock.is_clock else TimeItem(at, start + 1, day=int(self._word(start)))
         if item:
             item.start, item.weekday = at, weekday
             return item
@@ -41,40 +43,40 @@ class Notation:
         ):
             return None
         coming = any("next" in self._at.get(n, ()) for n in (at - 1, at + 1))
-        return Item(at, at + 1, weekday=weekday, named="next" if coming else "")
+        return TimeItem(at, at + 1, weekday=weekday, named="next" if coming else "")
 
-    def _date(self, at: int, role: Role) -> Item | None:
+    def _date(self, at: int, role: Role) -> TimeItem | None:
         word = self._word(at)
         if iso := _ISO.fullmatch(word):
-            return Item(at, at + 1, day=int(iso[3]), month=int(iso[2]), year=int(iso[1]))
+            return TimeItem(at, at + 1, day=int(iso[3]), month=int(iso[2]), year=int(iso[1]))
         if dotted := _DOTTED.fullmatch(word):
             is_date = dotted[3] or (self._lexicon.dotted_dates and "oclock" not in self._at.get(at + 1, ()))
             valid = is_date and 0 < int(dotted[2]) <= 12
             return (
-                Item(at, at + 1, day=int(dotted[1]), month=int(dotted[2]), year=_year(dotted[3]))
+                TimeItem(at, at + 1, day=int(dotted[1]), month=int(dotted[2]), year=_year(dotted[3]))
                 if valid
                 else None
             )
         if month := self._numbered(at, "months"):
             day = at + 1 + self._sentence.is_a(at + 1, "articles")
             if self._word(day).isdigit() and len(self._word(day)) <= 2:
-                return self._with_year(Item(at, day + 1, day=int(self._word(day)), month=month))
-            whole = self._with_year(Item(at, at + 1, day=31, month=month, loose=True))
+                return self._with_year(TimeItem(at, day + 1, day=int(self._word(day)), month=month))
+            whole = self._with_year(TimeItem(at, at + 1, day=31, month=month, loose=True))
             # "May" and "mar" are words too.
             sure = (
                 whole.year or len(word) > 3 or (role and role != "and" and self._sentence.tokens[at].proper)
             )
             return whole if sure else None
         if role in ("from", "since", "until", "to") and self._is_year(at):
-            return Item(at, at + 1, day=31, month=12, year=int(word), loose=True)
+            return TimeItem(at, at + 1, day=31, month=12, year=int(word), loose=True)
         if not (word.isdigit() and len(word) <= 2):
             return None
         after = at + 1 + (self._sentence.is_a(at + 1, "articles") or self._word(at + 1) == "-")
         if month := self._numbered(after, "months"):
-            return self._with_year(Item(at, after + 1, day=int(word), month=month))
+            return self._with_year(TimeItem(at, after + 1, day=int(word), month=month))
         return self._slashed(at, role) if self._word(at + 1) == "/" and self._word(at + 2).isdigit() else None
 
-    def _slashed(self, at: int, role: Role) -> Item | None:
+    def _slashed(self, at: int, role: Role) -> TimeItem | None:
         first, second = self._word(at), self._word(at + 2)
         year = self._word(at + 4) if self._word(at + 3) == "/" and self._word(at + 4).isdigit() else ""
         if self._numbered(at + 3, "months") or len(second) > 2 or len(year) in (1, 3):
@@ -91,9 +93,9 @@ class Notation:
         month_first = self._lexicon.code == "en" and zone.startswith(("America/", "US/", "Pacific/Honolulu"))
         day, month = (int(second), int(first)) if month_first else (int(first), int(second))
         day, month = (month, day) if month > 12 else (day, month)
-        return Item(at, at + (5 if year else 3), day=day, month=month, year=_year(year))
+        return TimeItem(at, at + (5 if year else 3), day=day, month=month, year=_year(year))
 
-    def _with_year(self, item: Item) -> Item:
+    def _with_year(self, item: TimeItem) -> TimeItem:
         at = item.stop + (self._word(item.stop) == "," or self._sentence.is_a(item.stop, "articles"))
         if self._is_year(at, dated=True):
             item.year, item.stop = int(self._word(at)), at + 1
@@ -108,7 +110,7 @@ class Notation:
             return True
         return int(word) % 5 > 0 and not any(item.is_clock for item in items[-1:])
 
-    def _clock(self, at: int, role: Role) -> Item | None:
+    def _clock(self, at: int, role: Role) -> TimeItem | None:
         word, after = self._word(at), self._at.get(at + 1, {})
         found = _CLOCK.fullmatch(word)
         if not found:
@@ -131,14 +133,14 @@ class Notation:
             or (found[2] and role and len(word) == 4 and self._may_be_hour(at, role))
         ):
             if self._is_day_of_month(at):
-                return Item(at, stop, day=hour)
-            return Item(at, stop, number=hour) if len(word) <= 2 else None
+                return TimeItem(at, stop, day=hour)
+            return TimeItem(at, stop, number=hour) if len(word) <= 2 else None
         if hour > 29:
             return None
         if unit in ("am", "a", "pm", "p") and hour <= 12:
             hour = hour % 12 + 12 * (unit[0] == "p")
-            return Item(at, stop, minute=hour * 60 + minute, says_half=True)
-        return Item(at, stop, minute=hour * 60 + minute, half_known=hour > 12 or word[0] == "0")
+            return TimeItem(at, stop, minute=hour * 60 + minute, says_half=True)
+        return TimeItem(at, stop, minute=hour * 60 + minute, half_known=hour > 12 or word[0] == "0")
 
     def _may_be_hour(self, at: int, role: Role) -> bool:
         """Whether four digits are an hour. "Until 2030" alone could as well be a year."""

@@ -1,12 +1,20 @@
-"""Finds a sentence's days and hours, and which of them are starts and ends."""
+"""This module finds a sentence's days and hours, and which of them are starts and ends."""
 
 import re
 from collections.abc import Container
 from typing import Literal
 
 from busbridge.alerts.reading.text.mentions import Sentence
-from busbridge.alerts.reading.when.items import DAY_MIN, DAY_START_MIN, PARTS, Item, Items, Role, settle
-from busbridge.alerts.reading.when.notation import Notation
+from busbridge.alerts.reading.when.items import (
+    DAY_MIN,
+    DAY_START_MIN,
+    PARTS,
+    Role,
+    TimeItem,
+    TimeItems,
+    settle,
+)
+from busbridge.alerts.reading.when.notation import TimeNotation
 
 _FIXED = {
     "noon": 720,
@@ -32,16 +40,16 @@ _ROLE_REACH = 3
 _LIKE_A_TIME = re.compile(r"\d+[:.hu]\d\d\w*|\d+[ap]m|\d+\.\d+\.\d*")
 
 
-def find_items(sentence: Sentence, within: Container[int]) -> Items:
+def find_items(sentence: Sentence, within: Container[int]) -> TimeItems:
     return _Scanner(sentence, within).scan()
 
 
-class _Scanner(Notation):
+class _Scanner(TimeNotation):
     def __init__(self, sentence: Sentence, within: Container[int]) -> None:
         super().__init__(sentence)
         self._within = within
 
-    def scan(self) -> Items:
+    def scan(self) -> TimeItems:
         sentence, found = self._sentence, self._found
         if not self._at and not any(word[0].isdigit() for word in sentence.words):
             return found
@@ -123,7 +131,7 @@ class _Scanner(Notation):
             return "until" if between and self._word(at) != "," else "and", at + 1
         return None
 
-    def _item(self, at: int, role: Role) -> Item | None:
+    def _item(self, at: int, role: Role) -> TimeItem | None:
         kinds = self._at.get(at, {})
         if (weekday := self._numbered(at, "days")) is not None:
             return self._weekday(at, weekday, role)
@@ -131,9 +139,9 @@ class _Scanner(Notation):
             return None
         for kind in sorted((k for k in kinds if k in (*_FIXED, *_NAMED_DAYS)), key=lambda k: -len(kinds[k])):
             if kind in _FIXED:
-                return Item(at, kinds[kind].stop, minute=_FIXED[kind])
+                return TimeItem(at, kinds[kind].stop, minute=_FIXED[kind])
             stop = kinds["morning"].stop if "morning" in kinds and kind == "today" else kinds[kind].stop
-            return Item(at, stop, named=kind)
+            return TimeItem(at, stop, named=kind)
         if self._sentence.is_a(at - 1, "line", "platform") and not role:
             return None
         item = self._date(at, role)

@@ -1,4 +1,4 @@
-"""A text's days and hours as periods."""
+"""This module puts a text's days and hours on the calendar, as periods."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,9 +6,9 @@ from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
 from busbridge.alerts.closures.model import Period
-from busbridge.alerts.reading.when.days import Unclear, Vague, last_date
-from busbridge.alerts.reading.when.items import DAY_MIN, DAY_START_MIN, PARTS, Item, Items
-from busbridge.alerts.reading.when.spans import LATE_MIN, Span, day_by_day, meant, spans_of, weekday_filter
+from busbridge.alerts.reading.when.days import UnclearTime, VagueTime, last_date
+from busbridge.alerts.reading.when.items import DAY_MIN, DAY_START_MIN, PARTS, TimeItem, TimeItems
+from busbridge.alerts.reading.when.spans import LATE_MIN, DaySpan, day_by_day, meant, spans_of, weekday_filter
 
 AHEAD = timedelta(days=92)
 """How far hours that repeat without end are written out."""
@@ -20,7 +20,9 @@ _JUST_PAST = timedelta(hours=6)
 
 @dataclass(frozen=True)
 class Schedule:
-    said: Items
+    """A schedule is a text's days and hours, with the day on which they are read."""
+
+    said: TimeItems
     now: datetime
     """In the network's time zone: when the text is taken to have been written."""
     repeats: bool
@@ -30,7 +32,7 @@ class Schedule:
         parts = day_by_day(meant(self.said, self.repeats), self.said.flags)
         return [period for items in parts for period in self._periods(items)]
 
-    def _periods(self, items: list[Item]) -> list[Period]:
+    def _periods(self, items: list[TimeItem]) -> list[Period]:
         weekdays, items = weekday_filter(items, self._recurs)
         spans, clocks = spans_of(items, self.said.flags, self._today)
         windows = self._windows(clocks, spans, weekdays)
@@ -46,7 +48,7 @@ class Schedule:
         whole_days = windows or [(None, None)]
         return [
             self._window(day, *window)
-            for span in spans or [Span(None, None)]
+            for span in spans or [DaySpan(None, None)]
             for day in self._days(span)
             if not weekdays or day.weekday() in weekdays
             for window in whole_days
@@ -70,12 +72,12 @@ class Schedule:
         return "recurring" in self.said.flags
 
     def _windows(
-        self, clocks: Sequence[Item], spans: Sequence[Span], weekdays: set[int]
+        self, clocks: Sequence[TimeItem], spans: Sequence[DaySpan], weekdays: set[int]
     ) -> list[tuple[int | None, int | None]]:
         windows: list[tuple[int | None, int | None]] = []
         for a, b in pairwise(clocks):
             if b.role == "until" and not (a.half_known or b.half_known) and (b.minute or 0) < (a.minute or 0):
-                raise Unclear("it does not say whether its hours are before noon or after")
+                raise UnclearTime("it does not say whether its hours are before noon or after")
         for clock in clocks:
             if clock.role == "until" and windows and windows[-1][1] is None:
                 windows[-1] = (windows[-1][0], clock.minute)
@@ -85,19 +87,19 @@ class Schedule:
         parts = [PARTS[part] for part in PARTS if part in self.said.flags or (tonight and part == "evening")]
         if parts and not self.said.clocks:
             if self._recurs or weekdays or not spans:
-                raise Unclear("it names a part of the day, but no hours")
+                raise UnclearTime("it names a part of the day, but no hours")
             single = all(span.first and span.first == span.last for span in spans)
             if single and 1 in (len(parts), len(spans)):
                 return [(parts[0][0], parts[-1][1])]
             if not any(self._is_one_night(span) for span in spans):
-                raise Vague("it names a part of the day, but no hours")
+                raise VagueTime("it names a part of the day, but no hours")
             return [PARTS["evening"]]
         if tonight or "evening" in self.said.flags:
             # "Friday night from 00:30" is on Saturday's calendar day, as is the end of "tonight until 5am".
             return [(_after_midnight(start, end), end) for start, end in windows]
         return windows
 
-    def _is_one_night(self, span: Span) -> bool:
+    def _is_one_night(self, span: DaySpan) -> bool:
         """As in "the night of the 14th to the 15th"."""
         two_days = span.first and span.last and span.last - span.first == timedelta(days=1)
         return bool(two_days) and "one_night" in self.said.flags
@@ -122,7 +124,7 @@ class Schedule:
         """Hours that have just passed are today's, but last night's are over."""
         return _JUST_PAST if period.start and period.start >= self._at(self._today, 0) else timedelta()
 
-    def _unbroken(self, span: Span) -> Period:
+    def _unbroken(self, span: DaySpan) -> Period:
         start_min = DAY_START_MIN if span.start_min is None else span.start_min
         end_min = _DAY_END_MIN if span.end_min is None else span.end_min
         return Period(
@@ -139,7 +141,7 @@ class Schedule:
             end += DAY_MIN
         return Period(start=self._at(day, start), end=self._at(day, end))
 
-    def _days(self, span: Span) -> Iterator[date]:
+    def _days(self, span: DaySpan) -> Iterator[date]:
         span = span._replace(last=span.first) if self._is_one_night(span) else span
         yesterday = self._today - timedelta(days=1)
         first = span.first or min(yesterday, span.last or yesterday)

@@ -1,16 +1,16 @@
-"""The sentences of an alert that say when its outage is, and when trains are expected back."""
+"""This module picks the sentences that say when an outage is, and when trains are expected back."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from busbridge.alerts.reading.evidence import Evidence
-from busbridge.alerts.reading.text.alert_words import Said
+from busbridge.alerts.reading.text.alert_words import ParsedSentence
 from busbridge.alerts.reading.text.cues import find_cues, in_cause
 from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.statement import OUTAGES, Statement
-from busbridge.alerts.reading.when.cause import Why, cause_in
-from busbridge.alerts.reading.when.days import Unclear
-from busbridge.alerts.reading.when.items import Items
+from busbridge.alerts.reading.when.cause import OutageCause, cause_in
+from busbridge.alerts.reading.when.days import UnclearTime
+from busbridge.alerts.reading.when.items import TimeItems
 from busbridge.alerts.reading.when.scanner import find_items
 
 _MOSTLY = 0.45
@@ -19,13 +19,13 @@ APART = 1000
 """Added to the places of another sentence's items, so that none seems to touch this one's."""
 
 
-def outage_times(evidence: Evidence, why: Why) -> list[Items]:
-    """Each is one time at which the outage is in force. Raises Unclear if its parts have different times."""
+def outage_times(evidence: Evidence, why: OutageCause) -> list[TimeItems]:
+    """Each is one time at which the outage is in force. Raises UnclearTime if its parts differ in time."""
     words = evidence.words
     claims = evidence.claims(words.all) or evidence.claims(words.all, {"buses", "ending", "in_sections"})
     placed = [claim for claim in claims if claim.stretches or claim.stations]
     placed = [claim for claim in placed if claim in words.header] or placed
-    own: dict[frozenset[object], list[Items]] = {}
+    own: dict[frozenset[object], list[TimeItems]] = {}
     others = []
     for n, said in enumerate(words.sentences):
         here = [statement for statement in said.statements if statement in claims]
@@ -50,19 +50,19 @@ def outage_times(evidence: Evidence, why: Why) -> list[Items]:
             if any(t.items for t in times) or not all(isinstance(s, str) for s in p)
         }
     if len({tuple(_key(found) for found in times if found.items) for times in own.values()}) > 1:
-        raise Unclear("it closes different places at different times")
+        raise UnclearTime("it closes different places at different times")
     given = next(iter(own.values()), [])
-    timed = _fullest([found for found in given if found.items]) or given[:1] or [Items()]
+    timed = _fullest([found for found in given if found.items]) or given[:1] or [TimeItems()]
     return [whole for found in timed for whole in _completed(found, others)]
 
 
-def _fullest(times: Sequence[Items]) -> list[Items]:
+def _fullest(times: Sequence[TimeItems]) -> list[TimeItems]:
     """A title's days give way to a sentence that begins on the same day and has hours too."""
     exact = {(day.day, day.month) for found in times if found.clocks for day in found.days[:1] if day.day}
     return [t for t in times if t.clocks or not t.days or (t.days[0].day, t.days[0].month) not in exact]
 
 
-def resumption(evidence: Evidence) -> Items | None:
+def resumption(evidence: Evidence) -> TimeItems | None:
     for sentence, statements in evidence.words.sentences:
         for statement in (s for s in statements if s.kind == "resumption"):
             found = find_items(sentence, range(statement.cue.start, len(sentence.words)))
@@ -71,7 +71,7 @@ def resumption(evidence: Evidence) -> Items | None:
     return None
 
 
-def _of_claims(said: Said, claims: Sequence[Statement], why: Why) -> Items:
+def _of_claims(said: ParsedSentence, claims: Sequence[Statement], why: OutageCause) -> TimeItems:
     """Not the times of what else the sentence tells, nor when an incident happened."""
     sentence = said.sentence
     rest = [s for s in said.statements if s.cue and s.kind not in {*OUTAGES, "unknown"} and s not in claims]
@@ -89,7 +89,7 @@ def _of_claims(said: Said, claims: Sequence[Statement], why: Why) -> Items:
     return find_items(sentence, {at for at in within if at >= resumed or not in_cause(at, cues, sentence)})
 
 
-def _after_cause(sentence: Sentence, why: Why) -> int:
+def _after_cause(sentence: Sentence, why: OutageCause) -> int:
     """Where a cause turns to the outage's own time: "due to a fault until 10:00", "for the weekend"."""
     times = sentence.context.lexicon.time_words.find(sentence.words)
     opens = sentence.phrases["causes"][0].stop
@@ -109,7 +109,7 @@ def _after_cause(sentence: Sentence, why: Why) -> int:
     return min(starts, default=len(sentence.words))
 
 
-def _of_aside(said: Said, why: Why, *, in_header: bool) -> Items | None:
+def _of_aside(said: ParsedSentence, why: OutageCause, *, in_header: bool) -> TimeItems | None:
     sentence, kinds = said.sentence, {statement.kind for statement in said.statements}
     of_works = why.works and cause_in(sentence) is not None
     if not kinds <= {"routine", "resumption", "closed", "suspect", *(["advice"] if of_works else [])}:
@@ -130,10 +130,10 @@ def _of_aside(said: Said, why: Why, *, in_header: bool) -> Items | None:
         return found
     # A day is named for some reason, and the outage may not have begun.
     named = any(day.role not in ("since", "until") and day.named != "today" for day in found.days)
-    return Items(flags={"unclear"}) if named and not why.sudden else None
+    return TimeItems(flags={"unclear"}) if named and not why.sudden else None
 
 
-def _completed(found: Items, others: Sequence[Items]) -> list[Items]:
+def _completed(found: TimeItems, others: Sequence[TimeItems]) -> list[TimeItems]:
     """Days, or hours, that the outage's own sentence lacks are taken from the others."""
     dated = [other for other in others if any(day.day for day in other.days)]
     with_days = dated or [other for other in others if other.days]
@@ -162,14 +162,14 @@ def _completed(found: Items, others: Sequence[Items]) -> list[Items]:
     return [replace(whole, flags=whole.flags | doubts, unread=whole.unread + unread) for whole in wholes]
 
 
-def _joined(a: Items, b: Items) -> Items:
+def _joined(a: TimeItems, b: TimeItems) -> TimeItems:
     moved = [replace(item, start=item.start + APART, stop=item.stop + APART) for item in b.items]
-    return Items([*a.items, *moved], a.flags | b.flags, unread=a.unread + b.unread)
+    return TimeItems([*a.items, *moved], a.flags | b.flags, unread=a.unread + b.unread)
 
 
-def _roles(found: Items) -> list[str]:
+def _roles(found: TimeItems) -> list[str]:
     return [item.role for item in found.items if item.role]
 
 
-def _key(found: Items) -> tuple[object, ...]:
+def _key(found: TimeItems) -> tuple[object, ...]:
     return tuple((i.role, i.day, i.month, i.weekday, i.named, i.minute) for i in found.items)

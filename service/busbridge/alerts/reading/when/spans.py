@@ -1,19 +1,21 @@
-"""Sorts a text's days and hours into stretches of days, weekdays that repeat, and hours of each day."""
+"""This module sorts a text's days and hours into runs of days, weekdays that repeat, and daily hours."""
 
 from collections.abc import Sequence, Set
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from busbridge.alerts.reading.when.days import Unclear, Vague, first_date, last_date
-from busbridge.alerts.reading.when.items import Item, Items
+from busbridge.alerts.reading.when.days import UnclearTime, VagueTime, first_date, last_date
+from busbridge.alerts.reading.when.items import TimeItem, TimeItems
 
 LATE_MIN = 19 * 60
 _FAR = 10**6
 _LATE_STARTS = range(7 * 60, 15 * 60)
 
 
-class Span(NamedTuple):
+class DaySpan(NamedTuple):
+    """A day span is a run of days, either end of which may be open."""
+
     first: date | None
     last: date | None
     start_min: int | None = None
@@ -21,10 +23,10 @@ class Span(NamedTuple):
     """With `start_min`, the hours at which an unbroken closure begins and ends."""
 
 
-def meant(said: Items, repeats: bool) -> list[Item]:
+def meant(said: TimeItems, repeats: bool) -> list[TimeItem]:
     """Without what has passed, and without a bare hour, which is when the text was written."""
     given = [replace(item) for item in said.items]
-    kept: list[Item] = []
+    kept: list[TimeItem] = []
     since = False
     for n, item in enumerate(given):
         before, after = given[n - 1] if n else None, given[n + 1] if n + 1 < len(given) else None
@@ -50,9 +52,9 @@ def meant(said: Items, repeats: bool) -> list[Item]:
     return kept
 
 
-def day_by_day(items: list[Item], flags: Set[str]) -> list[list[Item]]:
+def day_by_day(items: list[TimeItem], flags: Set[str]) -> list[list[TimeItem]]:
     """Parts a list in which days have hours of their own, as "Saturday from 05:00 and all Sunday" does."""
-    parts: list[list[Item]] = [[]]
+    parts: list[list[TimeItem]] = [[]]
     for n, item in enumerate(items):
         part = parts[-1]
         complete = len({other.is_clock for other in part}) == 2 and part[-1].is_clock != part[0].is_clock
@@ -67,7 +69,7 @@ def day_by_day(items: list[Item], flags: Set[str]) -> list[list[Item]]:
     return parts if whole and len(kinds) == 1 else [items]
 
 
-def _end_with_weekend(items: list[Item]) -> None:
+def _end_with_weekend(items: list[TimeItem]) -> None:
     """ "From 11pm on Friday, no trains this weekend" lasts until the Sunday."""
     days = [item for item in items if not item.is_clock]
     weekend = next((day for day in days if day.named == "weekend"), None)
@@ -77,10 +79,10 @@ def _end_with_weekend(items: list[Item]) -> None:
             items.remove(weekend)
             items.append(replace(weekend, role="until", start=_FAR, stop=_FAR))
         elif other.day and other.start > weekend.start and other.weekday is None:
-            raise Vague("it gives one date for a weekend")
+            raise VagueTime("it gives one date for a weekend")
 
 
-def weekday_filter(items: list[Item], recurs: bool) -> tuple[set[int], list[Item]]:
+def weekday_filter(items: list[TimeItem], recurs: bool) -> tuple[set[int], list[TimeItem]]:
     """Weekdays that only pick days out of a longer time, and the other items."""
     days = [item for item in items if not item.is_clock]
     dated = [item for item in days if item.day]
@@ -108,7 +110,7 @@ def weekday_filter(items: list[Item], recurs: bool) -> tuple[set[int], list[Item
     return weekdays, [item for item in items if not any(item is other for other in loose)]
 
 
-def spans_of(items: list[Item], flags: Set[str], today: date) -> tuple[list[Span], list[Item]]:
+def spans_of(items: list[TimeItem], flags: Set[str], today: date) -> tuple[list[DaySpan], list[TimeItem]]:
     """The stretches of days, and the clocks that do not begin or end one."""
     at_days = [n for n, item in enumerate(items) if not item.is_clock]
     spans, used = [], set[int]()
@@ -122,7 +124,7 @@ def spans_of(items: list[Item], flags: Set[str], today: date) -> tuple[list[Span
         minutes = [None if at is None else items[at].minute for at in (start, end)]
         endless = item.role == "from" or (item.role != "until" and "open_ended" in flags)
         if item.loose and item.role != "until" and not endless:
-            raise Vague("it gives a month, and no days")
+            raise VagueTime("it gives a month, and no days")
         last = last_date(item, today, opens=endless)
         first = (
             None
@@ -136,18 +138,18 @@ def spans_of(items: list[Item], flags: Set[str], today: date) -> tuple[list[Span
             first = today
         if item.role != "until" and start is not None:
             endless = True
-        spans.append(Span(first, None if endless else last, *minutes))
+        spans.append(DaySpan(first, None if endless else last, *minutes))
     left = [n for n, item in enumerate(items) if item.is_clock and n not in used]
     # Hours of each day stand together, before the days or after them. Any others have found no place.
     scattered = any(n in at_days for n in range(min(left, default=0), max(left, default=0)))
     amid = left and at_days and at_days[0] < left[0] < at_days[-1]
     if left and "recurring" not in flags and (used or scattered or amid):
-        raise Unclear("it is not clear which of its hours go with which day")
+        raise UnclearTime("it is not clear which of its hours go with which day")
     return spans, [items[n] for n in left]
 
 
 def _own_clocks(
-    items: Sequence[Item], opener: int | None, n: int, flags: Set[str]
+    items: Sequence[TimeItem], opener: int | None, n: int, flags: Set[str]
 ) -> tuple[int | None, int | None]:
     """Where the clocks are that begin and end the unbroken closure whose last named day is the nth."""
 
@@ -168,7 +170,7 @@ def _own_clocks(
             return before, after
         if count == 1 and before is not None and _touch(items[before], items[opener]):
             if (items[before].minute or 0) >= LATE_MIN and items[opener].weekday not in (4, 5):
-                raise Unclear("it does not say whether its hour is that of the first day or of each")
+                raise UnclearTime("it does not say whether its hour is that of the first day or of each")
             return before, None
         return None, after if count == 1 else None
     if item.role == "until":
@@ -185,5 +187,5 @@ def _own_clocks(
     return beside if count == 1 and (goes_on or stamp) else None, None
 
 
-def _touch(a: Item | None, b: Item | None) -> bool:
+def _touch(a: TimeItem | None, b: TimeItem | None) -> bool:
     return a is not None and b is not None and b.start - a.stop <= 2

@@ -1,4 +1,4 @@
-"""When an alert is in force: its periods, narrowed by its text."""
+"""This module works out when an alert is in force: its periods, narrowed by its text."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
@@ -7,9 +7,9 @@ from typing import NamedTuple
 from busbridge.alerts.closures.model import Period
 from busbridge.alerts.closures.spells import joined
 from busbridge.alerts.reading.evidence import Evidence
-from busbridge.alerts.reading.when.cause import Why
-from busbridge.alerts.reading.when.days import Unclear, UnknownYear, Vague
-from busbridge.alerts.reading.when.items import PARTS, Item, Items
+from busbridge.alerts.reading.when.cause import OutageCause
+from busbridge.alerts.reading.when.days import UnclearTime, UnknownYear, VagueTime
+from busbridge.alerts.reading.when.items import PARTS, TimeItem, TimeItems
 from busbridge.alerts.reading.when.schedule import Schedule
 from busbridge.alerts.reading.when.sources import APART, outage_times, resumption
 
@@ -22,6 +22,8 @@ _ROUND_S = 300
 
 
 class Timing(NamedTuple):
+    """A timing is when an alert is in force, and when trains are expected back."""
+
     periods: tuple[Period, ...]
     planned: bool = False
     resumes_at: datetime | None = None
@@ -29,7 +31,7 @@ class Timing(NamedTuple):
     from_text: bool = False
 
 
-def timing(given: tuple[Period, ...], evidence: Evidence | None, why: Why, now: datetime) -> Timing:
+def timing(given: tuple[Period, ...], evidence: Evidence | None, why: OutageCause, now: datetime) -> Timing:
     """`now` is when the alert was first seen."""
     found = Timing(given)
     if evidence and evidence.is_read:
@@ -50,7 +52,7 @@ def timing(given: tuple[Period, ...], evidence: Evidence | None, why: Why, now: 
 
 
 def _narrowed(
-    given: tuple[Period, ...], evidence: Evidence, why: Why, now: datetime, *, answered: bool = False
+    given: tuple[Period, ...], evidence: Evidence, why: OutageCause, now: datetime, *, answered: bool = False
 ) -> Timing:
     """A doubt is `answered` if the desk confirmed a like alert in spite of the very same one."""
     try:
@@ -62,49 +64,49 @@ def _narrowed(
         began = given[0].start.astimezone(now.tzinfo) if given and given[0].start else now
         readings = [_within(given, times, why, at) for at in dict.fromkeys(sorted([began, now]))]
         if not (readings := [found for found in readings if found.periods]):
-            raise Unclear("it gives a time outside the alert's own periods")
+            raise UnclearTime("it gives a time outside the alert's own periods")
         found = next((r for r in readings if any(not p.end or p.end > now for p in r.periods)), readings[0])
         return (
             found._replace(periods=given, from_text=False)
             if found.periods == (given or (Period(),))
             else found
         )
-    except Unclear as error:
+    except UnclearTime as error:
         if answered and isinstance(error, UnknownYear):
             return Timing(given)
         # Periods so short, or so many, were set by someone who knew the hours.
-        vague = isinstance(error, Vague)
+        vague = isinstance(error, VagueTime)
         exact = all(_length(period) <= (_A_LONG_WEEKEND if vague else _A_NIGHT) for period in given)
         return Timing(given, doubt=None if given and exact else f"the text says when, but {error}")
 
 
-def _as_answered(said: Items) -> Items:
+def _as_answered(said: TimeItems) -> TimeItems:
     """Without the words that were not read, and with the usual hours for a part of the day."""
     hours = [PARTS[part] for part in PARTS if part in said.flags and not said.clocks]
     if len(hours) != 1:
-        return Items(said.items, said.flags)
+        return TimeItems(said.items, said.flags)
     at = max((item.stop for item in said.items), default=0) + APART
     start, end = (
-        Item(at, at + 1, "from", minute=hours[0][0]),
-        Item(at + 2, at + 3, "until", minute=hours[0][1]),
+        TimeItem(at, at + 1, "from", minute=hours[0][0]),
+        TimeItem(at + 2, at + 3, "until", minute=hours[0][1]),
     )
-    return Items([*said.items, start, end], said.flags - PARTS.keys() | {"recurring"})
+    return TimeItems([*said.items, start, end], said.flags - PARTS.keys() | {"recurring"})
 
 
-def _checked(said: Items, why: Why) -> Items:
+def _checked(said: TimeItems, why: OutageCause) -> TimeItems:
     if said.unread and not why.sudden:
-        raise Unclear(f'"{said.unread[0]}" in it was not understood')
+        raise UnclearTime(f'"{said.unread[0]}" in it was not understood')
     flags = said.flags - {*PARTS, "unclear"} if why.sudden and "recurring" not in said.flags else said.flags
     if not said.clocks and flags & PARTS.keys() and (not said.days or "recurring" in flags):
-        raise Unclear("it names a part of the day, and no hours")
+        raise UnclearTime("it names a part of the day, and no hours")
     if ("exceptions" in flags and said.items) or (
         "unclear" in flags and not any(day.day for day in said.days)
     ):
-        raise Vague("not in days and hours that can be worked out")
-    return Items(said.items, flags)
+        raise VagueTime("not in days and hours that can be worked out")
+    return TimeItems(said.items, flags)
 
 
-def _within(given: Sequence[Period], times: Sequence[Items], why: Why, now: datetime) -> Timing:
+def _within(given: Sequence[Period], times: Sequence[TimeItems], why: OutageCause, now: datetime) -> Timing:
     bounded = bool(given) and all(period.end for period in given)
     repeats = why.works or len(given) > 1 or (bounded and _length(given[0]) > _A_DAY_OR_SO and not why.sudden)
     periods: list[Period] = []
@@ -113,7 +115,7 @@ def _within(given: Sequence[Period], times: Sequence[Items], why: Why, now: date
         if _is_weekly(said) or (
             len(given) > 1 and not any(day.day or day.named[:2] == "to" for day in said.days)
         ):
-            said = Items(said.items, said.flags | {"recurring"})
+            said = TimeItems(said.items, said.flags | {"recurring"})
         found = Schedule(said, now, repeats).periods() or [Period()]
         if len(found) == 1:
             found[0], resumes_at = _softened(found[0], said, why, now)
@@ -123,7 +125,7 @@ def _within(given: Sequence[Period], times: Sequence[Items], why: Why, now: date
     return Timing(narrowed, resumes_at=resumes_at and resumes_at.astimezone(UTC), from_text=True)
 
 
-def _is_weekly(said: Items) -> bool:
+def _is_weekly(said: TimeItems) -> bool:
     """As "Monday to Friday, 9am to 3pm" is, where "9am Monday to 3pm Friday" is not."""
     order = [item.is_clock for item in said.items]
     days = said.days
@@ -135,7 +137,9 @@ def _is_weekly(said: Items) -> bool:
     )
 
 
-def _softened(period: Period, said: Items, why: Why, now: datetime) -> tuple[Period, datetime | None]:
+def _softened(
+    period: Period, said: TimeItems, why: OutageCause, now: datetime
+) -> tuple[Period, datetime | None]:
     """An end that is only expected does not end the alert. Returns the period and that end."""
     start = period.start
     # An incident's bare date and hour are when it was posted, whatever they seem to say.
@@ -185,7 +189,7 @@ def _shared(a: Period, b: Period) -> Period | None:
     return None if start and end and end <= start else Period(start=start, end=end)
 
 
-def _expected(evidence: Evidence, found: Timing, why: Why, now: datetime) -> datetime | None:
+def _expected(evidence: Evidence, found: Timing, why: OutageCause, now: datetime) -> datetime | None:
     said = resumption(evidence)
     if said is None:
         return None
@@ -195,12 +199,12 @@ def _expected(evidence: Evidence, found: Timing, why: Why, now: datetime) -> dat
     after = last.end if why.works and found.from_text and not said.days else last.start
     try:
         moment = Schedule(said, max(now, after or now).astimezone(now.tzinfo), False).moment()
-    except Unclear:
+    except UnclearTime:
         return None
     return moment and moment.astimezone(UTC)
 
 
-def _is_planned(found: Timing, why: Why, now: datetime) -> bool:
+def _is_planned(found: Timing, why: OutageCause, now: datetime) -> bool:
     """Feeds call a sudden repair maintenance too, and give it an end that rolls on from the present."""
     if not found.periods or not all(period.end for period in found.periods):
         return why.works and found.resumes_at is not None and found.resumes_at > now + _A_DAY_OR_SO
