@@ -104,6 +104,8 @@ NORTH = ("Northbound trains peter out at Elm", "EFGH")
             "-DE",
         ),
         (CITY, "Buses replace trains from Dock to Old Town", "BCD"),
+        (ITALIAN, "Circolazione sospesa tra Alder e Cedar per un guasto", "ABC"),
+        (("Hoardings at Dock hide Mill Street", ""), "Hoardings at Elm hide King Street", "ignored"),
         (STANDING, "Red Line trains are dawdling near Elm", "ignored"),
         (NORTH, "Northbound trains peter out at Dock", "DEFGH"),
         (FERRIED, "Red Line riders are ferried between Elm and Cedar due to flooding", "CDE"),
@@ -155,6 +157,8 @@ def test_an_alert_of_the_same_form_is_read_the_same_way(network, taught, text, e
         (FERRIED, "Red Line riders are ferried between Cedar and Elm. No trains between Elm and Atlantis."),
         (LONG, "Sadly no trains betwixt times between Cedar and Elm || This only affects freight."),
         (NORTH, "Southbound trains peter out at Dock"),
+        (("Trains peter out at Cedar", "ABC"), "Trains peter out at Gorse Park"),
+        (("Kereta berhenti Birch Dock 14.03 - 16.03", "BCD"), "Kereta berhenti Birch Elm 21.03 - 22.03"),
         (("Trains towards Harbour peter out at Elm", "EFGH"), "Harbour-bound trains peter out at Dock"),
         (
             ("Works between Birch and Dock. Shuttle buses are provided.", "BCD"),
@@ -265,6 +269,12 @@ def test_a_lesson_answers_the_doubt_about_times_that_its_own_alert_raised(
     found = read(network, [lesson(wording.format("Birch and Dock", when), "BCD")], text)
     hours = " ".join(f"{p.start:%d %H}-{p.end:%d %H}" for p in found.periods)
     assert (brief(found), hours) == ("review" if expected is None else "CDE", expected or "")
+
+
+def test_a_dotted_date_is_no_hour_where_the_language_writes_dates_so(network):
+    taught = [lesson("Od 14.03 do 16.03 pociągi nie kursują na odcinku Birch - Dock", "BCD")]
+    (period,) = read(network, taught, "Od 21.03 do 22.03 pociągi nie kursują na odcinku Cedar - Elm").periods
+    assert f"{period.start:%d %H}-{period.end:%d %H}" == "21 03-23 03"
 
 
 def test_the_tags_may_play_the_part(network):

@@ -22,6 +22,8 @@ from busbridge.alerts.reading.verdict import Decision
 from busbridge.alerts.reading.when.cause import WORKS, cause_in
 from busbridge.alerts.reading.when.scanner import find_items
 
+_MOST_OF_A_LINE = 2 / 3
+
 
 class WordedAlert(NamedTuple):
     """A worded alert is an alert with its form, and what the rules alone make of it."""
@@ -133,6 +135,13 @@ class PreparedLesson:
         )
         closed = {station for closure in closures for station in closure.stations}
         taught = {station for closure in self.closures for station in closure.stations}
+        on_lines = {station for line in other.scope.lines for station in line.stations}
+        if (
+            to_an_end
+            and not _headings(other)
+            and len(closed) > max(len(taught), _MOST_OF_A_LINE * len(on_lines))
+        ):
+            raise Unplaced("trains may be running on the other side of that station")
         if other.scope.stations - closed and not self.own.scope.stations - taught:
             raise Unplaced("it tags other stations too")
         if any(says_more(other.form[key], closed) for key in other.form.keys() - self.own.form.keys()):

@@ -1,5 +1,6 @@
 """This module finds an alert's form: its wording, with the stations, lines, times and cause left open."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
@@ -23,6 +24,9 @@ WARNINGS = (
 )
 """The kinds of phrase that could change what the rest of an alert means."""
 _BLANKS = (STATIONS, LINE, NUMBER)
+_DATE_OR_HOUR = re.compile(r"([01]?\d|2[0-4])\.(0[1-9]|1[0-2])")
+"""As "21.03" is."""
+_STREETS = ("street", "st", "road", "rd", "avenue", "ave", "lane", "drive", "boulevard", "blvd")
 _PAUSES = (",", ":", "(", ")", "-")
 _LONGEST_CAUSE = 8
 _LONGEST_UNREAD_CAUSE = 4
@@ -73,7 +77,7 @@ def form_of(evidence: Evidence, *, open_cause: bool, of_closure: bool) -> Form:
     """Without `open_cause`, the cause and the names in a line's label stay part of the wording.
 
     The form `of_closure` leaves out a last clause of advice, which beside a harmless wording may be news.
-    The other leaves out directions, which tell what a closure closes.
+    The other leaves out directions and streets, which may tell what a closure closes.
     """
     sentences = [said.sentence for said in evidence.words.sentences]
     causes = [_cause(sentence) if open_cause else set() for sentence in sentences]
@@ -86,7 +90,7 @@ def form_of(evidence: Evidence, *, open_cause: bool, of_closure: bool) -> Form:
         left_out |= (
             _cause_in_title(sentence, cause_words) if said in evidence.words.header_sentences else set()
         )
-        left_out |= _closing_advice(said) if of_closure else _directions(sentence)
+        left_out |= _closing_advice(said) if of_closure else _directions(sentence) | _streets(sentence)
         lines = _lines(sentence, list(evidence.placer.scope.lines))
         lines.update(_label(sentence, lines) if open_cause else ())
         words, lists, loose_times = _blanked(sentence, left_out, lines)
@@ -111,7 +115,11 @@ def _blanked(
     spans = [stretch.span for stretch in stretches(sentence) if stretch.known]
     words: list[str] = []
     lists: list[Names] = []
-    joiner = loose_times = False
+    joiner = False
+    lexicon = sentence.context.lexicon
+    loose_times = not (lexicon.is_read or lexicon.dotted_dates) and any(
+        map(_DATE_OR_HOUR.fullmatch, sentence.words)
+    )
     for at, word in enumerate(sentence.words):
         if at not in names and (at in left_out or at in named):
             continue
@@ -178,6 +186,16 @@ def _directions(sentence: Sentence) -> set[int]:
         if sentence.is_a(at, "towards") and not sentence.is_a(at, "to"):
             found.update(range(at - sentence.is_a(at - 1, "at"), span.stop))
     return found
+
+
+def _streets(sentence: Sentence) -> set[int]:
+    """The "Mill" of "Mill Street", where that is no station."""
+    named = {at for name in _names(sentence) for at in name.span}
+    return {
+        at
+        for at, token in enumerate(sentence.tokens)
+        if token.proper and at not in named and sentence.word(at + 1) in _STREETS
+    }
 
 
 def _is_heading(sentence: Sentence, at: int) -> bool:

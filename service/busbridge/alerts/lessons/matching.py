@@ -11,6 +11,7 @@ _BESIDE_A_CLOSURE = frozenset(
     {*_BESIDE_ANYTHING, *OUTAGES, "advice", "lesser", "buses", "resumption", "running", "ending", "suspect"}
 )
 """Beside a harmless wording, even "use other routes" or "trains are cancelled" may tell of an outage."""
+_LONGEST_APOLOGY = 6
 _CLAIMS = frozenset({*OUTAGES, "ending"})
 
 
@@ -59,8 +60,10 @@ def is_aside(key: FormKey, sentence: FormSentence, *, beside_closure: bool) -> b
     if not key.own_words:
         return not (sentence.lists and key.repeat)
     kinds = {statement.kind for statement in statements}
-    if not words.context.lexicon.is_read or _warns(sentence):
+    if _warns(sentence):
         return False
+    if not words.context.lexicon.is_read:
+        return "routine" in words.phrases and not sentence.lists and len(key.words) <= _LONGEST_APOLOGY
     if not kinds <= (_BESIDE_A_CLOSURE if beside_closure else _BESIDE_ANYTHING):
         return False
     if not beside_closure and sum(map(len, sentence.lists)) > 1:

@@ -223,7 +223,8 @@ def _give(stretch: Stretch, cues: Sequence[Statement], sentence: Sentence) -> bo
     # "Trains run between A and B, and service between B and C is suspended."
     is_subject = after and all(sentence.is_a(n, "fillers") for n in range(stretch.span.stop, after.cue.start))
     follows_on = before and at <= before.cue.stop
-    new_clause = after and opens and "," not in gap and before and before.stretches
+    headline = before and after and before.kind in ("suspect", "lesser") and after.kind in OUTAGES
+    new_clause = after and opens and "," not in gap and before and (before.stretches or headline)
     if owner := (after if (is_subject or new_clause) and not follows_on else before) or after:
         owner.stretches += [stretch, *(carried_on(sentence, stretch) if owner.kind in RUNNING else [])]
     return owner is not None

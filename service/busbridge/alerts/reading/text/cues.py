@@ -184,7 +184,8 @@ def _is_of_line(sentence: Sentence, line_at: int) -> bool:
     for at in range(line_at - 1, max(line_at - _LONGEST_LINE_NAME, 0), -1):
         if sentence.words[at] in _PAUSES:
             break
-        if sentence.is_a(at, "prepositions", "articles") and (
+        of = sentence.is_a(at, "prepositions", "articles") and not sentence.is_a(at, "this")
+        if of and (
             sentence.is_a(at - 1, "station", "facilities") or any(n.span.stop == at for n in sentence.names)
         ):
             return True
