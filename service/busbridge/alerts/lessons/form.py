@@ -108,7 +108,7 @@ def _blanked(
     names = {
         name.span.start: name
         for name in _names(sentence)
-        if name.span.start not in left_out and not lines.issuperset(name.span)
+        if name.span.start not in left_out and not lines >= set(name.span)
     }
     named = {at for name in names.values() for at in name.span}
     # "Between A and B", "from A to B" and "between A - B" are one wording.

@@ -111,6 +111,9 @@ class Evidence:
         """ "B and C are closed. Buses replace trains" is a cut line, not stations that trains run through."""
         if not found.certain or found.segments or self.placer.profile.text_first:
             return Finding()
+        # So are they where trains run up to them from both sides.
+        if (gap := self.placer.gap(inner=True)).certain and found.stations <= gap.stations:
+            return gap
         if not any(claim.kind == "no_trains" and claim.bare for claim in self.claims(self.words.all)):
             return Finding()
         if any(s.kind == "not_stopping" for s in self.words.all):
