@@ -22,7 +22,7 @@ def save(name, shown):
 
 def take_pictures(browser, service):
     (plan,) = service.final_plans()
-    page = browser.new_page(viewport={"width": 1440, "height": 960})
+    page = browser.new_page(viewport={"width": 1800, "height": 1080})
     page.set_default_timeout(PATIENCE_MS)
     page.goto(f"{service.url}/#token={TOKEN}")
     expect(page.locator(".incident .state")).to_contain_text("Final")
