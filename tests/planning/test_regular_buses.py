@@ -94,3 +94,57 @@ def test_the_plan_warns_with_the_time_when_it_will_be_full(tmp_path):
     assert NOON <= route.full_at <= NOON + timedelta(minutes=10)
     assert f"Likely to be full: bus 7 ({route.full_at:%H:%M})." in plan.summary
     assert "with room for an estimated" in route.text
+
+
+@pytest.fixture(scope="module")
+def side_by_side(tmp_path_factory):
+    """R's riders take route 7 from c to e, and S's from d to f, so each is limited by another stretch."""
+    folder = tmp_path_factory.mktemp("side_by_side")
+    lines = [
+        Line("R", "A B C D E F G"),
+        Line("S", "V W X Y Z"),
+        Line("7", "c d e f", hop_min=5, route_type=3),
+    ]
+    places = STATIONS | {
+        "V": (40.05, 0.09),
+        "W": (40.003, 0.09),
+        "X": (40.03, 0.12),
+        "Y": (40.003, 0.15),
+        "Z": (40.05, 0.15),
+    }
+    places |= {stop: (40.001, STATIONS[stop.upper()][1]) for stop in "cdef"}
+    planner = Planner.load(
+        NetworkSettings(
+            gtfs=write_gtfs(folder / "gtfs", lines, places=places),
+            timetable={"cache": False},
+            demand=hourly(folder, C_E=900, W_Y=900),
+            fleet={"buses": 0},
+            solver=solver(),
+        )
+    )
+    closures = {"R": closure("C D E"), "S": closure("W X Y", route="S")}
+    return planner, [incident(each).model_copy(update={"id": key}) for key, each in closures.items()]
+
+
+def on_route_7(plan):
+    return next((route for route in plan.forecast.other_ways if route.route_id == "7"), None)
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_two_incidents_do_not_count_on_the_same_places(side_by_side, together):
+    planner, (first, second) = side_by_side
+    (alone,) = planner.plan(PlanRequest([first], NOON)).plans
+    room = on_route_7(alone).room_per_hour
+    assert on_route_7(alone).riders_per_hour > 0.8 * room
+    previous = {} if together else {"R": alone}
+    done = planner.plan(PlanRequest([first, second], NOON, previous, frozenset(previous)))
+    plans = previous | {plan.incident_id: plan for plan in done.plans}
+    assert 0.8 * room < sum(on_route_7(plan).riders_per_hour for plan in plans.values()) < 1.05 * room
+    assert any("is shared with another incident's riders" in note.text for note in plans["S"].assumptions)
+
+
+def test_works_that_begin_later_take_no_room_now(side_by_side):
+    planner, (first, second) = side_by_side
+    later = second.model_copy(update={"start": NOON + timedelta(hours=3)})
+    for plan in planner.plan(PlanRequest([first, later], NOON)).plans:
+        assert on_route_7(plan).room_per_hour > 6 * 60

@@ -43,7 +43,8 @@ def test_as_time_passes_buses_carry_on_from_where_they_are_and_few_are_moved(wor
     at_work = [order for order in after.assignments if order.continues]
     assert sum(order.unchanged for order in at_work) >= 0.8 * len(at_work) > 5
     for order in (order for order in at_work if order.unchanged):
-        assert order.departures[0] == next(d for d in was[order.bus_id].departures if d.at >= after.starts_at)
+        plan_out_at = after.starts_at + timedelta(seconds=world.planner.settings.solver.budget_s)
+        assert order.departures[0] == next(d for d in was[order.bus_id].departures if d.at > plan_out_at)
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import UTC
+from datetime import UTC, timedelta
 from pathlib import Path
 
 from busbridge.alerts.lessons.reader import TaughtReader, taught_reader
@@ -20,6 +20,7 @@ from busbridge.messages.plan.model import Plan
 from busbridge.messages.record import Signed
 from busbridge.planning.budget import Cancelled
 from busbridge.planning.problems.building import without_starting_riders
+from busbridge.planning.problems.departing import with_trips_begun
 from busbridge.planning.problems.snapshot import AvailableBuses, NetworkSnapshot
 from busbridge.planning.request import PlanRequest, Round
 from busbridge.planning.rounds import plan_round
@@ -126,9 +127,10 @@ class Planner:
         observed = request.observed.freeing(account.freed)
         barred = account.out_of_service.keys() | observed.absent
         available = AvailableBuses(self.fleet, size, published, barred, network.timezone, at)
-        where = Whereabouts(network, self.builder.drive_min, settings.fleet, account, published, observed, at)
+        ahead = with_trips_begun(observed, account, at, at + timedelta(seconds=settings.solver.budget_s))
+        where = Whereabouts(network, self.builder.drive_min, settings.fleet, account, published, ahead, at)
         return NetworkSnapshot(
-            request, network, self.builder, settings, available, where, published, self.lender
+            request, network, self.builder, settings, available, where, published, observed, self.lender
         )
 
 

@@ -1,6 +1,6 @@
 """This module holds what the planner is asked, and what it answers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -46,6 +46,8 @@ class PlanRequest:
     """What the buses' positions show."""
     agreed: Mapping[str, Agreed] = field(default_factory=dict)
     """By incident id."""
+    account_now: Callable[[], Account] | None = field(default=None, compare=False)
+    """Gives the account as it is by then, since a provisional plan may be passed on during the search."""
 
 
 @dataclass(frozen=True)

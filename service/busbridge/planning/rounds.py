@@ -1,7 +1,7 @@
 """This module runs one round of planning for a network. Each step has a folder:
 
 1. `problems` states each incident's problem.
-2. `sharing` shares the buses, the kerbs and the time among the incidents.
+2. `sharing` shares buses, kerbs, room on other routes and the time to search among the incidents.
 3. `ordering` finds each incident's lines and orders.
 4. `reporting` writes each plan.
 5. `advising` adds what to tell riders.
@@ -9,8 +9,10 @@
 Steps 2 to 5 run twice for a new closure: quickly for a provisional plan, and then for the final one.
 """
 
+import gc
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
@@ -38,16 +40,17 @@ def plan_round(
 ) -> Round:
     """The final plans. First, `on_provisional` gets a plan for each new or changed closure."""
     problems, solver = _Problems(snapshot, hurried=bool(on_provisional)), snapshot.settings.solver
-    problems.without_failures(problems.due)
-    budget, starts = Budget(solver, cancel), list[IncidentOrders]()
-    if on_provisional:
-        starts, first = problems.without_failures(lambda: _provisional(snapshot, problems, budget))
-        if first.plans:
-            on_provisional(first)
-            issued = {str(plan.incident_id): plan for plan in first.plans}
-            snapshot = replace(snapshot, published={**snapshot.published, **issued})
-        if problems.stop_hurrying():  # The budget counts from a ready problem.
-            budget, starts = Budget(solver, cancel), []
+    with _without_collecting_garbage():
+        problems.without_failures(problems.due)
+        budget, starts, first = Budget(solver, cancel), list[IncidentOrders](), Round()
+        if on_provisional:
+            starts, first = problems.without_failures(lambda: _provisional(snapshot, problems, budget))
+            if first.plans:
+                on_provisional(first)
+    issued = {str(plan.incident_id): plan for plan in first.plans}
+    snapshot = replace(snapshot, published={**snapshot.published, **issued})
+    if problems.stop_hurrying():  # The budget counts from a ready problem.
+        budget, starts = Budget(solver, cancel), []
     return problems.without_failures(lambda: _final(snapshot, problems, budget, starts))
 
 
@@ -132,7 +135,7 @@ def _answer(
         failures=dict(problems.failures),
         problems={each.incident.id: each.steady.problem for each in orders},
         records={each.incident.id: each.dispatched.record for each in orders},
-        observed=snapshot.where.observed,
+        observed=snapshot.observed,
     )
 
 
@@ -143,3 +146,15 @@ def _is_news(snapshot: NetworkSnapshot, incident: IncidentProblem) -> bool:
         return True
     in_service = (o.bus_id for o in plan.assignments if o.bus_id not in snapshot.available.barred)
     return any(snapshot.where.duties[bus_id].until for bus_id in in_service)
+
+
+@contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """A full collection visits a whole timetable and numba, which takes as long as a first plan does."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -260,6 +260,12 @@ class Account:
         return replace(entry, since_revision=revision, stood_down_at=now, out=out, called=called, loan=loan)
 
     @cached_property
+    def held_back(self) -> frozenset[str]:
+        """The buses whose provisional orders are neither to be said yet nor marked as said."""
+        waiting = (each for each in self.issued if each.waits_until and each.kind in GIVE_ORDERS)
+        return frozenset(bus_id for each in waiting for bus_id in each.unmarked)
+
+    @cached_property
     def _by_bus(self) -> Mapping[str, Sequence[IssuedInstruction]]:
         found: dict[str, list[IssuedInstruction]] = {}
         for each in self.issued:

@@ -99,6 +99,9 @@ class _Revision:
         was = self.account.in_force(order.bus_id)
         if was is None or was.incident_id != self.incident_id:
             return False
+        unheard = order.bus_id in self.account.held_back and was is self.account.entries[order.bus_id]
+        if unheard and was.line.id != order.line_id:
+            return False  # The line's letter may have gone to another.
         set_out = order.bus_id in self.observed.on_road
         return same_work(was.order, was.line, order, self.lines[order.line_id], set_out=set_out)
 

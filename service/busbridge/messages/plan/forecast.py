@@ -79,6 +79,8 @@ class RouteForecast(MessagePart):
     """What riders call it."""
     place: str = ""
     """Its fullest point."""
+    stretches: tuple[str, ...] = ()
+    """All those on which the plan counts on its room, so that another incident's plan does not."""
     riders_per_hour: float
     room_per_hour: float
     """The places that its own riders leave."""

@@ -16,6 +16,7 @@ def next_revision(previous: Plan | None, plan: Plan, moving: Collection[str] = (
     """The plan with its number and its changes. `moving` are the buses that other incidents are taking."""
     if previous is None:
         return plan.replace(revision=1, changes=())
+    previous = _without_relettered(previous, plan)
     old, new = ({line.id: line for line in each.lines} for each in (previous, plan))
     before, orders = {order.bus_id: order for order in previous.assignments}, []
     for order in plan.assignments:
@@ -24,6 +25,20 @@ def next_revision(previous: Plan | None, plan: Plan, moving: Collection[str] = (
         orders.append(order.replace(unchanged=same))
     plan = plan.replace(assignments=tuple(orders), route_changes=route_changes(previous, plan))
     return plan.replace(revision=previous.revision + 1, changes=tuple(changes(previous, plan, moving)))
+
+
+def _without_relettered(previous: Plan, plan: Plan) -> Plan:
+    """Without the provisional lines that nobody was told of, and whose letters have gone to other lines."""
+    barred = previous.steering.barred_stations
+    if not previous.provisional or (previous.closures, barred) != (
+        plan.closures,
+        plan.steering.barred_stations,
+    ):
+        return previous
+    ids = {line.code: line.id for line in plan.lines}
+    lines = {line.id: line for line in previous.lines if ids.get(line.code, line.id) == line.id}
+    orders = [order for order in previous.assignments if order.line_id in lines]
+    return previous.replace(lines=[*lines.values()], assignments=orders)
 
 
 def ended(

@@ -37,7 +37,7 @@ def dispatch_problem(
     depots = {depot_of(bus) for bus in snapshot.available.buses}
     assert problem.max_lines is not None
     profile = incident.situation.demand_profile
-    level = _mean_demand(profile, incident.timeline)
+    level = _mean_demand(profile, incident.timeline) or 1
     outage = Outage(
         starts_at=incident.starts_at,
         max_lines=problem.max_lines,
@@ -49,7 +49,7 @@ def dispatch_problem(
         instruction_min=passing_on.instruction_min,
         told_share=passing_on.told_share,
         least_calls=FEWEST_CALLS if problem.least_calls else 0,
-        demand_profile=tuple(round(factor / level, 4) for factor in profile if level),
+        demand_profile=tuple(round(factor / level, 4) for factor in profile),
         **dict(incident.starting_riders),
     )
     latest_call_min = 0 if incident.calls_now else LATEST_CALL_MIN

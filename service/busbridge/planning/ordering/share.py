@@ -1,4 +1,4 @@
-"""This module holds an incident's share of the buses and the kerbs, and fits its problem to that share."""
+"""This module holds an incident's share of buses, kerbs and room, and fits its problem to that share."""
 
 import math
 from collections.abc import Mapping
@@ -10,11 +10,12 @@ from busbridge.planning.problems.incident import IncidentProblem, blaming
 from busbridge.settings.planning import FleetSettings
 from busbridge.solver.problem.kerbs import call_limit
 from busbridge.solver.problem.model import Problem, Stop
+from busbridge.solver.problem.ways import SpareRoom
 
 
 @dataclass(frozen=True, eq=False)
 class IncidentShare:
-    """This is what one incident may use: so many buses of such a size, and what others leave of the kerbs."""
+    """This is what one incident may use: its buses, and what others leave of the kerbs and other routes."""
 
     incident: IncidentProblem
     buses: int
@@ -24,12 +25,14 @@ class IncidentShare:
     """The cost of changing one bus's order."""
     kerbs_taken: Mapping[str, float] = field(default_factory=dict)
     """By station, the part of its kerb and of its waiting room that other incidents have."""
+    room_taken: Mapping[str, float] = field(default_factory=dict)
+    """By the id of a room on a regular bus or train, the places an hour that other incidents have."""
     trials: tuple[SteadyState, ...] = ()
     """The short solves that were made to size the share. Later searches start from them."""
 
     @classmethod
     def of(cls, incident: IncidentProblem, buses: int, settings: FleetSettings) -> "IncidentShare":
-        """So many of the usual buses, with the kerbs to itself."""
+        """So many of the usual buses, with all else to itself."""
         size, previous = settings.packet_size, incident.previous
         if size == "auto":
             size = previous.packet_size if previous and previous.buses else 1
@@ -50,6 +53,7 @@ class IncidentShare:
                 "packet_capacity": self.bus_capacity * size,
                 "stations": tuple(self._kerb(problem, stop) for stop in problem.stations),
                 "lines": lines,
+                "rooms": tuple(map(self._room, problem.rooms)),
                 "costs": problem.costs.model_copy(update=costs),
             }
         )
@@ -81,6 +85,12 @@ class IncidentShare:
             return None
         running = (line for line in incident.previous.lines if line.id in incident.stops_of)
         return {line.id: int(incident.problem.horizon_min / line.headway_min + 1e-6) for line in running}
+
+    def _room(self, room: SpareRoom) -> SpareRoom:
+        taken = self.room_taken.get(room.id)
+        return (
+            room.model_copy(update={"per_hour": round(max(room.per_hour - taken, 0), 1)}) if taken else room
+        )
 
     def _kerb(self, problem: Problem, stop: Stop) -> Stop:
         """A packet takes as much kerb as its buses do. One that is longer than the kerb loads in turns."""

@@ -1,18 +1,20 @@
 """This module builds an incident's problem from its closures, its last plan and the dispatcher's choices."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from busbridge.messages.plan.loans import CancelledTrip
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import Steering
 from busbridge.planning.incidents import closed_meanwhile
 from busbridge.planning.problems.incident import IncidentProblem
+from busbridge.planning.problems.last_riders import for_those_waiting, with_earlier_lines
 from busbridge.planning.problems.snapshot import NetworkSnapshot
 from busbridge.planning.problems.starting_riders import starting_riders
 from busbridge.planning.problems.steering import as_agreed, clashes, steered
 from busbridge.planning.problems.timeline import timeline_of
 from busbridge.planning.request import Agreed
+from busbridge.situation.model import Situation
 from busbridge.solver.problem.model import Problem
 
 
@@ -22,7 +24,8 @@ def build_problem(snapshot: NetworkSnapshot, incident_id: str, *, hurried: bool)
     if not incident.solvable:
         return incident
     riders = starting_riders(incident, snapshot.where, snapshot.settings.instructions.told_share)
-    return replace(incident, starting_riders=riders)
+    incident = replace(incident, starting_riders=riders)
+    return for_those_waiting(incident) if incident.after_last_train else incident
 
 
 def without_starting_riders(snapshot: NetworkSnapshot, incident_id: str, *, hurried: bool) -> IncidentProblem:
@@ -35,25 +38,32 @@ def without_starting_riders(snapshot: NetworkSnapshot, incident_id: str, *, hurr
     timeline = timeline_of(
         incident, published, steering.back_at, snapshot.at, snapshot.builder.durations, settings.outage
     )
-    situation = snapshot.builder.build(
-        incident,
-        snapshot.at,
-        others=closed_meanwhile(incident, request.incidents, snapshot.at),
-        running=[*steering.required_lines, *agreed.lines, *_still_running(published, steering)],
-        barred=steering.barred_stations,
-        follow_demand=timedelta(minutes=timeline.left.endings[-1].after_min),
-        past_demand=timeline.revised_after,
-        # A street that is closed to one incident's buses is closed to all.
-        closed_streets=[street for each in request.steering.values() for street in each.closed_streets],
-        cancelled=_cancelled(snapshot),
-        hurried=hurried,
-    )
+
+    def build(at: datetime, ahead: timedelta, past: timedelta = timedelta()) -> Situation:
+        return snapshot.builder.build(
+            incident,
+            at,
+            others=closed_meanwhile(incident, request.incidents, snapshot.at),
+            running=[*steering.required_lines, *agreed.lines, *_still_running(published, steering)],
+            barred=steering.barred_stations,
+            follow_demand=ahead,
+            past_demand=past,
+            # A street that is closed to one incident's buses is closed to all.
+            closed_streets=[street for each in request.steering.values() for street in each.closed_streets],
+            cancelled=_cancelled(snapshot),
+            hurried=hurried,
+        )
+
+    ahead = timedelta(minutes=timeline.left.endings[-1].after_min)
+    situation = build(snapshot.at, ahead, timeline.revised_after)
+    if situation.displaced < 1 and not situation.problem and timeline.forecast_so_far:
+        situation = with_earlier_lines(situation, timeline.forecast_so_far.starts_at, build)
     faults = tuple(clashes(situation.problem, steering, snapshot.network, fleet_size))
     if situation.streets and steering.closed_streets:
         faults += situation.streets.faults
     # What was learned of the roads holds for as long as the incident has buses out, even if positions stop.
     learned = published.road_factor if published and published.buses else 1
-    road_factor = snapshot.where.observed.road_factors.get(incident_id, learned)
+    road_factor = snapshot.observed.road_factors.get(incident_id, learned)
     if situation.problem:
         problem = steered(_on_roads(situation.problem, road_factor), steering, settings.lines)
         situation = replace(situation, problem=as_agreed(problem, agreed.lines, fleet_size))

@@ -56,6 +56,11 @@ class IncidentProblem:
         return self.situation.starts_at.astimezone(UTC)
 
     @property
+    def after_last_train(self) -> bool:
+        """Whether no more riders will come."""
+        return bool(profile := self.situation.demand_profile) and not any(profile)
+
+    @property
     def previous(self) -> Plan | None:
         """The published plan if it was final, so that its lines cost something to leave."""
         return self.published if self.published and not self.published.provisional else None

@@ -8,6 +8,7 @@ from busbridge.dispatch.borrowing.lender import Lender
 from busbridge.dispatch.fleet.duties import holders
 from busbridge.dispatch.fleet.model import Bus, Fleet
 from busbridge.dispatch.fleet.whereabouts import Whereabouts
+from busbridge.dispatch.tracking.observed import Observed
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.problems.incident import IncidentProblem
 from busbridge.planning.request import PlanRequest
@@ -62,9 +63,11 @@ class NetworkSnapshot:
     settings: NetworkSettings
     available: AvailableBuses
     where: Whereabouts
-    """Where the buses were as the round began: its provisional plans move none."""
+    """Where the buses will be when new orders reach them. The round's provisional plans move none."""
     published: Mapping[str, Plan]
     """The plans in force, by incident id."""
+    observed: Observed
+    """What their positions showed."""
     lender: Lender | None = None
 
     @property

@@ -7,6 +7,7 @@ from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.model import Plan
 from busbridge.messages.steering import CLASH
 from busbridge.messages.words import counted, listed
+from busbridge.planning.ordering.orders import IncidentOrders
 from busbridge.planning.problems.incident import IncidentProblem
 from busbridge.planning.problems.snapshot import NetworkSnapshot
 from busbridge.solver.problem.outage import CALLS_BY_MIN, FEWEST_CALLS
@@ -36,13 +37,16 @@ def on_clashes(incident: IncidentProblem) -> Iterator[Assumption]:
     return (Assumption(topic="closure", text=f"{CLASH} {text}") for text in incident.clashes)
 
 
-def on_incident(snapshot: NetworkSnapshot, plan: Plan, incident: IncidentProblem) -> Iterator[Assumption]:
-    """How long it will last, and where its buses are."""
-    yield Assumption(
-        topic="closure", text=incident.timeline.left.text, estimate=incident.timeline.left.estimate
-    )
+def on_incident(snapshot: NetworkSnapshot, plan: Plan, orders: IncidentOrders) -> Iterator[Assumption]:
+    """How long it will last, where its buses are, and what it leaves to other incidents."""
+    incident, left = orders.incident, orders.incident.timeline.left
+    yield Assumption(topic="closure", text=left.text, estimate=left.estimate)
     yield from _on_fleet(snapshot, plan, incident)
     yield from _on_positions(snapshot, incident.id, incident.road_factor)
+    rooms = zip(incident.problem.rooms, orders.steady.problem.rooms, strict=True)
+    if shared := sorted({all_.route or all_.route_id for all_, own in rooms if own.per_hour < all_.per_hour}):
+        text = f"The spare room on {listed(shared, most=12)} is shared with another incident's riders."
+        yield Assumption(topic="demand", text=text)
 
 
 def _on_fleet(snapshot: NetworkSnapshot, plan: Plan, incident: IncidentProblem) -> Iterator[Assumption]:
@@ -74,7 +78,7 @@ def _on_fleet(snapshot: NetworkSnapshot, plan: Plan, incident: IncidentProblem) 
 
 def _on_positions(snapshot: NetworkSnapshot, incident_id: str, factor: float) -> Iterator[Assumption]:
     """What was taken from the buses' positions, and what could not be."""
-    observed = snapshot.where.observed
+    observed = snapshot.observed
     if factor != 1:
         text = f"Drives are taken to last {factor:.0%} of the usual time, as the buses' positions have shown."
         yield Assumption(topic="roads", text=text)

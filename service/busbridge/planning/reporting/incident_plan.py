@@ -1,14 +1,14 @@
 """This module writes each incident's plan, with all that its network knows: places, letters and times."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import UTC
 from typing import Any
 
 from busbridge.alerts.closures.words import describe
 from busbridge.dispatch.fleet.duties import holders
-from busbridge.messages.plan.codes import with_codes
-from busbridge.messages.plan.forecast import Outlook
-from busbridge.messages.plan.model import Plan, PlanLine, PlanStation, SolveReport
+from busbridge.messages.plan.forecast import Forecast, Outlook
+from busbridge.messages.plan.model import Plan, PlanStation, SolveReport
 from busbridge.messages.steering import Steering
 from busbridge.messages.wording.summary import summary
 from busbridge.planning.advising.advice import Basis, with_advice
@@ -19,9 +19,13 @@ from busbridge.planning.problems.snapshot import NetworkSnapshot
 from busbridge.planning.reporting import assumptions
 from busbridge.planning.reporting.assignments import assignments_of
 from busbridge.planning.reporting.figures import plan_lines, timed
+from busbridge.planning.reporting.letters import letters_in_use, with_letters
 from busbridge.planning.reporting.loans import with_loans
 from busbridge.planning.reporting.plan import plan_with_forecast, ready_to_say
 from busbridge.planning.reporting.replanning import replan_at
+
+_NEXT_DAY_MIN = 6 * 60
+"""After the last train, nobody is advised to wait for one."""
 
 
 def write_plans(
@@ -31,27 +35,25 @@ def write_plans(
     budget: Budget,
 ) -> list[Plan]:
     """A plan for each incident that is `idle` or has orders. Those that give buses up come first."""
-    codes, plans = _codes_taken(snapshot), list[Plan]()
+    letters, plans = letters_in_use(snapshot), list[Plan]()
     for incident, own in [*((each, None) for each in idle), *((each.incident, each) for each in orders)]:
         with blaming(incident.id):
-            plan = _with_orders(snapshot, own, codes) if own else _without_orders(snapshot, incident)
+            plan = _with_orders(snapshot, own, letters) if own else _without_orders(snapshot, incident)
             before = snapshot.published.get(incident.id)
             if streets := incident.situation.streets:
                 plan = streets.added_to(plan, before)
-            plans.append(
-                with_advice(plan, _basis(incident, own), before, snapshot.network, snapshot.settings)
-            )
-        codes |= {line.code for line in plan.lines}
+            # Riders' ways wait for the final plan, unless some that were advised before must be put right.
+            basis = None if plan.provisional and not before else _basis(incident, own)
+            plans.append(with_advice(plan, basis, before, snapshot.network, snapshot.settings))
+        letters |= {line.code for line in plan.lines}
     held_by, seconds = holders(snapshot.published), budget.seconds
     plans.sort(key=lambda plan: _takes_buses(plan, held_by))
     return [timed(plan, seconds) if plan.forecast else plan for plan in plans]
 
 
-def _with_orders(snapshot: NetworkSnapshot, orders: IncidentOrders, codes_taken: Collection[str]) -> Plan:
+def _with_orders(snapshot: NetworkSnapshot, orders: IncidentOrders, letters: Collection[str]) -> Plan:
     incident, record, left = orders.incident, orders.dispatched.record, orders.incident.timeline.left
-    lines = with_codes(
-        plan_lines(orders.steady, record.headways_min), _lettered(snapshot, incident), codes_taken
-    )
+    lines = with_letters(snapshot, incident, plan_lines(orders.steady, record.headways_min), letters)
     plan = plan_with_forecast(
         orders.steady,
         orders.dispatched,
@@ -70,13 +72,12 @@ def _with_orders(snapshot: NetworkSnapshot, orders: IncidentOrders, codes_taken:
     )
     plan = plan.replace(
         stations=_on_the_map(snapshot, plan),
+        forecast=plan.forecast and _with_stretches(plan.forecast, orders),
         replan_at=replan_at(snapshot, plan, incident),
-        assumptions=(*plan.assumptions, *assumptions.on_incident(snapshot, plan, incident)),
+        assumptions=(*plan.assumptions, *assumptions.on_incident(snapshot, plan, orders)),
     )
-    plan, instruction_min = (
-        with_loans(snapshot, plan, orders.lending),
-        snapshot.settings.instructions.instruction_min,
-    )
+    plan = with_loans(snapshot, plan, orders.lending)
+    instruction_min = snapshot.settings.instructions.instruction_min
     return ready_to_say(plan, snapshot.at, instruction_min, planned=incident.timeline.planned)
 
 
@@ -129,41 +130,33 @@ def _on_the_map(snapshot: NetworkSnapshot, plan: Plan) -> list[PlanStation]:
     ]
 
 
+def _with_stretches(forecast: Forecast, orders: IncidentOrders) -> Forecast:
+    """The forecast, with the stretches of each other route on which its riders take places."""
+    record, stretches = orders.dispatched.record, defaultdict[tuple[str, str], set[str]](set)
+    for room, riders in zip(
+        record.problem.problem.rooms, record.scenarios[0].placed.sum(axis=0), strict=True
+    ):
+        if riders + room.diverted_per_hour >= 1:
+            stretches[room.kind, room.route_id] |= orders.incident.situation.stretches[room.id]
+    routes = [
+        each.replace(stretches=sorted(stretches[each.kind, each.route_id])) for each in forecast.other_ways
+    ]
+    return forecast.replace(other_ways=routes)
+
+
 def _basis(incident: IncidentProblem, orders: IncidentOrders | None) -> Basis | None:
     """What the advice for riders is worked out from. None while no trains would run."""
-    situation, median_min = incident.situation, incident.timeline.left.median_min
-    unchecked = situation.unchecked_walks
-    if orders:
-        record = orders.dispatched.record
+    situation, trains_in_min = incident.situation, incident.timeline.left.median_min
+    if incident.after_last_train:
+        trains_in_min = _NEXT_DAY_MIN
+    problem, record = situation.unsolved, orders.dispatched.record if orders else None
+    if record:
         # The forecast's endings stop at some hours, and a longer closure must not seem worth waiting out.
-        trains_in_min = max(float(record.problem.arrays.remaining_min[0]), median_min)
-        return Basis(
-            record.problem.problem, record.problem.outage.train_min, trains_in_min, record, unchecked
-        )
-    return (
-        Basis(situation.unsolved, situation.train_min, median_min, None, unchecked)
-        if situation.unsolved
-        else None
-    )
-
-
-def _codes_taken(snapshot: NetworkSnapshot) -> set[str]:
-    """The letters that no new line may have. Those of the railway's lines would mislead riders."""
-    codes = {line.code for plan in snapshot.published.values() for line in plan.lines}
-    codes |= {line.code for _, line in snapshot.where.account.lines_on_show(snapshot.at)}
-    return codes | {route.name.upper() for route in snapshot.network.routes.values()}
-
-
-def _lettered(snapshot: NetworkSnapshot, incident: IncidentProblem) -> list[PlanLine]:
-    """The lines that already have letters, under the ids that they now have. Later ones take precedence."""
-    plans = filter(None, (incident.published, snapshot.published.get(incident.id)))
-    running = [line for plan in plans for line in plan.lines]
-    in_use = {line.code for plan in snapshot.published.values() for line in plan.lines}
-    shown = snapshot.where.account.lines_on_show(snapshot.at)
-    gone = {line.code: line for key, line in shown if key == incident.id and line.code not in in_use}
-    lines = {line.code: line for line in (*gone.values(), *running)}
-    same_stops_last = sorted(lines.values(), key=lambda line: (line in running, line.id in incident.stops_of))
-    return [line.replace(id=incident.successor(line) or line.id) for line in same_stops_last]
+        trains_in_min = max(float(record.problem.arrays.remaining_min[0]), trains_in_min)
+        problem = record.problem.problem
+    if problem is None:
+        return None
+    return Basis(problem, situation.train_min, trains_in_min, record, situation.unchecked_walks)
 
 
 def _takes_buses(plan: Plan, held_by: Mapping[str, str]) -> tuple[bool, bool]:

@@ -28,11 +28,9 @@ def replan_at(snapshot: NetworkSnapshot, plan: Plan, incident: IncidentProblem) 
 
 
 def _after_the_last_trips(plan: Plan, incident: IncidentProblem, moment: datetime) -> datetime:
-    """A revision after the night's last train would send every bus home, with riders still in the queues."""
-    profile, departures = (
-        incident.situation.demand_profile,
-        [d.at for o in plan.assignments for d in o.departures],
-    )
+    """Once no more riders will come, a plan stands until its last trip has left."""
+    profile = incident.situation.demand_profile
+    departures = [each.at for order in plan.assignments for each in order.departures]
     if not (profile and departures and plan.forecast) or profile[-1]:
         return moment
     step = timedelta(minutes=plan.forecast.endings[-1].after_min) / len(profile)

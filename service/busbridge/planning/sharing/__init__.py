@@ -1,1 +1,1 @@
-"""Step 2 of a round shares the buses, the kerbs and the time to search among the incidents."""
+"""Step 2 of a round shares buses, kerbs, room on other routes and time among the incidents."""

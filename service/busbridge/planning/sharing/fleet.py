@@ -12,6 +12,7 @@ from busbridge.planning.problems.snapshot import NetworkSnapshot
 from busbridge.planning.sharing.buses import mean_capacity
 from busbridge.planning.sharing.cost_curves import CostCurves
 from busbridge.planning.sharing.kerbs import kerbs_of_plan, kerbs_taken
+from busbridge.planning.sharing.rooms import room_taken
 
 _TRIAL_S = 0.05
 _LEAST_FOR_CURVES_S = 0.3
@@ -75,7 +76,7 @@ def final_shares(
 def _share(
     snapshot: NetworkSnapshot, incident: IncidentProblem, buses: int, everyone: Sequence[IncidentProblem]
 ) -> IncidentShare:
-    """So many buses, with what `everyone` who is being planned and the other plans leave of the kerbs."""
+    """So many buses, with what `everyone` who is being planned and the other plans leave of the rest."""
     share, standing = (
         IncidentShare.of(incident, buses, snapshot.settings.fleet),
         snapshot.plans_beside(everyone),
@@ -83,6 +84,7 @@ def _share(
     return replace(
         share,
         kerbs_taken=kerbs_taken(incident, map(kerbs_of_plan, standing.values()), everyone),
+        room_taken=room_taken(incident, standing.values(), everyone),
         bus_capacity=mean_capacity(snapshot, share, buses, standing),
     )
 

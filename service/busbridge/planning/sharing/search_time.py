@@ -28,8 +28,12 @@ def time_to_wrap_up(budget: Budget, incidents: int) -> float:
 
 
 def can_search_again(budget: Budget, incidents: int) -> bool:
-    """Whether the time that is left is enough to improve on so many provisional plans."""
-    return budget.allows(budget.left / incidents, 2 * WRAP_UP_S)
+    """Whether the time that is left is enough to improve on so many provisional plans.
+
+    What those took beside their searches, the final ones will take again.
+    """
+    overhead_s = budget.seconds - _PROVISIONAL_S
+    return budget.allows(budget.left, max(2 * WRAP_UP_S * incidents, overhead_s))
 
 
 def time_for(share: IncidentShare, among: Sequence[IncidentShare], part: float) -> float:

@@ -10,6 +10,7 @@ from busbridge.planning.problems.incident import IncidentProblem, blaming
 from busbridge.planning.problems.snapshot import NetworkSnapshot
 from busbridge.planning.sharing.buses import BusPools, mean_capacity
 from busbridge.planning.sharing.kerbs import kerbs_of_lines, kerbs_of_plan, kerbs_taken
+from busbridge.planning.sharing.rooms import room_taken
 from busbridge.planning.sharing.search_time import (
     time_for,
     time_for_final,
@@ -46,6 +47,7 @@ def orders_in_turn(
                 share,
                 buses=most,
                 kerbs_taken=kerbs_taken(incident, kerbs, [each.incident for each in waiting]),
+                room_taken=room_taken(incident, standing.values(), everyone),
                 bus_capacity=mean_capacity(snapshot, share, likely, standing),
             )
             left = budget.left - ends_at - (0 if provisional else time_to_wrap_up(budget, len(waiting)))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 
+from busbridge.dispatch.account.account import Account
 from busbridge.dispatch.tracking.picture import Picture
 from busbridge.dispatch.tracking.replanning import reason_to_replan
 from busbridge.dispatch.tracking.tracker import Tracker
@@ -24,11 +25,13 @@ class PlanningThread:
         self._reporter = reporter
         self._tracker = tracker
         self._job: PlanningJob | None = None
+        self._account = Account()
         self._cancel = threading.Event()
         self._thread: threading.Thread | None = None
 
     def follow(self, state: State, planner: Planner) -> None:
         """Have the state's job running, and no other."""
+        self._account = state.account
         if state.job == self._job:
             return
         self.cancel()
@@ -51,7 +54,8 @@ class PlanningThread:
         for key, plan in request.previous.items():
             if key in job.due and (reason := reason_to_replan(plan, picture, job.at)):
                 self._reporter.log.info("planning_from_positions", incident=key, reason=reason)
-        return replace(request, observed=picture.observed(request.previous.values(), job.at))
+        observed = picture.observed(request.previous.values(), job.at)
+        return replace(request, observed=observed, account_now=lambda: self._account)
 
     def _solve(
         self,
