@@ -30,7 +30,6 @@ from busbridge.situation.rail.still_running import StillRunning
 from busbridge.situation.riders.impact import ImpactFinder
 from busbridge.situation.rules import Rules
 from busbridge.situation.streets.finder import ItineraryFinder
-from busbridge.situation.walking.evidence import WalkEvidence
 from busbridge.situation.ways.regular import Boardings, RegularWays
 
 
@@ -44,11 +43,10 @@ class SituationBuilder:
         self._rules = Rules(network, settings, lookup)
         self.streets = ItineraryFinder(network, lookup, settings)
         self._roads = self.streets.roads
-        self._walk_evidence = WalkEvidence(network, self.streets.buses, settings)
         self.durations = Durations(settings.outage)
         demand, warnings = load_demand(network, lookup, settings.demand)
         self.warnings = (*warnings, *self._roads.warnings, *self.durations.warnings)
-        self._impacts = ImpactFinder(self._rules, demand)
+        self._impacts = ImpactFinder(self._rules, demand, self.streets.buses)
         self._horizon = self._impacts.horizon
         files = (settings.demand.file, settings.demand.codes, settings.roads.file, settings.outage.history)
         self.input_files: tuple[Path, ...] = (*filter(None, files), *self.streets.input_files)
@@ -99,8 +97,8 @@ class SituationBuilder:
         )
         trains = would_run(self._network, closures, start, start + self._impacts.outlook)
         spans, others = (follow_demand or timedelta(), past_demand), as_run(others, self._rules)
-        evidence = self._walk_evidence.with_map(self.streets.footways() if trains and not hurried else None)
-        found = self._impacts.impact(closures, others, evidence, start, *spans) if trains else None
+        footways = self.streets.footways() if trains and not hurried else None
+        found = self._impacts.impact(closures, others, start, *spans, footways) if trains else None
         if found is None:
             return self._without_trains(situation, still)
         hours = self._hours(start)

@@ -34,7 +34,7 @@ def with_problem(
     rules: Rules,
     regular: RegularBuses | None = None,
 ) -> Situation:
-    stations, trips = found.area.positions(bridge.stations), found.ordinary.trips
+    stations, trips = found.area.positions(bridge.stations), found.usual.trips
     links = find_links(bridge.stations, drives.minutes, found, rules)
     displaced = found.displaced.moved_into(found.area.positions(bridge.bridged), found.area)
     by_bus_min = drives.minutes + drives.walk_min
@@ -67,7 +67,7 @@ def with_problem(
         unchecked_walks=links.unchecked_walks,
     )
     # The first boarding is left out, as it is of `rail_min`. Where no train would do, nothing is lost.
-    usual_min = found.ordinary.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
+    usual_min = found.usual.minutes[np.ix_(stations, stations)] - rules.settings.rail.change_min
     train_min = _by_id(np.minimum(usual_min, links.best_min).clip(0.1), bridge.stations)
     if reason := assumptions.why_no_problem(total, diverted, problem):
         return replace(situation, no_bus_reason=reason, unsolved=problem, train_min=train_min)

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from functools import lru_cache
 
 from busbridge.railway.buses.blocks import Block, blocks_of
 from busbridge.railway.buses.model import BusTimetable
-from busbridge.railway.buses.runs import Run, origin_s, runs_on, stand_in
+from busbridge.railway.buses.runs import Run, runs_on, stand_in
 
 _AROUND_S = 6 * 3600
 
@@ -47,13 +47,7 @@ class BusDays:
         self._joined = lru_cache(maxsize=2)(self._join)
 
     def around(self, at: datetime) -> Workings:
-        at_s, longest_s = at.timestamp(), self.buses.longest_day_s
-        today = at.astimezone(self.buses.listing.timezone).date()
-        near = (today + timedelta(days=n) for n in (-2, -1, 0, 1))
-        into_s = {day: at_s - origin_s(self.buses, day) for day in near}
-        return self._joined(
-            tuple(day for day, s in into_s.items() if -_AROUND_S <= s <= longest_s + _AROUND_S)
-        )
+        return self._joined(self.buses.dates_between(at.timestamp() - _AROUND_S, at.timestamp() + _AROUND_S))
 
     def _join(self, days: tuple[date, ...]) -> Workings:
         return Workings(self.buses, [self._day(day) for day in days])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from busbridge.railway.network.calendar import ServiceDays
 from busbridge.railway.network.model import Route, Station
+from busbridge.railway.network.schedule import service_dates
 
 
 class BusTrip(NamedTuple):
@@ -61,6 +63,10 @@ class BusTimetable:
 
     def stop_of(self, trip: BusTrip, call: int) -> Station:
         return self.listing.stops[self.listing.patterns[trip.pattern][call]]
+
+    def dates_between(self, start_s: float, end_s: float) -> tuple[date, ...]:
+        """The service days whose buses can be under way between these POSIX times, both included."""
+        return tuple(service_dates(self.listing.timezone, start_s, end_s + 1, self.longest_day_s))
 
     @cached_property
     def longest_day_s(self) -> int:

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
 
 from busbridge.railway.buses.model import BusTimetable, BusTrip
 from busbridge.railway.network.calendar import LineCalendar, LineService
-from busbridge.railway.network.schedule import DAY_S
+from busbridge.railway.network.schedule import day_origin_s
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -48,7 +48,7 @@ def gtfs_time(seconds: int) -> str:
 
 
 def origin_s(buses: BusTimetable, day: date) -> float:
-    return datetime.combine(day, time(12), buses.listing.timezone).timestamp() - DAY_S / 2
+    return day_origin_s(day, buses.listing.timezone)
 
 
 def stand_in(buses: BusTimetable, day: date) -> date | None:

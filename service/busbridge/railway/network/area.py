@@ -51,3 +51,12 @@ class Area:
     def positions(self, station_ids: Iterable[str]) -> Positions:
         """Of those that lie in the area."""
         return np.array([self.position[s] for s in station_ids if s in self.position], dtype=np.intp)
+
+
+def distinct(values: Positions, size: int) -> tuple[Positions, Positions]:
+    """The different values, all below `size`, and the place of each among them, with no sorting."""
+    present, place = np.zeros(size, bool), np.empty(size, np.intp)
+    present[values] = True
+    found = np.flatnonzero(present)
+    place[found] = np.arange(len(found))
+    return found, place[values]

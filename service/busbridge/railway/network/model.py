@@ -1,10 +1,10 @@
 """The rail network, in GTFS's vocabulary, with platforms folded into stations."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from busbridge.railway.network.calendar import Calendar, ServiceDays
 from busbridge.railway.network.geometry import Point
 from busbridge.railway.network.replacements import ReplacementBus
-from busbridge.railway.network.schedule import ListedTrips, ServiceDay, Trains, calendar_of, service_days
+from busbridge.railway.network.schedule import ListedTrips, ServiceDay, Trains, calendar_of, service_dates
+
+_DAYS_KEPT = 12
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,10 @@ class Pattern:
     """Typical minutes from the first station to each station."""
     trips: int
     """Trains on this pattern in the whole timetable: tells the usual patterns from the rare."""
+
+    def __hash__(self) -> int:
+        """Patterns are the keys of many tables, and hashing every call of a long one is slow."""
+        return hash((self.route_id, self.direction_id, self.trips, len(self.stations)))
 
 
 @dataclass(frozen=True)
@@ -109,7 +115,7 @@ class Network:
 
     def notes_on(self, route_ids: Collection[str], station_ids: Collection[str]) -> list[str]:
         """The notes that concern these routes, or any that calls at these stations."""
-        calling = {p.route_id for p in self.patterns if any(s in p.stations for s in station_ids)}
+        calling = {route_id for s in station_ids for route_id, _ in self.paths_through.get(s, ())}
         routes = calling.union(route_ids)
         return [note.text for note in self.notes if not note.route_ids or note.route_ids & routes]
 
@@ -122,16 +128,14 @@ class Network:
         days = list(self._days(start_s, end_s, usual))
         rates: dict[Pattern, float] = defaultdict(float)
         borrowed: dict[str, date] = {}
+        today = start.astimezone(self.timezone).date()
         # The day asked for comes last, so that its stand-in is the one reported.
-        for day in sorted(days, key=lambda day: day.day == start.astimezone(self.timezone).date()):
-            for pattern, trains in zip(self.patterns, self.trains, strict=True):
+        for day in sorted(days, key=lambda day: day.day == today):
+            for pattern, share in zip(self.patterns, day.trains_between(start_s, end_s), strict=True):
                 line = self.routes[pattern.route_id].line
-                times_s = day.times_s(trains, line)
-                first_s, last_s = times_s[:, 0], np.maximum(times_s[:, -1], times_s[:, 0] + 1)
-                inside_s = (np.minimum(last_s, end_s) - np.maximum(first_s, start_s)).clip(0)
-                if share := float((inside_s / (last_s - first_s)).sum()):
+                if share:
                     rates[pattern] += share * 3600 / (end_s - start_s)
-                if line in day.stand_ins and (share or day.day == start.astimezone(self.timezone).date()):
+                if line in day.stand_ins and (share or day.day == today):
                     borrowed[pattern.route_id] = day.stand_ins[line]
         commonest = Counter(borrowed.values()).most_common(1)
         return Service(dict(rates), commonest[0][0] if commonest else None, borrowed)
@@ -149,11 +153,11 @@ class Network:
         start_s, end_s = start.timestamp(), end.timestamp()
         days = list(self._days(start_s, end_s, usual))
         found: list[float] = []
-        for pattern, trains in zip(self.patterns, self.trains, strict=True):
+        for number, pattern in enumerate(self.patterns):
             if pattern.route_id in route_ids and station_id in pattern.stations:
                 calls = [n for n, station in enumerate(pattern.stations) if station == station_id]
                 for day in days:
-                    times_s = day.times_s(trains, self.routes[pattern.route_id].line)[:, calls]
+                    times_s = day.calls_s[number][:, calls]
                     found += times_s[(start_s <= times_s) & (times_s < end_s)].tolist()
         return [datetime.fromtimestamp(at_s, self.timezone) for at_s in sorted(found)]
 
@@ -163,8 +167,8 @@ class Network:
         """POSIX times, a row for each train and a column for each call, of the service days of that time."""
         days = list(self._days(start.timestamp(), end.timestamp(), usual))
         return {
-            pattern: np.vstack([day.times_s(trains, self.routes[pattern.route_id].line) for day in days])
-            for pattern, trains in zip(self.patterns, self.trains, strict=True)
+            pattern: np.vstack([day.calls_s[number] for day in days])
+            for number, pattern in enumerate(self.patterns)
             if days and pattern in patterns
         }
 
@@ -214,9 +218,26 @@ class Network:
         return paths
 
     @cached_property
+    def routes_by_platform(self) -> Mapping[str, Sequence[set[str]]]:
+        """By station, the routes that call at each of its platforms."""
+        platforms = defaultdict(list)
+        for stop_id, users in self.platforms.items():
+            platforms[self.station_of[stop_id]].append({route_id for route_id, _ in users})
+        return platforms
+
+    @cached_property
     def _longest_day_s(self) -> int:
         return max((int(trains.times_s.max()) for trains in self.trains), default=0)
 
     def _days(self, start_s: float, end_s: float, usual: bool) -> Iterator[ServiceDay]:
-        window_s = (start_s, end_s)
-        return service_days(self.calendar, self.services, self.timezone, window_s, self._longest_day_s, usual)
+        dates = service_dates(self.timezone, start_s, end_s, self._longest_day_s)
+        return (self._service_day(day, usual) for day in dates)
+
+    @cached_property
+    def _service_day(self) -> Callable[[date, bool], ServiceDay]:
+        """Remembers the last few days, as each plan asks for the same ones many times."""
+        lines = [self.routes[pattern.route_id].line for pattern in self.patterns]
+        trains = list(zip(self.trains, lines, strict=True))
+        return lru_cache(_DAYS_KEPT)(
+            partial(ServiceDay.of, self.calendar, self.services, self.timezone, trains)
+        )

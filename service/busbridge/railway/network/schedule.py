@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -53,39 +54,69 @@ class ListedTrips:
 
 @dataclass(frozen=True, eq=False)
 class ServiceDay:
+    """A service day is the trains listed under one date, some of which run after midnight."""
+
     day: date
     origin_s: float
-    """POSIX time of noon less twelve hours, from which GTFS counts: not midnight when the clocks change."""
+    """As `day_origin_s` gives it."""
     stand_ins: Mapping[str, date]
     running: Mapping[date, NDArray[np.bool_]]
     """For the day and each stand-in, which services run."""
+    trains: Sequence[tuple[Trains, str]]
+    """Those of each of the network's patterns, with its line."""
 
-    def times_s(self, trains: Trains, line: str) -> NDArray[np.float64]:
-        """POSIX times of the calls of the trains that run."""
-        runs = self.running[self.stand_ins.get(line, self.day)][trains.services]
-        times_s = np.unique(trains.times_s[runs], axis=0) if trains.repeats else trains.times_s[runs]
-        return times_s.astype(np.float64) + self.origin_s
+    @classmethod
+    def of(
+        cls,
+        calendar: Calendar,
+        services: Sequence[ServiceDays],
+        timezone: ZoneInfo,
+        trains: Sequence[tuple[Trains, str]],
+        day: date,
+        usual: bool,
+    ) -> "ServiceDay":
+        stand_ins = calendar.stand_ins(day, usual)
+        running = {
+            other: np.array([service.runs_on(other) for service in services], dtype=np.bool_)
+            for other in {day, *stand_ins.values()}
+        }
+        return cls(day, day_origin_s(day, timezone), stand_ins, running, trains)
+
+    @cached_property
+    def calls_s(self) -> list[NDArray[np.float64]]:
+        """For each pattern, the POSIX times of the calls of the trains that run."""
+        tables: list[NDArray[np.float64]] = []
+        for trains, line in self.trains:
+            times_s = trains.times_s[self.running[self.stand_ins.get(line, self.day)][trains.services]]
+            times_s = np.unique(times_s, axis=0) if trains.repeats else times_s
+            tables.append(times_s.astype(np.float64) + self.origin_s)
+        return tables
+
+    def trains_between(self, start_s: float, end_s: float) -> list[float]:
+        """For each pattern. A train counts by the share of its trip that falls in that time."""
+        pattern, first_s, last_s = self._spans
+        inside_s = (np.minimum(last_s, end_s) - np.maximum(first_s, start_s)).clip(0)
+        return list(np.bincount(pattern, inside_s / (last_s - first_s), len(self.trains)).tolist())
+
+    @cached_property
+    def _spans(self) -> tuple[NDArray[np.intp], NDArray[np.float64], NDArray[np.float64]]:
+        """For each train that runs: its pattern, and the times of its first and last calls."""
+        first_s, last_s = (np.concatenate([[], *(each[:, n] for each in self.calls_s)]) for n in (0, -1))
+        pattern = np.repeat(np.arange(len(self.trains)), [len(each) for each in self.calls_s])
+        return pattern, first_s, np.maximum(last_s, first_s + 1)
 
 
-def service_days(
-    calendar: Calendar,
-    services: Sequence[ServiceDays],
-    timezone: ZoneInfo,
-    window_s: tuple[float, float],
-    longest_s: int,
-    usual: bool,
-) -> Iterator[ServiceDay]:
-    """The service days whose trains can be under way in the window."""
-    start_s, end_s = window_s
+def day_origin_s(day: date, timezone: ZoneInfo) -> float:
+    """POSIX time of noon less twelve hours, from which GTFS counts: not midnight when the clocks change."""
+    return datetime.combine(day, time(12), timezone).timestamp() - DAY_S / 2
+
+
+def service_dates(timezone: ZoneInfo, start_s: float, end_s: float, longest_s: int) -> Iterator[date]:
+    """The dates whose trips can be under way in that time, if no day lasts longer than `longest_s`."""
     day = datetime.fromtimestamp(start_s - longest_s, timezone).date() - timedelta(days=1)
-    while (origin_s := datetime.combine(day, time(12), timezone).timestamp() - DAY_S / 2) < end_s:
+    while (origin_s := day_origin_s(day, timezone)) < end_s:
         if origin_s + longest_s >= start_s:
-            stand_ins = calendar.stand_ins(day, usual)
-            running = {
-                other: np.array([service.runs_on(other) for service in services], dtype=np.bool_)
-                for other in {day, *stand_ins.values()}
-            }
-            yield ServiceDay(day, origin_s, stand_ins, running)
+            yield day
         day += timedelta(days=1)
 
 

@@ -35,9 +35,6 @@ class SharedTrack:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._platforms: dict[str, list[set[str]]] = defaultdict(list)
-        for stop_id, users in network.platforms.items():
-            self._platforms[network.station_of[stop_id]].append({route_id for route_id, _ in users})
         self._calling = defaultdict(dict, network.paths_through)
         self._links: _Links = {}
         if network not in _KNOWN:
@@ -121,7 +118,7 @@ class SharedTrack:
         Where a station has just one stop, routes of two modes are taken to have platforms of their own,
         unless they are trains that make the same three calls in a row.
         """
-        platforms, routes = self._platforms[station], self._network.routes
+        platforms, routes = self._network.routes_by_platform.get(station, ()), self._network.routes
         if one not in routes:
             return False
         if routes[one].line == routes[other].line:

@@ -25,7 +25,7 @@ def find_feeders(bridged: Positions, drives: DriveTimes, found: Impact, rules: R
     candidates = area.positions(area.ids[k] for k in np.flatnonzero(near) if rules.has_bus_stop(area.ids[k]))
     places = [area.stations[k] for k in (*bridged, *candidates)]
     drive_min = drives(places[: len(bridged)], places)
-    appeal = _appeal(candidates, bridged, riders, drive_min, routing.surviving_min)
+    appeal = _appeal(candidates, bridged, riders, drive_min, routing.ways.minutes)
     chosen: list[int] = []
     for k in candidates[appeal > 0][np.argsort(-appeal[appeal > 0], kind="stable")]:
         if (area.km[k, chosen] >= _APART_KM).all():

@@ -14,6 +14,7 @@ from busbridge.situation.rules import Rules, Stops
 
 _SYMBOLS = "23456789ABCDEFGHJKLMNPQRSTUVWXYZ"
 """None that is mistaken for another on paper."""
+_SYMBOL_OF_BYTE = (_SYMBOLS * (256 // len(_SYMBOLS))).encode()
 _TOWN = re.compile(r"^\w+-(?=\w)")
 """As in Madrid-Atocha."""
 
@@ -26,7 +27,7 @@ def facing(stops: Stops) -> Stops:
 def line_id(stops: Stops, rules: Rules, taken: Container[str]) -> str:
     """Such as `NOR-OAK-7K2`: its two ends, and a code for all its stops."""
     prefix = _prefix(rules.name(stops[0])) + _prefix(rules.name(stops[-1]))
-    code = "".join(_SYMBOLS[b % len(_SYMBOLS)] for b in hashlib.sha256("\0".join(stops).encode()).digest())
+    code = hashlib.sha256("\0".join(stops).encode()).digest().translate(_SYMBOL_OF_BYTE).decode()
     return next(prefix + code[:k] for k in range(3, len(code)) if prefix + code[:k] not in taken)
 
 

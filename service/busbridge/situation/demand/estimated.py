@@ -39,12 +39,14 @@ class EstimatedDemand:
         daily = last[2] if last and last[0] is minutes and last[1] == day else self._daily(area, minutes, day)
         self._last = minutes, day, daily
         hours = hours_between(start, end, self._network.timezone)
-        matrix = np.sum([hour.share * self._profile.spread(daily, hour, area) for hour in hours], axis=0)
+        matrix = sum(hour.share * self._profile.spread(daily, hour, area) for hour in hours)
         text = (
             "Demand is estimated from the timetable, not counted, and may be out by a factor of two or more."
             " Give the agency's counts with demand.file."
         )
-        return Trips(matrix * self._settings.scale, (Assumption(topic="demand", text=text, estimate=True),))
+        return Trips(
+            np.asarray(matrix * self._settings.scale), (Assumption(topic="demand", text=text, estimate=True),)
+        )
 
     def _daily(self, area: Area, minutes: Floats, day: date) -> Floats:
         """A day's trips.

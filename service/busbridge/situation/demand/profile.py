@@ -19,6 +19,8 @@ class Profile:
     def __init__(self, settings: DemandSettings, centre: Sequence[str]) -> None:
         self._settings = settings
         self._centre = centre
+        self._last: tuple[Floats, Floats] | None = None
+        """The day's trips last spread, and their inwardness: an outage asks for many hours of one day."""
 
     def share(self, day: DayType, hour: int) -> float:
         """Of the day's trips."""
@@ -37,7 +39,10 @@ class Profile:
 
     def _inwardness(self, daily: Floats, area: Area) -> Floats:
         """From -1, for a trip from the centre to the outskirts, to 1 for the way back."""
+        if (last := self._last) and last[0] is daily:
+            return last[1]
         centre = area.positions(self._centre)
         busy = np.bincount(centre, minlength=len(area)) if len(centre) else daily.sum(axis=0)
         central = (busy / (1 + (area.km / _CENTRE_KM) ** 2)).sum(axis=1) ** 2
-        return ratio(central - central[:, None], central + central[:, None])
+        self._last = last = daily, ratio(central - central[:, None], central + central[:, None])
+        return last[1]

@@ -13,12 +13,13 @@ class ClosedTrack:
     def __init__(self, network: Network, stations: Stops, route_ids: Iterable[str]) -> None:
         self._network = network
         routes = set(route_ids) or network.routes.keys()
-        if not set(stations) <= {s for p in network.patterns if p.route_id in routes for s in p.stations}:
+        calling = [network.paths_through.get(station, {}) for station in set(stations)]
+        if not all(any(route_id in routes for route_id, _ in paths) for paths in calling):
             # Expresses closed at stations that they pass: the locals' calls say where those lie.
             routes = network.routes.keys()
         self._paths_through: dict[str, list[Stops]] = defaultdict(list)
         for path in dict.fromkeys(p.stations for p in network.patterns if p.route_id in routes):
-            if len(set(path) & set(stations)) > 1:
+            if len(set(stations).intersection(path)) > 1:
                 for station in set(path):
                     self._paths_through[station].append(path)
         self._stations = (

@@ -4,11 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
+import numpy as np
+
 from busbridge.alerts.closures.model import Closure
 from busbridge.alerts.closures.other_routes import applies
+from busbridge.railway.network.area import Area, Flags, Positions
 from busbridge.railway.network.model import Network, Pattern
 from busbridge.situation.rail.closed_hops import ClosedTrack
 from busbridge.situation.rules import Stops
+
+NOWHERE = -1
+"""The position of a station that is not in the area."""
 
 
 @dataclass(frozen=True)
@@ -24,22 +30,39 @@ class Damage:
         """The first call from which the trains do not go on as usual."""
         return next(k for k, skipped in enumerate(self.skipped) if skipped or self.cuts[k])
 
-    def gap(self, board: int, alight: int) -> tuple[str, str] | None:
-        """Between which stations a ride from one call to a later one cannot be made by train."""
-        gaps = [cut for cut in self.cuts[board:alight] if cut]
-        served = [k for k in range(board, alight + 1) if not self.skipped[k]]
-        if self.skipped[board]:
-            gaps.insert(0, (self.calls[board], self.calls[min(served, default=alight)]))
-        if self.skipped[alight]:
-            gaps.append((self.calls[max(served, default=board)], self.calls[alight]))
-        return (gaps[0][0], gaps[-1][1]) if gaps else None
+    def breaks(self, board: Positions, alight: Positions) -> Flags:
+        """For rides from these calls to those later ones, whether they can no longer be made."""
+        cuts_before, skipped = np.cumsum([False, *map(bool, self.cuts)]), np.array(self.skipped)
+        return np.asarray((cuts_before[board] != cuts_before[alight]) | skipped[board] | skipped[alight])
+
+    def gaps(self, board: Positions, alight: Positions, area: Area) -> tuple[Positions, Positions]:
+        """For rides that it breaks, where in the area riders leave the railway and where they rejoin it."""
+        calls, skipped = np.array([area.position.get(s, NOWHERE) for s in self.calls]), np.array(self.skipped)
+        # A ride with no cut has a closed station at an end. Its riders use the nearest that is open.
+        served = np.flatnonzero(~skipped)
+        leave = np.append(calls[served], NOWHERE)[np.searchsorted(served, alight) - 1]
+        rejoin = np.append(calls[served], NOWHERE)[np.searchsorted(served, board)]
+        if hops := [k for k, cut in enumerate(self.cuts) if cut]:
+            ends = np.array([[area.position.get(s, NOWHERE) for s in cut] for cut in self.cuts if cut])
+            first, last = np.searchsorted(hops, board), np.searchsorted(hops, alight) - 1
+            is_cut = first <= last
+            leave[is_cut], rejoin[is_cut] = ends[first[is_cut], 0], ends[last[is_cut], 1]
+        return np.where(skipped[board], calls[board], leave), np.where(skipped[alight], calls[alight], rejoin)
 
     def stretches(self) -> Iterator[Stops]:
         """The runs of stations that need bridging, each from a station with trains to the next."""
-        hops = (self.gap(k, k + 1) for k in range(len(self.cuts)))
-        for broken, gaps in groupby(hops, key=bool):
+        for broken, gaps in groupby(map(self._gap_after, range(len(self.cuts))), key=bool):
             if broken:
                 yield tuple(station for station, _ in groupby(s for gap in gaps for s in gap or ()))
+
+    def _gap_after(self, call: int) -> tuple[str, str] | None:
+        (start, end), (first_skipped, next_skipped) = (
+            self.calls[call : call + 2],
+            self.skipped[call : call + 2],
+        )
+        if cut := self.cuts[call]:
+            return start if first_skipped else cut[0], end if next_skipped else cut[1]
+        return (start, end) if first_skipped or next_skipped else None
 
 
 def damage_by(
@@ -56,7 +79,7 @@ def damage_by(
             continue
         closed = {s for closure in relevant if closure.kind == "station_closed" for s in closure.stations}
         skipped = tuple(station in closed for station in pattern.stations)
-        cuts = [_cut(hop, relevant, tracks) for hop in pairwise(pattern.stations)]
+        cuts = _cuts(pattern.stations, relevant, tracks)
         if any(cuts) or any(skipped):
             damaged[pattern] = Damage(
                 pattern.stations, _past_skipped(pattern.stations, cuts, skipped), skipped
@@ -64,13 +87,17 @@ def damage_by(
     return damaged
 
 
-def _cut(
-    hop: tuple[str, str], closures: list[Closure], tracks: dict[Closure, ClosedTrack]
-) -> tuple[str, str] | None:
+def _cuts(
+    calls: Stops, closures: list[Closure], tracks: dict[Closure, ClosedTrack]
+) -> list[tuple[str, str] | None]:
+    """For each hop, the first of the closures' stretches that lies on it."""
+    hops = list(pairwise(calls))
     if any(closure.kind == "route_closed" for closure in closures):
-        return hop
-    crossings = (tracks[closure].crossing(*hop) for closure in closures if closure in tracks)
-    return next(filter(None, crossings), None)
+        return [*hops]
+    cuts: list[tuple[str, str] | None] = [None] * len(hops)
+    for track in filter(None, map(tracks.get, closures)):
+        cuts = [cut or track.crossing(*hop) for cut, hop in zip(cuts, hops, strict=True)]
+    return cuts
 
 
 def _past_skipped(

@@ -9,6 +9,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from busbridge.alerts.closures.model import Closure
+from busbridge.railway.buses.model import BusTimetable
 from busbridge.railway.network.area import Area, Floats, distances_km
 from busbridge.railway.network.hours import hours_between
 from busbridge.railway.network.model import Service
@@ -16,13 +17,14 @@ from busbridge.situation.demand.source import DemandSource
 from busbridge.situation.rail.corridors import find_corridors
 from busbridge.situation.rail.damage import damage_by
 from busbridge.situation.rail.service_hours import ServiceHours
-from busbridge.situation.riders.displaced import Displaced
-from busbridge.situation.riders.ordinary import Ordinary
-from busbridge.situation.riders.routing import Routing, TrainsLeft, broken_trips
-from busbridge.situation.riders.timing import HourOfTrips, Timing
-from busbridge.situation.riders.walks import Walks
+from busbridge.situation.riders.displaced import DisplacedTrips
+from busbridge.situation.riders.routing import Routing, TrainsLeft
+from busbridge.situation.riders.timing import HourOfTrips, RiderTiming
+from busbridge.situation.riders.usual import UsualTravel
+from busbridge.situation.riders.walks import UsualWalks, Walks
 from busbridge.situation.rules import Rules, Stops
 from busbridge.situation.walking.evidence import WalkEvidence
+from busbridge.situation.walking.paths import PathNetwork
 
 _LEAST_SPAN = timedelta(seconds=1)
 _LONGEST_HEADWAY = timedelta(hours=1)
@@ -31,10 +33,10 @@ _LONGEST_HEADWAY = timedelta(hours=1)
 
 @dataclass(frozen=True)
 class Impact:
-    ordinary: Ordinary
+    usual: UsualTravel
     routing: Routing
     corridors: list[Stops]
-    displaced: Displaced
+    displaced: DisplacedTrips
     demand_profile: tuple[float, ...] = ()
     """Factors on the displaced riders, over equal steps of the span asked for."""
     past_riders: Floats | None = None
@@ -44,30 +46,36 @@ class Impact:
 
     @property
     def area(self) -> Area:
-        return self.ordinary.area
+        return self.usual.area
 
 
 class ImpactFinder:
     """Remembers the last few horizons, as the incidents of one moment are planned together."""
 
-    def __init__(self, rules: Rules, demand: DemandSource) -> None:
+    def __init__(self, rules: Rules, demand: DemandSource, buses: BusTimetable | None = None) -> None:
         self._rules = rules
         self._demand = demand
+        self._evidence = WalkEvidence(rules.network, buses, rules.settings)
         self.horizon = timedelta(minutes=rules.settings.model.horizon_min)
         self.outlook = max(self.horizon, _LONGEST_HEADWAY)
         self.service = lru_cache(maxsize=2)(self._service)
-        self._ordinary = lru_cache(maxsize=2)(self._work_out_ordinary)
+        self._usual = lru_cache(maxsize=2)(self._work_out_usual)
         self._trains_left = lru_cache(maxsize=2)(self._work_out_trains_left)
         self._trips_in = lru_cache(maxsize=6)(self._work_out_trips_in)
+        self._walks = lru_cache(maxsize=2)(self._work_out_walks)
+        self._whole = frozenset(rules.network.stations)
+        """The area of every incident, unless the network is larger than an area may be."""
+        if len(self._whole) <= rules.settings.rail.area_stations:
+            self._walks(self._whole)
 
     def impact(
         self,
         closures: Sequence[Closure],
         others: Sequence[Closure],
-        evidence: WalkEvidence,
         start: datetime,
         span: timedelta,
         past: timedelta,
+        footways: PathNetwork | None = None,
     ) -> Impact | None:
         """None if no train would run through the closures. `others` displace nobody, but block ways round."""
         network, patterns = self._rules.network, self.service(start).trains_per_hour
@@ -77,14 +85,16 @@ class ImpactFinder:
         if not damage or not corridors:
             return None
         bridged = sorted({station for corridor in corridors for station in corridor})
-        ordinary = self._ordinary(area := self._around(bridged), start)
+        usual = self._usual(area := self._around(bridged), start)
         trains_left = self._trains_left(area, start, frozenset([*closures, *others]))
-        routing = trains_left.route_around(ordinary.area.positions(bridged), Walks(ordinary.walks, evidence))
-        all_day = Displaced.of(broken_trips(damage, ordinary), ordinary, routing)
+        routing = trains_left.route_around(
+            usual.area.positions(bridged), Walks(usual.walks, self._evidence.with_map(footways))
+        )
+        all_day = DisplacedTrips.of(usual.broken_trips(usual.rides.breaks(damage)), usual, routing)
         hours = ServiceHours(network, ever, start - past, start + max(span, self.horizon))
-        timing = Timing(all_day, ordinary, hours, start)
+        timing = RiderTiming(all_day, usual, hours, start)
         displaced = timing.in_horizon(self.horizon, span)
-        found, horizon_s = Impact(ordinary, routing, corridors, displaced), self.horizon.total_seconds()
+        found, horizon_s = Impact(usual, routing, corridors, displaced), self.horizon.total_seconds()
         if not displaced.riders.any():
             return found
         if span >= _LEAST_SPAN:
@@ -109,25 +119,31 @@ class ImpactFinder:
     def _work_out_trips_in(
         self, area: frozenset[str], start: datetime, since: datetime, until: datetime
     ) -> HourOfTrips:
-        ordinary = self._ordinary(area, start)
-        trips = self._demand.trips(ordinary.area, ordinary.minutes, since, until)
+        usual = self._usual(area, start)
+        trips = self._demand.trips(usual.area, usual.minutes, since, until)
         return HourOfTrips(since.timestamp(), until.timestamp(), trips.matrix)
 
     def _service(self, start: datetime) -> Service:
         return self._rules.network.service(start, start + self.outlook, usual=True)
 
-    def _work_out_ordinary(self, station_ids: frozenset[str], start: datetime) -> Ordinary:
-        area = Area(self._rules.network.stations[station] for station in station_ids)
-        return Ordinary.of(area, self.service(start), self._demand, start, start + self.horizon, self._rules)
+    def _work_out_usual(self, station_ids: frozenset[str], start: datetime) -> UsualTravel:
+        return UsualTravel(
+            self._walks(station_ids), self.service(start), self._demand, start, start + self.horizon
+        )
+
+    def _work_out_walks(self, station_ids: frozenset[str]) -> UsualWalks:
+        return UsualWalks(Area(self._rules.network.stations[station] for station in station_ids), self._rules)
 
     def _work_out_trains_left(
         self, station_ids: frozenset[str], start: datetime, closures: frozenset[Closure]
     ) -> TrainsLeft:
         damage = damage_by(list(closures), self.service(start).trains_per_hour, self._rules.network)
-        return TrainsLeft(damage, self._ordinary(station_ids, start))
+        return TrainsLeft(damage, self._usual(station_ids, start))
 
     def _around(self, station_ids: Sequence[str]) -> frozenset[str]:
         stations = self._rules.network.stations
+        if len(stations) <= self._rules.settings.rail.area_stations:
+            return self._whole
         km = distances_km([stations[station] for station in station_ids], list(stations.values())).min(axis=0)
         nearest = np.array(list(stations))[np.argsort(km, kind="stable")]
         return frozenset([*station_ids, *nearest[: self._rules.settings.rail.area_stations].tolist()])

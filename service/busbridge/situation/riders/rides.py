@@ -1,25 +1,27 @@
-"""Journeys on one train, and what they take where several routes serve the same two stations."""
+"""This module lists the journeys on one train, and times them where several routes serve two stations.
+
+A pair of stations is numbered `start * stations + end`, by their positions in the area.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from busbridge.railway.network.area import Area, Flags, Floats, Positions
 from busbridge.railway.network.model import Pattern
 from busbridge.settings.situation import RailSettings
-from busbridge.situation.rail.damage import Damage
-
-NOWHERE = -1
+from busbridge.situation.rail.damage import NOWHERE, Damage
 
 
-@dataclass(frozen=True)
-class Breaks:
-    """By the pair of stations, a row for each origin."""
+class BrokenPairs(NamedTuple):
+    """These are the pairs of stations whose riders' usual way is closed, in order of their numbers."""
 
+    pair: Positions
     share: Floats
-    """Of riders, those whose usual way is closed."""
+    """Of the pair's riders, those whose way is closed."""
     leave: Positions
     """Where that way first fails them."""
     rejoin: Positions
@@ -28,7 +30,7 @@ class Breaks:
 
 @dataclass(frozen=True)
 class RunningRides:
-    """The rides that can still be made. The arrays after `per_hour` have an entry for each."""
+    """These are the rides that can still be made. The arrays after `per_hour` have an entry for each."""
 
     minutes: Floats
     """As `Rides.usual_min`."""
@@ -45,7 +47,7 @@ class RunningRides:
 
 
 class Rides:
-    """Every pair of calls of every pattern that runs, sorted by pair of stations and then by time."""
+    """A ride joins two calls of a pattern that runs. They are sorted by pair of stations and then by time."""
 
     def __init__(self, area: Area, trains_per_hour: Mapping[Pattern, float], settings: RailSettings) -> None:
         self._area = area
@@ -60,20 +62,18 @@ class Rides:
         self._per_hour = self._trains_per_hour[self._pattern]
         self.usual_min, self._taken = self._best(np.ones(len(pair), dtype=bool))
         """Changing, waiting and riding, by the pair of stations. Infinite where no train goes."""
-        per_hour = np.bincount(self._pair[self._taken], self._per_hour[self._taken], self.usual_min.size)
-        self._usual_per_hour = np.maximum(per_hour, 1e-9)
+        self._usual_per_hour = np.bincount(self._pair[self._taken], self._per_hour[self._taken])
 
-    def breaks(self, damage: Mapping[Pattern, Damage]) -> Breaks:
+    def breaks(self, damage: Mapping[Pattern, Damage]) -> BrokenPairs:
         """Where several trains of a pair of stations are broken, the gap is that of the commonest."""
-        leave, rejoin = self._gaps(damage)
-        broken = np.flatnonzero((leave != NOWHERE) & (rejoin != NOWHERE))
-        size, shape = self.usual_min.size, self.usual_min.shape
-        lost = np.bincount(self._pair[broken], self._per_hour[broken], size)
-        by_frequency = broken[np.argsort(-self._per_hour[broken], kind="stable")]
-        pairs, first = np.unique(self._pair[by_frequency], return_index=True)
-        gap = np.full((2, size), NOWHERE)
-        gap[:, pairs] = leave[by_frequency[first]], rejoin[by_frequency[first]]
-        return Breaks((lost / self._usual_per_hour).reshape(shape), *gap.reshape(2, *shape))
+        leave, rejoin = np.full((2, len(self._pair)), NOWHERE)
+        for rides, harm in self._broken(damage):
+            leave[rides], rejoin[rides] = harm.gaps(self._board[rides], self._alight[rides], self._area)
+        broken = np.flatnonzero(self._taken & (leave != NOWHERE) & (rejoin != NOWHERE))
+        broken = broken[np.argsort(-self._per_hour[broken], kind="stable")]
+        pairs, first, of_pair = np.unique(self._pair[broken], return_index=True, return_inverse=True)
+        share = np.bincount(of_pair, self._per_hour[broken]) / self._usual_per_hour[pairs].clip(1e-9)
+        return BrokenPairs(pairs, share, leave[broken[first]], rejoin[broken[first]])
 
     def surviving(self, damage: Mapping[Pattern, Damage]) -> RunningRides:
         running = np.ones(len(self._pair), dtype=bool)
@@ -90,19 +90,20 @@ class Rides:
     def _of(self, number: int, pattern: Pattern) -> tuple[np.ndarray, ...]:
         at = np.array([self._area.position.get(station, NOWHERE) for station in pattern.stations])
         board, alight = _call_pairs(len(at))
-        inside = (at[board] != NOWHERE) & (at[alight] != NOWHERE) & (at[board] != at[alight])
+        start, end = at[board], at[alight]
+        inside = (start != NOWHERE) & (end != NOWHERE) & (start != end)
         board, alight, offsets = board[inside], alight[inside], np.array(pattern.offsets_min)
-        pair = at[board] * len(self._area) + at[alight]
+        pair = (start * len(self._area) + end)[inside]
         return pair, np.full(len(pair), number), board, alight, offsets[alight] - offsets[board]
 
     def _best(self, running: Flags) -> tuple[Floats, Flags]:
         """Riders take the first train of the quickest few, as many as make the journey shortest.
 
-        Returns each leg's minutes, and which rides are among those few.
+        Returns each pair's minutes, and which rides are among those few.
         """
         rides = np.flatnonzero(running)
         pair, per_hour, minutes = self._pair[rides], self._per_hour[rides], self._minutes[rides]
-        first = np.searchsorted(pair, pair)
+        first = np.maximum.accumulate(np.arange(len(pair)) * (np.diff(pair, prepend=NOWHERE) > 0))
 
         def so_far(values: Floats) -> Floats:
             total = np.cumsum(values)
@@ -114,35 +115,15 @@ class Rides:
         np.minimum.at(best, pair, wait + so_far(per_hour * minutes) / frequency)
         taken = np.zeros_like(running)
         taken[rides] = minutes <= best[pair]
-        return (best + self._settings.change_min).reshape(self._area.km.shape), taken
-
-    def _gaps(self, damage: Mapping[Pattern, Damage]) -> Positions:
-        """Where each ride that riders usually take fails them, and where it takes them on again."""
-        gaps = np.full((2, len(self._pair)), NOWHERE)
-        position = self._area.position
-        for broken, harm in self._broken(damage):
-            rides = broken[self._taken[broken]]
-            for ride, board, alight in zip(
-                rides.tolist(), self._board[rides].tolist(), self._alight[rides].tolist(), strict=True
-            ):
-                if gap := harm.gap(board, alight):
-                    gaps[0, ride], gaps[1, ride] = (
-                        position.get(gap[0], NOWHERE),
-                        position.get(gap[1], NOWHERE),
-                    )
-        return gaps
+        best += self._settings.change_min
+        return best.reshape(self._area.km.shape), taken
 
     def _broken(self, damage: Mapping[Pattern, Damage]) -> Iterator[tuple[Positions, Damage]]:
         """For each damaged pattern, the rides that can no longer be made."""
         for number, pattern in enumerate(self._patterns):
             if harm := damage.get(pattern):
                 rides = np.flatnonzero(self._pattern == number)
-                board, alight = self._board[rides], self._alight[rides]
-                cuts_before, skipped = np.cumsum([False, *map(bool, harm.cuts)]), np.array(harm.skipped)
-                yield (
-                    rides[(cuts_before[board] != cuts_before[alight]) | skipped[board] | skipped[alight]],
-                    harm,
-                )
+                yield rides[harm.breaks(self._board[rides], self._alight[rides])], harm
 
 
 @cache

@@ -1,85 +1,60 @@
-"""Which trips a closure breaks, and the quickest ways that are left."""
+"""This module finds the quickest ways that closures leave, and how many riders then take each train."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from busbridge.railway.network.area import Flags, Floats, Positions
 from busbridge.railway.network.model import Pattern
 from busbridge.situation.rail.damage import Damage
-from busbridge.situation.riders.ordinary import Ordinary, as_graph
-from busbridge.situation.riders.rides import NOWHERE, Breaks, RunningRides
+from busbridge.situation.riders.hops import TrainHops
+from busbridge.situation.riders.quickest import QuickestWays
+from busbridge.situation.riders.rides import RunningRides
+from busbridge.situation.riders.usual import UsualTravel
 from busbridge.situation.riders.walks import Walks
-
-_TIE_MIN = 1e-9
 
 
 @dataclass(frozen=True)
 class Routing:
-    surviving_min: Floats
-    """By the trains left and on foot, counted as `Ordinary.minutes`. Infinite if there is no way."""
+    """A routing is how riders get about during one incident, by the trains left and on foot."""
+
+    ways: QuickestWays
     walks: Walks
     walks_min: Floats
     """The single walks that these ways may use."""
     has_trains: Flags
     """By station: some train still calls."""
     rides: RunningRides
-    last_change: Positions
-    """By origin and destination, where the quickest way's last ride or walk begins. Negative: nowhere."""
+    hops: TrainHops
+    riders: Floats
+    """For each of `hops.pairs`, if every usual trip went by these ways."""
+
+    def by_train(self, legs: Positions) -> Flags:
+        """Whether riders make each of these legs by train, and not on foot."""
+        return np.asarray(self.rides.minutes.take(legs) < self.walks_min.take(legs))
 
 
 class TrainsLeft:
-    """The trains that all the closures of one moment leave running, which their incidents share."""
+    """These are the trains that all the closures of one moment leave running, which their incidents share."""
 
-    def __init__(self, damage: Mapping[Pattern, Damage], ordinary: Ordinary) -> None:
-        self._rides = ordinary.rides.surviving(damage)
-        self._trains_min = self._rides.minutes
-        runs = np.isfinite(self._trains_min)
+    def __init__(self, damage: Mapping[Pattern, Damage], usual: UsualTravel) -> None:
+        self._rides, self._trips = usual.rides.surviving(damage), usual.trips.matrix
+        self._hops = TrainHops(self._rides, usual.walks.rules)
+        runs = self._rides.minutes < np.inf
         self._has_trains = np.asarray(runs.any(axis=0) | runs.any(axis=1))
-        graph = as_graph(np.minimum(self._trains_min, ordinary.walks.minutes))
-        self._with_usual_walks_min, self._last_change = dijkstra(graph, return_predecessors=True)
+        self._links_min = np.minimum(self._rides.minutes, usual.walks.minutes)
+        self._ways = QuickestWays.over(self._links_min)
+        self._riders = self._riders_on(self._ways, np.flatnonzero(self._trips > 0))
 
     def route_around(self, bridged: Positions, walks: Walks) -> Routing:
-        """Riders walk further than usual to and from these stations.
-
-        A way that takes such a walk passes one of them, so only the ways through them need finding again.
-        """
+        """Riders walk further than usual to and from these stations."""
         walks_min = walks.around(bridged)
-        links_min = np.minimum(self._trains_min, walks_min)
-        graph = as_graph(links_min)
-        from_min, to_min = dijkstra(graph, indices=bridged), dijkstra(graph.T, indices=bridged)
-        minutes = self._with_usual_walks_min.copy()
-        for before_min, after_min in zip(to_min, from_min, strict=True):
-            np.minimum(minutes, before_min[:, None] + after_min, out=minutes)
-        minutes[bridged] = from_min
-        last_change, quicker = (
-            self._last_change.astype(np.intp),
-            minutes < self._with_usual_walks_min - _TIE_MIN,
-        )
-        for end in np.flatnonzero(quicker.any(axis=0)).tolist():
-            origins, starts = np.flatnonzero(quicker[:, end]), np.flatnonzero(links_min[:, end] < np.inf)
-            by_start_min = minutes[origins[:, None], starts] + links_min[starts, end]
-            last_change[origins, end] = starts[by_start_min.argmin(axis=1)]
-        return Routing(minutes, walks, walks_min, self._has_trains, self._rides, last_change)
+        new = np.flatnonzero(walks_min < self._links_min)
+        ways, changed = self._ways.with_links(np.minimum(self._links_min, walks_min), new, bridged)
+        riders = self._riders - self._riders_on(self._ways, changed) + self._riders_on(ways, changed)
+        return Routing(ways, walks, walks_min, self._has_trains, self._rides, self._hops, riders)
 
-
-def quickest_from(origins: Positions, links_min: Floats) -> Floats:
-    return np.asarray(dijkstra(as_graph(links_min), indices=origins))
-
-
-def broken_trips(damage: Mapping[Pattern, Damage], ordinary: Ordinary) -> Breaks:
-    """Follows all trips at once from the destination back, a ride at a time."""
-    rides, size = ordinary.rides.breaks(damage), len(ordinary.area)
-    share = np.where(ordinary.walks.minutes <= ordinary.rides.usual_min, 0, rides.share).ravel()
-    whole = np.ones(size * size)
-    leave, rejoin = np.full((2, size * size), NOWHERE)
-    broken = share > 0
-    for trips, legs in ordinary.legs:
-        hit = np.flatnonzero(broken[legs])
-        trip, ride = trips[hit], legs[hit]
-        whole[trip] *= 1 - share[ride]
-        leave[trip] = rides.leave.ravel()[ride]
-        rejoin[trip] = np.where(rejoin[trip] == NOWHERE, rides.rejoin.ravel()[ride], rejoin[trip])
-    return Breaks((1 - whole).reshape(size, size), leave.reshape(size, size), rejoin.reshape(size, size))
+    def _riders_on(self, ways: QuickestWays, trips: Positions) -> Floats:
+        legs = ways.legs(trips)
+        return self._hops.by_pair(legs.leg, self._trips.take(trips)[legs.entry])

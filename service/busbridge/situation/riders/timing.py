@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from busbridge.railway.network.area import Floats
+from busbridge.railway.network.area import Floats, distinct
 from busbridge.situation.rail.service_hours import ServiceHours
-from busbridge.situation.riders.displaced import Displaced
-from busbridge.situation.riders.ordinary import Ordinary
+from busbridge.situation.riders.displaced import DisplacedTrips
+from busbridge.situation.riders.usual import UsualTravel
 
 _STEP_S = 300
 
@@ -28,23 +28,23 @@ class RidersOverTime(NamedTuple):
     """Displaced riders a second, in some stretch of time."""
 
     by_entry: Floats
-    """As in `Displaced`, over the whole of it."""
+    """As in `DisplacedTrips`, over the whole of it."""
     by_step: Floats
     """In each of equal steps, none longer than five minutes."""
 
 
-class Timing:
-    """The timing of a closure's riders from `start`. `displaced` has them as if trains ran at all hours."""
+class RiderTiming:
+    """This says when a closure's riders set out. `displaced` has them as if trains ran at all hours."""
 
     def __init__(
-        self, displaced: Displaced, ordinary: Ordinary, hours: ServiceHours, start: datetime
+        self, displaced: DisplacedTrips, usual: UsualTravel, hours: ServiceHours, start: datetime
     ) -> None:
-        self._displaced, self._ordinary, self._hours, self._start = displaced, ordinary, hours, start
-        ids, size = ordinary.area.ids, len(ordinary.area)
-        journeys, self._journey = np.unique(displaced.leave * size + displaced.rejoin, return_inverse=True)
+        self._displaced, self._usual, self._hours, self._start = displaced, usual, hours, start
+        ids, size = usual.area.ids, len(usual.area)
+        journeys, self._journey = distinct(displaced.leave * size + displaced.rejoin, size**2)
         self._journeys = [(ids[journey // size], ids[journey % size]) for journey in journeys.tolist()]
 
-    def in_horizon(self, horizon: timedelta, span: timedelta) -> Displaced:
+    def in_horizon(self, horizon: timedelta, span: timedelta) -> DisplacedTrips:
         """As many riders as set out in the horizon, on the journeys that are made in the whole `span`.
 
         The two differ at dawn, when some stations have their first train only after the horizon.
@@ -63,12 +63,11 @@ class Timing:
         """Those who set out in these hours, which follow one another."""
         displaced, first_s, last_s = self._displaced, by_hour[0].from_s, by_hour[-1].to_s
         moments_s = np.linspace(first_s, last_s, max(math.ceil((last_s - first_s - 1) / _STEP_S), 1) + 1)
-        pairs = displaced.origin, displaced.destination
-        broken = displaced.riders / self._ordinary.trips.matrix[pairs]
+        broken = displaced.riders / self._usual.trips.matrix.take(displaced.trip)
         in_service = self._hours.shares(self._journeys, moments_s)
         by_entry, by_step = np.zeros(len(broken)), np.zeros(len(moments_s) - 1)
         for from_s, to_s, matrix in by_hour:
-            riders = matrix[pairs] * broken
+            riders = matrix.take(displaced.trip) * broken
             shares = in_service * np.diff(moments_s.clip(from_s, to_s)) / (to_s - from_s)
             by_entry += riders * shares.sum(axis=1)[self._journey]
             by_step += np.bincount(self._journey, riders) @ shares

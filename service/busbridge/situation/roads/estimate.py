@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from busbridge.railway.network.area import Floats, distances_km
+from busbridge.railway.network.area import Floats, coordinates, distances_km, in_space
 from busbridge.railway.network.geometry import Place
 from busbridge.railway.network.hours import Hour
 from busbridge.settings.roads import RoadSettings
@@ -25,7 +26,7 @@ class RoadEstimate:
         self, settings: RoadSettings, stations: Iterable[Place], pace: BusPace | None = None
     ) -> None:
         self._settings = settings
-        self._stations = list(stations)
+        self._stations = in_space(coordinates(list(stations)))
         self.pace = pace or BusPace(None)
 
     def minutes(self, origins: Sequence[Place], destinations: Sequence[Place], hours: list[Hour]) -> Floats:
@@ -75,5 +76,5 @@ class RoadEstimate:
 
     def _built_up(self, places: Sequence[Place]) -> Floats:
         """Stations stand close together only in cities; the timetable tells no more of the streets."""
-        nearby = (distances_km(places, self._stations) <= _NEIGHBOURHOOD_KM).sum(axis=1)
+        nearby = (cdist(in_space(coordinates(places)), self._stations) <= _NEIGHBOURHOOD_KM).sum(axis=1)
         return np.asarray(((nearby / self._settings.city_stations) ** 2).clip(_VILLAGE, 1))

@@ -59,6 +59,9 @@ class BusPace:
 
     def between(self, origins: Sequence[Place], destinations: Sequence[Place], hours: list[Hour]) -> Paces:
         """Both ends of a drive count the same."""
+        if not self._cells:
+            shape = len(origins), len(destinations)
+            return Paces(np.ones(shape), np.ones(shape), np.zeros(shape))
         (*logs_a, trust_a), (*logs_b, trust_b) = self._near(origins, hours), self._near(destinations, hours)
         trust = trust_a[:, None] + trust_b
         straight, by_road = (

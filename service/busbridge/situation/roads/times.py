@@ -69,7 +69,7 @@ class RoadTimes:
         if self._buses:
             timetabled = _mean(self._buses.minutes, origins, destinations, hours)
             take(timetabled, "come from the timetable's own replacement buses", estimate=False)
-        if lengths is not None:
+        if lengths is not None and np.isfinite(lengths).any():
             km, town_km = np.nan_to_num(lengths, posinf=0).transpose(2, 0, 1)
             routed_min = self.estimate.along_streets(origins, destinations, hours, km, town_km)
             source = "are estimated from the length of the way, and the pace of any regular buses nearby"

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple, Protocol
@@ -12,7 +12,7 @@ import numpy as np
 
 from busbridge.messages.plan.loans import RouteTrip
 from busbridge.railway.buses.model import BusTimetable, BusTrip
-from busbridge.railway.buses.runs import Run, origin_s, runs_on, share_aboard, stand_in
+from busbridge.railway.buses.runs import Run, runs_on, share_aboard, stand_in
 from busbridge.railway.network.area import Floats, distances_km
 from busbridge.railway.network.model import Station
 from busbridge.settings.root import NetworkSettings
@@ -64,7 +64,6 @@ class RegularWays:
 
     def __init__(self, buses: BusTimetable, boardings: Boardings, settings: NetworkSettings) -> None:
         self._buses, self._boardings, self._settings = buses, boardings, settings
-        self._longest_day_s = buses.longest_day_s
         self._places = np.array([(stop.lat, stop.lon) for stop in buses.listing.stops])
         self._trips: dict[str, list[BusTrip]] = defaultdict(list)
         for trip in buses.listing.trips:
@@ -83,7 +82,8 @@ class RegularWays:
         loads: dict[_Hop, _HopLoad] = defaultdict(_HopLoad)
         rides: dict[tuple[int, int], list[_BusRide]] = defaultdict(list)
         gone = {(trip.trip_id, trip.service_date, trip.start_time) for trip in cancelled}
-        runs_of, walk_min = partial(self._runs, days=self._days(at)), self._walks_min(stations)
+        days = self._buses.dates_between(at.timestamp(), at.timestamp() + _AHEAD_S)
+        runs_of, walk_min = partial(self._runs, days=days), self._walks_min(stations)
         for route_id, patterns in self._passing(walk_min).items():
             counted = self._boardings.counted(route_id, runs_of)
             runs = [run for run in runs_of(route_id) if run.ends_s >= at.timestamp()]
@@ -135,12 +135,6 @@ class RegularWays:
         for route_id, pattern in sorted(key for key, stations in near.items() if len(stations) > 1):
             patterns[route_id].append(pattern)
         return patterns
-
-    def _days(self, at: datetime) -> list[date]:
-        today = at.astimezone(self._buses.listing.timezone).date()
-        near = (today + timedelta(days=n) for n in (-2, -1, 0, 1))
-        into_s = {day: at.timestamp() - origin_s(self._buses, day) for day in near}
-        return [day for day, seconds in into_s.items() if -_AHEAD_S <= seconds <= self._longest_day_s]
 
     def _runs(self, route_id: str, days: Sequence[date]) -> list[Run]:
         return [run for day in days for run in self._runs_on(route_id, day)]
