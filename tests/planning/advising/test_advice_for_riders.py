@@ -12,10 +12,10 @@ from busbridge.dispatch.evaluation.ways import best_ways
 from busbridge.messages.advice.current import current_ways
 from busbridge.messages.advice.model import AdviceStep, AdvisedWay
 from busbridge.messages.advice.wording import AdviceWriter, phrases
-from busbridge.planning.advising.advice import Basis, with_advice
-from busbridge.planning.advising.choosing import SLACK_MIN, SLACK_SHARE, Trip, chosen_ways
+from busbridge.planning.advising.advice import AdviceBasis, with_advice
+from busbridge.planning.advising.choosing import SLACK_MIN, SLACK_SHARE, RiderFlow, chosen_ways
 from busbridge.planning.advising.journeys import JourneyFinder
-from busbridge.planning.advising.legs import Leg, bridge_legs
+from busbridge.planning.advising.legs import AdviceLeg, bridge_legs
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
 from busbridge.settings.planning import Language
@@ -65,7 +65,7 @@ def test_a_way_by_bus_is_as_good_as_the_forecasts_told_riders_reckon_their_best(
         for way in (way for way in advice.ways if {step.kind for step in way.steps} == {"bridge_bus"}):
             for end in way.minutes.keys() & problem.problem.demand.get(advice.station_id, {}).keys():
                 best_min = ways.best_min[stations.index(advice.station_id), stations.index(end)]
-                advised_min = finder.following(way.steps, end).felt_min
+                advised_min = sum(each.felt_min for each in finder.following(way.steps, end).legs)
                 assert best_min - 1e-6 <= advised_min <= best_min + max(SLACK_MIN, SLACK_SHARE * best_min)
                 checked += 1
     assert checked >= 2
@@ -77,7 +77,7 @@ def test_the_text_names_no_bus_whose_call_is_still_to_be_decided(planned):
     waiting = plan.model_copy(update={"assignments": [o.model_copy(update=later) for o in plan.assignments]})
     advice = with_advice(
         waiting,
-        Basis(record.problem.problem, record.problem.outage.train_min, 180, record),
+        AdviceBasis(record.problem.problem, record.problem.outage.train_min, 180, record),
         None,
         world.planner.network,
         world.planner.settings,
@@ -87,11 +87,11 @@ def test_the_text_names_no_bus_whose_call_is_still_to_be_decided(planned):
 
 
 def leg(kind, line, end, minutes, *rooms, start="A"):
-    return Leg(AdviceStep(kind=kind, from_station=start, line=line), end, minutes, minutes, rooms)
+    return AdviceLeg(AdviceStep(kind=kind, from_station=start, line=line), end, minutes, minutes, rooms)
 
 
 def choose(legs, riders, room=(), before=(), waiting_min=90):
-    trips = [Trip("A", end, per_hour, waiting_min, 80) for end, per_hour in riders.items()]
+    trips = [RiderFlow("A", end, per_hour, waiting_min, 80) for end, per_hour in riders.items()]
     return chosen_ways(trips, JourneyFinder("ABCD", legs), dict(room), {"A": before})["A"]
 
 
@@ -170,3 +170,11 @@ def test_the_text_to_read_out_has_only_the_busiest_ways(planned):
     text = AdviceWriter("en", (), planned[0].planner.network).text("A", current_ways(ways, (), None, AT))
     assert "".join(re.findall(r"Station (\w):", text)) == "BDEFG"
     assert text.endswith("For other destinations, see the screens or ask staff.")
+
+
+def test_the_json_leaves_out_what_is_empty_and_reads_back_the_same(planned):
+    _, plan, _ = planned
+    for advice in plan.advice:
+        stored = advice.model_dump_json()
+        assert '"changes"' not in stored and "false" not in stored
+        assert type(advice).model_validate_json(stored) == advice

@@ -1,6 +1,9 @@
 """This module defines the advice that a plan has for the riders at one station."""
 
+from operator import not_
 from typing import Literal
+
+from pydantic import Field
 
 from busbridge.messages.part import MessagePart
 
@@ -8,18 +11,18 @@ StepKind = Literal["bridge_bus", "train", "regular_bus", "walk"]
 
 
 class AdviceStep(MessagePart):
-    """A step is one ride or walk."""
+    """A step is one ride or walk. The JSON leaves out its fields that are empty, and those of a way."""
 
     kind: StepKind
     from_station: str
     """Its id. The step ends where the next begins, or at the destination."""
-    line: str = ""
+    line: str = Field(default="", exclude_if=not_)
     """A bridge line's letter, or what riders call the route. Empty for a walk, or where it is not known."""
-    towards: str = ""
+    towards: str = Field(default="", exclude_if=not_)
     """For a bridge bus, the id of the station at which it ends that trip. For others, what they show."""
-    board_at: str = ""
+    board_at: str = Field(default="", exclude_if=not_)
     """The name of the stop in the street, or of a station nearby, if it is known."""
-    changes: tuple["AdviceStep", ...] = ()
+    changes: tuple["AdviceStep", ...] = Field(default=(), exclude_if=not_)
     """What follows within a way round by trains or regular buses. Each has a name for `from_station`."""
 
 
@@ -31,13 +34,13 @@ class AdvisedWay(MessagePart):
     steps: tuple[AdviceStep, ...] = ()
     minutes: dict[str, float]
     """By the destination's station id: the whole journey, with the usual waits."""
-    riders_per_hour: float = 0
+    riders_per_hour: float = Field(default=0, exclude_if=not_)
     """The displaced riders whom it is for."""
-    wait_min: float = 0
+    wait_min: float = Field(default=0, exclude_if=not_)
     """The part of those that is spent waiting for a first step by bridge bus."""
-    crowded: bool = False
+    crowded: bool = Field(default=False, exclude_if=not_)
     """The forecast has riders queue for longer than the time between buses, or a station or route fill."""
-    walk_unchecked: bool = False
+    walk_unchecked: bool = Field(default=False, exclude_if=not_)
     """It takes a walk between stations for which neither a street map nor a regular bus shows a way."""
 
     @property

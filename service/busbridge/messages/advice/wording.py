@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -42,12 +42,16 @@ class AdviceWriter:
     def text(self, station_id: str, ways: Sequence[CurrentWay]) -> str:
         """To be read out, so with only the ways that most riders need."""
         busiest = sorted(ways, key=lambda each: (-each.way.riders_per_hour, -len(each.way.minutes)))
-        said = [each for each in ways if each in busiest[:_MOST_WAYS_SAID]]
+        said = [each for each in ways if any(each is other for other in busiest[:_MOST_WAYS_SAID])]
         others = [self._say["others"]] * (len(said) < len(ways))
         return "\n".join([f"{self.notice()}.", *self.lines(station_id, said), *others])
 
     def notice(self) -> str:
         """What is closed, without a full stop."""
+        return self._notice
+
+    @cached_property
+    def _notice(self) -> str:
         return "; ".join(dict.fromkeys(map(self._closure, gathered(self._closures))))
 
     def lines(self, station_id: str, ways: Sequence[CurrentWay]) -> list[str]:
@@ -79,13 +83,14 @@ class AdviceWriter:
     def onward(self, station_id: str, ways: Sequence[CurrentWay]) -> str:
         """Where riders who go beyond the closure find trains again, if the ways lead to such a place."""
         reached = {there for each in ways if each.way.kind == "go" for there in each.way.minutes}
-        names = [self._name(end) for end in self._ends_with_trains() if end in reached and end != station_id]
+        names = [self._name(end) for end in self._ends_with_trains if end in reached and end != station_id]
         return self._say["trains_from"].format(stations=self._either(names)) if names else ""
 
     def headsign(self, code: str, towards: str) -> str:
         text = self._step(AdviceStep(kind="bridge_bus", from_station="", line=code, towards=towards))
         return text[0].upper() + text[1:]
 
+    @cached_property
     def _ends_with_trains(self) -> list[str]:
         closed = {station for closure in self._closures for station in closure.stations}
         skipped = {s for c in self._closures if c.kind != "segment_closed" for s in c.stations}

@@ -1,1 +1,1 @@
-"""Works out the advice for riders, once a plan has its orders, forecast and kerbs."""
+"""This package works out the advice for riders, once a plan has its orders, forecast and kerbs."""

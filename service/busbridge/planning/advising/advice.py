@@ -1,4 +1,4 @@
-"""Adds to a plan its advice for riders."""
+"""This module adds to a plan its advice for riders."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,14 +15,13 @@ from busbridge.messages.advice.wording import AdviceWriter
 from busbridge.messages.plan.assumption import Assumption
 from busbridge.messages.plan.grouping import called_at
 from busbridge.messages.plan.model import Plan
-from busbridge.planning.advising.choosing import Trip, chosen_ways
-from busbridge.planning.advising.journeys import JourneyFinder
-from busbridge.planning.advising.legs import bridge_legs, other_legs
+from busbridge.planning.advising.choosing import RiderFlow, chosen_ways
+from busbridge.planning.advising.journeys import JourneyFinder, whole_walks
+from busbridge.planning.advising.legs import bridge_legs, vehicle_legs, walk_legs
 from busbridge.railway.network.model import Network
 from busbridge.settings.root import NetworkSettings
 from busbridge.situation.model import UncheckedWalks
 from busbridge.solver.problem.model import Matrix, Problem
-from busbridge.solver.problem.way_table import WayTable
 
 Ways = Mapping[str, Sequence[AdvisedWay]]
 """By station id."""
@@ -33,8 +32,8 @@ _UNHARMED_MIN = 1
 
 
 @dataclass(frozen=True)
-class Basis:
-    """What one plan's advice is worked out from."""
+class AdviceBasis:
+    """The basis is what one plan's advice is worked out from."""
 
     problem: Problem
     train_min: Matrix
@@ -47,7 +46,7 @@ class Basis:
 
 
 def with_advice(
-    plan: Plan, basis: Basis | None, before: Plan | None, network: Network, settings: NetworkSettings
+    plan: Plan, basis: AdviceBasis | None, before: Plan | None, network: Network, settings: NetworkSettings
 ) -> Plan:
     """With no `basis`, the advice says only what is closed."""
     ways: tuple[Ways, Ways] = ({}, {})
@@ -65,48 +64,56 @@ def with_advice(
 
 
 def _ways(
-    plan: Plan, basis: Basis, before: Sequence[StationAdvice], network: Network, settings: NetworkSettings
+    plan: Plan,
+    basis: AdviceBasis,
+    before: Sequence[StationAdvice],
+    network: Network,
+    settings: NetworkSettings,
 ) -> tuple[Ways, Ways]:
     """With the plan's buses; and without them, for those who need them, in the room that the others leave."""
-    table = WayTable(basis.problem)
-    stations = [stop.id for stop in basis.problem.stations]
+    problem, unchecked = basis.problem, basis.unchecked_walks
+    stations = [stop.id for stop in problem.stations]
     full = {route.route_id for route in (plan.forecast.other_ways if plan.forecast else ()) if route.full_at}
-    others = list(other_legs(table, stations, network, settings.walking.weight, full, basis.unchecked_walks))
+    by_vehicle = list(vehicle_legs(problem.ways, network, full, unchecked))
+    on_foot = list(whole_walks(stations, list(walk_legs(problem, settings.walking.weight, unchecked))))
+    by_bridge = bridge_legs(plan, basis.record) if basis.record else ()
     room = {
-        key: 60 * each.free_per_min * (each.until_min is None or each.until_min >= _ADVICE_LASTS_MIN)
-        for key, each in table.rooms.items()
+        each.id: 60 * each.free_per_min * (each.until_min is None or each.until_min >= _ADVICE_LASTS_MIN)
+        for each in problem.rooms
     }
-    trips = list(_trips(plan, basis, table))
-    finder = JourneyFinder(stations, [*others, *(bridge_legs(plan, basis.record) if basis.record else ())])
-    ways = chosen_ways(trips, finder, room, {each.station_id: each.ways for each in before})
+    flows, finder = list(_flows(plan, basis)), JourneyFinder(stations, [*by_vehicle, *by_bridge, *on_foot])
+    ways = chosen_ways(flows, finder, room, {each.station_id: each.ways for each in before})
     by_bus = {
         (start, end) for start, own in ways.items() for way in own if way.needs_buses for end in way.minutes
     }
-    needing = [trip for trip in trips if (trip.start, trip.end) in by_bus]
+    if not by_bus:
+        return ways, {}
+    needing = [flow for flow in flows if (flow.start, flow.end) in by_bus]
     earlier = {each.station_id: (*each.without_buses, *each.ways) for each in before}
-    return ways, chosen_ways(needing, JourneyFinder(stations, others), room, earlier)
+    return ways, chosen_ways(needing, JourneyFinder(stations, [*by_vehicle, *on_foot]), room, earlier)
 
 
-def _trips(plan: Plan, basis: Basis, table: WayTable) -> Iterator[Trip]:
+def _flows(plan: Plan, basis: AdviceBasis) -> Iterator[RiderFlow]:
     """Those that have riders; and those along the closure or a bus line that the usual trains do not make."""
-    problem, give_up_min = basis.problem, table.minutes("give_up")
+    problem = basis.problem
     closed_routes = {route_id for closure in plan.closures for route_id in closure.route_ids}
     affected = {s for closure in plan.closures for s in closure.stations}
     affected |= {s for line in problem.lines if line.standard for s in line.stops}
-    by_bus = {pair for line in plan.lines for pair in permutations(line.stops, 2)}
+    wanted = {
+        pair for stops in (affected, *(line.stops for line in plan.lines)) for pair in permutations(stops, 2)
+    }
+    wanted -= {
+        (way.start, way.end)
+        for way in problem.ways
+        if way.kind == "train"
+        and way.minutes <= basis.train_min[way.start][way.end] + _UNHARMED_MIN
+        and closed_routes.issuperset(ride.route_id for ride in way.rides)
+    }
     for start, end in permutations([stop.id for stop in problem.stations], 2):
         per_hour = problem.demand.get(start, {}).get(end, 0) * 60 / problem.horizon_min
-        if not (per_hour or {start, end} <= affected or (start, end) in by_bus):
-            continue
-        train_min = basis.train_min[start][end]
-        as_usual = (
-            way.minutes <= train_min + _UNHARMED_MIN
-            and {ride.route_id for ride in way.rides} <= closed_routes
-            for way in table.between(start, end)
-            if way.kind == "train"
-        )
-        if per_hour or not any(as_usual):
-            yield Trip(start, end, per_hour, basis.trains_in_min + train_min, give_up_min[start][end])
+        if per_hour or (start, end) in wanted:
+            waiting_min = basis.trains_in_min + basis.train_min[start][end]
+            yield RiderFlow(start, end, per_hour, waiting_min, problem.give_up_min[start][end])
 
 
 def _in_words(
@@ -117,9 +124,8 @@ def _in_words(
     # The calls that are made in one go. Any later one is made only if trains are still not back.
     passing_on = timedelta(minutes=1 + settings.instructions.instruction_min * len(plan.instructions))
     lines = {line.id: line for line in plan.lines}
-    called = (
-        o for o in plan.assignments if (called_at(plan, o) or now) <= max(now, plan.made_at + passing_on)
-    )
+    called_by = max(now, plan.made_at + passing_on)
+    called = (order for order in plan.assignments if (called_at(plan, order) or now) <= called_by)
     times = Departures((PromisedTrip(lines[o.line_id], each) for o in called for each in o.departures), now)
     writers = {code: AdviceWriter(code, plan.closures, network) for code in settings.advice.languages}
     for station in dict.fromkeys(

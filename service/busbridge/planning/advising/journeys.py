@@ -1,114 +1,110 @@
-"""Joins legs into the journeys that are worth offering between two stations."""
+"""This module joins legs into the journeys that are worth offering between two stations."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
-from scipy.sparse.csgraph import floyd_warshall
 
 from busbridge.messages.advice.model import AdviceStep
-from busbridge.planning.advising.legs import Leg
+from busbridge.planning.advising.legs import AdviceLeg
 
 _PER_LEG_MIN = 0.05
 """So that of two ways that take the same, the one with fewer legs is found."""
 
 
-@dataclass(frozen=True)
 class Journey:
-    """Legs that follow one another."""
+    """A journey is legs that follow one another."""
 
-    legs: tuple[Leg, ...]
+    __slots__ = ("cost_min", "legs", "rooms")
 
-    @cached_property
+    def __init__(self, *legs: AdviceLeg) -> None:
+        self.legs, self.cost_min, self.rooms = legs, 0.0, set[str]()
+        for leg in legs:
+            self.cost_min += leg.felt_min + leg.queue_min
+            self.rooms.update(leg.rooms)
+
+    @property
     def steps(self) -> tuple[AdviceStep, ...]:
-        return tuple(leg.step for leg in self.legs)
-
-    @cached_property
-    def felt_min(self) -> float:
-        return sum(leg.felt_min for leg in self.legs)
-
-    @cached_property
-    def cost_min(self) -> float:
-        return sum(leg.cost_min for leg in self.legs)
+        return tuple([leg.step for leg in self.legs])
 
     @property
     def minutes(self) -> float:
-        return sum(leg.minutes for leg in self.legs)
-
-    @property
-    def walk_unchecked(self) -> bool:
-        return any(leg.walk_unchecked for leg in self.legs)
-
-    @property
-    def rooms(self) -> set[str]:
-        return {room for leg in self.legs for room in leg.rooms}
+        return sum([leg.minutes for leg in self.legs])
 
 
 class JourneyFinder:
-    """Knows the journeys that some legs allow. A regular bus is only ever taken for the whole way."""
+    """The finder knows the journeys that some legs allow. A regular bus is only taken for the whole way."""
 
-    def __init__(self, stations: Sequence[str], legs: Iterable[Leg]) -> None:
-        legs = list(legs)
-        walks = _Quickest(stations, [leg for leg in legs if leg.step.kind == "walk"])
-        legs = [*(leg for leg in legs if leg.step.kind != "walk"), *_whole_walks(walks, stations)]
-        self._direct: dict[tuple[str, str], list[Leg]] = defaultdict(list)
+    def __init__(self, stations: Sequence[str], legs: Iterable[AdviceLeg]) -> None:
+        self._direct: dict[tuple[str, str], list[AdviceLeg]] = defaultdict(list)
+        links = []
         for leg in legs:
             self._direct[leg.step.from_station, leg.end].append(leg)
-        links = [leg for leg in legs if leg.step.kind != "regular_bus"]
-        self._quickest = _Quickest(stations, links), _Quickest(stations, [x for x in links if not x.rooms])
+            if leg.step.kind != "regular_bus":
+                links.append(leg)
+        never_full = [leg for leg in links if not leg.rooms]
+        self._quickest = [_QuickestLegs(stations, links)]
+        if len(never_full) < len(links):
+            self._quickest.append(_QuickestLegs(stations, never_full))
 
-    def offered(self, start: str, end: str) -> Iterator[Journey]:
+    def offered(self, start: str, end: str) -> list[Journey]:
         """The quickest, the quickest that is never full, and each that needs no change."""
-        yield from filter(None, (each.between(start, end) for each in self._quickest))
-        yield from (Journey((leg,)) for leg in self._direct.get((start, end), ()))
+        found = [Journey(*legs) for each in self._quickest if (legs := each.between(start, end))]
+        return found + [Journey(leg) for leg in self._direct.get((start, end), ())]
 
     def following(self, steps: Sequence[AdviceStep], end: str) -> Journey | None:
         """The journey that these steps make to `end`, if they still do. A bus stop may have moved."""
         legs = []
-        for step, there in zip(steps, [*(step.from_station for step in steps[1:]), end], strict=False):
-            own = self._direct.get((step.from_station, there), ())
-            same = (
-                x
-                for x in own
-                if (x.step.kind, x.step.line, x.step.towards) == (step.kind, step.line, step.towards)
-            )
-            if (leg := next(same, None)) is None:
+        for step in reversed(steps):
+            for leg in self._direct.get((step.from_station, end), ()):
+                if (own := leg.step).kind == step.kind and (own.line, own.towards) == (
+                    step.line,
+                    step.towards,
+                ):
+                    legs.append(leg)
+                    break
+            else:
                 return None
-            legs.append(leg)
-        return Journey(tuple(legs)) if legs else None
+            end = step.from_station
+        return Journey(*reversed(legs)) if legs else None
 
 
-class _Quickest:
-    """The quickest journey between every two stations."""
+def whole_walks(stations: Sequence[str], walks: Sequence[AdviceLeg]) -> Iterator[AdviceLeg]:
+    """One for each two stations that these walks join: a walk past another station is still one walk."""
+    quickest = _QuickestLegs(stations, walks)
+    for start in stations:
+        for end in stations:
+            if len(legs := quickest.between(start, end)) > 1:
+                felt_min, minutes = sum([leg.felt_min for leg in legs]), sum([leg.minutes for leg in legs])
+                unchecked = any(leg.walk_unchecked for leg in legs)
+                yield AdviceLeg(legs[0].step, end, felt_min, minutes, walk_unchecked=unchecked)
+            else:
+                yield from legs
 
-    def __init__(self, stations: Sequence[str], legs: Sequence[Leg]) -> None:
-        self._number = {station: n for n, station in enumerate(stations)}
-        self._legs = {
-            (self._number[leg.step.from_station], self._number[leg.end]): leg
-            for leg in sorted(legs, key=lambda leg: -leg.cost_min)
-        }
-        minutes = np.zeros((len(stations), len(stations)))
-        for pair, leg in self._legs.items():
-            minutes[pair] = leg.cost_min + _PER_LEG_MIN
-        self._before = floyd_warshall(minutes, return_predecessors=True)[1].tolist()
 
-    def between(self, start: str, end: str) -> Journey | None:
+class _QuickestLegs:
+    """This has the quickest journey between every two stations, by Floyd and Warshall's method."""
+
+    def __init__(self, stations: Sequence[str], legs: Iterable[AdviceLeg]) -> None:
+        self._number = number = {station: n for n, station in enumerate(stations)}
+        self._legs: dict[tuple[int, int], AdviceLeg] = {}
+        rows = [[np.inf] * len(number) for _ in number]
+        for leg in legs:
+            start, end = number[leg.step.from_station], number[leg.end]
+            if (cost_min := leg.felt_min + leg.queue_min) <= rows[start][end]:
+                self._legs[start, end], rows[start][end] = leg, cost_min
+        minutes = np.array(rows) + _PER_LEG_MIN
+        before = np.where(minutes < np.inf, np.arange(len(number))[:, None], -1)
+        np.fill_diagonal(minutes, 0)
+        for via in range(len(number)):
+            by_via_min = minutes[:, via, None] + minutes[via]
+            before = np.where(by_via_min < minutes, before[via], before)
+            np.minimum(minutes, by_via_min, out=minutes)
+        self._before: list[list[int]] = before.tolist()
+
+    def between(self, start: str, end: str) -> list[AdviceLeg]:
         before, there, legs = self._before[self._number[start]], self._number[end], []
         while before[there] >= 0:
             legs.append(self._legs[before[there], there])
             there = before[there]
-        return Journey(tuple(reversed(legs))) if legs else None
-
-
-def _whole_walks(walks: _Quickest, stations: Sequence[str]) -> Iterator[Leg]:
-    """A walk past another station is still one walk."""
-    for journey in filter(None, (walks.between(start, end) for start in stations for end in stations)):
-        yield replace(
-            journey.legs[0],
-            end=journey.legs[-1].end,
-            felt_min=journey.felt_min,
-            minutes=journey.minutes,
-            walk_unchecked=journey.walk_unchecked,
-        )
+        return legs[::-1]

@@ -11,7 +11,7 @@ from busbridge.messages.plan.forecast import Forecast, Outlook
 from busbridge.messages.plan.model import Plan, PlanStation, SolveReport
 from busbridge.messages.steering import Steering
 from busbridge.messages.wording.summary import summary
-from busbridge.planning.advising.advice import Basis, with_advice
+from busbridge.planning.advising.advice import AdviceBasis, with_advice
 from busbridge.planning.budget import Budget
 from busbridge.planning.ordering.orders import IncidentOrders
 from busbridge.planning.problems.incident import IncidentProblem, blaming
@@ -144,7 +144,7 @@ def _with_stretches(forecast: Forecast, orders: IncidentOrders) -> Forecast:
     return forecast.replace(other_ways=routes)
 
 
-def _basis(incident: IncidentProblem, orders: IncidentOrders | None) -> Basis | None:
+def _basis(incident: IncidentProblem, orders: IncidentOrders | None) -> AdviceBasis | None:
     """What the advice for riders is worked out from. None while no trains would run."""
     situation, trains_in_min = incident.situation, incident.timeline.left.median_min
     if incident.after_last_train:
@@ -156,7 +156,7 @@ def _basis(incident: IncidentProblem, orders: IncidentOrders | None) -> Basis | 
         problem = record.problem.problem
     if problem is None:
         return None
-    return Basis(problem, situation.train_min, trains_in_min, record, situation.unchecked_walks)
+    return AdviceBasis(problem, situation.train_min, trains_in_min, record, situation.unchecked_walks)
 
 
 def _takes_buses(plan: Plan, held_by: Mapping[str, str]) -> tuple[bool, bool]:
