@@ -1,1 +1,1 @@
-"""The railway as the timetable has it: GTFS in, a network out."""
+"""This package reads a GTFS timetable into a rail network and its regular buses."""

@@ -1,4 +1,4 @@
-"""Settings that turn an incident into a problem."""
+"""This module defines the settings that turn an incident into a problem."""
 
 from typing import Literal
 
@@ -11,7 +11,7 @@ from busbridge.settings.roads import KerbSettings
 
 
 class ModelSettings(Section):
-    """The model's parameters. Those of kerbs and giving up can also be set per station."""
+    """These are the model's parameters. Those of kerbs and giving up can also be set per station."""
 
     horizon_min: float = Field(default=60, ge=15, le=240)
     """The time that steady-state figures cover, and the longest that a plan with buses stands."""
@@ -52,7 +52,7 @@ class ModelSettings(Section):
 
 
 class StationSettings(Section):
-    """One station. What is unset comes from `model`."""
+    """These are the settings of one station. What is unset comes from `model`."""
 
     bus_stop: bool = True
     """False where buses cannot stop. Its riders walk to another stop."""
@@ -77,7 +77,7 @@ class StationSettings(Section):
 
 
 class RailSettings(Section):
-    """The trains that still run."""
+    """These settings describe the trains that still run."""
 
     turn_backs: dict[str, tuple[str, ...]] = {}
     """By route, the stations where its trains can turn besides its ends. Other routes turn anywhere."""
@@ -90,6 +90,8 @@ class RailSettings(Section):
 
 
 class WalkingSettings(Section):
+    """These settings say how far and how fast riders walk between stations."""
+
     speed_kmh: float = Field(default=4.5, gt=0, le=10)
     """Along the streets, which are `roads.detour` times as long as the straight line."""
     max_min: float = Field(default=20, ge=0, le=120)
@@ -100,8 +102,8 @@ class WalkingSettings(Section):
     """Pairs of stations that look close but have no way between them on foot."""
 
 
-class AgreedLine(Section):
-    """A bus route that the agency has agreed beforehand."""
+class AgreedLineSettings(Section):
+    """An agreed line is a bus route that the agency has settled beforehand."""
 
     name: str = Field(min_length=1)
     """What the control room calls it."""
@@ -114,6 +116,8 @@ class AgreedLine(Section):
 
 
 class LineSettings(Section):
+    """These settings say which bus lines a plan may choose from."""
+
     kinds: tuple[Literal["express", "limited", "short_turn", "feeder"], ...] = (
         "express",
         "limited",
@@ -121,7 +125,7 @@ class LineSettings(Section):
         "feeder",
     )
     """The kinds of line to consider besides all-stops and agreed ones."""
-    agreed: tuple[AgreedLine, ...] = ()
+    agreed: tuple[AgreedLineSettings, ...] = ()
     """Each is a candidate whenever it calls at two stations of a closure, or at one that has no trains."""
     most_running: int | None = Field(default=None, ge=1, le=100)
     """The most lines that one incident runs. Unset: its all-stops lines and three more."""
@@ -140,7 +144,7 @@ class LineSettings(Section):
 
 
 class OutageSettings(TableOptions, Section):
-    """How an outage is expected to go."""
+    """These settings say how an outage is expected to go."""
 
     head_start_min: float = Field(default=5, ge=0, le=60)
     """How long trains have been stopped when an alert that does not say so is first heard."""

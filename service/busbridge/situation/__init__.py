@@ -1,1 +1,1 @@
-"""An incident in, a problem out: who is stranded, where buses can go and how long it takes."""
+"""This package turns an incident into a problem: who is stranded, and where buses can go."""

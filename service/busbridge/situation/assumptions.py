@@ -1,4 +1,4 @@
-"""What a problem takes for granted, in a dispatcher's words."""
+"""This module says what a problem takes for granted, in a dispatcher's words."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""An incident in, a situation out."""
+"""This module builds the situation of an incident, from all the other parts of its package."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -34,7 +34,7 @@ from busbridge.situation.ways.regular import Boardings, RegularWays
 
 
 class SituationBuilder:
-    """Reads its files once. The same incident and time give the same situation, on any thread."""
+    """The builder makes one network's situations. It reads its files once, and serves any thread."""
 
     def __init__(self, network: Network, settings: NetworkSettings) -> None:
         lookup = StationLookup(network)

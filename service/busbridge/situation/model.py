@@ -1,4 +1,4 @@
-"""An incident, worked out for one horizon."""
+"""This module defines the situation, which is what planning knows of an incident."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,6 +19,8 @@ UncheckedWalks = frozenset[tuple[WayKind, str, str]]
 
 @dataclass(frozen=True)
 class Situation:
+    """A situation is an incident worked out for one horizon: its problem, or the reason for having none."""
+
     closures: tuple[Closure, ...]
     """Merged, and widened to where trains can turn."""
     starts_at: datetime

@@ -1,4 +1,4 @@
-"""The solver's problem, from the riders, the stations chosen and the road times."""
+"""This module states the solver's problem, from the riders, the stations and the road times."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""The settings that name stations and routes, checked against the timetable."""
+"""This module checks the settings that name stations and routes against the timetable."""
 
 from collections.abc import Iterable, Mapping
 from copy import copy
@@ -18,6 +18,8 @@ _KERB_FIGURES = StationSettings.model_fields.keys() & Stop.model_fields.keys()
 
 
 class Rules:
+    """The rules are a network with its settings, in which every station and route has become an id."""
+
     def __init__(self, network: Network, settings: NetworkSettings, lookup: StationLookup) -> None:
         self.network = network
         self.settings = settings

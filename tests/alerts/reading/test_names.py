@@ -5,7 +5,7 @@ import pytest
 from busbridge.alerts.decoding.model import Alert, Selector, Snapshot
 from busbridge.alerts.reading.profiles import find_profile
 from busbridge.alerts.reading.reader import AlertReader
-from busbridge.railway.gtfs.stops import Stop, fold_stations
+from busbridge.railway.gtfs.stops import GtfsStop, fold_stations
 from tests.support import gtfs
 
 NAMES = {"A": "Perth Station", "B": "East Perth", "C": "Cem. Gates", "D": "Elm Pk", "E": "Oak Park"}
@@ -50,10 +50,10 @@ def test_each_line_has_its_own_stretch(read):
 def test_platforms_named_by_direction_are_one_station():
     stops = {}
     for n, name in enumerate(["Alder", "Birch", "Cedar", "Dock - Quay", "Main & 1st"]):
-        stops[f"n{n}"] = Stop(f"NB {name} Metro Station", f"51.0{n}", "0.1", "")
-        stops[f"s{n}"] = Stop(f"SB {name.replace(' - ', '/')} Staion", f"51.0{n}", "0.1001", "")
-        stops[f"t{n}"] = Stop(f"SB {name} Metro Station", f"51.0{n}", "0.1002", "")
-    stops["x"] = Stop("NB Main & 2nd Metro Station", "51.04", "0.101", "")
+        stops[f"n{n}"] = GtfsStop(f"NB {name} Metro Station", f"51.0{n}", "0.1", "")
+        stops[f"s{n}"] = GtfsStop(f"SB {name.replace(' - ', '/')} Staion", f"51.0{n}", "0.1001", "")
+        stops[f"t{n}"] = GtfsStop(f"SB {name} Metro Station", f"51.0{n}", "0.1002", "")
+    stops["x"] = GtfsStop("NB Main & 2nd Metro Station", "51.04", "0.101", "")
     stations, station_of = fold_stations(stops, stops.keys(), 200)
     assert sorted(stations) == ["n0", "n1", "n2", "n3", "n4", "x"]
     assert stations[station_of["s3"]].name == "Dock - Quay Metro Station"

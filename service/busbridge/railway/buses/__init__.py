@@ -1,1 +1,1 @@
-"""The regular buses of a timetable: their trips, and which bus works which."""
+"""This package holds a timetable's regular buses: their trips, and which bus works which."""

@@ -1,4 +1,4 @@
-"""Which runs one bus works: the timetable's blocks, or chains inferred where it has none."""
+"""This module finds which runs one bus works, from the timetable's blocks or by inference."""
 
 from bisect import bisect_right, insort
 from collections import defaultdict
@@ -22,6 +22,8 @@ _EMPTY_S_PER_KM = 180
 
 @dataclass(frozen=True, eq=False)
 class Block:
+    """A block is the runs that one bus works in a day, in order."""
+
     id: str
     """The timetable's; for an inferred one, its number among its route's in order of starting."""
     runs: Sequence[Run]

@@ -1,4 +1,4 @@
-"""The runs and blocks around a moment, which may belong to two service days."""
+"""This module gathers the runs and blocks around a moment, which may belong to two service days."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -21,6 +21,8 @@ class _Day:
 
 
 class Workings:
+    """The workings are all the runs and blocks around one moment, by route and by trip."""
+
     def __init__(self, buses: BusTimetable, days: Sequence[_Day]) -> None:
         self.buses = buses
         self.blocks = [block for day in days for block in day.blocks]
@@ -39,7 +41,7 @@ class Workings:
 
 
 class BusDays:
-    """Works out each day once."""
+    """This gives the workings around any moment, and works out each service day only once."""
 
     def __init__(self, buses: BusTimetable) -> None:
         self.buses = buses

@@ -1,4 +1,4 @@
-"""A GTFS zip or folder in, its bus trips out."""
+"""This module reads the bus trips of a GTFS zip or folder."""
 
 from array import array
 from collections.abc import Mapping, Sequence

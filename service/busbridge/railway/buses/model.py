@@ -1,4 +1,4 @@
-"""A timetable's bus trips."""
+"""This module defines a timetable's bus trips."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from busbridge.railway.network.schedule import service_dates
 
 
 class BusTrip(NamedTuple):
-    """A row of trips.txt."""
+    """A bus trip is one row of trips.txt."""
 
     id: str
     route_id: str
@@ -34,7 +34,7 @@ class BusTrip(NamedTuple):
 
 @dataclass(frozen=True)
 class BusListing:
-    """All but the times."""
+    """The listing is all of a bus timetable but its times."""
 
     timezone: ZoneInfo
     agencies: Mapping[str, str]
@@ -51,6 +51,8 @@ class BusListing:
 
 @dataclass(frozen=True, eq=False)
 class BusTimetable:
+    """A bus timetable is the regular buses' routes, stops and trips, with the time of every call."""
+
     listing: BusListing
     times_s: NDArray[np.int32]
     """Seconds into the service day: departures, and the arrival at the end of each trip."""

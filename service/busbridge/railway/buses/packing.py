@@ -1,4 +1,4 @@
-"""Bus trips as the cache holds them."""
+"""This module packs a bus timetable for the cache, and unpacks it."""
 
 from collections.abc import Mapping
 

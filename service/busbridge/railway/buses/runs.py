@@ -1,4 +1,4 @@
-"""The trips of one service day, each at its own time."""
+"""This module lists the bus trips of one service day, each at its own time."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from busbridge.railway.network.schedule import day_origin_s
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Run:
-    """A trip on a day; or one copy of it, if it runs by frequency."""
+    """A run is a trip on one day; or one copy of the trip, if it runs by frequency."""
 
     trip: BusTrip
     day: date

@@ -1,1 +1,1 @@
-"""GTFS in, a rail network out."""
+"""This package reads the tables of a GTFS timetable, and makes a rail network of them."""

@@ -1,4 +1,4 @@
-"""The tables of a GTFS zip or folder, wherever in it they lie."""
+"""This module finds the tables of a GTFS zip or folder, wherever in it they lie."""
 
 import hashlib
 import lzma
@@ -25,6 +25,8 @@ _MOST_INNER_ZIPS = 100
 
 @dataclass(frozen=True)
 class Member:
+    """A member is one file of a zip or folder."""
+
     path: PurePosixPath
     size: int
     open: Callable[[], IO[bytes]]
@@ -32,6 +34,8 @@ class Member:
 
 @dataclass(frozen=True)
 class Archive:
+    """An archive is the files of one timetable, with the notes and faults met in reading them."""
+
     path: Path
     tables: Mapping[str, Member]
     name: str

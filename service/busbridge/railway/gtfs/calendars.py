@@ -1,4 +1,4 @@
-"""calendar.txt and calendar_dates.txt."""
+"""This module reads the days of each service from calendar.txt and calendar_dates.txt."""
 
 from collections import defaultdict
 from collections.abc import Collection

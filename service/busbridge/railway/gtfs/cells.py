@@ -1,4 +1,4 @@
-"""Numbers, times and dates from cells. Each raises a ValueError that names the column and the value."""
+"""This module reads numbers, times and dates from cells. A ValueError names the column and value."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""A GTFS zip or folder in, a rail network out."""
+"""This module makes the rail network of a GTFS zip or folder."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -13,7 +13,7 @@ from busbridge.railway.gtfs.positions import find_strays, stray_notes
 from busbridge.railway.gtfs.repeats import without_repeats
 from busbridge.railway.gtfs.replacements import replacement_buses, replacement_routes
 from busbridge.railway.gtfs.routes import rail_lookalikes, read_agencies, read_routes, with_lines
-from busbridge.railway.gtfs.stops import Stop, fold_stations, read_stops, read_walks, used_twice
+from busbridge.railway.gtfs.stops import GtfsStop, fold_stations, read_stops, read_walks, used_twice
 from busbridge.railway.gtfs.trips import Trip, add_calls, add_frequencies, note_lost, note_trips, read_trips
 from busbridge.railway.network.geometry import Point, is_placed
 from busbridge.railway.network.model import Network, Route, Station
@@ -108,7 +108,7 @@ def _rail_trips(
 def _placed(
     archive: Archive,
     trips: Mapping[str, Trip],
-    stops: Mapping[str, Stop],
+    stops: Mapping[str, GtfsStop],
     called_at: Collection[str],
     service_ids: Sequence[str],
     routes: Mapping[str, Route],
@@ -116,7 +116,7 @@ def _placed(
 ) -> tuple[dict[str, Station], dict[str, str], Grouped]:
     """Stations and patterns. Both depend on positions, so they are made again once those are repaired."""
 
-    def fold(stops: Mapping[str, Stop]) -> tuple[dict[str, Station], dict[str, str], Grouped]:
+    def fold(stops: Mapping[str, GtfsStop]) -> tuple[dict[str, Station], dict[str, str], Grouped]:
         stations, station_of = fold_stations(stops, called_at, same_station_m)
         station_at = {n: stations[station_of[id_]] for n, id_ in enumerate(stops) if id_ in called_at}
         return stations, station_of, group_patterns(trips, station_at, service_ids)

@@ -1,4 +1,4 @@
-"""What loading trains and loading buses share: which timetable in a file to read, and the cache.
+"""This module chooses which timetable in a file to read, and caches the result.
 
 The cache holds zips of JSON and plain integers. It is only ever a short cut.
 """
@@ -30,6 +30,8 @@ _FILES_KEPT = 16
 
 @dataclass(frozen=True)
 class Loader(Generic[Loaded]):
+    """A loader reads the trains or the buses of a timetable, through the cache."""
+
     mode: str
     route_ids: Callable[[Mapping[str, Route], TimetableSettings], set[str]]
     """Those of that mode."""

@@ -1,4 +1,4 @@
-"""Trips grouped by the stations at which they call, and by their platforms."""
+"""This module groups trips by the stations at which they call, and by their platforms."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -19,6 +19,8 @@ _Key = tuple[str, int | None, tuple[str, ...]]
 
 @dataclass
 class Grouped:
+    """This is the result of grouping trips: their patterns, and the trips whose times were at fault."""
+
     patterns: list[tuple[Pattern, Trains]] = field(default_factory=list)
     untimed: list[str] = field(default_factory=list)
     """Trips with fewer than two timed calls, which are left out."""

@@ -1,4 +1,4 @@
-"""Stations that trains could not reach in the timetabled time, and where they must really be."""
+"""This module finds stations that trains could not reach in time, and where they must really be."""
 
 import math
 from collections import Counter
@@ -27,6 +27,8 @@ _FAR_END = 3
 
 @dataclass(frozen=True)
 class Stray:
+    """A stray is a station whose listed position cannot be right."""
+
     station: Station
     why: str
     place: Point | None

@@ -1,4 +1,4 @@
-"""Trains that the timetable lists more than once."""
+"""This module finds the trains that a timetable lists more than once."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The timetable's own replacement buses, which tell where to stop and how long the roads take."""
+"""This module reads a timetable's own replacement buses, for their stops and road times."""
 
 import re
 from collections import Counter, defaultdict
@@ -15,7 +15,7 @@ from busbridge.railway.gtfs.archive import Archive
 from busbridge.railway.gtfs.calendars import read_services
 from busbridge.railway.gtfs.cells import NO_TIME
 from busbridge.railway.gtfs.routes import rail_lookalikes
-from busbridge.railway.gtfs.stops import Stop
+from busbridge.railway.gtfs.stops import GtfsStop
 from busbridge.railway.gtfs.table import read_table
 from busbridge.railway.gtfs.trips import CALL_WIDTH, Trip
 from busbridge.railway.network.area import distances_km
@@ -53,7 +53,7 @@ def replacement_routes(archive: Archive, routes: Mapping[str, Route], rail_ids: 
 def replacement_buses(
     archive: Archive,
     trips: Collection[Trip],
-    stops: Mapping[str, Stop],
+    stops: Mapping[str, GtfsStop],
     stations: Mapping[str, Station],
     station_of: Mapping[str, str],
 ) -> tuple[ReplacementBus, ...]:

@@ -1,4 +1,4 @@
-"""agency.txt and routes.txt."""
+"""This module reads agency.txt and routes.txt."""
 
 import re
 from collections import defaultdict
@@ -18,6 +18,8 @@ _METRO = 1
 
 @dataclass(frozen=True)
 class Agency:
+    """An agency is one row of agency.txt."""
+
     name: str
     url: str
     timezone: ZoneInfo

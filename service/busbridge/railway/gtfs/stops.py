@@ -1,4 +1,4 @@
-"""stops.txt and transfers.txt: platforms folded into stations, and the walks between stations."""
+"""This module reads stops.txt and transfers.txt, and folds platforms into stations."""
 
 import re
 from collections import Counter, defaultdict
@@ -25,7 +25,9 @@ _NO_WALK = {"3", "4", "5"}
 """Transfer types: impossible, and the two about staying on board."""
 
 
-class Stop(NamedTuple):
+class GtfsStop(NamedTuple):
+    """A stop is one row of stops.txt, with its coordinates still as text."""
+
     name: str
     lat: str
     lon: str
@@ -36,17 +38,17 @@ class Stop(NamedTuple):
         return Point(cells.degrees(self.lat), cells.degrees(self.lon))
 
 
-def read_stops(archive: Archive) -> tuple[dict[str, Stop], set[str]]:
+def read_stops(archive: Archive) -> tuple[dict[str, GtfsStop], set[str]]:
     """Each id's first row, and the ids that have another, different one.
 
     Coordinates stay text until a train calls: a bad one at a bus stop is no concern of ours.
     """
-    stops: dict[str, Stop] = {}
+    stops: dict[str, GtfsStop] = {}
     twice = set()
     columns = ["stop_id", "stop_name", "stop_lat", "stop_lon"]
     with read_table(archive, "stops", columns, ["parent_station"]) as rows:
         for id_, *rest in rows:
-            if id_ and stops.setdefault(id_, stop := Stop(*rest)) != stop:
+            if id_ and stops.setdefault(id_, stop := GtfsStop(*rest)) != stop:
                 twice.add(id_)
     return stops, twice
 
@@ -57,7 +59,7 @@ def used_twice(stop_ids: Collection[str]) -> list[Note]:
 
 
 def fold_stations(
-    stops: Mapping[str, Stop], called_at: Collection[str], same_station_m: float
+    stops: Mapping[str, GtfsStop], called_at: Collection[str], same_station_m: float
 ) -> tuple[dict[str, Station], dict[str, str]]:
     """The stations at which trains call, and the station of every stop in them."""
     top = {stop_id: _top(stops, stop_id) for stop_id in stops}
@@ -100,7 +102,7 @@ def read_walks(
     return dict(sorted(walks.items()))
 
 
-def _top(stops: Mapping[str, Stop], stop_id: str) -> str:
+def _top(stops: Mapping[str, GtfsStop], stop_id: str) -> str:
     """A boarding area's parent is a platform, and a platform's is the station."""
     for _ in range(2):
         if stops[stop_id].parent in stops:
@@ -108,7 +110,7 @@ def _top(stops: Mapping[str, Stop], stop_id: str) -> str:
     return stop_id
 
 
-def _station(id_: str, stop: Stop, platform: Stop) -> Station:
+def _station(id_: str, stop: GtfsStop, platform: GtfsStop) -> Station:
     name = _PLATFORM.sub("", _DIRECTION_FIRST.sub("", " ".join((stop.name or platform.name).split())))
     return Station(id_, name or id_, *(stop if stop.lat or stop.lon else platform).place)
 

@@ -1,4 +1,4 @@
-"""The rows of one GTFS table, however it was saved. Every cell is text."""
+"""This module reads the rows of one GTFS table, however it was saved. Every cell is text."""
 
 import csv
 import io
@@ -19,7 +19,7 @@ _LINES_ABOVE_HEADER = 20
 
 
 class Rows:
-    """Goes through a table once, and keeps the faults found in its rows."""
+    """These are the rows of a table, to be gone through once, with the faults found in them."""
 
     def __init__(
         self, text: io.TextIOBase, source: str, columns: Sequence[str], only: Container[str] | None

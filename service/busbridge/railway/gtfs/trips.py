@@ -1,4 +1,4 @@
-"""trips.txt, stop_times.txt and frequencies.txt, for rail routes."""
+"""This module reads trips.txt, stop_times.txt and frequencies.txt."""
 
 from array import array
 from bisect import bisect_left
@@ -28,6 +28,8 @@ _ON_DEMAND = ("location_id", "location_group_id")
 
 @dataclass
 class Trip:
+    """A trip is one row of trips.txt, with its calls and frequencies as they are read."""
+
     route_id: str
     service_id: str
     direction_id: int | None

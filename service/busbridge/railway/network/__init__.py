@@ -1,1 +1,1 @@
-"""The rail network: stations, routes, stop patterns and when trains run."""
+"""This package defines the rail network: stations, routes, stop patterns and when trains run."""

@@ -1,18 +1,16 @@
-"""Stations in a fixed order, so that arrays can stand for them."""
+"""This module puts stations in a fixed order, so that arrays can stand for them."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from busbridge.railway.network.geometry import Place
+from busbridge.railway.network.geometry import EARTH_RADIUS_KM, Place
 from busbridge.railway.network.model import Station
 
 Floats = NDArray[np.float64]
 Positions = NDArray[np.intp]
 Flags = NDArray[np.bool_]
-
-_EARTH_RADIUS_KM = 6371.0
 
 
 def coordinates(places: Sequence[Place]) -> Floats:
@@ -24,7 +22,7 @@ def in_space(places: Floats) -> Floats:
     """Rows of latitude and longitude, as points in km. Between near ones, a straight line is the distance."""
     lat, lon = np.radians(places).T
     points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    return np.asarray(_EARTH_RADIUS_KM * points)
+    return np.asarray(EARTH_RADIUS_KM * points)
 
 
 def distances_km(origins: Sequence[Place], destinations: Sequence[Place]) -> Floats:
@@ -33,11 +31,11 @@ def distances_km(origins: Sequence[Place], destinations: Sequence[Place]) -> Flo
     lat_b, lon_b = np.radians(coordinates(destinations)).T[:, None, :]
     across = np.sin((lon_b - lon_a) / 2) ** 2 * np.cos(lat_a) * np.cos(lat_b)
     half_chord = np.sqrt(np.sin((lat_b - lat_a) / 2) ** 2 + across).clip(max=1)
-    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(half_chord))
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(half_chord))
 
 
 class Area:
-    """The stations whose trips are looked at."""
+    """An area is the stations whose trips are looked at, with the distances between them."""
 
     def __init__(self, stations: Iterable[Station]) -> None:
         self.stations = sorted(stations, key=lambda station: station.id)

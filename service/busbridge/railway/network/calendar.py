@@ -1,4 +1,4 @@
-"""Which services run on a day, and which day stands in where the timetable has lapsed."""
+"""This module says which services run on a day, and which day stands in for one that has none."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ _WEEKS_COMPARED = 8
 
 @dataclass(frozen=True)
 class ServiceDays:
-    """The days of one `service_id`."""
+    """These are the days on which one `service_id` runs."""
 
     weekdays: frozenset[int] = frozenset()
     """Monday is 0."""
@@ -32,7 +32,7 @@ class ServiceDays:
 
 @dataclass(frozen=True)
 class LineService:
-    """What one line runs under one `service_id`."""
+    """This is what one line runs under one `service_id`."""
 
     days: ServiceDays
     trips: int
@@ -40,6 +40,8 @@ class LineService:
 
 
 class LineCalendar:
+    """A line's calendar says which days the timetable covers for it, and which are ordinary."""
+
     def __init__(self, services: Sequence[LineService]) -> None:
         self._services = services
         self.stations = frozenset().union(*(service.stations for service in services))
@@ -80,6 +82,8 @@ class LineCalendar:
 
 
 class Calendar:
+    """The calendar holds each line's own, and chooses the days that stand in for others."""
+
     def __init__(self, lines: Mapping[str, LineCalendar]) -> None:
         self.lines = lines
         self.stand_ins = lru_cache(maxsize=64)(self._stand_ins)

@@ -1,4 +1,4 @@
-"""Moments as the type of day and the hour by which demand and traffic vary."""
+"""This module turns moments into the type of day and the hour by which demand and traffic vary."""
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
@@ -9,7 +9,7 @@ from busbridge.files.times import DayType
 
 @dataclass(frozen=True)
 class Hour:
-    """Part of an hour of the local clock."""
+    """This is an hour of the local clock, or the share of one that some stretch of time covers."""
 
     day: DayType
     hour: int

@@ -1,4 +1,4 @@
-"""Stations by the ids and names that people write in settings and spreadsheets."""
+"""This module finds stations by the ids and names that people write in settings and tables."""
 
 import difflib
 import re
@@ -25,6 +25,8 @@ def routes_at(network: Network, station_id: str) -> str:
 
 
 class StationLookup:
+    """The lookup finds a network's stations by id, platform id or name."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
         self._by_id: dict[str, set[str]] = defaultdict(set)

@@ -1,4 +1,4 @@
-"""The rail network, in GTFS's vocabulary, with platforms folded into stations."""
+"""This module defines the rail network, in GTFS's words, with platforms folded into stations."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -21,6 +21,8 @@ _DAYS_KEPT = 12
 
 @dataclass(frozen=True)
 class Station:
+    """A station is a place where trains call, with all its platforms. A bus stop has the same fields."""
+
     id: str
     name: str
     lat: float
@@ -29,6 +31,8 @@ class Station:
 
 @dataclass(frozen=True)
 class Route:
+    """A route is one row of routes.txt."""
+
     id: str
     name: str
     """What riders call it: the short name, else the long one."""
@@ -43,7 +47,7 @@ class Route:
 
 @dataclass(frozen=True)
 class Pattern:
-    """One sequence of calls that trains of a route make, in one direction."""
+    """A pattern is one sequence of calls that trains of a route make, in one direction."""
 
     route_id: str
     direction_id: int | None
@@ -60,7 +64,7 @@ class Pattern:
 
 @dataclass(frozen=True)
 class Service:
-    """The trains of a stretch of time."""
+    """A service is the trains that run in some stretch of time."""
 
     trains_per_hour: Mapping[Pattern, float]
     """Patterns with trains under way in that time."""
@@ -72,7 +76,7 @@ class Service:
 
 @dataclass(frozen=True)
 class Note:
-    """Something in the timetable that was left out, repaired or is in doubt."""
+    """A note tells of something in the timetable that was left out, repaired or is in doubt."""
 
     text: str
     route_ids: frozenset[str] = frozenset()
@@ -81,6 +85,8 @@ class Note:
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """A network is the stations, routes and trains of one timetable."""
+
     agency_name: str
     agency_url: str
     timezone: ZoneInfo
@@ -209,10 +215,7 @@ class Network:
         """By station, each route and path that calls there, with the stations next to each of the path's."""
         paths: dict[str, dict[tuple[str, tuple[str, ...]], dict[str, set[str]]]] = {}
         for pattern in self.patterns:
-            beside: dict[str, set[str]] = {station: set() for station in pattern.stations}
-            for a, b in pairwise(pattern.stations):
-                beside[a].add(b)
-                beside[b].add(a)
+            beside = next_calls(pattern.stations)
             for station in pattern.stations:
                 paths.setdefault(station, {})[pattern.route_id, pattern.stations] = beside
         return paths
@@ -241,3 +244,13 @@ class Network:
         return lru_cache(_DAYS_KEPT)(
             partial(ServiceDay.of, self.calendar, self.services, self.timezone, trains)
         )
+
+
+@lru_cache(maxsize=4096)
+def next_calls(calls: tuple[str, ...]) -> dict[str, set[str]]:
+    """By station, the calls before and after it. This rules out most trains far sooner than a scan would."""
+    beside: dict[str, set[str]] = {station: set() for station in calls}
+    for a, b in pairwise(calls):
+        beside[a].add(b)
+        beside[b].add(a)
+    return beside

@@ -1,4 +1,4 @@
-"""Which values of `route_type` run on rails."""
+"""This module says which values of `route_type` run on rails."""
 
 _BASIC = {0, 1, 2, 5, 7, 12}
 """Tram, metro, rail, cable tram, funicular, monorail."""

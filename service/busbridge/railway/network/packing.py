@@ -1,4 +1,4 @@
-"""A network as the cache holds it."""
+"""This module packs a network for the cache, and unpacks it."""
 
 from collections.abc import Mapping
 from typing import Literal

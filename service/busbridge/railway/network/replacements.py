@@ -1,11 +1,11 @@
-"""Buses that the timetable itself runs in place of trains."""
+"""This module defines the buses that the timetable itself runs in place of trains."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 
 class ReplacementStop(NamedTuple):
-    """The stop that a replacement bus uses at a station."""
+    """This is the stop that a replacement bus uses at a station."""
 
     id: str
     name: str
@@ -15,7 +15,7 @@ class ReplacementStop(NamedTuple):
 
 @dataclass(frozen=True)
 class ReplacementBus:
-    """The buses that leave in one hour and call at the same stations, with no other stop between."""
+    """These are the buses that leave in one hour and call at the same stations, with no stop between."""
 
     stations: tuple[str, ...]
     offsets_min: tuple[float, ...]

@@ -1,4 +1,4 @@
-"""When each train runs."""
+"""This module says when each train runs."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ DAY_S = 86_400
 
 @dataclass(frozen=True, eq=False)
 class Trains:
-    """Every train of one pattern."""
+    """These are all the trains of one pattern."""
 
     times_s: NDArray[np.int32]
     """A row for each train, a column for each call: seconds into the service day."""
@@ -29,7 +29,7 @@ class Trains:
 
 @dataclass(frozen=True)
 class TripListing:
-    """The trips of one route and direction that call at the same platforms under the same numbers.
+    """A listing is a route's trips in one direction that use the same platforms and stop sequences.
 
     Planning needs only patterns. A GTFS-realtime feed must name each trip and call as the timetable does.
     """
@@ -45,7 +45,7 @@ class TripListing:
 
 @dataclass(frozen=True, eq=False)
 class ListedTrips:
-    """A listing with the service and times of each of its trains."""
+    """These are a listing's trips, with the service and times of each train."""
 
     listing: TripListing
     rows: NDArray[np.int32]

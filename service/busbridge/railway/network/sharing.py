@@ -1,4 +1,4 @@
-"""Which routes run on the same track. A timetable does not say, so it is told from calls and platforms."""
+"""This module tells which routes run on the same track, from their calls and platforms."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -19,7 +19,7 @@ _LONGEST_DETOUR = 1.5
 
 @dataclass(frozen=True)
 class Share:
-    """The part of a stretch that the trains of one pattern run along."""
+    """A share is the part of a stretch that the trains of one pattern run along."""
 
     pattern: Pattern
     stations: Path
@@ -31,7 +31,7 @@ class Share:
 
 
 class SharedTrack:
-    """The track that routes share. The first of these for a network works out what the later ones reuse."""
+    """This finds the track that routes share. The first for a network works out what later ones reuse."""
 
     def __init__(self, network: Network) -> None:
         self._network = network

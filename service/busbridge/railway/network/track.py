@@ -1,12 +1,11 @@
-"""The shape of a line: its branches and rings, with express and local patterns on one track."""
+"""This module finds the shape of a line: its branches and rings, and what its expresses pass."""
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator, Set
-from functools import lru_cache
 from itertools import groupby, pairwise
 
 from busbridge.railway.network.geometry import distance_km
-from busbridge.railway.network.model import Network
+from busbridge.railway.network.model import Network, next_calls
 
 Path = tuple[str, ...]
 _RARE = 0.1
@@ -18,6 +17,8 @@ _LONGEST_DETOUR = 2.5
 
 
 class Track:
+    """A track is the paths that the trains of some routes take, with express and local ones together."""
+
     def __init__(self, network: Network, route_ids: Collection[str]) -> None:
         self._network = network
         self.patterns = [
@@ -164,21 +165,11 @@ def passed_between(network: Network, patterns: Iterable[Path], a: str, b: str) -
     ways = (
         way if way[0] == a else way[::-1]
         for calls in patterns
-        if a in (beside := _neighbours(calls)) and b in beside and b not in beside[a]
+        if a in (beside := next_calls(calls)) and b in beside and b not in beside[a]
         for way in ways_along(calls, a, b)
     )
     longest_first = sorted(dict.fromkeys(ways), key=len, reverse=True)
     return next((way for way in longest_first if is_direct(network, way)), ())[1:-1]
-
-
-@lru_cache(maxsize=4096)
-def _neighbours(calls: Path) -> dict[str, set[str]]:
-    """By station, the calls before and after it. This rules out most trains far sooner than a scan would."""
-    beside: dict[str, set[str]] = {station: set() for station in calls}
-    for a, b in pairwise(calls):
-        beside[a].add(b)
-        beside[b].add(a)
-    return beside
 
 
 def is_direct(network: Network, way: Path, longest_detour: float | None = None) -> bool:

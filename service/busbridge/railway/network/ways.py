@@ -1,4 +1,4 @@
-"""The way that a person means by two stations, and the way back where it calls at other stops."""
+"""This module finds the way that a person means by two stations, and the way back."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence

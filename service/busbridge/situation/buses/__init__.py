@@ -1,1 +1,1 @@
-"""Where buses could stop, and the lines that they could run."""
+"""This package chooses where buses could stop, and the lines that they could run."""

@@ -1,4 +1,4 @@
-"""Which stations a problem holds."""
+"""This module chooses the stations that a problem holds."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -13,6 +13,8 @@ from busbridge.situation.rules import Rules, Stops
 
 @dataclass(frozen=True)
 class Bridge:
+    """A bridge is the stations that buses may serve for one incident, with its given lines."""
+
     corridors: list[Stops]
     """The stops of the all-stops lines."""
     bridged: Stops

@@ -1,4 +1,4 @@
-"""Stations on working lines to which buses could take riders, instead of along the closure."""
+"""This module finds stations on working lines to which buses could take riders."""
 
 from collections.abc import Callable, Sequence
 

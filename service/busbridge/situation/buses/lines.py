@@ -1,4 +1,4 @@
-"""Candidate lines."""
+"""This module lists the candidate lines of a problem."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, zip_longest

@@ -1,4 +1,4 @@
-"""What a line is called. Its id depends on its stops alone, so it lasts from one plan to the next."""
+"""This module names lines. An id depends on the stops alone, so it lasts from plan to plan."""
 
 import hashlib
 import re

@@ -1,1 +1,1 @@
-"""Trips between stations, from the agency's counts or estimated from the timetable."""
+"""This package gives the trips between stations, from counts or estimated from the timetable."""

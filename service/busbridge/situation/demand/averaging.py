@@ -1,4 +1,4 @@
-"""From figures for dates, months and bins to an average day of each type, by the hour."""
+"""This module averages figures for dates, months and bins into a day of each type, by the hour."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence

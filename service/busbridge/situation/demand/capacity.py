@@ -1,4 +1,4 @@
-"""A demand file against what the timetable's trains can carry."""
+"""This module checks a demand file against what the timetable's trains can carry."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""Demand from the agency's file, with its gaps filled and said."""
+"""This module gives demand from the agency's file, and fills and reports its gaps."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -15,7 +15,7 @@ from busbridge.railway.network.hours import Hour, hours_between
 from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.counts import Counts
 from busbridge.situation.demand.gravity import distribute
-from busbridge.situation.demand.profile import Profile
+from busbridge.situation.demand.profile import DemandProfile
 from busbridge.situation.demand.source import Trips
 
 
@@ -43,10 +43,10 @@ class _Figures:
 
 
 class CountedDemand:
-    """Demand from a file's counts, for any hour."""
+    """Counted demand is the trips of any hour, from a file's counts."""
 
     def __init__(
-        self, name: str, counts: Counts, zone: ZoneInfo, settings: DemandSettings, profile: Profile
+        self, name: str, counts: Counts, zone: ZoneInfo, settings: DemandSettings, profile: DemandProfile
     ) -> None:
         self._name = name
         self._zone = zone

@@ -1,4 +1,4 @@
-"""What a demand file holds, whatever its layout."""
+"""This module defines what a demand file holds, whatever its layout."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from busbridge.files.times import DayType
 
 
 class When(NamedTuple):
-    """A type of day and an hour."""
+    """This is the type of day and the hour that a count is for."""
 
     day: DayType | None
     """None where the file does not tell days apart."""
@@ -20,7 +20,7 @@ class When(NamedTuple):
 
 @dataclass
 class Counts:
-    """Trips between stations, on an average day of each type."""
+    """The counts are the trips between stations, on an average day of each type."""
 
     trips: dict[When, dict[Pair, float]] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(float))

@@ -1,4 +1,4 @@
-"""Demand from the timetable alone: agencies run trains roughly where and when people travel."""
+"""This module estimates demand from the timetable, as trains run roughly where people travel."""
 
 from datetime import UTC, date, datetime, time, timedelta
 
@@ -12,7 +12,7 @@ from busbridge.railway.network.model import Network
 from busbridge.railway.network.modes import is_tram
 from busbridge.settings.demand import DemandSettings
 from busbridge.situation.demand.gravity import distribute
-from busbridge.situation.demand.profile import Profile
+from busbridge.situation.demand.profile import DemandProfile
 from busbridge.situation.demand.rides import ride_hops
 from busbridge.situation.demand.source import Trips
 
@@ -23,11 +23,11 @@ RIDE_HOPS = 7
 
 
 class EstimatedDemand:
-    """Demand for a network with no counts: so many riders for each call by a train."""
+    """Estimated demand, for a network with no counts, is so many riders for each call by a train."""
 
     findings = Findings("no file, so it is estimated from the timetable")
 
-    def __init__(self, network: Network, settings: DemandSettings, profile: Profile) -> None:
+    def __init__(self, network: Network, settings: DemandSettings, profile: DemandProfile) -> None:
         self._network = network
         self._settings = settings
         self._profile = profile

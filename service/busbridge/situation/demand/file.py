@@ -1,4 +1,4 @@
-"""Reading a demand file: which stations its figures are for, and what to say of it."""
+"""This module reads a demand file, finds the stations of its figures, and reports on it."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path

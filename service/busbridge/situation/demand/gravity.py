@@ -1,4 +1,4 @@
-"""Where riders go, when only the number who set out is known."""
+"""This module estimates where riders go, when only the number who set out is known."""
 
 import numpy as np
 

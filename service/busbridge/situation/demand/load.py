@@ -1,4 +1,4 @@
-"""Choosing the source of demand."""
+"""This module chooses the source of demand."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from busbridge.situation.demand.capacity import capacity_doubts
 from busbridge.situation.demand.counted import CountedDemand
 from busbridge.situation.demand.estimated import EstimatedDemand
 from busbridge.situation.demand.file import read_counts
-from busbridge.situation.demand.profile import Profile
+from busbridge.situation.demand.profile import DemandProfile
 from busbridge.situation.demand.source import DemandSource
 
 
@@ -17,7 +17,7 @@ def load_demand(
     network: Network, lookup: StationLookup, settings: DemandSettings
 ) -> tuple[DemandSource, tuple[str, ...]]:
     """With warnings of what was guessed, left out or found unlikely in the file."""
-    profile = Profile(settings, [lookup.one(station, "demand.centre") for station in settings.centre])
+    profile = DemandProfile(settings, [lookup.one(station, "demand.centre") for station in settings.centre])
     if settings.file is None:
         return EstimatedDemand(network, settings, profile), ()
     counts = read_counts(settings.file, network, lookup, settings)

@@ -1,4 +1,4 @@
-"""From a day's trips to an hour's."""
+"""This module spreads a day's trips over its hours."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,9 @@ _TIDE = {5: 1, 6: 1, 7: 1, 8: 1, 9: 0.8, 10: 0.4, 15: -0.4, 16: -0.8, 17: -1, 18
 _CENTRE_KM = 2
 
 
-class Profile:
+class DemandProfile:
+    """A profile is each hour's share of a day's trips, and which way they lean in the peaks."""
+
     def __init__(self, settings: DemandSettings, centre: Sequence[str]) -> None:
         self._settings = settings
         self._centre = centre

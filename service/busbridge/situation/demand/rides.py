@@ -1,4 +1,4 @@
-"""How long riders stay on board between any two stations, if each takes the quickest way."""
+"""This module says how long riders stay on board between stations, by the quickest way."""
 
 from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise

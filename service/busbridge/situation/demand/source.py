@@ -1,4 +1,4 @@
-"""What the two sources of demand have in common."""
+"""This module defines what counted and estimated demand have in common."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,6 +11,8 @@ from busbridge.railway.network.area import Area, Floats
 
 @dataclass(frozen=True)
 class Trips:
+    """These are the trips between an area's stations in some time, with what was assumed to get them."""
+
     matrix: Floats
     """Trips that would start in the horizon if nothing were closed, a row for each origin."""
     assumptions: tuple[Assumption, ...]
@@ -19,6 +21,8 @@ class Trips:
 
 
 class DemandSource(Protocol):
+    """A source of demand gives the trips of any area and time."""
+
     findings: Findings
     """How the figures were come by, for `check`."""
 

@@ -1,1 +1,1 @@
-"""How long an outage will last."""
+"""This package estimates how long an outage will last."""

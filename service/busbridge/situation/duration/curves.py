@@ -1,4 +1,4 @@
-"""The chance that an outage lasts beyond each length, held as a cumulative hazard on one grid of minutes."""
+"""This module holds the chance that an outage outlasts each length, as a cumulative hazard."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The shipped figures. `python -m tests.benchmarks.durations --fit` gives those that are fitted."""
+"""This module has the default lengths. `python -m tests.benchmarks.durations --fit` fits them."""
 
 from busbridge.alerts.closures.model import Cause
 

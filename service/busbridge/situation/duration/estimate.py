@@ -1,4 +1,4 @@
-"""The time that an outage has left, from its cause, the time gone and any announced end."""
+"""This module estimates an outage's time left, from its cause, age and any announced end."""
 
 import math
 from collections import Counter
@@ -31,6 +31,8 @@ _LEAST_CHANCE = 0.005
 
 @dataclass(frozen=True)
 class TimeLeft:
+    """This is the time that an outage has left, as the times at which it may end."""
+
     endings: tuple[Ending, ...]
     soon_min: float
     median_min: float
@@ -42,6 +44,8 @@ class TimeLeft:
 
 
 class Durations:
+    """This estimates the time left of any outage, from the default curves or the agency's history."""
+
     def __init__(self, settings: OutageSettings) -> None:
         history = read_history(settings.history, settings) if settings.history else History()
         self.warnings = history.findings.warnings

@@ -1,4 +1,4 @@
-"""Bends the shipped curves towards an agency's history, as far as its size warrants.
+"""This module bends the default curves towards an agency's history, as far as its size warrants.
 
 In each band of time gone, the rate at which outages end is multiplied by (ended + k) / (expected + k): first
 over all the agency's outages, then over those of the one cause. That is the mean of a gamma prior.

@@ -1,4 +1,4 @@
-"""An agency's table of past outages: the length of each, or its start and end, and its cause."""
+"""This module reads an agency's table of past outages, with the length and cause of each."""
 
 import re
 from collections import Counter
@@ -82,7 +82,7 @@ _ROLES = {
 
 @dataclass(frozen=True)
 class History:
-    """The outages in an agency's table."""
+    """The history is the outages in an agency's table."""
 
     outages: tuple[tuple[Cause | None, float], ...] = ()
     """The cause and the minutes of each."""

@@ -1,4 +1,4 @@
-"""Lengths and causes, as a dispatcher would say them."""
+"""This module words lengths and causes as a dispatcher would say them."""
 
 from busbridge.alerts.closures.model import Cause
 

@@ -1,1 +1,1 @@
-"""The place in the street where buses stop for each station, in each direction."""
+"""This package finds where in the street buses stop for each station, in each direction."""

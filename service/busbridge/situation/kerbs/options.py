@@ -1,4 +1,4 @@
-"""The places where buses could stop for a station: the agency's own, its replacement buses', any others'."""
+"""This module lists a station's possible kerbs: the agency's own, then those that buses use."""
 
 import math
 from collections import Counter, defaultdict
@@ -27,7 +27,7 @@ _PROVEN_KM = 0.1
 
 @dataclass(frozen=True)
 class KerbOption:
-    """A possible kerb, with what is known of the buses that stop there."""
+    """An option is a possible kerb, with what is known of the buses that stop there."""
 
     kerb: PlanKerb
     heading: float | None = None
@@ -37,7 +37,7 @@ class KerbOption:
 
 
 class KerbOptions:
-    """The possible kerbs of a network's stations."""
+    """These are the possible kerbs of a network's stations."""
 
     def __init__(
         self, network: Network, lookup: StationLookup, settings: NetworkSettings, buses: BusTimetable | None

@@ -1,11 +1,11 @@
-"""The kerbs that the agency has chosen in its settings, checked against the timetable."""
+"""This module reads the kerbs in the agency's settings, and checks them against the timetable."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from busbridge.errors import InputError
 from busbridge.railway.gtfs.archive import open_archives
-from busbridge.railway.gtfs.stops import Stop, read_stops
+from busbridge.railway.gtfs.stops import GtfsStop, read_stops
 from busbridge.railway.network.geometry import Point, distance_km, is_placed
 from busbridge.railway.network.lookup import StationLookup
 from busbridge.railway.network.model import Network, Station
@@ -17,7 +17,7 @@ _FURTHEST_KM = 1
 
 @dataclass(frozen=True)
 class OwnKerb:
-    """A kerb from the settings."""
+    """This is a kerb that the agency has chosen in its settings."""
 
     stop_id: str | None
     name: str
@@ -41,7 +41,7 @@ def own_kerbs(network: Network, lookup: StationLookup, settings: NetworkSettings
 
 
 def _placed(
-    kerb: KerbSettings, station: Station, stops: Mapping[str, Stop], lookup: StationLookup, source: str
+    kerb: KerbSettings, station: Station, stops: Mapping[str, GtfsStop], lookup: StationLookup, source: str
 ) -> OwnKerb:
     name, place = kerb.name, Point(kerb.lat or 0, kerb.lon or 0)
     if kerb.stop:
@@ -56,9 +56,9 @@ def _placed(
     return OwnKerb(kerb.stop, name, place, towards)
 
 
-def _stops(settings: NetworkSettings) -> dict[str, Stop]:
+def _stops(settings: NetworkSettings) -> dict[str, GtfsStop]:
     """Every stop, as the agency's choice may be one that no trip uses. The buses' timetable wins."""
-    found: dict[str, Stop] = {}
+    found: dict[str, GtfsStop] = {}
     for path in filter(None, (settings.gtfs, settings.borrowing.gtfs)):
         with open_archives(path, settings.timetable.max_unzipped_mb) as archives:
             for archive in archives:

@@ -1,4 +1,4 @@
-"""The stops of regular buses near each station, and which way those buses go."""
+"""This module finds the stops of regular buses near each station, and which way those buses go."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -20,7 +20,7 @@ _EARTH_RADIUS_KM = 6371
 
 @dataclass(frozen=True)
 class RegularStop:
-    """A stop at which regular buses call."""
+    """A regular stop is one at which the timetable's buses call."""
 
     stop: Station
     heading: float | None
@@ -30,7 +30,7 @@ class RegularStop:
 
 
 class RegularStops:
-    """Finds the regular stops within `NEAR_KM` of a station."""
+    """These are the regular stops within `NEAR_KM` of each station."""
 
     def __init__(self, buses: BusTimetable, stations: Mapping[str, Station]) -> None:
         self._listing, self._stations = buses.listing, stations

@@ -1,4 +1,4 @@
-"""The sides of each station: one for each neighbour that buses go on to.
+"""This module gives each station its sides: one for each neighbour that buses go on to.
 
 Every line that leaves a station the same way uses the same kerb, so that riders have one place to wait.
 """
@@ -17,7 +17,7 @@ Corridor = tuple[str, ...]
 
 
 class Side(NamedTuple):
-    """A station as seen by buses that leave it for one neighbour, or that end there coming from one."""
+    """A side is a station as seen by buses that leave it for one neighbour, or end there coming from one."""
 
     station: str
     neighbour: str
@@ -25,7 +25,7 @@ class Side(NamedTuple):
 
 
 class Sides:
-    """The sides of the stations of one problem. A station on no corridor is joined to the nearest that is."""
+    """These are the sides of one problem's stations. One on no corridor is joined to the nearest that is."""
 
     def __init__(self, corridors: Sequence[Corridor], stations: Mapping[str, Station]) -> None:
         self.stations = stations

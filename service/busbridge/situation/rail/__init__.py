@@ -1,1 +1,1 @@
-"""What is closed, and what that does to the trains."""
+"""This package works out what is closed, and what that does to the trains."""

@@ -1,4 +1,4 @@
-"""Which hops between calls run over a closed stretch, express hops included."""
+"""This module finds the hops between calls that run over a closed stretch, express hops too."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,6 +10,8 @@ from busbridge.situation.rules import Stops
 
 
 class ClosedTrack:
+    """This is the track of one closed stretch, against which any hop can be tested."""
+
     def __init__(self, network: Network, stations: Stops, route_ids: Iterable[str]) -> None:
         self._network = network
         routes = set(route_ids) or network.routes.keys()

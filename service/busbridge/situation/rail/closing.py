@@ -1,4 +1,4 @@
-"""Closures as announced become closures as run: merged, and widened to where trains can turn."""
+"""This module merges the announced closures, and widens them to where trains can turn."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence

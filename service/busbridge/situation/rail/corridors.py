@@ -1,4 +1,4 @@
-"""The stretches to bridge, and the all-stops lines along them."""
+"""This module finds the corridors, which are the stretches that all-stops buses must cover."""
 
 from collections.abc import Iterable, Mapping, Sequence
 

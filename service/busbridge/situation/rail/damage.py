@@ -1,4 +1,4 @@
-"""What closures do to the trains of each stop pattern."""
+"""This module works out what closures do to the trains of each stop pattern."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ NOWHERE = -1
 
 @dataclass(frozen=True)
 class Damage:
+    """The damage to a pattern is its hops that are closed, and its calls that are skipped."""
+
     calls: Stops
     cuts: tuple[tuple[str, str] | None, ...]
     """For each hop that is closed, where its riders leave the railway and where they rejoin it."""

@@ -1,4 +1,4 @@
-"""Closures with no trains to replace: at night, or where the timetable has none at all."""
+"""This module finds closures with no trains to replace: at night, or with no timetable."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""The hours in which the closed trains would have run. Nobody sets out for a train after the last one."""
+"""This module finds when the closed trains would have run. Nobody sets out after the last one."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, time, timedelta
@@ -17,7 +17,7 @@ _SHORTEST_NIGHT_S = 1.5 * _HOUR_S
 
 
 class ServiceHours:
-    """The service hours of the patterns that closures damage, between two moments."""
+    """These are the service hours of the patterns that closures damage, between two moments."""
 
     def __init__(
         self, network: Network, damage: Mapping[Pattern, Damage], start: datetime, end: datetime

@@ -1,4 +1,4 @@
-"""The other routes on a closed stretch, in a dispatcher's words."""
+"""This module tells a dispatcher of the other routes on a closed stretch."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -11,7 +11,7 @@ from busbridge.railway.network.model import Network, Service
 
 
 class StillRunning:
-    """`others` are the closures of other incidents, and `service` the trains of the horizon."""
+    """These are the routes that still use the closures' track, given `others`, the other incidents'."""
 
     def __init__(
         self, network: Network, closures: Sequence[Closure], others: Sequence[Closure], service: Service

@@ -1,4 +1,4 @@
-"""Runs of stations along a line: comparing them and joining them."""
+"""This module compares and joins runs of stations along a line."""
 
 from collections.abc import Iterable, Sequence
 

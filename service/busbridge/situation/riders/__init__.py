@@ -1,1 +1,1 @@
-"""Who is displaced, and the ways that they have left."""
+"""This package works out who is displaced, and the ways that they have left."""

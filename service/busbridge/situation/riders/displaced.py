@@ -1,4 +1,4 @@
-"""The trips that a closure breaks, and how many of their riders turn up for a bus."""
+"""This module holds the trips that a closure breaks, and says how many riders come for a bus."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

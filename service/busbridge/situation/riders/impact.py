@@ -1,4 +1,4 @@
-"""What a closure does to the railway and its riders in one horizon."""
+"""This module works out what a closure does to the railway and its riders in one horizon."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -33,6 +33,8 @@ _LONGEST_HEADWAY = timedelta(hours=1)
 
 @dataclass(frozen=True)
 class Impact:
+    """An impact is the riders whom an incident displaces, with their usual ways and the ways left."""
+
     usual: UsualTravel
     routing: Routing
     corridors: list[Stops]
@@ -50,7 +52,7 @@ class Impact:
 
 
 class ImpactFinder:
-    """Remembers the last few horizons, as the incidents of one moment are planned together."""
+    """The finder works out impacts. It remembers the last few horizons, which incidents share."""
 
     def __init__(self, rules: Rules, demand: DemandSource, buses: BusTimetable | None = None) -> None:
         self._rules = rules

@@ -1,4 +1,4 @@
-"""A rider's ways between the problem's stations other than the bus."""
+"""This module times a rider's ways between a problem's stations, other than the bus."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from busbridge.solver.problem.ways import WayKind
 
 @dataclass(frozen=True)
 class Links:
-    """Infinite where there is no such way."""
+    """The links are the minutes of each such way, by pair of stations. Infinite where there is none."""
 
     walk_min: Floats
     rail_min: Floats

@@ -1,4 +1,4 @@
-"""When the displaced riders set out: as the hour brings them, and only while their trains would run."""
+"""This module says when displaced riders set out: by the hour, and only while trains would run."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _STEP_S = 300
 
 
 class HourOfTrips(NamedTuple):
-    """The trips that would start in one hour of the clock, or in a part of one. Times are POSIX."""
+    """These are the trips that would start in one hour of the clock, or part of one. Times are POSIX."""
 
     from_s: float
     to_s: float
@@ -25,7 +25,7 @@ class HourOfTrips(NamedTuple):
 
 
 class RidersOverTime(NamedTuple):
-    """Displaced riders a second, in some stretch of time."""
+    """These are the displaced riders a second, in some stretch of time."""
 
     by_entry: Floats
     """As in `DisplacedTrips`, over the whole of it."""

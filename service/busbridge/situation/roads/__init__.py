@@ -1,1 +1,1 @@
-"""How long a bus takes from one place to another."""
+"""This package says how long a bus takes from one place to another."""

@@ -1,4 +1,4 @@
-"""Driving times from distance, how built-up the place is, the time of day, and regular buses' pace."""
+"""This module estimates drive times from distance, density, the hour and regular buses' pace."""
 
 from collections.abc import Iterable, Sequence
 
@@ -20,7 +20,7 @@ _SCALES = (0.5, 2.5)
 
 
 class RoadEstimate:
-    """Drive times for when nobody has timed the drive."""
+    """The estimate gives drive times for when nobody has timed the drive."""
 
     def __init__(
         self, settings: RoadSettings, stations: Iterable[Place], pace: BusPace | None = None

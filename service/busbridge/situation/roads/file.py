@@ -1,4 +1,4 @@
-"""The agency's own driving times between stations."""
+"""This module reads the agency's own drive times between stations."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -51,7 +51,7 @@ class _When(NamedTuple):
 
 
 class RoadFile:
-    """The driving times in `roads.file`, for any hour."""
+    """The road file is the drive times in `roads.file`, for any hour."""
 
     def __init__(self, path: Path, network: Network, lookup: StationLookup, settings: RoadSettings) -> None:
         self.name = path.name

@@ -1,4 +1,4 @@
-"""Driving times from an OSRM server's table service."""
+"""This module asks an OSRM server's table service for drive times."""
 
 import threading
 import time
@@ -44,6 +44,8 @@ class _Answer(BaseModel):
 
 @dataclass(frozen=True)
 class Routed:
+    """This is OSRM's answer: its times, the places that are off its map, and any failure."""
+
     minutes: Floats
     """Infinite where unknown."""
     failure: str = ""
@@ -55,6 +57,8 @@ class _NoTable(Exception):
 
 
 class Osrm:
+    """This is the client of one OSRM server."""
+
     def __init__(
         self, url: str, profile: str, timeout_s: float, clock: Callable[[], float] = time.monotonic
     ) -> None:

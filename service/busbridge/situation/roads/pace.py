@@ -1,4 +1,4 @@
-"""How fast the timetable's regular buses drive, by place and hour."""
+"""This module measures how fast the timetable's regular buses drive, by place and hour."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -37,7 +37,7 @@ _PLAUSIBLE_KMH = (4, 70)
 
 
 class Paces(NamedTuple):
-    """Regular buses' minutes for a kilometre, without their stops. Each has a row for each origin."""
+    """Paces are regular buses' minutes for a kilometre, less their stops, with a row for each origin."""
 
     straight: Floats
     """For a kilometre as the crow flies."""
@@ -47,7 +47,7 @@ class Paces(NamedTuple):
 
 
 class BusPace:
-    """The geometric mean of the pace of regular buses, over the stretches of their routes near a place."""
+    """The pace near a place is the geometric mean over the stretches of regular routes around it."""
 
     def __init__(self, buses: BusTimetable | None) -> None:
         sums: dict[Point, Floats] = defaultdict(lambda: np.zeros((3, _SLOTS)))

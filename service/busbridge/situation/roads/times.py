@@ -1,4 +1,4 @@
-"""Drive times from the best source: the agency's file, replacement buses, a map, OSRM, or the estimate."""
+"""This module takes drive times from the agency's file, replacement buses, a map, OSRM or estimate."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ from busbridge.situation.roads.timetabled import TimetabledBuses
 
 @dataclass(frozen=True)
 class Drives:
+    """These are the drive times between some places, with where they came from."""
+
     minutes: Floats
     assumptions: tuple[Assumption, ...]
     walk_min: Floats | float = 0
@@ -29,6 +31,8 @@ class Drives:
 
 
 class RoadTimes:
+    """This holds a network's sources of drive times, and takes each drive from the best that has it."""
+
     def __init__(
         self, network: Network, lookup: StationLookup, settings: RoadSettings, pace: BusPace | None = None
     ) -> None:

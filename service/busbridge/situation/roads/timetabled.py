@@ -1,4 +1,4 @@
-"""Driving times from the timetable's own replacement buses."""
+"""This module takes drive times from the timetable's own replacement buses."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,6 +20,8 @@ _FASTEST_KMH = 100
 
 
 class TimetabledBuses:
+    """These are the times that a timetable's replacement buses take between stations."""
+
     def __init__(self, network: Network, estimate: RoadEstimate) -> None:
         self._stations = network.stations
         self._estimate = estimate

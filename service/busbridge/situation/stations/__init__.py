@@ -1,1 +1,1 @@
-"""The stations that the labels in an agency's table stand for."""
+"""This package finds the stations that the labels in an agency's table stand for."""

@@ -1,4 +1,4 @@
-"""Stations within labels that carry more than a name: `101: Alder`, `Alder (R)`, `NS1/EW24`."""
+"""This module finds stations in labels that hold more: `101: Alder`, `Alder (R)`, `NS1/EW24`."""
 
 import re
 from collections import Counter, defaultdict
@@ -32,7 +32,7 @@ def short_words(name: str) -> tuple[str, ...]:
 
 
 class LabelReader:
-    """Finds the names and ids of stations within a label."""
+    """The reader finds the names and ids of stations within a label."""
 
     def __init__(self, network: Network, lookup: StationLookup) -> None:
         self._lookup = lookup

@@ -1,4 +1,4 @@
-"""From a table's codes and names to the timetable's stations."""
+"""This module matches a table's codes and names to the timetable's stations."""
 
 import difflib
 import re
@@ -21,7 +21,7 @@ _LONGEST_LABEL = 300
 
 @dataclass
 class Matches:
-    """The stations of each label: one, or those of an interchange that the timetable lists apart."""
+    """These are each label's stations: one, or those of an interchange that the timetable lists apart."""
 
     exact: dict[str, tuple[str, ...]] = field(default_factory=dict)
     within: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -31,7 +31,7 @@ class Matches:
 
 
 class Matcher:
-    """Finds the stations of labels, through any aliases (to station ids) and table of codes."""
+    """The matcher finds the stations of labels, through any aliases (to ids) and table of codes."""
 
     def __init__(
         self,

@@ -1,1 +1,1 @@
-"""The streets that buses take from kerb to kerb, from a map or from the agency."""
+"""This package finds the streets that buses take between kerbs, from a map or from the agency."""

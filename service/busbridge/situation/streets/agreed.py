@@ -1,4 +1,4 @@
-"""An agreed line's own shapes, cut into hops at its kerbs."""
+"""This module cuts an agreed line's own shapes into hops at its kerbs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ _JOINED_KM = 0.06
 
 
 class AgreedShape:
-    """A shape as a line follows it in one direction."""
+    """This is a shape as a line follows it in one direction."""
 
     def __init__(self, path: Sequence[LonLat], stations: Sequence[Place]) -> None:
         self.path, self.stations = path, stations
@@ -76,7 +76,7 @@ class AgreedShape:
 
 @dataclass(frozen=True)
 class AgreedWays:
-    """The shapes of one agreed line. A shape is never driven backwards: it may be on one-way streets."""
+    """These are one agreed line's shapes. None is driven backwards, as it may be on one-way streets."""
 
     name: str
     shapes: dict[tuple[str, ...], AgreedShape]

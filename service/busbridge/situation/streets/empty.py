@@ -1,4 +1,4 @@
-"""The drives that a plan's buses make with no riders: to their first trip, and between trips."""
+"""This module routes the drives that buses make empty: to their first trip, and between trips."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping

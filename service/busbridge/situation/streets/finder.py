@@ -1,4 +1,4 @@
-"""Finds the kerbs, the streets and the drive times for a problem's stations."""
+"""This module finds the kerbs, the streets and the drive times for a problem's stations."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -37,7 +37,7 @@ _UNKNOWN = (np.inf, np.inf)
 
 
 class ItineraryFinder:
-    """Holds what one network knows of bus stops, streets and drive times. Any thread may use it."""
+    """The finder holds one network's bus stops, streets and drive times. Any thread may use it."""
 
     def __init__(self, network: Network, lookup: StationLookup, settings: NetworkSettings) -> None:
         self._network, self._settings, extract = network, settings, settings.roads.streets

@@ -1,4 +1,4 @@
-"""Where the buses of one problem stop and drive, whichever of its lines a plan then runs."""
+"""This module says where one problem's buses stop and drive, whichever lines a plan runs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -16,7 +16,7 @@ from busbridge.situation.streets.mapped import Lengths, MappedStations
 
 @dataclass(frozen=True)
 class Itineraries:
-    """The kerbs and hops of any line: by the agency's shape, else by the street map, else kerbs alone."""
+    """These are any line's kerbs and hops: by the agency's shape, else by the map, else kerbs alone."""
 
     options: KerbOptions
     sides: Sides

@@ -1,4 +1,4 @@
-"""A line's hops, as the plan states them."""
+"""This module turns a line's hops into the legs that a plan states."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _WITHIN_M = 2
 
 @dataclass(frozen=True)
 class Hop:
-    """The drive from one call to the next, or the reason why none is known."""
+    """A hop is the drive from one call to the next, or the reason why none is known."""
 
     start: Place
     end: Place
@@ -41,7 +41,7 @@ class Hop:
 
 @dataclass(frozen=True)
 class OneWayItinerary:
-    """One direction of a line: its hops, and a kerb for each stop. At the last, riders are set down."""
+    """This is one direction of a line: its hops, and a kerb for each stop. The last only sets down."""
 
     kerbs: Sequence[PlanKerb | None]
     hops: Sequence[Hop] = ()

@@ -1,4 +1,4 @@
-"""One problem's stations on the street map: their kerbs, the distances between them, and any line's way."""
+"""This module puts one problem's stations on the street map, and routes between their kerbs."""
 
 from collections.abc import Collection
 from functools import cache
@@ -26,7 +26,7 @@ _FURTHER_WALK_MIN = 2
 
 
 class MappedStations:
-    """The routing for one set of stations and closed streets. Making one takes a second or two."""
+    """This is the routing for one set of stations and closed streets. It takes a second or two."""
 
     def __init__(
         self, options: KerbOptions, sides: Sides, router: BusRouter, closed: Closed, depots: Collection[Point]

@@ -1,4 +1,4 @@
-"""What a dispatcher should know of a plan's kerbs and streets."""
+"""This module words what a dispatcher should know of a plan's kerbs and streets."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence

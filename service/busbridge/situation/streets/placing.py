@@ -1,4 +1,4 @@
-"""Chooses kerbs with the street map: those that make a corridor's round trip quickest, walks included."""
+"""This module chooses the kerbs on the map that make a round trip quickest, walks included."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ Routing = Callable[[StreetPoint, StreetPoint], StreetWay | None]
 
 @dataclass(frozen=True)
 class PlacedKerb:
-    """A kerb, and where a bus stands at it."""
+    """This is a kerb, and where a bus stands at it."""
 
     kerb: PlanKerb | None
     point: StreetPoint | None
@@ -38,7 +38,7 @@ class PlacedKerb:
 
 
 class KerbPlacer:
-    """Puts the possible kerbs of one problem's stations on the map, and chooses among them."""
+    """The placer puts the possible kerbs of one problem's stations on the map, and chooses among them."""
 
     def __init__(
         self, options: KerbOptions, sides: Sides, router: BusRouter, closed: Closed, way: Routing

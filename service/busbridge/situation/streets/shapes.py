@@ -1,4 +1,4 @@
-"""The agency's own shapes for its agreed lines, from a GeoJSON file or from the timetable."""
+"""This module reads the shapes of agreed lines, from a GeoJSON file or from the timetable."""
 
 import json
 from collections import defaultdict
@@ -14,10 +14,10 @@ from busbridge.railway.gtfs.archive import open_archives
 from busbridge.railway.gtfs.table import read_table
 from busbridge.railway.network.geometry import Point, is_placed
 from busbridge.settings.root import NetworkSettings
-from busbridge.settings.situation import AgreedLine
+from busbridge.settings.situation import AgreedLineSettings
 
 
-def shapes_of(line: AgreedLine, settings: NetworkSettings) -> list[list[LonLat]]:
+def shapes_of(line: AgreedLineSettings, settings: NetworkSettings) -> list[list[LonLat]]:
     """In no order: each may be the way out, the way back, or both."""
     found = _from_file(line.shape) if line.shape else []
     listed: dict[str, list[LonLat]] = {}

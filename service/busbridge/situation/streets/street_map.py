@@ -1,4 +1,4 @@
-"""A network's street map, from the moment that its graph is ready."""
+"""This module opens a network's street map, once its graph is ready."""
 
 import threading
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,7 @@ _REMEMBERED = 32
 
 
 class StreetMap:
-    """Opens the graph, and remembers the routing of the last few problems for their next revisions."""
+    """The map holds the graph, and the routing of the last few problems for their next revisions."""
 
     def __init__(
         self, extract: Path, network: Network, settings: NetworkSettings, options: KerbOptions

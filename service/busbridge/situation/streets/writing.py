@@ -1,4 +1,4 @@
-"""Writes kerbs and streets into a plan, once its lines and orders are known."""
+"""This module writes kerbs and streets into a plan, once its lines and orders are known."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -24,7 +24,7 @@ _LOOK_AGAIN = timedelta(minutes=5)
 
 @dataclass(frozen=True)
 class StreetWriter:
-    """What a situation keeps of kerbs and streets, to add to each plan that is made from it."""
+    """The writer holds a situation's kerbs and streets, and adds them to each plan made from it."""
 
     itineraries: Itineraries
     settings: NetworkSettings

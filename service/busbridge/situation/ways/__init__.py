@@ -1,1 +1,1 @@
-"""The ways that riders have besides the bridge's buses: on foot, by train and by regular bus."""
+"""This package lists riders' ways by train and by regular bus, with the room that each has."""

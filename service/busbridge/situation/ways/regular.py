@@ -1,4 +1,4 @@
-"""The regular bus routes that join a problem's stations, as ways with the room that they have to spare."""
+"""This module offers the regular buses between a problem's stations as ways, with their room."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -30,7 +30,7 @@ _Hop = tuple[str, int, int]
 
 
 class Boardings(Protocol):
-    """How many of its own riders board each run."""
+    """A source of boardings says how many of its own riders board each run."""
 
     def counted(self, route_id: str, runs_of: Callable[[str], Sequence[Run]]) -> Mapping[Run, float]: ...
 
@@ -60,7 +60,7 @@ class _BusRide(NamedTuple):
 
 
 class RegularWays:
-    """Finds the regular buses that stop within `NEAR_KM` of two stations. Any thread may use it."""
+    """This finds the regular buses that stop within `NEAR_KM` of two stations. Any thread may use it."""
 
     def __init__(self, buses: BusTimetable, boardings: Boardings, settings: NetworkSettings) -> None:
         self._buses, self._boardings, self._settings = buses, boardings, settings

@@ -1,4 +1,4 @@
-"""Keeping only the rooms that can be the first of their route to fill."""
+"""This module keeps only the rooms that can be the first of their route to fill."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence

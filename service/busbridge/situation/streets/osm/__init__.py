@@ -1,1 +1,1 @@
-"""An OpenStreetMap extract as Valhalla routes on it. Only this package uses the extra `streets`."""
+"""This package reads and routes on an OpenStreetMap extract. It alone uses the extra `streets`."""

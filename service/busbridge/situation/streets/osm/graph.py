@@ -1,4 +1,4 @@
-"""Valhalla's graph of an OpenStreetMap extract: built once, in the background, and kept in the cache."""
+"""This module builds Valhalla's graph of an extract, once, in the background, and caches it."""
 
 import atexit
 import hashlib
@@ -77,7 +77,7 @@ def valhalla_config(folder: Path) -> dict[str, Any]:
 
 
 class StreetGraph:
-    """The graph of one extract. Until `wait` says that it is ready, `progress` or `failure` tell why not."""
+    """This is one extract's graph. Until `wait` says that it is ready, `progress` or `failure` say why."""
 
     def __init__(self, extract: Path, settings: TimetableSettings, *, on_left: bool) -> None:
         require_router()

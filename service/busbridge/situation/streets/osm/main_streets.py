@@ -1,4 +1,4 @@
-"""The main streets of an extract, on which maps draw the lines.
+"""This module keeps the main streets of an extract, on which maps draw the lines.
 
 `python -m busbridge.situation.streets.osm.main_streets EXTRACT FILE` reads them, as the graph is built.
 """
@@ -22,7 +22,7 @@ _VIEW = 1.7
 
 
 class MainStreets:
-    """The main streets of a whole map, from which each plan takes those around its lines."""
+    """These are the main streets of a whole map, from which each plan takes those around its lines."""
 
     def __init__(self, file: Path) -> None:
         with np.load(file) as stored:

@@ -1,4 +1,4 @@
-"""Valhalla, asked about a bus: where on a street it stops, and how it drives between such places."""
+"""This module asks Valhalla where on a street a bus stops, and how it drives between stops."""
 
 import json
 import math
@@ -40,7 +40,7 @@ _MATCHED_KM = 0.04
 
 
 class StreetPoint(NamedTuple):
-    """A place on a street's centre line, for a bus that is going one way along it."""
+    """This is a place on a street's centre line, for a bus that is going one way along it."""
 
     lat: float
     lon: float
@@ -55,7 +55,7 @@ Closed = tuple[StreetPoint, ...]
 
 
 class BusRouter:
-    """Routes on one graph. Any thread may use it."""
+    """The router finds a bus's ways on one graph. Any thread may use it."""
 
     def __init__(self, folder: Path, size: BusSize, drive_on_left: bool) -> None:
         import valhalla

@@ -1,4 +1,4 @@
-"""The bus that routes must suit, and the side of the road that it keeps to."""
+"""This module describes the bus that routes must suit, and the side of the road that it keeps to."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ _KEEP_LEFT = (
 
 
 class BusSize(NamedTuple):
-    """In metres and tonnes, under Valhalla's names."""
+    """This is the size of a bus, in metres and tonnes, under Valhalla's names."""
 
     length: float
     height: float

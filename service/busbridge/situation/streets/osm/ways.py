@@ -1,4 +1,4 @@
-"""A way along the streets, as the steps that a driver is told."""
+"""This module turns a way along the streets into the steps that a driver is told."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ _SAME_LENGTH_KM = 0.01
 
 @dataclass(frozen=True)
 class DrivingStep:
-    """One manoeuvre, and the street that follows it."""
+    """A step is one manoeuvre, and the street that follows it."""
 
     text: str
     """Empty where only the street's name changes."""
@@ -33,7 +33,7 @@ class DrivingStep:
 
 @dataclass(frozen=True)
 class StreetWay:
-    """The steps from one place to another."""
+    """A way is the steps from one place to another."""
 
     steps: tuple[DrivingStep, ...]
     km: float
