@@ -5,13 +5,14 @@ python -m tests.benchmarks.many_incidents
 
 import time
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from itertools import product
 
 from busbridge.planning.planner import Planner
 from busbridge.planning.request import PlanRequest
 from busbridge.settings.planning import SolverSettings
 from busbridge.settings.root import NetworkSettings
-from busbridge.solver.anytime import warm_up
+from busbridge.solver.anytime import get_ready, warm_up
 from tests.support.outages import labelled_outages
 from tests.support.shared import SHARED
 
@@ -29,27 +30,32 @@ def apart(count):
     return chosen[:count]
 
 
-def trial(planner, incidents, budget_s):
+def trial(planner, incidents, at, budget_s):
     planner = replace(
         planner, settings=planner.settings.model_copy(update={"solver": SolverSettings(budget_s=budget_s)})
     )
-    began, first = time.monotonic(), []
+    clocks, firsts = (time.monotonic, time.process_time), []
+    began = [clock() for clock in clocks]
     done = planner.plan(
-        PlanRequest(incidents, AT, buses=300), on_provisional=lambda _: first.append(time.monotonic())
+        PlanRequest(incidents, at, buses=300),
+        on_provisional=lambda _: firsts.extend(
+            clock() - then for clock, then in zip(clocks, began, strict=True)
+        ),
     )
     assert len(done.plans) == len(incidents), done.failures
-    return first[0] - began, max(plan.solve.seconds for plan in done.plans) - budget_s
+    return *firsts, max(plan.solve.seconds for plan in done.plans) - budget_s
 
 
 def main():
     warm_up()
     planner = Planner.load(NetworkSettings(gtfs=SHARED / "data/mta/gtfs.zip"))
-    time.sleep(2)  # A service's workers have started long before an alert comes.
-    print("| incidents | budget | first plans after | final, from the budget |\n| --- | --- | --- | --- |")
-    for incidents in (apart(1), apart(12)):
-        for budget_s in (1, 10):
-            first_s, over_s = trial(planner, incidents, budget_s)
-            print(f"| {len(incidents)} | {budget_s} s | {first_s:.2f} s | {over_s:+.2f} s |")
+    get_ready()  # As a service does before it takes alerts.
+    print("| incidents | budget | first plans after | in CPU time | final, from the budget |")
+    print("| --- | --- | --- | --- | --- |")
+    for n, (incidents, budget_s) in enumerate(product((apart(1), apart(12)), (1, 10))):
+        # Each at a minute of its own, since what was worked out for one moment is remembered.
+        first_s, cpu_s, over_s = trial(planner, incidents, AT + timedelta(minutes=n), budget_s)
+        print(f"| {len(incidents)} | {budget_s} s | {first_s:.2f} s | {cpu_s:.2f} s | {over_s:+.2f} s |")
 
 
 if __name__ == "__main__":
