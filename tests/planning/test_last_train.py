@@ -46,6 +46,7 @@ def test_commands_after_the_last_train_are_obeyed_and_keep_buses_for_those_who_w
     assert not any("C" in line.stops for line in second.lines)
     for plan in (first, second):
         assert plan.assumptions[0].text.startswith("The last train has gone. This plan is for the")
+        assert f"The last train has gone, with {round(plan.forecast.riders):,} riders still" in plan.summary
         assert plan.forecast.riders == pytest.approx(plan.riders.total, rel=0.2)
         assert all(order.repeats.then_home for order in plan.assignments)
     assert second.forecast.riders <= first.forecast.riders

@@ -75,7 +75,7 @@ def _plan_outage(problem: Problem, outage: Outage, budget: Budget) -> Plan:
         for n, order in orders_of(dispatched.record, lines)
     ]
     plan = plan_with_forecast(steady, dispatched, lines, orders, timezone=zone_with_offset(outage.starts_at))
-    return ready_to_say(plan, outage.starts_at.astimezone(UTC), outage.instruction_min, planned=False)
+    return ready_to_say(plan, outage.starts_at.astimezone(UTC), outage.instruction_min)
 
 
 def _assignments(lines: Sequence[PlanLine], capacity: float) -> Iterator[Assignment]:

@@ -15,12 +15,14 @@ _NAMED_WAVES = 3
 _NOW = timedelta(minutes=5)
 
 
-def summary(plan: Plan, zone: tzinfo, *, planned: bool) -> str:
+def summary(plan: Plan, zone: tzinfo, *, planned: bool, after_last_train: bool = False) -> str:
     """The `summary` of a plan for an outage. In `planned` works, no call hangs on the trains."""
     if not (forecast := plan.forecast):
         return f"{without_buses(plan)}. {plan.no_bus_reason}{on_loans(plan)}"
     if plan.lines:
-        parts = [_what_to_call(plan, forecast, zone, planned), _what_to_say(plan), _effect(forecast, zone)]
+        # With few riders left, the delay is mostly of those aboard, and cannot be stated for each.
+        effect = _last_riders(forecast) if after_last_train else _effect(forecast, zone)
+        parts = [_what_to_call(plan, forecast, zone, planned), _what_to_say(plan), effect]
     else:
         parts = [f"{without_buses(plan)}.", plan.no_bus_reason or ""]
     parts += [send_staff(forecast, zone), routes_filling(forecast.other_ways, zone)]
@@ -77,6 +79,12 @@ def _what_to_say(plan: Plan) -> str:
         else f"First of {len(plan.instructions)} instructions"
     )
     return f"{count}: “{plan.instructions[0].text}”."
+
+
+def _last_riders(forecast: Forecast) -> str:
+    text = f"The last train has gone, with {counted(forecast.riders, 'rider')} still to carry"
+    leaving = round(forecast.riders_leaving)
+    return f"{text}; {leaving:,} will get no bus in time." if leaving else f"{text}."
 
 
 def _effect(forecast: Forecast, zone: tzinfo) -> str:

@@ -78,7 +78,13 @@ def _with_orders(snapshot: NetworkSnapshot, orders: IncidentOrders, letters: Col
     )
     plan = with_loans(snapshot, plan, orders.lending)
     instruction_min = snapshot.settings.instructions.instruction_min
-    return ready_to_say(plan, snapshot.at, instruction_min, planned=incident.timeline.planned)
+    return ready_to_say(
+        plan,
+        snapshot.at,
+        instruction_min,
+        planned=incident.timeline.planned,
+        after_last_train=incident.after_last_train,
+    )
 
 
 def _without_orders(snapshot: NetworkSnapshot, incident: IncidentProblem) -> Plan:

@@ -100,10 +100,17 @@ def plan_with_forecast(
     )
 
 
-def ready_to_say(plan: Plan, now: datetime, instruction_min: float, *, planned: bool) -> Plan:
+def ready_to_say(
+    plan: Plan,
+    now: datetime,
+    instruction_min: float,
+    *,
+    planned: bool = False,
+    after_last_train: bool = False,
+) -> Plan:
     """The plan with its instructions, and with the summary that leads with them."""
     plan = with_instructions(plan, now, instruction_min)
-    return plan.replace(summary=summary(plan, plan.zone, planned=planned))
+    return plan.replace(summary=summary(plan, plan.zone, planned=planned, after_last_train=after_last_train))
 
 
 def _with_build_up(
