@@ -33,6 +33,8 @@ class Situation:
     assumptions: tuple[Assumption, ...]
     train_min: Matrix = field(default_factory=dict)
     """Between the problem's stations, with nothing closed."""
+    kerb_walk_min: Matrix = field(default_factory=dict)
+    """For a ride by bus between two of them, the walks between station and kerb at both ends."""
     demand_profile: tuple[float, ...] = ()
     """Factors on the problem's demand, over equal steps of the time asked for."""
     past_demand: Matrix = field(default_factory=dict)

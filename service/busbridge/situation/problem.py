@@ -83,6 +83,7 @@ def with_problem(
         situation,
         problem=problem,
         train_min=train_min,
+        kerb_walk_min=_by_id(by_bus_min - drives.minutes, bridge.stations),
         demand_profile=found.demand_profile,
         past_profile=found.past_profile,
         assumptions=(*said, *on_buses),

@@ -106,3 +106,17 @@ def test_lines_that_leave_a_junction_the_same_way_share_a_side():
         Side("B", "A"),
         Side("D", "B", ending=True),
     )
+
+
+def test_the_walk_to_the_kerb_counts_in_the_delay_of_those_who_ride_a_bus(tmp_path):
+    planner = planner_for(tmp_path, town(places={f"{s}w": (40.00168, lon_of(s)) for s in "ABCDE"}))
+    done = planner.plan(request_for(planner))
+    (plan,), (record,) = done.plans, done.records.values()
+    forecast, scenario = plan.forecast, record.scenarios[0]
+    assert {kerb.walk_min for kerb in plan.lines[0].outbound_kerbs + plan.lines[0].inbound_kerbs} == {1.7}
+    assert 0 < forecast.kerb_walk_min == pytest.approx(forecast.delay_min - record.delay_min, abs=0.1)
+    last = forecast.endings[-1]
+    walked_min = last.delay_min - scenario.delay_min[last.after_min]
+    assert walked_min == pytest.approx(2 * 1.7 * scenario.carried.sum(), abs=0.1)
+    assert forecast.all_stops.delay_min == forecast.delay_min
+    assert forecast.expected_cost == round(record.cost, 1)

@@ -136,6 +136,8 @@ class Forecast(CrowdOverTime):
     expected_cost: float
     delay_min: float
     """Rider-minutes lost against travelling by train."""
+    kerb_walk_min: float = 0
+    """Those of them that bus riders spend walking to and from kerbs. No cost or saving counts them."""
     bus_hours: float
     mean_wait_min: float
     """Minutes spent in queues until trains return, over the riders who join one."""

@@ -68,6 +68,7 @@ def _with_orders(snapshot: NetworkSnapshot, orders: IncidentOrders, letters: Col
             text=left.text,
         ),
         buses_allowed=incident.steering.max_buses,
+        kerb_walk_min=incident.situation.kerb_walk_min,
         **_heading(snapshot, incident),
     )
     plan = plan.replace(

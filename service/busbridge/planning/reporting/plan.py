@@ -20,6 +20,7 @@ from busbridge.planning.reporting.instructions import with_instructions
 from busbridge.planning.reporting.limits import binding
 from busbridge.planning.reporting.more_buses import more_orders
 from busbridge.planning.reporting.no_buses import NO_TIME_FOR_ORDERS, may_be_too_few, why_no_orders
+from busbridge.solver.problem.figures import Matrix
 
 
 def build_plan(
@@ -67,6 +68,7 @@ def plan_with_forecast(
     provisional: bool = False,
     outlook: Outlook | None = None,
     buses_allowed: int | None = None,
+    kerb_walk_min: Matrix | None = None,
     **fields: Any,
 ) -> Plan:
     """The plan for an outage, which says what its orders will bring and what more buses would.
@@ -74,8 +76,8 @@ def plan_with_forecast(
     `buses_allowed` is a dispatcher's limit.
     """
     record, riders = dispatched.record, figures.plan_riders(steady.result.best)
-    forecast = forecast_of(record, dispatched.idle, dispatched.shuttle, steady.packet_size)
-    telling = None if provisional or dispatched.starved else telling_of(record)
+    forecast = forecast_of(record, dispatched.idle, dispatched.shuttle, steady.packet_size, kerb_walk_min)
+    telling = None if provisional or dispatched.starved else telling_of(record, kerb_walk_min)
     forecast = in_words(forecast.replace(outlook=outlook, telling=telling), zone_named(timezone))
     calling, reason = Counter(stop for line in lines for stop in line.stops * line.buses), None
     if not lines:

@@ -40,7 +40,7 @@ def on_kerbs(lines: Sequence[PlanLine]) -> Iterator[Assumption]:
     if furthest.walk_min >= 1:
         text = (
             f"The walk between station and kerb takes up to {furthest.walk_min:.0f} min ({name})."
-            " It counts in who would rather go round, and comes on top of the forecast's delay."
+            " It counts in who would rather go round, and in the forecast's delay, but not in its cost."
         )
         yield Assumption(topic="kerbs", text=text)
 
