@@ -69,7 +69,7 @@ def without_starting_riders(snapshot: NetworkSnapshot, incident_id: str, *, hurr
         situation = replace(situation, problem=as_agreed(problem, agreed.lines, fleet_size))
     if agreed.buses is not None:
         most = agreed.buses if steering.max_buses is None else min(agreed.buses, steering.max_buses)
-        steering = steering.model_copy(update={"max_buses": most})
+        steering = steering.replace(max_buses=most)
     return IncidentProblem(incident, situation, timeline, published, steering, faults, road_factor)
 
 

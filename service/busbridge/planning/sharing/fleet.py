@@ -1,6 +1,6 @@
 """This module decides how many buses each incident gets, and in packets of what size."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from busbridge.dispatch.sharing import in_proportion
@@ -49,7 +49,8 @@ def final_shares(
     incidents, free = [each for each in due if each.solvable], snapshot.free_for(due)
     rivals = {key: plan for key, plan in settled.items() if plan.fleet_buses or plan.short_of_buses}
     shares = [
-        _sized(snapshot, _share(snapshot, each, free, incidents), budget, incidents) for each in incidents
+        _sized(snapshot, _share(snapshot, each, free, incidents), budget, len(incidents))
+        for each in incidents
     ]
     if len(shares) <= 1 and not rivals:
         return shares
@@ -57,7 +58,7 @@ def final_shares(
     if hurried := not budget.allows(budget.left / max(len(shares), 1), _LEAST_FOR_CURVES_S):
         spare = free - len(shares)
     else:
-        shares = [_tried(share, snapshot.available.size, budget, incidents) for share in shares]
+        shares = [_tried(share, snapshot.available.size, budget, len(incidents)) for share in shares]
         spare = free - sum(curves.wanted(shares))
     if spare >= 0:
         short = {k for k, p in rivals.items() if p.short_of_buses and p.buses + spare > p.buses_available}
@@ -77,10 +78,8 @@ def _share(
     snapshot: NetworkSnapshot, incident: IncidentProblem, buses: int, everyone: Sequence[IncidentProblem]
 ) -> IncidentShare:
     """So many buses, with what `everyone` who is being planned and the other plans leave of the rest."""
-    share, standing = (
-        IncidentShare.of(incident, buses, snapshot.settings.fleet),
-        snapshot.plans_beside(everyone),
-    )
+    share = IncidentShare.of(incident, buses, snapshot.settings.fleet)
+    standing = snapshot.plans_beside(everyone)
     return replace(
         share,
         kerbs_taken=kerbs_taken(incident, map(kerbs_of_plan, standing.values()), everyone),
@@ -89,13 +88,11 @@ def _share(
     )
 
 
-def _sized(
-    snapshot: NetworkSnapshot, share: IncidentShare, budget: Budget, among: Collection[object]
-) -> IncidentShare:
+def _sized(snapshot: NetworkSnapshot, share: IncidentShare, budget: Budget, among: int) -> IncidentShare:
     """With the best size of packet, if that is left open; and with a trial, if buses differ in size."""
     previous, available = share.incident.previous, snapshot.available
     if snapshot.settings.fleet.packet_size == "auto" and not (previous and previous.buses):
-        part = 0.15 / len(among) / len(_PACKET_SIZES)
+        part = 0.15 / among / len(_PACKET_SIZES)
         for size in _PACKET_SIZES:
             share = replace(share, packet_size=size).with_trial(share.buses or available.size, budget, part)
         return replace(share, packet_size=min(share.trials, key=lambda trial: trial.cost).packet_size)
@@ -104,6 +101,7 @@ def _sized(
     return _tried(share, share.buses, budget, among) if mixed else share
 
 
-def _tried(share: IncidentShare, buses: int, budget: Budget, among: Collection[object]) -> IncidentShare:
-    part = budget.share_of(_TRIAL_S, at_most=0.1 / len(among))
+def _tried(share: IncidentShare, buses: int, budget: Budget, among: int) -> IncidentShare:
+    """With one trial, if it has none. The time for trials is divided `among` so many incidents."""
+    part = budget.share_of(_TRIAL_S, at_most=0.1 / among)
     return share if share.trials else share.with_trial(buses, budget, part)
