@@ -1,4 +1,4 @@
-"""Turns a GTFS-realtime rail outage alert into a replacement bus plan.
+"""busbridge turns a GTFS-realtime rail outage alert into a replacement bus plan.
 
 The names in `__all__` are the public Python API. Every module below this one is private.
 """

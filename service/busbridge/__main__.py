@@ -1,4 +1,4 @@
-"""`python -m busbridge`."""
+"""This module runs the command line for `python -m busbridge`."""
 
 from busbridge.cli.app import main
 

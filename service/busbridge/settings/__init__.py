@@ -1,1 +1,1 @@
-"""Validated settings, one file for each stage."""
+"""This package holds validated settings, one file for each stage."""

@@ -1,4 +1,4 @@
-"""What every section of the settings shares."""
+"""This module defines what every section of the settings shares."""
 
 from contextvars import ContextVar
 from pathlib import Path
@@ -18,6 +18,8 @@ FilePath = Annotated[Path, AfterValidator(_anchored)]
 
 
 class Section(BaseModel):
+    """A section is one table of the settings file. It cannot be changed, and refuses unknown names."""
+
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",

@@ -1,4 +1,4 @@
-"""Settings of the dispatcher's board."""
+"""This module defines the settings of the dispatcher's board."""
 
 from pydantic import Field, SecretStr
 
@@ -6,6 +6,8 @@ from busbridge.settings.base import FilePath, Section
 
 
 class BoardSettings(Section):
+    """These settings say who may use the board, and when it warns."""
+
     token: SecretStr | None = None
     """Lets its holder give commands, which are off without one. Set it in the environment."""
     token_file: FilePath | None = None

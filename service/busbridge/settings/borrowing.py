@@ -1,4 +1,4 @@
-"""Settings for taking buses off regular routes."""
+"""This module defines the settings for taking buses off regular routes."""
 
 from typing import Literal
 
@@ -9,6 +9,8 @@ from busbridge.settings.base import FilePath, Section
 
 
 class BorrowingSettings(CountOptions, Section):
+    """These settings say whether regular routes may lend buses, and what protects their riders."""
+
     enabled: bool = False
     """Let plans take buses off regular routes, on top of the fleet."""
     gtfs: FilePath | None = None

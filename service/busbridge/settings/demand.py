@@ -1,4 +1,4 @@
-"""Settings of demand: the file, and the estimate that stands in for it."""
+"""This module defines the settings of demand: the file, and the estimate that stands in for it."""
 
 from typing import Annotated, Literal
 
@@ -26,6 +26,8 @@ _WEEKEND_TRIPS = (1.8, 0.6, 0.2, 0.2, 0.3, 0.8, 1.6, 2.5, 3.8, 5.0, 6.0, 6.7,
 
 
 class DemandSettings(CountOptions, Section):
+    """These settings say where the figures of demand come from, and how to read them."""
+
     file: FilePath | None = None
     """Trips between stations, or entries at stations: CSV or xlsx. Unset: estimated from the timetable."""
     basis: Literal["counted", "estimated", "invented"] = "counted"

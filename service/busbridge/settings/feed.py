@@ -1,4 +1,4 @@
-"""Where an agency's alerts, vehicle positions and timetable are polled from."""
+"""This module defines where an agency's alerts, vehicle positions and timetable are polled from."""
 
 from pathlib import Path
 from typing import Annotated, Self
@@ -24,6 +24,8 @@ def _is_web_address(url: str) -> bool:
 
 
 class FeedSettings(Section):
+    """These settings say where an agency's feeds are, and how to poll them."""
+
     source: str | None = Field(default=None, min_length=1, repr=False)
     """The alerts feed: an http(s) URL or a file. A URL's password and query string are never shown."""
     interval_s: float = Field(default=30, gt=0, le=3600)

@@ -1,4 +1,4 @@
-"""Settings of the fleet, the solver, and the passing on of orders."""
+"""This module defines the settings of the fleet, the solver, and the passing on of orders."""
 
 from datetime import timedelta
 from typing import Annotated, Literal
@@ -24,6 +24,8 @@ FleetColumn = Literal[
 
 
 class FleetSettings(TableOptions, Section):
+    """These settings say which buses there are, and how soon they can set out."""
+
     file: FilePath | None = None
     """A table of buses or counts, with capacity, depot and the time from which each is free."""
     columns: Columns[FleetColumn] = {}
@@ -49,6 +51,8 @@ class FleetSettings(TableOptions, Section):
 
 
 class SolverSettings(Section):
+    """These settings say how long the solver may work, and with which seed."""
+
     budget_s: float = Field(default=10, gt=0, le=3600)
     """Wall time from a ready problem to the final plan."""
     seed: int = Field(default=0, ge=0)
@@ -58,6 +62,8 @@ class SolverSettings(Section):
 
 
 class InstructionSettings(Section):
+    """These settings say how much a dispatcher can pass on, and how many riders hear of it."""
+
     max_instructions: int | None = Field(default=None, ge=1, le=200)
     """The most in one plan, besides those to borrowed buses. Unset: 12, or one for each depot if more."""
     instruction_min: float = Field(default=0.5, ge=0, le=10)
@@ -72,7 +78,7 @@ Language = Literal["en", "es", "fr", "de", "nl"]
 
 
 class AdviceSettings(Section):
-    """What riders are told."""
+    """These settings say what riders are told."""
 
     languages: tuple[Language, ...] = Field(default=("en",), min_length=1)
     """Of the advice, the stations' pages and the riders' alerts. Staff read out the first."""

@@ -1,4 +1,4 @@
-"""Settings of roads: kerbs, the street map, the sources of drive times, and the estimate."""
+"""This module defines the settings of roads: kerbs, the street map, and the sources of drive times."""
 
 from typing import Annotated, Literal, Self
 
@@ -21,7 +21,7 @@ _WEEKEND_TRAFFIC = (1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.1, 1.1, 1.2, 1.3,
 
 
 class KerbSettings(Section):
-    """Where the agency wants buses to stop at a station: a stop of its timetable, or a named place."""
+    """This says where buses are to stop at a station: at a stop of the timetable, or a named place."""
 
     towards: str | None = None
     """Any station further along in that direction. Unset: every direction that has no kerb of its own."""
@@ -43,6 +43,8 @@ class KerbSettings(Section):
 
 
 class RoadSettings(FigureOptions, Section):
+    """These settings say where drive times, kerbs and streets come from."""
+
     file: FilePath | None = None
     """A table of driving minutes between stations. It overrides every other source."""
     columns: Columns[Literal["from", "to", "minutes", WhenColumn]] = {}

@@ -1,4 +1,4 @@
-"""All the settings, from a TOML file, the environment and the command line."""
+"""This module loads all the settings, from a TOML file, the environment and the command line."""
 
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -32,7 +32,7 @@ from busbridge.settings.timetable import TimetableSettings
 
 
 class NetworkSettings(Section):
-    """What is needed to plan for one network."""
+    """These settings are what is needed to plan for one network."""
 
     network_id: str = Field(default="default", pattern=r"^[A-Za-z0-9][\w.-]{0,63}$")
     """The key of this network's records on the alerts topic."""
@@ -66,6 +66,8 @@ class NetworkSettings(Section):
 
 
 class Settings(NetworkSettings):
+    """These are all the settings: those of each network, and of the service that runs them."""
+
     kafka: KafkaSettings = KafkaSettings()
     service: ServiceSettings = ServiceSettings()
     board: BoardSettings = BoardSettings()

@@ -1,4 +1,4 @@
-"""Settings of the running service."""
+"""This module defines the settings of the running service."""
 
 from datetime import datetime
 from typing import Annotated, Literal, Self
@@ -38,6 +38,8 @@ KafkaName = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,180}$")]
 
 
 class Topics(Section):
+    """These are the names of the Kafka topics."""
+
     alerts: KafkaName = "gtfs-rt.alerts"
     """GTFS-realtime snapshots, keyed by network id."""
     vehicles: KafkaName = "gtfs-rt.vehicles"
@@ -68,6 +70,8 @@ class Topics(Section):
 
 
 class TlsSettings(Section):
+    """These settings say how the connection to Kafka is encrypted."""
+
     enabled: bool = False
     """Connect with TLS. Naming a `ca_file` or a `cert_file` also turns it on."""
     ca_file: FilePath | None = None
@@ -81,6 +85,8 @@ class TlsSettings(Section):
 
 
 class SaslSettings(Section):
+    """These settings say how to sign in to Kafka."""
+
     mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] | None = None
     """Unset: no SASL."""
     username: str | None = None
@@ -99,6 +105,8 @@ class SaslSettings(Section):
 
 
 class KafkaSettings(Section):
+    """These settings say how to reach Kafka, and how instances share the networks."""
+
     servers: Annotated[str, AfterValidator(_addresses)] | None = None
     """Brokers as `HOST:PORT`, with commas between. Unset: the service runs standalone."""
     group: KafkaName = "busbridge"
@@ -123,6 +131,8 @@ class KafkaSettings(Section):
 
 
 class ApprovalSettings(Section):
+    """These settings say which plans wait for a person's approval."""
+
     always: bool = False
     """Hold every plan that sends buses until a dispatcher approves it."""
     from_buses: int | None = Field(default=None, ge=1)
@@ -134,6 +144,8 @@ class ApprovalSettings(Section):
 
 
 class LifecycleSettings(Section):
+    """These settings say when incidents are planned, ended and forgotten."""
+
     plan_ahead_min: float = Field(default=60, ge=0, le=10_080)
     """How long before it begins a planned closure gets its plan."""
     empty_grace_s: float = Field(default=300, ge=0, le=86_400)
@@ -154,6 +166,8 @@ class LifecycleSettings(Section):
 
 
 class ServiceSettings(Section):
+    """These settings say where the service listens, keeps its state and logs."""
+
     http: Annotated[str, AfterValidator(_address)] = "127.0.0.1:8080"
     """Where the board, the API, the metrics and the probes are served. Port 0 picks a free one."""
     public_http: Annotated[str, AfterValidator(_address)] | None = None

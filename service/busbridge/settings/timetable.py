@@ -1,4 +1,4 @@
-"""Settings for reading timetables."""
+"""This module defines the settings for reading timetables."""
 
 from pydantic import Field
 
@@ -6,6 +6,8 @@ from busbridge.settings.base import FilePath, Section
 
 
 class TimetableSettings(Section):
+    """These settings say which routes of a timetable are rail, and how it is read and cached."""
+
     rail_routes: tuple[str, ...] = ()
     """Ids of routes to treat as rail whatever their `route_type`, such as a busway."""
     same_station_m: float = Field(default=250, ge=0, le=2000)

@@ -6,7 +6,7 @@ import pytest
 from openpyxl import Workbook
 
 from busbridge.dispatch.fleet.file import load_fleet
-from busbridge.dispatch.fleet.model import Depot
+from busbridge.dispatch.fleet.model import FleetDepot
 from busbridge.errors import InputError
 from busbridge.railway.network.geometry import Point
 from busbridge.settings.planning import FleetSettings
@@ -40,9 +40,9 @@ def test_counts_become_buses_however_the_file_is_saved(fleet, content):
     loaded = fleet(content)
     assert loaded.size == 3
     assert [(bus.id, bus.capacity, bus.depot) for bus in loaded.buses(3)] == [
-        ("Norte-1", 90, Depot("Norte", Point(40.5, -3.7))),
-        ("Norte-2", 90, Depot("Norte", Point(40.5, -3.7))),
-        ("Alcalá-1", 140, Depot("Alcalá", Point(40.4, -3.6))),
+        ("Norte-1", 90, FleetDepot("Norte", Point(40.5, -3.7))),
+        ("Norte-2", 90, FleetDepot("Norte", Point(40.5, -3.7))),
+        ("Alcalá-1", 140, FleetDepot("Alcalá", Point(40.4, -3.6))),
     ]
 
 
@@ -136,7 +136,7 @@ def test_a_note_is_no_depot(fleet):
 @pytest.mark.parametrize("place", ["95,1", "0,0", "1,", "north,west"])
 def test_bad_coordinates_cost_no_bus(fleet, place):
     loaded = fleet(f"depot,count,lat,lon\nA,2,{place}\n")
-    assert (loaded.size, loaded.listed[0].depot) == (2, Depot("A"))
+    assert (loaded.size, loaded.listed[0].depot) == (2, FleetDepot("A"))
     assert "read without coordinates" in loaded.notes[0]
 
 

@@ -8,7 +8,7 @@ from datetime import datetime, time
 from itertools import count, cycle, islice
 from pathlib import Path
 
-from busbridge.dispatch.fleet.model import DEFAULT_BUSES, MOST_BUSES, Bus, Depot, Fleet
+from busbridge.dispatch.fleet.model import DEFAULT_BUSES, MOST_BUSES, Bus, Fleet, FleetDepot
 from busbridge.dispatch.fleet.rows import ROLES, depot_name, doubts_on, is_ready, without_remarks
 from busbridge.errors import InputError
 from busbridge.files.characters import folded
@@ -45,7 +45,7 @@ class _Names:
         self._taken = taken
         self._numbers: dict[str, Iterator[int]] = {}
 
-    def of(self, depot: Depot | None) -> Iterator[str]:
+    def of(self, depot: FleetDepot | None) -> Iterator[str]:
         stem = depot.name if depot else "bus"
         names = (f"{stem}-{number}" for number in self._numbers.setdefault(stem, count(1)))
         return (name for name in names if name not in self._taken)
@@ -121,7 +121,7 @@ def _ids(record: SheetRow, fresh: Iterator[str]) -> list[str]:
     return list(islice([bus_id] if bus_id else fresh, int(number)))
 
 
-def _depots(depot_of: dict[SheetRow, str]) -> dict[str, Depot]:
+def _depots(depot_of: dict[SheetRow, str]) -> dict[str, FleetDepot]:
     """A depot's coordinates and turnout need stand on only one of its rows. Bad ones cost no bus."""
     places: dict[str, Point] = {}
     turnouts: dict[str, float] = {}
@@ -141,7 +141,9 @@ def _depots(depot_of: dict[SheetRow, str]) -> dict[str, Depot]:
                     raise record.fault("turnout_min needs a depot name, and must be from 0 to 1440")
                 if turnouts.setdefault(name, minutes) != minutes:
                     raise record.fault(f"depot {name} has another turnout_min on an earlier line")
-    return {name: Depot(name, places.get(name), turnouts.get(name)) for name in depot_of.values() if name}
+    return {
+        name: FleetDepot(name, places.get(name), turnouts.get(name)) for name in depot_of.values() if name
+    }
 
 
 def _sheet_as_depot(record: SheetRow, file: TableFile) -> str:

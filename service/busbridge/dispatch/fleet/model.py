@@ -13,7 +13,7 @@ _FAR_KM = 100
 
 
 @dataclass(frozen=True)
-class Depot:
+class FleetDepot:
     """This is a depot, as the fleet file gives it."""
 
     name: str
@@ -28,7 +28,7 @@ class Bus:
 
     id: str
     capacity: float
-    depot: Depot | None = None
+    depot: FleetDepot | None = None
     available_from: datetime | time | None = None
     """A time of day counts on the day of the plan. Without a zone, it is the network's."""
 

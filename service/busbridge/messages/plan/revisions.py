@@ -8,8 +8,7 @@ from busbridge.messages.plan.loans import Loan
 from busbridge.messages.plan.model import Plan, PlanCost, PlanRiders, SolveReport
 from busbridge.messages.plan.routes.changes import route_changes
 from busbridge.messages.plan.same_work import same_work
-from busbridge.messages.wording.changes import changes
-from busbridge.messages.words import counted
+from busbridge.messages.wording.changes import changes, ending
 
 
 def next_revision(previous: Plan | None, plan: Plan, moving: Collection[str] = ()) -> Plan:
@@ -51,18 +50,13 @@ def ended(
     waiting: int = 0,
 ) -> Plan:
     """The last revision, which holds no buses. So many are `waiting` for another incident to choose."""
-    buses = {bus_id for instruction in instructions for bus_id in instruction.bus_ids}
-    stand_down = [f"Stand down {counted(len(buses), 'bus')}."] if buses else []
-    if waiting:
-        stand_down.append(f"Word follows for {counted(waiting, 'bus')} that another incident may need.")
-    if back := sum(not loan.out_of_service for loan in loans):
-        stand_down.append(f"Going back to regular service: {counted(back, 'bus')}.")
+    said = ending(why, instructions, loans, waiting)
     return previous.replace(
         revision=previous.revision + 1,
         status="ended",
         provisional=False,
-        summary=" ".join([f"Ended: {why.rstrip('.')}.", *stand_down]),
-        changes=(f"Ended: {why.rstrip('.')}.", *stand_down),
+        summary=" ".join(said),
+        changes=said,
         made_at=at,
         replan_at=None,
         forecast=None,

@@ -1,10 +1,13 @@
 """This module words what differs between one revision of a plan and the next."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
+from busbridge.messages.plan.instructions import Instruction
+from busbridge.messages.plan.loans import Loan
 from busbridge.messages.plan.model import Plan, PlanLine
 from busbridge.messages.plan.same_work import stops_changed
+from busbridge.messages.wording.loans import going_back
 from busbridge.messages.wording.plan import frequency
 from busbridge.messages.words import counted
 
@@ -33,6 +36,16 @@ def changes(before: Plan, after: Plan, moving: Collection[str]) -> list[str]:
         return ["The provisional plan stands.", *before.changes, *_trip_changes(before, after)]
     unchanged = "Every bus keeps its line; departures are brought up to date." if after.buses else "No buses."
     return [*news, *(service or [unchanged]), *_trip_changes(before, after)]
+
+
+def ending(why: str, stand_downs: Sequence[Instruction], loans: Sequence[Loan], waiting: int) -> list[str]:
+    """The `changes` of the last revision. So many buses are `waiting` for another incident to choose."""
+    said = [f"Ended: {why.rstrip('.')}."]
+    if buses := {bus_id for instruction in stand_downs for bus_id in instruction.bus_ids}:
+        said.append(f"Stand down {counted(len(buses), 'bus')}.")
+    if waiting:
+        said.append(f"Word follows for {counted(waiting, 'bus')} that another incident may need.")
+    return [*said, *filter(None, [going_back(loans)])]
 
 
 def _name(line: PlanLine) -> str:

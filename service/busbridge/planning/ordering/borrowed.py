@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from busbridge.dispatch.borrowing.lender import Need
 from busbridge.dispatch.borrowing.offers import Lending
-from busbridge.dispatch.fleet.model import Bus, Depot
+from busbridge.dispatch.fleet.model import Bus, FleetDepot
 from busbridge.dispatch.fleet.whereabouts import Spot
 from busbridge.messages.plan.loans import Loan
 from busbridge.planning.ordering.rosters import Roster, roster_of
@@ -37,7 +37,7 @@ def borrowed_roster(snapshot: NetworkSnapshot, share: IncidentShare, lending: Le
     incident, capacity, buses = share.incident, float(snapshot.settings.fleet.capacity), []
     for offer in lending.offers:
         place = Point(offer.candidate.stop.lat, offer.candidate.stop.lon)
-        buses.append(Bus(offer.bus_id, capacity, Depot(_NO_DEPOT, place)))
+        buses.append(Bus(offer.bus_id, capacity, FleetDepot(_NO_DEPOT, place)))
         # As on the road, it is paid for from now however late it is wanted: its route is without it.
         snapshot.where.put(offer.bus_id, Spot(place, max(offer.free_at, snapshot.at), on_road=True))
     roster = roster_of(share, buses, len(buses), snapshot.where)
