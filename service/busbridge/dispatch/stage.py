@@ -6,10 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from busbridge.dispatch.fleet.units import Unit
-from busbridge.dispatch.search.annealing import SearchBudget
+from busbridge.dispatch.search.chains import Annealer, SearchBudget
 from busbridge.dispatch.search.construction import carried_over, construct, within_limits
 from busbridge.dispatch.search.depots import from_nearest_depots
-from busbridge.dispatch.search.objective import FullObjective
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.search.solution import Solution
 from busbridge.dispatch.search.stages import SearchResult, find_instructions
@@ -84,7 +83,7 @@ def within_reach(problem: DispatchProblem) -> DispatchProblem:
     cycles_min = {line: problem.lines.cycle_min[line] for line in problem.standard}
     design = within_limits(problem, {line: rules.max_buses * cycle for line, cycle in cycles_min.items()})
     solution = construct(problem, design)
-    if (value := FullObjective(problem).value(solution)) and not value.missing_calls:
+    if not Annealer(problem).start(solution).missing_calls:
         return problem
     calls = record_of(problem, solution).scenarios[0].calls[: problem.calls_by_min, problem.lines.needy]
     return problem.with_least_calls(min(problem.least_calls, int(calls.sum(axis=0).min())))

@@ -13,9 +13,8 @@ from busbridge.dispatch.evaluation.buses import DIRECTIONS, order_of
 from busbridge.dispatch.evaluation.scenario import evaluate_scenario
 from busbridge.dispatch.evaluation.setup import outage_arrays, workspace_for
 from busbridge.dispatch.fleet.units import Direction, Order
+from busbridge.dispatch.search.candidates import cycle_min
 from busbridge.dispatch.search.construction import construct
-from busbridge.dispatch.search.decoding import cycle_min
-from busbridge.dispatch.search.objective import Decoder
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.search.solution import Solution
 from busbridge.solver.native.arrays import Floats2
@@ -85,7 +84,7 @@ class EvaluatedSolution:
             self.arrays.line[: len(self.departures)], self.arrays.repeat_from, strict=False
         ):
             for way in (way for way in (0, 1) if line != NONE and repeat_from[way] != NONE):
-                frequency[line, way] += 1 / cycle_min(problem.arrays, problem.rules, line, repeat_from)
+                frequency[line, way] += 1 / cycle_min(problem.lines.arrays, line, *repeat_from)
         ranked = sorted(frequency.items(), key=lambda each: each[1])
         return {problem.problem.lines[line].id: round(float(1 / often), 3) for (line, _), often in ranked}
 
@@ -101,11 +100,8 @@ class EvaluatedSolution:
 
 
 def record_of(problem: DispatchProblem, solution: Solution) -> EvaluatedSolution:
-    decoder = Decoder(problem)
-    decoder.penalty(solution)
-    return _evaluated(
-        problem, problem.arrays, solution, decoder.decoded.orders, decoder.decoded.instruction.tolist()
-    )
+    _, decoded = problem.decode(solution)
+    return _evaluated(problem, problem.arrays, solution, decoded.orders, decoded.instruction.tolist())
 
 
 def without_buses(problem: DispatchProblem) -> EvaluatedSolution:

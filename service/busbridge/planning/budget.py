@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
-from busbridge.dispatch.search.annealing import SearchBudget
+from busbridge.dispatch.search.chains import SearchBudget
 from busbridge.settings.planning import SolverSettings
 from busbridge.solver.anytime import get_ready, solve
 from busbridge.solver.problem.model import Problem

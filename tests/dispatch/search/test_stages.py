@@ -2,23 +2,21 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import pytest
 
-from busbridge.dispatch.evaluation.scenario import evaluate_scenario
 from busbridge.dispatch.fleet.units import Order, Unit
-from busbridge.dispatch.search.annealing import SearchBudget
+from busbridge.dispatch.search.chains import Annealer, SearchBudget, search_space
 from busbridge.dispatch.search.construction import construct, design_of, within_limits
-from busbridge.dispatch.search.decoding import decode
-from busbridge.dispatch.search.moves.proposing import MoveProposer, recombined
-from busbridge.dispatch.search.moves.rerouting import Rerouter
-from busbridge.dispatch.search.objective import Decoder, FullObjective
+from busbridge.dispatch.search.moves.drawing import MOVE, make_move
 from busbridge.dispatch.search.params import PARAMS
-from busbridge.dispatch.search.solution import EncodedInstruction
-from busbridge.dispatch.search.stages import find_instructions
-from busbridge.dispatch.search.surrogate.scenario import estimate_scenario
+from busbridge.dispatch.search.solution import EncodedInstruction, SolutionArrays
+from busbridge.dispatch.search.stages import find_instructions, recombined
 from busbridge.dispatch.stage import dispatch
 from busbridge.dispatch.timetable import record_of
+from busbridge.solver.native.kernel import Kernel
 from tests.support.outage_files import dispatch_problem, generated_outage
 
 SHORT = [{"after_min": 10, "probability": 0.4}, {"after_min": 32, "probability": 0.6}]
@@ -43,8 +41,7 @@ def test_interpreted_it_stays_in_bounds_and_costs_what_the_compiled_code_says(se
     """Plain Python checks the indices that machine code does not."""
     problem = in_mid_outage(seed)
     with monkeypatch.context() as patch:
-        for kernel in (decode, evaluate_scenario, estimate_scenario):
-            patch.setattr(kernel, "bind", lambda *given, run=kernel.interpreted: lambda: run(*given))
+        patch.setattr(Kernel, "bind", lambda kernel, *given: partial(kernel.interpreted, *given))
         found = find_instructions(problem, [], SearchBudget(evaluations=60, seed=seed))
         slowly = record_of(problem, found.solution)
     quickly = record_of(problem, found.solution)
@@ -56,35 +53,57 @@ def test_interpreted_it_stays_in_bounds_and_costs_what_the_compiled_code_says(se
 def test_an_evaluation_that_is_given_up_leaves_nothing_behind_for_the_next():
     problem = dispatch_problem(0)
     found = find_instructions(problem, [], SearchBudget(evaluations=1500))
-    assert found.cost < FullObjective(problem).value(found.plain_shuttle).cost
-    assert FullObjective(problem).value(found.solution).cost == pytest.approx(found.cost, rel=1e-9)
+    assert found.cost < Annealer(problem).start(found.plain_shuttle).cost
+    assert Annealer(problem).start(found.solution).cost == pytest.approx(found.cost, rel=1e-9)
+
+
+def test_a_chain_holds_the_true_value_of_its_solution_after_neighbours_that_were_only_guessed():
+    problem = dispatch_problem(1)
+    annealer = Annealer(problem)
+    chain = annealer.start(construct(problem, within_limits(problem, {problem.standard[0]: 20})))
+    met = {
+        current.solution: current.value.copy()
+        for current in annealer.run(chain, PARAMS.race, SearchBudget(evaluations=600))
+    }
+    assert len(met) > 5
+    for solution, value in met.items():
+        assert Annealer(problem).start(solution).arrays.best.value == pytest.approx(value, rel=1e-9)
+
+
+def test_a_budget_of_work_gives_one_result_and_another_seed_gives_another():
+    budgets = (SearchBudget(evaluations=400, seed=seed) for seed in (0, 0, 1))
+    first, again, other = (find_instructions(dispatch_problem(0), [], budget) for budget in budgets)
+    assert first == again != other
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_every_move_gives_stops_that_its_line_has(seed):
+def test_every_move_gives_stops_that_its_line_has_and_buses_that_its_pool_has(seed):
     """The kernels do not check their indices."""
-    problem, kinds = in_mid_outage(seed), set()
-    designs = [within_limits(problem, {line: 2, 0: 3}) for line in problem.candidates]
-    moves, decoder, solution = MoveProposer(problem, Rerouter(problem), designs, seed), Decoder(problem), ()
-    for _ in range(3000):
-        kind, trial = moves(solution)
+    problem, kinds, solution = in_mid_outage(seed), set(), ()
+    move = make_move.bind(search_space(problem, seed))
+    for kind in np.random.default_rng(seed).integers(len(MOVE), size=3000).tolist():
+        move(arrays := SolutionArrays.of(solution, problem.most_rows), kind)
+        trial = arrays.solution
+        for pool, size in enumerate(problem.pools.size):
+            assert sum(each.buses for each in trial if each.pool == pool) <= size
         for each in (each for each in trial if each.line >= 0):
             last = len(problem.lines.stops[each.line][0]) - 2
             assert 0 <= each.place <= last
             assert 0 <= max(each.outbound_from, each.inbound_from) <= last
-        if trial != solution and decoder.penalty(trial) < math.inf:
+        if trial != solution and problem.decode(trial)[0] < math.inf:
             solution = trial
             kinds.add(kind)
-    assert kinds == PARAMS.move_weights.keys()
+    assert kinds == set(MOVE)
 
 
 @pytest.mark.parametrize("most", [2, 5, None])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_design_becomes_instructions_within_the_limit(seed, most):
     problem = dispatch_problem(seed, max_instructions=most)
-    design = within_limits(problem, {problem.standard[0]: 14, problem.alike(problem.standard[0])[0]: 6})
+    other = max(set(problem.candidates) - {problem.standard[0]}, key=problem.lines.cycle_min.__getitem__)
+    design = within_limits(problem, {problem.standard[0]: 14, other: 6})
     solution = construct(problem, design)
-    assert Decoder(problem).penalty(solution) < math.inf
+    assert problem.decode(solution)[0] < math.inf
     assert design_of(problem, solution).keys() == {share.line for share in design}
     assert sum(each.buses for each in solution) >= 16
 

@@ -1,148 +1,154 @@
-"""Simulated annealing, over any kind of state, within a budget of time or of work."""
+"""Annealing over instructions prices each neighbour minute by minute. Most are given up part of the way."""
 
 import math
-import time
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
-from random import Random
-from typing import Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import NamedTuple
 
-from busbridge.dispatch.search.params import PARAMS, Schedule
+from busbridge.dispatch.evaluation.arrays import NONE, OutageArrays, ScenarioResult, Workspace
+from busbridge.dispatch.evaluation.scenario import evaluate_scenario
+from busbridge.dispatch.search.acceptance import (
+    DRAW_WORK,
+    EVALUATIONS,
+    UNIT,
+    ChainArrays,
+    allowance,
+    change_key,
+    rise,
+    settle,
+    worth_trying,
+)
+from busbridge.dispatch.search.decoding import Decoded, ProblemArrays, decode
+from busbridge.dispatch.search.moves.base import SearchSpace
+from busbridge.dispatch.search.moves.drawing import draw_move, make_move
+from busbridge.dispatch.search.solution import COST, MISSING_CALLS, PARTS, copy_solution
+from busbridge.solver.native.arrays import Floats1, Ints1
+from busbridge.solver.native.kernel import kernel
 
-State = TypeVar("State", bound=Hashable)
-_State = TypeVar("_State", bound=Hashable, contravariant=True)
-
-_REMEMBERED = 20_000
-
-
-@dataclass(frozen=True)
-class SearchBudget:
-    """Seconds; or else scenarios evaluated by each thread, so that the result repeats."""
-
-    seconds: float = math.inf
-    evaluations: float = math.inf
-    seed: int = 0
-    cancelled: Callable[[], bool] = bool
-
-    def __mul__(self, share: float) -> "SearchBudget":
-        share = max(share, 1e-9)
-        return replace(self, seconds=self.seconds * share, evaluations=self.evaluations * share)
+FEWEST_RIDERS = 5
+"""A bus that carries fewer in the first scenario is there only to make its line look frequent."""
 
 
-class Value(NamedTuple):
-    """What a state is worth."""
+class PricingChecks(NamedTuple):
+    """What a solution is held to as it is priced: the least service, and when to give up on it."""
 
-    cost: float
-    """With its penalties."""
-    missing_calls: float = 0
-    """Of the least service. A chain may pass through a state that misses some, but does not end there."""
-    first_scenario: float = 0
-    other_scenarios: float = 0
-    """These two are parts of the cost, weighted by their chances."""
-    checkpoints: tuple[float, ...] = ()
-    """What the first scenario had cost on the way."""
-
-
-@dataclass
-class Threshold:
-    """What a neighbour must beat."""
-
-    current: Value
-    cost: float
-    """The most that it may cost, missing calls included."""
-    per_missing_call: float
-    usual_error: float
-    """Of guessing the other scenarios from the first, after this kind of move."""
-
-    def hopeless(self, so_far: float, first_scenario: float, first_chance: float) -> bool:
-        """Whether the other scenarios are likely to cost more than there is to spare."""
-        guess = self.guess(first_scenario, first_chance)
-        return so_far + guess - PARAMS.rejection.caution * self.usual_error > self.cost
-
-    def guess(self, first_scenario: float, first_chance: float) -> float:
-        others = PARAMS.rejection.likeness * (1 - first_chance) / max(first_chance, 0.05)
-        return self.current.other_scenarios + (first_scenario - self.current.first_scenario) * others
+    needy: Ints1
+    """The stations that must have `least_calls` by `calls_by_min`."""
+    least_calls: int
+    calls_by_min: int
+    checkpoints: Ints1
+    """This and the next three are as in `RejectionParams`, in minutes and costs."""
+    margins: Floats1
+    likeness: float
+    caution: float
+    lasting: Floats1
+    """By checkpoint: the chance that trains are still out."""
+    chances: Floats1
+    """By scenario."""
 
 
-class Objective(Protocol[_State]):
-    """Prices states. Each thread needs its own."""
+@kernel
+def anneal_instructions(
+    outage: OutageArrays,
+    problem: ProblemArrays,
+    checks: PricingChecks,
+    decoded: Decoded,
+    work: Workspace,
+    space: SearchSpace,
+    chain: ChainArrays,
+) -> float:
+    """Makes moves for a while, or only prices a chain that is new. Returns the work done, in scenarios.
 
-    evaluations: float
-    first_chance: float
-    idle_work: float
-    """What a step that needs no evaluation counts as. Drawing moves takes time too."""
-
-    def value(self, state: _State, threshold: Threshold | None = None) -> Value | None:
-        """None if it breaks a limit, or is given up as unlikely to beat the threshold."""
-
-
-class Chain(Generic[State]):
-    """One run of annealing. It can be stopped, and taken up again further along its schedule."""
-
-    def __init__(
-        self, start: State, value: Value, move: Callable[[State], tuple[str, State]], seed: int
-    ) -> None:
-        """`move` gives a neighbour, after the name of the kind of move."""
-        self.current, self.value, self._move, self._random = start, value, move, Random(seed)
-        self.best, self.best_value = start, value
-        self.seen: dict[State, Value | None] = {start: value}
-        self._errors: dict[str, float] = {}
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        return self.best_value.missing_calls, self.best_value.cost
-
-    def move_to(self, state: State, value: Value) -> None:
-        self._note(state, value)
-        self.current, self.value = state, value
-
-    def run(
-        self,
-        objective: Objective[State],
-        scale: float,
-        schedule: Schedule,
-        budget: SearchBudget,
-        part: tuple[float, float] = (0, 1),
-    ) -> Self:
-        """Goes through that part of the schedule. `scale` is the cost with no buses."""
-        began, before, idle = time.monotonic(), objective.evaluations, 0.0
-        while not budget.cancelled():
-            done = max(
-                (time.monotonic() - began) / max(budget.seconds, 1e-9),
-                (objective.evaluations - before + idle) / budget.evaluations,
-            )
-            if done >= 1:
+    The parts of a value are each scenario's cost, and then the first one's at each checkpoint. Other kernels
+    are called from here alone, since numba compiles them again into each function that calls them.
+    """
+    current, trial, stock, result, cutoff = chain.current, chain.trial, space.stock, work.result, work.cutoff
+    done, new, scenarios, value = 0.0, current.value[COST] == math.inf, len(checks.chances), trial.value
+    while not done or (done < chain.settings[EVALUATIONS] and not new):
+        copy_solution(current, trial)
+        seed, allowed = stock.random[0], math.inf if new else allowance(stock, chain)
+        move, done = draw_move(stock, chain.weights), done + DRAW_WORK
+        if not new:
+            make_move(space, trial, move)
+        key = change_key(current, trial)
+        if not (new or worth_trying(stock, chain, key, allowed)):
+            continue
+        spent, penalty, value[MISSING_CALLS] = 0.0, decode(problem, trial, decoded), 0
+        for unmet in decoded.unmet:
+            value[MISSING_CALLS] += checks.least_calls * unmet
+        if penalty == math.inf or value[MISSING_CALLS] > current.value[MISSING_CALLS]:
+            continue
+        for scenario in range(scenarios):
+            work.scenario[0], value[COST] = scenario, penalty + _expected(checks, chain, scenario)
+            _set_cutoffs(checks, chain, allowed - rise(chain), scenario, cutoff, result.cost)
+            value[PARTS + scenario] = evaluate_scenario(outage, problem.buses, decoded.orders, work)
+            if scenario == 0:
+                minute = _cut_off_at(checks, chain, cutoff, result.cost)
+                if minute:
+                    spent = min(minute / len(outage.remaining_min), 0.99)
+                    break
+                idle = _shortcomings(checks, decoded.orders.line[: len(decoded.instruction)], result, value)
+                penalty += idle * problem.rules.idle_bus
+            spent, value[COST] = scenario + 1.0, penalty + _expected(checks, chain, scenario + 1)
+            if rise(chain) - _doubt(checks, chain, move, scenario + 1) > allowed:
                 break
-            unit = max(min(self.best_value.cost, scale), 0.1 * scale) / 1000
-            progress = part[0] + done * (part[1] - part[0])
-            temperature, per_call = (
-                unit * first * (last / first) ** progress
-                for first, last in (schedule.temperature, schedule.per_missing_call)
-            )
-            evaluations = objective.evaluations
-            self._step(objective, temperature, per_call, unit)
-            idle += objective.idle_work * (objective.evaluations == evaluations)
-        return self
+        if spent == scenarios and not new:
+            error = abs(value[COST] - penalty - _expected(checks, chain, 1)) / chain.settings[UNIT]
+            chain.errors[move] += 0.1 * (error - chain.errors[move])
+        done += spent
+        if settle(chain, key, allowed, spent == scenarios) and not new:
+            stock.random[0] = seed
+    return done
 
-    def _step(self, objective: Objective[State], temperature: float, per_call: float, unit: float) -> None:
-        kind, trial = self._move(self.current)
-        most = self.value.cost + self.value.missing_calls * per_call
-        most -= temperature * math.log(1 - self._random.random())
-        if trial in self.seen:
-            value = self.seen[trial]
+
+def _expected(checks: PricingChecks, chain: ChainArrays, known: int) -> float:
+    """The trial's cost. Scenarios after the first `known` are guessed from the current solution's."""
+    cost = behind = seen = 0.0
+    for scenario, chance in enumerate(checks.chances):
+        before = chain.current.value[PARTS + scenario]
+        if scenario < known:
+            cost, seen = cost + chance * chain.trial.value[PARTS + scenario], seen + chance
+            behind += chance * (chain.trial.value[PARTS + scenario] - before)
         else:
-            threshold = Threshold(self.value, most, per_call, self._errors.get(kind, 2 * unit))
-            if len(self.seen) >= _REMEMBERED:
-                self.seen.clear()
-            value = self.seen[trial] = objective.value(trial, threshold)
-            if value:
-                error = value.other_scenarios - threshold.guess(value.first_scenario, objective.first_chance)
-                self._errors[kind] = 0.9 * threshold.usual_error + 0.1 * abs(error)
-        if value:
-            self._note(trial, value)
-            if value.cost + value.missing_calls * per_call <= most:
-                self.current, self.value = trial, value
+            cost += chance * (before + checks.likeness * behind / max(seen, 0.05))
+    return cost
 
-    def _note(self, state: State, value: Value) -> None:
-        if (value.missing_calls, value.cost) < self.rank:
-            self.best, self.best_value = state, value
+
+def _doubt(checks: PricingChecks, chain: ChainArrays, move: int, known: int) -> float:
+    """By how much that guess may well be too high."""
+    unknown = 0.0
+    for chance in checks.chances[known:]:
+        unknown += chance / max(1 - checks.chances[0], 1e-9)
+    return float(checks.caution * chain.errors[move] * chain.settings[UNIT] * unknown)
+
+
+def _set_cutoffs(
+    checks: PricingChecks, chain: ChainArrays, spare: float, scenario: int, cutoff: Floats1, cost: Floats1
+) -> None:
+    """The first scenario has them. A new chain's are merely finite, so that its costs there are noted."""
+    before = chain.current.value[PARTS + len(checks.chances) :]
+    for n, minute in enumerate(checks.checkpoints):
+        most = before[n] + (spare + checks.margins[n]) / checks.lasting[n] if spare < math.inf else 1e300
+        cutoff[minute], cost[minute] = math.inf if scenario else most, 0.0
+
+
+def _cut_off_at(checks: PricingChecks, chain: ChainArrays, cutoff: Floats1, cost: Floats1) -> int:
+    """The minute at which a cutoff was passed, or 0. How far behind the trial was is added to its cost."""
+    for n, minute in enumerate(checks.checkpoints):
+        part = PARTS + len(checks.chances) + n
+        chain.trial.value[part] = cost[minute]
+        if cost[minute] > cutoff[minute]:
+            chain.trial.value[COST] += (cost[minute] - chain.current.value[part]) * checks.lasting[n]
+            return int(minute)
+    return 0
+
+
+def _shortcomings(checks: PricingChecks, lines: Ints1, result: ScenarioResult, value: Floats1) -> int:
+    """Counts the calls that the least service lacks, and returns how many buses carried next to nobody."""
+    idle, working = 0, False
+    for bus, line in enumerate(lines):
+        idle, working = idle + (line != NONE and result.carried[bus] < FEWEST_RIDERS), working or line != NONE
+    for station in checks.needy:
+        calls = 0
+        for minute in range(checks.calls_by_min):
+            calls += result.calls[minute, station]
+        value[MISSING_CALLS] += max(checks.least_calls - calls, 0) * working
+    return idle

@@ -1,6 +1,7 @@
-"""What the search knows of the candidate lines before it has evaluated any."""
+"""This is what the search knows of the candidate lines before it has evaluated any."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +9,44 @@ from numpy.typing import NDArray
 from busbridge.dispatch.evaluation.arrays import NONE, OutageArrays
 from busbridge.dispatch.evaluation.steady_room import never_full
 from busbridge.dispatch.evaluation.ways import BOARDING_MIN
+from busbridge.solver.native.arrays import Flags2, Flags3, Floats2, Floats3, Ints1, Ints3
 
 _FEWEST_RIDERS_PER_MIN = 0.05
 """A direction that fewer want is not owed a bus."""
+
+
+class LineArrays(NamedTuple):
+    """The candidate lines, for the kernels. All but the drives are by line first."""
+
+    stops: Ints3
+    length: Ints1
+    calls: Flags2
+    """By station."""
+    drive_min: Floats2
+    trip_min: Floats3
+    """By way and place: from pulling in there until the bus has rested at the end."""
+    boarders: Floats3
+    """By way and place: the logarithm of the minutes that a bus from there could save riders."""
+    serves_from: Ints3
+    """By way and need for a direction: the last place from which a trip takes riders that way, or NONE."""
+    meets: Flags3
+    """By way and need: whether a whole trip meets it."""
+
+
+def cycle_min(lines: LineArrays, line: int, outbound_from: int, inbound_from: int) -> float:
+    """The time for one round of a pattern, with no queues and no slow boarding."""
+    minutes, repeat_from = 0.0, (outbound_from, inbound_from)
+    for way in range(2):
+        if repeat_from[way] != NONE:
+            then = way if repeat_from[1 - way] == NONE else 1 - way
+            end, start = lines.stops[line, 1 - way, 0], lines.stops[line, then, repeat_from[then]]
+            minutes += lines.trip_min[line, way, repeat_from[way]] + lines.drive_min[end, start]
+    return max(minutes, 0.01)
+
+
+def most_buses(cycle_min: float, runs_per_min: float) -> int:
+    """How many a line can use at the highest frequency allowed."""
+    return max(int(cycle_min * runs_per_min + 1e-9), 1)
 
 
 class CandidateLines:
@@ -27,7 +63,6 @@ class CandidateLines:
             ways[:, :length].tolist() for ways, length in zip(stops, outage.length, strict=True)
         ]
         self.trip_min = _trip_min(outage)
-        """By line, way and place: from pulling in there until the bus has rested at the end."""
         self.cycle_min: list[float] = self.trip_min[:, :, 0].sum(axis=1).tolist()
         self._rate = np.zeros((stations, stations))
         by_kind = outage.rate.reshape(stations, len(outage.told), -1)
@@ -38,30 +73,23 @@ class CandidateLines:
         gains = self._gains()
         self.promise = gains.sum(axis=(1, 2)) / self.trip_min[:, :, 0].sum(axis=1)
         """By line: the riders' minutes that it could save for each minute of a bus's."""
-        self.boarders = gains + 0.05 * gains.mean(axis=(1, 2), keepdims=True) + 1e-9
-        """By line, way and place: the minutes that a bus from there could save riders."""
+        boarders = np.log(gains + 0.05 * gains.mean(axis=(1, 2), keepdims=True) + 1e-9)
         calls = np.zeros((len(stops), stations + 1), bool)
         np.put_along_axis(calls, stops[:, 0], True, axis=1)
-        self.calls = calls[:, :-1]
-        """By line and station."""
+        self.calls = np.ascontiguousarray(calls[:, :-1])
         self.needy = np.flatnonzero(self.calls[outage.standard].any(axis=0))
         directions = [*self._directions()] if by_direction else []
-        self.serves_from = np.full((len(stops), 2, len(directions)), NONE, np.int64)
-        """By line, way and direction: the last place from which a trip takes riders that way."""
+        serves_from = np.full((len(stops), 2, len(directions)), NONE, np.int64)
         for need, (station, ahead) in enumerate(directions):
             further = np.append(ahead, False)[stops]
             later = np.flip(np.logical_or.accumulate(np.flip(further, 2), axis=2), 2)
             serves = (stops == station) & later
-            self.serves_from[..., need] = np.where(serves.any(axis=2), serves.argmax(axis=2), NONE)
+            serves_from[..., need] = np.where(serves.any(axis=2), serves.argmax(axis=2), NONE)
         at_stations = np.repeat(self.calls[:, None, self.needy], 2, axis=1)
-        met = np.packbits(np.dstack([at_stations, self.serves_from != NONE]), axis=2, bitorder="little")
-        self.meets = [[int.from_bytes(way.tobytes(), "little") for way in line] for line in met]
-        """By line and way: a bit for each need that a whole trip meets."""
-        self.needs = 2 ** (len(self.needy) + len(directions)) - 1
-
-    def likeness(self, line: int) -> NDArray[np.float64]:
-        """For each line, the share of the stations on either that are on both."""
-        return np.asarray((self.calls & self.calls[line]).sum(1) / (self.calls | self.calls[line]).sum(1))
+        meets = np.ascontiguousarray(np.dstack([at_stations, serves_from != NONE]))
+        self.arrays = LineArrays(
+            stops, outage.length, self.calls, outage.drive_min[0], self.trip_min, boarders, serves_from, meets
+        )
 
     def _gains(self) -> NDArray[np.float64]:
         stops, width = self._outage.stops, self._outage.stops.shape[2]

@@ -1,7 +1,6 @@
-"""First solutions: instructions made by rule from a design, or carried over from another plan."""
+"""The search starts from instructions made by rule from a design, or carried over from another plan."""
 
 import math
-from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -9,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from busbridge.dispatch.evaluation.arrays import NONE
-from busbridge.dispatch.search.cycles import LineCycle
-from busbridge.dispatch.search.decoding import BORROWED, DEPOT, LONGEST_SPAN_MIN
+from busbridge.dispatch.search.chains import search_space
+from busbridge.dispatch.search.decoding import BORROWED
+from busbridge.dispatch.search.moves.starts import SOON_MIN, at_most, choose_starts
 from busbridge.dispatch.search.params import PARAMS, StartParams
 from busbridge.dispatch.search.problem import DispatchProblem
 from busbridge.dispatch.search.solution import (
@@ -18,12 +18,9 @@ from busbridge.dispatch.search.solution import (
     SPACINGS_S,
     EncodedInstruction,
     LineDesign,
-    LineShare,
     Solution,
+    SolutionArrays,
 )
-
-_SOON_MIN = 10.0
-"""Added to a time of arrival before it counts against a first stop, so that none counts for nothing."""
 
 
 def within_limits(problem: DispatchProblem, buses: Mapping[int, float]) -> LineDesign:
@@ -36,23 +33,24 @@ def within_limits(problem: DispatchProblem, buses: Mapping[int, float]) -> LineD
     counts = np.ceil(counts * min(problem.rules.max_buses / max(counts.sum(), 1), 1))
     while counts.sum() > problem.rules.max_buses:
         counts[counts.argmax()] -= 1
-    return tuple(LineShare(line, int(count)) for line, count in zip(lines, counts, strict=True))
+    design = (EncodedInstruction(0, int(count), line) for line, count in zip(lines, counts, strict=True))
+    return tuple(sorted(design, key=lambda share: (len(problem.lines.stops[share.line][0]), share.line)))
 
 
 def construct(problem: DispatchProblem, design: LineDesign, style: StartParams = PARAMS.starts) -> Solution:
     """Buses that work the design's lines stay. The nearest others go where they would do most."""
     wanted, spare = {share.line: share.buses for share in design}, problem.pools.size.tolist()
     for pool in sorted(range(len(spare)), key=lambda n: -problem.units[problem.pool_units[n][0]].move_cost):
-        kept = min(spare[pool], wanted.get(problem.told_line[pool], 0))
-        if kept:
-            wanted[problem.told_line[pool]], spare[pool] = (
-                wanted[problem.told_line[pool]] - kept,
-                spare[pool] - kept,
-            )
+        if kept := min(spare[pool], wanted.get(problem.told_line[pool], 0)):
+            wanted[problem.told_line[pool]] -= kept
+            spare[pool] -= kept
     wanted = {line: count for line, count in wanted.items() if count}
     surplus = any(count and line != NONE for count, line in zip(spare, problem.told_line, strict=True))
     groups = _groups(problem, wanted, spare, problem.rules.max_instructions - surplus) if wanted else []
-    sent = [*_instructions(problem, design, wanted, groups, style)]
+    sent = tuple(_instructions(problem, design, wanted, groups))
+    if sent:
+        choose_starts(search_space(problem), arrays := SolutionArrays.of(sent, len(sent) + 1), NONE, style)
+        sent = arrays.solution
     for instruction in sent:
         spare[instruction.pool] -= instruction.buses
     stand_downs = (
@@ -88,7 +86,7 @@ def _groups(
     for _ in range(min(instructions - calls, sum(map(len, taken.values())))):
         divisible = [pool for pool in taken if parts[pool] < len(taken[pool])]
         if divisible:
-            parts[max(divisible, key=lambda n: len(taken[n]) / parts[n] / (taken[n][0] + _SOON_MIN))] += 1
+            parts[max(divisible, key=lambda n: len(taken[n]) / parts[n] / (taken[n][0] + SOON_MIN))] += 1
     groups = [
         (each[start], start, pool, end - start)
         for pool, each in taken.items()
@@ -102,16 +100,12 @@ def _most(problem: DispatchProblem, pool: int, spare: int) -> int:
 
 
 def _instructions(
-    problem: DispatchProblem,
-    design: LineDesign,
-    wanted: Mapping[int, int],
-    groups: Sequence[tuple[int, int]],
-    style: StartParams,
+    problem: DispatchProblem, design: LineDesign, wanted: Mapping[int, int], groups: Sequence[tuple[int, int]]
 ) -> Iterator[EncodedInstruction]:
     """The lines take turns. A group that is too large for its line hands the rest on to its pool's next."""
     shares, given = {share.line: share for share in design}, dict.fromkeys(wanted, 0)
-    starts = {line: _Starts(problem, shares[line], style) for line in wanted}
-    room = {n: problem.most_buses(n, shares[n].empty_way) - shares[n].buses + wanted[n] for n in wanted}
+    most = {n: problem.most_buses(n, shares[n].outbound_from, shares[n].inbound_from) for n in wanted}
+    room = {line: most[line] - shares[line].buses + wanted[line] for line in wanted}
     handed_on, to_come = Counter[int](), Counter(pool for pool, _ in groups)
     for turn, (pool, count) in enumerate(groups):
         count, to_come[pool] = count + handed_on[pool], to_come[pool] - 1
@@ -124,49 +118,8 @@ def _instructions(
         buses = min(
             count, room[line] - given[line], max(wanted[line] - given[line], 1) if to_come[pool] else count
         )
-        yield starts[line].instruction(pool, buses)
+        yield shares[line]._replace(pool=pool, buses=buses)
         handed_on[pool], given[line] = count - buses, given[line] + buses
-
-
-class _Starts:
-    """Where a line's buses have been sent to begin so far, and where the next should go."""
-
-    def __init__(self, problem: DispatchProblem, share: LineShare, style: StartParams) -> None:
-        self._problem, self._share, self._style = problem, share, style
-        places = range(1 if style.ends_only else len(problem.lines.stops[share.line][0]) - 1)
-        boarders = (problem.lines.boarders[share.line] ** style.boarders).tolist()
-        self._claims = {(way, place): boarders[way][place] for way in (0, 1) for place in places}
-        self._cycle = LineCycle(problem, share.line, share.empty_way)
-        self._sent, self._free_at = Counter[tuple[int, int]](), defaultdict[tuple[int, int], float](float)
-
-    def instruction(self, pool: int, buses: int) -> EncodedInstruction:
-        problem, style, (line, total, empty_way) = self._problem, self._style, self._share
-        spacing_min = max(style.spacing * self._cycle.minutes / total, style.least_spacing_min)
-        outbound, inbound = (NONE if way == empty_way else 0 for way in (0, 1))
-        at_depot, claims = problem.pools.kind[pool] == DEPOT, []
-        for (way, place), claim in self._claims.items():
-            at = problem.soonest_min[pool][problem.lines.stops[line][way][place]]
-            delay_min = spacing_s = 0
-            if at_depot and buses == 1:
-                delay_min = _at_most(DELAYS_MIN, min(self._free_at[way, place] - at, problem.latest_call_min))
-            if at_depot:
-                span_min = min(LONGEST_SPAN_MIN, len(problem.arrays.remaining_min) - at - _SOON_MIN)
-                spacing_s = _at_most(SPACINGS_S, 60 * min(1.15 * spacing_min, span_min / max(buses - 1, 1)))
-            each = EncodedInstruction(
-                pool, buses, line, way, place, outbound, inbound, NONE, delay_min, spacing_s
-            )
-            against = (self._cycle.crowding(each) / total + 0.5) ** style.crowding
-            against *= (self._sent[way, place] + buses / 2) ** style.turns
-            claims.append((claim / against / (at + delay_min + _SOON_MIN) ** style.haste, each))
-        _, chosen = max(claims)
-        self._cycle.add(chosen)
-        self._sent[chosen.way, chosen.place] += buses
-        self._free_at[chosen.way, chosen.place] = self._cycle.arrives_min(chosen) + buses * spacing_min
-        return chosen
-
-
-def _at_most(choices: Sequence[int], value: float) -> int:
-    return choices[max(bisect(choices, value + 1e-6) - 1, 0)]
 
 
 def orders_in_force(problem: DispatchProblem) -> Solution:
@@ -180,7 +133,7 @@ def orders_in_force(problem: DispatchProblem) -> Solution:
     for (pool, *job), calls_min in alike.items():
         spacing_s = 60 * (max(calls_min) - min(calls_min)) / max(len(calls_min) - 1, 1)
         spacing_s = min(SPACINGS_S, key=lambda choice: abs(choice - spacing_s))
-        delay_min = _at_most(DELAYS_MIN, min(*calls_min, problem.latest_call_min))
+        delay_min = at_most(DELAYS_MIN, min(*calls_min, problem.rules.latest_call_min))
         instructions.append(EncodedInstruction._make((pool, len(calls_min), *job, delay_min, spacing_s)))
     return tuple(sorted(instructions, key=lambda each: each.delay_min))
 

@@ -1,11 +1,12 @@
-"""From a list of instructions to each bus's order, and what can be held against it without evaluating it."""
+"""Decoding turns a solution into each bus's order, and finds what can be held against it at once."""
 
 import math
 from typing import NamedTuple
 
-from busbridge.dispatch.evaluation.arrays import NONE, BusArrays, OrderArrays, OutageArrays
-from busbridge.dispatch.search.solution import EncodedInstruction
-from busbridge.solver.native.arrays import Flags1, Floats1, Floats3, Ints1, Ints2, Ints3
+from busbridge.dispatch.evaluation.arrays import NONE, BusArrays, OrderArrays
+from busbridge.dispatch.search.candidates import LineArrays, cycle_min
+from busbridge.dispatch.search.solution import Row, SolutionArrays
+from busbridge.solver.native.arrays import Flags1, Floats1, Ints1, Ints2, Ints3
 from busbridge.solver.native.kernel import kernel
 
 # The kinds of pool.
@@ -34,7 +35,7 @@ class PoolArrays(NamedTuple):
     move_cost: Floats1
 
 
-class Rules(NamedTuple):
+class SearchRules(NamedTuple):
     """The limits on a solution, and the penalties for what a control room would rather not have."""
 
     max_lines: int
@@ -45,22 +46,20 @@ class Rules(NamedTuple):
     runs_per_min: float
     required: Ints1
     """Lines that must run."""
-    trip_min: Floats3
-    """By line, way and place: from pulling in there until the bus has rested at the end."""
-    serves_from: Ints3
-    """By line, way and need for a direction: the last place from which a trip meets the need, or NONE."""
+    latest_call_min: int
+    latest_start_min: float
+    """No bus begins at or after this: the last ending, or the night's last trip."""
     per_line: float
     per_instruction: float
     odd_pattern: float
     token_line: float
+    idle_bus: float
     line_not_run: float
 
 
 class Decoded(NamedTuple):
-    """A solution as the kernel takes it, and what it gives. Each thread needs its own."""
+    """What decoding gives. Each thread needs its own."""
 
-    rows: Ints2
-    """The instructions, and after them a row whose pool is NONE."""
     orders: OrderArrays
     instruction: Ints1
     """By bus: the row that names it, or NONE."""
@@ -76,53 +75,55 @@ class Decoded(NamedTuple):
     """By need for a direction: 1 if buses run, but no repeating trip meets it."""
 
 
+class ProblemArrays(NamedTuple):
+    """The lines, buses and limits of a dispatch problem."""
+
+    lines: LineArrays
+    buses: BusArrays
+    pools: PoolArrays
+    was: OrderArrays
+    """The orders of the last plan."""
+    rules: SearchRules
+
+
 @kernel
-def decode(
-    outage: OutageArrays, buses: BusArrays, pools: PoolArrays, rules: Rules, was: OrderArrays, out: Decoded
-) -> float:
+def decode(problem: ProblemArrays, solution: SolutionArrays, out: Decoded) -> float:
     """Writes each bus's order. Returns the penalty, which is infinite if a limit is broken."""
+    pools, was, rules = problem.pools, problem.was, problem.rules
     for bus in range(len(was.line)):
         _copy_order(was, bus, out.orders)
         if bus < len(pools.told):
             out.instruction[bus] = NONE
             out.orders.line[bus] = was.line[bus] if pools.told[bus] else NONE
-    said_by_min, row, calls, borrowed, stand_down, delayed = 0.0, 0, 0, 0, 0, 0
-    while out.rows[row, 0] != NONE:
-        instruction = _instruction_at(out.rows, row)
+    said_by_min, calls, borrowed, stand_down, delayed = 0.0, 0, 0, 0, 0
+    for row in range(solution.size[0]):
+        instruction = solution.rows[row]
         if instruction.line == NONE:
             stand_down = 1  # one call, made last, names them all
             _stand_down(pools, instruction, row, out)
         elif pools.kind[instruction.pool] == BORROWED:
-            taken = _send(outage, buses, pools, instruction, row, said_by_min, rules.instruction_min, out)
+            taken = _send(problem, instruction, row, said_by_min, rules.instruction_min, out)
             said_by_min, borrowed = said_by_min + taken * rules.instruction_min, borrowed + taken
         else:
             said_by_min, calls = max(said_by_min, instruction.delay_min) + rules.instruction_min, calls + 1
-            if _send(outage, buses, pools, instruction, row, said_by_min, 0.0, out) < instruction.buses:
+            if _send(problem, instruction, row, said_by_min, 0.0, out) < instruction.buses:
                 return math.inf
-        row, delayed = row + 1, delayed + (instruction.delay_min > 0)
+        delayed += instruction.delay_min > 0
     if calls + stand_down > rules.max_instructions or borrowed > rules.max_borrowed:
         return math.inf
     penalty = (calls + stand_down + borrowed + delayed) * rules.per_instruction
-    return penalty + _on_buses(outage, pools, rules, was, out) + _on_lines(rules, out)
-
-
-def _instruction_at(rows: Ints2, row: int) -> EncodedInstruction:
-    at = rows[row]
-    return EncodedInstruction(at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7], at[8], at[9])
+    return penalty + _on_buses(problem, out) + _on_lines(problem.lines, rules, out)
 
 
 def _copy_order(source: OrderArrays, bus: int, orders: OrderArrays) -> None:
-    orders.line[bus], orders.way[bus], orders.place[bus] = (
-        source.line[bus],
-        source.way[bus],
-        source.place[bus],
-    )
+    orders.line[bus] = source.line[bus]
+    orders.way[bus], orders.place[bus] = source.way[bus], source.place[bus]
     orders.trips[bus], orders.call_min[bus] = source.trips[bus], source.call_min[bus]
     for way in range(2):
         orders.repeat_from[bus, way] = source.repeat_from[bus, way]
 
 
-def _stand_down(pools: PoolArrays, instruction: EncodedInstruction, row: int, out: Decoded) -> None:
+def _stand_down(pools: PoolArrays, instruction: Row, row: int, out: Decoded) -> None:
     taken = 0
     for rank in range(pools.size[instruction.pool] - 1, -1, -1):
         bus = pools.nearest[instruction.pool, instruction.place, rank]
@@ -131,20 +132,14 @@ def _stand_down(pools: PoolArrays, instruction: EncodedInstruction, row: int, ou
 
 
 def _send(
-    outage: OutageArrays,
-    buses: BusArrays,
-    pools: PoolArrays,
-    instruction: EncodedInstruction,
-    row: int,
-    said_by_min: float,
-    each_call_min: float,
-    out: Decoded,
+    problem: ProblemArrays, instruction: Row, row: int, said_by_min: float, each_call_min: float, out: Decoded
 ) -> int:
     """Gives the order to the nearest buses of the pool that are left, and returns how many there were.
 
     A borrowed bus that would be called after it has passed the stop where it comes free is left alone.
     """
-    orders, station = out.orders, outage.stops[instruction.line, instruction.way, instruction.place]
+    orders, pools, buses = out.orders, problem.pools, problem.buses
+    station = problem.lines.stops[instruction.line, instruction.way, instruction.place]
     nearest, spacing_min = pools.nearest[instruction.pool, station], instruction.spacing_s / 60
     taken, looked_at, first_at = 0, 0, 0.0
     while taken < instruction.buses and looked_at < pools.size[instruction.pool]:
@@ -152,18 +147,12 @@ def _send(
         late_min = said_by_min + (taken + 1) * each_call_min - pools.slack_min[bus]
         call_min = max(late_min, instruction.delay_min * 1.0)
         at = call_min + buses.reach_min[bus, station]
-        if (
-            out.instruction[bus] != NONE
-            or at > pools.start_by_min[bus]
-            or (each_call_min > 0 and late_min > 0)
-        ):
+        too_late = at > pools.start_by_min[bus] or (each_call_min > 0 and late_min > 0)
+        if out.instruction[bus] != NONE or too_late:
             continue
         out.instruction[bus], orders.line[bus], orders.trips[bus] = row, instruction.line, instruction.trips
-        orders.way[bus], orders.place[bus], orders.call_min[bus] = (
-            instruction.way,
-            instruction.place,
-            call_min,
-        )
+        orders.way[bus], orders.place[bus] = instruction.way, instruction.place
+        orders.call_min[bus] = call_min
         orders.repeat_from[bus, 0] = instruction.outbound_from
         orders.repeat_from[bus, 1] = instruction.inbound_from
         first_at, taken = max(first_at, at - taken * spacing_min), taken + 1
@@ -172,18 +161,19 @@ def _send(
     for bus in nearest[:looked_at]:
         if out.instruction[bus] == row:
             orders.call_min[bus], first_at = first_at - buses.reach_min[bus, station], first_at + spacing_min
-            if first_at - spacing_min >= min(len(outage.remaining_min), outage.last_trip_min):
+            if first_at - spacing_min >= problem.rules.latest_start_min:
                 return 0
     return taken if (taken - 1) * spacing_min <= LONGEST_SPAN_MIN else 0
 
 
-def _on_buses(outage: OutageArrays, pools: PoolArrays, rules: Rules, was: OrderArrays, out: Decoded) -> float:
+def _on_buses(problem: ProblemArrays, out: Decoded) -> float:
     """Counts each line's buses, and returns the penalty for orders that change and for odd patterns."""
+    lines, pools, was, rules = problem.lines, problem.pools, problem.was, problem.rules
     orders, penalty, used, odd = out.orders, 0.0, 0, 0
     for line in range(len(out.buses)):
         out.buses[line] = out.buses_added[line] = 0
         out.frequency[line] = 0.0
-        out.served_from[line, 0] = out.served_from[line, 1] = outage.length[line]
+        out.served_from[line, 0] = out.served_from[line, 1] = lines.length[line]
     for bus in range(len(pools.told)):
         line, named = orders.line[bus], out.instruction[bus] != NONE
         if was.line[bus] != NONE and (named if pools.told[bus] else line != was.line[bus]):
@@ -193,7 +183,9 @@ def _on_buses(outage: OutageArrays, pools: PoolArrays, rules: Rules, was: OrderA
         used += 1
         out.buses[line] += 1
         out.buses_added[line] += named
-        out.frequency[line] += 1 / cycle_min(outage, rules, line, orders.repeat_from[bus])
+        out.frequency[line] += 1 / cycle_min(
+            lines, line, orders.repeat_from[bus, 0], orders.repeat_from[bus, 1]
+        )
         odd += named * (orders.trips[bus] != NONE)
         for way in range(2):
             place = orders.repeat_from[bus, way]
@@ -203,18 +195,7 @@ def _on_buses(outage: OutageArrays, pools: PoolArrays, rules: Rules, was: OrderA
     return math.inf if used > rules.max_buses else penalty + rules.odd_pattern * odd / max(used, 1)
 
 
-def cycle_min(outage: OutageArrays, rules: Rules, line: int, repeat_from: Ints1) -> float:
-    """Of one round of a pattern, with no queues and no slow boarding."""
-    minutes = 0.0
-    for way in range(2):
-        if repeat_from[way] != NONE:
-            then = way if repeat_from[1 - way] == NONE else 1 - way
-            end, start = outage.stops[line, 1 - way, 0], outage.stops[line, then, repeat_from[then]]
-            minutes += rules.trip_min[line, way, repeat_from[way]] + outage.drive_min[0, end, start]
-    return max(minutes, 0.01)
-
-
-def _on_lines(rules: Rules, out: Decoded) -> float:
+def _on_lines(candidates: LineArrays, rules: SearchRules, out: Decoded) -> float:
     """A line that no instruction touches is left as it is, however thin or frequent."""
     lines, tokens = 0, 0
     for line in range(len(out.buses)):
@@ -235,5 +216,5 @@ def _on_lines(rules: Rules, out: Decoded) -> float:
     for line in range(len(out.buses)):
         for way in range(2 if out.buses[line] else 0):
             for need in range(len(out.unmet)):
-                out.unmet[need] *= out.served_from[line, way] > rules.serves_from[line, way, need]
+                out.unmet[need] *= out.served_from[line, way] > candidates.serves_from[line, way, need]
     return float(penalty)

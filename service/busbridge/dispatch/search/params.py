@@ -1,20 +1,15 @@
-"""All the tuning of the search. Costs are in thousandths of the cost of the outage with no buses."""
+"""This is the tuning of the search. Costs are in thousandths of the cost of the best solution so far."""
 
-from dataclasses import dataclass, field
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """How an annealing chain cools. Each goes from its first figure to its second by equal ratios."""
-
-    temperature: tuple[float, float]
-    per_missing_call: tuple[float, float]
-    """The penalty for falling short of the least service."""
+from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
 class PenaltyParams:
-    """What is held against a solution besides its cost, so that of two as cheap the simpler wins."""
+    """What is held against a solution, so that of two as cheap the simpler wins.
+
+    These are in thousandths of the cost with no buses.
+    """
 
     per_line: float = 0.6
     per_instruction: float = 0.05
@@ -34,71 +29,102 @@ class RejectionParams:
     checkpoints: tuple[float, ...] = (1 / 4, 3 / 8, 1 / 2, 3 / 4)
     """In parts of the time to the last ending."""
     margins: tuple[float, ...] = (4, 2.5, 1.5, 1)
-    """How much dearer than the current solution it may be at each, beyond what would be accepted."""
+    """How much dearer than would be accepted it may be at each, in thousandths of the cost with no buses."""
     likeness: float = 0.7
-    """How much of a change in the first scenario is expected in the others."""
+    """How much of a change in the scenarios evaluated so far is expected in the others."""
     caution: float = 0.8
     """How much of the usual error of that guess a neighbour is given the benefit of."""
 
 
 @dataclass(frozen=True)
-class RoundParams:
-    """A stage in which several chains run side by side."""
+class StageParams:
+    """A stage in which several chains run side by side. Pairs go from first to second by equal ratios."""
 
     share: float
     """Of the budget."""
     evaluations: int
     """What one chain needs to be of use, in scenarios."""
     most_chains: int
-    schedule: Schedule
+    temperature: tuple[float, float]
+    per_missing_call: tuple[float, float]
+    """The penalty for falling short of the least service."""
+    drift: float = 0.3
+    """By how much the effect of a change is expected to differ after one other change has been accepted."""
 
 
-@dataclass(frozen=True)
-class StartParams:
+class StartParams(NamedTuple):
     """How first stops and spacings are chosen by rule. The first four are exponents in a stop's claim."""
 
     boarders: float = 0.3
     """On the minutes that a bus from there could save riders."""
-    haste: float = 4
+    haste: float = 4.0
     """On the time that the buses take to get there."""
-    crowding: float = 3
+    crowding: float = 3.0
     """On the buses that they would be among in the line's cycle."""
     turns: float = 0.75
     """On the buses that have been sent there."""
+    noise: float = 0.0
+    """At 0 the strongest claim wins. At 1 a stop's chance is in proportion to its claim."""
     spacing: float = 0.5
-    """In headways. It is less than one, as a crowd is waiting."""
-    least_spacing_min: float = 1
-    ends_only: bool = False
+    """In headways. It is less than one, as a crowd is waiting. At 0 times are left as they are."""
+    ends_only: int = 0
 
 
-def _move_weights() -> dict[str, float]:
-    return {
-        "start_elsewhere": 22, "imitate": 13, "change_spacing": 13, "change_delay": 4, "change_pattern": 4,
-        "change_pool": 2, "resize": 6, "transfer": 12, "exchange": 6, "reorder": 6,
-        "add": 3, "remove": 2, "stand_down": 6, "resize_line": 2, "replace_line": 4,
-        "open_line": 1.5, "close_line": 0.5, "cross_over": 4,
-    }  # fmt: skip
+class MoveWeights(NamedTuple):
+    """How often each move is drawn."""
+
+    start_elsewhere: int = 0
+    imitate: int = 0
+    change_spacing: int = 0
+    change_delay: int = 0
+    run_empty: int = 0
+    start_part_way: int = 0
+    change_pool: int = 0
+    resize: int = 0
+    transfer: int = 0
+    exchange: int = 0
+    reorder: int = 0
+    add: int = 0
+    remove: int = 0
+    stand_down: int = 0
+    resize_line: int = 0
+    restart_line: int = 0
+    replace_line: int = 0
+    open_line: int = 0
+    close_line: int = 0
 
 
-@dataclass(frozen=True)
-class SearchParams:
+class SearchParams(NamedTuple):
+    """All of the tuning."""
+
     threads: int = 2
-    screening: RoundParams = RoundParams(0.2, 100, 32, Schedule((20, 3), (1, 8)))
-    """Annealing over designs, by the surrogate model. Ten of its scenarios count as one."""
-    race: RoundParams = RoundParams(0.5, 280, 32, Schedule((1.5, 0.4), (3, 10)))
-    """Annealing over instructions, from many designs. Its rounds share the time and the schedule."""
-    finish: RoundParams = RoundParams(1, 25, 200, Schedule((0.5, 0.04), (10, 30)))
+    screening: StageParams = StageParams(0.2, 100, 32, (20, 3), (1, 8), drift=3)
+    """Annealing over designs, by the surrogate model."""
+    race: StageParams = StageParams(0.5, 280, 32, (1.5, 0.4), (3, 10))
+    """Annealing over instructions, from many designs. Its rounds share the time and the cooling."""
+    finish: StageParams = StageParams(1, 25, 200, (0.5, 0.04), (10, 30))
     """From the best of those, with the time left. The threads meet after so many evaluations."""
+    instruction_moves: MoveWeights = MoveWeights(
+        start_elsewhere=24, imitate=10, change_spacing=11, change_delay=2, run_empty=2, start_part_way=2,
+        change_pool=2, resize=6, transfer=10, exchange=8, reorder=5, add=3, remove=2, stand_down=6,
+        resize_line=4, restart_line=5, replace_line=6, open_line=2, close_line=1,
+    )  # fmt: skip
+    design_moves: MoveWeights = MoveWeights(
+        transfer=20, resize=15, run_empty=5, replace_line=25, open_line=30, remove=4
+    )
     starts: StartParams = StartParams()
+    plain_starts: StartParams = StartParams(
+        boarders=0, haste=0.1, crowding=0, turns=1, spacing=1, ends_only=1
+    )
+    """Those of a plain shuttle: to each end in turn."""
+    shuttle_sizes: tuple[float, ...] = (1, 0.5, 0.25)
+    """The plain shuttles that are tried, in parts of the buses that the all-stops lines could have."""
     most_at_first: int = 32
     """Instructions in a solution made by rule, where there may be any number."""
-    start_draws: int = 3
-    """A move draws up to so many first stops, and takes the one that best fills a gap."""
-    move_weights: dict[str, float] = field(default_factory=_move_weights)
-    repeat_exponent: float = 3
-    """A change that was refused n times is proposed again with a chance of 1 in (n + 1) to this power."""
-    split_chance: float = 0.5
-    """That a move changes only some of an instruction's buses, where there is room for another."""
+    main_share: float = 0.12
+    """A line with so many of a design's buses is a main one."""
+    of_a_kind: int = 3
+    """The most designs with the same main lines that go on from the screening."""
     penalties: PenaltyParams = PenaltyParams()
     rejection: RejectionParams = RejectionParams()
     least_evaluations: int = 60

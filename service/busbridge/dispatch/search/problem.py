@@ -1,4 +1,4 @@
-"""The dispatch problem: one outage with its buses and limits, in the arrays that the search works on."""
+"""A dispatch problem is one outage with its buses and limits, in the arrays that the search works on."""
 
 import math
 from collections import Counter
@@ -11,12 +11,13 @@ import numpy as np
 from busbridge.dispatch.evaluation.arrays import NEVER, NONE
 from busbridge.dispatch.evaluation.buses import bus_arrays, order_arrays
 from busbridge.dispatch.evaluation.scenario import evaluate_scenario
-from busbridge.dispatch.evaluation.setup import outage_arrays, workspace_for
+from busbridge.dispatch.evaluation.setup import no_orders, outage_arrays, workspace_for
 from busbridge.dispatch.fleet.units import Unit
-from busbridge.dispatch.search.candidates import CandidateLines
-from busbridge.dispatch.search.decoding import Rules
+from busbridge.dispatch.search.candidates import CandidateLines, cycle_min, most_buses
+from busbridge.dispatch.search.decoding import Decoded, ProblemArrays, SearchRules, decode
 from busbridge.dispatch.search.params import PARAMS
 from busbridge.dispatch.search.pools import nearness_min, pool_arrays, pools_of
+from busbridge.dispatch.search.solution import Solution, SolutionArrays
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import CALLS_BY_MIN
 
@@ -24,14 +25,13 @@ LATEST_CALL_MIN = 60
 """What is needed later than this is for a later revision to say."""
 _OTHER_LINES = 12
 """However many a file allows, no more run besides the all-stops lines and those that must."""
-_ALIKE = 24
 _PROFILE_MARGIN_MIN = 4
 """The least service is to hold with level demand too, under which buses board a little sooner or later."""
 _LINE_NOT_RUN = 1e5
 
 
 class DispatchProblem:
-    """Its methods that change something return a copy, which shares the arrays that stay the same."""
+    """One outage with its buses and limits. Methods that change it return a copy, which shares arrays."""
 
     def __init__(
         self,
@@ -49,7 +49,6 @@ class DispatchProblem:
         self.lines = CandidateLines(self.arrays, by_direction=outage.in_practice and outage.least_calls > 0)
         self.line_numbers = {line.id: n for n, line in enumerate(lines)}
         self.standard: list[int] = self.arrays.standard.tolist()
-        self.latest_call_min = min(latest_call_min, outage.last_min // 2)
         self.least_calls, self.calls_by_min = outage.least_calls, min(CALLS_BY_MIN, outage.last_min)
         if outage.demand_profile and outage.last_min > CALLS_BY_MIN:
             self.calls_by_min -= _PROFILE_MARGIN_MIN
@@ -60,7 +59,7 @@ class DispatchProblem:
         required = np.flatnonzero([x.required or (x.standard and problem.all_stops_line) for x in lines])
         useful_lines = len({*self.standard, *required, *self.told_by_line}) + _OTHER_LINES
         unit, penalties = self.scale / 1000, PARAMS.penalties
-        self.rules = Rules(
+        self.rules = SearchRules(
             max_lines=min(n for n in (outage.max_lines, problem.max_lines, useful_lines) if n is not None),
             max_buses=min(problem.packets, len(units)),
             max_instructions=int(NEVER) if outage.max_instructions is None else outage.max_instructions,
@@ -68,12 +67,13 @@ class DispatchProblem:
             instruction_min=math.ceil(outage.instruction_min * 60 - 1e-6) / 60,
             runs_per_min=problem.max_runs_per_hour / 60,
             required=required,
-            trip_min=self.lines.trip_min,
-            serves_from=self.lines.serves_from,
+            latest_call_min=min(latest_call_min, outage.last_min // 2),
+            latest_start_min=min(outage.last_min, self.arrays.last_trip_min),
             per_line=unit * penalties.per_line,
             per_instruction=unit * penalties.per_instruction * outage.in_practice,
             odd_pattern=unit * penalties.odd_pattern,
             token_line=unit * penalties.token_line * outage.in_practice,
+            idle_bus=unit * penalties.idle_bus,
             line_not_run=unit * _LINE_NOT_RUN,
         )
 
@@ -93,52 +93,45 @@ class DispatchProblem:
         other.rules = self.rules._replace(required=np.zeros(0, np.int64))
         return other
 
-    def in_mean_scenario(self) -> Self:
-        arrays, other = self.arrays, copy(self)
-        drive_min, demand, patience_min, on_ways_min = (
-            np.average(each, axis=0, weights=arrays.scenario_chance, keepdims=True)
-            for each in (arrays.drive_min, arrays.demand, arrays.patience_min, arrays.limited.patience_min)
-        )
-        other.arrays = arrays._replace(
-            scenario_chance=np.ones(1),
-            drive_min=drive_min,
-            demand=demand,
-            patience_min=patience_min.round().astype(np.int64),
-            limited=arrays.limited._replace(patience_min=on_ways_min.round().astype(np.int64)),
-        )
-        return other
-
     def with_least_calls(self, calls: int) -> Self:
         other = copy(self)
         other.least_calls = calls
         return other
 
     @property
-    def needs(self) -> int:
-        """A bit for each station, and each direction from one, that must be served if any bus is sent."""
-        return self.lines.needs if self.least_calls else 0
+    def for_kernels(self) -> ProblemArrays:
+        return ProblemArrays(self.lines.arrays, self.buses, self.pools, self.was, self.rules)
 
-    def most_buses(self, line: int, empty_way: int = NONE) -> int:
-        """On this line, at the highest frequency allowed."""
-        cycle_min, stops = self.lines.cycle_min[line], self.lines.stops[line]
-        if empty_way != NONE:
-            back_min = self.arrays.drive_min[0, stops[empty_way][0], stops[empty_way][-1]]
-            cycle_min = self.lines.trip_min[line, 1 - empty_way, 0] + back_min
-        return max(int(cycle_min * self.rules.runs_per_min + 1e-9), 1)
+    @property
+    def most_rows(self) -> int:
+        """No solution has more instructions, even in the middle of a move."""
+        return len(self.units) + 2 * len(self.pool_units) + 4
 
-    def alike(self, line: int) -> list[int]:
-        """The other candidates that are most like it, the likest first."""
-        if line not in self._alike:
-            order = np.argsort(-self.lines.likeness(line)[self.candidates], kind="stable")[: _ALIKE + 1]
-            self._alike[line] = [self.candidates[n] for n in order if self.candidates[n] != line] or [line]
-        return self._alike[line]
+    def most_buses(self, line: int, outbound_from: int = 0, inbound_from: int = 0) -> int:
+        minutes = cycle_min(self.lines.arrays, line, outbound_from, inbound_from)
+        return most_buses(minutes, self.rules.runs_per_min)
+
+    def decoding_space(self) -> Decoded:
+        lines = len(self.problem.lines)
+        return Decoded(
+            orders=no_orders(len(self.was.line)),
+            instruction=np.zeros(len(self.units), np.int64),
+            buses=np.zeros(lines, np.int64),
+            buses_told=np.bincount([*self.told_by_line.elements()], minlength=lines),
+            buses_added=np.zeros(lines, np.int64),
+            frequency=np.zeros(lines),
+            served_from=np.zeros((lines, 2), np.int64),
+            unmet=np.zeros(self.lines.arrays.serves_from.shape[2], np.int64),
+        )
+
+    def decode(self, solution: Solution) -> tuple[float, Decoded]:
+        """Its penalty, which is infinite if it breaks a limit, and each bus's order."""
+        decoded = self.decoding_space()
+        return decode(self.for_kernels, SolutionArrays.of(solution, 0), decoded), decoded
 
     def _allow(self, lines: Collection[int]) -> None:
-        self.candidates = sorted(lines if self.problem.max_runs_per_hour else (), key=self._less_promising)
-        self._alike: dict[int, list[int]] = {}
-
-    def _less_promising(self, line: int) -> float:
-        return float(-self.lines.promise[line])
+        promise = self.lines.promise.tolist()
+        self.candidates = sorted(lines if self.problem.max_runs_per_hour else (), key=lambda n: -promise[n])
 
     def _take(self, units: Sequence[Unit]) -> None:
         problem = self.problem
@@ -150,9 +143,8 @@ class DispatchProblem:
         self.pool_keys, self.pool_units = list(pools), list(pools.values())
         self.pools = pool_arrays(pools, units, self.nearness_min)
         reach_min = self.buses.reach_min
-        self.soonest_min: list[list[float]] = [
-            reach_min[each].min(axis=0).tolist() for each in self.pool_units
-        ]
+        soonest_min = [reach_min[each].min(axis=0) for each in self.pool_units]
+        self.soonest_min = np.array(soonest_min).reshape(len(pools), len(problem.stations))
         """By pool and station."""
         self.told_line = [self.line_numbers[k.line_id] if k.told and k.line_id else NONE for k in pools]
         """By pool: the line that its buses work unless they are told otherwise."""

@@ -1,39 +1,24 @@
-"""The whole search: screen designs with the surrogate, anneal the best, and halve the field each round."""
+"""The search has three stages: screen designs by the surrogate, race the best, and anneal the winner."""
 
 import math
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import count
 
 from busbridge.dispatch.evaluation.arrays import NONE
-from busbridge.dispatch.search.annealing import Chain, Objective, SearchBudget, State, Value
+from busbridge.dispatch.search.chains import Annealer, Chain, SearchBudget
 from busbridge.dispatch.search.construction import construct, design_of, orders_in_force, within_limits
-from busbridge.dispatch.search.moves.proposing import MoveProposer, recombined
-from busbridge.dispatch.search.moves.rerouting import Rerouter
-from busbridge.dispatch.search.objective import FullObjective
-from busbridge.dispatch.search.params import PARAMS, RoundParams, Schedule, StartParams
+from busbridge.dispatch.search.params import PARAMS, StageParams
 from busbridge.dispatch.search.problem import DispatchProblem
-from busbridge.dispatch.search.solution import LineDesign, Solution
-from busbridge.dispatch.search.surrogate.moves import DesignMoves
-from busbridge.dispatch.search.surrogate.objective import SurrogateObjective
-from busbridge.dispatch.search.surrogate.setup import step_arrays
-
-_SHUTTLE_SIZES = (1, 0.5, 0.25)
-"""Of the buses that the all-stops lines could have."""
-_PLAIN = StartParams(boarders=0, haste=0.1, crowding=0, turns=1, spacing=1, ends_only=True)
-"""To each end in turn."""
-_MOVE_S = 5e-5
-"""About what it takes to make a move."""
-_MAIN_SHARE = 0.12
-"""A line with so many of a design's buses is a main one."""
-_OF_A_KIND = 3
-"""The most designs with the same main lines that go on from the screening."""
+from busbridge.dispatch.search.solution import COST, MISSING_CALLS, LineDesign, Solution, SolutionArrays
+from busbridge.dispatch.search.surrogate.setup import surrogates
 
 
 @dataclass(frozen=True)
 class SearchResult:
+    """The best solution that a search found."""
+
     solution: Solution
     cost: float
     """With its penalties. Infinite if no solution keeps every rule."""
@@ -60,20 +45,18 @@ def find_instructions(
     with ThreadPoolExecutor(PARAMS.threads, thread_name_prefix="orders") as threads:
         search = _Search(problem, budget, threads)
         given = [each for each in (*starts, orders_in_force(problem), ()) if design_of(problem, each)]
-        shuttle = sorted(search.chains(_plain_shuttles(problem)), key=lambda chain: chain.rank)[:1]
-        plain = next((chain.best for chain in shuttle if not chain.best_value.missing_calls), None)
-        chains = [*search.chains(given), *shuttle]
-        known = [chain.best for chain in chains]
-        seeds = [within_limits(problem, {problem.line_numbers[k]: n for k, n in x.items()}) for x in designs]
-        seeds += [within_limits(problem, design_of(problem, each)) for each in known]
-        seeds = list(dict.fromkeys(filter(None, seeds))) or [
-            within_limits(problem, {problem.candidates[0]: 4})
-        ]
-        search.gauge(known[-1] if known else construct(problem, seeds[0]))
+        shuttle = sorted(search.chains(_plain_shuttles(problem)), key=lambda it: (it.missing_calls, it.cost))
+        plain = next((chain.best for chain in shuttle if not chain.missing_calls), None)
+        chains = [*search.chains(given), *shuttle[:1]]
+        wanted = [{problem.line_numbers[k]: n for k, n in design.items()} for design in designs]
+        wanted += [design_of(problem, chain.best) for chain in chains]
+        seeds = [seed for seed in dict.fromkeys(within_limits(problem, each) for each in wanted) if seed]
+        seeds = seeds or [within_limits(problem, {problem.candidates[0]: 4})]
+        chains = chains or search.chains([construct(problem, seeds[0])])
         screened = search.screen(seeds)
         chains = search.race([*screened[:1], *seeds[:1], *screened[1:], *seeds[1:]], chains)
         chains += search.finish(chains) if chains else []
-    found = [(chain.best_value.cost, chain.best) for chain in chains if not chain.best_value.missing_calls]
+    found = [(chain.cost, chain.best) for chain in chains if not chain.missing_calls]
     cost, solution = min([(_without_buses(problem), no_buses), *found], key=lambda each: each[0])
     return SearchResult(solution, cost, plain, starved=search.evaluations < PARAMS.least_evaluations)
 
@@ -89,11 +72,23 @@ def _plain_shuttles(problem: DispatchProblem) -> list[Solution]:
     cycles_min = {line: problem.lines.cycle_min[line] for line in problem.standard}
     most = min(problem.rules.max_buses, sum(map(problem.most_buses, cycles_min)))
     shuttles = []
-    for size in _SHUTTLE_SIZES if cycles_min else ():
+    for size in PARAMS.shuttle_sizes if cycles_min else ():
         buses_per_min = size * most / sum(cycles_min.values())
         design = within_limits(problem, {line: buses_per_min * cycle for line, cycle in cycles_min.items()})
-        shuttles.append(construct(problem, design, _PLAIN))
+        shuttles.append(construct(problem, design, PARAMS.plain_starts))
     return shuttles
+
+
+def recombined(parent: Solution, first: Solution, second: Solution) -> Solution | None:
+    """The changes that both have made to the parent. None unless each has changed other instructions."""
+    taken_out, put_in = set(parent) - set(second), set(second) - set(parent)
+    if first == parent or not (taken_out or put_in) or not taken_out <= set(first):
+        return None
+    child = [each for each in first if each not in taken_out]
+    for n, each in enumerate(second):
+        if each in put_in:
+            child.insert(n, each)
+    return tuple(sorted(child, key=lambda each: each.delay_min))
 
 
 class _Search:
@@ -101,136 +96,121 @@ class _Search:
 
     def __init__(self, problem: DispatchProblem, budget: SearchBudget, threads: Executor) -> None:
         self._problem, self._budget, self._threads, self._began = problem, budget, threads, time.monotonic()
-        self._seeds, self._given = count(1000 * budget.seed), 0.0
-        self._full = [FullObjective(problem) for _ in range(PARAMS.threads)]
-        self._rerouter = Rerouter(problem)
-        self._designs: list[LineDesign] = []
-        self._each_thread = budget.evaluations
-        """How many scenarios a thread can evaluate within the budget."""
+        self._annealers = [Annealer(problem, 4 * budget.seed + n) for n in range(PARAMS.threads)]
+        self._given = 0.0
 
     @property
     def evaluations(self) -> float:
-        return sum(objective.evaluations for objective in self._full)
+        return sum(annealer.evaluations for annealer in self._annealers)
 
-    def chains(self, solutions: Iterable[Solution]) -> list[Chain[Solution]]:
+    def chains(self, solutions: Iterable[Solution]) -> list[Chain]:
         """One from each solution that keeps to the limits. However small the budget, they are all priced."""
-        priced = [(each, self._full[0].value(each)) for each in dict.fromkeys(solutions)]
-        return [self._chain(solution, value) for solution, value in priced if value]
-
-    def gauge(self, solution: Solution) -> None:
-        """Times an evaluation, to tell how many the budget allows."""
-        if math.isinf(self._budget.evaluations):
-            began, before = time.monotonic(), self.evaluations
-            self._full[0].value(solution)
-            each_s = (time.monotonic() - began) / max(self.evaluations - before, 1) + _MOVE_S
-            self._each_thread = self._budget.seconds / each_s
+        chains = map(self._annealers[0].start, dict.fromkeys(solutions))
+        return [chain for chain in chains if chain.cost < math.inf]
 
     def screen(self, seeds: Sequence[LineDesign]) -> list[LineDesign]:
         """The best designs by the surrogate, the best first. Many short chains find more than a few long."""
-        problem, params = self._problem.in_mean_scenario(), PARAMS.screening
+        problem, stage = self._problem, PARAMS.screening
         if len(problem.candidates) == 1:
-            params = replace(params, share=params.share / 8, most_chains=PARAMS.threads)
-        steps = step_arrays(problem.arrays, problem.buses, problem.nearness_min)
-        objectives = [SurrogateObjective(problem, steps) for _ in range(PARAMS.threads)]
-        priced = [(seed, value) for seed in seeds if (value := objectives[0].value(seed))]
-        priced.sort(key=lambda each: each[1].cost)
-        chains = [
-            Chain(*priced[n % len(priced)], DesignMoves(problem, next(self._seeds)), next(self._seeds))
-            for n in range(self._field(params))
-        ]
-        self._run(chains, objectives, params.schedule, self._share(params))
-        found = [(v.cost, d) for chain in chains for d, v in chain.seen.items() if v and not v.missing_calls]
-        kinds: dict[object, dict[object, LineDesign]] = {}
+            stage = replace(stage, share=stage.share / 8, most_chains=PARAMS.threads)
+        objectives = enumerate(surrogates(problem, PARAMS.threads), 4 * self._budget.seed + 2)
+        annealers = [Annealer(problem, seed, objective) for seed, objective in objectives]
+        seeds = sorted(seeds, key=lambda seed: annealers[0].start(seed).cost)
+        chains = [annealers[0].start(seeds[n % len(seeds)]) for n in range(self._field(stage))]
+        needed = stage.evaluations * stage.most_chains / PARAMS.threads / self._each_thread
+        found = self._run(chains, annealers, stage, min(stage.share, needed), keep=True)
+        found += [(chain.cost, chain.best) for chain in chains if not chain.missing_calls]
+        kinds: dict[object, set[object]] = {}
+        designs = []
         for _, design in sorted(found):
-            buses = sum(share.buses for share in design)
-            kind = kinds.setdefault(tuple(s.line for s in design if s.buses > _MAIN_SHARE * buses), {})
+            least = PARAMS.main_share * sum(share.buses for share in design)
+            kind = kinds.setdefault(tuple(share.line for share in design if share.buses > least), set())
             lines = tuple(share.line for share in design)
-            if len(kind) < _OF_A_KIND and lines not in kind:
-                kind[lines] = design
-                self._designs.append(design)
-        return self._designs
+            if len(kind) < PARAMS.of_a_kind and lines not in kind:
+                kind.add(lines)
+                designs.append(design)
+        for annealer in self._annealers:
+            annealer.favour(list(dict.fromkeys(share.line for design in designs for share in design)))
+        return designs
 
-    def race(self, designs: Sequence[LineDesign], others: Sequence[Chain[Solution]]) -> list[Chain[Solution]]:
+    def race(self, designs: Sequence[LineDesign], others: Sequence[Chain]) -> list[Chain]:
         """Successive halving from the first designs: the dearer half drops out after each round."""
-        params, size = PARAMS.race, self._field(PARAMS.race)
-        ends_at = self._began + self._budget.seconds * (self._given + params.share / 4)
-        in_time = (each for n, each in enumerate(designs[: 2 * size]) if not n or time.monotonic() < ends_at)
-        field = chains = [*others, *self.chains(construct(self._problem, design) for design in in_time)]
-        rounds = math.ceil(math.log2(size / PARAMS.threads)) + 1
+        stage, size = PARAMS.race, self._field(PARAMS.race)
+        ends_at, chains = self._began + self._budget.seconds * (self._given + stage.share / 4), [*others]
+        for n, design in enumerate(designs[: 2 * size]):
+            if not n or time.monotonic() < ends_at:
+                chains += self.chains([construct(self._problem, design)])
+        field, rounds = chains, math.ceil(math.log2(size / PARAMS.threads)) + 1
         for n in range(rounds):
             field = self._distinct(field)[: max(math.ceil(size / 2**n), PARAMS.threads)]
-            self._run(
-                field, self._full, params.schedule, params.share / rounds, (n / rounds, (n + 1) / rounds)
-            )
+            self._run(field, self._annealers, stage, stage.share / rounds, (n / rounds, (n + 1) / rounds))
         return chains
 
-    def finish(self, field: Sequence[Chain[Solution]]) -> list[Chain[Solution]]:
+    def finish(self, field: Sequence[Chain]) -> list[Chain]:
         """Anneals the best on both threads. They meet often, and go on from the best of what they found."""
-        params, best = PARAMS.finish, self._distinct(field)[0]
-        chains = [self._chain(best.best, best.best_value) for _ in range(PARAMS.threads)]
-        share = 1 - self._given
-        legs = max(min(int(share * self._each_thread / params.evaluations), params.most_chains), 1)
+        stage, share, winner = PARAMS.finish, 1 - self._given, self._distinct(field)[0]
+        winner.move_to(winner.arrays.best)
+        chains, children = [winner, *self.chains([winner.best])], list[Chain]()
+        legs = max(min(int(share * self._each_thread / stage.evaluations), stage.most_chains), 1)
         for leg in range(legs):
-            parent = chains[0].current
-            self._run(chains, self._full, params.schedule, share / legs, (leg / legs, (leg + 1) / legs))
-            found = [(chain.value, chain.current) for chain in chains]
-            child = recombined(parent, *(chain.current for chain in chains))
-            if child and time.monotonic() < self._began + self._budget.seconds:
-                found += [(value, child)] if (value := self._full[0].value(child)) else []
-            value, solution = min(found, key=lambda each: self._with_missing_calls(each[0]))
+            parent = winner.arrays.current.solution
+            self._run(chains, self._annealers, stage, share / legs, (leg / legs, (leg + 1) / legs))
+            child = recombined(parent, *(chain.arrays.current.solution for chain in chains))
+            born = self.chains([child]) if child and self._seconds_left(1) > 0 else []
+            children = self._distinct([*children, *born])[:1]
+            best = min((chain.arrays.current for chain in (*chains, *born)), key=self._with_missing_calls)
             for chain in chains:
-                chain.move_to(solution, value)
-        return chains
+                chain.move_to(best)
+        return [*chains, *children]
 
-    def _chain(self, solution: Solution, value: Value) -> Chain[Solution]:
-        moves = MoveProposer(self._problem, self._rerouter, self._designs, next(self._seeds))
-        return Chain(solution, value, moves, next(self._seeds))
+    @property
+    def _each_thread(self) -> float:
+        """How many scenarios a thread can evaluate within the budget."""
+        by_clock = self._budget.seconds * self._annealers[0].per_second
+        return max(min(self._budget.evaluations, by_clock), 1)
 
-    def _with_missing_calls(self, value: Value) -> float:
-        per_call = PARAMS.finish.schedule.per_missing_call[0] * self._problem.scale / 1000
-        return value.cost + per_call * value.missing_calls
+    def _seconds_left(self, share: float) -> float:
+        return self._began + share * self._budget.seconds - time.monotonic()
 
-    def _distinct(self, chains: Sequence[Chain[Solution]]) -> list[Chain[Solution]]:
+    def _with_missing_calls(self, solution: SolutionArrays) -> float:
+        per_call = PARAMS.finish.per_missing_call[0] * self._problem.scale / 1000
+        return float(solution.value[COST] + per_call * solution.value[MISSING_CALLS])
+
+    def _distinct(self, chains: Sequence[Chain]) -> list[Chain]:
         """The best of each set of lines, the best first."""
-        best: dict[frozenset[int], Chain[Solution]] = {}
-        for chain in sorted(chains, key=lambda it: self._with_missing_calls(it.best_value)):
+        best: dict[frozenset[int], Chain] = {}
+        for chain in sorted(chains, key=lambda it: self._with_missing_calls(it.arrays.best)):
             best.setdefault(frozenset(design_of(self._problem, chain.best)), chain)
         return list(best.values())
 
-    def _field(self, params: RoundParams) -> int:
+    def _field(self, stage: StageParams) -> int:
         """How many chains the budget allows. Each thread has the same number."""
-        chains = min(
-            params.share * self._each_thread / params.evaluations, params.most_chains / PARAMS.threads
-        )
+        chains = min(stage.share * self._each_thread / stage.evaluations, stage.most_chains / PARAMS.threads)
         return PARAMS.threads * max(int(chains), 1)
-
-    def _share(self, params: RoundParams) -> float:
-        """Of the budget: no more than its chains can use."""
-        return min(
-            params.share, params.evaluations * params.most_chains / PARAMS.threads / max(self._each_thread, 1)
-        )
 
     def _run(
         self,
-        chains: Sequence[Chain[State]],
-        objectives: Sequence[Objective[State]],
-        schedule: Schedule,
+        chains: Sequence[Chain],
+        annealers: Sequence[Annealer],
+        stage: StageParams,
         share: float,
         part: tuple[float, float] = (0, 1),
-    ) -> None:
-        if not chains:
-            return
+        *,
+        keep: bool = False,
+    ) -> list[tuple[float, Solution]]:
+        """Gives the chains that share of the budget. With `keep`, returns solutions that they met."""
         self._given += share
-        ends_at, threads = self._began + self._given * self._budget.seconds, PARAMS.threads
-        each = self._budget * (share / math.ceil(len(chains) / threads))
+        each = self._budget * (share / max(math.ceil(len(chains) / len(annealers)), 1))
 
-        def in_turn(thread: int) -> None:
-            mine = chains[thread::threads]
+        def in_turn(thread: int) -> list[tuple[float, Solution]]:
+            mine, met = chains[thread :: len(annealers)], []
             for n, chain in enumerate(mine):
-                seconds = (ends_at - time.monotonic()) / (len(mine) - n)
-                if seconds > 0:
-                    budget = replace(each, seconds=seconds)
-                    chain.run(objectives[thread], self._problem.scale, schedule, budget, part)
+                if (seconds := self._seconds_left(self._given) / (len(mine) - n)) > 0:
+                    for current in annealers[thread].run(chain, stage, replace(each, seconds=seconds), part):
+                        if keep and not current.value[MISSING_CALLS]:
+                            met.append((float(current.value[COST]), current.solution))
+            return met
 
-        if time.monotonic() < ends_at:
-            list(self._threads.map(in_turn, range(threads)))
+        if self._seconds_left(self._given) <= 0:
+            return []
+        return [found for met in self._threads.map(in_turn, range(len(annealers))) for found in met]

@@ -50,8 +50,11 @@ class Kernel(Generic[Arguments]):
     def __call__(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> float:
         return self.bind(*arguments, **none)()
 
-    def bind(self, *arguments: Arguments.args, **none: Arguments.kwargs) -> Callable[[], float]:
-        """For many calls on the same arrays, which are then checked only once."""
+    def bind(self, *arguments: Any) -> Callable[..., float]:
+        """For many calls with the same first arguments, which are then checked only once.
+
+        The others are not checked at all, so the caller must be sure of their types.
+        """
         check(self.interpreted, arguments)
         if self._code is None:
             prepare([self])

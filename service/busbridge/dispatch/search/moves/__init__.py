@@ -1,1 +1,1 @@
-"""The neighbours of a solution. Each move changes a copy of the list of instructions in place."""
+"""The moves make the neighbours of a solution. They are compiled, and change its arrays in place."""

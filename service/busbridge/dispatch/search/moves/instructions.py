@@ -1,128 +1,143 @@
-"""The moves that change one instruction or two, or add or remove one."""
+"""These moves change one instruction or two, or add or remove one. They keep to the lines in use.
+
+Where a move takes `n`, that is the place of an instruction that sends buses.
+"""
 
 from busbridge.dispatch.evaluation.arrays import NONE
 from busbridge.dispatch.search.decoding import DEPOT
-from busbridge.dispatch.search.moves.base import MoveBase, Trial
-from busbridge.dispatch.search.solution import (
-    DELAYS_MIN,
-    SPACINGS_S,
-    EncodedInstruction,
+from busbridge.dispatch.search.moves.base import (
+    SearchSpace,
+    Stock,
+    append,
+    below,
+    early,
+    has_room,
+    merge,
+    most_from,
+    move_row,
+    pool_with_spare,
+    sending,
+    spare,
+    take_from,
+    uniform,
 )
+from busbridge.dispatch.search.moves.starts import draw_start
+from busbridge.dispatch.search.solution import DELAYS_MIN, SPACINGS_S, Row, SolutionArrays, empty_way_of
 
 
-class InstructionMoves(MoveBase):
-    """They keep to the lines in use."""
+def start_elsewhere(space: SearchSpace, trial: SolutionArrays, n: int) -> None:
+    row = trial.rows[n]
+    if uniform(space.stock) < 0.3:
+        row.place = max(min(row.place + 2 * below(space.stock, 2) - 1, space.lines.length[row.line] - 2), 0)
+    else:
+        draw_start(space, trial, n)
 
-    # One instruction, or some of its buses.
 
-    def start_elsewhere(self, trial: Trial) -> None:
-        n, random = self._some(trial), self._random
-        if random.random() < 0.3:
-            last = len(self._problem.lines.stops[trial[n].line][0]) - 2
-            trial[n] = trial[n]._replace(place=max(min(trial[n].place + random.choice((-1, 1)), last), 0))
-        else:
-            trial[n] = self._with_new_start(trial[n])
+def imitate(space: SearchSpace, trial: SolutionArrays, n: int) -> None:
+    """Takes another instruction's line and pattern."""
+    _copy_work(trial.rows[sending(space.stock, trial)], trial.rows[n])
+    if uniform(space.stock) < 0.7:
+        draw_start(space, trial, n)
 
-    def imitate(self, trial: Trial) -> None:
-        """Takes another instruction's line and pattern."""
-        model = trial[self._random.choice(self._sending)]
-        n = self._some(trial)
-        trial[n] = self._job_of(model, trial[n])
-        if self._random.random() < 0.7:
-            trial[n] = self._with_new_start(trial[n])
 
-    def change_spacing(self, trial: Trial) -> None:
-        n = self._random.choice(self._sending)
-        if trial[n].buses == 1:
-            self.change_delay(trial)
-        elif self._kinds[trial[n].pool] == DEPOT:
-            trial[n] = trial[n]._replace(spacing_s=self._near(SPACINGS_S, trial[n].spacing_s))
+def change_spacing(stock: Stock, row: Row) -> None:
+    if row.buses == 1:
+        change_delay(stock, row)
+    elif stock.pools[row.pool].kind == DEPOT:
+        row.spacing_s = _near(stock, SPACINGS_S, row.spacing_s)
 
-    def change_delay(self, trial: Trial) -> None:
-        n, chance = self._some(trial), self._random.random()
-        delay_min = self._near(DELAYS_MIN, trial[n].delay_min)
-        if chance < 0.4:
-            delay_min = 0 if chance < 0.2 and trial[n].delay_min else 15 * (1 + self._early(4))
-        if self._kinds[trial[n].pool] == DEPOT and delay_min <= self._problem.latest_call_min:
-            trial[n] = trial[n]._replace(delay_min=delay_min)
 
-    def change_pattern(self, trial: Trial) -> None:
-        """Where later trips begin, one way; and maybe the same for others of the line."""
-        n, random = self._some(trial), self._random
-        line, way, chance = trial[n].line, random.randrange(2), random.random()
-        place = random.randrange(len(self._problem.lines.stops[line][0]) - 1) if chance < 0.4 else 0
-        had = trial[n].inbound_from if way else trial[n].outbound_from
-        if chance > 0.7 or place == had:
-            place = NONE if had != NONE else 0
-        share = 2 * random.random() if random.random() < 0.4 else 0
-        for other, each in enumerate(trial):
-            if other == n or (each.line == line and random.random() < share):
-                pattern = [each.outbound_from, each.inbound_from]
-                pattern[way], pattern[1 - way] = place, max(pattern[1 - way], 0 if place == NONE else NONE)
-                trial[other] = each._replace(outbound_from=pattern[0], inbound_from=pattern[1])
+def change_delay(stock: Stock, row: Row) -> None:
+    delay_min, chance = _near(stock, DELAYS_MIN, row.delay_min), uniform(stock)
+    if chance < 0.4:
+        delay_min = 0 if chance < 0.2 and row.delay_min else 15 * (1 + early(stock, 4))
+    if stock.pools[row.pool].kind == DEPOT and delay_min <= stock.latest_call_min:
+        row.delay_min = delay_min
 
-    def change_pool(self, trial: Trial) -> None:
-        n = self._some(trial)
-        if (pool := self._pool_with_spare()) is not None:
-            trial[n] = self._from(pool, trial[n]._replace(buses=min(trial[n].buses, self._spare[pool])))
 
-    def resize(self, trial: Trial) -> None:
-        n = self._random.randrange(len(trial))
-        some, spare = 1 + self._early(trial[n].buses + 2), self._most_from(trial[n].pool)
-        more = min(some, spare) if spare and self._random.random() < 0.6 else -some
-        trial[n] = trial[n]._replace(buses=trial[n].buses + more)
+def change_pattern(stock: Stock, trial: SolutionArrays, n: int, place: int) -> None:
+    """Later trips one way begin at that place, or at the end if they did; maybe for more of the line."""
+    row, way = trial.rows[n], below(stock, 2)
+    if place == NONE and empty_way_of(row) != NONE and uniform(stock) < 0.8:
+        way = empty_way_of(row)
+    place = 0 if place == (row.inbound_from if way else row.outbound_from) else place
+    share, other_way = 2 * uniform(stock) * (uniform(stock) < 0.4), 0 if place == NONE else NONE
+    for k in range(trial.size[0]):
+        each = trial.rows[k]
+        if k == n or (each.line == row.line and uniform(stock) < share):
+            each.outbound_from = max(each.outbound_from, other_way) if way else place
+            each.inbound_from = place if way else max(each.inbound_from, other_way)
 
-    # Two instructions.
 
-    def transfer(self, trial: Trial) -> None:
-        """Moves buses to another instruction: one for the same pool, or one whose pool has some to spare."""
-        giver = self._random.randrange(len(trial))
-        pool = trial[giver].pool
-        takers = [
-            n for n, each in enumerate(trial) if n != giver and (each.pool == pool or self._spare[each.pool])
-        ]
-        if takers:
-            taker, some = self._random.choice(takers), 1 + self._early(trial[giver].buses)
-            some = some if trial[taker].pool == pool else min(some, self._spare[trial[taker].pool])
-            trial[giver] = trial[giver]._replace(buses=trial[giver].buses - some)
-            trial[taker] = trial[taker]._replace(buses=trial[taker].buses + some)
+def change_pool(stock: Stock, trial: SolutionArrays, row: Row) -> None:
+    pool = pool_with_spare(stock, trial)
+    if pool != NONE:
+        row.buses = min(row.buses, spare(stock, trial, pool))
+        take_from(stock, row, pool)
 
-    def exchange(self, trial: Trial) -> None:
-        """Two instructions swap their lines, first stops and patterns."""
-        a, b = self._random.choice(self._sending), self._random.choice(self._sending)
-        if trial[a].pool != trial[b].pool or trial[a].buses != trial[b].buses:
-            trial[a], trial[b] = self._job_of(trial[b], trial[a]), self._job_of(trial[a], trial[b])
-        if self._random.random() < 0.3:
-            trial[a], trial[b] = (self._with_new_start(trial[n]) for n in (a, b))
 
-    def reorder(self, trial: Trial) -> None:
-        if self._problem.rules.instruction_min:
-            instruction = trial.pop(self._random.choice(self._sending))
-            trial.insert(self._random.randrange(len(trial) + 1), instruction)
+def resize(stock: Stock, trial: SolutionArrays, row: Row) -> None:
+    some, most = 1 + early(stock, row.buses + 2), most_from(stock, trial, row.pool)
+    row.buses += min(some, most) if most and uniform(stock) < 0.6 else -some
 
-    # More instructions, or fewer.
 
-    def add(self, trial: Trial, line: int | None = None) -> None:
-        """Sends spare buses to a line in use. A bus that has an order is spare too, at a price."""
-        pool, random = self._pool_with_spare(), self._random
-        if pool is None or not (most := self._most_from(pool)):
+def transfer(stock: Stock, trial: SolutionArrays, giver: Row) -> None:
+    """Moves buses to another instruction: one for the same pool, or one whose pool has some to spare."""
+    for _ in range(trial.size[0]):
+        taker, some = trial.rows[below(stock, trial.size[0])], 1 + early(stock, giver.buses)
+        some = some if taker.pool == giver.pool else min(some, spare(stock, trial, taker.pool))
+        if some > 0:
+            giver.buses -= some
+            taker.buses += some
             return
-        if line is None:
-            line = random.choice(list(self._lines) or self._problem.standard or self._problem.candidates)
-        alike = [each for each in trial if each.line == line]
-        model = random.choice(alike) if alike else EncodedInstruction(pool, 1, line, spacing_s=120)
-        new = self._from(pool, model._replace(buses=1 + self._early(most), trips=NONE, delay_min=0))
-        if self._has_room or self._merge(trial):
-            trial.insert(random.randrange(len(trial) + 1), self._with_new_start(new))
 
-    def remove(self, trial: Trial) -> None:
-        if trial and not (self._random.random() < 0.6 and self._merge(trial)):
-            del trial[self._random.randrange(len(trial))]
 
-    def stand_down(self, trial: Trial) -> None:
-        pool, station = (
-            self._random.choice(self._told_pools),
-            self._random.randrange(len(self._problem.arrays.room)),
-        )
-        if self._spare[pool]:
-            trial.append(EncodedInstruction(pool, 1 + self._early(self._spare[pool]), NONE, place=station))
+def exchange(space: SearchSpace, trial: SolutionArrays, n: int) -> None:
+    """Two instructions swap their lines, first stops and patterns."""
+    rows, other = trial.rows, sending(space.stock, trial)
+    _copy_work(rows[n], rows[trial.size[0]])
+    _copy_work(rows[other], rows[n])
+    _copy_work(rows[trial.size[0]], rows[other])
+    for each in (n, other):
+        if uniform(space.stock) < 0.3:
+            draw_start(space, trial, each)
+
+
+def add(space: SearchSpace, trial: SolutionArrays, model: int, line: int) -> None:
+    """Sends spare buses to the line, like those of `model` if any. A bus that has an order is spare too."""
+    stock = space.stock
+    pool = pool_with_spare(stock, trial)
+    most = 0 if pool == NONE else most_from(stock, trial, pool)
+    if most and (has_room(stock, trial) or merge(stock, trial, model)):
+        n = append(trial, model)
+        row, place = trial.rows[n], below(stock, n + 1)
+        row.line, row.buses, row.trips, row.delay_min = line, 1 + early(stock, most), NONE, 0
+        row.spacing_s = 120 if model == NONE else row.spacing_s
+        take_from(stock, row, pool)
+        move_row(trial, n, place)
+        draw_start(space, trial, place)
+
+
+def remove(stock: Stock, trial: SolutionArrays, row: Row) -> None:
+    if not (uniform(stock) < 0.6 and merge(stock, trial, NONE)):
+        row.buses = 0
+
+
+def stand_down(stock: Stock, trial: SolutionArrays, stations: int) -> None:
+    pool = pool_with_spare(stock, trial)
+    if pool != NONE and stock.pools[pool].told_line != NONE:
+        buses = 1 + early(stock, spare(stock, trial, pool))
+        row = trial.rows[append(trial, NONE)]
+        row.pool, row.buses, row.line, row.place = pool, buses, NONE, below(stock, stations)
+
+
+def _copy_work(source: Row, target: Row) -> None:
+    target.line, target.way, target.place, target.trips = source.line, source.way, source.place, source.trips
+    target.outbound_from, target.inbound_from = source.outbound_from, source.inbound_from
+
+
+def _near(stock: Stock, choices: tuple[int, ...], value: int) -> int:
+    n = (1 + early(stock, 4)) * (2 * below(stock, 2) - 1)
+    for choice in choices:
+        n += choice < value
+    return choices[min(abs(n), len(choices) - 1)]

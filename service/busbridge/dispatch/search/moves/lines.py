@@ -1,104 +1,117 @@
-"""The moves that change which lines run, or all the instructions of one."""
+"""These moves change which lines run, or all the instructions of one."""
 
 import math
-from collections.abc import Sequence
-from random import Random
 
 from busbridge.dispatch.evaluation.arrays import NONE
-from busbridge.dispatch.search.moves.base import Trial
-from busbridge.dispatch.search.moves.instructions import InstructionMoves
-from busbridge.dispatch.search.moves.rerouting import Rerouter
-from busbridge.dispatch.search.problem import DispatchProblem
-from busbridge.dispatch.search.solution import (
-    EncodedInstruction,
-    LineDesign,
+from busbridge.dispatch.search.candidates import LineArrays
+from busbridge.dispatch.search.moves.base import (
+    PRIME,
+    SearchSpace,
+    Stock,
+    append,
+    below,
+    early,
+    most_from,
+    sending,
+    spare,
+    uniform,
 )
+from busbridge.dispatch.search.moves.starts import choose_starts, draw_start
+from busbridge.dispatch.search.params import StartParams
+from busbridge.dispatch.search.solution import Row, SolutionArrays
+from busbridge.solver.native.arrays import Ints1
 
 
-class LineMoves(InstructionMoves):
-    """All the moves. `designs` are those whose lines a solution may go over to, the best first."""
+def line_in_use(stock: Stock, trial: SolutionArrays, but_for: int) -> int:
+    """Draws one, each as likely as another however many instructions it has. NONE if there is none."""
+    salt, chosen, least = below(stock, PRIME), NONE, PRIME
+    for n in range(trial.size[0] + len(stock.pools)):
+        pool = n - trial.size[0]
+        line = trial.rows[n].line if pool < 0 else stock.pools[pool].told_line
+        rank = (line + 1) * salt % PRIME * (line + 48271) % PRIME
+        if line != NONE and line != but_for and rank < least and (pool < 0 or spare(stock, trial, pool)):
+            chosen, least = line, rank
+    return chosen
 
-    def __init__(
-        self, problem: DispatchProblem, rerouter: Rerouter, random: Random, designs: Sequence[LineDesign]
-    ) -> None:
-        super().__init__(problem, rerouter, random)
-        self._designs = designs
 
-    def resize_line(self, trial: Trial) -> None:
-        """All its instructions grow or shrink by about the same share."""
-        random, spare, free = self._random, list(self._spare), self._free_buses
-        line, share = trial[random.choice(self._sending)].line, random.uniform(-0.3, 0.4 if free else 0)
-        for n, each in enumerate(trial):
-            if each.line == line:
-                more = min(math.floor(share * each.buses + random.random()), spare[each.pool], free)
-                trial[n], spare[each.pool], free = (
-                    each._replace(buses=each.buses + more),
-                    spare[each.pool] - more,
-                    free - more,
-                )
+def line_like(space: SearchSpace, line: int) -> int:
+    """Draws another candidate that has many of the same stations, by tournament."""
+    stock = space.stock
+    favoured = len(space.favourites) > 0 and uniform(stock) < 0.5
+    among, calls = space.favourites if favoured else space.candidates, space.lines.calls
+    chosen, best = line, -1.0
+    for _ in range(1 + (below(stock, 6) if favoured else len(among) // (1 + early(stock, 24)))):
+        other, both = among[early(stock, len(among)) if favoured else below(stock, len(among))], 0
+        for station in space.lines.stops[line, 0, : space.lines.length[line]]:
+            both += calls[other, station]
+        likeness = both / (space.lines.length[line] + space.lines.length[other] - both)
+        if other != line and likeness > best:
+            chosen, best = other, likeness
+    return chosen
 
-    def replace_line(self, trial: Trial) -> None:
-        """Its buses go over to a line that is like it."""
-        if self._lines:
-            line = self._random.choice(list(self._lines))
-            alike = self._problem.alike(line)
-            self._switch(trial, {line: alike[self._early(len(alike))]})
 
-    def open_line(self, trial: Trial) -> None:
-        """With spare buses, or with an instruction or a few from other lines."""
-        random, candidates = self._random, self._problem.candidates
-        line = candidates[self._early(len(candidates))]
-        if not self._sending or (self._free_buses and random.random() < 0.4):
-            self.add(trial, line)
-            return
-        n = self._some(trial)
-        if random.random() < 0.5:
-            line = random.choice(self._problem.alike(trial[n].line))
-        more = random.sample(range(len(trial)), self._early(len(trial) // 3))
-        for each in (each for each in {n, *more} if trial[each].line != NONE):
-            trial[each] = self._with_new_start(self._rerouter.on(line, trial[each]))
+def new_line(space: SearchSpace) -> int:
+    stock = space.stock
+    favoured = len(space.favourites) > 0 and uniform(stock) < 0.5
+    among = space.favourites if favoured else space.candidates
+    return int(among[early(stock, len(among)) if uniform(stock) < 0.5 else below(stock, len(among))])
 
-    def close_line(self, trial: Trial) -> None:
-        """Its buses join the others."""
-        if len(self._lines) > 1:
-            line, *others = self._random.sample(list(self._lines), len(self._lines))
-            self._switch(
-                trial, {line: min(others, key=lambda other: -self._problem.lines.likeness(line)[other])}
+
+def resize_line(stock: Stock, trial: SolutionArrays, line: int) -> None:
+    """All its instructions grow or shrink by about the same share."""
+    share = 0.7 * uniform(stock) - 0.3
+    for row in trial.rows[: trial.size[0]]:
+        if row.line == line:
+            row.buses += min(
+                math.floor(share * row.buses + uniform(stock)), most_from(stock, trial, row.pool)
             )
 
-    def cross_over(self, trial: Trial) -> None:
-        """Goes over to the lines of a design that has most of these, keeping the pools and the times."""
-        total = sum(self._lines.values())
-        for design in (
-            self._designs[self._early(len(self._designs))] for _ in range(8 * bool(self._designs))
-        ):
-            wanted = {share.line: share.buses for share in design}
-            new, old = (
-                [n for n in wanted if n not in self._lines],
-                [n for n in self._lines if n not in wanted],
-            )
-            if new and sum(self._lines[line] for line in old) <= total / 2:
-                break
-        else:
-            return
-        changes = {}
-        for line in sorted(old, key=lambda n: -self._lines[n]):
-            changes[line] = max(new or wanted, key=self._problem.lines.likeness(line).__getitem__)
-            new = [other for other in new if other != changes[line]]
-        self._switch(trial, changes)
-        for line in new:
-            left = wanted[line]
-            for n in self._random.sample(self._sending, len(self._sending)):
-                if left > trial[n].buses / 2 and self._lines.get(trial[n].line, 0) > trial[n].buses:
-                    left -= trial[n].buses
-                    trial[n] = self._with_new_start(self._rerouter.on(line, trial[n]))
 
-    def _switch(self, trial: Trial, changes: dict[int, int]) -> None:
-        """All the buses of these lines, those that need a new instruction for it too."""
-        for pool in self._told_pools:
-            if (line := self._problem.told_line[pool]) in changes and self._spare[pool]:
-                ends = [EncodedInstruction(pool, (self._spare[pool] + way) // 2, line, way) for way in (0, 1)]
-                trial += ends
-        for n, each in enumerate(trial):
-            if each.line in changes:
-                trial[n] = self._rerouter.on(changes[each.line], each)
+def restart_line(space: SearchSpace, trial: SolutionArrays, line: int) -> None:
+    """Its first stops and spacings are chosen afresh, by a rule that is itself drawn."""
+    spacing = 0.4 * 5 ** uniform(space.stock)
+    choose_starts(
+        space, trial, line, StartParams(0.5, 1 + 4 * uniform(space.stock), 3.0, 0.5, 0.2, spacing, 0)
+    )
+
+
+def switch_line(space: SearchSpace, trial: SolutionArrays, line: int, other: int) -> None:
+    """All the line's buses go over to the other, those that need a new instruction for it too."""
+    stock = space.stock
+    for pool in range(len(stock.pools)):
+        buses = spare(stock, trial, pool) if stock.pools[pool].told_line == line else 0
+        for way in range(2 if buses else 0):
+            row = trial.rows[append(trial, NONE)]
+            row.pool, row.buses, row.line, row.way = pool, (buses + way) // 2, line, way
+    for row in trial.rows[: trial.size[0]]:
+        if row.line == line:
+            reroute(space.lines, row, other)
+
+
+def open_line(space: SearchSpace, trial: SolutionArrays, n: int, line: int) -> None:
+    """That instruction goes over to it, and maybe a few others."""
+    for turn in range(1 + early(space.stock, trial.size[0] // 3)):
+        each = sending(space.stock, trial) if turn else n
+        reroute(space.lines, trial.rows[each], line)
+        draw_start(space, trial, each)
+
+
+def reroute(lines: LineArrays, row: Row, line: int) -> None:
+    """Gives the instruction as nearly the same work as the other line allows."""
+    old, new, drive = lines.stops[row.line], lines.stops[line], lines.drive_min
+    start, end, head, tail, last = old[0, 0], old[1, 0], new[0, 0], new[1, 0], lines.length[line] - 1
+    turned = int(drive[start, tail] + drive[end, head] < drive[start, head] + drive[end, tail])
+    outbound = _nearest(lines, old[0], row.outbound_from, new[turned, :last])
+    inbound = _nearest(lines, old[1], row.inbound_from, new[1 - turned, :last])
+    row.place = _nearest(lines, old[row.way], row.place, new[row.way ^ turned, :last])
+    row.line, row.way = line, row.way ^ turned
+    row.outbound_from, row.inbound_from = (inbound, outbound) if turned else (outbound, inbound)
+
+
+def _nearest(lines: LineArrays, old: Ints1, place: int, new: Ints1) -> int:
+    if place <= 0:
+        return place
+    nearest, drive_min = 0, lines.drive_min[old[place]]
+    for other in range(len(new)):
+        nearest = other if drive_min[new[other]] < drive_min[new[nearest]] else nearest
+    return nearest

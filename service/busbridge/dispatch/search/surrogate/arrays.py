@@ -1,8 +1,8 @@
-"""The arrays of the surrogate model. It has a few long steps, and its buses are a fluid like the riders."""
+"""These are the surrogate's arrays. It has a few long steps, and its buses are a fluid like the riders."""
 
 from typing import NamedTuple
 
-from busbridge.dispatch.evaluation.arrays import RiderWays
+from busbridge.dispatch.evaluation.arrays import OutageArrays, RiderWays
 from busbridge.solver.native.arrays import Floats1, Floats2, Floats3, Ints1, Ints2
 
 # The columns of `FlowWorkspace.shares`.
@@ -14,15 +14,6 @@ ONWARD_MIN = 2
 """The rest of their way once they get off, less the whole of it by train."""
 
 
-class DesignArrays(NamedTuple):
-    """A design, a row for each line and the shortest first. Rows with no buses are not read."""
-
-    line: Ints1
-    buses: Ints1
-    empty_way: Ints1
-    """NONE, or the way on which the line's buses run empty."""
-
-
 class StepArrays(NamedTuple):
     """The outage and its buses, step by step."""
 
@@ -31,8 +22,8 @@ class StepArrays(NamedTuple):
     lasting: Floats1
     """The chance that trains are still out."""
     remaining_min: Floats1
-    demand: Floats2
-    """By scenario and step: the minutes' worth of `OutageArrays.rate` that come."""
+    demand: Floats1
+    """The minutes' worth of `OutageArrays.rate` that come."""
     giving_up_min: Floats1
     """By journey: the way without a bus, beyond the train's."""
     arrives_min: Floats2
@@ -47,8 +38,6 @@ class FlowWorkspace(NamedTuple):
     """All that the surrogate writes to. Each thread needs its own."""
 
     ways: RiderWays
-    scenario: Ints1
-    """The one to estimate."""
     lost_min: Floats1
     """By journey, as are those down to `becomes`: the best way's time beyond the train's."""
     new: Floats1
@@ -75,3 +64,16 @@ class FlowWorkspace(NamedTuple):
     berth_wait_min: Floats1
     calls: Floats1
     """Those that count towards the least service."""
+
+
+class SurrogateObjective(NamedTuple):
+    """What it takes to price a design. Each thread needs its own."""
+
+    outage: OutageArrays
+    """With one scenario, which is the mean of all, and no way that can be full."""
+    steps: StepArrays
+    needy: Ints1
+    """The stations that must have `least_calls` by `calls_by_min`."""
+    least_calls: float
+    calls_by_min: int
+    work: FlowWorkspace

@@ -1,52 +1,41 @@
-"""The surrogate's lines: how often their buses come, and whom they take."""
+"""These are the surrogate's lines: how often their buses come, and whom they take."""
 
 from busbridge.dispatch.evaluation.arrays import OutageArrays
 from busbridge.dispatch.evaluation.ways import AFTER_MIN, CHANGES, EXIT, GOAL, JOURNEY, best_ways, make_offers
-from busbridge.dispatch.search.surrogate.arrays import (
-    HOLD_MIN,
-    ONWARD_MIN,
-    SHARE,
-    DesignArrays,
-    FlowWorkspace,
-)
+from busbridge.dispatch.search.solution import Rows, empty_way_of
+from busbridge.dispatch.search.surrogate.arrays import HOLD_MIN, ONWARD_MIN, SHARE, FlowWorkspace
 
 _WAIT_IN_HEADWAYS = 0.75
 """Between that of even buses and of random ones."""
 
 
-def start_lines(outage: OutageArrays, design: DesignArrays, scenario: int, work: FlowWorkspace) -> None:
+def start_lines(outage: OutageArrays, design: Rows, work: FlowWorkspace) -> None:
     ways, call = work.ways, 0
     for line in range(len(ways.buses)):
         ways.buses[line] = 0
-    for row in range(len(design.line)):
-        ways.buses[design.line[row]] += design.buses[row]
-    best_ways(outage, scenario, ways)
+    for row in design:
+        ways.buses[row.line] += row.buses
+    best_ways(outage, 0, ways)
     for here in range(len(outage.room)):
         work.berth_min[here] = work.berth_wait_min[here] = work.calls[here] = 0.0
-    for row in range(len(design.line)):
-        line, length = design.line[row], outage.length[design.line[row]]
-        if design.buses[row]:
-            for way in range(2):
-                for place in range(length):
-                    work.stand_min[call + way * length + place] = outage.call_min[
-                        outage.stops[line, way, place]
-                    ]
-            call = make_offers(outage, scenario, line, ways, call)
-    _share_out(outage, design, scenario, work)
+    for row in design:
+        stops, length = outage.stops[row.line], outage.length[row.line]
+        for place in range(2 * length):
+            work.stand_min[call + place] = outage.call_min[stops[place // length, place % length]]
+        call = make_offers(outage, 0, row.line, ways, call)
+    _share_out(outage, design, work)
 
 
-def _share_out(outage: OutageArrays, design: DesignArrays, scenario: int, work: FlowWorkspace) -> None:
+def _share_out(outage: OutageArrays, design: Rows, work: FlowWorkspace) -> None:
     """Lines share a journey's riders by frequency. The last to be run takes all whom the others leave."""
     ways = work.ways
     for journey in range(len(work.frequency)):
         work.frequency[journey] = 0.0
     for turn in range(2):
-        for row in range(len(design.line) - 1, -1, -1):
-            line, empty = design.line[row], design.empty_way[row]
-            if not design.buses[row]:
-                continue
+        for row in range(len(design) - 1, -1, -1):
+            line, empty = design[row].line, empty_way_of(design[row])
             length, first = outage.length[line], ways.first_call[line]
-            often = design.buses[row] / cycle_min(outage, scenario, line, empty, work)
+            often = design[row].buses / slowed_cycle_min(outage, line, empty, work)
             for call in range(first + length * (empty == 0), first + length * (2 - (empty == 1))):
                 offers, shares = ways.offers[call], work.shares[call]
                 for offer in range(ways.wanted[call]):
@@ -61,30 +50,23 @@ def _share_out(outage: OutageArrays, design: DesignArrays, scenario: int, work: 
                     shares[offer, ONWARD_MIN] = rest_min - outage.train_min[journey]
 
 
-def cycle_min(outage: OutageArrays, scenario: int, line: int, empty: int, work: FlowWorkspace) -> float:
+def slowed_cycle_min(outage: OutageArrays, line: int, empty: int, work: FlowWorkspace) -> float:
     """With the last step's boarding and waits for berths. `empty` is the way on which it runs so, if any."""
     length, minutes = outage.length[line], 0.0
     for way in range(2):
         stops, call = outage.stops[line, way], work.ways.first_call[line] + way * length
         if way == empty:
-            minutes += outage.drive_min[scenario, stops[0], stops[length - 1]]
+            minutes += outage.drive_min[0, stops[0], stops[length - 1]]
         else:
             minutes += outage.rest_min
             for place in range(length):
                 minutes += work.stand_min[call + place] + work.berth_wait_min[stops[place]]
-                minutes += outage.drive_min[scenario, stops[max(place - 1, 0)], stops[place]]
+                minutes += outage.drive_min[0, stops[max(place - 1, 0)], stops[place]]
     return max(minutes, 0.1)
 
 
 def run(
-    outage: OutageArrays,
-    scenario: int,
-    line: int,
-    way: int,
-    trips: float,
-    size: float,
-    span_min: float,
-    work: FlowWorkspace,
+    outage: OutageArrays, line: int, way: int, trips: float, size: float, span_min: float, work: FlowWorkspace
 ) -> float:
     """A step's trips one way, as one large bus. Returns the riders' delay."""
     stops, length, load, delay_min = outage.stops[line, way], outage.length[line], 0.0, 0.0
@@ -100,7 +82,7 @@ def run(
         stand_min = work.stand_min[call] = max(outage.call_min[here], door_min * (on + off))
         work.berth_min[here] += trips * stand_min
         if place + 1 < length:
-            hop_min = outage.drive_min[scenario, here, stops[place + 1]]
+            hop_min = outage.drive_min[0, here, stops[place + 1]]
             delay_min += load * (work.berth_wait_min[here] + stand_min + hop_min)
     return delay_min
 

@@ -1,4 +1,4 @@
-"""The surrogate's riders. They choose as in the full evaluation, but a queue is one figure.
+"""These are the surrogate's riders. They choose as in the full evaluation, but a queue is one figure.
 
 Each function returns rider-minutes of delay. A rider is charged the time beyond the train's on moving, so
 nothing is owed when trains return. One who changes is charged the best way onward, and gets that back on
@@ -36,15 +36,9 @@ def start_riders(outage: OutageArrays, work: FlowWorkspace) -> int:
     return count
 
 
-def arrive(
-    outage: OutageArrays, steps: StepArrays, scenario: int, step: int, onward: int, work: FlowWorkspace
-) -> float:
+def arrive(outage: OutageArrays, steps: StepArrays, step: int, onward: int, work: FlowWorkspace) -> float:
     new, lost_min, loses_min, delay_min = work.new, work.lost_min, work.ways.going_loses_min, 0.0
-    factor, remaining_min, at_first = (
-        steps.demand[scenario, step],
-        steps.remaining_min[step],
-        1.0 * (step == 0),
-    )
+    factor, remaining_min, at_first = steps.demand[step], steps.remaining_min[step], 1.0 * (step == 0)
     for journey in range(len(new)):
         new[journey] = outage.rate[journey] * factor + outage.waiting[journey] * at_first + work.due[journey]
         delay_min -= work.due[journey] * lost_min[journey]
@@ -65,16 +59,9 @@ def arrive(
     return delay_min
 
 
-def wait_or_leave(
-    outage: OutageArrays, steps: StepArrays, scenario: int, step: int, work: FlowWorkspace
-) -> float:
+def wait_or_leave(outage: OutageArrays, steps: StepArrays, step: int, work: FlowWorkspace) -> float:
     """After the step's buses."""
-    patience_min, span_min, delay_min, everyone = (
-        outage.patience_min[scenario],
-        steps.span_min[step],
-        0.0,
-        0.0,
-    )
+    patience_min, span_min, delay_min, everyone = outage.patience_min[0], steps.span_min[step], 0.0, 0.0
     per_min = 1 / span_min
     for journey in range(len(work.left)):
         kept = min(work.left[journey], work.new[journey] * per_min * (patience_min[journey] + 1))
@@ -99,10 +86,8 @@ def _overflow(
     if crowd > room or work.admitted[first] < 1:
         admitted, over = work.admitted[first] * (1 + _THROTTLE * (room - crowd) / coming), 1 - room / crowd
         for journey in range(first, first + outage.goals):
-            work.admitted[journey], leaving = (
-                max(min(admitted, 1.0), 0.05),
-                max(over, 0.0) * work.queue[journey],
-            )
+            work.admitted[journey] = max(min(admitted, 1.0), 0.05)
+            leaving = max(over, 0.0) * work.queue[journey]
             delay_min += leaving * (steps.giving_up_min[journey] - 0.5 * span_min)
             work.queue[journey] -= leaving
     return delay_min

@@ -1,15 +1,15 @@
-"""What a design would roughly cost in one scenario, for about a tenth of the work of a full evaluation.
+"""The surrogate says roughly what a design would cost, for a tenth of the work of evaluating a scenario.
 
 The figures here and in `lines` and `riders` were chosen so that it ranks sets of lines as their tuned orders
 do. No order and no forecast rests on it: it only says which lines are worth a full evaluation.
 """
 
 from busbridge.dispatch.evaluation.arrays import OutageArrays
-from busbridge.dispatch.search.surrogate.arrays import DesignArrays, FlowWorkspace, StepArrays
-from busbridge.dispatch.search.surrogate.lines import cycle_min, run, start_lines
+from busbridge.dispatch.search.solution import SolutionArrays, empty_way_of
+from busbridge.dispatch.search.surrogate.arrays import FlowWorkspace, SurrogateObjective
+from busbridge.dispatch.search.surrogate.lines import run, slowed_cycle_min, start_lines
 from busbridge.dispatch.search.surrogate.riders import arrive, start_riders, wait_or_leave
 from busbridge.solver.native.arrays import Floats1
-from busbridge.solver.native.kernel import kernel
 
 _SAMPLES = 4
 """So many buses, from near to far, stand for all."""
@@ -19,39 +19,31 @@ _EASY_BERTHS, _BERTH_WAIT_MIN = 0.8, 3.0
 """Above this share of their time in use, the wait for berths grows at this rate from step to step."""
 
 
-@kernel
-def estimate_scenario(
-    outage: OutageArrays, steps: StepArrays, design: DesignArrays, calls_by_min: int, work: FlowWorkspace
-) -> float:
-    """The expected cost over the endings. It also counts each station's calls up to `calls_by_min`."""
-    scenario = work.scenario[0]
-    start_lines(outage, design, scenario, work)
+def estimate(objective: SurrogateObjective, solution: SolutionArrays) -> float:
+    """The expected cost of a design whose shortest lines come first. It also counts each station's calls."""
+    outage, steps, work = objective.outage, objective.steps, objective.work
+    design = solution.rows[: solution.size[0]]
+    start_lines(outage, design, work)
     onward, buses = start_riders(outage, work), 0
-    for row in range(len(design.line)):
-        buses += design.buses[row]
+    for row in design:
+        buses += row.buses
     cost = steps.upkeep[buses]
     for step in range(len(steps.span_min)):
         begins_min, span_min = steps.begins_min[step], steps.span_min[step]
-        delay_min, every_trip = arrive(outage, steps, scenario, step, onward, work), 0.0
-        for row in range(len(design.line)):
-            line, count, empty = design.line[row], design.buses[row], design.empty_way[row]
-            if not count:
-                continue
+        delay_min, every_trip = arrive(outage, steps, step, onward, work), 0.0
+        counted = _part(objective.calls_by_min - begins_min, span_min)
+        for row in design:
+            line, empty = row.line, empty_way_of(row)
             at_work_min, beginning = _at_work(steps.arrives_min[line], buses, begins_min, span_min)
-            rounds = count * at_work_min / cycle_min(outage, scenario, line, empty, work)
-            trips, counted = (
-                rounds + count * beginning * _HEAD_START,
-                _part(calls_by_min - begins_min, span_min),
-            )
+            rounds = row.buses * at_work_min / slowed_cycle_min(outage, line, empty, work)
+            trips = rounds + row.buses * beginning * _HEAD_START
             for way in range(2):
                 if way != empty and trips > 0:
-                    delay_min += run(
-                        outage, scenario, line, way, trips, steps.capacity[buses], span_min, work
-                    )
+                    delay_min += run(outage, line, way, trips, steps.capacity[buses], span_min, work)
                     every_trip += trips
                     for place in range(outage.length[line]):
                         work.calls[outage.stops[line, way, place]] += rounds * counted
-        delay_min += wait_or_leave(outage, steps, scenario, step, work)
+        delay_min += wait_or_leave(outage, steps, step, work)
         _queue_for_berths(outage, span_min, work)
         cost += steps.lasting[step] * (outage.per_rider_min * delay_min + outage.per_trip * every_trip)
     return float(cost)
