@@ -51,6 +51,7 @@ def test_the_source_paths_that_pages_name_exist():
     """A path counts from the repository or from the package."""
     folders = "|".join(each.name for top in (ROOT, PACKAGE) for each in top.iterdir() if each.is_dir())
     named = set(re.findall(rf"[` ]((?:{folders})/(?:[\w./-]*[\w/])?)(?=[` \n])", TEXT))
+    named |= set(re.findall(r"`(\w+/[\w./-]*)`", PAGES[DOCS / "architecture.md"]))
     named -= {"alerts/1.pb"}  # in the tutorial's folder
     assert len(named) > 30
     assert {path for path in named if not (ROOT / path).exists() and not (PACKAGE / path).exists()} == set()
