@@ -5,8 +5,10 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from busbridge.dispatch.evaluation.scenario import evaluate_scenario
+from busbridge.dispatch.evaluation.setup import workspace_for
 from busbridge.dispatch.fleet.units import Unit
-from busbridge.dispatch.search.chains import Annealer, SearchBudget
+from busbridge.dispatch.search.chains import SearchBudget
 from busbridge.dispatch.search.construction import carried_over, construct, within_limits
 from busbridge.dispatch.search.depots import from_nearest_depots
 from busbridge.dispatch.search.problem import DispatchProblem
@@ -82,10 +84,13 @@ def within_reach(problem: DispatchProblem) -> DispatchProblem:
         return problem
     cycles_min = {line: problem.lines.cycle_min[line] for line in problem.standard}
     design = within_limits(problem, {line: rules.max_buses * cycle for line, cycle in cycles_min.items()})
-    solution = construct(problem, design)
-    if not Annealer(problem).start(solution).missing_calls:
+    penalty, decoded = problem.decode(construct(problem, design))
+    if penalty < math.inf and not decoded.buses.any():
         return problem
-    calls = record_of(problem, solution).scenarios[0].calls[: problem.calls_by_min, problem.lines.needy]
+    work = workspace_for(problem.arrays, problem.buses, len(set(decoded.orders.line.tolist())))
+    work.stop_min[0] = problem.calls_by_min
+    evaluate_scenario(problem.arrays, problem.buses, decoded.orders, work)
+    calls = work.result.calls[: problem.calls_by_min, problem.lines.needy]
     return problem.with_least_calls(min(problem.least_calls, int(calls.sum(axis=0).min())))
 
 

@@ -14,7 +14,7 @@ from busbridge.dispatch.search.moves.drawing import MOVE, make_move
 from busbridge.dispatch.search.params import PARAMS
 from busbridge.dispatch.search.solution import EncodedInstruction, SolutionArrays
 from busbridge.dispatch.search.stages import find_instructions, recombined
-from busbridge.dispatch.stage import dispatch
+from busbridge.dispatch.stage import dispatch, within_reach
 from busbridge.dispatch.timetable import record_of
 from busbridge.solver.native.kernel import Kernel
 from tests.support.outage_files import dispatch_problem, generated_outage
@@ -135,3 +135,20 @@ def test_a_starved_search_sends_a_plain_shuttle_even_if_none_was_seen_to_pay():
     assert (starved.starved, starved.fell_back) == (True, True)
     assert list(starved.record.buses_by_line) == [problem.problem.lines[problem.standard[0]].id]
     assert all(each.place == 0 for each in starved.record.solution)
+
+
+def test_a_search_with_no_time_left_builds_no_surrogate(monkeypatch):
+    monkeypatch.delattr("busbridge.dispatch.search.stages.surrogates")
+    found = find_instructions(dispatch_problem(0), [], SearchBudget(seconds=0))
+    assert found.starved and found.solution
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+@pytest.mark.parametrize("asked", [1, 99])
+def test_the_least_service_is_lowered_to_the_calls_of_a_shuttle_with_every_bus(seed, asked):
+    problem = in_mid_outage(seed).with_least_calls(asked)
+    design = {line: problem.rules.max_buses * problem.lines.cycle_min[line] for line in problem.standard}
+    shuttle = record_of(problem, construct(problem, within_limits(problem, design)))
+    calls = shuttle.scenarios[0].calls[: problem.calls_by_min, problem.lines.needy].sum(axis=0).min()
+    assert 1 < calls < 99
+    assert within_reach(problem).least_calls == min(asked, calls)

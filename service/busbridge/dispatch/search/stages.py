@@ -53,9 +53,9 @@ def find_instructions(
         seeds = [seed for seed in dict.fromkeys(within_limits(problem, each) for each in wanted) if seed]
         seeds = seeds or [within_limits(problem, {problem.candidates[0]: 4})]
         chains = chains or search.chains([construct(problem, seeds[0])])
-        screened = search.screen(seeds)
+        screened = search.screen(seeds) if search.has_time else []
         chains = search.race([*screened[:1], *seeds[:1], *screened[1:], *seeds[1:]], chains)
-        chains += search.finish(chains) if chains else []
+        chains += search.finish(chains) if chains and search.has_time else []
     found = [(chain.cost, chain.best) for chain in chains if not chain.missing_calls]
     cost, solution = min([(_without_buses(problem), no_buses), *found], key=lambda each: each[0])
     return SearchResult(solution, cost, plain, starved=search.evaluations < PARAMS.least_evaluations)
@@ -102,6 +102,10 @@ class _Search:
     @property
     def evaluations(self) -> float:
         return sum(annealer.evaluations for annealer in self._annealers)
+
+    @property
+    def has_time(self) -> bool:
+        return self._seconds_left(1) > 0
 
     def chains(self, solutions: Iterable[Solution]) -> list[Chain]:
         """One from each solution that keeps to the limits. However small the budget, they are all priced."""
@@ -156,7 +160,7 @@ class _Search:
             parent = winner.arrays.current.solution
             self._run(chains, self._annealers, stage, share / legs, (leg / legs, (leg + 1) / legs))
             child = recombined(parent, *(chain.arrays.current.solution for chain in chains))
-            born = self.chains([child]) if child and self._seconds_left(1) > 0 else []
+            born = self.chains([child]) if child and self.has_time else []
             children = self._distinct([*children, *born])[:1]
             best = min((chain.arrays.current for chain in (*chains, *born)), key=self._with_missing_calls)
             for chain in chains:
