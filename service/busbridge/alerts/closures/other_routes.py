@@ -69,7 +69,9 @@ class OtherRoutes:
         if closure.kind == "route_closed":
             stretches = longest(Track(self._network, closure.route_ids).usual_paths)
         for stretch in stretches:
-            shares = self._track.along(closure.route_ids, stretch)
+            shares = self._track.along(
+                closure.route_ids, stretch, lambda p: p in self._running or applies(closure, p)
+            )
             ways = {share.forwards for share in shares if applies(closure, share.pattern)}
             for share in shares:
                 pattern = share.pattern

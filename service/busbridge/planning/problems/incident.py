@@ -1,6 +1,7 @@
 """This module holds one incident's problem, and the error that leaves an incident out of a round."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -85,6 +86,21 @@ class IncidentProblem:
                 best_min = min(way.get(end, math.inf) for way in ways)
                 lost_min += riders * max(best_min - problem.drive_min[start][end], 0)
         return lost_min / problem.horizon_min
+
+    @cached_property
+    def rooms_wanted(self) -> dict[tuple[str, str], dict[str, float]]:
+        """By kind and route, then by room: the riders an hour who go round by it, or could travel in it."""
+        if not (problem := self.situation.problem or self.situation.unsolved):
+            return {}
+        riders: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
+        for way in problem.ways:
+            for room_id in way.rooms:
+                riders[room_id][way.start, way.end] = problem.demand.get(way.start, {}).get(way.end, 0)
+        wanted: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+        for room in problem.rooms:
+            per_hour = sum(riders[room.id].values()) / (problem.horizon_min / 60)
+            wanted[room.kind, room.route_id][room.id] = room.diverted_per_hour + per_hour
+        return dict(wanted)
 
     def successor(self, line: PlanLine) -> str | None:
         """The id of the candidate that carries on a running line, once stations are barred or open again."""

@@ -1,12 +1,10 @@
 """This module shares the spare room on a regular bus or train among the incidents whose riders want it."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 from busbridge.messages.plan.model import Plan
 from busbridge.planning.problems.incident import IncidentProblem
-from busbridge.solver.problem.ways import SpareRoom
 
 
 def room_taken(
@@ -24,12 +22,12 @@ def room_taken(
 
     forecasts = [plan.forecast for plan in standing if plan.forecast and meanwhile(plan.forecast.starts_at)]
     others = [
-        (other.situation.stretches, _wanted(other))
+        other
         for other in everyone
         if other is not incident and abs(other.starts_at - incident.starts_at) < horizon
     ]
     taken = {}
-    for room, own in _wanted(incident) if forecasts or others else ():
+    for room in incident.problem.rooms if forecasts or others else ():
         route, places = (room.kind, room.route_id), incident.situation.stretches[room.id]
         kept = sum(
             each.riders_per_hour
@@ -38,11 +36,12 @@ def room_taken(
             if (each.kind, each.route_id) == route and not places.isdisjoint((each.place, *each.stretches))
         )
         overlapping = (
-            [n for each, n in wanted if (each.kind, each.route_id) == route and stretches[each.id] & places]
-            for stretches, wanted in others
+            [n for key, n in o.rooms_wanted.get(route, {}).items() if o.situation.stretches[key] & places]
+            for o in others
         )
         theirs = [max(wanted) for wanted in overlapping if wanted]
         if kept or theirs:
+            own = incident.rooms_wanted[route][room.id]
             taken[room.id] = room.per_hour - _part_of(max(room.per_hour - kept, 0), own, theirs)
     return taken
 
@@ -51,15 +50,3 @@ def _part_of(places: float, own: float, theirs: Sequence[float]) -> float:
     """Each has what it wants and a like part of what is over; or, if places are short, its proportion."""
     wanted = own + sum(theirs)
     return own + (places - wanted) / (1 + len(theirs)) if wanted <= places else places * own / wanted
-
-
-def _wanted(incident: IncidentProblem) -> list[tuple[SpareRoom, float]]:
-    """Each room with the riders an hour who go round by it, or whose journey it could make."""
-    if not (problem := incident.situation.problem or incident.situation.unsolved):
-        return []
-    riders: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
-    for way in problem.ways:
-        for room_id in way.rooms:
-            riders[room_id][way.start, way.end] = problem.demand.get(way.start, {}).get(way.end, 0)
-    hours = problem.horizon_min / 60
-    return [(room, room.diverted_per_hour + sum(riders[room.id].values()) / hours) for room in problem.rooms]

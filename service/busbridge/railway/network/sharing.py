@@ -1,7 +1,7 @@
 """This module tells which routes run on the same track, from their calls and platforms."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from weakref import WeakKeyDictionary
@@ -46,14 +46,16 @@ class SharedTrack:
         """The stretch of these routes, with the stations on it at which only other routes call."""
         return (*stretch[:1], *(b for _, (_, b) in self._links_of(route_ids, stretch)))
 
-    def along(self, route_ids: Collection[str], stretch: Path) -> list[Share]:
-        """Every pattern that runs along some of the stretch of these routes, their own among them."""
+    def along(
+        self, route_ids: Collection[str], stretch: Path, wanted: Callable[[Pattern], bool] = bool
+    ) -> list[Share]:
+        """Every wanted pattern that runs along some of the stretch of these routes, their own among them."""
         links = self._links_of(route_ids, stretch)
         stations = self.filled(route_ids, stretch)
         near = frozenset().union(*(calls for s in stations for calls in self._calling[s].values()))
         shares = []
         numbers = {n for _, hop in links for way in (hop, hop[::-1]) for n in self._patterns_on.get(way, ())}
-        for pattern in (self._network.patterns[n] for n in sorted(numbers)):
+        for pattern in filter(wanted, (self._network.patterns[n] for n in sorted(numbers))):
             hops = (hop for hop in pairwise(pattern.stations) if near.issuperset(hop))
             runs = {link: local for hop in hops for local, link in self._under(pattern.route_id, hop)}
             for forwards in (True, False):

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from busbridge.solver.problem.figures import Matrix
 from busbridge.solver.problem.model import Problem
@@ -52,17 +52,11 @@ class WayTable:
         return self._quickest(["walk", "train"], lambda way: way.is_link and not (sure and way.rooms))
 
     def _quickest(self, kinds: list[WayKind], wanted: Callable[[OtherWay], bool]) -> Matrix:
-        best: Matrix = {}
-        for start, end, minutes in self._entries(kinds, wanted):
+        first, *others = (self._plain.get(kind, {}) for kind in kinds)
+        best = {start: dict(row) for start, row in first.items() if row}
+        plain = ((a, b, n) for rows in others for a, row in rows.items() for b, n in row.items())
+        listed = ((w.start, w.end, w.minutes) for ways in self._listed.values() for w in ways if wanted(w))
+        for start, end, minutes in (*plain, *listed):
             row = best.setdefault(start, {})
             row[end] = min(row.get(end, math.inf), minutes)
         return best
-
-    def _entries(
-        self, kinds: list[WayKind], wanted: Callable[[OtherWay], bool]
-    ) -> Iterator[tuple[str, str, float]]:
-        for kind in kinds:
-            for start, row in self._plain.get(kind, {}).items():
-                yield from ((start, end, minutes) for end, minutes in row.items())
-        for ways in self._listed.values():
-            yield from ((way.start, way.end, way.minutes) for way in ways if wanted(way))
