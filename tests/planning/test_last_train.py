@@ -52,6 +52,13 @@ def test_commands_after_the_last_train_are_obeyed_and_keep_buses_for_those_who_w
     assert second.forecast.riders <= first.forecast.riders
 
 
+def test_riders_are_told_to_change_to_trains_only_while_there_are_any(crowded):
+    evening, night = steered(crowded, -18), steered(crowded, 12, max_buses=5)
+    assert any("Change to trains" in each.text for each in evening.advice)
+    assert any("replacement bus" in each.text for each in night.advice)
+    assert not any("Change to trains" in each.text for each in night.advice)
+
+
 def test_buses_go_home_once_nobody_waits(crowded):
     plan = steered(crowded, 12, riders_waiting=dict.fromkeys("ABCDEFG", 0))
     while plan.forecast and plan.replan_at < after(120):

@@ -79,6 +79,7 @@ def _up_to_the_change(ways: Sequence[CurrentWay]) -> list[CurrentWay]:
             minutes=minutes,
             crowded=any(w.crowded for w in own),
             walk_unchecked=any(w.walk_unchecked for w in own),
+            after_last_train=way.after_last_train,
         )
         merged.append(replace(first, way=shared, change_at=way.steps[1].from_station) if others else first)
     return merged

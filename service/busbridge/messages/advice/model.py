@@ -42,6 +42,8 @@ class AdvisedWay(MessagePart):
     """The forecast has riders queue for longer than the time between buses, or a station or route fill."""
     walk_unchecked: bool = Field(default=False, exclude_if=not_)
     """It takes a walk between stations for which neither a street map nor a regular bus shows a way."""
+    after_last_train: bool = Field(default=False, exclude_if=not_)
+    """The night's last train has gone, so there is none to change to where it ends."""
 
     @property
     def needs_buses(self) -> bool:

@@ -82,7 +82,8 @@ class AdviceWriter:
 
     def onward(self, station_id: str, ways: Sequence[CurrentWay]) -> str:
         """Where riders who go beyond the closure find trains again, if the ways lead to such a place."""
-        reached = {there for each in ways if each.way.kind == "go" for there in each.way.minutes}
+        going = (each.way for each in ways if each.way.kind == "go" and not each.way.after_last_train)
+        reached = {there for way in going for there in way.minutes}
         names = [self._name(end) for end in self._ends_with_trains if end in reached and end != station_id]
         return self._say["trains_from"].format(stations=self._either(names)) if names else ""
 

@@ -43,6 +43,7 @@ class AdviceBasis:
     record: EvaluatedSolution | None = None
     """The orders as evaluated. None where no bus could help."""
     unchecked_walks: UncheckedWalks = frozenset()
+    after_last_train: bool = False
 
 
 def with_advice(
@@ -57,6 +58,8 @@ def with_advice(
         structlog.get_logger().exception("advice_failed")
         text = f"Riders are told only what is closed, as working out advice failed ({type(error).__name__})."
         notes = (*notes, Assumption(topic="demand", text=text))
+    if basis and basis.after_last_train:
+        ways = _after_last_train(ways[0]), _after_last_train(ways[1])
     routes = [route_id for closure in plan.closures for route_id in closure.route_ids]
     stations = (s.replace(stop_id=network.platform_for(s.id, routes)) for s in plan.stations)
     advice = tuple(_in_words(plan, *ways, network, settings))
@@ -93,6 +96,10 @@ def _ways(
     return ways, chosen_ways(needing, JourneyFinder(stations, [*by_vehicle, *on_foot]), room, earlier)
 
 
+def _after_last_train(ways: Ways) -> Ways:
+    return {start: [way.replace(after_last_train=True) for way in own] for start, own in ways.items()}
+
+
 def _flows(plan: Plan, basis: AdviceBasis) -> Iterator[RiderFlow]:
     """Those that have riders; and those along the closure or a bus line that the usual trains do not make."""
     problem = basis.problem
@@ -125,7 +132,7 @@ def _in_words(
     passing_on = timedelta(minutes=1 + settings.instructions.instruction_min * len(plan.instructions))
     lines = {line.id: line for line in plan.lines}
     called_by = max(now, plan.made_at + passing_on)
-    called = (order for order in plan.assignments if (called_at(plan, order) or now) <= called_by)
+    called = (order for order in plan.assignments if ways and (called_at(plan, order) or now) <= called_by)
     times = Departures((PromisedTrip(lines[o.line_id], each) for o in called for each in o.departures), now)
     writers = {code: AdviceWriter(code, plan.closures, network) for code in settings.advice.languages}
     for station in dict.fromkeys(

@@ -163,7 +163,14 @@ def _basis(incident: IncidentProblem, orders: IncidentOrders | None) -> AdviceBa
         problem = record.problem.problem
     if problem is None:
         return None
-    return AdviceBasis(problem, situation.train_min, trains_in_min, record, situation.unchecked_walks)
+    return AdviceBasis(
+        problem,
+        situation.train_min,
+        trains_in_min,
+        record,
+        situation.unchecked_walks,
+        incident.after_last_train,
+    )
 
 
 def _takes_buses(plan: Plan, held_by: Mapping[str, str]) -> tuple[bool, bool]:
