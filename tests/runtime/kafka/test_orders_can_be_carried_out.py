@@ -21,14 +21,17 @@ from tests.support.service import TOKEN, until
 pytestmark = pytest.mark.slow
 
 FLEET = "depot,lat,lon,count\nWest,40.01,-2.99,7\nEast,40.0,-2.84,7\n"
+CROWDED = BOTH_BUSY | {("A", "G"): 1400, ("G", "A"): 1000}
+"""Far more riders than the fleet can carry, so that any good plan borrows from the near-empty routes."""
 
 
 class Dispatcher:
     """Works one service, whose clock moves on when the dispatcher waits. `drivers` checks every plan."""
 
     def __init__(self, start, deployment, monkeypatch, folder, borrowing=False, lines=(), **approval):
-        lending = bus_routes(folder, max_buses=4, enabled=borrowing)
-        world = World(folder, FLEET, BOTH_BUSY, work=20, borrowing=lending, lines=dict(lines))
+        lending = bus_routes(folder, max_buses=4, riders_per_bus_hour=5, enabled=borrowing)
+        trips = CROWDED if borrowing else BOTH_BUSY
+        world = World(folder, FLEET, trips, work=20, borrowing=lending, lines=dict(lines))
         self.world, self.deployment, self.drivers = world, deployment, Drivers(world.planner)
         self.now, self.read = AT, 0
         monkeypatch.setattr(Clock, "_at", lambda *_: self.now)

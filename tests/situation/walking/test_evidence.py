@@ -143,6 +143,7 @@ def test_which_ways_of_a_map_are_open_on_foot(tags, expected):
     assert may_walk(tags) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("agency", "route", "stations"),
     [

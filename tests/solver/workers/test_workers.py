@@ -92,6 +92,7 @@ def test_with_no_processes_to_be_had_the_all_stops_plan_stands(monkeypatch):
     assert "could not be started" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_a_back_end_that_fails_in_the_callers_process_is_reported(monkeypatch):
     def broken(*_):
         raise backends.BackEndError("broken")
