@@ -57,7 +57,7 @@ class LineCalendar:
         """Comparable days near `like` with the line's usual service: no holiday, no planned works."""
         served = {
             day: (self.stations_on(day), sum(s.trips for s in self._services if s.days.runs_on(day)))
-            for day in self._comparable_days(like)
+            for day in _comparable_days(tuple(self.spans), like)
         }
         seen = Counter(served.values())
         # Most days decide whether the line runs at all: the odd one out is a holiday.
@@ -66,19 +66,6 @@ class LineCalendar:
             return [day for day, (_, trips) in served.items() if not trips]
         usual = max(running, key=lambda service: (len(service[0]), seen[service], service[1]))
         return [day for day, service in served.items() if service == usual]
-
-    def _comparable_days(self, like: date) -> list[date]:
-        reach = 7 * _WEEKS_COMPARED
-        near: set[int] = set()
-        for first, last in self.spans:
-            middle = min(max(like, first), last).toordinal()
-            near.update(
-                range(max(first.toordinal(), middle - reach), min(last.toordinal(), middle + reach) + 1)
-            )
-        days = sorted(map(date.fromordinal, sorted(near)), key=lambda day: abs(day - like))
-        same_weekday = [day for day in days if day.weekday() == like.weekday()]
-        same_kind = [day for day in days if (day.weekday() < 5) == (like.weekday() < 5)]
-        return (same_weekday or same_kind or days)[:_WEEKS_COMPARED]
 
 
 class Calendar:
@@ -104,6 +91,20 @@ class Calendar:
                 ]
         votes = Counter(other for days in choices.values() for other in days)
         return {name: max(days, key=votes.__getitem__) for name, days in choices.items() if days}
+
+
+@lru_cache(maxsize=64)
+def _comparable_days(spans: tuple[tuple[date, date], ...], like: date) -> list[date]:
+    """Remembered, as most lines of a timetable cover the same dates."""
+    reach = 7 * _WEEKS_COMPARED
+    near: set[int] = set()
+    for first, last in spans:
+        middle = min(max(like, first), last).toordinal()
+        near.update(range(max(first.toordinal(), middle - reach), min(last.toordinal(), middle + reach) + 1))
+    days = sorted(map(date.fromordinal, sorted(near)), key=lambda day: abs(day - like))
+    same_weekday = [day for day in days if day.weekday() == like.weekday()]
+    same_kind = [day for day in days if (day.weekday() < 5) == (like.weekday() < 5)]
+    return (same_weekday or same_kind or days)[:_WEEKS_COMPARED]
 
 
 def _joined(spans: list[tuple[date, date]]) -> list[tuple[date, date]]:
