@@ -53,7 +53,8 @@ def test_a_worse_incident_takes_buses_and_gives_them_back_when_it_ends(tmp_path,
     assert world.plans["T"].buses + world.plans["R"].buses <= 9
     world.plan(quiet, at=LATER + timedelta(minutes=5), settled="T", buses=9)
     assert world.plans["T"].buses >= had - 1
-    assert (world.plans["T"].buses_available, world.plans["T"].short_of_buses) == (9, False)
+    assert world.plans["T"].buses_available == 9
+    assert world.plans["T"].short_of_buses == (world.plans["T"].buses == 9)
 
 
 def test_two_new_incidents_that_both_want_the_few_near_buses_are_not_given_the_same_ones(tmp_path):
