@@ -11,12 +11,19 @@ from busbridge.solver.native.arrays import Flags1, Floats1, Floats2, Floats3, In
 
 NEVER = 1e9
 NONE = -1
+NOBODY = 1e-9
+"""So few riders are only an error of rounding."""
 
 # Where a bus is when the orders are given.
 AT_DEPOT = 0
 ON_ROAD = 1
 UNDER_WAY = 2
 """Ending a trip of earlier orders, which these can neither change nor be charged for."""
+
+
+def unsigned(index: int) -> int:
+    """An index that is not negative. Told so, the compiler leaves out Python's counting from the end."""
+    return index & 0xFFFFFFFF
 
 
 class LimitedWays(NamedTuple):
@@ -95,7 +102,6 @@ class OutageArrays(NamedTuple):
     """By minute: the mean wait for trains, given that they are not back yet."""
     last_trip_min: float
     """Where the demand ends for the night: no trip begins after this. Else NEVER."""
-    longest_link_min: int
     rest_min: float
     door_min: float
     per_rider_min: float
@@ -143,7 +149,7 @@ class RiderWays(NamedTuple):
     """By journey whose best way begins on foot or by train: its time beyond the closed line's. Else NEVER."""
     step_min: Floats1
     step_to: Ints1
-    """What that first step takes, and the station at which it ends."""
+    """What that first step takes, with the train's time for the rest, and the station at which it ends."""
     detours: Ints2
     """The first steps that end short of the destination."""
     detour_count: Ints1
@@ -163,12 +169,15 @@ class RiderQueues(NamedTuple):
     joined: Floats2
     """By minute and journey: all who have joined before that minute. `OutageArrays.queued` comes first."""
     gone: Floats1
-    due: Floats2
-    """By minute and journey: those on their way to its station."""
+    due: Floats1
+    """By journey: those who reach its station in the next minute, from a bus or a detour."""
+    set_off: Floats2
+    """By minute and row of `RiderWays.detours`: those who began it a minute earlier. At minute 0, nobody."""
     crowd: Floats1
     joining: Floats1
-    leaving: Floats1
+    """By journey, in the minute in hand."""
     taking: Floats1
+    """By offer, for the bus in hand."""
 
 
 class Places(NamedTuple):
@@ -198,7 +207,7 @@ class BusStates(NamedTuple):
     changing: Floats2
     """Those of them who go further."""
     onward: Floats3
-    """The same by goal."""
+    """The same by station, bus and goal. Riders change at few stations, so what is in use lies together."""
     berth_free_at: Floats2
     first_due: Ints2
     """By minute and station: the first bus to pull in, from which `next_due` leads to the others."""
@@ -243,4 +252,7 @@ class Workspace(NamedTuple):
     cutoff: Floats1
     """By minute: the evaluation is given up if the cost so far is above this. Infinite: no check."""
     stop_min: Ints1
-    """The evaluation stops after so many minutes, and leaves all as it then is. NONE: it does not."""
+    """The evaluation stops after so many minutes, and leaves all as it then is. NONE: it does not.
+
+    A workspace that has been stopped cannot be used again.
+    """

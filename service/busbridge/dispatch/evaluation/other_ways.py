@@ -4,9 +4,8 @@ Those who are waiting come before those who have just arrived. Journeys take it 
 no order of them is fair for long. Each function returns the rider-minutes of delay that it adds.
 """
 
-from busbridge.dispatch.evaluation.arrays import NONE, LimitedWays, OutageArrays, Workspace
+from busbridge.dispatch.evaluation.arrays import NOBODY, NONE, LimitedWays, OutageArrays, Workspace
 
-_NOBODY = 1e-9
 _TIE = 1e-9
 _TURN = 7919
 """A prime, so that each journey is first as often as any other."""
@@ -34,7 +33,7 @@ def leave_queues(outage: OutageArrays, scenario: int, minute: int, row: int, wor
     for turn in range(len(limited.journeys)):
         n = _in_turn(turn, minute, len(limited.journeys))
         journey = limited.journeys[n]
-        if queues.joined[row, journey] - queues.gone[journey] <= _NOBODY:
+        if queues.joined[row, journey] - queues.gone[journey] <= NOBODY:
             continue
         here = limited.station[n]
         best_min = ways.best_min[here, journey - here * outage.goals]
@@ -60,7 +59,7 @@ def set_out(outage: OutageArrays, minute: int, work: Workspace) -> float:
         n = _in_turn(turn, minute, len(limited.journeys))
         journey, here = limited.journeys[n], limited.station[n]
         work.places.held[n] = 0.0
-        if joining[journey] <= _NOBODY:
+        if joining[journey] <= NOBODY:
             continue
         best_min = ways.best_min[here, journey - here * outage.goals]
         for way in range(limited.first_way[journey], limited.end_way[journey]):
@@ -103,14 +102,14 @@ def _beats_waiting(outage: OutageArrays, minute: int, journey: int, minutes: flo
 
 def _take(limited: LimitedWays, way: int, riders: float, minute: int, work: Workspace) -> float:
     """Gives places to as many of the riders as fit in every room of the way, and returns how many."""
-    if riders <= _NOBODY:
+    if riders <= NOBODY:
         return 0.0
     free, result, placed, fullest = work.places.free, work.result, riders, NONE
     for need in range(limited.first_need[way], limited.first_need[way + 1]):
         if free[limited.needs[need]] < placed:
             fullest = limited.needs[need]
             placed = free[fullest]
-            if placed <= _NOBODY:
+            if placed <= NOBODY:
                 placed = 0.0
                 break
     if len(result.refused) and fullest != NONE:

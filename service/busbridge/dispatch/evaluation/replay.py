@@ -8,11 +8,13 @@ from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from busbridge.dispatch.evaluation.arrays import NEVER, NONE
 from busbridge.dispatch.evaluation.buses import bus_arrays, order_arrays
 from busbridge.dispatch.evaluation.scenario import evaluate_scenario
 from busbridge.dispatch.evaluation.setup import outage_arrays, workspace_for
+from busbridge.dispatch.evaluation.ways import NEXT_JOURNEY, TAKES_MIN
 from busbridge.dispatch.fleet.units import Order, Unit
 from busbridge.solver.problem.model import Problem
 from busbridge.solver.problem.outage import (
@@ -89,12 +91,13 @@ class _Replay:
 
     def arriving(self) -> Iterator[ArrivingRiders]:
         outage, road = self._outage, self._work.road
-        due = self._work.queues.due.copy()
+        due = self._on_detours()
+        due[self._played : self._played + 1] += self._work.queues.due
         due[self._played : len(outage.arriving)] += outage.arriving[self._played :]
         by_station = due.reshape(len(due), -1, outage.goals)
         for bus, _ in self._unfinished():
             for stop, at_min in self._calls_left(bus):
-                by_station[min(int(at_min) + 1, len(due) - 1), stop] += road.onward[bus, stop]
+                by_station[min(int(at_min) + 1, len(due) - 1), stop] += road.onward[stop, bus]
         for first in range(self._played, len(due), _ARRIVING_STEP_MIN):
             step = due[first : first + _ARRIVING_STEP_MIN]
             for journey in np.flatnonzero(step.sum(axis=0) >= _FEW).tolist():
@@ -121,6 +124,16 @@ class _Replay:
                 room=round(max(self._buses.capacity[bus] - road.load[bus], 0), 1),
                 getting_off={stop: riders for stop, riders in getting_off.items() if riders},
             )
+
+    def _on_detours(self) -> NDArray[np.float64]:
+        """By the minute at which they reach a station, and their journey from it: those not yet due there."""
+        ways, set_off = self._work.ways, self._work.queues.set_off
+        due, detours = np.zeros_like(set_off), ways.detours[: ways.detour_count[0]]
+        for minute, riders in enumerate(set_off[1 : self._played + 1, : len(detours)]):
+            then = minute + detours[:, TAKES_MIN]
+            later = then > self._played
+            np.add.at(due, (then.clip(max=len(due) - 1), detours[:, NEXT_JOURNEY]), riders * later)
+        return due
 
     def _unfinished(self) -> list[tuple[int, TripUnderWay]]:
         trips = enumerate(self._trips, self._first_trip)

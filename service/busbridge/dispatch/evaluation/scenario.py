@@ -4,6 +4,7 @@ import math
 
 from busbridge.dispatch.evaluation.arrays import (
     NEVER,
+    NOBODY,
     NONE,
     ON_ROAD,
     UNDER_WAY,
@@ -12,13 +13,12 @@ from busbridge.dispatch.evaluation.arrays import (
     OrderArrays,
     OutageArrays,
     Workspace,
+    unsigned,
 )
 from busbridge.dispatch.evaluation.boarding import board, set_down
-from busbridge.dispatch.evaluation.riders import aboard_by_train, come_and_go, joined_row, rest_by_train
+from busbridge.dispatch.evaluation.riders import aboard_by_train, come_and_go, joined_row, queued_by_train
 from busbridge.dispatch.evaluation.ways import reckon_ways
 from busbridge.solver.native.kernel import kernel
-
-_NOBODY = 1e-9
 
 
 @kernel
@@ -27,7 +27,7 @@ def evaluate_scenario(outage: OutageArrays, buses: BusArrays, orders: OrderArray
 
     The first scenario must come before the others, as it writes the timetable that they keep to.
     """
-    road, result, stations, scenario = work.road, work.result, len(outage.room), work.scenario[0]
+    road, result, stations, scenario = work.road, work.result, len(outage.room), unsigned(work.scenario[0])
     reckon_ways(outage, buses, orders, scenario, work.ways)
     _begin(outage, buses, orders, scenario, work)
     expected, delay_min = 0.0, outage.starting_delay_min
@@ -40,7 +40,7 @@ def evaluate_scenario(outage: OutageArrays, buses: BusArrays, orders: OrderArray
             busy = False
             for here in range(stations):
                 while road.first_due[minute, here] != NONE:
-                    bus = road.first_due[minute, here]
+                    bus = unsigned(road.first_due[minute, here])
                     road.first_due[minute, here] = road.next_due[bus]
                     delay_min += _call(outage, buses, orders, scenario, minute, bus, here, work)
                     busy |= road.next_at[bus] < minute + 1
@@ -65,6 +65,8 @@ def _begin(
     outage: OutageArrays, buses: BusArrays, orders: OrderArrays, scenario: int, work: Workspace
 ) -> None:
     road, first_trip = work.road, len(orders.line) - len(outage.aboard)
+    for journey in range(len(outage.rate)):
+        work.queues.due[journey] = outage.waiting[journey]
     for here in range(len(outage.room)):
         queued, crowd = outage.queued[joined_row(outage, 0), here * outage.goals :], 0.0
         for goal in range(outage.goals if len(outage.queued) > 1 else 0):
@@ -92,12 +94,13 @@ def _expect(bus: int, there: int, at: float, road: BusStates) -> None:
     road.next_at[bus] = at
     if at >= len(road.first_due):
         return
-    before, after = NONE, road.first_due[int(at), there]
+    minute = unsigned(int(at))
+    before, after = NONE, road.first_due[minute, there]
     while after != NONE and (road.next_at[after] < at or (road.next_at[after] == at and after < bus)):
         before, after = after, road.next_due[after]
     road.next_due[bus] = after
     if before == NONE:
-        road.first_due[int(at), there] = bus
+        road.first_due[minute, there] = bus
     else:
         road.next_due[before] = bus
 
@@ -112,22 +115,24 @@ def _call(
     here: int,
     work: Workspace,
 ) -> float:
-    road, line = work.road, orders.line[bus]
-    at, way, place, length = road.next_at[bus], road.way[bus], road.place[bus], outage.length[line]
+    road, ways, line = work.road, work.ways, unsigned(orders.line[bus])
+    at, length = road.next_at[bus], outage.length[line]
+    way, place = unsigned(road.way[bus]), unsigned(road.place[bus])
     off, on = road.off[bus, here], 0.0
-    delay_min = set_down(bus, here, minute, work.queues, road)
+    delay_min = set_down(outage.train_min, bus, here, minute, work.queues, road)
     space = buses.capacity[bus] - road.load[bus]
-    if space > _NOBODY and work.queues.crowd[here] > _NOBODY:
-        row = work.ways.first_call[line] + way * length + place
-        offers = work.ways.offers[row, : work.ways.wanted[row]]
-        on = board(bus, space, offers, joined_row(outage, minute), work.queues, road)
+    if space > NOBODY and work.queues.crowd[here] > NOBODY:
+        row = unsigned(ways.first_call[line] + way * length + place)
+        on = board(
+            bus, space, ways.offers[row], ways.wanted[row], joined_row(outage, minute), work.queues, road
+        )
         work.queues.crowd[here] -= on
     work.result.carried[bus] += on
     work.result.calls[minute, here] += 1
     road.begun[bus] = road.trip[bus] + 1
     leaves = _berth(outage, here, at, max(outage.call_min[here], outage.door_min * (on + off)), road)
     if place + 1 < length:
-        there = outage.stops[line, way, place + 1]
+        there = unsigned(outage.stops[line, way, place + 1])
         road.place[bus] = place + 1
         _expect(bus, there, leaves + outage.drive_min[scenario, here, there], road)
         delay_min += road.load[bus] * (road.next_at[bus] - at)
@@ -183,12 +188,12 @@ def _trains_return(
     work: Workspace,
 ) -> None:
     road, result = work.road, work.result
-    delay_min += rest_by_train(outage, minute, work.queues)
+    delay_min += queued_by_train(outage, minute, work.queues)
     bus_min, harm, trips = 0.0, 0.0, 0
     for bus in range(len(orders.line)):
         if orders.line[bus] == NONE:
             continue
-        if road.load[bus] > _NOBODY:
+        if road.load[bus] > NOBODY:
             next_stop = outage.stops[orders.line[bus], road.way[bus], road.place[bus]]
             delay_min += aboard_by_train(outage, bus, next_stop, road)
         called_min = 0.0 if buses.where[bus] == ON_ROAD else orders.call_min[bus]
@@ -209,13 +214,10 @@ def _clear(outage: OutageArrays, orders: OrderArrays, minute: int, work: Workspa
     for bus in range(len(orders.line)):
         if orders.line[bus] != NONE:
             for here in range(len(outage.room)):
-                set_down(bus, here, minute, queues, road)
+                set_down(outage.train_min, bus, here, minute, queues, road)
             road.load[bus] = 0.0
     for later in range(minute + 1, len(road.first_due)):
         for here in range(len(outage.room)):
             road.first_due[later, here] = NONE
-    for later in range(minute + 1, min(minute + outage.longest_link_min + 2, len(queues.due))):
-        for journey in range(len(outage.rate)):
-            queues.due[later, journey] = 0.0
     for journey in range(len(outage.rate)):
-        queues.gone[journey] = 0.0
+        queues.gone[journey] = queues.due[journey] = 0.0

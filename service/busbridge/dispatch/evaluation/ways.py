@@ -117,7 +117,8 @@ def _first_steps(outage: OutageArrays, ways: RiderWays) -> None:
                 ways.step_min[journey], ways.step_to[journey] = outage.link_min[here, via], via
                 if not _ends_at(outage, goal, via):  # they go on from there, but only on the minute
                     whole_min = max(1, round(outage.link_min[here, via]))
-                    ways.step_min[journey] = ways.detours[count, TAKES_MIN] = whole_min
+                    ways.step_min[journey] = whole_min + outage.train_min[via * outage.goals + goal]
+                    ways.detours[count, TAKES_MIN] = whole_min
                     ways.detours[count, JOURNEY] = journey
                     ways.detours[count, NEXT_JOURNEY] = via * outage.goals + goal
                     count += 1
