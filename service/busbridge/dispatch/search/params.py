@@ -100,9 +100,11 @@ class SearchParams(NamedTuple):
     threads: int = 2
     screening: StageParams = StageParams(0.2, 100, 32, (20, 3), (1, 8), drift=3)
     """Annealing over designs, by the surrogate model."""
-    race: StageParams = StageParams(0.5, 280, 32, (1.5, 0.4), (3, 10))
+    race: StageParams = StageParams(0.25, 170, 32, (1.5, 0.6), (3, 10))
     """Annealing over instructions, from many designs. Its rounds share the time and the cooling."""
-    finish: StageParams = StageParams(1, 25, 200, (0.5, 0.04), (10, 30))
+    reheating: StageParams = StageParams(0.55, 25_000, 2, (6, 0.35), (6, 20))
+    """One long chain on each thread, from the race's best. With fewer evaluations it is cooler and shorter."""
+    finish: StageParams = StageParams(1, 25, 200, (0.4, 0.04), (10, 30))
     """From the best of those, with the time left. The threads meet after so many evaluations."""
     instruction_moves: MoveWeights = MoveWeights(
         start_elsewhere=24, imitate=10, change_spacing=11, change_delay=2, run_empty=2, start_part_way=2,

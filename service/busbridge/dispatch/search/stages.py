@@ -1,4 +1,4 @@
-"""The search has three stages: screen designs by the surrogate, race the best, and anneal the winner."""
+"""The search has four stages: screen designs by the surrogate, race the best, reheat two, finish one."""
 
 import math
 import time
@@ -55,7 +55,9 @@ def find_instructions(
         chains = chains or search.chains([construct(problem, seeds[0])])
         screened = search.screen(seeds) if search.has_time else []
         chains = search.race([*screened[:1], *seeds[:1], *screened[1:], *seeds[1:]], chains)
-        chains += search.finish(chains) if chains and search.has_time else []
+        if chains and search.has_time:
+            search.reheat(chains)
+            chains += search.finish(chains)
     found = [(chain.cost, chain.best) for chain in chains if not chain.missing_calls]
     cost, solution = min([(_without_buses(problem), no_buses), *found], key=lambda each: each[0])
     return SearchResult(solution, cost, plain, starved=search.evaluations < PARAMS.least_evaluations)
@@ -144,11 +146,24 @@ class _Search:
         for n, design in enumerate(designs[: 2 * size]):
             if not n or time.monotonic() < ends_at:
                 chains += self.chains([construct(self._problem, design)])
-        field, rounds = chains, math.ceil(math.log2(size / PARAMS.threads)) + 1
+        field, rounds = chains, max(math.ceil(math.log2(size / PARAMS.threads)), 1)
         for n in range(rounds):
             field = self._distinct(field)[: max(math.ceil(size / 2**n), PARAMS.threads)]
             self._run(field, self._annealers, stage, stage.share / rounds, (n / rounds, (n + 1) / rounds))
         return chains
+
+    def reheat(self, field: Sequence[Chain]) -> None:
+        """The longer a chain is, the higher the temperature from which it has time to cool."""
+        stage = PARAMS.reheating
+        length = math.sqrt(stage.share * self._each_thread / stage.evaluations)
+        hottest, coolest = stage.temperature
+        stage = replace(stage, temperature=(max(hottest * min(length, 1), 2 * coolest), coolest))
+        self._run(
+            self._distinct(field)[: stage.most_chains],
+            self._annealers,
+            stage,
+            stage.share * min(3 * length, 1),
+        )
 
     def finish(self, field: Sequence[Chain]) -> list[Chain]:
         """Anneals the best on both threads. They meet often, and go on from the best of what they found."""
