@@ -117,7 +117,7 @@ class Annealer:
             if done >= 1:
                 return
             share, unit = min(step, 1 - done), max(min(chain.cost, scale), 0.1 * scale) / 1000
-            work = min(share * budget.evaluations, _MOST_WORK)
+            work = min(share * budget.evaluations, _MOST_WORK / (10 if self._space.designing else 1))
             if budget.seconds < math.inf:
                 work = min(work, self.per_second * min(share * budget.seconds, _LONGEST_CALL_S))
             progress = part[0] + (done + share / 2) * (part[1] - part[0])

@@ -98,7 +98,7 @@ class SearchParams(NamedTuple):
     """All of the tuning."""
 
     threads: int = 2
-    screening: StageParams = StageParams(0.2, 100, 32, (20, 3), (1, 8), drift=3)
+    screening: StageParams = StageParams(0.15, 75, 32, (20, 3), (1, 8), drift=3)
     """Annealing over designs, by the surrogate model."""
     race: StageParams = StageParams(0.25, 170, 32, (1.5, 0.6), (3, 10))
     """Annealing over instructions, from many designs. Its rounds share the time and the cooling."""
@@ -125,8 +125,10 @@ class SearchParams(NamedTuple):
     """Instructions in a solution made by rule, where there may be any number."""
     main_share: float = 0.12
     """A line with so many of a design's buses is a main one."""
-    of_a_kind: int = 3
-    """The most designs with the same main lines that go on from the screening."""
+    sameness: float = 3
+    """What is held against a design for each better one with the same main lines."""
+    most_screening: int = 12_000
+    """Evaluations on each thread. The rest of a long budget goes to the later stages."""
     penalties: PenaltyParams = PenaltyParams()
     rejection: RejectionParams = RejectionParams()
     least_evaluations: int = 60

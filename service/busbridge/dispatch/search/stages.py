@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -81,6 +82,21 @@ def _plain_shuttles(problem: DispatchProblem) -> list[Solution]:
     return shuttles
 
 
+def _varied(found: Iterable[tuple[float, LineDesign]]) -> list[LineDesign]:
+    """The best design for each set of lines, the best first. One is put back by those like it before it."""
+    ranked: dict[object, tuple[float, LineDesign]] = {}
+    alike = Counter[object]()
+    for cost, design in sorted(found):
+        if (lines := tuple(share.line for share in design)) not in ranked:
+            least = PARAMS.main_share * sum(share.buses for share in design)
+            main = tuple(share.line for share in design if share.buses > least)
+            ranked[lines], alike[main] = (
+                (cost + abs(cost) * alike[main] * PARAMS.sameness / 1000, design),
+                alike[main] + 1,
+            )
+    return [design for _, design in sorted(ranked.values())]
+
+
 def recombined(parent: Solution, first: Solution, second: Solution) -> Solution | None:
     """The changes that both have made to the parent. None unless each has changed other instructions."""
     taken_out, put_in = set(parent) - set(second), set(second) - set(parent)
@@ -123,18 +139,9 @@ class _Search:
         annealers = [Annealer(problem, seed, objective) for seed, objective in objectives]
         seeds = sorted(seeds, key=lambda seed: annealers[0].start(seed).cost)
         chains = [annealers[0].start(seeds[n % len(seeds)]) for n in range(self._field(stage))]
-        needed = stage.evaluations * stage.most_chains / PARAMS.threads / self._each_thread
+        needed = PARAMS.most_screening / self._each_thread
         found = self._run(chains, annealers, stage, min(stage.share, needed), keep=True)
-        found += [(chain.cost, chain.best) for chain in chains if not chain.missing_calls]
-        kinds: dict[object, set[object]] = {}
-        designs = []
-        for _, design in sorted(found):
-            least = PARAMS.main_share * sum(share.buses for share in design)
-            kind = kinds.setdefault(tuple(share.line for share in design if share.buses > least), set())
-            lines = tuple(share.line for share in design)
-            if len(kind) < PARAMS.of_a_kind and lines not in kind:
-                kind.add(lines)
-                designs.append(design)
+        designs = _varied([*found, *((it.cost, it.best) for it in chains if not it.missing_calls)])
         for annealer in self._annealers:
             annealer.favour(list(dict.fromkeys(share.line for design in designs for share in design)))
         return designs
