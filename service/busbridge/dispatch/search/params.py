@@ -103,7 +103,7 @@ class SearchParams(NamedTuple):
     race: StageParams = StageParams(0.25, 170, 32, (1.5, 0.6), (3, 10))
     """Annealing over instructions, from many designs. Its rounds share the time and the cooling."""
     reheating: StageParams = StageParams(0.55, 25_000, 2, (6, 0.35), (6, 20))
-    """One long chain on each thread, from the race's best. With fewer evaluations it is cooler and shorter."""
+    """A long chain on each thread, from the race's best. With fewer evaluations it is cooler and shorter."""
     finish: StageParams = StageParams(1, 25, 200, (0.4, 0.04), (10, 30))
     """From the best of those, with the time left. The threads meet after so many evaluations."""
     instruction_moves: MoveWeights = MoveWeights(
