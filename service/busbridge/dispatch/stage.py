@@ -1,4 +1,4 @@
-"""The second stage of planning: from designs to instructions, beside what other orders would have cost."""
+"""This finds the instructions for an outage, and the other orders that its forecast compares them with."""
 
 import math
 import time

@@ -1,4 +1,4 @@
-"""A solution evaluated in detail: each bus's order and departures, and what happened in each scenario."""
+"""This evaluates a solution in detail: each bus's departures, and what happens in each scenario."""
 
 from collections import defaultdict
 from copy import deepcopy

@@ -1,1 +1,1 @@
-"""What orders would cost: they are played through an outage, minute by minute, in each scenario."""
+"""This works out what orders would cost, by following an outage minute by minute in each scenario."""

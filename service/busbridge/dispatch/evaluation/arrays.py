@@ -1,4 +1,4 @@
-"""The arrays that an evaluation reads and writes. Stations, lines and buses are numbers, and times minutes.
+"""An evaluation reads and writes these arrays. Stations, lines and buses are numbers, and times minutes.
 
 A scenario is one of the outage file's `days`. A way is a direction of a line (0 is outbound), and a place is
 a stop's position along a way. A goal is a destination together with a kind of rider: told of the plan or not.

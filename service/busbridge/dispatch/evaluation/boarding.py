@@ -1,4 +1,4 @@
-"""Riders getting off a bus, and on."""
+"""Here riders get off a bus, and on."""
 
 from busbridge.dispatch.evaluation.arrays import BusStates, RiderQueues, unsigned
 from busbridge.dispatch.evaluation.ways import AFTER_MIN, CHANGES, EXIT, FILLED_AT, GOAL, JOURNEY

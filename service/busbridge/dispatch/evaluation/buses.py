@@ -1,4 +1,4 @@
-"""Buses and their orders: from names to the arrays that an evaluation needs, and back."""
+"""This turns buses and their orders into the arrays that an evaluation needs, and back."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""From a problem's table of ways to the arrays of those that may be full."""
+"""This builds the arrays of the other ways that may be full, from a problem's table of ways."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Riders taking places on trains and regular buses, as far as the room goes.
+"""Here riders take places on trains and regular buses, as far as the room goes.
 
 Those who are waiting come before those who have just arrived. Journeys take it in turns to be first, since
 no order of them is fair for long. Each function returns the rider-minutes of delay that it adds.

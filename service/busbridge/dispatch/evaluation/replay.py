@@ -1,4 +1,4 @@
-"""The first minutes of an outage played again with the trips that were really made, to find who is where.
+"""This replays an outage's first minutes with the trips that were really made, to find who is where.
 
 It is the forecast's own evaluation, stopped part of the way, so a revision goes on by the same rules.
 """

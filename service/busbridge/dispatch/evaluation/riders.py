@@ -1,4 +1,4 @@
-"""Riders, as a fluid: they come, go their own way or queue, and lose patience.
+"""Riders are treated as a fluid: they come, go their own way or queue, and lose patience.
 
 Each function returns the rider-minutes of delay that it adds. A rider is credited with the train's time on
 reaching a station, and charged with it again on leaving for another on foot, by train or to change. Whoever

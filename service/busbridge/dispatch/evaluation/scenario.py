@@ -1,4 +1,4 @@
-"""One scenario of an outage: buses work their orders until the last ending."""
+"""This evaluates one scenario of an outage, in which buses work their orders until the last ending."""
 
 import math
 

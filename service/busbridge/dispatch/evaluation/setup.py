@@ -1,4 +1,4 @@
-"""From an outage and its buses to the arrays that an evaluation needs."""
+"""This builds the arrays that an evaluation needs, from an outage and its buses."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The riders who are there when an outage starts, from its file to the arrays that an evaluation needs."""
+"""This builds the arrays of the riders who are already there when an outage starts."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""An outage whose other ways may be full, as the nearest one in which none is."""
+"""This approximates an outage whose other ways may be full by one in which none is."""
 
 import numpy as np
 

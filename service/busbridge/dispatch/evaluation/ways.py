@@ -1,4 +1,4 @@
-"""The ways that riders choose, given the lines in use.
+"""This finds the ways that riders choose, given the lines in use.
 
 Riders who are told of the plan reckon with its lines. The others reckon as if all its buses were on the
 all-stops lines. Each kind boards any bus that is worth taking by its own reckoning.

@@ -1,1 +1,1 @@
-"""The search for instructions: simulated annealing, from several designs. `stages.py` is the whole of it."""
+"""This searches for instructions by simulated annealing. Begin with `stages.py`."""

@@ -1,4 +1,4 @@
-"""Which depot each instruction goes to, when there is notice enough for several to be in place."""
+"""This chooses each instruction's depot, when there is notice enough for several to be in place."""
 
 import numpy as np
 from ortools.math_opt.python import mathopt

@@ -1,4 +1,4 @@
-"""Pools: the groups of buses that one instruction can be addressed to."""
+"""A pool is a group of buses that one instruction can be addressed to."""
 
 from collections import defaultdict
 from collections.abc import Sequence

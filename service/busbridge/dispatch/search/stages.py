@@ -57,7 +57,7 @@ def find_instructions(
         screened = search.screen(seeds) if search.has_time else []
         chains = search.race([*screened[:1], *seeds[:1], *screened[1:], *seeds[1:]], chains)
         if chains and search.has_time:
-            search.reheat(chains)
+            chains += search.reheat(chains)
             chains += search.finish(chains)
     found = [(chain.cost, chain.best) for chain in chains if not chain.missing_calls]
     cost, solution = min([(_without_buses(problem), no_buses), *found], key=lambda each: each[0])
@@ -83,17 +83,15 @@ def _plain_shuttles(problem: DispatchProblem) -> list[Solution]:
 
 
 def _varied(found: Iterable[tuple[float, LineDesign]]) -> list[LineDesign]:
-    """The best design for each set of lines, the best first. One is put back by those like it before it."""
+    """The best design for each set of lines, the best first. Those much like a better one come later."""
     ranked: dict[object, tuple[float, LineDesign]] = {}
     alike = Counter[object]()
     for cost, design in sorted(found):
         if (lines := tuple(share.line for share in design)) not in ranked:
             least = PARAMS.main_share * sum(share.buses for share in design)
             main = tuple(share.line for share in design if share.buses > least)
-            ranked[lines], alike[main] = (
-                (cost + abs(cost) * alike[main] * PARAMS.sameness / 1000, design),
-                alike[main] + 1,
-            )
+            ranked[lines] = cost + abs(cost) * alike[main] * PARAMS.sameness / 1000, design
+            alike[main] += 1
     return [design for _, design in sorted(ranked.values())]
 
 
@@ -159,18 +157,15 @@ class _Search:
             self._run(field, self._annealers, stage, stage.share / rounds, (n / rounds, (n + 1) / rounds))
         return chains
 
-    def reheat(self, field: Sequence[Chain]) -> None:
+    def reheat(self, field: Sequence[Chain]) -> list[Chain]:
         """The longer a chain is, the higher the temperature from which it has time to cool."""
-        stage = PARAMS.reheating
+        stage, chains = PARAMS.reheating, self._distinct(field)[: PARAMS.threads]
+        chains += self.chains([chains[0].best] * (len(chains) < PARAMS.threads))
         length = math.sqrt(stage.share * self._each_thread / stage.evaluations)
         hottest, coolest = stage.temperature
         stage = replace(stage, temperature=(max(hottest * min(length, 1), 2 * coolest), coolest))
-        self._run(
-            self._distinct(field)[: stage.most_chains],
-            self._annealers,
-            stage,
-            stage.share * min(3 * length, 1),
-        )
+        self._run(chains, self._annealers, stage, stage.share * min(3 * length, 1))
+        return chains
 
     def finish(self, field: Sequence[Chain]) -> list[Chain]:
         """Anneals the best on both threads. They meet often, and go on from the best of what they found."""

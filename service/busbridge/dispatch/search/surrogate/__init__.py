@@ -1,1 +1,1 @@
-"""A quick estimate of what a design would cost, by which the search screens sets of lines."""
+"""The surrogate is a quick estimate of what a design would cost. The search screens sets of lines by it."""
