@@ -2,7 +2,14 @@
 
 from collections.abc import Sequence
 
-from busbridge.alerts.reading.text.cues import ASIDES, about_facility, find_cues, in_cause, marks
+from busbridge.alerts.reading.text.cues import (
+    ASIDES,
+    about_facility,
+    facility_follows,
+    find_cues,
+    in_cause,
+    marks,
+)
 from busbridge.alerts.reading.text.headings import HeadingMention, line_names
 from busbridge.alerts.reading.text.mentions import Sentence
 from busbridge.alerts.reading.text.places import find_places, shuts_something_else
@@ -68,6 +75,8 @@ def _qualify(
         cue.start, "verbs"
     )
     statement.about_facility = about_facility(statement, cues, reach)
+    if facility_follows(statement, cues):
+        statement.about_facility, statement.marks = False, statement.marks | {"maybe"}
     _with_lines(statement, max([cue.stop, *(stretch.span.stop for stretch in statement.stretches[:1])]))
     own_from = _own_from(statement, previous)
     find_places(statement, [at for at in reach if at >= own_from])

@@ -112,13 +112,35 @@ def marks(statement: Statement, reach: Container[int]) -> frozenset[str]:
                 near = span.start <= cue.stop + sentence.is_a(cue.stop, "articles")
                 near &= not sentence.tells_time(span)
                 # "Train 12 has failed, no service between A and B" may be about every train.
-                if near and statement.stretches and "," in sentence.words[span.stop : cue.start]:
+                doubtful = statement.stretches and "," in sentence.words[span.stop : cue.start]
+                # So may "Track 1 and Track 2 are closed".
+                doubtful = doubtful or _numbered_tracks(sentence, kind) > 1
+                if near and doubtful:
                     found.add("maybe")
                     continue
             if near or kind == "whole_line":
                 found.add(kind)
     found |= {"maybe"} if is_conditional(sentence) else set()
     return frozenset(found | {"some_trains"} if "one_train" in found else found)
+
+
+def _numbered_tracks(sentence: Sentence, kind: str) -> int:
+    tracks = (span for span in sentence.phrases[kind] if sentence.is_a(span.start, "platform"))
+    return len({sentence.words[span[-1]] for span in tracks})
+
+
+def facility_follows(statement: Statement, cues: Sequence[Statement]) -> bool:
+    """In "A station closed: lifts broken" or "...: north entrance", either may be what is closed."""
+    sentence, cue = statement.sentence, statement.cue
+    later = [other for other in cues if other.cue.start > cue.stop]
+    return (
+        statement.kind == "closed"
+        and sentence.word(cue.stop) == ":"
+        and any(name.span.stop <= cue.start for name in sentence.names)
+        and not any(other.kind == "facilities" and other.cue.start < cue.start for other in cues)
+        and [other.kind for other in later[:1] if other.cue.start <= cue.stop + 2] == ["facilities"]
+        and not any(other.kind == "closed" for other in later)
+    )
 
 
 def has_stray_negation(sentence: Sentence) -> bool:
