@@ -116,7 +116,8 @@ def _finish(
     state.job, state.buses_freed = None, state.buses_freed and job.without_held
     for key in dict.fromkeys([*job.due, *answered, *failures]):
         tracked = state.incidents[key]
-        if key in put_off:
+        # A proposal that stands is kept. Were it dropped, two incidents could put each other off for ever.
+        if key in put_off and key not in meanwhile:
             # A proposal that it had is replaced by a plan of its own, which the next job makes.
             settled = tracked.settled and not state.records[key].held
             state.incidents[key] = replace(tracked, answered=True, settled=settled)
