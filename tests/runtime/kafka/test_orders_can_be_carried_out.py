@@ -198,7 +198,7 @@ def test_5_a_bus_taken_out_loses_its_order_while_a_revision_is_held_and_is_not_d
     desk.command(kind="set_buses", buses=30)
     assert desk.record(key).held and desk.plan(key) == before
     out = {min(before.loans, key=lambda loan: loan.trip.at).bus_id, min(buses(before) - before.borrowed)}
-    for bus_id in out:
+    for bus_id in sorted(out, key=before.borrowed.__contains__):  # By then it may be on its way back.
         desk.command(kind="set_bus_service", bus_id=bus_id, in_service=False)
     after = desk.plan(key)
     assert desk.record(key).held and after.buses <= before.buses and out.isdisjoint(buses(after))

@@ -91,6 +91,7 @@ def _cannot_wait(state: State, tracked: TrackedIncident) -> bool:
     return (
         (plan.steering != chosen and not obeys(plan, chosen))
         or any(order.bus_id in state.account.out_of_service for order in plan.assignments)
+        or any(loan.resumes and loan.bus_id in state.account.out_of_service for loan in plan.loans)
         or (plan.fleet_buses > 0 and state.buses is not None and in_use > state.buses)
     )
 
