@@ -90,6 +90,9 @@ class Drivers:
         }
 
     def published(self, plan):
+        running = {line.code for each in self.plans.values() for line in each.lines}
+        had = {bus_id: line.code for bus_id, (_, line, _) in self.orders().items()}
+        changed = {bus_id for each in plan.instructions if each.kind == "change" for bus_id in each.bus_ids}
         self.plans[plan.incident_id] = plan
         buses = [order.bus_id for each in self.plans.values() for order in each.assignments]
         assert len(buses) == len(set(buses)), "a bus is in two plans"
@@ -97,8 +100,13 @@ class Drivers:
             if own is plan and self.driver(bus_id).trips:
                 self.check_it_can_be_there(plan, order)
             for shown, calls in self.driver(bus_id).trips[-1:]:
-                assert calls[-1][1] <= plan.made_at or shown.id != line.id or shown.code == line.code
+                if calls[-1][1] > plan.made_at and shown.id == line.id and shown.code != line.code:
+                    # Two lines have become one, as when a station is barred. One letter must give way.
+                    assert line.code in running and (had.get(bus_id) == line.code or bus_id in changed)
         self.check_letters(plan)
+        for each in (each for each in plan.instructions if each.kind == "skip" and " again" in each.text):
+            codes = {self.orders()[bus_id][1].code for bus_id in each.bus_ids}
+            assert codes == {each.text.split()[1]}, f"{each.text!r} is said to buses of lines {codes}"
 
     def check_it_can_be_there(self, plan, order):
         (stop, free_at), first = self.of[order.bus_id].trips[-1][1][-1], order.departures[0]

@@ -102,6 +102,8 @@ class _Revision:
         unheard = order.bus_id in self.account.held_back and was is self.account.entries[order.bus_id]
         if unheard and was.line.id != order.line_id:
             return False  # The line's letter may have gone to another.
+        if was.line.code and was.line.code != self.lines[order.line_id].code:
+            return False  # As when two lines have become one: the driver must show another letter.
         set_out = order.bus_id in self.observed.on_road
         return same_work(was.order, was.line, order, self.lines[order.line_id], set_out=set_out)
 
@@ -188,7 +190,8 @@ class _Revision:
             if (line := self._shown_by(bus_id)) is None:
                 continue
             lost = [name for stop, name in zip(line.stops, line.stop_names, strict=True) if stop in barred]
-            if (bus_id in self.same and (change := stops_changed(line, entry.line))) or (
+            stays = bus_id in self.same and line.code == entry.line.code
+            if (stays and (change := stops_changed(line, entry.line))) or (
                 lost and not self._has_heard_of(bus_id, change := f"skips {listed(lost, most=12)}")
             ):
                 found[line.code, change].append(entry)
