@@ -15,6 +15,7 @@ import pytest
 from packaging.tags import sys_tags
 from packaging.utils import parse_wheel_filename
 
+from busbridge.dispatch.search.moves.starts import choose_starts
 from busbridge.solver.bound.steps import relaxed_cost
 from busbridge.solver.native import cache, compiler
 from tests.support.deploy import DEPLOY, build_context
@@ -95,9 +96,9 @@ class Installed:
 
 
 @pytest.fixture
-def lacking_a_kernel(wheel, tmp_path, building):
+def lacking_a_kernel(request, wheel, tmp_path, building):
     installed = Installed(wheel, tmp_path, building)
-    shutil.rmtree(installed.site / "busbridge/solver/native/compiled" / relaxed_cost.key)
+    shutil.rmtree(installed.site / "busbridge/solver/native/compiled" / request.param.key)
     (tmp_path / "outage.json").write_text(generated_outage(1).model_dump_json())
     return installed
 
@@ -128,7 +129,9 @@ def test_the_demo_and_its_exports_work_outside_the_checkout_and_nothing_is_compi
     assert plan["assignments"][0]["bus_id"] in (tmp_path / "sheets.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("lacking_a_kernel", [choose_starts], ids=["of the search"], indirect=True)
 def test_missing_code_is_compiled_once_and_the_plan_is_no_different(lacking_a_kernel):
+    """A worker might have compiled one of the bound's before the command had anything to wait for."""
     solve = ("solve", "outage.json", "--work-limit", "20", "--json")
     first, second = (lacking_a_kernel.busbridge(*solve) for _ in range(2))
     assert "compiling the solver for this machine, part 1 of 1" in first.stderr
@@ -136,6 +139,7 @@ def test_missing_code_is_compiled_once_and_the_plan_is_no_different(lacking_a_ke
     assert json.loads(first.stdout)["assignments"] == json.loads(second.stdout)["assignments"] != []
 
 
+@pytest.mark.parametrize("lacking_a_kernel", [relaxed_cost], ids=["of the bound"], indirect=True)
 def test_a_failed_compile_ends_a_command_and_the_service(lacking_a_kernel, tmp_path):
     lacking_a_kernel.break_numba()
     done = lacking_a_kernel.busbridge("solve", "outage.json", "--json", status=1)

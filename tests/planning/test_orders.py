@@ -16,8 +16,10 @@ def plan(tmp_path_factory):
     return world.plan(world.incident("R", "B", "E")).plans[0]
 
 
-def test_the_first_buses_come_at_once_from_the_depot_nearest_their_stop(plan):
-    first = {}
+def test_the_first_buses_come_at_once_from_the_depot_nearest_their_stop(tmp_path):
+    """With data terminals, so that no call waits for another to be said."""
+    world = World(tmp_path, TWO_DEPOTS, work=100, instructions={"instruction_min": 0})
+    plan, first = world.plan(world.incident("R", "B", "E")).plans[0], {}
     for order in sorted(plan.assignments, key=lambda order: order.arrive_at):
         first.setdefault(order.first_stop, (order.depot, order.call_at <= AT + timedelta(minutes=3)))
     assert (first["B"], first["E"]) == (("West", True), ("East", True))
