@@ -42,7 +42,7 @@ def test_with_buses_to_spare_a_new_incident_leaves_the_first_alone(world):
 @pytest.mark.parametrize("work", [30, 100])
 def test_a_worse_incident_takes_buses_and_gives_them_back_when_it_ends(tmp_path, work):
     """The quieter closure has riders enough, and lasts long enough, for every bus to pay."""
-    trips = TRIPS | {("W", "Z"): 450, ("Z", "W"): 450}
+    trips = TRIPS | {("W", "Z"): 500, ("Z", "W"): 500}
     world = World(tmp_path, trips=trips, work=work, fleet={"move_penalty": 0}, **ALL_STOPS)
     works = {"start": AT, "end": AT + timedelta(hours=3), "planned": True}
     quiet, busy = world.incident("T", "X", "Z", **works), world.incident("R", "B", "E", **works)
