@@ -159,8 +159,10 @@ class _Search:
 
     def reheat(self, field: Sequence[Chain]) -> list[Chain]:
         """The longer a chain is, the higher the temperature from which it has time to cool."""
-        stage, chains = PARAMS.reheating, self._distinct(field)[: PARAMS.threads]
-        chains += self.chains([chains[0].best] * (len(chains) < PARAMS.threads))
+        stage = PARAMS.reheating
+        chains = self._distinct(field)[: stage.most_chains]
+        if len(chains) < stage.most_chains:
+            chains += self.chains([chains[0].best])
         length = math.sqrt(stage.share * self._each_thread / stage.evaluations)
         hottest, coolest = stage.temperature
         stage = replace(stage, temperature=(max(hottest * min(length, 1), 2 * coolest), coolest))
