@@ -2,8 +2,9 @@
 
 A kernel takes numbers, the arrays of `arrays.py` and NamedTuples of those, and returns a float. It may use
 `math`, and by their bare names constants, plain functions, which are inlined, and other kernels, which are
-not compiled again. It may not allocate or assign to a slice, and nothing checks its indices. Its module may
-import only NumPy and others like itself, as it is compiled when the package is built.
+not typed again, but are optimised again in each function that calls them. It may not allocate or assign to a
+slice, and nothing checks its indices. Its module may import only NumPy and others like itself, as it is
+compiled when the package is built.
 """
 
 import sys
